@@ -1,0 +1,3 @@
+from heatlens.cli.main import main
+
+main()

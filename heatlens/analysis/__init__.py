@@ -1,0 +1,1 @@
+"""Raw samples to figures: clean, derive, events, rollups, summary."""

@@ -1,0 +1,70 @@
+"""What analysis leaves behind, and all that summaries, diagnosis and reports work from."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal
+
+import pandas as pd
+
+from heatlens.plant.model import Plant
+
+
+@dataclass(frozen=True)
+class Event:
+    """Something with a start and an end, such as a defrost. It belongs to its start's period."""
+
+    kind: str
+    start: pd.Timestamp
+    end: pd.Timestamp
+    #: Plain JSON values, with the unit in each name.
+    values: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Finding:
+    """Something a user should know, as data: a stable code, a message and its evidence."""
+
+    code: str
+    channel: str | None
+    message: str
+    severity: Literal["info", "warning", "critical"] = "warning"
+    category: Literal["data", "operation", "fault"] = "data"
+    since: pd.Timestamp | None = None
+    evidence: dict[str, Any] = field(default_factory=dict)
+    #: What to check on site, or which setting to change.
+    check: str | None = None
+    #: Estimated extra electricity in 30 days like these. The summary prices it.
+    excess_kwh_per_month: float | None = None
+    #: Signals whose plot shows the evidence.
+    signals: tuple[str, ...] = ()
+    #: Summary keys that this finding makes unsafe to show.
+    withholds: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Period:
+    """One plant's rollups and events from `start` up to `end`, both in UTC."""
+
+    plant: Plant
+    start: pd.Timestamp
+    end: pd.Timestamp
+    #: Laid out as `heatlens.analysis.rollups` describes.
+    rollups: pd.DataFrame
+    events: list[Event] = field(default_factory=list)
+    #: The plant's healthy reference period, where the plant file names one.
+    reference: "Period | None" = None
+
+    @property
+    def seconds(self) -> float:
+        return (self.end - self.start).total_seconds()
+
+    def events_of(self, kind: str) -> list[Event]:
+        return [event for event in self.events if event.kind == kind]
+
+    def between(self, start: pd.Timestamp, end: pd.Timestamp) -> "Period":
+        """A part of this period. Its edges should fall on quarter hours."""
+        start, end = max(start, self.start), min(end, self.end)
+        first, last = self.rollups.index.searchsorted([start.floor("15min"), end])
+        events = [event for event in self.events if start <= event.start < end]
+        return replace(
+            self, start=start, end=end, rollups=self.rollups.iloc[first:last], events=events
+        )

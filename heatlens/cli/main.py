@@ -1,0 +1,75 @@
+"""The `heatlens` program. Commands import heavy libraries late, so that `--help` is quick."""
+
+import sys
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Annotated
+
+import typer
+
+from heatlens import __version__
+from heatlens.errors import HeatlensError, InputError
+
+#: Command name to module. A module offers `command`: a function, or a `typer.Typer` group.
+COMMANDS = {
+    "demo": "demo",
+    "init": "init",
+    "check": "check",
+    "analyse": "analyse",
+    "import": "import_files",
+    "serve": "serve",
+    "design": "design",
+    "report": "report",
+    "export": "export",
+    "user": "user",
+    "token": "token",
+    "rebuild": "rebuild",
+    "backup": "backup",
+    "restore": "restore",
+    "move": "move",
+}
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"heatlens {__version__}")
+        raise typer.Exit
+
+
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Monitoring, diagnosis and savings reports for heat pumps and thermal plants."""
+
+
+def build_app() -> typer.Typer:
+    app = typer.Typer(
+        no_args_is_help=True,
+        add_completion=False,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+    )
+    app.callback()(_options)
+    for name, module in COMMANDS.items():
+        if find_spec(f"heatlens.cli.{module}") is None:
+            continue
+        command = import_module(f"heatlens.cli.{module}").command
+        if isinstance(command, typer.Typer):
+            app.add_typer(command, name=name)
+        else:
+            app.command(name)(command)
+    return app
+
+
+def main(arguments: list[str] | None = None) -> None:
+    try:
+        build_app()(args=arguments, prog_name="heatlens")
+    except HeatlensError as error:
+        print(f"heatlens: {error}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        print(f"heatlens: {place}{error.strerror or error}.", file=sys.stderr)
+        sys.exit(2 if error.filename else 1)

@@ -1,0 +1,1 @@
+"""Dash pages, the HTTP API and login."""

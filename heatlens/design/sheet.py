@@ -1,0 +1,26 @@
+"""A design's figures, in the one shape that the command, the dashboard and the report show."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+Cell = float | int | str | None
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    #: Headings, with their units.
+    columns: tuple[str, ...]
+    rows: list[tuple[Cell, ...]]
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Sheet:
+    #: The key under which `heatlens design --json` prints `figures`.
+    key: str
+    title: str
+    tables: list[Table]
+    #: Plain JSON values, with the unit in each name.
+    figures: dict[str, Any]
+    notes: list[str] = field(default_factory=list)

@@ -1,0 +1,1 @@
+"""File readers, live sources and the spool."""

@@ -1,0 +1,1 @@
+"""Fluids, the vapour-compression cycle and heat exchangers."""

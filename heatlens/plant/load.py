@@ -1,0 +1,53 @@
+"""Reading a plant file."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+from heatlens.errors import InputError
+from heatlens.plant.model import Plant
+from heatlens.plant.paths import resolve_path
+from heatlens.plant.schema import locate, parse_toml, read_toml_text, validate
+
+
+def load_plant(path: str | Path) -> Plant:
+    """Read and validate a plant file."""
+    return parse_plant(read_toml_text(Path(path)), Path(path))
+
+
+def parse_plant(text: str, path: Path | None = None) -> Plant:
+    """Validate the text of a plant file. Without a `path` it can name no other file."""
+    origin = str(path or "plant file")
+    table = parse_toml(text, origin)
+    for key in ("fluid", "source_fluid"):
+        try:
+            _inline_property_tables(table.get(key), path.parent if path else None)
+        except InputError as error:
+            raise InputError(f"{locate(origin, text, [key])}: {error}") from None
+    plant = validate(Plant, table, origin, text)
+    plant._path, plant._text = path, text
+    return plant
+
+
+def _inline_property_tables(fluid: Any, folder: Path | None) -> None:
+    """Replace the name of a two-column file by its pairs, so that analysis reads no file."""
+    if not isinstance(fluid, dict):
+        return
+    for key in ("density_kg_m3", "heat_capacity_kj_kg_k"):
+        if isinstance(fluid.get(key), str):
+            fluid[key] = _read_pairs(resolve_path(fluid[key], folder))
+
+
+def _read_pairs(path: Path) -> list[tuple[float, float]]:
+    pairs: list[tuple[float, float]] = []
+    for number, line in enumerate(read_toml_text(path).splitlines(), 1):
+        separator = r"[;\t]" if re.search(r"[;\t]", line) else r",|(?<=\d) +(?=\d)"
+        cells = [cell.strip(' "').replace(",", ".") for cell in re.split(separator, line)]
+        try:
+            temperature_c, value = map(float, filter(None, cells))
+        except ValueError:
+            if pairs and any(cells) and not line.startswith("#"):
+                raise InputError(f"{path}, line {number}: expected °C and one value.") from None
+        else:
+            pairs.append((temperature_c, value))
+    return sorted(pairs)

@@ -1,0 +1,157 @@
+"""A validated plant file."""
+
+import re
+from collections.abc import Callable
+from functools import cached_property
+from pathlib import Path
+from typing import Annotated, Any, Literal, TypeVar, cast
+
+from pydantic import AfterValidator, Field, PositiveFloat, PrivateAttr, model_validator
+
+from heatlens.errors import InputError, did_you_mean
+from heatlens.plant.channels import Channels, Exclusion, Mapping
+from heatlens.plant.file_settings import FileSettings
+from heatlens.plant.fluid import WATER, Fluid
+from heatlens.plant.glossary import channel_key
+from heatlens.plant.paths import resolve_path
+from heatlens.plant.refrigerants import RefrigerantName
+from heatlens.plant.schema import Section, key_error, locate, validate
+from heatlens.plant.times import TimeZoneName, to_utc
+from heatlens.plant.units import STANDARD_ATMOSPHERE_BAR
+
+T = TypeVar("T")
+
+PlantKind = Literal["air-to-water", "water-to-water", "brine-to-water", "refrigeration", "solar"]
+Boundary = Literal["H1", "H2", "H3", "H4", "unstated"]
+
+
+def _safe_name(name: str) -> str:
+    if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_-]{0,63}", name):
+        raise InputError(
+            f'"{name}" cannot stand in a URL or a file name. Use up to 64 letters, digits, '
+            '"-" and "_".'
+        )
+    return name
+
+
+SafeName = Annotated[str, AfterValidator(_safe_name)]
+
+
+class Component(Section):
+    """A named part of the plant with channels of its own."""
+
+    #: The heat of a "recovery" exchanger is recovered heat; that of "hot-water" is hot water.
+    role: Literal["compressor", "circuit", "hot-water", "recovery"] = "circuit"
+    #: True where the plant's own meters already count this component.
+    submeter: bool = False
+    fluid: Fluid | None = None
+    channels: Channels = Field(default_factory=dict)
+
+
+class Plant(Section):
+    id: SafeName
+    kind: PlantKind
+    timezone: TimeZoneName
+    name: str | None = None
+    simulated: bool = False
+    refrigerant: RefrigerantName | None = None
+    fluid: Fluid = WATER
+    source_fluid: Fluid | None = None
+    flow_meter_on: Literal["return", "supply"] = "return"
+    boundary: Boundary = "unstated"
+    backup_heater: Literal["before-heat-meter", "after-heat-meter"] | None = None
+    #: Electric power above which the compressor counts as running.
+    running_above_kw: PositiveFloat | None = None
+    shell_loss: float = Field(0.07, ge=0, le=0.5)
+    atmosphere_bar: float = Field(STANDARD_ATMOSPHERE_BAR, ge=0.5, le=1.1)
+    file: FileSettings = Field(default_factory=FileSettings)
+    channels: Channels = Field(default_factory=dict)
+    components: dict[SafeName, Component] = Field(default_factory=dict)
+    exclude: tuple[Exclusion, ...] = ()
+
+    # Each of these has its schema beside the code that uses it: read it with `section`.
+    design: dict[str, Any] | None = None
+    diagnosis: dict[str, Any] | None = None
+    tariff: dict[str, Any] | list[Any] | None = None
+    baseline: dict[str, Any] | list[Any] | None = None
+    report: dict[str, Any] | None = None
+    sources: dict[str, Any] | None = None
+    alerts: dict[str, Any] | None = None
+
+    _path: Path | None = PrivateAttr(None)
+    _text: str = PrivateAttr("")
+    _memo: dict[Any, Any] = PrivateAttr(default_factory=dict)
+
+    @property
+    def title(self) -> str:
+        return self.name or self.id
+
+    @property
+    def path(self) -> Path | None:
+        return self._path
+
+    @property
+    def text(self) -> str:
+        """The plant file as it was written."""
+        return self._text
+
+    @property
+    def origin(self) -> str:
+        return str(self._path or f"plant {self.id}")
+
+    @cached_property
+    def mappings(self) -> dict[str, tuple[Mapping, ...]]:
+        """Every mapped channel by its key, the components' included."""
+        parts = {None: self.channels} | {n: part.channels for n, part in self.components.items()}
+        return {
+            channel_key(name, component): mappings
+            for component, channels in parts.items()
+            for name, mappings in channels.items()
+        }
+
+    @cached_property
+    def columns(self) -> tuple[str, ...]:
+        """The source columns that some channel reads."""
+        every = (c for ms in self.mappings.values() for mapping in ms for c in mapping.columns)
+        return tuple(dict.fromkeys(every))
+
+    def section(self, key: str, schema: type[T]) -> T | None:
+        """An optional section such as "tariff" or "design.solar", validated once and kept."""
+        first, *rest = key.split(".")
+        value = getattr(self, first)
+        for step in rest:
+            value = value.get(step) if isinstance(value, dict) else None
+        if value is None:
+            return None
+        return self.remember(
+            (key, schema), lambda: validate(schema, value, self.origin, self._text, key.split("."))
+        )
+
+    def remember(self, key: Any, compute: Callable[[], T]) -> T:
+        """Keep something that follows from the plant file alone, such as a solved design."""
+        if key not in self._memo:
+            self._memo[key] = compute()
+        return cast(T, self._memo[key])
+
+    def error(self, key: str, problem: str) -> InputError:
+        """An error that names this file, and the line of the dotted `key`."""
+        return InputError(f"{locate(self.origin, self._text, key.split('.'))}: {problem}")
+
+    def resolve(self, written: str) -> Path:
+        """A path that the plant file names, relative to the file's own folder."""
+        return resolve_path(written, self._path.parent if self._path else None)
+
+    @model_validator(mode="after")
+    def _dates_and_names_agree(self) -> "Plant":
+        for key, mappings in self.mappings.items():
+            starts = [to_utc(m.valid_from, self.timezone) for m in mappings if m.valid_from]
+            if starts != sorted(set(starts)):
+                raise key_error(f"channels.{key}", 'list the mappings in order of their "from".')
+        for exclusion in self.exclude:
+            if to_utc(exclusion.start, self.timezone) >= to_utc(exclusion.end, self.timezone):
+                raise key_error("exclude.to", '"to" must come after "from".')
+            for key in exclusion.channels:
+                if key not in self.mappings:
+                    remedy = did_you_mean(key, self.mappings)
+                    raise key_error("exclude.channels", f'"{key}" is not mapped.{remedy}')
+        return self

@@ -1,0 +1,1 @@
+"""One report model, and PDF, HTML, XLSX and JSON from it."""

@@ -1,0 +1,1 @@
+"""The running process: scheduler, live pipeline and alerts."""

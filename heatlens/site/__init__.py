@@ -1,0 +1,1 @@
+"""A site folder: its settings, its plants and their stored history."""

@@ -1,0 +1,1 @@
+"""Raw samples and rollups behind one protocol, and the SQL state beside them."""
