@@ -1,9 +1,20 @@
-"""A design's figures, in the one shape that the command, the dashboard and the report show."""
+"""Figures and tables, in the one shape that the command, the dashboard and the report show."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Literal
 
 Cell = float | int | str | None
+
+
+@dataclass(frozen=True)
+class Chart:
+    """How to plot a table: some of its columns, by heading, against the first."""
+
+    kind: Literal["bar", "stacked", "line", "scatter"]
+    columns: tuple[str, ...]
+    unit: str
+    #: True where the rows are too many to be worth printing.
+    replaces_table: bool = False
 
 
 @dataclass(frozen=True)
@@ -13,6 +24,7 @@ class Table:
     columns: tuple[str, ...]
     rows: list[tuple[Cell, ...]]
     note: str = ""
+    chart: Chart | None = None
 
 
 @dataclass(frozen=True)
