@@ -1,0 +1,65 @@
+"""The parts of analysis, in order. Each line names "module:function" below `heatlens`."""
+
+from collections.abc import Callable
+from functools import cache
+from importlib import import_module
+from typing import Any
+
+from heatlens.analysis.period import Period
+from heatlens.design.sheet import Sheet
+from heatlens.plant.model import Plant
+
+#: Trace -> None. Add signals, sums and events to a trace whose meters are in place.
+STAGES: tuple[str, ...] = (
+    "analysis.derive.modes:assign_modes",
+    "analysis.derive.steady:mark_steady",
+    "analysis.derive.balance:add_balance",
+    "analysis.derive.uncertainty:add_uncertainty",
+    "analysis.derive.saturation:add_saturation",
+    "analysis.derive.runs:count_runs",
+    "analysis.defrost.events:add_defrosts",
+)
+
+#: Period -> dict. Keys of the summary.
+SECTIONS: tuple[str, ...] = (
+    "analysis.figures.operation:operation_section",
+    "analysis.figures.heat_demand:heat_demand_section",
+    "analysis.defrost.figures:defrost_section",
+    "analysis.figures.channels:channels_section",
+)
+
+#: Period -> list[Finding].
+RULES: tuple[str, ...] = (
+    "analysis.findings.samples:sample_findings",
+    "analysis.findings.meters:meter_findings",
+    "analysis.findings.probes:probe_findings",
+    "analysis.findings.operation:operation_findings",
+    "analysis.defrost.findings:defrost_findings",
+)
+
+#: Period -> Sheet | None. Views that only some plants have, for the dashboard and the report.
+SHEETS: tuple[str, ...] = (
+    # "module:function",
+)
+
+#: Plant -> None. Each validates its own sections of the plant file.
+CHECKS: tuple[str, ...] = (
+    # "module:function",
+)
+
+
+@cache
+def load(name: str) -> Callable[..., Any]:
+    module, function = name.split(":")
+    found: Callable[..., Any] = getattr(import_module(f"heatlens.{module}"), function)
+    return found
+
+
+def period_sheets(period: Period) -> list[Sheet]:
+    return [sheet for name in SHEETS if (sheet := load(name)(period))]
+
+
+def check_plant(plant: Plant) -> None:
+    """Raise `InputError` for a mistake in a section that analysis or design reads."""
+    for name in CHECKS:
+        load(name)(plant)

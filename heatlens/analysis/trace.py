@@ -1,0 +1,73 @@
+"""One window of a plant's history, sample by sample, as the stages of analysis build it up."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from heatlens.analysis.period import Event
+from heatlens.analysis.rollups import MODES
+from heatlens.analysis.tracks import SECOND_NS, Flags, Floats, Positions, Stamps, Track
+from heatlens.plant.model import Plant
+
+
+@dataclass(eq=False)
+class Trace:
+    """Holds a few hours more than the window at each end.
+
+    A stage's result at one point may depend on the hour before and after it, and on nothing
+    further off. Otherwise it would depend on the window.
+    """
+
+    plant: Plant
+    #: Every sample's stamp and every quarter hour, in nanoseconds.
+    time_ns: Stamps
+    #: Cleaned channels and derived signals. Each is rolled up.
+    signals: dict[str, Track] = field(default_factory=dict)
+    #: Per interval, by rollup column: amounts that add up. NaN where unknown.
+    sums: dict[str, Floats] = field(default_factory=dict)
+    #: Per channel, the value at each point where it has an accepted sample; else NaN.
+    readings: dict[str, Floats] = field(default_factory=dict)
+    events: list[Event] = field(default_factory=list)
+    #: Per interval, a position in `MODES`.
+    mode: NDArray[np.int8] = field(init=False)
+    #: Per interval, whether the compressor has settled in its ordinary work.
+    steady: Flags = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.mode = np.zeros(len(self), dtype=np.int8)
+        self.steady = np.zeros(len(self), dtype=bool)
+
+    def __len__(self) -> int:
+        return len(self.time_ns)
+
+    @cached_property
+    def seconds(self) -> Floats:
+        """Each interval's length."""
+        return np.diff(self.time_ns, append=self.time_ns[-1:]) / SECOND_NS
+
+    @cached_property
+    def hours(self) -> Floats:
+        return self.seconds / 3600
+
+    def mean(self, signal: str) -> Floats:
+        """A signal's mean in each interval; all NaN if the plant has no such signal."""
+        track = self.signals.get(signal)
+        return track.mean if track else np.full(len(self), np.nan)
+
+    def in_modes(self, modes: Iterable[str]) -> Flags:
+        return np.isin(MODES, list(modes))[self.mode]
+
+    def stamp(self, position: int | np.integer) -> pd.Timestamp:
+        return pd.Timestamp(int(self.time_ns[min(position, len(self) - 1)]), tz="UTC")
+
+    def times_ns(self, positions: Positions) -> Stamps:
+        """The stamps at some positions; one past the end counts as the end."""
+        return self.time_ns[np.minimum(positions, len(self) - 1)]
+
+    def shifted(self, positions: Positions, by_ns: int) -> Positions:
+        """The first point at or after each position's time plus `by_ns`."""
+        return self.time_ns.searchsorted(self.times_ns(positions) + by_ns)
