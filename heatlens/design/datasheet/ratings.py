@@ -1,0 +1,135 @@
+"""`[design.datasheet]`: rating points, written as a manufacturer prints them."""
+
+import re
+from typing import Annotated, Any, Literal, NamedTuple
+
+from pydantic import AfterValidator, Field, NonNegativeFloat, PositiveFloat, model_validator
+
+from heatlens.errors import InputError
+from heatlens.plant.schema import Section, key_error
+
+Duty = Literal["heating", "cooling"]
+KELVIN = 273.15
+
+_NUMBER = r"([+-]?\d+(?:[.,]\d+)?)"
+# L and S are the German sheets' letters for air and brine. A bracket holds the wet bulb.
+_CONDITION = re.compile(rf"([ALBSW]){_NUMBER}(?:\({_NUMBER}\))?[/_-]?[WB]{_NUMBER}(?:-{_NUMBER})?")
+# Printed figures are rounded, often to two digits.
+_ROUNDING = 0.04
+
+
+class Condition(NamedTuple):
+    """A rating condition: the outdoor side's inlet and the water's outlet, as in EN 14511."""
+
+    air: bool
+    source_c: float
+    supply_c: float
+
+
+def parse_condition(written: str) -> Condition:
+    """Read "A2/W35", "A-7W55", "B0/W35" or "A7(6)/W30-35"."""
+    plain = re.sub(r"\s|°C?", "", written.upper()).replace("−", "-").replace("–", "-")
+    match = _CONDITION.fullmatch(plain)
+    if not match:
+        raise InputError(
+            f'"{written}" is not a rating condition. Write it like "A2/W35", "B0/W35" or "W10/W35".'
+        )
+    source_c, supply_c = (float(n.replace(",", ".")) for n in (match[2], match[5] or match[4]))
+    if not (-40 <= source_c <= 60 and -40 <= supply_c <= 130):
+        raise InputError(f'"{written}" is outside any heat pump\'s range. Write both in °C.')
+    return Condition(match[1] in "AL", source_c, supply_c)
+
+
+class Rating(Section):
+    """One point: its COP or EER alone, or any two of that, capacity and electric power."""
+
+    capacity_kw: PositiveFloat | None = None
+    electric_kw: PositiveFloat | None = None
+    cop: PositiveFloat | None = None
+    eer: PositiveFloat | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_number(cls, value: Any) -> Any:
+        return value if isinstance(value, dict) else {"cop": value}
+
+    @model_validator(mode="after")
+    def _figures_agree(self) -> "Rating":
+        stated = self.cop or self.eer
+        if self.cop and self.eer:
+            raise InputError("give cop for a heating point or eer for a cooling point, not both.")
+        if not (self.capacity_kw and self.electric_kw):
+            if not stated:
+                raise InputError("give cop (or eer), or both capacity_kw and electric_kw.")
+        elif stated and abs(self.capacity_kw / self.electric_kw / stated - 1) > _ROUNDING:
+            raise InputError(
+                f"capacity_kw / electric_kw is {self.capacity_kw / self.electric_kw:.2f}, not "
+                f"{stated:g}. Take all three from the same column of the data sheet, or give two."
+            )
+        return self
+
+    @property
+    def ratio(self) -> float:
+        return self.cop or self.eer or (self.capacity_kw or 0.0) / (self.electric_kw or 1.0)
+
+    @property
+    def output_kw(self) -> float | None:
+        return self.capacity_kw or (self.electric_kw * self.ratio if self.electric_kw else None)
+
+
+def _check_points(points: dict[str, Rating], duty: Duty) -> dict[str, Rating]:
+    seen: dict[tuple[float, float], str] = {}
+    for written, rating in points.items():
+        try:
+            _, source_c, supply_c = parse_condition(written)
+        except InputError as error:
+            raise key_error(written, str(error)) from None
+        if (twin := seen.setdefault((source_c, supply_c), written)) != written:
+            raise key_error(written, f'the same condition as "{twin}". Keep one of them.')
+        if duty == "heating" and (supply_c <= source_c or rating.eer):
+            raise key_error(written, "a cooling point. Move it to [design.datasheet.cooling].")
+        if duty == "cooling" and supply_c > max(source_c, 25):
+            raise key_error(written, "a heating point. Move it to [design.datasheet.heating].")
+        carnot = (supply_c + KELVIN) / max(abs(supply_c - source_c), 5)
+        lowest = 1.0 if duty == "heating" else 0.3
+        if not lowest <= rating.ratio < carnot:
+            raise key_error(
+                written,
+                f"a COP or EER of {rating.ratio:.3g} is impossible here: it must lie between "
+                f"{lowest:g} and Carnot's {carnot:.1f}. Check the figure, and that powers are kW.",
+            )
+    return points
+
+
+class Datasheet(Section):
+    name: str | None = None
+    #: What the sheet's electric power covers. EN 14511 counts the source's fan or pump.
+    boundary: Literal["H1", "H2"] = "H2"
+    #: The source fan or pump, to compare across the boundaries H1 and H2.
+    source_kw: NonNegativeFloat | None = None
+    #: The share of an air-source point's electricity that defrosting takes at 2 °C.
+    defrost_allowance: float = Field(0.08, ge=0, le=0.3)
+    interpolation: Literal["carnot", "linear"] = "carnot"
+    heating: Annotated[
+        dict[str, Rating], AfterValidator(lambda points: _check_points(points, "heating"))
+    ] = Field(default_factory=dict)
+    cooling: Annotated[
+        dict[str, Rating], AfterValidator(lambda points: _check_points(points, "cooling"))
+    ] = Field(default_factory=dict)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _points_are_under_a_duty(cls, table: Any) -> Any:
+        for key in table if isinstance(table, dict) else ():
+            if _CONDITION.fullmatch(key.upper().replace(" ", "")):
+                raise key_error(key, "put rating points under [design.datasheet.heating].")
+        return table
+
+    @model_validator(mode="after")
+    def _has_a_point(self) -> "Datasheet":
+        if not self.heating and not self.cooling:
+            raise InputError('add a point, such as heating = { "A2/W35" = 3.9 }.')
+        return self
+
+    def points(self, duty: Duty) -> dict[str, Rating]:
+        return self.heating if duty == "heating" else self.cooling
