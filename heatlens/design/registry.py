@@ -10,6 +10,9 @@ from heatlens.plant.model import Plant
 #: Sub-table to module, in the order of printing. A module offers `check(plant) -> None` and
 #: `sheets(plant) -> list[Sheet]`, and is imported only for a plant that has one of its tables.
 MODULES = {
+    "datasheet": "heatlens.design.datasheet.sheets",
+    "heating_curve": "heatlens.design.datasheet.sheets",
+    "loads": "heatlens.design.datasheet.sheets",
     "cycle": "heatlens.design.sheets.cycle",
     "condenser": "heatlens.design.sheets.exchangers",
     "evaporator": "heatlens.design.sheets.exchangers",

@@ -9,6 +9,8 @@ from heatlens.errors import InputError
 from heatlens.plant.schema import Section, key_error
 
 Duty = Literal["heating", "cooling"]
+DUTIES: tuple[Duty, ...] = ("heating", "cooling")
+RATIO_NAMES: dict[Duty, str] = {"heating": "COP", "cooling": "EER"}
 KELVIN = 273.15
 
 _NUMBER = r"([+-]?\d+(?:[.,]\d+)?)"
