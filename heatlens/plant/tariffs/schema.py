@@ -1,0 +1,71 @@
+"""The plant file's `[tariff]`: what running the plant costs."""
+
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, Field, PositiveFloat, model_validator
+
+from heatlens.errors import InputError
+from heatlens.plant.schema import Section, key_error
+from heatlens.plant.tariffs.calendar import Hours, Months, Weekdays
+from heatlens.plant.tariffs.dated import Dated, Signed
+from heatlens.plant.times import LocalTime, TimeZoneName
+
+DateOrder = Literal["dmy", "mdy", "ymd"]
+
+
+def _currency_code(code: str) -> str:
+    if not (len(code) == 3 and code.isascii() and code.isalpha()):
+        raise InputError(f'"{code}" is not a currency code. Write three letters, like "EUR".')
+    return code.upper()
+
+
+class Rate(Section):
+    """A price for some hours, weekdays and months of local time."""
+
+    name: str | None = None
+    price: Signed
+    hours: Hours | None = None
+    days: Weekdays | None = None
+    months: Months | None = None
+    #: Narrows the rate to the time in which the clocks are put forward, or back.
+    clock: Literal["summer", "winter"] | None = None
+    start: LocalTime | None = Field(None, alias="from")
+    end: LocalTime | None = Field(None, alias="to")
+
+
+class MarketPrices(Section):
+    """Prices by the hour or quarter hour: (the file's price + surcharge) x factor."""
+
+    file: str
+    per: Literal["kWh", "MWh"]
+    column: str | None = None
+    timezone: TimeZoneName | None = None
+    date_order: DateOrder | None = None
+    surcharge: Signed | None = None
+    factor: PositiveFloat = 1.0
+
+
+class Tariff(Section):
+    currency: Annotated[str, AfterValidator(_currency_code)] | None = None
+    #: Per kWh, wherever no rate and no market price applies.
+    price: Signed | None = None
+    rates: tuple[Rate, ...] = ()
+    market: MarketPrices | None = None
+    standing_charge_per_month: Dated | None = None
+    #: On the highest quarter-hour mean of each local month.
+    demand_charge_per_kw: Dated | None = None
+    demand_charge_hours: Hours | None = None
+    maintenance_per_year: Dated | None = None
+    co2_kg_per_kwh: Dated | None = None
+    primary_factor: Dated | None = None
+
+    @property
+    def has_prices(self) -> bool:
+        return bool(self.price or self.rates or self.market)
+
+    @model_validator(mode="after")
+    def _money_has_a_currency(self) -> "Tariff":
+        charges = self.standing_charge_per_month, self.demand_charge_per_kw
+        if (self.has_prices or any(charges) or self.maintenance_per_year) and not self.currency:
+            raise key_error("currency", 'prices need their currency. Add currency = "EUR".')
+        return self
