@@ -86,7 +86,7 @@ class Refrigerant:
         return self._each(Isobars.enthalpy_at_entropy, pressure_bara, entropy_kj_kg_k)
 
     def vapour_temperature_c(self, pressure_bara: Values, enthalpy_kj_kg: Values) -> Values:
-        """Also answers for liquid, and inside the dome, where it takes a blend's glide as linear."""
+        """Also answers for liquid, and inside the dome, where a glide counts as linear."""
         return self._each(Isobars.temperature_at_enthalpy, pressure_bara, enthalpy_kj_kg)
 
     def saturation_dome(self) -> SaturationDome:
