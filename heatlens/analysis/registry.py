@@ -11,11 +11,12 @@ from heatlens.plant.model import Plant
 
 #: Trace -> None. Add signals, sums and events to a trace whose meters are in place.
 STAGES: tuple[str, ...] = (
+    "analysis.derive.saturation:add_saturation",
     "analysis.derive.modes:assign_modes",
     "analysis.derive.steady:mark_steady",
     "analysis.derive.balance:add_balance",
     "analysis.derive.uncertainty:add_uncertainty",
-    "analysis.derive.saturation:add_saturation",
+    "analysis.derive.saturation:add_superheat",
     "analysis.derive.runs:count_runs",
     "analysis.defrost.events:add_defrosts",
 )
@@ -26,6 +27,7 @@ SECTIONS: tuple[str, ...] = (
     "analysis.figures.heat_demand:heat_demand_section",
     "analysis.defrost.figures:defrost_section",
     "analysis.figures.channels:channels_section",
+    "analysis.savings:savings_section",
 )
 
 #: Period -> list[Finding].
@@ -44,7 +46,7 @@ SHEETS: tuple[str, ...] = (
 
 #: Plant -> None. Each validates its own sections of the plant file.
 CHECKS: tuple[str, ...] = (
-    # "module:function",
+    "analysis.savings:check",
 )
 
 

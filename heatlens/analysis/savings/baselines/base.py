@@ -1,0 +1,172 @@
+"""What every baseline has: the system that the site would run without the plant."""
+
+from dataclasses import dataclass, field
+from typing import Annotated, Any, ClassVar, Literal
+
+import numpy as np
+from pydantic import AfterValidator, Field, PositiveFloat, model_validator
+
+from heatlens.analysis.savings.duties import Duty, duties_of
+from heatlens.analysis.savings.quarters import Floats, Quarters, share
+from heatlens.errors import InputError
+from heatlens.plant.model import Plant
+from heatlens.plant.schema import Section, key_error
+from heatlens.plant.tariffs.calendar import Hours, in_hours
+from heatlens.plant.tariffs.dated import Dated
+from heatlens.plant.times import LocalTime
+
+_KWH_PER_ENERGY_UNIT = {
+    "kWh": 1.0,
+    "MWh": 1000.0,
+    "MJ": 1 / 3.6,
+    "GJ": 1000 / 3.6,
+    "therm": 29.3071,
+}
+
+
+def _a_fraction(efficiency: float) -> float:
+    if not 0.1 <= efficiency <= 1.12:
+        raise InputError(f"{efficiency:g} is not an efficiency. Write 85 % as 0.85.")
+    return efficiency
+
+
+Efficiency = Annotated[float, AfterValidator(_a_fraction)]
+PerformanceRatio = Annotated[float, Field(ge=0.3, le=50)]
+Uncertainty = Annotated[float, Field(ge=0, le=1)]
+
+
+@dataclass(frozen=True, eq=False)
+class Bought:
+    """What a baseline would have bought in each quarter hour."""
+
+    #: Fuel or district heat, as it is billed.
+    fuel_kwh: Floats
+    electricity_kwh: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Line:
+    """One service of the plant, against what the baseline would have bought for it."""
+
+    duty: Duty
+    bought: Bought
+    #: Relative uncertainty of `bought`; None where it cannot be given.
+    uncertainty: float | None
+
+
+@dataclass(frozen=True)
+class Comparison:
+    lines: list[Line]
+    #: Each has a stable `code`, and the figures that its text needs.
+    notes: list[dict[str, Any]] = field(default_factory=list)
+    #: A fitted model, as plain JSON.
+    model: dict[str, Any] | None = None
+
+
+class Baseline(Section):
+    """A new kind overrides `heater`, and is listed in `baselines.TYPES`."""
+
+    basis: ClassVar[Literal["modelled", "measured"]] = "modelled"
+    #: Its name where the plant file gives none.
+    default_name: ClassVar[str]
+
+    type: str
+    name: str | None = None
+    #: Of the chiller that goes with the heater. Without it, cooling is left out.
+    eer: PerformanceRatio | None = None
+    #: The baseline has no ice bank, and makes its cooling when it is used.
+    tariff_shift: bool = False
+    demand_hours: Hours | None = None
+    fixed_cost_per_year: Dated | None = None
+    #: What the plant cost more than this baseline, and from when its savings count towards that.
+    investment: PositiveFloat | None = None
+    since: LocalTime | None = None
+    #: Relative, of the efficiency.
+    uncertainty: Uncertainty = 0.05
+
+    @property
+    def title(self) -> str:
+        return self.name or self.default_name
+
+    @property
+    def buys_electricity(self) -> bool:
+        """Whether it would pay the tariff's standing charge, as the plant does."""
+        return self.eer is not None or self.tariff_shift
+
+    def check(self, plant: Plant) -> None:
+        """Raise `InputError` for a mistake that takes the rest of the plant file to see."""
+        metered = any(key.endswith(("demand_power", "demand_energy")) for key in plant.mappings)
+        if self.tariff_shift and not (self.demand_hours or metered):
+            raise plant.error(
+                "baseline.tariff_shift",
+                'map demand_power, or say when cooling is used: demand_hours = "06:00-22:00".',
+            )
+
+    def heater(self, quarters: Quarters, heat_kwh: Floats) -> Bought | None:
+        """What it buys to deliver each quarter's heat. None if it does not heat."""
+        return None
+
+    def compare(self, quarters: Quarters) -> Comparison:
+        lines: list[Line] = []
+        notes: list[dict[str, Any]] = []
+        for duty in duties_of(quarters):
+            bought = self._bought_for(quarters, duty)
+            if bought is not None:
+                uncertainty = float(np.hypot(duty.uncertainty, self.uncertainty))
+                lines.append(Line(duty, bought, uncertainty))
+            if duty.service == "cooling" and self.tariff_shift:
+                unshifted_kwh = duty.electricity_kwh if bought is None else bought.electricity_kwh
+                lines.append(self._shift(quarters, duty, unshifted_kwh))
+                if not quarters.has("demand:kwh"):
+                    notes.append({"code": "demand_assumed", "hours": self.demand_hours})
+            elif bought is None and duty.useful_kwh.sum() > 0:
+                left_kwh = float(duty.electricity_kwh.sum())
+                kind = "cooling" if duty.service == "cooling" else "heating"
+                notes.append({"code": f"{kind}_not_compared", "kwh": left_kwh})
+        return Comparison(lines, notes)
+
+    def _bought_for(self, quarters: Quarters, duty: Duty) -> Bought | None:
+        if duty.service != "cooling":
+            return self.heater(quarters, duty.useful_kwh)
+        return Bought(quarters.zeros(), duty.useful_kwh / self.eer) if self.eer else None
+
+    def _shift(self, quarters: Quarters, duty: Duty, unshifted_kwh: Floats) -> Line:
+        """Each day's cooling electricity, bought when the cooling is used instead."""
+        demand = np.maximum(quarters.sum("demand:kwh"), 0)
+        if self.demand_hours and not quarters.has("demand:kwh"):
+            local = quarters.times.tz_convert(quarters.plant.timezone)
+            demand = quarters.sum("seconds") * in_hours(local, self.demand_hours)
+        day_demand = quarters.by_day(demand)[quarters.day_of]
+        day_kwh = quarters.by_day(unshifted_kwh)[quarters.day_of]
+        shifted_kwh = np.where(day_demand > 0, day_kwh * share(demand, day_demand), unshifted_kwh)
+        # Without a cooling line, this one carries the plant's electricity as well.
+        carried_kwh = quarters.zeros() if self.eer else duty.electricity_kwh
+        baseline_kwh = shifted_kwh - unshifted_kwh + carried_kwh
+        shift = Duty("tariff_shift", quarters.zeros(), carried_kwh, duty.seconds, 0.0)
+        return Line(shift, Bought(quarters.zeros(), baseline_kwh), self.uncertainty)
+
+
+class BilledBaseline(Baseline):
+    """A baseline that buys something other than electricity."""
+
+    unit: Literal["kWh", "MWh", "MJ", "GJ", "therm", "m3", "m³", "l", "gal", "kg", "t"] = "kWh"
+    kwh_per_unit: PositiveFloat | None = None
+    #: Per `unit`.
+    price: Dated | None = None
+    #: Per billed kWh.
+    co2_kg_per_kwh: Dated | None = None
+    primary_factor: Dated | None = None
+
+    @property
+    def billed_kwh_per_unit(self) -> float:
+        return self.kwh_per_unit or _KWH_PER_ENERGY_UNIT[self.unit]
+
+    @model_validator(mode="after")
+    def _unit_has_its_energy(self) -> "BilledBaseline":
+        if self.unit in _KWH_PER_ENERGY_UNIT and self.kwh_per_unit:
+            raise key_error(
+                "kwh_per_unit", f'{self.unit} is energy already. Set the unit, such as unit = "m3".'
+            )
+        if self.unit not in _KWH_PER_ENERGY_UNIT and not self.kwh_per_unit:
+            raise key_error("unit", f"add kwh_per_unit: the kWh in one {self.unit}, from the bill.")
+        return self

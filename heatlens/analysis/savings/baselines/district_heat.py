@@ -1,0 +1,15 @@
+"""Heat that is bought as heat."""
+
+from heatlens.analysis.savings.baselines.base import BilledBaseline, Bought, Efficiency, Uncertainty
+from heatlens.analysis.savings.quarters import Floats, Quarters
+
+
+class DistrictHeat(BilledBaseline):
+    default_name = "District heat"
+
+    #: Of the substation, where the billing meter sits before it.
+    efficiency: Efficiency = 1.0
+    uncertainty: Uncertainty = 0.0
+
+    def heater(self, quarters: Quarters, heat_kwh: Floats) -> Bought:
+        return Bought(heat_kwh / self.efficiency, quarters.zeros())

@@ -1,0 +1,105 @@
+"""The same period a year earlier, carried to this period's weather by degree days."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from heatlens.analysis.savings.quarters import Floats, Quarters, share
+
+HEATING_BASE_C = 15.5
+COOLING_BASE_C = 18.0
+_HEATING_MODES = ("space_heating", "defrost", "backup", "unknown")
+_COOLING_MODES = ("cooling", "passive_cooling")
+#: Below this mean, in kelvin, a ratio of degree days says more about noise than about weather.
+_LEAST_MEAN_DIFFERENCE_K = 1.0
+_WHOLE_DAY = 0.9
+
+
+@dataclass(frozen=True)
+class _DailyMeans:
+    """Over the days that were measured whole."""
+
+    days: int
+    kwh: float
+    outdoor_c: float | None
+    #: For each thing that the weather drives: its kWh a day, and its driver a day.
+    driven: dict[str, tuple[float, float]]
+
+
+def against_last_year(now: Quarters, then: Quarters) -> dict[str, Any] | None:
+    """Electricity, or a solar plant's yield. None unless half of each period was measured."""
+    this, last = _daily_means(now), _daily_means(then)
+    if this is None or last is None:
+        return None
+    days = len(now.days)
+    corrections = [
+        {
+            "driver": driver,
+            "last_year_kwh": kwh * days,
+            "last_year": last_driver * days,
+            "this_year": this.driven[driver][1] * days,
+        }
+        for driver, (kwh, last_driver) in last.driven.items()
+        if driver in this.driven and kwh > 0 and last_driver >= _least(driver)
+    ]
+    corrected_kwh = last.kwh * days + sum(
+        last.driven[driver][0] * days * (this.driven[driver][1] / last.driven[driver][1] - 1)
+        for driver in (str(correction["driver"]) for correction in corrections)
+    )
+    return {
+        "quantity": _meter(now),
+        "days": days,
+        "this_year_days": this.days,
+        "last_year_days": last.days,
+        "this_year_kwh": this.kwh * days,
+        "last_year_kwh": last.kwh * days,
+        "corrected_kwh": corrected_kwh if corrections else None,
+        "change": this.kwh * days / corrected_kwh - 1 if corrected_kwh > 0 else None,
+        "this_year_outdoor_c": this.outdoor_c,
+        "last_year_outdoor_c": last.outdoor_c,
+        "corrections": corrections,
+    }
+
+
+def _least(driver: str) -> float:
+    return 0.1 if driver == "irradiation" else _LEAST_MEAN_DIFFERENCE_K
+
+
+def _meter(quarters: Quarters) -> str:
+    return "heat" if quarters.plant.kind == "solar" else "electricity"
+
+
+def _daily_means(quarters: Quarters) -> _DailyMeans | None:
+    meter, kind = _meter(quarters), quarters.plant.kind
+    covered = quarters.by_day(quarters.sum(f"{meter}:seconds")) / quarters.day_seconds
+    outdoor_c = quarters.daily_mean("outdoor_temperature")
+    drivers: dict[str, tuple[tuple[str, ...] | None, Floats]] = {}
+    if kind == "solar":
+        drivers["irradiation"] = None, quarters.daily_mean("plane_irradiance", _WHOLE_DAY) * 0.024
+    elif kind != "refrigeration":
+        drivers["heating"] = _HEATING_MODES, np.maximum(HEATING_BASE_C - outdoor_c, 0)
+        drivers["cooling"] = _COOLING_MODES, np.maximum(outdoor_c - COOLING_BASE_C, 0)
+    whole = covered >= _WHOLE_DAY
+    with_weather = whole & ~np.isnan(sum(driver for _, driver in drivers.values()))
+    if 2 * with_weather.sum() >= len(whole):
+        whole = with_weather
+    else:
+        drivers = {}
+    if 2 * whole.sum() < len(whole):
+        return None
+
+    def mean_kwh(modes: tuple[str, ...] | None) -> float:
+        by_day = quarters.by_day(quarters.sum(f"{meter}:kwh", modes))
+        return float(share(by_day, covered)[whole].mean())
+
+    measured_c = outdoor_c[whole & ~np.isnan(outdoor_c)]
+    return _DailyMeans(
+        days=int(whole.sum()),
+        kwh=mean_kwh(None),
+        outdoor_c=float(measured_c.mean()) if len(measured_c) else None,
+        driven={
+            name: (mean_kwh(modes), float(driver[whole].mean()))
+            for name, (modes, driver) in drivers.items()
+        },
+    )

@@ -1,0 +1,160 @@
+"""Savings against one baseline: the one sum behind the report, the dashboard and the API.
+
+Everything is worked out by quarter hour and added up by day, so days add up to any period.
+NaN stands for a figure whose price or factor is not given, and carries through every sum.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from math import hypot, nan
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from heatlens.analysis.savings import charges
+from heatlens.analysis.savings.baselines.base import Baseline, BilledBaseline, Comparison, Line
+from heatlens.analysis.savings.duties import meter_uncertainty
+from heatlens.analysis.savings.quarters import Floats, Quarters, known, valued
+
+Measure = Literal["kwh", "money", "co2_kg", "primary_kwh"]
+MEASURES: tuple[Measure, ...] = ("kwh", "money", "co2_kg", "primary_kwh")
+
+
+@dataclass(frozen=True, eq=False)
+class Ledger:
+    quarters: Quarters
+    baseline: Baseline
+
+    @cached_property
+    def comparison(self) -> Comparison:
+        return self.baseline.compare(self.quarters)
+
+    @property
+    def lines(self) -> list[Line]:
+        return self.comparison.lines
+
+    @cached_property
+    def seconds(self) -> Floats:
+        """The counted time of each quarter."""
+        by_service = {line.duty.service: self.quarters.zeros() for line in self.lines}
+        for line in self.lines:
+            service = line.duty.service
+            by_service[service] = np.maximum(by_service[service], line.duty.seconds)
+        cooling = [by_service.pop(name, 0.0) for name in ("cooling", "tariff_shift")]
+        # Heating and cooling take turns, and the other services run beside them.
+        in_turn = by_service.pop("heating", self.quarters.zeros()) + np.maximum(*cooling)
+        longest = np.maximum.reduce([in_turn, *by_service.values()])
+        return np.asarray(np.minimum(longest, self.quarters.sum("seconds")))
+
+    @property
+    def coverage(self) -> float:
+        return float(self.seconds.sum() / self.quarters.period.seconds)
+
+    @cached_property
+    def plant_kwh(self) -> Floats:
+        return sum((line.duty.electricity_kwh for line in self.lines), self.quarters.zeros())
+
+    @cached_property
+    def fuel_kwh(self) -> Floats:
+        return sum((line.bought.fuel_kwh for line in self.lines), self.quarters.zeros())
+
+    @cached_property
+    def baseline_electricity_kwh(self) -> Floats:
+        return sum((line.bought.electricity_kwh for line in self.lines), self.quarters.zeros())
+
+    @cached_property
+    def month_shares(self) -> Floats:
+        return charges.month_shares(self.quarters, self.seconds)
+
+    @cached_property
+    def factors(self) -> dict[Measure, tuple[Floats, Floats]]:
+        """What a kWh of electricity, and one of the baseline's fuel, is worth in each measure."""
+        quarters, tariff = self.quarters, self.quarters.tariff
+        ones = quarters.zeros() + 1
+        price = co2 = primary = ones * nan
+        if isinstance(self.baseline, BilledBaseline):
+            price = quarters.dated(self.baseline.price) / self.baseline.billed_kwh_per_unit
+            co2 = quarters.dated(self.baseline.co2_kg_per_kwh)
+            primary = quarters.dated(self.baseline.primary_factor)
+        return {
+            "kwh": (ones, ones),
+            "money": (quarters.prices, price),
+            "co2_kg": (quarters.dated(tariff.co2_kg_per_kwh), co2),
+            "primary_kwh": (quarters.dated(tariff.primary_factor), primary),
+        }
+
+    def sides(self, line: Line, measure: Measure) -> tuple[Floats, Floats]:
+        """A line's worth by quarter: the baseline's, and the plant's."""
+        per_electricity, per_fuel = self.factors[measure]
+        baseline = valued(line.bought.fuel_kwh, per_fuel)
+        baseline = baseline + valued(line.bought.electricity_kwh, per_electricity)
+        return baseline, valued(line.duty.electricity_kwh, per_electricity)
+
+    @cached_property
+    def days(self) -> pd.DataFrame:
+        """By local day. `money`, `kwh`, `co2_kg` and `primary_kwh` are what was saved."""
+        quarters, days = self.quarters, {}
+        for measure in MEASURES:
+            sides = [self.sides(line, measure) for line in self.lines]
+            baseline, plant = (
+                quarters.by_day(sum((side[place] for side in sides), quarters.zeros()))
+                for place in (0, 1)
+            )
+            days[f"baseline_{measure}"], days[f"plant_{measure}"] = baseline, plant
+            days[measure] = baseline - plant
+        days |= self._charges()
+        days["energy_money"] = days["money"] + days["baseline_demand"] - days["plant_demand"]
+        days["fixed_money"] = days["baseline_fixed"] - days["plant_fixed"]
+        days["money"] = days["energy_money"] + days["fixed_money"]
+        days["coverage"] = quarters.by_day(self.seconds) / quarters.seconds_in_period
+        return pd.DataFrame(days, index=quarters.days)
+
+    def total(self, name: str) -> float | None:
+        """A column of `days` over the period."""
+        needs_currency = name.endswith(("money", "demand", "fixed"))
+        if not self.seconds.any() or (needs_currency and not self.quarters.tariff.currency):
+            return None
+        return known(self.days[name].to_numpy().sum())
+
+    def uncertainty(self, measure: Measure) -> float | None:
+        """The baseline's band and the electricity meter's, which are independent."""
+        if self.total(measure) is None:
+            return None
+        baseline_band = plant = shift_band = 0.0
+        for line in self.lines:
+            if line.uncertainty is None:
+                return None
+            line_baseline, line_plant = (float(side.sum()) for side in self.sides(line, measure))
+            if line.duty.service == "tariff_shift":
+                shift_band += line.uncertainty * abs(line_baseline - line_plant)
+            else:
+                baseline_band += line.uncertainty * abs(line_baseline)
+                plant += line_plant
+        meter_band = meter_uncertainty(self.quarters, "electricity") * plant
+        return hypot(baseline_band, shift_band, meter_band)
+
+    def headline(self) -> dict[str, Any]:
+        return {
+            "baseline": self.baseline.title,
+            "basis": self.baseline.basis,
+            "currency": self.quarters.tariff.currency,
+            "coverage": self.coverage,
+            **{name: self.total(name) for name in (*MEASURES, "energy_money", "fixed_money")},
+            **{f"{name}_uncertainty": self.uncertainty(name) for name in MEASURES[:3]},
+        }
+
+    def _charges(self) -> dict[str, Floats]:
+        quarters, tariff, shares = self.quarters, self.quarters.tariff, self.month_shares
+        standing = charges.monthly_cost(quarters, tariff.standing_charge_per_month, shares)
+        plant_fixed = charges.monthly_cost(quarters, tariff.maintenance_per_year, shares / 12)
+        # A refrigeration plant has its connection whether or not heat is recovered.
+        if not (self.baseline.buys_electricity or quarters.plant.kind == "refrigeration"):
+            plant_fixed = plant_fixed + standing
+        fixed_cost = self.baseline.fixed_cost_per_year
+        return {
+            "baseline_fixed": charges.monthly_cost(quarters, fixed_cost, shares / 12),
+            "plant_fixed": plant_fixed,
+            "baseline_demand": charges.demand_cost(quarters, self.baseline_electricity_kwh, shares),
+            "plant_demand": charges.demand_cost(quarters, self.plant_kwh, shares),
+        }

@@ -1,0 +1,128 @@
+"""A period by quarter hours and by local days: the grid on which energy is priced."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from heatlens.analysis.period import Period
+from heatlens.analysis.rollups import column, local_starts
+from heatlens.plant.model import Plant
+from heatlens.plant.tariffs.dated import Step, values_at
+from heatlens.plant.tariffs.prices import prices_and_rates, tariff_of
+from heatlens.plant.tariffs.schema import Tariff
+
+Floats = NDArray[np.float64]
+
+
+def valued(amounts: Floats, factors: Floats) -> Floats:
+    """Amounts times prices or factors. NaN where one is needed and none is given."""
+    return np.where(amounts == 0, 0.0, amounts * factors)
+
+
+def known(value: float | np.floating) -> float | None:
+    return float(value) if np.isfinite(value) else None
+
+
+def share(part: Floats, whole: Floats) -> Floats:
+    """part / whole, and 0 where the whole is 0."""
+    return np.divide(part, whole, out=np.zeros_like(part), where=whole != 0)
+
+
+@dataclass(frozen=True, eq=False)
+class Quarters:
+    """Arrays from here have one value for each quarter hour of `times`, or each of `days`."""
+
+    period: Period
+
+    @property
+    def plant(self) -> Plant:
+        return self.period.plant
+
+    @property
+    def tariff(self) -> Tariff:
+        return tariff_of(self.plant)
+
+    @cached_property
+    def times(self) -> pd.DatetimeIndex:
+        """The quarter hours that have rollups."""
+        return pd.DatetimeIndex(self.period.rollups.index.unique())
+
+    @cached_property
+    def days(self) -> pd.DatetimeIndex:
+        """The local start of every day of the period, with data or without."""
+        return self._day_edges[:-1]
+
+    @cached_property
+    def day_of(self) -> NDArray[np.intp]:
+        """Each quarter's position in `days`."""
+        return np.asarray(self.days.searchsorted(self.times, side="right") - 1, dtype=np.intp)
+
+    @cached_property
+    def day_seconds(self) -> Floats:
+        """Each whole day's length: 23 or 25 hours when the clocks change."""
+        return np.asarray((self._day_edges[1:] - self.days).total_seconds())
+
+    @cached_property
+    def seconds_in_period(self) -> Floats:
+        """How much of each day lies inside the period."""
+        edges = np.asarray((self._day_edges - self.period.start).total_seconds())
+        return np.diff(np.clip(edges, 0, self.period.seconds))
+
+    @cached_property
+    def prices(self) -> Floats:
+        """Of electricity, per kWh."""
+        return self._prices_and_rates[0]
+
+    @property
+    def rate_numbers(self) -> NDArray[np.int64]:
+        return self._prices_and_rates[1]
+
+    def has(self, name: str) -> bool:
+        return bool(column(self.period.rollups, name).notna().any())
+
+    def sum(self, name: str, modes: tuple[str, ...] | None = None) -> Floats:
+        """A rollup column by quarter; 0 where nothing was measured."""
+        rollups = self.period.rollups
+        values = column(rollups, name).to_numpy(dtype=float)
+        if modes is not None:
+            values = np.where(rollups["mode"].isin(modes), values, 0.0)
+        return self.from_rows(values)
+
+    def from_rows(self, values: Floats) -> Floats:
+        """Values of the rollups' rows, added up by quarter."""
+        sums = np.bincount(self._quarter_of, np.nan_to_num(values), minlength=len(self.times))
+        return sums.astype(float)
+
+    def zeros(self) -> Floats:
+        return np.zeros(len(self.times))
+
+    def dated(self, steps: tuple[Step, ...] | None) -> Floats:
+        return values_at(steps, self.times, self.plant.timezone)
+
+    def by_day(self, values: Floats) -> Floats:
+        """Quarters added up by day. A NaN makes its day NaN."""
+        return np.bincount(self.day_of, values, minlength=len(self.days)).astype(float)
+
+    def daily_mean(self, signal: str, least_coverage: float = 0.5) -> Floats:
+        """A signal's mean of each day; NaN where too little of the day was measured."""
+        seconds = self.by_day(self.sum(f"{signal}:seconds"))
+        mean = share(self.by_day(self.sum(f"{signal}:integral")), seconds)
+        return np.where(seconds >= least_coverage * self.day_seconds, mean, np.nan)
+
+    @cached_property
+    def _quarter_of(self) -> NDArray[np.intp]:
+        return np.asarray(self.times.searchsorted(self.period.rollups.index), dtype=np.intp)
+
+    @cached_property
+    def _prices_and_rates(self) -> tuple[Floats, NDArray[np.int64]]:
+        return prices_and_rates(self.plant, self.times)
+
+    @cached_property
+    def _day_edges(self) -> pd.DatetimeIndex:
+        start, end = self.period.start, self.period.end
+        twice_daily = pd.date_range(start, end + pd.Timedelta(hours=38), freq="12h")
+        edges = local_starts(twice_daily, self.plant.timezone, "day").unique()
+        return pd.DatetimeIndex(edges[: edges.searchsorted(end) + 1])
