@@ -1,0 +1,15 @@
+"""Readers for measurement files, however they were exported or saved."""
+
+from heatlens.ingest.files.reading import Reading, check_columns, read_files
+from heatlens.ingest.files.report import FileReport, NoRows
+from heatlens.ingest.files.stream import FileStream, stream_file
+
+__all__ = [
+    "FileReport",
+    "FileStream",
+    "NoRows",
+    "Reading",
+    "check_columns",
+    "read_files",
+    "stream_file",
+]

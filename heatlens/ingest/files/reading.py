@@ -1,0 +1,135 @@
+"""Several files read into one frame."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from heatlens.errors import InputError, did_you_mean
+from heatlens.ingest.files.report import FileReport, NoRows, printable, shorten
+from heatlens.ingest.files.stream import Progress, stream_file
+from heatlens.plant.glossary import column_key
+from heatlens.plant.model import Plant
+from heatlens.plant.samples import merge_samples
+
+
+@dataclass
+class Reading:
+    samples: pd.DataFrame
+    reports: list[FileReport]
+    #: About the files as a whole. Each also stands in the last report.
+    warnings: list[str] = field(default_factory=list)
+
+    def describe(self) -> str:
+        return "\n".join(report.describe() for report in self.reports)
+
+
+def read_files(
+    paths: Iterable[str | Path] | str | Path,
+    plant: Plant | None = None,
+    progress: Progress | None = None,
+    *,
+    columns: Iterable[str] | None = None,
+) -> Reading:
+    """Read files and merge them by time. Where two give one cell, the later file wins.
+
+    Every column is kept unless `columns` names some. Without a plant, stamps that carry no
+    offset are taken as UTC.
+    """
+    files = [Path(paths)] if isinstance(paths, str | Path) else [Path(path) for path in paths]
+    if not files:
+        raise InputError("no file was given. Name at least one measurement file.")
+    wanted = None if columns is None else tuple(columns)
+    sizes = [path.stat().st_size if path.is_file() else 0 for path in files]
+    frames, reports, empty = [], [], []
+    for position, path in enumerate(files):
+        share = _share_of(progress, sum(sizes[:position]), sum(sizes))
+        stream = stream_file(path, plant, share, columns=wanted, siblings=files)
+        reports.append(stream.report)
+        try:
+            frames.append(_join(list(stream)))
+        except NoRows as error:
+            empty.append(error)
+            stream.report.warn("the file holds no rows.")
+    if len(empty) == len(files):
+        raise empty[0]
+    warnings = check_columns(plant, reports) if plant else []
+    warnings += _disagreements(frames, [report for report in reports if report.rows])
+    reports[-1].warnings += warnings
+    return Reading(_join(frames), reports, warnings)
+
+
+def check_columns(plant: Plant, reports: Sequence[FileReport]) -> list[str]:
+    """A warning for each mapped column that no file holds; an error if they hold none at all."""
+    found = {column_key(name): name for report in reports for name in report.columns}
+    mapped = {column_key(name) for name in plant.columns}
+    spare = [name for key, name in found.items() if key not in mapped]
+    absent = [name for name in plant.columns if column_key(name) not in found]
+    if absent and len(absent) == len(plant.columns):
+        files = str(reports[0].path) if len(reports) == 1 else f"the {len(reports)} files"
+        listed = ", ".join(f'"{shorten(name)}"' for name in spare[:20]) or "none"
+        name = next((name for name in absent if did_you_mean(name, spare)), absent[0])
+        raise plant.error(
+            "channels",
+            f'no mapped column, such as "{name}", is in {files}.'
+            f"{printable(did_you_mean(name, spare))} The columns there: {listed}"
+            f"{' and more' if len(spare) > 20 else ''}.",
+        )
+    return [
+        f'the mapped column "{name}" is in none of the files.{printable(did_you_mean(name, spare))}'
+        for name in absent
+    ]
+
+
+def _share_of(progress: Progress | None, before: int, total: int) -> Progress | None:
+    return None if progress is None else lambda done, _: progress(before + done, total)
+
+
+def _join(frames: list[pd.DataFrame]) -> pd.DataFrame:
+    """Merge frames, emptying the list. Numbers already in order are not held twice meanwhile."""
+    in_order = len(frames) > 1 and all(
+        len(earlier)
+        and len(later)
+        and earlier.index[-1] < later.index[0]
+        and earlier.columns.equals(later.columns)
+        for earlier, later in pairwise(frames)
+    )
+    if not in_order or any(kind.kind != "f" for frame in frames for kind in frame.dtypes):
+        return merge_samples(frames)
+    index, names = frames[0].index.append([frame.index for frame in frames[1:]]), frames[0].columns
+    values, end = np.empty((len(names), len(index))), len(index)
+    while frames:
+        frame = frames.pop()
+        values[:, end - len(frame) : end] = frame.to_numpy().T
+        end -= len(frame)
+    return pd.DataFrame(values.T, index=index, columns=names, copy=False)
+
+
+def _disagreements(frames: list[pd.DataFrame], reports: list[FileReport]) -> list[str]:
+    """Files that give one column different values for the same time: two signals of one name."""
+    warnings = []
+    by_start = sorted(zip(frames, reports, strict=True), key=lambda pair: pair[0].index[0])
+    for (one, one_report), (other, other_report) in pairwise(by_start):
+        if other.index[0] > one.index[-1]:
+            continue
+        names = {column_key(name): name for name in other.columns}
+        for name in one.columns:
+            if column_key(name) in names and _differ(one[name], other[names[column_key(name)]]):
+                warnings.append(
+                    f'{one_report.path} and {other_report.path} give "{shorten(name)}" different '
+                    "values for the same period, and were merged. If these are two signals, map "
+                    f'them as "{one_report.path.name.partition(".")[0]}.{shorten(name)}" and so on.'
+                )
+                break
+    return warnings
+
+
+def _differ(one: "pd.Series[float]", other: "pd.Series[float]") -> bool:
+    one, other = one.dropna(), other.dropna()
+    shared = one.index.intersection(other.index)
+    if len(shared):
+        return bool((one[shared] != other[shared]).any())
+    return len(one) > 1 and int(((other.index > one.index[0]) & (other.index < one.index[-1])).sum()) > 1
