@@ -1,0 +1,138 @@
+"""Reading a period: stored rollups where they hold, and analysis on the spot for the rest."""
+
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from heatlens.analysis.period import Event, Period
+from heatlens.analysis.rollups import KEYS, QUARTER, empty_rollups
+from heatlens.plant.model import Plant
+from heatlens.site.refresh import analyse_stored, visible_rows
+from heatlens.site.stale import clip_ranges, join_ranges, plant_fingerprint, staleness
+from heatlens.store.blocks import nanoseconds, utc_time
+from heatlens.store.ledger import Heading, Month, next_month
+from heatlens.store.marks import Mark
+from heatlens.store.protocol import Span
+
+if TYPE_CHECKING:
+    from heatlens.site.site import Site
+
+#: A read of at least this much of a month takes in all of it, and keeps it for the next.
+_WORTH_KEEPING = pd.Timedelta(days=3)
+
+
+def revision_of(plant: Plant, marks: Sequence[Mark], headings: Sequence[Heading]) -> str:
+    stored = sum(heading.revision for heading in headings)
+    return f"{plant_fingerprint(plant)}-{stored}-{len(marks)}-{sum(mark.id for mark in marks)}"
+
+
+def read_period(
+    site: "Site",
+    plant: Plant,
+    start: pd.Timestamp,
+    end: pd.Timestamp,
+    columns: Sequence[str] | None = None,
+) -> Period:
+    # Marks first: a refresh that ends meanwhile then costs time, but hides nothing.
+    marks = site.marks.of(plant.id)
+    headings = site.ledger.overview(plant.id)
+    stale = clip_ranges(staleness(plant, site.source(plant), marks, headings).ranges, start, end)
+    months = site.ledger.months(plant.id, start, end)
+    events = site.ledger.events(plant.id, start, end)
+    stored = [_stored_rows(site, month, start, end) for month in months]
+    for month, rows in zip(months, stored, strict=True):
+        stale += clip_ranges(_unusable(plant, month, rows, start, end), start, end)
+    stale = _outside_frozen(join_ranges((a.value, b.value) for a, b in stale), months)
+
+    parts = [_without(_narrowed(rows, columns), stale) for rows in stored]
+    events = [event for event in events if not any(a <= event.start < b for a, b in stale)]
+    for span in stale:
+        rollups, found = _analysed(site, plant, span, revision_of(plant, marks, headings))
+        parts.append(_narrowed(rollups, columns))
+        events += found
+    events.sort(key=lambda event: event.start)
+    return Period(plant, start, end, _joined(parts), events)
+
+
+def _stored_rows(
+    site: "Site", month: Month, start: pd.Timestamp, end: pd.Timestamp
+) -> pd.DataFrame:
+    """The visible rows of every quarter that the range touches."""
+    start, end = max(start.floor(QUARTER), month.start), min(end, month.end)
+    if not (month.current > 0).any():
+        return empty_rollups()
+    key = (month.plant_id, month.start.value)
+    if kept := site.cache.get(key, month.revision):
+        rows = kept[0]
+    elif end - start < _WORTH_KEEPING:
+        return visible_rows(site.store.read_rollups(month.plant_id, start, end), month)
+    else:
+        rows = visible_rows(site.store.read_rollups(month.plant_id, month.start, month.end), month)
+        site.cache.put(key, month.revision, (rows, []), _size_bytes(rows))
+    first, last = nanoseconds(rows.index).searchsorted([start.value, end.value])
+    return rows.iloc[first:last]
+
+
+def _unusable(
+    plant: Plant, month: Month, rows: pd.DataFrame, start: pd.Timestamp, end: pd.Timestamp
+) -> Iterator[Span]:
+    """Quarters that the range cuts through, or whose rows a rebuild has just taken away."""
+    if month.fingerprint != plant_fingerprint(plant):
+        yield month.start, month.end
+        return
+    lacking = month.current > 0
+    lacking[month.positions(rows.index)] = False
+    for edge in (start, end):
+        if edge.value % QUARTER.value and month.start < edge < month.end:
+            lacking[month.position(edge)] = month.current[month.position(edge)] > 0
+    steps = np.flatnonzero(np.diff(lacking, prepend=False, append=False))
+    for first_ns, end_ns in (month.start.value + steps * QUARTER.value).reshape(-1, 2):
+        yield utc_time(first_ns), utc_time(end_ns)
+
+
+def _outside_frozen(ranges: list[Span], months: Sequence[Month]) -> list[Span]:
+    """A month without raw samples cannot be analysed again: its whole quarters must serve."""
+    for month in months:
+        if month.frozen:
+            ends = ((a, min(b, month.start), max(a, next_month(month.start)), b) for a, b in ranges)
+            ranges = [(a, b) for cut in ends for a, b in (cut[:2], cut[2:]) if a < b]
+    return ranges
+
+
+def _analysed(
+    site: "Site", plant: Plant, span: Span, revision: str
+) -> tuple[pd.DataFrame, list[Event]]:
+    key = (plant.id, span[0].value, span[1].value)
+    result = site.cache.get(key, revision)
+    if result is None:
+        result = analyse_stored(site, plant, *span)
+        site.cache.put(key, revision, result, _size_bytes(result[0]))
+    return result
+
+
+def _without(rows: pd.DataFrame, ranges: Sequence[Span]) -> pd.DataFrame:
+    times_ns = nanoseconds(rows.index)
+    kept = np.ones(len(rows), dtype=bool)
+    for start, end in ranges:
+        kept[slice(*times_ns.searchsorted([start.floor(QUARTER).value, end.value]))] = False
+    return rows if kept.all() else rows[kept]
+
+
+def _narrowed(rows: pd.DataFrame, columns: Sequence[str] | None) -> pd.DataFrame:
+    if columns is None:
+        return rows
+    return rows[[name for name in dict.fromkeys((*KEYS, *columns)) if name in rows.columns]]
+
+
+def _joined(parts: Sequence[pd.DataFrame]) -> pd.DataFrame:
+    """Ordering the parts first saves sorting a year of wide rows."""
+    filled = sorted((part for part in parts if len(part)), key=lambda part: part.index[0])
+    rows = pd.concat(filled) if filled else empty_rollups()
+    return rows if rows.index.is_monotonic_increasing else rows.sort_index(kind="stable")
+
+
+def _size_bytes(rows: pd.DataFrame) -> int:
+    """Roughly, and with what pandas spends on even an empty frame."""
+    return 8 * rows.size + 200 * len(rows.columns) + 20_000

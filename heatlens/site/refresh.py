@@ -1,0 +1,178 @@
+"""Bringing a plant's stored rollups and events up to date.
+
+Any number of processes may do so at once: an analysis that another has overtaken is not
+committed, but done again.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from heatlens.analysis.period import Event
+from heatlens.analysis.pipeline import analyse_window
+from heatlens.analysis.rollups import KEYS, join_rollups
+from heatlens.plant.model import Plant
+from heatlens.site.stale import clip_ranges, plant_fingerprint, staleness
+from heatlens.store.ledger import Generations, Month, months_between, next_month
+from heatlens.store.marks import Mark
+from heatlens.store.protocol import Span
+from heatlens.store.rollup_rows import GENERATION
+
+if TYPE_CHECKING:
+    from heatlens.site.site import Site
+
+#: From this many changed quarters on, the space of what they replace is freed at once.
+_MANY_QUARTERS = 96
+#: Small changes to a month are tidied up after this many of them.
+_REVISIONS_BETWEEN_TIDYING = 48
+#: Sums over another window differ in their last digits. That is no change.
+_SAME = {"rtol": 1e-11, "atol": 1e-11}
+
+
+@dataclass(frozen=True)
+class MonthTask:
+    start: pd.Timestamp
+    ranges: list[Span]
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Tasks that can run in any order or at once, and the marks to clear after them all."""
+
+    tasks: list[MonthTask]
+    marks: list[Mark]
+
+
+def refresh(site: "Site", plant: Plant, progress: Callable[[int, int], None] | None = None) -> int:
+    plan = plan_refresh(site, plant)
+    changed = 0
+    for done, task in enumerate(plan.tasks):
+        if progress:
+            progress(done, len(plan.tasks))
+        changed += refresh_month(site, plant, task)
+    site.marks.clear(plan.marks)
+    return changed
+
+
+def plan_refresh(site: "Site", plant: Plant) -> Plan:
+    marks = site.marks.of(plant.id)
+    stale = staleness(plant, site.source(plant), marks, site.ledger.overview(plant.id))
+    months = sorted({month for span in stale.ranges for month in months_between(*span)})
+    site.ledger.enter(plant.id, stale.whole_months, fingerprint="")
+    site.ledger.enter(plant.id, months, plant_fingerprint(plant))
+    return Plan([MonthTask(m, clip_ranges(stale.ranges, m, next_month(m))) for m in months], marks)
+
+
+def refresh_month(site: "Site", plant: Plant, task: MonthTask) -> int:
+    """Returns how many quarters have changed."""
+    changed, pending = 0, list(task.ranges)
+    while pending:
+        (month,) = site.ledger.months(plant.id, task.start, next_month(task.start))
+        if month.frozen:
+            break
+        if month.fingerprint != plant_fingerprint(plant):
+            pending = [(month.start, month.end)]
+        count = _rewrite(site, plant, month, *pending[0])
+        if count is not None:
+            changed += count
+            del pending[0]
+    return changed
+
+
+def analyse_stored(
+    site: "Site", plant: Plant, start: pd.Timestamp, end: pd.Timestamp
+) -> tuple[pd.DataFrame, list[Event]]:
+    """Rollups and events from the raw samples, in bounded memory."""
+    source = site.source(plant)
+    parts = [analyse_window(plant, source, *window) for window in source.windows(start, end)]
+    events = [event for part in parts for event in part.events]
+    return join_rollups(part.rollups for part in parts), events
+
+
+def visible_rows(stored: pd.DataFrame, month: Month) -> pd.DataFrame:
+    """The stored rows of current generations, as plain rollups."""
+    is_current = stored[GENERATION].to_numpy() == month.current[month.positions(stored.index)]
+    rows = (stored if is_current.all() else stored[is_current]).drop(columns=GENERATION)
+    return rows if rows.index.is_monotonic_increasing else rows.sort_index(kind="stable")
+
+
+def _rewrite(
+    site: "Site", plant: Plant, month: Month, start: pd.Timestamp, end: pd.Timestamp
+) -> int | None:
+    """Store what has changed in a range. None if another analysis got in between."""
+    rollups, events = analyse_stored(site, plant, start, end)
+    stored = site.store.read_rollups(plant.id, start, end)
+    changed = _changed_quarters(month, visible_rows(stored, month), rollups, start, end)
+    current = month.current.copy()
+    if len(changed):
+        seen = np.zeros_like(current)
+        np.maximum.at(seen, month.positions(stored.index), stored[GENERATION].to_numpy())
+        alike = len(changed) >= _MANY_QUARTERS
+        current[changed] = site.ledger.reserve(month, changed, seen[changed], alike)
+        positions = month.positions(rollups.index)
+        numbered = pd.concat(
+            [rollups, pd.Series(current[positions], rollups.index, name=GENERATION)], axis=1
+        )
+        site.store.write_rollups(plant.id, numbered[np.isin(positions, changed)])
+        current[np.setdiff1d(changed, positions)] *= -1
+    same_events = _same_events(site.ledger.events(plant.id, start, end), events)
+    replaced_events = None if same_events else (start, end, events)
+    if not site.ledger.commit(month, plant_fingerprint(plant), current, replaced_events):
+        return None
+    if len(changed):
+        _tidy(site, month, current, changed)
+    return len(changed)
+
+
+def _tidy(site: "Site", month: Month, current: Generations, changed: NDArray[np.int64]) -> None:
+    replaced = np.count_nonzero(month.current[changed])
+    emptied = (current[changed] < 0).any()
+    is_due = (month.revision + 1) % _REVISIONS_BETWEEN_TIDYING == 0
+    if replaced >= _MANY_QUARTERS or emptied or is_due:
+        site.store.discard_rollups(month.plant_id, pd.Series(abs(current), month.quarters))
+
+
+def _changed_quarters(
+    month: Month, old: pd.DataFrame, new: pd.DataFrame, start: pd.Timestamp, end: pd.Timestamp
+) -> NDArray[np.int64]:
+    """Their positions in the month."""
+    size = len(month.current)
+    old_positions, new_positions = month.positions(old.index), month.positions(new.index)
+    new_counts = np.bincount(new_positions, minlength=size)
+    differs = np.bincount(old_positions, minlength=size) != new_counts
+    inside = slice(month.position(start), month.position(end))
+    differs[inside] |= (month.current[inside] > 0) != (new_counts[inside] > 0)
+    old, new = old[~differs[old_positions]], new[~differs[new_positions]]
+    if len(new):
+        names = old.columns.union(new.columns, sort=False).drop(list(KEYS))
+        (old_keys, old_sums), (new_keys, new_sums) = _in_order(old, names), _in_order(new, names)
+        same = np.isclose(old_sums, new_sums, _SAME["rtol"], _SAME["atol"], equal_nan=True)
+        same_row = same.all(axis=1) & (old_keys == new_keys).all(axis=1)
+        differs[np.sort(month.positions(new.index))[~same_row]] = True
+    return np.flatnonzero(differs)
+
+
+def _in_order(rows: pd.DataFrame, names: pd.Index) -> tuple[NDArray[np.str_], NDArray[np.float64]]:
+    keys = np.column_stack([rows[key].to_numpy().astype(str) for key in KEYS])
+    order = np.lexsort((*keys.T, rows.index.values))
+    return keys[order], rows.reindex(columns=names).to_numpy(dtype=float)[order]
+
+
+def _same_events(old: Sequence[Event], new: Sequence[Event]) -> bool:
+    in_order = sorted(new, key=lambda event: (event.start, event.kind))
+    return len(old) == len(new) and all(map(_same_event, old, in_order))
+
+
+def _same_event(old: Event, new: Event) -> bool:
+    if (old.kind, old.start, old.end, *old.values) != (new.kind, new.start, new.end, *new.values):
+        return False
+    return all(
+        np.isclose(was, now, _SAME["rtol"], _SAME["atol"], equal_nan=True)
+        if isinstance(was, float) and isinstance(now, float)
+        else was == now
+        for was, now in zip(old.values.values(), new.values.values(), strict=True)
+    )

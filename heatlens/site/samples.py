@@ -1,0 +1,54 @@
+"""One plant's stored samples, as analysis reads them."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+from heatlens.analysis.rollups import QUARTER
+from heatlens.analysis.source import Direction
+from heatlens.store.protocol import EARLIEST, LATEST, Span, Store
+
+#: What is read at once: a good two weeks of 10-second data.
+ROWS_PER_WINDOW = 150_000
+
+
+@dataclass(frozen=True)
+class StoredSamples:
+    store: Store
+    plant_id: str
+
+    def read(self, start: pd.Timestamp, end: pd.Timestamp) -> pd.DataFrame:
+        return self.store.read_samples(self.plant_id, start, end)
+
+    def nearest(
+        self,
+        time: pd.Timestamp,
+        direction: Direction,
+        count: int,
+        columns: Sequence[str] | None = None,
+    ) -> pd.DataFrame:
+        return self.store.nearest_samples(self.plant_id, time, direction, count, columns)
+
+    def span(self) -> Span | None:
+        """The times of the first and the last row."""
+        first = self.nearest(EARLIEST, "after", 1, [])
+        last = self.nearest(LATEST, "before", 1, []) if len(first) else first
+        return (first.index[0], last.index[-1]) if len(last) else None
+
+    def windows(self, start: pd.Timestamp, end: pd.Timestamp) -> Iterator[Span]:
+        """A range cut at quarter hours into parts that each fit in memory."""
+        middle = (start + (end - start) / 2).floor(QUARTER)
+        is_short = end - start < 4 * QUARTER
+        if is_short or self.store.count_samples(self.plant_id, start, end) <= ROWS_PER_WINDOW:
+            yield start, end
+        else:
+            yield from self.windows(start, middle)
+            yield from self.windows(middle, end)
+
+    def frames(self) -> Iterator[pd.DataFrame]:
+        """Every row, a window at a time."""
+        if span := self.span():
+            for window in self.windows(span[0], span[1] + pd.Timedelta(1, "ns")):
+                if len(rows := self.read(*window)):
+                    yield rows

@@ -1,0 +1,223 @@
+"""A site: a folder with its settings, its plants and their stored history."""
+
+import os
+import sqlite3
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import ExitStack, closing
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from types import TracebackType
+
+import pandas as pd
+from filelock import FileLock, Timeout
+
+from heatlens.analysis.period import Event, Period
+from heatlens.errors import InputError
+from heatlens.plant.model import Plant
+from heatlens.plant.samples import merge_samples
+from heatlens.site.cache import SizedCache
+from heatlens.site.plants import PlantFolder
+from heatlens.site.samples import StoredSamples
+from heatlens.site.settings import Settings, StoreSettings, load_settings
+from heatlens.store import ledger, marks, version
+from heatlens.store.blocks import nanoseconds, utc_time
+from heatlens.store.embedded.store import EmbeddedStore
+from heatlens.store.errors import StoreUnavailable
+from heatlens.store.protocol import Span, Store
+from heatlens.store.state import postgres_state, sqlite_state
+
+_CACHE_BYTES = 192 * 2**20
+
+
+class Site:
+    """Safe to share between threads, and to open in several processes at once."""
+
+    def __init__(self, folder: Path, settings: Settings, alone: bool = False) -> None:
+        self.folder, self.settings = folder, settings
+        self.data_folder = folder / "data"
+        self.cache: SizedCache[tuple[pd.DataFrame, list[Event]]] = SizedCache(_CACHE_BYTES)
+        self._plants = PlantFolder(folder / "plants")
+        version.check_data_folder(self.data_folder)
+        (self.data_folder / "locks").mkdir(exist_ok=True)
+        with ExitStack() as opened:
+            opened.enter_context(closing(_announce(self.data_folder, alone)))
+            if url := settings.store.state:
+                self.state = postgres_state(url, f"{settings.path}: store.state")
+            else:
+                self.state = sqlite_state(self.data_folder / "state.sqlite")
+            opened.callback(self.state.close)
+            self._check_state()
+            self.marks, self.ledger = marks.Marks(self.state), ledger.Ledger(self.state)
+            self.store = open_store(self.data_folder, settings.store)
+            opened.callback(self.store.close)
+            self._opened = opened.pop_all()
+
+    def plants(self) -> dict[str, Plant]:
+        """By id. Follows edits, and leaves a broken file out."""
+        return self._plants.scan()[0]
+
+    def broken_plants(self) -> dict[Path, str]:
+        return self._plants.scan()[1]
+
+    def plant(self, id_or_path: str | Path) -> Plant:
+        """Text from a request must go through `plant_by_id`, which never takes it for a path."""
+        return self._plants.find(id_or_path)
+
+    def plant_by_id(self, plant_id: str) -> Plant | None:
+        return self._plants.get(plant_id)
+
+    def add_samples(self, plant: Plant, samples: pd.DataFrame) -> None:
+        """Store samples durably, and mark their range for `refresh`."""
+        self.add_batches([(plant.id, samples)])
+
+    def add_batches(self, batches: Iterable[tuple[str, pd.DataFrame]]) -> None:
+        """As `add_samples`, by plant id, with the commits shared among all the batches."""
+        frames: dict[str, list[pd.DataFrame]] = {}
+        for plant_id, samples in batches:
+            if len(samples):
+                frames.setdefault(plant_id, []).append(samples)
+        merged = {
+            i: parts[0] if len(parts) == 1 else merge_samples(parts) for i, parts in frames.items()
+        }
+        times_ns = {plant_id: nanoseconds(samples.index) for plant_id, samples in merged.items()}
+        if merged:
+            with self.marks.writing({i: (int(t.min()), int(t.max())) for i, t in times_ns.items()}):
+                self.store.write_samples(merged)
+
+    def refresh(
+        self, plant: Plant, wait: bool = True, progress: Callable[[int, int], None] | None = None
+    ) -> int:
+        """Analyse what new samples or a changed plant file affect. Returns the quarters changed.
+
+        Without `wait`, do nothing if this machine is refreshing the plant already.
+        """
+        from heatlens.site.refresh import refresh
+
+        try:
+            with self.lock(f"refresh-{plant.id}").acquire(blocking=wait):
+                return refresh(self, plant, progress)
+        except Timeout:
+            return 0
+
+    def period(
+        self,
+        plant: Plant,
+        start: pd.Timestamp,
+        end: pd.Timestamp,
+        columns: Sequence[str] | None = None,
+    ) -> Period:
+        """Always right, refreshed or not. With `columns`, only those rollups and no reference."""
+        from heatlens.site.periods import read_period
+
+        start, end = (edge.tz_convert("UTC").as_unit("ns") for edge in (start, end))
+        period = read_period(self, plant, start, end, columns)
+        if columns is not None:
+            return period
+        from heatlens.analysis.diagnosis.settings import reference_range
+
+        healthy = reference_range(plant)
+        reference = read_period(self, plant, *healthy) if healthy else None
+        return replace(period, reference=reference, elsewhere=partial(self.period, plant))
+
+    def source(self, plant: Plant) -> StoredSamples:
+        return StoredSamples(self.store, plant.id)
+
+    def span(self, plant: Plant) -> Span | None:
+        """The first and the last sample's time; the quarter's, where samples have expired."""
+        ends = list(self.source(plant).span() or ())
+        frozen = [heading for heading in self.ledger.overview(plant.id) if heading.frozen]
+        for heading in frozen[:1] + frozen[-1:]:
+            start = utc_time(heading.start_ns)
+            (month,) = self.ledger.months(plant.id, start, ledger.next_month(start))
+            ends += list(month.quarters[month.current > 0][[0, -1]])
+        return (min(ends), max(ends)) if ends else None
+
+    def revision(self, plant: Plant) -> str:
+        """Changes whenever a period of the plant may have."""
+        from heatlens.site.periods import revision_of
+
+        return revision_of(plant, self.marks.of(plant.id), self.ledger.overview(plant.id))
+
+    def lock(self, name: str) -> FileLock:
+        """A lock among this machine's threads and processes, which a crash releases."""
+        return FileLock(self.data_folder / "locks" / f"{name}.lock")
+
+    def close(self) -> None:
+        self._opened.close()
+
+    def __enter__(self) -> "Site":
+        return self
+
+    def __exit__(
+        self,
+        kind: type[BaseException] | None,
+        error: BaseException | None,
+        traceback: TracebackType | None,
+    ) -> None:
+        self.close()
+
+    def _check_state(self) -> None:
+        facts = version.read_facts(self.state)
+        version.refuse_newer(int(facts.get("format", 0)), "The state database")
+        self.state.ensure(marks.dirty_marks, ledger.rollup_months, ledger.events)
+        if "format" not in facts:
+            version.write_fact(self.state, "format", str(version.FORMAT_VERSION))
+        kind = store_kind(self.settings.store)
+        if facts.get("store") == kind:
+            return
+        with self.state.transaction() as connection:
+            tables = (marks.dirty_marks, ledger.rollup_months)
+            has_history = any(connection.execute(t.select().limit(1)).first() for t in tables)
+        if has_history and "store" in facts:
+            remedy = "Take this setting out, and run `heatlens move`."
+            raise self.settings.error(
+                "store.influxdb",
+                f"this site's history is in the {facts['store']} store. "
+                + (remedy if self.settings.store.influxdb else "Set the server's URL."),
+            )
+        version.write_fact(self.state, "store", kind)
+
+
+def open_site(folder: str | Path, alone: bool = False) -> Site:
+    """Open a site, making it if need be. With `alone`, nobody else may have it open."""
+    folder = Path(folder).absolute()
+    if folder.is_file():
+        raise InputError(f"{folder} is a file. A site is a folder.")
+    return Site(folder, load_settings(folder), alone)
+
+
+def store_kind(settings: StoreSettings) -> str:
+    return "InfluxDB" if settings.influxdb else "embedded"
+
+
+def open_store(data_folder: Path, settings: StoreSettings) -> Store:
+    if settings.influxdb is None:
+        return EmbeddedStore(data_folder / "store")
+    from heatlens.store.influx.client import InfluxClient
+    from heatlens.store.influx.store import InfluxStore
+
+    token, username, password = (
+        os.environ.get(f"HEATLENS_INFLUXDB_{name}") for name in ("TOKEN", "USERNAME", "PASSWORD")
+    )
+    return InfluxStore(
+        InfluxClient(settings.influxdb, settings.database, token, username, password)
+    )
+
+
+def _announce(data_folder: Path, alone: bool) -> sqlite3.Connection:
+    """Hold a shared or an exclusive lock. SQLite has both on every system."""
+    path = data_folder / "locks" / "open.lock"
+    try:
+        lock = sqlite3.connect(path, timeout=1, isolation_level=None, check_same_thread=False)
+    except sqlite3.Error as error:
+        raise StoreUnavailable(f"{path}: {error}. Check the folder's permissions.") from None
+    try:
+        lock.execute("PRAGMA journal_mode = OFF")  # nothing is written, so a full disk is no bar
+        lock.execute("BEGIN EXCLUSIVE" if alone else "BEGIN")
+        lock.execute("SELECT * FROM sqlite_master").fetchall()
+    except sqlite3.OperationalError:
+        lock.close()
+        remedy = "Stop `heatlens serve` first." if alone else "Wait for its move or restore to end."
+        raise InputError(f"{data_folder.parent} is in use. {remedy}") from None
+    return lock

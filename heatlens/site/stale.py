@@ -1,0 +1,65 @@
+"""Which of a plant's stored rollups no longer follow from its samples and its plant file."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+from heatlens.analysis.pipeline import affected_range, fingerprint
+from heatlens.analysis.rollups import QUARTER
+from heatlens.plant.model import Plant
+from heatlens.site.samples import StoredSamples
+from heatlens.store.blocks import utc_time
+from heatlens.store.ledger import Heading, months_between, next_month
+from heatlens.store.marks import Mark
+from heatlens.store.protocol import Span
+
+#: Marks closer than this are analysed as one range: cheaper than two beginnings.
+_JOINED_WITHIN = pd.Timedelta(hours=6)
+
+
+@dataclass(frozen=True)
+class Staleness:
+    #: Quarter-aligned and in order.
+    ranges: list[Span]
+    #: The months that must be analysed from end to end.
+    whole_months: list[pd.Timestamp]
+
+
+def plant_fingerprint(plant: Plant) -> str:
+    return plant.remember("stored fingerprint", lambda: fingerprint(plant))
+
+
+def staleness(
+    plant: Plant, source: StoredSamples, marks: Sequence[Mark], headings: Sequence[Heading]
+) -> Staleness:
+    wanted = plant_fingerprint(plant)
+    open_months = [heading for heading in headings if not heading.frozen]
+    whole = {utc_time(h.start_ns) for h in open_months if h.fingerprint != wanted}
+    if (whole or not open_months) and (span := source.span()):
+        # Another plant file can give figures in months that had none.
+        entered = {utc_time(heading.start_ns) for heading in headings}
+        whole |= set(months_between(*affected_range(plant, source, *span))) - entered
+    marked = join_ranges(((mark.first_ns, mark.last_ns) for mark in marks), _JOINED_WITHIN)
+    ranges = [affected_range(plant, source, first, last) for first, last in marked]
+    ranges += [(month, next_month(month)) for month in whole]
+    aligned = ((start.floor(QUARTER).value, end.ceil(QUARTER).value) for start, end in ranges)
+    return Staleness(join_ranges(aligned), sorted(whole))
+
+
+def join_ranges(
+    ranges_ns: Iterable[tuple[int, int]], within: pd.Timedelta | None = None
+) -> list[Span]:
+    reach_ns = within.value if within else 0
+    joined: list[list[int]] = []
+    for start_ns, end_ns in sorted(ranges_ns):
+        if joined and start_ns <= joined[-1][1] + reach_ns:
+            joined[-1][1] = max(joined[-1][1], end_ns)
+        else:
+            joined.append([start_ns, end_ns])
+    return [(utc_time(start_ns), utc_time(end_ns)) for start_ns, end_ns in joined]
+
+
+def clip_ranges(ranges: Iterable[Span], start: pd.Timestamp, end: pd.Timestamp) -> list[Span]:
+    clipped = ((max(first, start), min(last, end)) for first, last in ranges)
+    return [(first, last) for first, last in clipped if first < last]

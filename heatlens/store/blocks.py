@@ -1,0 +1,124 @@
+"""Frames as plain arrays, with numbers and text apart, as both stores keep them."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+from urllib.parse import quote, unquote
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+TEXT_SUFFIX = " (text)"
+
+# Percent-escapes for what a Parquet column or an InfluxDB field cannot be called, or what would
+# be taken for one of our own names. Ordinary names, "Humidity %" too, stay as they are.
+_AWKWARD_IN_NAME = re.compile(
+    r'%(?=[0-9A-Fa-f]{2})|[\\"\x00-\x1f\x7f]|^[_ ]|^t(?=ime\Z)|(?<= \(text)\)\Z| \Z'
+)
+_NO_NAME = "_unnamed"
+
+
+@dataclass(frozen=True)
+class Block:
+    """Rows of one set of columns. Where a cell has a text, its number is NaN."""
+
+    times_ns: NDArray[np.int64]
+    names: tuple[str, ...]
+    #: One row of this matrix for each name.
+    numbers: NDArray[np.float64]
+    #: For the columns that hold text: a str, or None, for each time.
+    texts: dict[str, NDArray[np.object_]] = field(default_factory=dict)
+
+
+def utc_index(times_ns: NDArray[np.int64]) -> pd.DatetimeIndex:
+    return pd.DatetimeIndex(times_ns.view("datetime64[ns]"), name="time").tz_localize("UTC")
+
+
+def nanoseconds(index: pd.Index) -> NDArray[np.int64]:
+    stamps: NDArray[Any] = np.asarray(index.values)
+    return stamps.astype("datetime64[ns]", copy=False).view(np.int64)
+
+
+def utc_time(time_ns: int) -> pd.Timestamp:
+    return pd.Timestamp(int(time_ns), unit="ns", tz="UTC")
+
+
+def block_of(frame: pd.DataFrame) -> Block:
+    names = tuple(frame.columns.tolist())
+    times_ns = nanoseconds(frame.index)
+    if all(dtype.kind in "fiub" for dtype in frame.dtypes.tolist()):
+        return Block(times_ns, names, frame.to_numpy(dtype=np.float64).T)
+    numbers = np.empty((len(names), len(frame)))
+    texts = {}
+    for position, (name, column) in enumerate(frame.items()):
+        if column.dtype.kind not in "fiub":
+            cells = column.to_numpy(dtype=object, na_value=np.nan)
+            is_text = np.fromiter((isinstance(cell, str) for cell in cells), bool, len(cells))
+            if is_text.any():
+                texts[str(name)] = np.where(is_text, cells, np.array(None))
+            numbers[position] = np.where(is_text, np.nan, cells)
+        else:
+            numbers[position] = column.to_numpy(dtype=np.float64)
+    return Block(times_ns, names, numbers, texts)
+
+
+def frame_of(blocks: Sequence[Block]) -> pd.DataFrame:
+    """The blocks' rows one after another, neither sorted nor merged."""
+    names = list(dict.fromkeys(name for block in blocks for name in block.names))
+    position_of = {name: position for position, name in enumerate(names)}
+    times_ns = np.concatenate([np.empty(0, np.int64), *(block.times_ns for block in blocks)])
+    numbers = np.empty((len(names), len(times_ns)))
+    texts: dict[str, NDArray[np.object_]] = {}
+    first = 0
+    for block in blocks:
+        rows = slice(first, first + len(block.times_ns))
+        if len(block.names) < len(names):
+            numbers[:, rows] = np.nan
+        numbers[[position_of[name] for name in block.names], rows] = block.numbers
+        for name, cells in block.texts.items():
+            if name not in texts:
+                texts[name] = np.full(len(times_ns), None, dtype=object)
+            texts[name][rows] = cells
+        first = rows.stop
+    frame = pd.DataFrame(numbers.T, index=utc_index(times_ns), columns=names, copy=False)
+    for name, cells in texts.items():
+        is_text = pd.notna(cells)
+        if is_text.any():
+            mixed = np.where(is_text, cells, numbers[position_of[name]])
+            frame[name] = pd.Series(mixed, index=frame.index, dtype=object)
+    return frame
+
+
+def field_name(column: str) -> str:
+    """The name under which a column's numbers are stored. Its text adds `TEXT_SUFFIX`."""
+    return _AWKWARD_IN_NAME.sub(percent_escape, column) or _NO_NAME
+
+
+def column_name(stored: str) -> str:
+    """The column that a stored field, of numbers or of text, belongs to."""
+    name = stored.removesuffix(TEXT_SUFFIX)
+    return "" if name == _NO_NAME else unquote(name)
+
+
+def percent_escape(match: re.Match[str]) -> str:
+    letter = match[0]
+    return f"%{ord(letter):02X}" if letter.isascii() else quote(letter)
+
+
+def block_from_fields(times_ns: NDArray[np.int64], fields: dict[str, NDArray[Any]]) -> Block:
+    """A block from stored fields: floats, or str and None under a name with `TEXT_SUFFIX`."""
+    names = tuple(dict.fromkeys(map(column_name, fields)))
+    position_of = {name: position for position, name in enumerate(names)}
+    numbers = np.empty((len(names), len(times_ns)))
+    texts = {}
+    for stored, values in fields.items():
+        name = column_name(stored)
+        if not stored.endswith(TEXT_SUFFIX):
+            numbers[position_of[name]] = values
+            continue
+        texts[name] = values
+        if stored.removesuffix(TEXT_SUFFIX) not in fields:
+            numbers[position_of[name]] = np.nan
+    return Block(times_ns, names, numbers, texts)

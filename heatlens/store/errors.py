@@ -1,0 +1,11 @@
+"""The two ways in which a store fails."""
+
+from heatlens.errors import HeatlensError
+
+
+class StoreUnavailable(HeatlensError):
+    """The store cannot be used now: it is down, busy or full. The same call may work later."""
+
+
+class StoreRejected(HeatlensError):
+    """The store will never take this request. Do not send it again unchanged."""

@@ -1,0 +1,255 @@
+"""The ledger: which generation of each quarter hour counts, and the events that go with them.
+
+New rollups reach the store under a generation that was never used for their quarter. They become
+visible, with their events, in the one transaction that makes that generation current.
+"""
+
+import json
+import zlib
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+import sqlalchemy as sa
+from numpy.typing import NDArray
+from sqlalchemy.dialects import postgresql, sqlite
+
+from heatlens.analysis.period import Event
+from heatlens.analysis.rollups import QUARTER
+from heatlens.store.blocks import nanoseconds, utc_time
+from heatlens.store.state import State
+
+Generations = NDArray[np.int64]
+
+_metadata = sa.MetaData()
+rollup_months = sa.Table(
+    "rollup_months",
+    _metadata,
+    sa.Column("plant_id", sa.String(64), primary_key=True),
+    sa.Column("start_ns", sa.BigInteger, primary_key=True, autoincrement=False),
+    #: Of the plant file that the whole month was analysed with; empty until it has been.
+    sa.Column("fingerprint", sa.Text, nullable=False, default=""),
+    #: Counts analyses, so that one that was overtaken can tell.
+    sa.Column("version", sa.BigInteger, nullable=False, default=0),
+    #: Counts the analyses that changed something.
+    sa.Column("revision", sa.BigInteger, nullable=False, default=0),
+    #: Its raw samples have expired, so its rollups are final.
+    sa.Column("frozen", sa.Boolean, nullable=False, default=False),
+    sa.Column("current", sa.LargeBinary, nullable=False, default=b""),
+    sa.Column("issued", sa.LargeBinary, nullable=False, default=b""),
+)
+events = sa.Table(
+    "events",
+    _metadata,
+    sa.Column("plant_id", sa.String(64), nullable=False),
+    sa.Column("start_ns", sa.BigInteger, nullable=False),
+    sa.Column("end_ns", sa.BigInteger, nullable=False),
+    sa.Column("kind", sa.Text, nullable=False),
+    sa.Column("figures", sa.Text, nullable=False),
+    sa.Index("events_by_start", "plant_id", "start_ns"),
+)
+_month = rollup_months.c
+_OVERVIEW = sa.select(_month.start_ns, _month.fingerprint, _month.revision, _month.frozen).where(
+    _month.plant_id == sa.bindparam("plant_id")
+)
+
+
+class Heading(NamedTuple):
+    start_ns: int
+    fingerprint: str
+    revision: int
+    frozen: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Month:
+    """One plant's calendar month, in UTC."""
+
+    plant_id: str
+    start: pd.Timestamp
+    fingerprint: str
+    version: int
+    revision: int
+    frozen: bool
+    #: For each quarter: 0 if it never had rollups, and negative if that generation has none.
+    current: Generations
+
+    @property
+    def end(self) -> pd.Timestamp:
+        return next_month(self.start)
+
+    @property
+    def quarters(self) -> pd.DatetimeIndex:
+        return pd.date_range(self.start, periods=len(self.current), freq=QUARTER, unit="ns")
+
+    def positions(self, index: pd.Index) -> NDArray[np.int64]:
+        return (nanoseconds(index) - self.start.value) // QUARTER.value
+
+    def position(self, time: pd.Timestamp) -> int:
+        return (time.value - self.start.value) // QUARTER.value
+
+
+def month_of(time: pd.Timestamp) -> pd.Timestamp:
+    in_utc = time.tz_convert("UTC")
+    return pd.Timestamp(in_utc.year, in_utc.month, 1, tz="UTC").as_unit("ns")
+
+
+def next_month(start: pd.Timestamp) -> pd.Timestamp:
+    return start + pd.Timedelta(days=start.days_in_month)
+
+
+def months_between(start: pd.Timestamp, end: pd.Timestamp) -> list[pd.Timestamp]:
+    """The start of each month that a range touches."""
+    months, month = [], month_of(start)
+    while start < end and month < end:
+        months.append(month)
+        month = next_month(month)
+    return months
+
+
+class Ledger:
+    def __init__(self, state: State) -> None:
+        self._state = state
+
+    def overview(self, plant_id: str) -> list[Heading]:
+        with self._state.transaction() as connection:
+            rows = connection.execute(_OVERVIEW, {"plant_id": plant_id}).all()
+        return sorted(Heading(*row) for row in rows)
+
+    def months(self, plant_id: str, start: pd.Timestamp, end: pd.Timestamp) -> list[Month]:
+        """The months of a range that are in the ledger."""
+        query = rollup_months.select().where(
+            _month.plant_id == plant_id,
+            _month.start_ns >= month_of(start).value,
+            _month.start_ns < end.value,
+        )
+        with self._state.transaction() as connection:
+            rows = connection.execute(query.order_by(_month.start_ns)).all()
+        return [
+            Month(
+                plant_id,
+                utc_time(row.start_ns),
+                row.fingerprint,
+                row.version,
+                row.revision,
+                row.frozen,
+                _unpack(row.current, utc_time(row.start_ns)),
+            )
+            for row in rows
+        ]
+
+    def enter(self, plant_id: str, starts: Iterable[pd.Timestamp], fingerprint: str) -> None:
+        """Add months, with no rollups, unless they are there."""
+        dialect = sqlite if self._state.path else postgresql
+        rows = [
+            {"plant_id": plant_id, "start_ns": start.value, "fingerprint": fingerprint}
+            for start in starts
+        ]
+        if rows:
+            with self._state.transaction() as connection:
+                connection.execute(dialect.insert(rollup_months).on_conflict_do_nothing(), rows)
+
+    def invalidate(self, plant_id: str) -> None:
+        """Make every month that can be analysed again stale."""
+        update = rollup_months.update().where(_month.plant_id == plant_id, ~_month.frozen)
+        with self._state.transaction() as connection:
+            connection.execute(update.values(fingerprint="", version=_month.version + 1))
+
+    def reserve(
+        self, month: Month, positions: NDArray[np.int64], seen: Generations, alike: bool
+    ) -> Generations:
+        """Issue a new generation for some quarters, above any `seen` for them in the store.
+
+        Counting for each quarter keeps the numbers, which are tags in InfluxDB, few. With `alike`
+        they all get one number, so that what they replace can be deleted in one stroke.
+        """
+        with self._state.transaction() as connection:
+            # Writing first takes the row's lock.
+            connection.execute(_update(month).values(issued=_month.issued))
+            packed = connection.execute(sa.select(_month.issued).where(_is(month))).scalar_one()
+            issued = _unpack(packed, month.start)
+            generations = np.maximum(issued[positions], seen) + 1
+            issued[positions] = generations.max() if alike else generations
+            connection.execute(_update(month).values(issued=_pack(issued)))
+        return issued[positions]
+
+    def commit(
+        self,
+        month: Month,
+        fingerprint: str,
+        current: Generations,
+        replaced_events: tuple[pd.Timestamp, pd.Timestamp, Sequence[Event]] | None,
+    ) -> bool:
+        """Make an analysis visible. False if another has been committed since `month` was read."""
+        changed = replaced_events is not None or not np.array_equal(current, month.current)
+        update = _update(month).where(_month.version == month.version)
+        update = update.values(
+            fingerprint=fingerprint,
+            version=month.version + 1,
+            revision=month.revision + changed,
+            current=_pack(current),
+        )
+        with self._state.transaction() as connection:
+            if not connection.execute(update).rowcount:
+                return False
+            if replaced_events is not None:
+                start, end, found = replaced_events
+                connection.execute(events.delete().where(_starting(month.plant_id, start, end)))
+                if found:
+                    rows = [_event_row(month.plant_id, event) for event in found]
+                    connection.execute(events.insert(), rows)
+        return True
+
+    def freeze(self, month: Month) -> bool:
+        """Declare a month's rollups final. False if it has been analysed since it was read."""
+        update = _update(month).where(_month.version == month.version)
+        with self._state.transaction() as connection:
+            result = connection.execute(update.values(frozen=True, version=month.version + 1))
+            return bool(result.rowcount)
+
+    def events(self, plant_id: str, start: pd.Timestamp, end: pd.Timestamp) -> list[Event]:
+        query = events.select().where(_starting(plant_id, start, end))
+        with self._state.transaction() as connection:
+            rows = connection.execute(query.order_by(events.c.start_ns, events.c.kind)).all()
+        return [
+            Event(kind, utc_time(start_ns), utc_time(end_ns), json.loads(figures))
+            for _, start_ns, end_ns, kind, figures in rows
+        ]
+
+
+def _is(month: Month) -> sa.ColumnElement[bool]:
+    return sa.and_(_month.plant_id == month.plant_id, _month.start_ns == month.start.value)
+
+
+def _update(month: Month) -> sa.Update:
+    return rollup_months.update().where(_is(month))
+
+
+def _starting(plant_id: str, start: pd.Timestamp, end: pd.Timestamp) -> sa.ColumnElement[bool]:
+    return sa.and_(
+        events.c.plant_id == plant_id,
+        events.c.start_ns >= start.value,
+        events.c.start_ns < end.value,
+    )
+
+
+def _event_row(plant_id: str, event: Event) -> dict[str, Any]:
+    return {
+        "plant_id": plant_id,
+        "start_ns": event.start.value,
+        "end_ns": event.end.value,
+        "kind": event.kind,
+        "figures": json.dumps(event.values, default=lambda number: number.item()),
+    }
+
+
+def _pack(generations: Generations) -> bytes:
+    return zlib.compress(generations.astype("<i4").tobytes())
+
+
+def _unpack(packed: bytes, start: pd.Timestamp) -> Generations:
+    if not packed:
+        return np.zeros((next_month(start) - start) // QUARTER, dtype=np.int64)
+    return np.frombuffer(zlib.decompress(packed), "<i4").astype(np.int64)

@@ -1,0 +1,94 @@
+"""Dirty marks: the ranges whose samples have changed since they were last analysed.
+
+A writer opens a mark before it writes, so that no crash can leave samples unmarked, and settles
+it afterwards. Analysis clears only the marks that were settled before it began to read.
+"""
+
+import threading
+import time
+import uuid
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import NamedTuple
+
+import sqlalchemy as sa
+
+from heatlens.store.state import State
+
+#: A mark left open for this long belongs to a write that has failed, or to a dead process.
+ABANDONED_AFTER_S = 900
+
+dirty_marks = sa.Table(
+    "dirty_marks",
+    sa.MetaData(),
+    sa.Column("id", sa.BigInteger().with_variant(sa.Integer, "sqlite"), primary_key=True),
+    sa.Column("plant_id", sa.String(64), nullable=False),
+    sa.Column("first_ns", sa.BigInteger, nullable=False),
+    sa.Column("last_ns", sa.BigInteger, nullable=False),
+    #: Who is still writing; empty once the mark is settled.
+    sa.Column("writer", sa.String(64), nullable=False),
+    sa.Column("opened_s", sa.BigInteger, nullable=False),
+    sa.Index("dirty_marks_by_plant", "plant_id", "writer"),
+    sqlite_autoincrement=True,
+)
+_column = dirty_marks.c
+_INSERT = dirty_marks.insert()
+_DELETE_OWN = dirty_marks.delete().where(
+    _column.plant_id == sa.bindparam("plant_id"),
+    _column.writer == sa.bindparam("writer"),
+    _column.first_ns >= sa.bindparam("first_ns"),
+    _column.last_ns <= sa.bindparam("last_ns"),
+)
+_SELECT = dirty_marks.select().where(_column.plant_id == sa.bindparam("plant_id"))
+
+
+class Mark(NamedTuple):
+    id: int
+    first_ns: int
+    last_ns: int
+    #: Whether its write is over, so that an analysis that starts now sees all of it.
+    is_settled: bool
+
+
+class Marks:
+    def __init__(self, state: State) -> None:
+        self._state = state
+        self._token = uuid.uuid4().hex
+
+    @contextmanager
+    def writing(self, ranges: Mapping[str, tuple[int, int]]) -> Iterator[None]:
+        """Mark each plant's first and last nanosecond around a write."""
+        writer = f"{self._token}:{threading.get_ident()}"
+        opened = [
+            {
+                "plant_id": plant_id,
+                "first_ns": first_ns,
+                "last_ns": last_ns,
+                "writer": writer,
+                "opened_s": int(time.time()),
+            }
+            for plant_id, (first_ns, last_ns) in ranges.items()
+        ]
+        with self._state.transaction() as connection:
+            connection.execute(_DELETE_OWN, opened)  # a retry replaces its failed attempt's mark
+            connection.execute(_INSERT, opened)
+        yield
+        with self._state.transaction() as connection:
+            connection.execute(_DELETE_OWN, opened)
+            connection.execute(_INSERT, [mark | {"writer": ""} for mark in opened])
+
+    def of(self, plant_id: str) -> list[Mark]:
+        long_ago_s = time.time() - ABANDONED_AFTER_S
+        with self._state.transaction() as connection:
+            rows = connection.execute(_SELECT, {"plant_id": plant_id}).all()
+        return [
+            Mark(mark_id, first_ns, last_ns, not writer or opened_s < long_ago_s)
+            for mark_id, _, first_ns, last_ns, writer, opened_s in rows
+        ]
+
+    def clear(self, marks: Sequence[Mark]) -> None:
+        """Forget the settled ones among marks that have been analysed."""
+        if settled := [{"mark": mark.id} for mark in marks if mark.is_settled]:
+            with self._state.transaction() as connection:
+                delete = dirty_marks.delete().where(_column.id == sa.bindparam("mark"))
+                connection.execute(delete, settled)

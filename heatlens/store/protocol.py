@@ -1,0 +1,70 @@
+"""What Heatlens asks of a store. Every method is safe to call from any thread or process."""
+
+from collections.abc import Mapping, Sequence
+from typing import Protocol
+
+import pandas as pd
+
+from heatlens.analysis.source import Direction
+
+#: Bounds that lie outside any sample's time.
+EARLIEST = pd.Timestamp("1678-01-01", tz="UTC").as_unit("ns")
+LATEST = pd.Timestamp("2262-01-01", tz="UTC").as_unit("ns")
+
+Span = tuple[pd.Timestamp, pd.Timestamp]
+
+
+class Store(Protocol):
+    """Raw samples, and rollups that are only ever added, each row under a generation.
+
+    Ranges are start <= time < end. Which generation of a quarter counts is not the store's
+    business: the state database says so.
+    """
+
+    def write_samples(self, batches: Mapping[str, pd.DataFrame]) -> None:
+        """Durably add samples, by plant id. A later value of a cell wins; NaN never does."""
+
+    def read_samples(
+        self,
+        plant_id: str,
+        start: pd.Timestamp,
+        end: pd.Timestamp,
+        columns: Sequence[str] | None = None,
+    ) -> pd.DataFrame:
+        """Every row of the range. A column with no sample in the range may be left out."""
+
+    def nearest_samples(
+        self,
+        plant_id: str,
+        time: pd.Timestamp,
+        direction: Direction,
+        count: int,
+        columns: Sequence[str] | None = None,
+    ) -> pd.DataFrame:
+        """As `SampleSource.nearest`."""
+
+    def count_samples(self, plant_id: str, start: pd.Timestamp, end: pd.Timestamp) -> int:
+        """About how many rows the range holds, and 0 only if it holds none."""
+
+    def drop_samples(self, plant_id: str, start: pd.Timestamp, end: pd.Timestamp) -> None:
+        """Delete the rows of a range."""
+
+    def columns(self, plant_id: str) -> list[str]:
+        """The plant's raw columns, each as it was first spelt."""
+
+    def plant_ids(self) -> list[str]:
+        """Every plant that has samples."""
+
+    def write_rollups(self, plant_id: str, rollups: pd.DataFrame) -> None:
+        """Durably add rollups with a `generation` column. A quarter takes each generation once."""
+
+    def read_rollups(self, plant_id: str, start: pd.Timestamp, end: pd.Timestamp) -> pd.DataFrame:
+        """The rollups of every generation, in any order, with their `generation` column."""
+
+    def discard_rollups(self, plant_id: str, current: "pd.Series[int]") -> None:
+        """Free what space it can of rows older than the `current` generation of their quarter.
+
+        `current` lists every quarter of one calendar month, in UTC.
+        """
+
+    def close(self) -> None: ...

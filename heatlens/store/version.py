@@ -1,0 +1,57 @@
+"""The version of everything that a site stores, and what else the state says about the site."""
+
+import json
+from pathlib import Path
+
+import sqlalchemy as sa
+
+from heatlens.errors import InputError
+from heatlens.store.durable import replacing
+from heatlens.store.state import State
+
+FORMAT_VERSION = 1
+
+site_facts = sa.Table(
+    "site_facts",
+    sa.MetaData(),
+    sa.Column("name", sa.String(64), primary_key=True),
+    sa.Column("value", sa.Text, nullable=False),
+)
+
+
+def refuse_newer(version: int, origin: str | Path) -> None:
+    if version > FORMAT_VERSION:
+        raise InputError(
+            f"{origin}: a newer Heatlens wrote this, in format {version}. This one reads up to "
+            f"format {FORMAT_VERSION}. Upgrade Heatlens."
+        )
+
+
+def check_data_folder(folder: Path) -> None:
+    """Stamp a new folder with the format, and refuse a newer one before anything is touched."""
+    path = folder / "format.json"
+    if not path.exists():
+        folder.mkdir(parents=True, exist_ok=True)
+        with replacing(path) as file:
+            file.write(json.dumps({"format": FORMAT_VERSION}).encode() + b"\n")
+    try:
+        version = int(json.loads(path.read_bytes())["format"])
+    except (ValueError, KeyError, TypeError):
+        raise InputError(f"{path}: not a Heatlens format file. Restore a backup.") from None
+    refuse_newer(version, path)
+
+
+def read_facts(state: State) -> dict[str, str]:
+    state.ensure(site_facts)
+    with state.transaction() as connection:
+        return {name: value for name, value in connection.execute(site_facts.select())}  # noqa: C416
+
+
+def write_fact(state: State, name: str, value: str) -> None:
+    update = site_facts.update().where(site_facts.c.name == name).values(value=value)
+    try:
+        with state.transaction() as connection:
+            if not connection.execute(update).rowcount:
+                connection.execute(site_facts.insert().values(name=name, value=value))
+    except sa.exc.IntegrityError:  # another process inserted it first
+        write_fact(state, name, value)
