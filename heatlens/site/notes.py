@@ -1,0 +1,67 @@
+"""Notes on a plant's timeline, such as "filter cleaned"."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+import sqlalchemy as sql
+
+from heatlens.errors import InputError
+from heatlens.site import Site
+
+LONGEST_NOTE = 500
+
+NOTES = sql.Table(
+    "notes",
+    sql.MetaData(),
+    sql.Column("id", sql.Integer, primary_key=True, autoincrement=True),
+    sql.Column("plant_id", sql.String(64), nullable=False, index=True),
+    sql.Column("time_s", sql.BigInteger, nullable=False),
+    sql.Column("author", sql.String(64), nullable=False),
+    sql.Column("text", sql.Text, nullable=False),
+    # A stale page must not delete a newer note that was given a deleted one's id.
+    sqlite_autoincrement=True,
+)
+
+
+@dataclass(frozen=True)
+class Note:
+    id: int
+    time: pd.Timestamp
+    author: str
+    text: str
+
+
+def add_note(site: Site, plant_id: str, time: pd.Timestamp, author: str, text: str) -> None:
+    text = " ".join(text.replace("\0", " ").split())
+    if not text:
+        raise InputError("The note is empty. Write what happened.")
+    if len(text) > LONGEST_NOTE:
+        raise InputError(f"The note has {len(text)} characters. Shorten it to {LONGEST_NOTE}.")
+    site.state.ensure(NOTES)
+    row = {"plant_id": plant_id, "time_s": int(time.timestamp()), "author": author, "text": text}
+    with site.state.transaction() as connection:
+        connection.execute(NOTES.insert().values(row))
+
+
+def list_notes(site: Site, plant_id: str, start: pd.Timestamp, end: pd.Timestamp) -> list[Note]:
+    """A plant's notes from `start` up to `end`, oldest first."""
+    site.state.ensure(NOTES)
+    query = NOTES.select().where(
+        NOTES.c.plant_id == plant_id,
+        NOTES.c.time_s >= int(start.timestamp()),
+        NOTES.c.time_s < int(end.timestamp()),
+    )
+    with site.state.transaction() as connection:
+        rows = connection.execute(query.order_by(NOTES.c.time_s, NOTES.c.id)).all()
+    return [
+        Note(row.id, pd.Timestamp(row.time_s, unit="s", tz="UTC"), row.author, row.text)
+        for row in rows
+    ]
+
+
+def delete_note(site: Site, plant_id: str, note_id: int) -> None:
+    site.state.ensure(NOTES)
+    with site.state.transaction() as connection:
+        connection.execute(
+            NOTES.delete().where(NOTES.c.plant_id == plant_id, NOTES.c.id == note_id)
+        )
