@@ -18,7 +18,7 @@ def command(
     if not sheets:
         raise found.error(
             "design",
-            "the plant has no design. Add [design.datasheet] or [design.cycle]; see docs/design.md.",
+            "the plant has none. Add [design.datasheet] or [design.cycle]; see docs/design.md.",
         )
     if as_json:
         figures = {sheet.key: sheet.figures for sheet in sheets}

@@ -1,0 +1,1 @@
+"""Heat exchangers: their balances, and their rating from geometry."""

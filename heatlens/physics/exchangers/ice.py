@@ -1,0 +1,61 @@
+"""Ice that grows on a submerged evaporator tube."""
+
+from math import log, pi
+
+from pydantic import PositiveFloat
+
+from heatlens.physics.exchangers.tubes import Tube
+
+ICE_DENSITY_KG_M3 = 916.8
+MELTING_HEAT_KJ_KG = 333.5
+ICE_CONDUCTIVITY_W_MK = 2.21
+
+
+class IceTubes(Tube):
+    """Refrigerant film, wall, ice and water film lie in series, and all heat becomes ice."""
+
+    #: Of one evaporator.
+    tube_length_m: PositiveFloat
+    refrigerant_film_w_m2k: PositiveFloat
+    water_film_w_m2k: PositiveFloat
+
+    def ice_kg(self, thickness_mm: float) -> float:
+        section_m2 = pi * (self._radius_m(thickness_mm) ** 2 - self._radius_m(0) ** 2)
+        return ICE_DENSITY_KG_M3 * section_m2 * self.tube_length_m
+
+    def surface_m2(self, thickness_mm: float) -> float:
+        return 2 * pi * self._radius_m(thickness_mm) * self.tube_length_m
+
+    def ua_kw_k(self, thickness_mm: float) -> float:
+        """From the refrigerant to the pool."""
+        radius_m = self._radius_m(thickness_mm)
+        ice = log(radius_m / self._radius_m(0)) / ICE_CONDUCTIVITY_W_MK
+        resistance = self._inside + ice + 1 / (self.water_film_w_m2k * radius_m)
+        return 2 * pi * self.tube_length_m / resistance / 1000
+
+    def hours_to_grow(self, thickness_mm: float, difference_k: float) -> float:
+        """The integral of latent heat times resistance, from the bare tube outwards."""
+        bare_m, radius_m = self._radius_m(0), self._radius_m(thickness_mm)
+        half_ring_m2 = (radius_m**2 - bare_m**2) / 2
+        ice = (radius_m**2 * log(radius_m / bare_m) - half_ring_m2) / (2 * ICE_CONDUCTIVITY_W_MK)
+        integral = self._inside * half_ring_m2 + ice + (radius_m - bare_m) / self.water_film_w_m2k
+        return ICE_DENSITY_KG_M3 * 1000 * MELTING_HEAT_KJ_KG * integral / difference_k / 3600
+
+    def thickness_mm(self, hours: float, difference_k: float) -> float:
+        thin_mm, thick_mm = 0.0, 2000.0
+        while thick_mm - thin_mm > 1e-6:
+            middle_mm = (thin_mm + thick_mm) / 2
+            if self.hours_to_grow(middle_mm, difference_k) < hours:
+                thin_mm = middle_mm
+            else:
+                thick_mm = middle_mm
+        return thin_mm
+
+    def _radius_m(self, thickness_mm: float) -> float:
+        return (self.outer_mm / 2 + thickness_mm) / 1000
+
+    @property
+    def _inside(self) -> float:
+        """Refrigerant film and wall, times 2 pi, for a metre of tube: m K/W."""
+        film = 1 / (self.refrigerant_film_w_m2k * self.inner_mm / 2000)
+        return film + self.wall_m2k_w / self._radius_m(0)
