@@ -60,6 +60,9 @@ def _heating(quarters: Quarters) -> list[Duty]:
     heat_kwh = quarters.sum("paired:heat_kwh")
     electricity_kwh = quarters.sum("paired:electricity_kwh")
     seconds = _seconds_where(quarters, "paired:heat_kwh")
+    if quarters.plant.kind == "refrigeration":
+        # Its electricity is bought for the cooling, and is counted there.
+        return [Duty("recovery", heat_kwh, quarters.zeros(), seconds, uncertainty)]
     return [Duty(service, heat_kwh, electricity_kwh, seconds, uncertainty)]
 
 
@@ -69,6 +72,15 @@ def _cooling(quarters: Quarters) -> list[Duty]:
     cooling_kwh = quarters.sum("paired:cooling_kwh")
     electricity_kwh = quarters.sum("paired:cooling_electricity_kwh")
     seconds = _seconds_where(quarters, "paired:cooling_kwh")
+    if not quarters.has("paired:heat_kwh"):
+        # With no heating to carry it, standby is a cost of cooling.
+        rollups = quarters.period.rollups
+        idle = (rollups["mode"] == "standby") & column(rollups, "paired:cooling_kwh").isna()
+        idle_kwh, idle_seconds = (
+            quarters.from_rows(column(rollups, f"electricity:{sum_}").where(idle).to_numpy())
+            for sum_ in ("kwh", "seconds")
+        )
+        electricity_kwh, seconds = electricity_kwh + idle_kwh, seconds + idle_seconds
     uncertainty = meter_uncertainty(quarters, "cooling")
     return [Duty("cooling", cooling_kwh, electricity_kwh, seconds, uncertainty)]
 
