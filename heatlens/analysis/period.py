@@ -1,5 +1,6 @@
 """What analysis leaves behind, and all that summaries, diagnosis and reports work from."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
@@ -52,6 +53,8 @@ class Period:
     events: list[Event] = field(default_factory=list)
     #: The plant's healthy reference period, where the plant file names one.
     reference: "Period | None" = None
+    #: Gives any other period of this plant, from a start and an end.
+    elsewhere: "Callable[[pd.Timestamp, pd.Timestamp], Period] | None" = None
 
     @property
     def seconds(self) -> float:

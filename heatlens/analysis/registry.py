@@ -45,9 +45,7 @@ SHEETS: tuple[str, ...] = (
 )
 
 #: Plant -> None. Each validates its own sections of the plant file.
-CHECKS: tuple[str, ...] = (
-    "analysis.savings:check",
-)
+CHECKS: tuple[str, ...] = ("analysis.savings:check",)
 
 
 @cache

@@ -10,8 +10,21 @@ from numpy.typing import NDArray
 
 from heatlens.analysis.period import Event
 from heatlens.analysis.rollups import MODES
-from heatlens.analysis.tracks import SECOND_NS, Flags, Floats, Positions, Stamps, Track
+from heatlens.analysis.tracks import SECOND_NS, Flags, Floats, Positions, Stamps, Track, stretches
 from heatlens.plant.model import Plant
+
+
+@dataclass(frozen=True, eq=False)
+class Meter:
+    """One flow of energy, from whichever of counter, power and flow rate is there."""
+
+    #: Per interval.
+    kwh: Floats
+    kw: Track
+    #: Per interval, the length of the counter's step where `kw` is only that step's mean; else 0.
+    blur_s: Floats
+    #: Per interval, the part of `kwh` that a counter's difference spread over a gap.
+    spread_kwh: Floats | None = None
 
 
 @dataclass(eq=False)
@@ -31,15 +44,20 @@ class Trace:
     sums: dict[str, Floats] = field(default_factory=dict)
     #: Per channel, the value at each point where it has an accepted sample; else NaN.
     readings: dict[str, Floats] = field(default_factory=dict)
+    #: As metered, before cooling is told from heat: "heat", or "NAME.heat" for a component.
+    meters: dict[str, Meter] = field(default_factory=dict)
     events: list[Event] = field(default_factory=list)
     #: Per interval, a position in `MODES`.
     mode: NDArray[np.int8] = field(init=False)
     #: Per interval, whether the compressor has settled in its ordinary work.
     steady: Flags = field(init=False)
+    #: Per interval, whether electricity goes to cooling's account; standby can too.
+    cools: Flags = field(init=False)
 
     def __post_init__(self) -> None:
         self.mode = np.zeros(len(self), dtype=np.int8)
         self.steady = np.zeros(len(self), dtype=bool)
+        self.cools = np.zeros(len(self), dtype=bool)
 
     def __len__(self) -> int:
         return len(self.time_ns)
@@ -58,6 +76,15 @@ class Trace:
         track = self.signals.get(signal)
         return track.mean if track else np.full(len(self), np.nan)
 
+    def is_on(self, flag: str) -> Flags:
+        track = self.signals.get(flag)
+        return track.end > 0 if track else np.zeros(len(self), dtype=bool)
+
+    def count(self, column: str, positions: Positions) -> None:
+        """Add one to a sum at each of some points."""
+        counts = self.sums.setdefault(column, np.full(len(self), np.nan))
+        counts[positions] = np.nan_to_num(counts[positions]) + 1
+
     def in_modes(self, modes: Iterable[str]) -> Flags:
         return np.isin(MODES, list(modes))[self.mode]
 
@@ -71,3 +98,14 @@ class Trace:
     def shifted(self, positions: Positions, by_ns: int) -> Positions:
         """The first point at or after each position's time plus `by_ns`."""
         return self.time_ns.searchsorted(self.times_ns(positions) + by_ns)
+
+    def summed(self, amounts: Floats | Flags, starts: Positions, stops: Positions) -> Floats:
+        """The sum of per-interval amounts over each range. Unknown amounts count as nothing."""
+        running = np.concatenate([[0.0], np.cumsum(np.nan_to_num(amounts))])
+        return running[stops] - running[starts]
+
+    def bridged(self, flags: Flags, shorter_than_ns: int) -> tuple[Positions, Positions]:
+        """The stretches of true values, joined across short breaks."""
+        starts, stops = stretches(flags)
+        apart = self.times_ns(starts[1:]) - self.times_ns(stops[:-1]) >= shorter_than_ns
+        return np.append(starts[:1], starts[1:][apart]), np.append(stops[:-1][apart], stops[-1:])

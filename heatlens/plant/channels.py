@@ -46,6 +46,8 @@ class Mapping(Section):
     stamp: Literal["end", "start"] = "end"
     rollover: PositiveFloat | None = None
     exchanges: tuple[MeterExchange, ...] = ()
+    #: For a counter: the fastest rise that is believed.
+    max_kw: PositiveFloat | None = None
     #: For a flag: the values that mean "on". Everything else is then "off".
     on: Annotated[tuple[float | str, ...], BeforeValidator(one_or_many)] = ()
     #: Limits of a believable reading, in the clean unit.
@@ -87,7 +89,7 @@ def _check_mapping(name: str, mapping: Mapping) -> None:
         raise key_error(f"{name}.scale", "a scale of 0 would erase every reading. Remove it.")
     if len(mapping.columns) > 1 and channel.quantity not in ("power", "energy", "flow", "flag"):
         raise key_error(f"{name}.column", "only meters and flags can be summed. Name one column.")
-    only_for = {"counter": "energy", "stamp": "energy", "exchanges": "energy", "on": "flag"}
+    only_for = dict.fromkeys(["counter", "stamp", "exchanges", "max_kw"], "energy") | {"on": "flag"}
     for option, quantity in only_for.items():
         if option in mapping.model_fields_set and channel.quantity != quantity:
             raise key_error(f"{name}.{option}", f"only {quantity} channels take this. Remove it.")

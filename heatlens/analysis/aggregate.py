@@ -1,0 +1,90 @@
+"""Turn a trace into quarter-hour rollups."""
+
+import numpy as np
+import pandas as pd
+
+from heatlens.analysis.rollups import MODES, QUARTER, empty_rollups
+from heatlens.analysis.trace import Trace
+from heatlens.analysis.tracks import Flags, Floats, Track
+
+_ROWS_PER_QUARTER = 2 * len(MODES)
+
+
+class _Rows:
+    """Reduces per-interval values to one for each quarter, mode and steadiness."""
+
+    def __init__(self, trace: Trace, window: slice) -> None:
+        self._window = window
+        quarters = trace.time_ns[window] // QUARTER.value
+        keys = quarters * _ROWS_PER_QUARTER + 2 * trace.mode[window] + trace.steady[window]
+        # Equal keys come in long runs, so the runs are reduced first and sorted after.
+        self._runs = np.flatnonzero(np.append(True, keys[1:] != keys[:-1]))
+        self._order = np.argsort(keys[self._runs], kind="stable")
+        self.keys, self._rows = np.unique(keys[self._runs][self._order], return_index=True)
+
+    def reduce(self, operation: np.ufunc, values: Floats | Flags) -> Floats:
+        runs = operation.reduceat(values[self._window], self._runs)
+        reduced: Floats = operation.reduceat(runs[self._order], self._rows)
+        return reduced
+
+    def sum(self, values: Floats) -> Floats:
+        """NaN only where nothing is known."""
+        whole = self.reduce(np.add, values)
+        if not np.isnan(whole).any():
+            return whole
+        known = ~np.isnan(values)
+        partial = self.reduce(np.add, np.where(known, values, 0.0))
+        return np.where(self.reduce(np.logical_or, known), partial, np.nan)
+
+    def sum_and_weight(self, values: Floats, weights: Floats) -> tuple[Floats, Floats]:
+        known = ~np.isnan(values)
+        weight = self.reduce(np.add, weights * known)
+        total = self.reduce(np.add, np.where(known, values, 0.0) * weights)
+        return np.where(weight > 0, total, np.nan), np.where(weight > 0, weight, np.nan)
+
+
+def roll_up(trace: Trace, start: pd.Timestamp, end: pd.Timestamp) -> pd.DataFrame:
+    """The rollups of the intervals from `start` up to `end`, which must be points of the trace."""
+    first, stop = trace.time_ns.searchsorted([start.value, end.value])
+    if first == stop:
+        return empty_rollups()
+    rows = _Rows(trace, slice(first, stop))
+    columns: dict[str, Floats] = {}
+    has_data = np.zeros(len(trace), dtype=bool)
+    done: dict[Track, tuple[Floats, Floats]] = {}
+    for name, track in trace.signals.items():
+        if track not in done:
+            done[track] = rows.sum_and_weight(track.mean, trace.seconds)
+            has_data |= ~np.isnan(track.mean)
+        columns[f"{name}:integral"], columns[f"{name}:seconds"] = done[track]
+        if name not in trace.readings:
+            columns[f"{name}:min"] = rows.reduce(np.fmin, track.at)
+            columns[f"{name}:max"] = rows.reduce(np.fmax, track.at)
+    ones = np.ones(len(trace))
+    for key, sampled in trace.readings.items():
+        columns[f"{key}:total"], columns[f"{key}:samples"] = rows.sum_and_weight(sampled, ones)
+        held = key in trace.signals and trace.plant.mappings[key][-1].sampling == "on-change"
+        extremes = trace.signals[key].at if held else sampled
+        columns[f"{key}:min"] = rows.reduce(np.fmin, extremes)
+        columns[f"{key}:max"] = rows.reduce(np.fmax, extremes)
+    summed: dict[int, Floats] = {}
+    for name, amounts in trace.sums.items():
+        if id(amounts) not in summed:
+            summed[id(amounts)] = rows.sum(amounts)
+        columns[name] = summed[id(amounts)]
+    columns["seconds"] = rows.reduce(np.add, trace.seconds * has_data)
+
+    keep = columns["seconds"] > 0
+    for name, values in columns.items():
+        if name.endswith(":samples") or name.startswith("rejected:"):
+            keep |= values > 0
+    names = sorted(name for name in columns if not np.isnan(columns[name][keep]).all())
+    if not names:
+        return empty_rollups()
+    quarters, kinds = np.divmod(rows.keys[keep], _ROWS_PER_QUARTER)
+    index = pd.to_datetime(quarters * QUARTER.value, utc=True).rename("time")
+    values = np.stack([columns[name][keep] for name in names])
+    rollups = pd.DataFrame(values.T, index=index, columns=names, copy=False)
+    rollups.insert(0, "steady", kinds % 2 == 1)
+    rollups.insert(0, "mode", pd.array(np.array(MODES, dtype=object)[kinds // 2], dtype="str"))
+    return rollups

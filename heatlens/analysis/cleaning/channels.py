@@ -1,0 +1,211 @@
+"""Put every channel on one timeline."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import reduce
+from itertools import groupby
+
+import numpy as np
+import pandas as pd
+
+from heatlens.analysis.cleaning.counters import Steps
+from heatlens.analysis.cleaning.feeds import (
+    Feed,
+    clean_counter,
+    clean_signal,
+    feeds_of,
+    nanoseconds,
+)
+from heatlens.analysis.cleaning.life import alive_intervals, source_of
+from heatlens.analysis.cleaning.readings import Readings, Reason, clean_offset
+from heatlens.analysis.trace import Trace
+from heatlens.analysis.tracks import Flags, Floats, Positions, Stamps, Track, following
+from heatlens.plant.model import Plant
+
+#: By counter channel: for each mapping in turn, the steps of each of its columns.
+CounterSteps = dict[str, list[list[tuple[Feed, Steps]]]]
+
+
+@dataclass(frozen=True, eq=False)
+class _Placed:
+    """A feed's readings, with their positions on the timeline."""
+
+    feed: Feed
+    readings: Readings
+    positions: Positions
+
+
+def clean_channels(
+    plant: Plant, samples: pd.DataFrame, marks_ns: Stamps
+) -> tuple[Trace, CounterSteps]:
+    """A trace of the cleaned signals, whose timeline also has a point at each of `marks_ns`."""
+    feeds = feeds_of(plant)
+    counters = {feed: clean_counter(plant, feed, samples) for feed in feeds if feed.is_counter}
+    stamps_ns = pd.DatetimeIndex(samples.index).asi8
+    trace = Trace(plant, _timeline(stamps_ns, marks_ns, feeds, counters))
+    row_positions = _positions(trace.time_ns, stamps_ns)
+    lives: dict[tuple[str, int | None], Flags] = {}
+
+    def place(feed: Feed) -> _Placed:
+        readings = counters[feed][0] if feed.is_counter else clean_signal(plant, feed, samples)
+        if len(readings.time_ns) == len(stamps_ns):
+            return _Placed(feed, readings, row_positions)
+        return _Placed(feed, readings, trace.time_ns.searchsorted(readings.time_ns))
+
+    def alive(feed: Feed) -> Flags:
+        gap = feed.mapping.declared_gap
+        key = (source_of(plant, feed.column), nanoseconds(gap) if gap else None)
+        if key not in lives:
+            lives[key] = alive_intervals(plant, samples, *key, trace.time_ns)
+        return lives[key]
+
+    steps: CounterSteps = {}
+    for (key, _), columns in groupby(feeds, key=lambda feed: (feed.key, feed.span)):
+        placed = [place(feed) for feed in columns]
+        feed = placed[0].feed
+        for column in placed:
+            _count_rejections(trace, column)
+        if feed.is_counter:
+            steps.setdefault(key, []).append([(p.feed, counters[p.feed][1]) for p in placed])
+            _add_readings(trace, feed, sum_of(_sampled(trace, column) for column in placed))
+            continue
+        tracks = [
+            _held(trace, p, alive(p.feed)) if feed.on_change else _polled(trace, p) for p in placed
+        ]
+        _add_signal(trace, placed, tracks)
+    return trace, steps
+
+
+def sum_of(arrays: Iterable[Floats]) -> Floats:
+    return reduce(np.add, arrays)
+
+
+def applies(trace: Trace, feed: Feed) -> Flags | None:
+    """The points from which a feed counts; None if from all."""
+    first, stop = trace.time_ns.searchsorted(feed.span)
+    holes = [trace.time_ns.searchsorted(exclusion) for exclusion in feed.exclusions]
+    if (first, stop) == (0, len(trace)) and all(start == end for start, end in holes):
+        return None
+    inside = np.zeros(len(trace), dtype=bool)
+    inside[first:stop] = True
+    for start, end in holes:
+        inside[start:end] = False
+    return inside
+
+
+def _timeline(
+    stamps_ns: Stamps,
+    marks_ns: Stamps,
+    feeds: tuple[Feed, ...],
+    counters: dict[Feed, tuple[Readings, Steps]],
+) -> Stamps:
+    changes = np.array(
+        [edge for feed in feeds for span in (feed.span, *feed.exclusions) for edge in span],
+        dtype=np.int64,
+    )
+    extras = [marks_ns, changes[(changes > marks_ns[0]) & (changes < marks_ns[-1])]]
+    extras += [
+        steps.edges_ns
+        for feed, (_, steps) in counters.items()
+        if feed.mapping.counter == "per-interval" or feed.mapping.exchanges
+    ]
+    extra_ns = np.unique(np.concatenate(extras))
+    if not len(stamps_ns):
+        return extra_ns
+    places = stamps_ns.searchsorted(extra_ns)
+    new = stamps_ns[np.minimum(places, len(stamps_ns) - 1)] != extra_ns
+    return np.insert(stamps_ns, places[new], extra_ns[new])
+
+
+def _positions(time_ns: Stamps, stamps_ns: Stamps) -> Positions:
+    first = int(time_ns.searchsorted(stamps_ns[0])) if len(stamps_ns) else 0
+    if np.array_equal(time_ns[first : first + len(stamps_ns)], stamps_ns):
+        return np.arange(first, first + len(stamps_ns))
+    return time_ns.searchsorted(stamps_ns)
+
+
+def _accepted(column: _Placed) -> tuple[Positions, Stamps, Floats]:
+    readings, offset = column.readings, clean_offset(column.feed.mapping, column.feed.channel)
+    keep = readings.accepted if readings.reason.any() else slice(None)
+    values = readings.value[keep]
+    return column.positions[keep], readings.time_ns[keep], values + offset if offset else values
+
+
+def _sampled(trace: Trace, column: _Placed) -> Floats:
+    positions, _, values = _accepted(column)
+    sampled = np.full(len(trace), np.nan)
+    sampled[positions] = values
+    return sampled
+
+
+def _polled(trace: Trace, column: _Placed) -> tuple[Floats, Track]:
+    """Straight lines between samples, or steps for a flag, across gaps up to the limit."""
+    positions, time_ns, values = _accepted(column)
+    sampled = np.full(len(trace), np.nan)
+    sampled[positions] = values
+    steps_ns = np.diff(time_ns)
+    too_long = steps_ns > column.feed.max_gap_ns
+    between = np.flatnonzero(np.isnan(sampled))
+    earlier = positions.searchsorted(between) - 1
+    bridged = (earlier >= 0) & (earlier < len(steps_ns))
+    bridged[bridged] = ~too_long[earlier[bridged]]
+    between, earlier = between[bridged], earlier[bridged]
+
+    at = sampled.copy() if len(between) else sampled
+    if column.feed.channel.quantity == "flag":
+        at[between] = values[earlier]
+        end = at.copy()
+        end[positions[-1:]] = np.nan
+    else:
+        share = (trace.time_ns[between] - time_ns[earlier]) / steps_ns[earlier]
+        at[between] = values[earlier] + share * (values[earlier + 1] - values[earlier])
+        end = following(at)
+    end[positions[:-1][too_long]] = np.nan
+    return sampled, Track(at, end)
+
+
+def _held(trace: Trace, column: _Placed, alive: Flags) -> tuple[Floats, Track]:
+    """Each value stands until the next. A source that reports a failure ends it too."""
+    readings, offset = column.readings, clean_offset(column.feed.mapping, column.feed.channel)
+    stands = readings.reason != Reason.SPIKE
+    values = np.where(readings.accepted, readings.value + offset, np.nan)[stands]
+    lengths = np.diff(column.positions[stands], prepend=0, append=len(trace))
+    end = np.where(alive, np.repeat(np.append(np.nan, values), lengths), np.nan)
+    sampled = _sampled(trace, column)
+    at = np.where(np.isnan(sampled), end, sampled)
+    last_signs = np.flatnonzero(alive[:-1] & ~alive[1:] & np.isnan(sampled[1:]))
+    at[last_signs + 1] = end[last_signs]
+    return sampled, Track(at, end)
+
+
+def _add_signal(trace: Trace, placed: list[_Placed], columns: list[tuple[Floats, Track]]) -> None:
+    feed = placed[0].feed
+    sampled, track = columns[0]
+    if len(columns) > 1:
+        join = np.maximum if feed.channel.quantity == "flag" else np.add
+        track = Track(
+            reduce(join, (track.at for _, track in columns)),
+            reduce(join, (track.end for _, track in columns)),
+        )
+        any_sample = reduce(np.fmax, (sampled for sampled, _ in columns))
+        sampled = np.where(np.isnan(any_sample), np.nan, track.at)
+    if (inside := applies(trace, feed)) is not None:
+        track = track.where(inside)
+    trace.signals[feed.key] = track.otherwise(trace.signals.get(feed.key))
+    _add_readings(trace, feed, sampled)
+
+
+def _add_readings(trace: Trace, feed: Feed, sampled: Floats) -> None:
+    if (inside := applies(trace, feed)) is not None:
+        sampled = np.where(inside, sampled, trace.readings.get(feed.key, np.nan))
+    trace.readings[feed.key] = sampled
+
+
+def _count_rejections(trace: Trace, column: _Placed) -> None:
+    readings, (start_ns, end_ns) = column.readings, column.feed.span
+    rejected = np.flatnonzero(readings.reason)
+    time_ns = readings.time_ns[rejected]
+    rejected = rejected[(time_ns >= start_ns) & (time_ns < end_ns)]
+    for reason in np.unique(readings.reason[rejected]):
+        positions = column.positions[rejected[readings.reason[rejected] == reason]]
+        trace.count(f"rejected:{Reason(reason).name.lower()}:{column.feed.key}", positions)

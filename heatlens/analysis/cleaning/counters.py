@@ -1,0 +1,207 @@
+"""What a counter really counted between its readings."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from heatlens.analysis.cleaning.outliers import LONGEST_DROPOUT_NS, neighbours_of
+from heatlens.analysis.cleaning.readings import Readings, Reason
+from heatlens.analysis.tracks import HOUR_NS, SECOND_NS, Flags, Floats, Positions, Stamps, stretches
+
+#: The longest run of wild readings, unless they are all the same.
+_LONGEST_SPIKE = 3
+
+
+@dataclass(frozen=True)
+class CounterRules:
+    timezone: str
+    #: A heat counter runs backwards in defrost.
+    can_fall: bool
+    rollover_kwh: float | None = None
+    #: The fastest believable rate. Without it, a step is judged by its neighbours.
+    max_kw: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Steps:
+    """Energy between each two of `edges_ns`: NaN where it is unknown."""
+
+    edges_ns: Stamps
+    kwh: Floats
+    #: By what happened ("resets" or "jumps"), the stamps at which it did.
+    incidents: dict[str, Stamps]
+
+
+def counted_steps(readings: Readings, rules: CounterRules) -> Steps:
+    """Reject a running total's false readings, and take the differences of the rest."""
+    for find, reason in ((_dropouts, Reason.DROPOUT), (_spikes, Reason.SPIKE)):
+        kept = np.flatnonzero(readings.accepted)
+        readings.reject(kept[find(readings.time_ns[kept], readings.value[kept], rules)], reason)
+    kept = np.flatnonzero(readings.accepted)
+    time_ns, total = readings.time_ns[kept], readings.value[kept]
+    kwh = np.diff(total)
+    if rules.rollover_kwh:
+        kwh -= np.round(kwh / rules.rollover_kwh).clip(-1, 1 if rules.can_fall else 0) * (
+            rules.rollover_kwh
+        )
+
+    falls = np.flatnonzero(_breaks(time_ns, total, kwh, rules, smallest_kwh=2.0))
+    usual_kwh = _usual_step(kwh, falls)
+    kwh[falls] = np.nan
+    resets = []
+    for fall, usual in zip(falls, usual_kwh, strict=True):
+        old, new = total[fall], total[fall + 1]
+        if old - new <= min(0.01 * old, 100):
+            kwh[fall] = new - old  # a correction: the counter will climb through it again
+        elif 0 <= new < old and _spans_midnight(time_ns, fall, rules.timezone):
+            kwh[fall] = new if new <= max(3 * usual, old / 2) else np.nan
+        else:
+            resets.append(fall + 1)
+            kwh[fall] = new if 0 <= new <= max(3 * usual, 0.1) and new < old / 2 else np.nan
+
+    jumps = np.flatnonzero(_too_fast(time_ns, total, kwh, rules))
+    kwh[jumps] = np.nan
+    readings.reject(kept[jumps[jumps == len(kwh) - 1] + 1], Reason.SPIKE)
+    incidents = {"resets": time_ns[np.array(resets, dtype=int)], "jumps": time_ns[jumps + 1]}
+    return Steps(time_ns, kwh, incidents)
+
+
+def interval_steps(
+    readings: Readings, interval_ns: int | None, stamped_at_start: bool, rules: CounterRules
+) -> Steps:
+    """Steps of a counter that gives each interval's own energy."""
+    # Mirrored in time, stamps at the start become stamps at the end.
+    order = slice(None, None, -1 if stamped_at_start else 1)
+    sign = -1 if stamped_at_start else 1
+    ends_ns, kwh = sign * readings.time_ns[order], readings.value[order]
+    if not len(ends_ns):
+        return Steps(ends_ns, kwh, {})
+    lengths_ns = _interval_lengths(ends_ns, interval_ns)
+    edges_ns = np.union1d(ends_ns - lengths_ns, ends_ns)
+    place = edges_ns.searchsorted(ends_ns) - 1
+
+    believed = np.where(readings.accepted[order], kwh, np.nan)
+    wild = _outruns_neighbours(believed, lengths_ns / HOUR_NS, np.full(len(kwh), 200.0), rules)
+    readings.reject(wild[order], Reason.SPIKE)
+    steps = np.full(len(edges_ns) - 1, np.nan)
+    steps[place] = np.where(wild, np.nan, believed)
+    return Steps(sign * edges_ns[order], steps[order], {})
+
+
+def _interval_lengths(ends_ns: Stamps, interval_ns: int | None) -> Stamps:
+    """Each value covers the time since the one before, unless values are missing between."""
+    since_ns = np.diff(ends_ns, prepend=ends_ns[0] - 400 * 24 * HOUR_NS)
+    if interval_ns:
+        usual_ns = np.full(len(ends_ns), interval_ns)
+    elif len(ends_ns) == 1:
+        usual_ns = np.array([900 * SECOND_NS])
+    else:
+        around = neighbours_of(since_ns.astype(float), np.arange(len(ends_ns)))
+        around = np.column_stack([around, since_ns])
+        around[(around == 0) | (around >= since_ns[0])] = np.nan
+        usual_ns = np.nanquantile(around, 0.5, axis=1, method="lower").astype(np.int64)
+    return np.where(since_ns <= 1.5 * usual_ns, since_ns, usual_ns)
+
+
+def _dropouts(time_ns: Stamps, total: Floats, rules: CounterRules) -> Flags:
+    """Zeros after which the counter carries on where it was, or has not spoken yet."""
+    found = np.zeros(len(total), dtype=bool)
+    for first, stop in zip(*stretches(total == 0), strict=True):
+        if first == 0 or total[first - 1] < 0:
+            continue
+        if time_ns[stop - 1] - time_ns[first] > LONGEST_DROPOUT_NS:
+            continue
+        earlier = total[max(first - 2, 0) : first]
+        before = earlier[earlier > 0].min()
+        if rules.can_fall and before < 1:
+            continue
+        at_midnight = _spans_midnight(time_ns, first - 1, rules.timezone)
+        if stop == len(total):
+            wrapped = rules.rollover_kwh and total[first - 1] > 0.99 * rules.rollover_kwh
+            found[first:stop] = not wrapped and not (at_midnight and before < 1000)
+        elif at_midnight:
+            found[first:stop] = 0.99 * before <= total[stop] <= 1.25 * before
+        else:
+            found[first:stop] = total[stop] >= 0.9 * before
+    return found
+
+
+def _spikes(time_ns: Stamps, total: Floats, rules: CounterRules) -> Flags:
+    """Readings far above or below the line that the counter then goes back to."""
+    found = np.zeros(len(total), dtype=bool)
+    steps = np.diff(total)
+    smallest_kwh = 2.0 if rules.can_fall else 0.05
+    changes = np.flatnonzero(steps)
+    for fall in np.flatnonzero(_breaks(time_ns, total, steps, rules, smallest_kwh)):
+        if found[fall] or found[fall + 1]:
+            continue
+        size = -steps[fall]
+        slack = 0.01 * size
+        daily = _spans_midnight(time_ns, fall, rules.timezone)
+        here = int(changes.searchsorted(fall))
+        for rise in changes[max(here - _LONGEST_SPIKE, 0) : here][::-1]:
+            on_line = total[rise] <= total[fall + 1] + slack and not found[rise]
+            brief = time_ns[fall] - time_ns[rise + 1] <= HOUR_NS or fall - rise <= _LONGEST_SPIKE
+            if steps[rise] >= 0.8 * size and on_line and brief and not (daily and total[rise] == 0):
+                found[rise + 1 : fall + 1] = True
+                break
+        if found[fall] or (daily and total[fall] < 1000):
+            continue
+        for rise in changes[here + 1 : here + 1 + _LONGEST_SPIKE]:
+            brief = time_ns[rise] - time_ns[fall + 1] <= HOUR_NS or rise - fall <= _LONGEST_SPIKE
+            if steps[rise] >= 0.8 * size and total[rise + 1] >= total[fall] - slack and brief:
+                found[fall + 1 : rise + 1] = True
+                break
+    return found
+
+
+def _breaks(
+    time_ns: Stamps, total: Floats, steps: Floats, rules: CounterRules, smallest_kwh: float
+) -> Flags:
+    """Falls that neither rounding nor a defrost explains."""
+    found = np.zeros(len(steps), dtype=bool)
+    falls = np.flatnonzero(steps < 0)
+    size = -steps[falls]
+    explained_kwh = np.maximum(smallest_kwh, 2 * rules.can_fall * _usual_step(steps, falls))
+    found[falls] = size > explained_kwh
+    for fall in falls[(size > total[falls] / 2) & (total[falls + 1] >= 0)]:
+        near_zero = rules.can_fall and total[fall] < smallest_kwh
+        found[fall] |= not near_zero or _spans_midnight(time_ns, fall, rules.timezone)
+    return found
+
+
+def _usual_step(steps: Floats, positions: Positions) -> Floats:
+    """The second largest step nearby: the largest may be the other side of a spike."""
+    around = np.sort(np.abs(neighbours_of(steps, positions)), axis=1)
+    largest, second = around[:, -1], around[:, -2]
+    return np.where(largest < np.abs(steps[positions]) / 2, largest, second)
+
+
+def _too_fast(time_ns: Stamps, total: Floats, kwh: Floats, rules: CounterRules) -> Flags:
+    """Rises that are no energy: another meter, or a wild reading that nothing contradicts yet."""
+    # After standing still, a counter may be coarse, or catching up.
+    stood_still = np.append(False, kwh[:-1] == 0)[: len(kwh)]
+    smallest_kwh = np.where(stood_still, np.where(total[:-1] == 0, 500.0, 1010.0), 50.0)
+    return _outruns_neighbours(kwh, np.diff(time_ns) / HOUR_NS, smallest_kwh, rules)
+
+
+def _outruns_neighbours(
+    kwh: Floats, hours: Floats, smallest_kwh: Floats, rules: CounterRules
+) -> Flags:
+    rate_kw = np.nan_to_num(np.abs(kwh) / hours)
+    if rules.max_kw:
+        return rate_kw > rules.max_kw
+    found = np.zeros(len(kwh), dtype=bool)
+    large = np.flatnonzero((np.abs(kwh) > smallest_kwh) & (rate_kw > 100))
+    around_kw = neighbours_of(rate_kw, large).max(axis=1)
+    found[large] = rate_kw[large] > np.where(around_kw > 0, 100 * around_kw, 2000)
+    return found
+
+
+def _spans_midnight(time_ns: Stamps, step: int | np.integer, timezone: str) -> bool:
+    """Daily and monthly totals start again at midnight: local, UTC, or a poll later."""
+    ends = pd.to_datetime([time_ns[step] - 300 * SECOND_NS, time_ns[step + 1]], utc=True)
+    if time_ns[step + 1] - time_ns[step] > 900 * SECOND_NS:
+        ends = pd.to_datetime(time_ns[step : step + 2], utc=True)
+    return any(days[0] != days[1] for days in (ends.date, ends.tz_convert(timezone).date))

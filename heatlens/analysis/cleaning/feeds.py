@@ -1,0 +1,175 @@
+"""Each mapped column, cleaned, for the time in which its mapping applies."""
+
+from dataclasses import dataclass
+from datetime import timedelta
+
+import numpy as np
+import pandas as pd
+
+from heatlens.analysis.cleaning.counters import CounterRules, Steps, counted_steps, interval_steps
+from heatlens.analysis.cleaning.outliers import reject_outliers
+from heatlens.analysis.cleaning.readings import Readings, Reason, read_column
+from heatlens.analysis.tracks import Stamps
+from heatlens.plant.channels import DEFAULT_MAX_GAP, Mapping
+from heatlens.plant.glossary import GLOSSARY, ChannelType, column_key, split_key
+from heatlens.plant.model import Plant
+from heatlens.plant.times import to_utc
+from heatlens.plant.units import conversion
+
+Span = tuple[int, int]
+_ALWAYS: Span = (-(2**62), 2**63 - 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Feed:
+    """One column of one mapping of a channel."""
+
+    key: str
+    mapping: Mapping
+    column: str
+    #: When the mapping applies.
+    span: Span
+    #: When the column means the same, so that its samples are this mapping's neighbours.
+    reach: Span
+    exclusions: tuple[Span, ...]
+
+    @property
+    def name(self) -> str:
+        return split_key(self.key)[1]
+
+    @property
+    def channel(self) -> ChannelType:
+        return GLOSSARY[self.name]
+
+    @property
+    def is_counter(self) -> bool:
+        return self.channel.quantity in ("energy", "count")
+
+    @property
+    def on_change(self) -> bool:
+        return self.mapping.sampling == "on-change"
+
+    @property
+    def max_gap_ns(self) -> int:
+        return nanoseconds(self.mapping.declared_gap or DEFAULT_MAX_GAP)
+
+
+def nanoseconds(duration: timedelta) -> int:
+    return duration // timedelta(microseconds=1) * 1000
+
+
+def feeds_of(plant: Plant) -> tuple[Feed, ...]:
+    return plant.remember(
+        "feeds", lambda: tuple(feed for key in plant.mappings for feed in _feeds(plant, key))
+    )
+
+
+def _feeds(plant: Plant, key: str) -> list[Feed]:
+    mappings = plant.mappings[key]
+    edges = [
+        to_utc(mapping.valid_from, plant.timezone).value if mapping.valid_from else _ALWAYS[0]
+        for mapping in mappings
+    ] + [_ALWAYS[1]]
+    meanings = [(m.columns, m.unit, m.scale, m.counter) for m in mappings]
+    exclusions = tuple(
+        (to_utc(period.start, plant.timezone).value, to_utc(period.end, plant.timezone).value)
+        for period in plant.exclude
+        if key in period.channels or not period.channels
+    )
+    feeds = []
+    for index, mapping in enumerate(mappings):
+        first = last = index
+        while first > 0 and meanings[first - 1] == meanings[index]:
+            first -= 1
+        while last + 1 < len(mappings) and meanings[last + 1] == meanings[index]:
+            last += 1
+        span, reach = (edges[index], edges[index + 1]), (edges[first], edges[last + 1])
+        feeds += [Feed(key, mapping, column, span, reach, exclusions) for column in mapping.columns]
+    return feeds
+
+
+def raw_readings(plant: Plant, feed: Feed, samples: pd.DataFrame) -> Readings:
+    """A feed's samples, each judged on its own."""
+    time_ns = pd.DatetimeIndex(samples.index).asi8
+    wanted = column_key(feed.column)
+    name = next((name for name in samples.columns if column_key(name) == wanted), None)
+    first, stop = time_ns.searchsorted(feed.reach) if name is not None else (0, 0)
+    cells = np.empty(0) if name is None else samples[name].to_numpy()[first:stop]
+    readings = read_column(
+        time_ns[first:stop], cells, feed.mapping, feed.channel, plant.atmosphere_bar
+    )
+    for exclusion in feed.exclusions:
+        first, stop = readings.time_ns.searchsorted(exclusion)
+        readings.reason[first:stop] = Reason.EXCLUDED
+    return readings
+
+
+def clean_signal(plant: Plant, feed: Feed, samples: pd.DataFrame) -> Readings:
+    readings = raw_readings(plant, feed, samples)
+    reject_outliers(readings, feed.name, feed.on_change)
+    return readings
+
+
+def clean_counter(plant: Plant, feed: Feed, samples: pd.DataFrame) -> tuple[Readings, Steps]:
+    mapping, readings = feed.mapping, raw_readings(plant, feed, samples)
+    factor = mapping.scale * conversion(mapping.unit, feed.channel.quantity).factor
+    rules = CounterRules(
+        plant.timezone,
+        can_fall=feed.name in ("heat_energy", "cooling_energy", "recovered_heat_energy"),
+        rollover_kwh=abs(mapping.rollover * factor) if mapping.rollover else None,
+        max_kw=mapping.max_kw,
+    )
+    if mapping.counter == "per-interval":
+        interval_ns = nanoseconds(mapping.interval) if mapping.interval else None
+        return readings, interval_steps(readings, interval_ns, mapping.stamp == "start", rules)
+
+    exchanges = sorted(
+        (to_utc(swap.at, plant.timezone).value, index, swap)
+        for index, swap in enumerate(mapping.exchanges)
+    )
+    cuts = [0, *readings.time_ns.searchsorted([at for at, _, _ in exchanges]), len(readings.value)]
+    meters = []
+    for index, (first, stop) in enumerate(zip(cuts[:-1], cuts[1:], strict=True)):
+        part = slice(first, stop)
+        own = Readings(readings.time_ns[part], readings.value[part], readings.reason[part])
+        steps = counted_steps(own, rules)
+        totals = own.value[own.accepted]
+        if len(totals) and index > 0 and (new := exchanges[index - 1][2].new_reading) is not None:
+            steps = _extended(steps, exchanges[index - 1][0], totals[0] - new * factor)
+        if len(totals) and index < len(exchanges):
+            at_ns, _, swap = exchanges[index]
+            if swap.old_reading is not None:
+                steps = _extended(steps, at_ns, swap.old_reading * factor - totals[-1])
+        meters.append(steps)
+    return readings, _without_exclusions(_joined(meters), feed.exclusions)
+
+
+def _extended(steps: Steps, at_ns: int, kwh: float) -> Steps:
+    """Add the step between a meter's outermost sample and the reading noted at its exchange."""
+    if at_ns > steps.edges_ns[-1]:
+        return Steps(np.append(steps.edges_ns, at_ns), np.append(steps.kwh, kwh), steps.incidents)
+    if at_ns < steps.edges_ns[0]:
+        return Steps(np.append(at_ns, steps.edges_ns), np.append(kwh, steps.kwh), steps.incidents)
+    return steps
+
+
+def _joined(meters: list[Steps]) -> Steps:
+    """Successive meters as one, with unknown energy wherever they do not meet."""
+    meters = [steps for steps in meters if len(steps.edges_ns)] or meters[:1]
+    if len(meters) == 1:
+        return meters[0]
+    edges_ns: Stamps = np.concatenate([steps.edges_ns for steps in meters])
+    kwh = np.concatenate([np.append(steps.kwh, np.nan) for steps in meters])[:-1]
+    lasts = np.diff(edges_ns) > 0
+    incidents = {
+        kind: np.concatenate([steps.incidents[kind] for steps in meters])
+        for kind in meters[0].incidents
+    }
+    return Steps(edges_ns[np.append(lasts, True)], kwh[lasts], incidents)
+
+
+def _without_exclusions(steps: Steps, exclusions: tuple[Span, ...]) -> Steps:
+    """A difference survives a gap, but must not carry an excluded period's energy across it."""
+    for start_ns, end_ns in exclusions:
+        steps.kwh[(steps.edges_ns[1:] > start_ns) & (steps.edges_ns[:-1] < end_ns)] = np.nan
+    return steps

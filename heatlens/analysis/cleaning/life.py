@@ -1,0 +1,98 @@
+"""When a source was alive, which is for how long its on-change signals hold."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from heatlens.analysis.tracks import DAY_NS, MINUTE_NS, Flags, Stamps, marked
+from heatlens.plant.glossary import column_key
+from heatlens.plant.model import Plant
+
+LONGEST_SILENCE_NS = DAY_NS
+_SHORT_SILENCE_NS = 15 * MINUTE_NS
+#: So many regular rows show that a source writes on a clock.
+_HEARTBEATS = 20
+#: Files and pushed samples count as one source.
+_UNDECLARED = ""
+
+
+def source_names(plant: Plant) -> dict[str, str]:
+    """The live source that writes each column, by the column's key."""
+    return plant.remember(
+        "source_names",
+        lambda: {
+            column_key(column): name
+            for name, source in (plant.sources or {}).items()
+            if isinstance(source, dict) and isinstance(source.get("columns"), dict | list)
+            for column in source["columns"]
+            if isinstance(column, str)
+        },
+    )
+
+
+def source_of(plant: Plant, column: str) -> str:
+    return source_names(plant).get(column_key(column), _UNDECLARED)
+
+
+def holding_sources(plant: Plant) -> dict[str, int]:
+    """For each source with an on-change signal, the longest silence that any of them bridges."""
+    longest: dict[str, int] = {}
+    for mapping in (m for ms in plant.mappings.values() for m in ms if m.sampling == "on-change"):
+        silence_ns = pd.Timedelta(mapping.declared_gap or LONGEST_SILENCE_NS).value
+        for source in (source_of(plant, column) for column in mapping.columns):
+            longest[source] = max(longest.get(source, 0), silence_ns)
+    return longest
+
+
+def signs_of_life(plant: Plant, samples: pd.DataFrame, source: str) -> Flags:
+    """The rows that a source wrote. A blank row can only be a file's, and counts for all."""
+    if not source_names(plant):
+        return np.ones(len(samples), dtype=bool)
+    own = [column for column in samples.columns if source_of(plant, column) == source]
+    return _any_filled(samples, own) | ~_any_filled(samples, samples.columns)
+
+
+def alive_intervals(
+    plant: Plant, samples: pd.DataFrame, source: str, silence_ns: int | None, time_ns: Stamps
+) -> Flags:
+    """The intervals of a timeline through which a source's last values still stand."""
+    rows = signs_of_life(plant, samples, source)
+    life_ns = pd.DatetimeIndex(samples.index).asi8[rows]
+    if not len(life_ns):
+        return np.zeros(len(time_ns), dtype=bool)
+    steps_ns = np.diff(life_ns)
+    silent = steps_ns > (silence_ns or LONGEST_SILENCE_NS)
+    doubtful = np.flatnonzero((steps_ns > _SHORT_SILENCE_NS) & ~silent)
+    doubtful = doubtful[doubtful >= _HEARTBEATS]
+    if silence_ns is None and len(doubtful):
+        earlier = doubtful[:, None] + np.arange(-_HEARTBEATS, 0)
+        beats_ns = steps_ns[earlier]
+        usual_ns = np.median(beats_ns, axis=1, keepdims=True)
+        regular = (np.abs(beats_ns - usual_ns) <= usual_ns / 5).mean(axis=1) >= 0.8
+        frequent = beats_ns.max(axis=1) <= 5 * MINUTE_NS
+        writes_anyway = _brings_no_news(plant, samples)[rows][earlier + 1].any(axis=1)
+        silent[doubtful[regular & frequent & writes_anyway]] = True
+    starts_ns = np.concatenate([life_ns[:1], life_ns[1:][silent]])
+    ends_ns = np.concatenate([life_ns[:-1][silent], life_ns[-1:]])
+    return marked(time_ns.searchsorted(starts_ns), time_ns.searchsorted(ends_ns), len(time_ns))
+
+
+def _brings_no_news(plant: Plant, samples: pd.DataFrame) -> Flags:
+    """Rows in which no mapped column changed. A source that writes only changes has none."""
+    mapped = {column_key(column) for column in plant.columns}
+    news = np.zeros(len(samples), dtype=bool)
+    for name in samples.columns:
+        if column_key(name) in mapped:
+            cells = samples[name].to_numpy()
+            filled = np.flatnonzero(pd.notna(cells))
+            news[filled[:1]] = True
+            news[filled[1:]] |= cells[filled[1:]] != cells[filled[:-1]]
+    return ~news
+
+
+def _any_filled(samples: pd.DataFrame, columns: Iterable[str]) -> Flags:
+    filled = np.zeros(len(samples), dtype=bool)
+    for name in columns:
+        filled |= pd.notna(samples[name].to_numpy())
+    return filled

@@ -1,0 +1,187 @@
+"""How far a sample's influence reaches: what to read around a window, and what new data changes."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from heatlens.analysis.cleaning.feeds import Feed, clean_counter, feeds_of, raw_readings
+from heatlens.analysis.cleaning.life import holding_sources, signs_of_life
+from heatlens.analysis.cleaning.outliers import (
+    LONGEST_DROPOUT_NS,
+    NEIGHBOURS,
+    is_code,
+    lasting_codes,
+)
+from heatlens.analysis.derive.spreading import LONGEST_SHAPED_NS
+from heatlens.analysis.rollups import QUARTER
+from heatlens.analysis.source import Direction, SampleSource
+from heatlens.analysis.tracks import Flags, Stamps
+from heatlens.plant.model import Plant
+from heatlens.plant.samples import merge_samples
+
+#: Two hours for a coarse counter's step, one for modes and defrosts, one for a frozen probe.
+MARGIN = pd.Timedelta(hours=4)
+_NEAREST = 2 * NEIGHBOURS
+_MOST_NEAREST = 2**21
+_EARLIEST, _LATEST = pd.Timestamp("1700-01-01", tz="UTC"), pd.Timestamp("2250-01-01", tz="UTC")
+_INSTANT = pd.Timedelta(microseconds=1)
+
+
+def read_context(
+    plant: Plant, source: SampleSource, start: pd.Timestamp, end: pd.Timestamp, thorough: bool
+) -> tuple[pd.DataFrame, pd.Timestamp, pd.Timestamp]:
+    """Every sample that can bear on a window, and the range within which none is left out.
+
+    Unless `thorough`, it does not search for the far end of a long dropout.
+    """
+    edges, outside = [], []
+    sides: tuple[tuple[pd.Timestamp, Direction], ...] = (
+        ((start - MARGIN).floor(QUARTER), "before"),
+        ((end + MARGIN).ceil(QUARTER), "after"),
+    )
+    for edge, direction in sides:
+        near = _surroundings(plant, source, edge, direction, thorough)
+        if (wider := _needed_in_full(plant, near, edge, direction)) != edge:
+            edge, near = wider, _surroundings(plant, source, wider, direction, thorough)
+        edges.append(edge)
+        outside.append(near)
+    samples = merge_samples([outside[0], source.read(*edges), outside[1]])
+    return samples.set_axis(pd.DatetimeIndex(samples.index).as_unit("ns")), edges[0], edges[1]
+
+
+def data_range(plant: Plant, source: SampleSource) -> tuple[pd.Timestamp, pd.Timestamp] | None:
+    """From the first sample to just past the last. None if there are no samples."""
+    own_intervals = [feed for feed in feeds_of(plant) if feed.mapping.counter == "per-interval"]
+    columns = [feed.column for feed in own_intervals]
+    first = source.nearest(_EARLIEST, "after", _NEAREST, columns)
+    last = source.nearest(_LATEST, "before", _NEAREST, columns)
+    if not len(first):
+        return None
+    start, end = first.index[0], last.index[-1] + _INSTANT
+    for feed in own_intervals:
+        start = _furthest(start, "before", [clean_counter(plant, feed, first)[1].edges_ns])
+        end = _furthest(end, "after", [clean_counter(plant, feed, last)[1].edges_ns])
+    return start, end
+
+
+def affected_range(
+    plant: Plant, source: SampleSource, first: pd.Timestamp, last: pd.Timestamp
+) -> tuple[pd.Timestamp, pd.Timestamp]:
+    """The quarters whose rollups and events can change with the samples from `first` to `last`."""
+    inside = source.nearest(first, "after", 1, plant.columns)
+    inside = inside[inside.index <= last]
+    changed = [feed for feed in feeds_of(plant) if len(raw_readings(plant, feed, inside).value)]
+    start = _reach(plant, source, changed, first, "before")
+    end = _reach(plant, source, changed, last + pd.Timedelta(1), "after")
+    return (start - MARGIN).floor(QUARTER), (end + MARGIN).ceil(QUARTER)
+
+
+def _reach(
+    plant: Plant, source: SampleSource, changed: list[Feed], edge: pd.Timestamp, way: Direction
+) -> pd.Timestamp:
+    near = _surroundings(plant, source, edge, way, thorough=True)
+    outwards = slice(None, None, -1 if way == "before" else 1)
+    reached = _silences(plant, near, edge, way, include_longer=True)
+    for feed in changed:
+        time_ns = raw_readings(plant, feed, near).time_ns[outwards]
+        if feed.mapping.counter == "per-interval":
+            around = merge_samples([near, source.nearest(edge, _other(way), _NEAREST)])
+            reached.append(clean_counter(plant, feed, around)[1].edges_ns)
+        elif feed.on_change and way == "after" and len(time_ns) < _NEAREST:
+            reached.append(pd.DatetimeIndex(source.nearest(_LATEST, "before", 1, []).index).asi8)
+        if not (feed.on_change and feed.channel.quantity == "flag" and way == "before"):
+            reached.append(time_ns)
+    return _furthest(edge, way, reached)
+
+
+def _surroundings(
+    plant: Plant, source: SampleSource, edge: pd.Timestamp, way: Direction, thorough: bool
+) -> pd.DataFrame:
+    """The nearest samples beyond an edge, and the first sound ones beyond any run of bad ones."""
+    parts = [source.nearest(edge, way, _NEAREST, None if holding_sources(plant) else plant.columns)]
+    for feed in feeds_of(plant) if thorough and len(parts[0]) else ():
+        if not (feed.is_counter or lasting_codes(feed.name)):
+            continue
+        near, count = parts[0], _NEAREST
+        while count < _MOST_NEAREST and _ends_in_bad_run(plant, feed, near, count):
+            count *= 16
+            near = source.nearest(edge, way, count, [feed.column])
+        if count > _NEAREST:
+            parts.append(_ends_of_runs(plant, feed, near, way))
+    return merge_samples(parts)
+
+
+def _suspects(plant: Plant, feed: Feed, near: pd.DataFrame) -> tuple[Stamps, Flags, Flags]:
+    """A feed's stamps, which samples may be false, and which are rejected anyway."""
+    readings = raw_readings(plant, feed, near)
+    codes = lasting_codes(feed.name) or (0.0,) * (feed.mapping.counter == "total")
+    return readings.time_ns, is_code(readings.value, codes) & readings.accepted, ~readings.accepted
+
+
+def _ends_in_bad_run(plant: Plant, feed: Feed, near: pd.DataFrame, count: int) -> bool:
+    time_ns, doubtful, rejected = _suspects(plant, feed, near)
+    if len(time_ns) < count or (~doubtful & ~rejected).sum() > NEIGHBOURS:
+        return False
+    if doubtful.any():
+        return bool(np.ptp(time_ns[doubtful]) <= LONGEST_DROPOUT_NS)
+    return feed.is_counter
+
+
+def _ends_of_runs(plant: Plant, feed: Feed, near: pd.DataFrame, way: Direction) -> pd.DataFrame:
+    """Leave out the middle of each bad run, and sound samples that are further off than needed."""
+    outwards = slice(None, None, -1 if way == "before" else 1)
+    time_ns, doubtful, rejected = (array[outwards] for array in _suspects(plant, feed, near))
+    sound = ~doubtful & ~rejected
+    at_an_end = np.diff(doubtful, prepend=False) | np.diff(doubtful, append=False)
+    keep = (sound | (doubtful & at_an_end)) & (np.cumsum(sound) <= _NEAREST)
+    return near[np.isin(pd.DatetimeIndex(near.index).as_unit("ns").asi8, time_ns[keep])]
+
+
+def _needed_in_full(
+    plant: Plant, near: pd.DataFrame, edge: pd.Timestamp, way: Direction
+) -> pd.Timestamp:
+    """How far every row is needed: to shape a counter's step, and to judge a silence."""
+    if not len(near):
+        return edge
+    reached = []
+    if way == "before":
+        silences = _silences(plant, near, edge, way, include_longer=False)
+        long_ones = [stamps for stamps in silences if edge.value - stamps[0] > QUARTER.value]
+        reached += [stamps - MARGIN.value for stamps in long_ones]
+    for feed in feeds_of(plant):
+        if feed.channel.quantity == "energy":
+            time_ns, doubtful, rejected = _suspects(plant, feed, near)
+            distance_ns = np.sort(np.abs(time_ns[~doubtful & ~rejected] - edge.value))[:2]
+            distance_ns = distance_ns[
+                (distance_ns > QUARTER.value) & (distance_ns <= LONGEST_SHAPED_NS)
+            ]
+            reached.append(edge.value + (distance_ns + 1) * (-1 if way == "before" else 1))
+    furthest = _furthest(edge, way, reached)
+    return furthest.floor(QUARTER) if way == "before" else furthest.ceil(QUARTER)
+
+
+def _silences(
+    plant: Plant, near: pd.DataFrame, edge: pd.Timestamp, way: Direction, include_longer: bool
+) -> list[Stamps]:
+    """For each source with held signals, its nearest sign of life if that can bridge the edge.
+
+    With `include_longer`, also the end of a silence that starts just after the edge: whether
+    that is bridged depends on the rows before it.
+    """
+    found = []
+    for name, silence_ns in holding_sources(plant).items():
+        life_ns = pd.DatetimeIndex(near.index).as_unit("ns").asi8[signs_of_life(plant, near, name)]
+        nearest_ns = life_ns[-1:] if way == "before" else life_ns[:1]
+        if len(nearest_ns) and abs(nearest_ns[0] - edge.value) <= silence_ns:
+            found.append(nearest_ns + (silence_ns if include_longer and way == "after" else 0))
+    return found
+
+
+def _furthest(edge: pd.Timestamp, way: Direction, stamps: Iterable[Stamps]) -> pd.Timestamp:
+    every_ns = np.concatenate([[edge.value], *stamps])
+    return pd.Timestamp(int(every_ns.min() if way == "before" else every_ns.max()), tz="UTC")
+
+
+def _other(way: Direction) -> Direction:
+    return "after" if way == "before" else "before"

@@ -1,0 +1,1 @@
+"""Defrosts: finding them, measuring each, and judging a period of them."""

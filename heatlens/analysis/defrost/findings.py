@@ -1,0 +1,121 @@
+"""Findings about defrosts: needless, incomplete, too frequent, or close to freezing."""
+
+from collections.abc import Iterator
+from statistics import median
+
+from heatlens.analysis.defrost.figures import defrost_cost_kwh, values_of
+from heatlens.analysis.findings.evidence import per_month
+from heatlens.analysis.period import Event, Finding, Period
+from heatlens.physics.liquids import liquid
+
+#: One odd defrost is weather. A finding needs a few, and a real share of them.
+_FEWEST = 3
+_LEAST_SHARE = 0.25
+#: Above this, a coil needs an unusually wide approach to be below freezing.
+_FROST_FREE_OUTDOOR_C = 10.0
+_FROST_FREE_COIL_C = 2.0
+_LEAST_COP_REGAINED = 0.85
+_SHORTEST_USUAL_PAUSE_S = 25 * 60
+#: The exchanger's wall is several kelvin colder than the water that leaves it.
+_THIN_MARGIN_K = 10.0
+_SIGNALS = ("heat_kw", "electricity_kw", "outdoor_temperature")
+
+
+def defrost_findings(period: Period) -> list[Finding]:
+    events = period.events_of("defrost")
+    checks = (_needless, _incomplete, _too_frequent, _freeze_margin)
+    return [finding for check in checks for finding in check(period, events)] if events else []
+
+
+def _is_pattern(some: list[Event], events: list[Event]) -> bool:
+    return len(some) >= max(_FEWEST, _LEAST_SHARE * len(events))
+
+
+def _cost_per_month(period: Period, share: float) -> float | None:
+    return per_month(period, share * (defrost_cost_kwh(period) or 0.0))
+
+
+def _needless(period: Period, events: list[Event]) -> Iterator[Finding]:
+    def without_frost(event: Event) -> bool:
+        coil_c, outdoor_c = event.values.get("coil_before_c"), event.values.get("outdoor_c")
+        if coil_c is not None:
+            return bool(coil_c > _FROST_FREE_COIL_C)
+        unharmed = (event.values.get("cop_loss") or 0) < 0.1
+        return outdoor_c is not None and outdoor_c > _FROST_FREE_OUTDOOR_C and unharmed
+
+    if _is_pattern(some := list(filter(without_frost, events)), events):
+        yield Finding(
+            "defrost_needless",
+            None,
+            f"{len(some)} of {len(events)} defrosts may have been needless: the coil or the air "
+            "was too warm for much frost.",
+            "info",
+            "operation",
+            since=some[0].start,
+            evidence={"count": len(some), "of": len(events)},
+            check="Check the coil sensor's seat, the air flow and the defrost settings.",
+            excess_kwh_per_month=_cost_per_month(period, len(some) / len(events)),
+            signals=_SIGNALS,
+        )
+
+
+def _incomplete(period: Period, events: list[Event]) -> Iterator[Finding]:
+    some = [e for e in events if (e.values.get("cop_regained") or 1) < _LEAST_COP_REGAINED]
+    if _is_pattern(some, events):
+        regained = median(values_of(some, "cop_regained"))
+        yield Finding(
+            "defrost_incomplete",
+            None,
+            f"{len(some)} of {len(events)} defrosts may have left ice on the coil: afterwards the "
+            f"COP came back to only {100 * regained:.0f} % of its earlier best.",
+            category="operation",
+            since=some[0].start,
+            evidence={"count": len(some), "of": len(events), "cop_regained": regained},
+            check="Look at the coil and the drain pan just after a defrost, and check the "
+            "temperature and time at which it ends.",
+            signals=_SIGNALS,
+        )
+
+
+def _too_frequent(period: Period, events: list[Event]) -> Iterator[Finding]:
+    some = [
+        event
+        for event in events
+        if (event.values.get("since_previous_s") or _SHORTEST_USUAL_PAUSE_S)
+        < _SHORTEST_USUAL_PAUSE_S
+    ]
+    if _is_pattern(some, events):
+        pause_s = median(values_of(some, "since_previous_s"))
+        excess = len(some) / len(events) * (1 - pause_s / (2 * _SHORTEST_USUAL_PAUSE_S))
+        yield Finding(
+            "defrost_too_frequent",
+            None,
+            f"Defrosts are too frequent: {len(some)} of {len(events)} came about "
+            f"{pause_s / 60:.0f} minutes after the one before.",
+            category="operation",
+            since=some[0].start,
+            evidence={"count": len(some), "of": len(events), "pause_minutes": pause_s / 60},
+            check="Check for a blocked coil, recirculating air, a slow fan and low charge.",
+            excess_kwh_per_month=_cost_per_month(period, excess),
+            signals=_SIGNALS,
+        )
+
+
+def _freeze_margin(period: Period, events: list[Event]) -> Iterator[Finding]:
+    lowest_c = min(values_of(events, "lowest_water_c"), default=None)
+    freezing_c = liquid(period.plant.fluid).freezing_point_c
+    if lowest_c is None or freezing_c is None or lowest_c - freezing_c >= _THIN_MARGIN_K:
+        return
+    margin_k = lowest_c - freezing_c
+    yield Finding(
+        "defrost_freeze_margin",
+        "supply_temperature",
+        f"In a defrost the water fell to {lowest_c:.1f} °C, only {margin_k:.1f} K above freezing. "
+        "Ice can burst the plate exchanger.",
+        "critical" if margin_k < _THIN_MARGIN_K / 2 else "warning",
+        "operation",
+        since=next(e.start for e in events if e.values.get("lowest_water_c") == lowest_c),
+        evidence={"lowest_water_c": lowest_c, "margin_k": margin_k},
+        check="Check the water volume and flow that are open to the heat pump during a defrost.",
+        signals=("supply_temperature", "return_temperature", "flow_rate"),
+    )

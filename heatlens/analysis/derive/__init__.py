@@ -1,0 +1,1 @@
+"""From channels to energies, modes and other derived signals."""

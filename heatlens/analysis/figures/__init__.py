@@ -1,0 +1,1 @@
+"""The sections of the summary, each from rollups and events."""

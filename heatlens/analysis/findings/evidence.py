@@ -1,0 +1,26 @@
+"""Small sums that findings share."""
+
+import pandas as pd
+
+from heatlens.analysis.period import Period
+from heatlens.analysis.rollups import column, total
+
+#: The summary's figures that rest on the ratio of heat or cooling to electricity.
+RATIOS = ("cop", "eer")
+_MONTH_S = 30 * 86400
+
+
+def first_seen(rollups: pd.DataFrame, *names: str) -> pd.Timestamp | None:
+    """The first quarter in which any of some columns is above zero."""
+    hits = [rollups.index[column(rollups, name).to_numpy() > 0][:1] for name in names]
+    return min((hit[0] for hit in hits if len(hit)), default=None)
+
+
+def per_month(period: Period, kwh: float | None) -> float | None:
+    """Scaled to 30 days like those with data. Less than a day says too little."""
+    seconds = total(period.rollups, "seconds") or 0.0
+    return kwh * _MONTH_S / seconds if kwh is not None and kwh > 0 and seconds >= 86400 else None
+
+
+def plural(count: float, noun: str) -> str:
+    return f"{count:,.0f} {noun}{'' if round(count) == 1 else 's'}"

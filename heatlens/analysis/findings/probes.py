@@ -1,0 +1,138 @@
+"""Findings about water probes that are stuck, or on the wrong pipe."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from heatlens.analysis.derive.meters import counted_parts, methods, water_meter
+from heatlens.analysis.findings.evidence import RATIOS
+from heatlens.analysis.findings.meters import main_channel
+from heatlens.analysis.period import Finding, Period
+from heatlens.analysis.rollups import (
+    HEATING_MODES,
+    RUNNING_MODES,
+    column,
+    combine,
+    in_modes,
+    mean,
+    total,
+)
+from heatlens.analysis.tracks import stretches
+from heatlens.plant.glossary import channel_key, split_key
+from heatlens.plant.model import Plant
+
+_WATCHED = tuple(
+    f"{place}_temperature"
+    for place in ("supply", "return", "source_in", "source_out", "suction", "discharge", "liquid")
+)
+#: Hours of running without a change: beside signals that move, and on its own.
+_STUCK_HOURS = 2.0
+_STUCK_ALONE_HOURS = 5.0
+_LEAST_RUNNING_S = 900
+
+
+def probe_findings(period: Period) -> list[Finding]:
+    return [*_stuck(period), *_swapped(period)] if len(period.rollups) else []
+
+
+def _feeds_energy(plant: Plant, key: str) -> bool:
+    meter = water_meter(plant, None)
+    ways = (methods(plant, meter, part) for part in counted_parts(plant, meter))
+    return any(key in next(iter(way.values())) for way in ways)
+
+
+def _stuck(period: Period) -> Iterator[Finding]:
+    plant, rollups = period.plant, period.rollups
+    keys = [key for key in plant.mappings if split_key(key)[1] in _WATCHED]
+    if not keys:
+        return
+    names = [f"{key}:{end}" for key in (*keys, "electricity_kw") for end in ("min", "max")]
+    works = rollups["mode"].isin(RUNNING_MODES)
+    if not (rollups["mode"] != "unknown").any():
+        works = column(rollups, "heat:kwh").fillna(1) > 0
+    rows = pd.DataFrame({name: column(rollups, name) for name in names})
+    rows["running_s"] = column(rollups, "seconds").where(works, 0.0)
+    quarters = combine(rows, rollups.index)
+    for key in keys:
+        # A well's water really keeps its temperature for weeks.
+        if key.endswith("source_in_temperature") and plant.kind == "water-to-water":
+            continue
+        own = quarters[quarters[f"{key}:min"].notna()]
+        lowest, highest = own[f"{key}:min"].to_numpy(), own[f"{key}:max"].to_numpy()
+        firsts, lasts = stretches((lowest[:-1] == highest[1:]) & (highest[:-1] == lowest[1:]))
+        running_s = np.append(0, np.cumsum(own["running_s"].to_numpy()))
+        hours = (running_s[lasts + 1] - running_s[firsts]) / 3600
+        if not len(hours) or hours.max() < _STUCK_HOURS:
+            continue
+        longest = int(hours.argmax())
+        during = own.iloc[firsts[longest] : lasts[longest] + 1]
+        moved_k = max(np.nan_to_num(_range(during, other)) for other in keys)
+        moved = moved_k > 0 or _range(during, "electricity_kw") > 0
+        value_c = float(lowest[firsts[longest]])
+        # A controller that shows whole degrees can hold one for hours.
+        coarse = value_c * 2 == round(value_c * 2) and moved_k < 0.2
+        if hours[longest] < (_STUCK_HOURS if moved and not coarse else _STUCK_ALONE_HOURS):
+            continue
+        spoils = _feeds_energy(plant, key) and moved_k > 3 and hours[longest] > running_s[-1] / 7200
+        yield Finding(
+            "sensor_stuck",
+            key,
+            f"{key} seems stuck: it read exactly {value_c:g} °C through {hours[longest]:.1f} hours "
+            "of running." + (" Heat is computed from it." if _feeds_energy(plant, key) else ""),
+            "critical" if spoils else "warning",
+            since=during.index[0],
+            evidence={"value_c": value_c, "running_hours": float(hours[longest])},
+            check="Check the probe and its cable. Then exclude that period in the plant file.",
+            signals=(key,),
+            withholds=RATIOS if spoils else (),
+        )
+
+
+def _range(rows: pd.DataFrame, signal: str) -> float:
+    return float(rows[f"{signal}:max"].max() - rows[f"{signal}:min"].min())
+
+
+def _swapped(period: Period) -> Iterator[Finding]:
+    """While it heats, the supply is the warmer pipe; while it cools, the colder."""
+    plant = period.plant
+    chiller = plant.kind == "refrigeration"
+    meter = "cooling" if chiller else "heat"
+    wanted = period.rollups.filter(regex=rf"^(mode|steady|seconds|{meter}:kwh)$|supply_t|return_t")
+    rows = in_modes(wanted, ("cooling",) if chiller else HEATING_MODES)
+    if plant.kind == "solar" or (total(rows, "seconds") or 0) < _LEAST_RUNNING_S:
+        return
+    energy_kwh = total(rows, f"{meter}:kwh")
+    backwards = energy_kwh is not None and energy_kwh < 0
+    withholds = (f"{meter}_kwh", *RATIOS) if backwards else ()
+    supply, back = (channel_key(f"{pipe}_temperature") for pipe in ("supply", "return"))
+    supply_c, return_c = mean(rows, supply), mean(rows, back)
+    spread_k = None if supply_c is None or return_c is None else supply_c - return_c
+    if spread_k is not None and (spread_k if chiller else -spread_k) > 0.5:
+        yield Finding(
+            "probes_swapped",
+            supply,
+            f"{supply} and {back} seem to be swapped: while the plant "
+            f"{'cools' if chiller else 'heats'}, the supply averages {supply_c:.1f} °C and the "
+            f"return {return_c:.1f} °C.",
+            "critical",
+            since=rows.index[0],
+            evidence={"supply_c": supply_c, "return_c": return_c},
+            check="Swap their columns in the plant file; all history is then repaired.",
+            signals=(supply, back),
+            withholds=withholds,
+        )
+    elif backwards:
+        key = main_channel(plant, meter)
+        yield Finding(
+            "heat_negative",
+            key,
+            f"{key} gives {energy_kwh:,.1f} kWh while the compressor runs. The meter's probes seem "
+            "to be swapped, or its sign is reversed.",
+            "critical",
+            since=rows.index[0],
+            evidence={"kwh": energy_kwh},
+            check="Check the probes, or set scale = -1. If the plant was cooling, map its cooling flag.",
+            signals=(f"{meter}_kw",),
+            withholds=withholds,
+        )

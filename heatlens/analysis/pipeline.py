@@ -1,0 +1,141 @@
+"""Raw samples in, rollups and events out. Files, imports and live data all come through here."""
+
+import hashlib
+import json
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from heatlens.analysis import registry
+from heatlens.analysis.aggregate import roll_up
+from heatlens.analysis.cleaning.channels import clean_channels
+from heatlens.analysis.cleaning.life import source_names
+from heatlens.analysis.context import affected_range, data_range, read_context
+from heatlens.analysis.derive.meters import add_meters
+from heatlens.analysis.period import Period
+from heatlens.analysis.rollups import MODES, QUARTER, RUNNING_MODES, join_rollups
+from heatlens.analysis.source import FrameSource, SampleSource
+from heatlens.analysis.trace import Trace
+from heatlens.errors import InputError
+from heatlens.plant.model import Plant
+
+__all__ = [
+    "affected_range", "analyse_samples", "analyse_window", "build_trace", "data_range",
+    "fingerprint", "sample_table", "windows_of",
+]  # fmt: skip
+
+#: Raise this when a change to the analysis should rebuild every stored rollup.
+ANALYSIS_VERSION = 1
+#: Enough rows to hide the margins' cost, and few enough to stay in the processor's cache.
+_WINDOW_ROWS = 60_000
+_LONGEST_WINDOW = pd.Timedelta(days=366)
+#: Parts of the plant file that no rollup or event depends on.
+_NOT_ANALYSED = {
+    "name", "simulated", "file", "diagnosis", "tariff", "baseline", "report", "sources", "alerts",
+}  # fmt: skip
+
+
+def build_trace(
+    plant: Plant, source: SampleSource, start: pd.Timestamp, end: pd.Timestamp, quick: bool = False
+) -> Trace:
+    """Every stage's result for a window. `quick` does not look beyond a long dropout."""
+    samples, first, last = read_context(plant, source, start, end, thorough=not quick)
+    quarters_ns = np.arange(first.value, last.value + 1, QUARTER.value)
+    marks_ns = np.union1d(quarters_ns, [start.value, end.value])
+    trace, steps = clean_channels(plant, samples, marks_ns)
+    add_meters(trace, steps)
+    for stage in registry.STAGES:
+        registry.load(stage)(trace)
+    return trace
+
+
+def analyse_window(
+    plant: Plant, source: SampleSource, start: pd.Timestamp, end: pd.Timestamp
+) -> Period:
+    """A window's rollups and events: the same as that part of any wider window's."""
+    trace = build_trace(plant, source, start, end)
+    events = [event for event in trace.events if start <= event.start < end]
+    events.sort(key=lambda event: event.start)
+    elsewhere = partial(analyse_window, plant, source)
+    return Period(plant, start, end, roll_up(trace, start, end), events, elsewhere=elsewhere)
+
+
+def analyse_samples(
+    plant: Plant,
+    samples: pd.DataFrame,
+    start: pd.Timestamp | None = None,
+    end: pd.Timestamp | None = None,
+) -> Period:
+    """Analyse samples in memory: all of them, or those from `start` up to `end`."""
+    source = FrameSource(samples)
+    whole = data_range(plant, source)
+    if whole is None:
+        raise InputError("there are no samples to analyse.")
+
+    def period(start: pd.Timestamp, end: pd.Timestamp) -> Period:
+        inside = max(start, whole[0].floor(QUARTER)), min(end, whole[1].ceil(QUARTER))
+        parts = [analyse_window(plant, source, *edges) for edges in windows_of(samples, *inside)]
+        rollups = join_rollups(part.rollups for part in parts)
+        events = [event for part in parts for event in part.events]
+        return Period(plant, start, end, rollups, events, elsewhere=period)
+
+    first, last = start or whole[0], end or whole[1]
+    if first >= last or first >= whole[1] or last <= whole[0]:
+        covered = " to ".join(f"{t.tz_convert(plant.timezone):%Y-%m-%d %H:%M}" for t in whole)
+        raise InputError(f"no samples lie in that range. The data runs from {covered}.")
+    healthy = (
+        registry.load("analysis.diagnosis:reference_range")(plant) if plant.diagnosis else None
+    )
+    return replace(period(first, last), reference=period(*healthy) if healthy else None)
+
+
+def windows_of(
+    samples: pd.DataFrame, start: pd.Timestamp, end: pd.Timestamp
+) -> Iterator[tuple[pd.Timestamp, pd.Timestamp]]:
+    """Cut a range at quarter hours into windows of bounded size."""
+    while start < end:
+        row = int(samples.index.searchsorted(start)) + _WINDOW_ROWS
+        by_rows = samples.index[row].ceil(QUARTER) if row < len(samples) else end
+        stop = min(end, by_rows, (start + _LONGEST_WINDOW).floor(QUARTER))
+        yield start, stop
+        start = stop
+
+
+def sample_table(
+    plant: Plant, source: SampleSource, start: pd.Timestamp, end: pd.Timestamp
+) -> pd.DataFrame:
+    """For each stamp that has a sample: the cleaned channels, the derived signals and the mode.
+
+    `cop` is that one sample's ratio, for checking against a test log.
+    """
+    trace = build_trace(plant, source, start, end)
+    sampled = np.zeros(len(trace), dtype=bool)
+    for values in trace.readings.values():
+        sampled |= ~np.isnan(values)
+    rows = np.flatnonzero(sampled & (trace.time_ns >= start.value) & (trace.time_ns < end.value))
+    columns = {key: values[rows] for key, values in trace.readings.items()}
+    columns |= {name: track.at[rows] for name, track in trace.signals.items()}
+    # The last sample before a gap starts no interval, so it takes the one that it ends.
+    intervals = np.where(trace.mode[rows] == 0, np.maximum(rows - 1, 0), rows)
+    if "heat_kw" in columns and "electricity_kw" in columns:
+        working = trace.in_modes(RUNNING_MODES)[intervals] & (columns.get("running", 1) == 1)
+        input_kw = np.where(working, columns["electricity_kw"], np.nan)
+        columns["cop"] = columns["heat_kw"] / np.where(input_kw > 0, input_kw, np.nan)
+    index = pd.to_datetime(trace.time_ns[rows], utc=True).rename("time")
+    modes = np.array(MODES, dtype=object)[trace.mode[intervals]]
+    return pd.DataFrame({**columns, "mode": pd.array(modes, dtype="str")}, index=index)
+
+
+def fingerprint(plant: Plant) -> str:
+    """Changes exactly when stored rollups and events have to be rebuilt."""
+
+    def digest() -> str:
+        settings = plant.model_dump(mode="json", exclude=_NOT_ANALYSED, exclude_defaults=True)
+        holds = any(m.sampling == "on-change" for ms in plant.mappings.values() for m in ms)
+        parts = [ANALYSIS_VERSION, settings, source_names(plant) if holds else None]
+        return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:16]
+
+    return plant.remember("fingerprint", digest)

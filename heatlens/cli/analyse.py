@@ -1,0 +1,51 @@
+"""`heatlens analyse`"""
+
+import json
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from heatlens.cli.options import (
+    CURRENT_FOLDER,
+    FilesArgument,
+    FromOption,
+    JsonOption,
+    PlantArgument,
+    SiteOption,
+    ToOption,
+)
+
+SamplesOption = Annotated[
+    Path | None,
+    typer.Option("--samples", metavar="OUT.csv", help="Also write each cleaned, derived sample."),
+]
+
+
+def command(
+    plant: PlantArgument,
+    files: FilesArgument,
+    start: FromOption = None,
+    end: ToOption = None,
+    as_json: JsonOption = False,
+    samples: SamplesOption = None,
+    site: SiteOption = CURRENT_FOLDER,
+) -> None:
+    """Analyse measurement files. Stores nothing."""
+    from heatlens.cli.summary_text import summary_text
+    from heatlens.ingest.files import read_files
+    from heatlens.notebook import analyse
+    from heatlens.site import find_plant
+
+    found = find_plant(site, plant)
+    reading = read_files(files, found, columns=found.columns)
+    for report in reading.reports:
+        print(report.describe(), file=sys.stderr)
+    analysis = analyse(found, reading.samples, start, end)
+    if samples:
+        analysis.write_samples(samples, inputs=files)
+    if as_json:
+        print(json.dumps(analysis.summary, indent=2, allow_nan=False))
+    else:
+        print(summary_text(found, analysis.summary))
