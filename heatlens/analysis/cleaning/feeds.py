@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import timedelta
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -129,7 +130,7 @@ def clean_counter(plant: Plant, feed: Feed, samples: pd.DataFrame) -> tuple[Read
     )
     cuts = [0, *readings.time_ns.searchsorted([at for at, _, _ in exchanges]), len(readings.value)]
     meters = []
-    for index, (first, stop) in enumerate(zip(cuts[:-1], cuts[1:], strict=True)):
+    for index, (first, stop) in enumerate(pairwise(cuts)):
         part = slice(first, stop)
         own = Readings(readings.time_ns[part], readings.value[part], readings.reason[part])
         steps = counted_steps(own, rules)

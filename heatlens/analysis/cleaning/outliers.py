@@ -1,5 +1,7 @@
 """Readings that are possible in themselves, but not beside their neighbours."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from heatlens.analysis.cleaning.readings import Readings, Reason
@@ -110,7 +112,7 @@ def _excursions(time_ns: Stamps, value: Floats, jump_k: float, per_hour_k: float
     steps = np.diff(value)
     jumps = np.flatnonzero(np.abs(steps) > jump_k)
     found: list[int] = []
-    for away, back in zip(jumps[:-1], jumps[1:], strict=True):
+    for away, back in pairwise(jumps):
         inside = value[away + 1 : back + 1]
         return_hours = (time_ns[back + 1] - time_ns[back]) / HOUR_NS
         size_k = min(abs(steps[away]), abs(steps[back]))

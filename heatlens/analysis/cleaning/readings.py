@@ -39,7 +39,12 @@ _OVERLOAD = 1e30
 _FLAG_WORDS = {
     **dict.fromkeys(["on", "true", "yes", "active", "running", "ein", "an", "ja", "aan"], 1.0),
     **dict.fromkeys(["off", "false", "no", "inactive", "idle", "aus", "nein", "uit", "nee"], 0.0),
-    "da": 1.0, "ne": 0.0, "uključeno": 1.0, "isključeno": 0.0, "wahr": 1.0, "falsch": 0.0,
+    "da": 1.0,
+    "ne": 0.0,
+    "uključeno": 1.0,
+    "isključeno": 0.0,
+    "wahr": 1.0,
+    "falsch": 0.0,
 }
 _NO_STATE = ("unavailable", "unknown", "none", "null", "nan", "n/a", "")
 

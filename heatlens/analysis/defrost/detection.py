@@ -60,17 +60,19 @@ def _by_heat(trace: Trace, heat: Track, power: Track | None, running: Flags) -> 
     seconds = (trace.times_ns(stops) - trace.times_ns(starts)) / SECOND_NS
     drawn_kj = trace.summed(drawn_kw(heat) * trace.seconds, starts, stops)
     earlier = trace.shifted(starts, -10 * MINUTE_NS)
-    heating_kw = trace.summed(heat.mean * trace.seconds, earlier, starts) / 600
+    ran_s = running * trace.seconds
+    heated_s = np.maximum(trace.summed(ran_s, earlier, starts), 1)
+    heating_kw = trace.summed(heat.mean * ran_s, earlier, starts) / heated_s
     drive_kw = heating_kw / 3.5
     driven = np.ones(len(starts), dtype=bool)
     if power:
         measured_kw = trace.summed(power.mean * trace.seconds, starts, stops) / seconds
-        before_kw = trace.summed(power.mean * trace.seconds, earlier, starts) / 600
+        before_kw = trace.summed(power.mean * ran_s, earlier, starts) / heated_s
         drive_kw = np.where(measured_kw > 0, np.minimum(measured_kw, 2 * before_kw), drive_kw)
         drive_kw = np.maximum(drive_kw, before_kw / 3)
         # Some machines report no power in a defrost. Unlike after a stop, they go back to heating.
         resumes = trace.summed(running, stops, trace.shifted(stops, 6 * MINUTE_NS)) > 0
-        driven = (trace.summed(running * trace.seconds, starts, stops) > seconds / 2) | (
+        driven = (trace.summed(ran_s, starts, stops) > seconds / 2) | (
             resumes & (drawn_kj > 2 * _LEAST_DRAW_S * before_kw) & (drawn_kj > seconds * before_kw)
         )
     # One sample cannot say how long it lasted, so it must be deep enough to rule a valve out.
@@ -78,7 +80,7 @@ def _by_heat(trace: Trace, heat: Track, power: Track | None, running: Flags) -> 
     lone = trace.summed(heat.at < -0.3, starts, stops) <= 1
     valve = trace.is_on("hot_water")
     turned = valve[np.maximum(starts - 1, 0)] != valve[np.minimum(stops, len(trace) - 1)]
-    deep = peak_kw > np.where(lone & turned, 4.0, 1.0) * drive_kw
+    deep = peak_kw > np.maximum(np.where(lone & turned, 4.0, 1.0) * drive_kw, heating_kw / 3)
     real = driven & deep & (drawn_kj > _LEAST_DRAW_S * drive_kw)
     return marked(starts[real], stops[real], len(trace))
 

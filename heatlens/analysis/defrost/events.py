@@ -14,7 +14,7 @@ from heatlens.analysis.tracks import MINUTE_NS, SECOND_NS, Flags, Floats, Positi
 _MELTING_KJ_KG = 333.5
 _BLOCK_NS = 5 * MINUTE_NS
 #: A short defrost can fall between samples that are further apart.
-_LONGEST_STEP_S = 120
+_LONGEST_STEP_S = 90
 _RECOVERED_SHARE = 0.9
 
 

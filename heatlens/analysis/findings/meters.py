@@ -84,7 +84,7 @@ def _disagreement(meter: str, key: str, other: str, used_kwh: float, other_kwh: 
         f"{message}.",
         "critical" if grave else "warning",
         evidence={"used_kwh": used_kwh, "other_kwh": other_kwh, "factor": factor},
-        check="Check the unit, scale and sign of both in the plant file against the meter's display.",
+        check="Check the unit, scale and sign of both against the meter's own display.",
         signals=(key,),
         withholds=RATIOS if grave and counts_for_ratio else (),
     )

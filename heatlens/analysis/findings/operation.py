@@ -77,7 +77,7 @@ def _idle_running(period: Period) -> Iterator[Finding]:
         yield Finding(
             "running_threshold",
             None,
-            f"For {idle_s / 3600:,.0f} hours the plant drew over {running_threshold_kw(plant):g} kW "
+            f"For {idle_s / 3600:,.0f} h the plant drew over {running_threshold_kw(plant):g} kW "
             "and gave no heat. That counts as running, which blurs the modes and starts.",
             "info",
             evidence={"hours": idle_s / 3600},

@@ -132,7 +132,7 @@ def _swapped(period: Period) -> Iterator[Finding]:
             "critical",
             since=rows.index[0],
             evidence={"kwh": energy_kwh},
-            check="Check the probes, or set scale = -1. If the plant was cooling, map its cooling flag.",
+            check="Check the probes, or set scale = -1. If it was cooling, map the cooling flag.",
             signals=(f"{meter}_kw",),
             withholds=withholds,
         )
