@@ -19,6 +19,8 @@ STAGES: tuple[str, ...] = (
     "analysis.derive.saturation:add_superheat",
     "analysis.derive.runs:count_runs",
     "analysis.defrost.events:add_defrosts",
+    "analysis.refrigeration.stage:add_refrigeration",
+    "analysis.circuit.balance:add_circuit",
 )
 
 #: Period -> dict. Keys of the summary.
@@ -27,7 +29,12 @@ SECTIONS: tuple[str, ...] = (
     "analysis.figures.heat_demand:heat_demand_section",
     "analysis.defrost.figures:defrost_section",
     "analysis.figures.channels:channels_section",
+    "analysis.comparison.figures:design_section",
     "analysis.savings:savings_section",
+    "analysis.refrigeration.recovery:recovery_section",
+    "analysis.refrigeration.ice_bank:ice_bank_section",
+    "analysis.circuit.figures:circuit_section",
+    "analysis.diagnosis.review:diagnosis_section",
 )
 
 #: Period -> list[Finding].
@@ -37,15 +44,24 @@ RULES: tuple[str, ...] = (
     "analysis.findings.probes:probe_findings",
     "analysis.findings.operation:operation_findings",
     "analysis.defrost.findings:defrost_findings",
+    "analysis.comparison.findings:design_findings",
+    "analysis.refrigeration.recovery:recovery_findings",
+    "analysis.circuit.findings:circuit_findings",
+    "analysis.diagnosis.review:diagnosis_findings",
 )
 
 #: Period -> Sheet | None. Views that only some plants have, for the dashboard and the report.
 SHEETS: tuple[str, ...] = (
-    # "module:function",
+    "analysis.refrigeration.sheets:recovery_sheet",
+    "analysis.refrigeration.sheets:ice_bank_sheet",
 )
 
 #: Plant -> None. Each validates its own sections of the plant file.
-CHECKS: tuple[str, ...] = ("analysis.savings:check",)
+CHECKS: tuple[str, ...] = (
+    "analysis.savings:check",
+    "design.registry:check",
+    "analysis.diagnosis.settings:check",
+)
 
 
 @cache

@@ -5,6 +5,7 @@ from dataclasses import dataclass, fields
 import numpy as np
 from numpy.typing import ArrayLike
 
+from heatlens.analysis.comparison.models import like_groups
 from heatlens.demo.sensors import Logger, Mask
 from heatlens.design.machine import machine_of
 from heatlens.physics.arrays import Array
@@ -51,13 +52,8 @@ class Circuit:
             return
         given = [np.broadcast_to(value, when.shape)[when] for value in vars(conditions).values()]
         widths = (0.5, 0.5, 1.0, 0.025 * float(machine.design.load_kw), 0.04, 0.04)
-        key = np.zeros(int(when.sum()), dtype=np.int64)
-        for values, width in zip(given, widths, strict=True):
-            key = key * 512 + np.round((values - values.min()) / width).astype(np.int64)
-        _, group, counts = np.unique(key, return_inverse=True, return_counts=True)
-        source_c, supply_c, spread_k, load_kw, condenser, evaporator = (
-            np.bincount(group, values) / counts for values in given
-        )
+        group, means = like_groups(given, widths)
+        source_c, supply_c, spread_k, load_kw, condenser, evaporator = means
         operation = machine.expected(
             source_c,
             supply_c,

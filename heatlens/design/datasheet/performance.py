@@ -109,6 +109,9 @@ class PerformanceMap:
         points = [(parse_condition(key), rating) for key, rating in sheet.points(duty).items()]
         #: The first point written stands for the machine where no design condition is given.
         self.nominal = points[0][0]
+        # EN 14511 counts a unit's own fan, but of a brine or well pump only the small part that
+        # overcomes the unit's own pressure drop.
+        self.boundary = sheet.boundary or ("H2" if self.nominal.air else "H1")
         self._allowance = sheet.defrost_allowance if duty == "heating" and self.nominal.air else 0
         self._shares = Grid(
             [(*at[1:], rating.ratio / float(self._ideal(*at[1:]))) for at, rating in points]

@@ -105,8 +105,8 @@ def _check_points(points: dict[str, Rating], duty: Duty) -> dict[str, Rating]:
 
 class Datasheet(Section):
     name: str | None = None
-    #: What the sheet's electric power covers. EN 14511 counts the source's fan or pump.
-    boundary: Literal["H1", "H2"] = "H2"
+    #: What the sheet's electric power covers. The default depends on the source.
+    boundary: Literal["H1", "H2"] | None = None
     #: The source fan or pump, to compare across the boundaries H1 and H2.
     source_kw: NonNegativeFloat | None = None
     #: The share of an air-source point's electricity that defrosting takes at 2 °C.

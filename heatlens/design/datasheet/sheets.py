@@ -38,11 +38,11 @@ def _datasheet_sheet(plant: Plant) -> Sheet | None:
     if sheet is None:
         return None
     tables, notes = [], []
-    figures: dict[str, Any] = {"name": sheet.name, "boundary": sheet.boundary}
+    figures: dict[str, Any] = {"name": sheet.name}
     for duty in DUTIES:
         if performance := performance_map(plant, duty):
             points, shown = _points(performance), _shown_map(performance)
-            figures |= {duty: points, f"{duty}_map": shown}
+            figures |= {"boundary": performance.boundary, duty: points, f"{duty}_map": shown}
             tables += [_points_table(duty, points), _map_table(duty, shown)]
             if len(points) == 1:
                 notes.append(

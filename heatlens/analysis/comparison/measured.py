@@ -1,0 +1,248 @@
+"""One duty's rollups as arrays, brought to the boundary of the model that they are held against."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from heatlens.analysis.comparison.models import Basis, Conditions, Mask
+from heatlens.analysis.rollups import RUNNING_MODES, local_starts
+from heatlens.design.datasheet.building import heating_curve, loads_of
+from heatlens.design.datasheet.performance import datasheet_of
+from heatlens.physics.arrays import Array
+from heatlens.physics.exchangers.moist_air import wet_bulb_c
+from heatlens.plant.model import Plant
+
+_PAIRS = {
+    "heating": ("paired:heat_kwh", "paired:electricity_kwh"),
+    "cooling": ("paired:cooling_kwh", "paired:cooling_electricity_kwh"),
+}
+
+
+class Rows:
+    """Some rows of a rollup frame. A column is taken out only when it is asked for."""
+
+    def __init__(self, plant: Plant, rollups: pd.DataFrame, chosen: Mask) -> None:
+        self.plant, self._rollups, self._chosen = plant, rollups, np.flatnonzero(chosen)
+
+    def __len__(self) -> int:
+        return len(self._chosen)
+
+    def __getitem__(self, name: str) -> Array:
+        if name not in self._rollups:
+            return np.full(len(self), np.nan)
+        return self._rollups[name].to_numpy(dtype=float)[self._chosen]
+
+    def amount(self, name: str) -> Array:
+        return np.nan_to_num(self[name])
+
+    def mean(self, signal: str) -> Array:
+        return divide(self[f"{signal}:integral"], self[f"{signal}:seconds"])
+
+    def in_mode(self, *modes: str) -> Mask:
+        codes, names = self._modes
+        return np.isin(names, modes)[codes]
+
+    @cached_property
+    def _modes(self) -> tuple[NDArray[np.intp], NDArray[np.str_]]:
+        codes, names = pd.factorize(self._rollups["mode"])
+        return codes[self._chosen], np.array(names, dtype=str)
+
+    @cached_property
+    def steady(self) -> Mask:
+        return self._rollups["steady"].to_numpy(dtype=bool)[self._chosen]
+
+    @cached_property
+    def times(self) -> pd.DatetimeIndex:
+        return pd.DatetimeIndex(self._rollups.index[self._chosen])
+
+    @cached_property
+    def days(self) -> tuple[NDArray[np.intp], pd.DatetimeIndex]:
+        """Each row's local day, as a position among the days' starts."""
+        codes, starts = pd.factorize(local_starts(self.times, self.plant.timezone, "day"))
+        return codes, pd.DatetimeIndex(starts)
+
+    def by_day(self, amounts: Array) -> Array:
+        return np.asarray(np.bincount(self.days[0], amounts, len(self.days[1])), dtype=float)
+
+
+def divide(numerator: Array | float, denominator: Array) -> Array:
+    """NaN where the denominator is not positive."""
+    return numerator / np.where(denominator > 0, denominator, np.nan)
+
+
+@dataclass(frozen=True, eq=False)
+class Measured:
+    """Per row, `electricity_kwh` = `machine_kwh` + `backup_kwh` + `auxiliary_kwh`."""
+
+    rows: Rows
+    #: Heat or cooling, and all the electricity that went with it.
+    output_kwh: Array
+    electricity_kwh: Array
+    #: Inside the model's boundary.
+    machine_output_kwh: Array
+    machine_kwh: Array
+    backup_kwh: Array
+    auxiliary_kwh: Array
+    hours: Array
+    #: The compressor does its ordinary work, as far as the data shows.
+    working: Mask
+    #: A heater was on whose share cannot be taken out.
+    heater_mixed_in: Mask
+    conditions: Conditions
+    like_boundaries: bool
+    notes: list[str]
+
+
+def measure(plant: Plant, rollups: pd.DataFrame, basis: Basis) -> Measured | None:
+    """None where the duty's output and electricity were never metered together."""
+    output, electricity = _PAIRS[basis.duty]
+    if output not in rollups or electricity not in rollups:
+        return None
+    rows = Rows(plant, rollups, rollups[output].notna().to_numpy())
+    if not len(rows):
+        return None
+    output_kwh, electricity_kwh = rows[output], rows.amount(electricity)
+    hours = rows.amount("paired:seconds") / 3600
+    unknown = rows.in_mode("unknown") & (output_kwh > 0) & (electricity_kwh > 0)
+    working = rows.in_mode(*RUNNING_MODES) | unknown
+
+    # Where only a part of a row is paired, the same part of each submeter counts.
+    part = np.clip(np.nan_to_num(divide(electricity_kwh, rows["electricity:kwh"])), 0, 1)
+    backup_kwh, auxiliary_kwh = rows.amount("backup:kwh") * part, rows.amount("pump:kwh") * part
+    notes: list[str] = []
+    source_kwh, like = _source_outside_model(rows, basis, part, hours * working, notes)
+    auxiliary_kwh = auxiliary_kwh + source_kwh
+    like &= _all_else_is_metered(rows, notes)
+
+    heater_kwh = backup_kwh if basis.duty == "heating" else np.zeros(len(rows))
+    mixed_in = (rows["backup:integral"] > 0) & np.isnan(rows["backup:kwh"])
+    if plant.backup_heater is None and (heating := heater_kwh > 0.1 * hours).any():
+        mixed_in |= heating
+        notes.append(
+            "Time with the backup heater on is left out of the COP. Set backup_heater, to say "
+            "whether the heat meter counts its heat."
+        )
+    machine_output_kwh = output_kwh - (heater_kwh if plant.backup_heater else 0)
+    conditions = Conditions(
+        _source_c(rows, basis, notes),
+        _supply_c(rows, basis, notes),
+        np.abs(rows.mean("supply_temperature") - rows.mean("return_temperature")),
+        np.where(unknown, np.nan, divide(machine_output_kwh, hours)),
+    )
+    if output_kwh[unknown].sum() > 0.5 * output_kwh.sum():
+        notes.append(
+            "The samples are too far apart to tell running from standing, so the model is driven "
+            "with mean temperatures, and cycling and standby count as the machine's."
+        )
+    return Measured(
+        rows,
+        output_kwh,
+        electricity_kwh,
+        machine_output_kwh,
+        electricity_kwh - backup_kwh - auxiliary_kwh,
+        backup_kwh,
+        auxiliary_kwh,
+        hours,
+        working,
+        mixed_in,
+        conditions,
+        like,
+        notes,
+    )
+
+
+def _is_metered(plant: Plant, meter: str) -> bool:
+    return any(key.endswith((f"{meter}_power", f"{meter}_energy")) for key in plant.mappings)
+
+
+def _source_outside_model(
+    rows: Rows, basis: Basis, part: Array, running_hours: Array, notes: list[str]
+) -> tuple[Array, bool]:
+    """The source fan's or pump's electricity that is metered and not modelled, or the reverse."""
+    plant, nothing = rows.plant, np.zeros(len(rows))
+    if _is_metered(plant, "source"):
+        return (rows.amount("source:kwh") * part if basis.boundary == "H1" else nothing), True
+    if plant.boundary == "unstated":
+        notes.append(
+            f"The plant file does not say what the electricity meter covers, and the {basis.name} "
+            f"is at {basis.boundary}. Pumps and heaters on that meter count against the machine. "
+            "Set boundary."
+        )
+        return nothing, False
+    on_meter, in_model = plant.boundary != "H1", basis.boundary != "H1"
+    if on_meter == in_model:
+        return nothing, True
+    has, lacks = ("meter", basis.name) if on_meter else (basis.name, "meter")
+    differs = f"The {has} includes the source fan or pump, and the {lacks} does not"
+    if (source_kw := _stated_source_kw(plant)) is None:
+        notes.append(f"{differs}. Meter it, or give source_kw under [design.datasheet].")
+        return nothing, False
+    verb = "taken from" if on_meter else "added to"
+    notes.append(f"{differs}: an estimated {source_kw:.3g} kW is {verb} the running machine.")
+    return source_kw * running_hours * (1 if on_meter else -1), True
+
+
+def _stated_source_kw(plant: Plant) -> float | None:
+    sheet = datasheet_of(plant)
+    if sheet and sheet.source_kw is not None:
+        return sheet.source_kw
+    if "well" not in (plant.design or {}):
+        return None
+    from heatlens.design.well import well_pump
+
+    pump = well_pump(plant)
+    return float(pump.power_kw) if pump else None
+
+
+def _all_else_is_metered(rows: Rows, notes: list[str]) -> bool:
+    plant, hidden = rows.plant, []
+    heater_shows = _is_metered(plant, "backup") or "backup" in plant.mappings
+    if plant.boundary in ("H3", "H4") and not heater_shows:
+        hidden.append("any backup heater")
+    if plant.boundary == "H4" and not _is_metered(plant, "pump"):
+        hidden.append("the distribution pumps")
+    if hidden:
+        notes.append(
+            f"The meter ({plant.boundary}) includes {' and '.join(hidden)}, and the design does "
+            "not. Without a meter of their own, they count against the machine."
+        )
+    return not hidden
+
+
+def _weighted(rows: Rows, signal: str, basis: Basis) -> Array:
+    """Heat is made at some moments more than at others, and those are the ones that count."""
+    plain = rows.mean(signal)
+    if basis.duty == "cooling":
+        return plain
+    by_heat = divide(rows[f"heat_weighted:{signal}"], rows[f"heat_weighted:{signal}:kwh"])
+    return np.where(np.isnan(by_heat), plain, by_heat)
+
+
+def _source_c(rows: Rows, basis: Basis, notes: list[str]) -> Array:
+    plant, signal = rows.plant, basis.source_signal
+    if signal not in plant.mappings and signal == "wet_bulb_temperature":
+        air_c, humidity = rows.mean("outdoor_temperature"), rows.mean("outdoor_humidity")
+        return wet_bulb_c(air_c, humidity, plant.atmosphere_bar)
+    if signal not in plant.mappings and signal == "source_in_temperature":
+        loads = loads_of(plant)
+        if loads and loads.source_c is not None:
+            notes.append(f"The source is not measured: it is taken as {loads.source_c:g} °C.")
+            return np.full(len(rows), loads.source_c)
+    return _weighted(rows, signal, basis)
+
+
+def _supply_c(rows: Rows, basis: Basis, notes: list[str]) -> Array:
+    plant = rows.plant
+    if basis.supply_signal != "supply_temperature" or "supply_temperature" in plant.mappings:
+        return _weighted(rows, basis.supply_signal, basis)
+    if "setpoint_temperature" in plant.mappings:
+        notes.append("The supply is not measured: it is taken to follow its setpoint.")
+        return rows.mean("setpoint_temperature")
+    if basis.duty == "heating" and (curve := heating_curve(plant)):
+        notes.append("The supply is not measured: it is taken to follow the design's curve.")
+        on_curve_c = curve.at(rows.mean("outdoor_temperature"))
+        return np.where(rows.in_mode("hot_water"), np.nan, on_curve_c)
+    return np.full(len(rows), np.nan)

@@ -1,0 +1,222 @@
+"""What a plant should achieve at given conditions: by its data sheet, its cycle, or Carnot."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from heatlens.design.datasheet.performance import PerformanceMap, carnot_ratio, performance_map
+from heatlens.design.datasheet.ratings import Duty
+from heatlens.design.machine import Machine, machine_of
+from heatlens.physics.arrays import Array
+from heatlens.plant.model import Plant
+
+Mask = NDArray[np.bool_]
+
+# How far a sound machine may miss each model. These are Heatlens's assumptions.
+_DATASHEET_TOLERANCE = 0.07
+_TOLERANCE_PER_K_OUTSIDE = 0.006
+_CYCLE_TOLERANCE, _EXTRAPOLATED_CYCLE_TOLERANCE = 0.10, 0.20
+
+
+@dataclass(frozen=True)
+class Conditions:
+    """One value for each row. A spread or load that is not known is NaN."""
+
+    source_c: Array
+    supply_c: Array
+    spread_k: Array
+    load_kw: Array
+
+    @classmethod
+    def at(cls, source_c: Array | float, supply_c: Array | float) -> "Conditions":
+        source, supply = np.broadcast_arrays(np.atleast_1d(source_c), np.atleast_1d(supply_c))
+        return cls(source * 1.0, supply * 1.0, source * np.nan, source * np.nan)
+
+    def only(self, rows: Mask) -> "Conditions":
+        return Conditions(*(values[rows] for values in vars(self).values()))
+
+
+class Expectation(NamedTuple):
+    #: COP in heating, EER in cooling. NaN where the model has no answer.
+    ratio: Array
+    #: The share of the expected electricity that is already there for defrosting.
+    defrost_share: Array
+    extrapolated: Mask
+    tolerance: Array
+
+
+class Basis(NamedTuple):
+    """What kind of model it is, and the one condition that stands for its design."""
+
+    key: str
+    name: str
+    duty: Duty
+    boundary: str
+    source_signal: str
+    source_c: float
+    supply_c: float
+    supply_signal: str = "supply_temperature"
+    includes_defrost: bool = False
+
+
+class Model(Protocol):
+    @property
+    def basis(self) -> Basis: ...
+
+    def expect(self, at: Conditions, condensing_change_k: float = 0.0) -> Expectation: ...
+
+    def capacity_kw(self, at: Conditions) -> Array:
+        """The output at full speed. NaN where the model does not know it."""
+
+
+def _with_warmer_side(at: Conditions, duty: Duty, change_k: float) -> Conditions:
+    if duty == "heating":
+        return replace(at, supply_c=at.supply_c + change_k)
+    return replace(at, source_c=at.source_c + change_k)
+
+
+@dataclass(frozen=True)
+class DatasheetModel:
+    basis: Basis
+    performance: PerformanceMap
+
+    def expect(self, at: Conditions, condensing_change_k: float = 0.0) -> Expectation:
+        at = _with_warmer_side(at, self.basis.duty, condensing_change_k)
+        rated = self.performance.at(at.source_c, at.supply_c)
+        tolerance = _DATASHEET_TOLERANCE + _TOLERANCE_PER_K_OUTSIDE * rated.outside_k
+        return Expectation(rated.ratio, rated.defrost_share, rated.extrapolated, tolerance)
+
+    def capacity_kw(self, at: Conditions) -> Array:
+        return self.performance.capacity_kw(at.source_c, at.supply_c)
+
+
+@dataclass(frozen=True)
+class CarnotModel:
+    """Only its ratios between two conditions mean anything."""
+
+    basis: Basis
+
+    def expect(self, at: Conditions, condensing_change_k: float = 0.0) -> Expectation:
+        at = _with_warmer_side(at, self.basis.duty, condensing_change_k)
+        ratio = carnot_ratio(self.basis.duty, at.source_c, at.supply_c)
+        nothing = np.zeros(len(ratio))
+        return Expectation(ratio, nothing, nothing > 0, nothing)
+
+    def capacity_kw(self, at: Conditions) -> Array:
+        return at.source_c * np.nan
+
+
+@dataclass(frozen=True)
+class CycleModel:
+    basis: Basis
+    machine: Machine
+
+    def expect(self, at: Conditions, condensing_change_k: float = 0.0) -> Expectation:
+        """Like conditions are solved once, and Carnot carries the answer to each of them."""
+        duty, settings = self.basis.duty, self.machine.settings
+        spread_k = np.nan_to_num(at.spread_k, nan=abs(settings.supply_c - settings.return_c))
+        load_kw = np.nan_to_num(at.load_kw, nan=settings.load_kw)
+        load_kw = np.clip(load_kw, 0.05 * settings.load_kw, 1.5 * settings.load_kw)
+        given = (at.source_c, at.supply_c, np.minimum(spread_k, 40), load_kw)
+        group, means = like_groups(given, (1.5, 1.5, 2.0, 0.05 * settings.load_kw))
+        source_c, supply_c, spread_k, load_kw = means
+        point = self.machine.expected(
+            source_c,
+            supply_c,
+            supply_c - spread_k,
+            load_kw,
+            cooling=duty == "cooling",
+            condensing_change_k=condensing_change_k,
+        )
+        # The exchangers widen the lift that a kelvin is a share of.
+        lift_k = (point.condensing_c - point.evaporating_c)[group]
+        moved_k = (at.supply_c - supply_c[group]) - (at.source_c - source_c[group])
+        ratio = point.cop[group] * lift_k / (lift_k + (moved_k if duty == "heating" else -moved_k))
+        extrapolated = point.extrapolated[group]
+        tolerance = np.where(extrapolated, _EXTRAPOLATED_CYCLE_TOLERANCE, _CYCLE_TOLERANCE)
+        return Expectation(ratio, np.zeros(len(ratio)), extrapolated, tolerance)
+
+    def capacity_kw(self, at: Conditions) -> Array:
+        group, (source_c, supply_c) = like_groups((at.source_c, at.supply_c), (1.5, 1.5))
+        cooling = self.basis.duty == "cooling"
+        return np.asarray(self.machine.capacity_kw(source_c, supply_c, None, cooling)[group])
+
+
+def like_groups(
+    signals: Sequence[Array], widths: Sequence[float]
+) -> tuple[NDArray[np.intp], list[Array]]:
+    """Group up to six signals into bins: each row's group, and each group's means."""
+    key = np.zeros(len(signals[0]), dtype=np.int64)
+    for values, width in zip(signals, widths, strict=True):
+        bins = np.clip(np.round(values / width), -511, 511)
+        key = key * 1024 + np.nan_to_num(bins, nan=-512).astype(np.int64)
+    _, group, counts = np.unique(key, return_inverse=True, return_counts=True)
+    return group, [np.bincount(group, values) / counts for values in signals]
+
+
+def models_of(plant: Plant, duty: Duty) -> list[Model]:
+    """The plant's models of one duty. The comparison follows the first.
+
+    Rating points are measured on a real machine, so two or more outrank a calculated cycle.
+    A single point does not, because it knows nothing of load or of the exchangers.
+    """
+    if not plant.design:
+        return []
+    performance, machine = performance_map(plant, duty), machine_of(plant)
+    found: list[Model] = [_datasheet_model(performance)] if performance else []
+    if machine is None:
+        return found
+    if (duty == "cooling") == machine.cools:
+        cycle = _cycle_model(machine, duty, machine.settings.source_in_c, machine.settings.supply_c)
+        has_map = performance is not None and len(performance.sheet.points(duty)) > 1
+        return [*found, cycle] if has_map else [cycle, *found]
+    return found + _reversed_cycle(plant, machine) if duty == "cooling" else found
+
+
+def _datasheet_model(performance: PerformanceMap) -> DatasheetModel:
+    sheet, nominal = performance.sheet, performance.nominal
+    count = len(sheet.points(performance.duty))
+    basis = Basis(
+        "datasheet",
+        f"data sheet ({count} points)" if count > 1 else "data sheet (one point, scaled by Carnot)",
+        performance.duty,
+        performance.boundary,
+        "outdoor_temperature" if nominal.air else "source_in_temperature",
+        nominal.source_c,
+        nominal.supply_c,
+        includes_defrost=nominal.air and performance.duty == "heating",
+    )
+    return DatasheetModel(basis, performance)
+
+
+def _cycle_model(machine: Machine, duty: Duty, source_c: float, supply_c: float) -> CycleModel:
+    basis = Basis("cycle", "design cycle", duty, "H1", machine.source_channel, source_c, supply_c)
+    return CycleModel(basis, machine)
+
+
+def _reversed_cycle(plant: Plant, machine: Machine) -> list[Model]:
+    """A heat pump's cycle stands for its cooling only where the design gives chilled water."""
+    if "cooling" not in (plant.design or {}):
+        return []
+    from heatlens.design.cooling import CoolingSettings, cooling_source_c
+
+    given = plant.section("design.cooling", CoolingSettings)
+    if given is None or given.supply_c is None:
+        return []
+    return [_cycle_model(machine, "cooling", cooling_source_c(plant, given), given.supply_c)]
+
+
+def carnot_model(plant: Plant, duty: Duty) -> CarnotModel:
+    """For a plant without a design: between its saturation temperatures, else its media."""
+    by_air = plant.kind == "air-to-water" or "source_in_temperature" not in plant.mappings
+    by_air &= plant.kind not in ("water-to-water", "brine-to-water")
+    signals = ("outdoor_temperature" if by_air else "source_in_temperature", "supply_temperature")
+    name = "Carnot scaling between source and supply"
+    if plant.refrigerant and {"suction_pressure", "discharge_pressure"} <= plant.mappings.keys():
+        cold, warm = "evaporating_temperature", "condensing_temperature"
+        signals = (cold, warm) if duty == "heating" else (warm, cold)
+        name = "Carnot scaling between the saturation temperatures"
+    return CarnotModel(Basis("carnot", name, duty, "H1", signals[0], np.nan, np.nan, signals[1]))

@@ -1,0 +1,156 @@
+"""From the design's electricity to the meter's, in kWh and money."""
+
+from typing import Any
+
+import numpy as np
+
+from heatlens.analysis.comparison.ledger import Ledger
+from heatlens.analysis.comparison.measured import Rows
+from heatlens.analysis.comparison.models import Conditions
+from heatlens.analysis.period import Period
+from heatlens.design.datasheet.building import heating_curve, loads_of
+from heatlens.physics.arrays import Array
+from heatlens.plant.tariffs import electricity_prices
+
+LABELS = {
+    "design": "Design electricity",
+    "weather_load": "Weather and load",
+    "supply_temperature": "Supply temperature",
+    "hot_water": "Hot water",
+    "defrost": "Defrost",
+    "cycling_standby": "Cycling and standby",
+    "backup": "Backup heater",
+    "auxiliaries": "Auxiliaries",
+    "machine": "The machine",
+    "measured": "Measured electricity",
+}
+#: A month's need says nothing about a few hours.
+_SHORTEST_NEED_HOURS = 20
+
+
+def waterfall(period: Period, ledgers: list[Ledger]) -> list[dict[str, Any]]:
+    kwh, money, priced = dict.fromkeys(LABELS, 0.0), dict.fromkeys(LABELS, 0.0), True
+    for ledger in ledgers:
+        metered_kwh = ledger.measured.electricity_kwh * ledger.counted
+        parts = {
+            "weather_load": ledger.split.base_kwh,
+            **ledger.split.steps,
+            "measured": metered_kwh,
+        }
+        prices = row_prices(ledger.rows, ledger.counted)
+        for key, amounts in parts.items():
+            kwh[key] += float(amounts.sum())
+            money[key] += 0.0 if prices is None else float(amounts @ prices)
+        design_kwh = _design_kwh(period, ledger)
+        kwh["design"] += design_kwh
+        priced &= prices is not None
+        if prices is not None and (weights := np.maximum(ledger.split.base_kwh, 0)).any():
+            # The design names no hours, so it pays what the plant's own hours cost.
+            money["design"] += design_kwh * float(np.average(prices, weights=weights))
+    for sums in (kwh, money):
+        sums["weather_load"] -= sums["design"]
+    return [
+        {
+            "key": key,
+            "label": label,
+            "kwh": kwh[key],
+            "money": money[key] if priced else None,
+            "total": key in ("design", "measured"),
+        }
+        for key, label in LABELS.items()
+    ]
+
+
+def row_prices(rows: Rows, needed: Any) -> Array | None:
+    """The price per kWh in each row; None unless every `needed` row has one."""
+    listed = electricity_prices(rows.plant, rows.times)
+    if listed is None or np.isnan(listed.to_numpy()[needed]).any():
+        return None
+    return np.nan_to_num(listed.to_numpy())
+
+
+def monthly_need_kwh(period: Period, ledger: Ledger) -> Array | None:
+    """The design's need in each of the twelve months, for just the time that is accounted for."""
+    loads = loads_of(period.plant)
+    needs = loads.monthly_kwh(ledger.duty) if loads else None
+    if needs is None:
+        return None
+    every = Rows(period.plant, period.rollups, np.ones(len(period.rollups), dtype=bool))
+    hours = every.amount("paired:seconds") / 3600
+    if hours.sum() < _SHORTEST_NEED_HOURS:
+        return None
+    starts = every.days[1]
+    shares = every.by_day(hours) / (24 * starts.days_in_month.to_numpy())
+    output_kwh = np.maximum(ledger.measured.output_kwh, 0)
+    counted_share = output_kwh[ledger.counted].sum() / output_kwh.sum() if output_kwh.any() else 1
+    return np.asarray(needs * np.bincount(starts.month - 1, shares, 12) * counted_share)
+
+
+def _design_kwh(period: Period, ledger: Ledger) -> float:
+    """The design's need, or else the measured output, at the design's own conditions."""
+    output_kwh = monthly_need_kwh(period, ledger)
+    if output_kwh is None:
+        daily_kwh = ledger.rows.by_day(ledger.measured.output_kwh * ledger.counted)
+        output_kwh = np.asarray(np.bincount(ledger.rows.days[1].month - 1, daily_kwh, 12), float)
+    ratios = period.plant.remember(("design ratios", ledger.duty), lambda: _design_ratios(ledger))
+    return float((output_kwh / ratios).sum())
+
+
+def _design_ratios(ledger: Ledger) -> Array:
+    """The COP or EER that the design promises in each month."""
+    plant, basis = ledger.rows.plant, ledger.model.basis
+    loads = loads_of(plant)
+    if loads and (
+        promised := loads.seasonal_cop if basis.duty == "heating" else loads.seasonal_eer
+    ):
+        return np.full(12, promised)
+    nominal = Conditions.at(np.full(12, basis.source_c), basis.supply_c)
+    source_c, supply_c = nominal.source_c, nominal.supply_c
+    outdoor_c = np.array(loads.monthly_outdoor_c) if loads and loads.monthly_outdoor_c else None
+    if basis.source_signal == "outdoor_temperature":
+        # Cooling is needed in a month's hottest hours, of which its mean says little.
+        outdoor_c = source_c if outdoor_c is None or basis.duty == "cooling" else outdoor_c
+        source_c = outdoor_c
+    elif basis.source_signal == "source_in_temperature" and loads and loads.source_c is not None:
+        source_c = np.full(12, loads.source_c)
+    if basis.duty == "heating" and (curve := heating_curve(plant)):
+        # Without a climate, 2 °C stands for the heating season, as in a data sheet.
+        supply_c = curve.at(np.full(12, 2.0) if outdoor_c is None else outdoor_c)
+    ratios = ledger.model.expect(Conditions.at(source_c, supply_c)).ratio
+    return np.where(ratios > 0, ratios, ledger.model.expect(nominal).ratio)
+
+
+def waterfall_notes(period: Period, ledger: Ledger) -> list[str]:
+    """What a reader must know to take the steps for what they are."""
+    plant, split, notes = period.plant, ledger.split, []
+    output = "heat" if ledger.duty == "heating" else "cooling"
+    if monthly_need_kwh(period, ledger) is None:
+        notes.append(
+            f"Design electricity is the measured {output} at the design's conditions: "
+            "no monthly need applies."
+        )
+    if ledger.duty == "heating" and heating_curve(plant) is None:
+        notes.append(
+            "Without [design.heating_curve], the supply and hot-water steps count from the "
+            f"design point's {ledger.model.basis.supply_c:g} °C."
+        )
+    elif np.isnan(ledger.design_supply_c[ledger.modelled]).all():
+        notes.append("The heating curve needs outdoor_temperature, so its steps stay at zero.")
+    if split.defrost_allowance_kwh >= 0.05:
+        notes.append(
+            f"The data sheet's points include defrosting, an estimated "
+            f"{split.defrost_allowance_kwh:,.1f} kWh here. The defrost step is what exceeds that."
+        )
+    if not ledger.sees_defrosts:
+        notes.append("The samples are too far apart to show defrosts: they count as the machine's.")
+    if split.inseparable_share > 0.25:
+        notes.append(
+            f"{split.inseparable_share:.0%} of the {output} was made with too little steady running "
+            "to tell cycling losses from the machine's own. They are in the machine's step."
+        )
+    if (left_kwh := ledger.measured.electricity_kwh[~ledger.counted].sum()) >= 0.05:
+        notes.append(
+            f"{left_kwh:,.1f} kWh of electricity is left out: a temperature was missing, or the "
+            "model has no answer at those conditions."
+        )
+    return notes
