@@ -1,0 +1,72 @@
+"""Which sensors describe which compressor."""
+
+from dataclasses import dataclass
+
+from heatlens.plant.glossary import channel_key
+from heatlens.plant.model import Plant
+
+#: Enough for the compressor's efficiency. With `liquid_temperature` they give the COP.
+COMPRESSOR_CHANNELS = (
+    "suction_pressure", "discharge_pressure", "suction_temperature", "discharge_temperature",
+)  # fmt: skip
+CIRCUIT_CHANNELS = (*COMPRESSOR_CHANNELS, "liquid_temperature")
+#: Suction gas or liquid that reads this little inside the dome is saturated, give or take a probe.
+SATURATED_WITHIN_K = 1.5
+
+#: The channel that decides whether a derived signal is a component's own.
+_DERIVED_FROM = {
+    "evaporating_temperature": "suction_pressure",
+    "condensing_temperature": "discharge_pressure",
+    "superheat": "suction_temperature",
+    "subcooling": "liquid_temperature",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Circuit:
+    """The plant's own refrigerant side, or that of one compressor, which may share the plant's."""
+
+    plant: Plant
+    component: str | None = None
+
+    def own(self, name: str) -> str:
+        return channel_key(name, self.component)
+
+    def owns(self, name: str) -> bool:
+        return self.own(_DERIVED_FROM.get(name, name)) in self.plant.mappings
+
+    def key(self, name: str) -> str:
+        """The key of a channel or derived signal: this compressor's own, else the plant's."""
+        return self.own(name) if self.owns(name) else name
+
+    def lacks(self, *channels: str) -> list[str]:
+        return [name for name in channels if self.key(name) not in self.plant.mappings]
+
+    @property
+    def liquid_pressure_key(self) -> str:
+        names = ("liquid_pressure", "discharge_pressure")
+        keys = (*map(self.own, names), *names)
+        return next((key for key in keys if key in self.plant.mappings), "discharge_pressure")
+
+    @property
+    def prefix(self) -> str:
+        """What a message about this circuit starts with."""
+        return f"{self.component}: " if self.component else ""
+
+
+def circuits_of(plant: Plant) -> list[Circuit]:
+    """The plant's circuit, then each compressor that has refrigerant-side sensors of its own."""
+    parts = [
+        name
+        for name, part in plant.components.items()
+        if part.role == "compressor" and part.channels.keys() & set(CIRCUIT_CHANNELS)
+    ]
+    return [Circuit(plant, name) for name in (None, *parts)]
+
+
+def source_channel(plant: Plant) -> str:
+    """The temperature of what the plant takes heat from, or gives it to when it cools."""
+    if plant.kind != "refrigeration":
+        return "outdoor_temperature" if plant.kind == "air-to-water" else "source_in_temperature"
+    choices = ("source_in_temperature", "wet_bulb_temperature")
+    return next((name for name in choices if name in plant.mappings), "outdoor_temperature")

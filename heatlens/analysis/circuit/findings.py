@@ -1,0 +1,53 @@
+"""Findings about the refrigerant side's sensors, each cause named once."""
+
+from dataclasses import replace
+from weakref import WeakKeyDictionary
+
+from heatlens.analysis.circuit import pressures, probes
+from heatlens.analysis.circuit.circuits import CIRCUIT_CHANNELS, Circuit, circuits_of
+from heatlens.analysis.circuit.points import operating_points
+from heatlens.analysis.period import Finding, Period
+
+_kept: WeakKeyDictionary[Period, dict[str | None, list[Finding]]] = WeakKeyDictionary()
+
+
+def circuit_findings(period: Period) -> list[Finding]:
+    found: dict[tuple[str, str | None], Finding] = {}
+    for circuit in circuits_of(period.plant):
+        for finding in sensor_findings(period, circuit):
+            # The section leaves a doubtful compressor out of the plant's COP, and keeps the others.
+            kept = tuple(key for key in finding.withholds if key not in probes.ESTIMATES)
+            own = replace(finding, withholds=kept) if circuit.component else finding
+            found.setdefault((finding.code, finding.channel), own)
+    return list(found.values())
+
+
+def sensor_findings(period: Period, circuit: Circuit) -> list[Finding]:
+    kept = _kept.setdefault(period, {})
+    if circuit.component not in kept:
+        unmapped = len(circuit.lacks(*CIRCUIT_CHANNELS)) == len(CIRCUIT_CHANNELS)
+        kept[circuit.component] = [] if unmapped else _look(period, circuit)
+    return kept[circuit.component]
+
+
+def withheld(period: Period, circuit: Circuit) -> set[str]:
+    """The summary keys that this circuit's sensors cannot be trusted for."""
+    return {key for finding in sensor_findings(period, circuit) for key in finding.withholds}
+
+
+def _look(period: Period, circuit: Circuit) -> list[Finding]:
+    """From the plainest cause to the vaguest: each earlier one would also set off the later."""
+    points = operating_points(period, circuit)
+    steady = points[points["steady"]]
+    if swapped := pressures.swapped_pressures(circuit, steady):
+        return [swapped]
+    misplaced = probes.hot_suction(circuit, points)
+    found = [*filter(None, [misplaced]), *pressures.impossible_saturation(circuit, steady)]
+    if found:
+        return found
+    vaguer = (
+        pressures.low_pressure_at_rest(period, circuit),
+        probes.implausible_compression(circuit, steady)
+        or probes.meter_disagreement(circuit, steady),
+    )
+    return [finding for finding in vaguer if finding]

@@ -1,0 +1,137 @@
+"""A circuit's operating points: the mean of each quarter hour's running, from the rollups."""
+
+from weakref import WeakKeyDictionary
+
+import numpy as np
+import pandas as pd
+
+from heatlens.analysis.circuit.circuits import CIRCUIT_CHANNELS, Circuit, source_channel
+from heatlens.analysis.period import Period
+from heatlens.analysis.rollups import RUNNING_MODES, column, local_starts, means
+from heatlens.analysis.tracks import Flags, Floats
+
+_SHARED = (
+    *CIRCUIT_CHANNELS, "evaporating_temperature", "condensing_temperature", "superheat",
+    "subcooling", "supply_temperature", "return_temperature", "outdoor_temperature",
+    "source_in_temperature", "source_out_temperature", "flow_rate",
+)  # fmt: skip
+_OWN = (
+    "pressure_ratio", "isentropic_efficiency", "refrigerant_cop", "refrigerant_eer",
+    "refrigerant_capacity_kw", "electric_kw", "heat_kw", "cooling_kw", "oil_cooling_kw",
+)  # fmt: skip
+#: A row in which a component stood for longer than this mixes running and standing.
+_RUNNING_SHARE = 0.95
+
+_kept: WeakKeyDictionary[Period, dict[str | None, pd.DataFrame]] = WeakKeyDictionary()
+
+
+def operating_points(period: Period, circuit: Circuit) -> pd.DataFrame:
+    """One row for each rollup row in which the compressor runs, or may. Not to be changed.
+
+    The columns are the signals above under their plain names, the `keys` of `_build`, and those
+    that `_add_exchangers` adds. What the plant does not measure is NaN.
+    """
+    kept = _kept.setdefault(period, {})
+    if circuit.component not in kept:
+        kept[circuit.component] = _build(period, circuit)
+    return kept[circuit.component]
+
+
+def steady_points(period: Period, circuit: Circuit) -> pd.DataFrame:
+    points = operating_points(period, circuit)
+    return points[points["steady"]]
+
+
+def weighted_mean(points: pd.DataFrame, name: str, weight: str = "seconds") -> float | None:
+    values, weights = points[name].to_numpy(dtype=float), points[weight].to_numpy(dtype=float)
+    known = np.isfinite(values) & (weights > 0)
+    return float(np.average(values[known], weights=weights[known])) if known.any() else None
+
+
+def _build(period: Period, circuit: Circuit) -> pd.DataFrame:
+    plant, rollups = period.plant, period.rollups
+    rows = rollups[rollups["mode"].isin([*RUNNING_MODES, "unknown"])]
+    seconds = column(rows, "seconds")
+    if circuit.component:
+        ran = column(rows, circuit.own("steady:seconds")) >= _RUNNING_SHARE * seconds
+        rows, seconds = rows[ran], seconds[ran]
+    signals = {name: circuit.key(name) for name in _SHARED}
+    signals |= {name: circuit.own(name) for name in _OWN}
+    signals |= {
+        "source_temperature": source_channel(plant),
+        "liquid_pressure": circuit.liquid_pressure_key,
+    }
+    values = {name: means(rows, key).to_numpy() for name, key in signals.items()}
+    for name in ("compression:ideal", "compression:actual", "compression:seconds"):
+        values[name] = column(rows, circuit.own(name)).to_numpy()
+    for name in ("isentropic_efficiency", "refrigerant_cop", "refrigerant_eer"):
+        values[f"{name}:seconds"] = column(rows, circuit.own(f"{name}:seconds")).to_numpy()
+    cools = (rows["mode"] == "cooling").to_numpy()
+    _add_exchangers(values, cools, plant.shell_loss, plant.kind == "air-to-water")
+    keys = {
+        "time": rows.index,
+        "day": local_starts(rows.index, plant.timezone, "day"),
+        "mode": rows["mode"].to_numpy(),
+        "steady": rows["steady"].to_numpy(dtype=bool),
+        "seconds": seconds.to_numpy(),
+        "cools": cools,
+        "meter_drops_out": _meter_drops_out(rows, circuit) & (values["spread"] > 1),
+    }
+    return pd.DataFrame(keys | values)
+
+
+def _meter_drops_out(rows: pd.DataFrame, circuit: Circuit) -> Flags:
+    """The flow or the heat fell to a fraction of its peak while the electricity held."""
+
+    def least_over_most(signal: str) -> Floats:
+        ends = [column(rows, f"{signal}:{end}").abs().to_numpy() for end in ("min", "max")]
+        with np.errstate(invalid="ignore", divide="ignore"):
+            return np.nan_to_num(np.minimum(*ends) / np.maximum(*ends), nan=np.inf)
+
+    meters = [least_over_most(circuit.key(n)) for n in ("flow_rate", "heat_power", "cooling_power")]
+    electricity = least_over_most(circuit.own("electric_kw"))
+    dropped: Flags = (np.minimum.reduce(meters) < 0.3) & (electricity > 0.7) & (electricity <= 1)
+    return dropped
+
+
+def _add_exchangers(
+    values: dict[str, Floats], cools: Flags, shell_loss: float, air_source: bool
+) -> None:
+    """Duties, approaches and mean temperature differences. Cooling swaps the exchangers' roles."""
+    supply_c, return_c = values["supply_temperature"], values["return_temperature"]
+    source_c = values["source_temperature"]
+    source_out_c = values["source_out_temperature"]
+    leaving_c = source_c if air_source else np.where(np.isnan(source_out_c), source_c, source_out_c)
+    evaporating_c = values["evaporating_temperature"]
+    condensing_c = values["condensing_temperature"]
+
+    metered_kw = np.where(cools, values["cooling_kw"], values["heat_kw"])
+    load_kw = np.where(np.isnan(metered_kw), values["refrigerant_capacity_kw"], metered_kw)
+    load_kw = np.where(load_kw > 0, load_kw, np.nan)
+    gas_kw = values["electric_kw"] * (1 - shell_loss) - np.nan_to_num(values["oil_cooling_kw"])
+    values |= {
+        "metered_kw": metered_kw,
+        "load_kw": load_kw,
+        "condenser_kw": np.where(cools, load_kw + gas_kw, load_kw),
+        "evaporator_kw": np.where(cools, load_kw, load_kw - gas_kw),
+        "spread": np.where(cools, return_c - supply_c, supply_c - return_c),
+        "condenser_approach": condensing_c - np.where(cools, source_c, supply_c),
+        "evaporator_approach": np.where(cools, supply_c, source_c) - evaporating_c,
+        "discharge_superheat": values["discharge_temperature"] - condensing_c,
+        "condenser_lmtd": _log_mean(
+            condensing_c - np.where(cools, source_c, return_c),
+            condensing_c - np.where(cools, leaving_c, supply_c),
+        ),
+        "evaporator_lmtd": _log_mean(
+            np.where(cools, return_c, source_c) - evaporating_c,
+            np.where(cools, supply_c, leaving_c) - evaporating_c,
+        ),
+    }
+
+
+def _log_mean(one_end_k: Floats, other_end_k: Floats) -> Floats:
+    """NaN where an end is closer than probes can tell."""
+    with np.errstate(invalid="ignore", divide="ignore"):
+        mean_k = (one_end_k - other_end_k) / np.log(one_end_k / other_end_k)
+    mean_k = np.where(np.abs(one_end_k - other_end_k) < 1e-6, one_end_k, mean_k)
+    return np.where(np.minimum(one_end_k, other_end_k) >= 0.5, mean_k, np.nan)

@@ -1,0 +1,154 @@
+"""Pressures whose saturation temperatures contradict the temperatures around them."""
+
+import numpy as np
+import pandas as pd
+
+from heatlens.analysis.circuit.circuits import Circuit, source_channel
+from heatlens.analysis.circuit.persistence import lasting
+from heatlens.analysis.circuit.points import weighted_mean
+from heatlens.analysis.circuit.probes import ESTIMATES, hours
+from heatlens.analysis.period import Finding, Period
+from heatlens.analysis.rollups import means
+from heatlens.physics.refrigerants import Refrigerant, refrigerant
+
+#: A pressure transmitter's and a clamp-on probe's errors together.
+_TOLERANCE_K = 3.0
+_RESTED = pd.Timedelta(hours=2)
+
+
+def swapped_pressures(circuit: Circuit, points: pd.DataFrame) -> Finding | None:
+    points = points.dropna(subset=["suction_pressure", "discharge_pressure"])
+    seen = lasting(points, points["suction_pressure"] > 1.15 * points["discharge_pressure"])
+    if seen is None:
+        return None
+    low, high = circuit.key("suction_pressure"), circuit.key("discharge_pressure")
+    low_bara, high_bara = (weighted_mean(seen, f"{s}_pressure") for s in ("suction", "discharge"))
+    return Finding(
+        "pressures_swapped",
+        low,
+        f"{low} reads {low_bara:.1f} bar while the compressor runs, and {high} only "
+        f"{high_bara:.1f} bar. The two seem to be swapped.",
+        since=seen["time"].iloc[0],
+        evidence={"suction_bara": low_bara, "discharge_bara": high_bara, "hours": hours(seen)},
+        check="Exchange the two columns in the plant file. If it happens in one mode only, the "
+        "transmitters sit beyond the reversing valve: move them to the compressor's own pipes.",
+        signals=(low, high),
+        withholds=("superheat_k", "subcooling_k", *ESTIMATES),
+    )
+
+
+def impossible_saturation(circuit: Circuit, points: pd.DataFrame) -> list[Finding]:
+    """Heat flowing from cold to warm, or gas and liquid on the wrong side of the dome."""
+    if not circuit.plant.refrigerant:
+        return []
+    fluid, findings = refrigerant(circuit.plant.refrigerant), []
+    for side, excesses in (("suction", _low_side_excess_k), ("discharge", _high_side_excess_k)):
+        excess_k = excesses(fluid, points, 0.0)
+        judged = points[excess_k.notna().any(axis=1)]
+        seen = lasting(judged, excess_k.max(axis=1)[judged.index] > _TOLERANCE_K)
+        if seen is not None:
+            # A low side that reads too high, or a high side too low, by one atmosphere?
+            shift_bar = circuit.plant.atmosphere_bar * (-1 if side == "suction" else 1)
+            cured = excesses(fluid, seen, shift_bar).max(axis=1).median() < _TOLERANCE_K / 2
+            findings.append(_saturation_finding(circuit, side, seen, excess_k, bool(cured)))
+    return findings
+
+
+def _low_side_excess_k(fluid: Refrigerant, points: pd.DataFrame, shift_bar: float) -> pd.DataFrame:
+    boiling_c = fluid.bubble_point_c(points["suction_pressure"].to_numpy() + shift_bar)
+    warm_c = points["return_temperature"].where(points["cools"], points["source_temperature"])
+    return pd.DataFrame(
+        {"probe": boiling_c - points["suction_temperature"], "medium": boiling_c - warm_c}
+    )
+
+
+def _high_side_excess_k(fluid: Refrigerant, points: pd.DataFrame, shift_bar: float) -> pd.DataFrame:
+    dew_c, liquid_dew_c = (
+        fluid.dew_point_c(points[f"{place}_pressure"].to_numpy() + shift_bar)
+        for place in ("discharge", "liquid")
+    )
+    # Desuperheating can lift the supply above the condensing temperature, but not the water's mean.
+    water_c = (points["supply_temperature"] + points["return_temperature"]) / 2
+    cool_c = points["source_temperature"].where(points["cools"], water_c)
+    return pd.DataFrame(
+        {"probe": points["liquid_temperature"] - liquid_dew_c, "medium": cool_c - dew_c}
+    )
+
+
+def _saturation_finding(
+    circuit: Circuit, side: str, seen: pd.DataFrame, excess_k: pd.DataFrame, cured: bool
+) -> Finding:
+    plant, low = circuit.plant, side == "suction"
+    pressure = circuit.key(f"{side}_pressure")
+    probe = circuit.key("suction_temperature" if low else "liquid_temperature")
+    water_side = bool(seen["cools"].mean() > 0.5) == low
+    medium = "the water" if water_side else source_channel(plant)
+    means_k = excess_k.loc[seen.index].mean()
+    by_medium = means_k["medium"] > _TOLERANCE_K or not means_k["probe"] > _TOLERANCE_K
+    by_k = float(means_k["medium" if by_medium else "probe"])
+    message = (
+        f"At {pressure}, {plant.refrigerant} {'boils' if low else 'condenses'} {by_k:.1f} K "
+        f"{'above' if low else 'below'} {medium if by_medium else probe}, which cannot be."
+    )
+    check = (
+        f"Compare {pressure} with a service gauge and {probe} with a thermometer, and check the "
+        "refrigerant on the nameplate."
+    )
+    unit = plant.mappings[pressure][-1].unit if pressure in plant.mappings else ""
+    mixed_up = cured and unit.strip(")").lower().endswith("g") == low
+    if mixed_up:
+        really, mapped = ("absolute", "gauge") if low else ("gauge", "absolute")
+        message += f" It would fit if the readings were {really} pressure, not {mapped}."
+        check = f'Find out whether "{unit}" is right for {pressure}. If so: {check}'
+    spoiled = (
+        ["superheat_k", "subcooling_k"] if mixed_up else ["superheat_k" if low else "subcooling_k"]
+    )
+    return Finding(
+        "gauge_or_absolute" if mixed_up else "saturation_impossible",
+        pressure if mixed_up or by_medium else probe,
+        message,
+        since=seen["time"].iloc[0],
+        evidence={"impossible_by_k": by_k, "hours": hours(seen)},
+        check=check,
+        signals=(circuit.key(f"{'evaporating' if low else 'condensing'}_temperature"), probe),
+        withholds=(*spoiled, *ESTIMATES),
+    )
+
+
+def low_pressure_at_rest(period: Period, circuit: Circuit) -> Finding | None:
+    """At rest the pressure is that of the coldest part. A gauge reading is one atmosphere short."""
+    plant, key = circuit.plant, circuit.key("suction_pressure")
+    if not plant.refrigerant or circuit.lacks("suction_pressure", source_channel(plant)):
+        return None
+    rollups = period.rollups
+    if plant.mappings[key][-1].unit.strip(")").lower().endswith("g") or rollups.empty:
+        return None
+    busy = (rollups["mode"] != "standby").astype(float).rolling(_RESTED).max().to_numpy() > 0
+    places = (source_channel(plant), "supply_temperature", "return_temperature")
+    around = [means(rollups, name) for name in (*places, circuit.key("suction_temperature"))]
+    coldest_c = pd.Series(np.fmin.reduce(around), rollups.index).rolling(_RESTED).min().to_numpy()
+    low_bara, high_bara = (
+        means(rollups, circuit.key(f"{side}_pressure")).to_numpy()
+        for side in ("suction", "discharge")
+    )
+    # A low side that was pumped down, and so differs from the high side, tells nothing.
+    rested = ~busy & (np.abs(high_bara - low_bara) < 0.5) & ~np.isnan(coldest_c)
+    if rested.sum() < 24:
+        return None
+    fluid = refrigerant(plant.refrigerant)
+    short_bar = fluid.dew_pressure_bara(coldest_c[rested]) - low_bara[rested]
+    beyond = low_bara[rested] < fluid.dew_pressure_bara(coldest_c[rested] - _TOLERANCE_K / 1.5)
+    typical_bar = float(np.median(short_bar))
+    if beyond.mean() < 0.8 or abs(typical_bar - plant.atmosphere_bar) > 0.4:
+        return None
+    return Finding(
+        "gauge_or_absolute",
+        key,
+        f"At rest {key} is {typical_bar:.1f} bar below the saturation pressure of the plant's "
+        "coldest part. The readings may be gauge pressure, mapped as absolute: superheat would "
+        "then read too high, and subcooling too low.",
+        evidence={"short_bar": typical_bar, "hours": float(rested.sum()) / 4},
+        check="Look up the transmitters' type, and write barg or psig if they read gauge pressure. "
+        "If they read absolute, have the charge weighed.",
+        signals=(circuit.key("evaporating_temperature"), source_channel(plant)),
+    )

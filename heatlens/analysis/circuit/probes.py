@@ -1,0 +1,135 @@
+"""Refrigerant-side temperatures and powers that cannot be what they are mapped as."""
+
+import numpy as np
+import pandas as pd
+
+from heatlens.analysis.circuit.balance import PLAUSIBLE_EFFICIENCY
+from heatlens.analysis.circuit.circuits import Circuit
+from heatlens.analysis.circuit.persistence import lasting
+from heatlens.analysis.circuit.points import weighted_mean
+from heatlens.analysis.derive.meters import counted_parts, methods
+from heatlens.analysis.period import Finding
+
+ESTIMATES = ("refrigerant_cop", "refrigerant_eer")
+#: Hotter than this, and this far superheated, is hot gas even with nothing to compare it with.
+_HOT_GAS_C, _HOT_GAS_SUPERHEAT_K = 50, 40
+_METER_DISAGREEMENT = 0.3
+
+
+def hot_suction(circuit: Circuit, points: pd.DataFrame) -> Finding | None:
+    """Suction gas cannot be hotter than everything that warms it, even with a liquid exchanger."""
+    points = points.dropna(subset="suction_temperature")
+    suction_c, runs = points["suction_temperature"], points["mode"] != "unknown"
+    hot_sides = points[["condensing_temperature", "liquid_temperature"]].max(axis=1)
+    heated_c = points["supply_temperature"].where(~points["cools"] & runs)
+    warmest_c = np.fmax(hot_sides.fillna(heated_c), points["source_temperature"])
+    comparable = hot_sides.notna() | heated_c.notna()
+    superheated = ~(points["superheat"] < 25)
+    hot = runs & comparable & superheated & (suction_c > warmest_c + 5)
+    hot |= ~comparable & (suction_c > _HOT_GAS_C) & (points["superheat"] > _HOT_GAS_SUPERHEAT_K)
+    swapped = runs & (suction_c > points["discharge_temperature"] + 10)
+    if (seen := lasting(points, hot | swapped)) is None:
+        return None
+    suction, discharge = circuit.key("suction_temperature"), circuit.key("discharge_temperature")
+    mean_c, discharge_c = (
+        weighted_mean(seen, f"{p}_temperature") for p in ("suction", "discharge")
+    )
+    if swapped[seen.index].mean() > 0.5:
+        problem = f"and {discharge} only {discharge_c:.0f} °C. The two probes seem to be swapped."
+        check = "Exchange the two columns in the plant file, or the probes on the pipes."
+    else:
+        problem = "hotter than suction gas can be. The probe seems to be on the hot-gas line."
+        check = (
+            "Move the probe to the pipe just before the compressor. In a reversible machine the "
+            "thick pipe to the indoor unit carries hot gas while it heats."
+        )
+    return Finding(
+        "suction_probe_misplaced",
+        suction,
+        f"{suction} reads {mean_c:.0f} °C while the compressor runs, {problem}",
+        since=seen["time"].iloc[0],
+        evidence={"suction_c": mean_c, "discharge_c": discharge_c, "hours": hours(seen)},
+        check=check,
+        signals=(suction, discharge),
+        withholds=("superheat_k", *ESTIMATES),
+    )
+
+
+def implausible_compression(circuit: Circuit, points: pd.DataFrame) -> Finding | None:
+    points = points[points["compression:seconds"] > 0]
+    points = points.assign(seconds=points["compression:seconds"])
+    rejected = ~(points["isentropic_efficiency:seconds"] > points["seconds"] / 2)
+    if (seen := lasting(points, rejected)) is None:
+        return None
+    ideal, actual = seen["compression:ideal"].sum(), seen["compression:actual"].sum()
+    efficiency = float(ideal / actual) if actual > 0 else None
+    low, high = PLAUSIBLE_EFFICIENCY
+    too_cool = efficiency is None or efficiency > (low + high) / 2
+    key, discharge_c = (
+        circuit.key("discharge_temperature"),
+        weighted_mean(seen, "discharge_temperature"),
+    )
+    shown = (
+        "no work at all" if efficiency is None else f"an isentropic efficiency of {efficiency:.2f}"
+    )
+    mostly = seen["seconds"].sum() >= points["seconds"].sum() / 2
+    return Finding(
+        "discharge_temperature_implausible",
+        key,
+        f"{key} reads {discharge_c:.0f} °C, too {'cool' if too_cool else 'hot'} for the pressures. "
+        f"It implies {shown}, where compressors reach {low} to {high}. The refrigerant-side COP "
+        f"{'is withheld' if mostly else 'leaves that time out'}; metered figures are not affected.",
+        since=seen["time"].iloc[0],
+        evidence={
+            "isentropic_efficiency": efficiency,
+            "too_cool": too_cool,
+            "discharge_c": discharge_c,
+            "hours": hours(seen),
+        },
+        check=_why_too_cool(circuit)
+        if too_cool
+        else "Check that the suction probe is close to the compressor, and the pressures' units. "
+        "If the readings are right, gas may be leaking back through the compressor or the "
+        "reversing valve.",
+        signals=(key, circuit.key("suction_temperature"), circuit.key("condensing_temperature")),
+        withholds=ESTIMATES if mostly else (),
+    )
+
+
+def meter_disagreement(circuit: Circuit, points: pd.DataFrame) -> Finding | None:
+    """The heat meter against the compressor's balance: one of the two is wrong."""
+    points = points[(points["metered_kw"] > 0) & (points["refrigerant_capacity_kw"] > 0)]
+    if hours(points) < 2:
+        return None
+    metered_kw = weighted_mean(points, "metered_kw") or 0.0
+    estimated_kw = weighted_mean(points, "refrigerant_capacity_kw") or 0.0
+    if abs(np.log(metered_kw / estimated_kw)) < np.log(1 + _METER_DISAGREEMENT):
+        return None
+    plant, meter = circuit.plant, "cooling" if points["cools"].all() else "heat"
+    ways = methods(plant, meter, circuit.component) or methods(plant, "heat", circuit.component)
+    return Finding(
+        "heat_meter_disagrees_with_circuit",
+        next((keys[0] for keys in ways.values()), None),
+        f"{circuit.prefix}In steady running the meter shows {metered_kw:.1f} kW, but the "
+        f"compressor's energy balance gives {estimated_kw:.1f} kW. One of the two is off.",
+        severity="info",
+        evidence={"metered_kw": metered_kw, "estimated_kw": estimated_kw, "hours": hours(points)},
+        check="Check the meter's fluid, scale and probe pair, what the electricity meter covers, "
+        "and the insulation of the discharge probe. Vapour injection or a desuperheater also "
+        "parts the two.",
+        signals=(circuit.own(f"{meter}_kw"), circuit.own("refrigerant_capacity_kw")),
+    )
+
+
+def hours(points: pd.DataFrame) -> float:
+    return float(points["seconds"].sum()) / 3600
+
+
+def _why_too_cool(circuit: Circuit) -> str:
+    advice = (
+        "Clamp the probe within 15 cm of the compressor and insulate it. Wet suction, liquid or "
+        "vapour injection, and gauge pressures mapped as absolute have the same effect."
+    )
+    if circuit.plant.kind == "refrigeration" and not counted_parts(circuit.plant, "oil_cooling"):
+        return f"If oil cools the compressor, map oil_cooling_power. Otherwise: {advice}"
+    return advice

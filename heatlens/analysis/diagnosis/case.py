@@ -1,0 +1,167 @@
+"""What a rule is given, and how it answers."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from math import inf
+from typing import Any, Literal
+
+import pandas as pd
+
+from heatlens.analysis import rollups
+from heatlens.analysis.circuit.circuits import Circuit, source_channel
+from heatlens.analysis.circuit.findings import sensor_findings
+from heatlens.analysis.circuit.points import steady_points, weighted_mean
+from heatlens.analysis.diagnosis.baseline import Baseline, baseline_of
+from heatlens.analysis.diagnosis.episodes import FEWEST_DAYS, Episode
+from heatlens.analysis.diagnosis.settings import DiagnosisSettings, settings_of
+from heatlens.analysis.findings.probes import probe_findings
+from heatlens.analysis.period import Finding, Period
+from heatlens.plant.model import Plant
+
+#: Both exchangers' approaches together, for a plant that measures no pressures.
+_USUAL_APPROACHES_K = 10.0
+#: The probes that are in doubt once a summary key is withheld.
+_SPOILED = {"superheat_k": ["suction_temperature"], "subcooling_k": ["liquid_temperature"]}
+
+
+class Skipped(Exception):
+    """A rule cannot judge this period. The message says why, for the user."""
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """One circuit's heating, or its cooling, over a period."""
+
+    period: Period
+    circuit: Circuit
+    cools: bool
+
+    @property
+    def plant(self) -> Plant:
+        return self.period.plant
+
+    @property
+    def settings(self) -> DiagnosisSettings:
+        return settings_of(self.plant)
+
+    @property
+    def condenser_side(self) -> str:
+        return source_channel(self.plant) if self.cools else "supply_temperature"
+
+    @property
+    def evaporator_side(self) -> str:
+        return "supply_temperature" if self.cools else source_channel(self.plant)
+
+    @cached_property
+    def points(self) -> pd.DataFrame:
+        """The steady operating points."""
+        points = steady_points(self.period, self.circuit)
+        return points[points["cools"] == self.cools]
+
+    @cached_property
+    def baseline(self) -> Baseline | None:
+        return baseline_of(self.period, self.circuit, self.cools)
+
+    def needs(self, *channels: str) -> None:
+        """Skip the rule unless these channels are mapped and to be trusted."""
+        lacking = self.circuit.lacks(*channels)
+        if not self.plant.refrigerant and any(name.endswith("pressure") for name in channels):
+            lacking.insert(0, "refrigerant in the plant file")
+        if lacking:
+            raise Skipped(f"needs {', '.join(lacking)}")
+        if self.circuit.component and not any(map(self.circuit.owns, channels)):
+            raise Skipped("judged for the whole plant")
+        for channel in channels:
+            if (key := self.circuit.key(channel)) in self._doubted:
+                raise Skipped(f"{key} is in doubt")
+
+    def trusts(self, *channels: str) -> bool:
+        keys = {self.circuit.key(channel) for channel in channels}
+        return keys <= self.plant.mappings.keys() - self._doubted
+
+    def steady(self, *columns: str) -> pd.DataFrame:
+        """The steady points that have these figures; skips the rule if there are none."""
+        points = self.points.dropna(subset=list(columns))
+        if points.empty:
+            raise Skipped("no steady running with these readings in this period")
+        return points
+
+    def compared(self, *features: str) -> tuple[Baseline, pd.Index]:
+        """The baseline, and the days on which it judges all these features."""
+        if self.period.reference is None and "cycle" not in (self.plant.design or {}):
+            raise Skipped("needs a reference period in [diagnosis], or [design.cycle]")
+        if baseline := self.baseline:
+            days = baseline.symptom.dropna(subset=list(features)).index
+            if len(days) >= FEWEST_DAYS:
+                return baseline, days
+        raise Skipped(
+            f"needs {FEWEST_DAYS} days with an hour of steady running each, at conditions that the "
+            "reference period or the design covers"
+        )
+
+    def cost_of_lift(self, episode: Episode, extra_lift_k: float) -> float | None:
+        """kWh a month. Like Carnot's, a compressor's work grows in step with its lift."""
+        points = self.points[self.points["day"].isin(episode.days)]
+        across_k = (points["supply_temperature"] - points["source_temperature"]).abs()
+        lifts_k = points["condensing_temperature"] - points["evaporating_temperature"]
+        lifts_k = lifts_k.fillna(across_k + _USUAL_APPROACHES_K + extra_lift_k)
+        lift_k = weighted_mean(points.assign(lift=lifts_k), "lift")
+        during = self.period.between(episode.since, episode.until).rollups
+        rows = rollups.in_modes(during, ["cooling"] if self.cools else rollups.HEATING_MODES)
+        used_kwh = rollups.total(rows, self.circuit.own("electric:kwh"))
+        if used_kwh is None or lift_k is None or not 0 < extra_lift_k < lift_k:
+            return None
+        return episode.per_month(used_kwh * extra_lift_k / lift_k)
+
+    def suspect(
+        self,
+        code: str,
+        message: str,
+        episode: Episode,
+        *,
+        channel: str,
+        evidence: dict[str, Any],
+        check: str,
+        signals: Iterable[str],
+        excess_kwh_per_month: float | None = None,
+        category: Literal["operation", "fault"] = "fault",
+    ) -> Finding:
+        if episode.over:
+            last_day = episode.days[-1].tz_convert(self.plant.timezone)
+            message += f" It has not been seen since {last_day:%Y-%m-%d}."
+        return Finding(
+            code,
+            self.circuit.key(channel),
+            self.circuit.prefix + message,
+            severity="info" if episode.over else "warning",
+            category=category,
+            since=episode.since.tz_convert("UTC"),
+            evidence=evidence | {"days": len(episode.days), "ongoing": not episode.over},
+            check=check,
+            excess_kwh_per_month=None if episode.over else excess_kwh_per_month,
+            signals=tuple(map(self.circuit.key, signals)),
+        )
+
+    @cached_property
+    def _doubted(self) -> set[str | None]:
+        doubted: set[str | None] = set()
+        for finding in sensor_findings(self.period, self.circuit):
+            for key, channels in _SPOILED.items():
+                if key in finding.withholds:
+                    doubted |= {finding.channel, *map(self.circuit.key, channels)}
+            if finding.code == "gauge_or_absolute":
+                doubted |= {self.circuit.key(f"{s}_pressure") for s in ("suction", "discharge")}
+            if finding.evidence.get("too_cool"):
+                doubted.add(finding.channel)
+        return doubted | _stuck_or_swapped(self.period)
+
+
+def _stuck_or_swapped(period: Period) -> set[str | None]:
+    """A probe that stuck for less than a day cannot fake the days that a rule asks for."""
+    return {
+        key
+        for finding in probe_findings(period)
+        if finding.evidence.get("running_hours", inf) >= 24
+        for key in finding.signals
+    }

@@ -1,0 +1,78 @@
+"""Exchangers that need more temperature difference than they did, and too little water."""
+
+from heatlens.analysis.circuit.circuits import source_channel
+from heatlens.analysis.diagnosis.case import Case, Skipped
+from heatlens.analysis.diagnosis.symptoms import Suspicion, from_symptoms
+from heatlens.analysis.period import Finding
+
+#: A spread this many times the expected means that 30 % of the flow is gone.
+_SPREAD_RATIO = 1.4
+
+_CLEANING = {
+    "outdoor_temperature": "Clean the outdoor coil, and check its fan and that nothing blocks the "
+    "air or sends it round again.",
+    "wet_bulb_temperature": "Check the condenser's spray nozzles, pump and fans, and look for "
+    "scale on its tubes.",
+    "source_in_temperature": "Check the source's flow, strainer and antifreeze, vent it, and clean "
+    "the exchanger if its pressure drop has risen.",
+    "supply_temperature": "Vent the exchanger's water side and check the water's quality. Flush or "
+    "descale it if its pressure drop has risen.",
+}
+
+
+def fouled_condenser(case: Case) -> Finding | None:
+    case.needs("discharge_pressure", case.condenser_side)
+    baseline, days = case.compared("condenser_approach")
+    shown = baseline.symptom["condenser_approach"] >= 1
+    what = "fouled condenser"
+    if case.trusts("liquid_temperature"):
+        # A flooded condenser, or gas in it, adds as much subcooling as approach.
+        departure = baseline.departure
+        shown &= ~(departure["subcooling"] >= 0.6 * departure["condenser_approach"])
+    else:
+        what += ", or else overcharge or air in the circuit"
+    features = ("condenser_approach", "subcooling")
+    check = _CLEANING[case.condenser_side]
+    suspicion = Suspicion("fouled_condenser", what, "discharge_pressure", features, check)
+    return from_symptoms(case, suspicion, baseline, shown[days])
+
+
+def fouled_evaporator(case: Case) -> Finding | None:
+    case.needs("suction_pressure", case.evaporator_side)
+    if "ice_bank" in (case.plant.design or {}):
+        raise Skipped("an ice bank's approach grows with its ice")
+    baseline, days = case.compared("evaporator_approach")
+    symptom = baseline.symptom
+    shown = (symptom["evaporator_approach"] >= 1) & ~(symptom["subcooling"] <= -1)
+    what = "fouled evaporator"
+    if case.evaporator_side == source_channel(case.plant):
+        what += (
+            f", or too little {'air' if case.plant.kind == 'air-to-water' else 'flow'} through it"
+        )
+    if case.trusts("suction_temperature"):
+        shown &= ~(symptom["superheat"] >= 0.5)
+    else:
+        what += ", or else low charge"
+    features = ("evaporator_approach", "superheat")
+    check = _CLEANING[case.evaporator_side]
+    suspicion = Suspicion("fouled_evaporator", what, "suction_pressure", features, check)
+    return from_symptoms(case, suspicion, baseline, shown[days])
+
+
+def low_water_flow(case: Case) -> Finding | None:
+    case.needs("supply_temperature", "return_temperature")
+    if case.points[["load_kw", "electric_kw"]].isna().all(axis=None) and len(case.points):
+        raise Skipped("needs the load: a heat meter or electric_power")
+    baseline, days = case.compared("spread")
+    spread_k = baseline.measured["spread"]
+    expected_k = spread_k - baseline.departure["spread"]
+    shown = (baseline.symptom["spread"] >= 1) & (spread_k >= _SPREAD_RATIO * expected_k)
+    suspicion = Suspicion(
+        "low_water_flow",
+        "low water flow",
+        "flow_rate" if case.trusts("flow_rate") else "return_temperature",
+        ("spread",),
+        "Clean the strainer, vent the circuit, and check its pressure, the pump's setting and "
+        "whether valves have been closed.",
+    )
+    return from_symptoms(case, suspicion, baseline, (shown & (expected_k > 0))[days])

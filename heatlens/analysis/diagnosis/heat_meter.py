@@ -1,0 +1,43 @@
+"""Air in an ultrasonic heat meter, which then reads no flow for seconds or minutes at a time."""
+
+from heatlens.analysis.diagnosis.case import Case, Skipped
+from heatlens.analysis.diagnosis.episodes import FEWEST_DAYS, episode_of_days
+from heatlens.analysis.period import Finding
+
+_SHARE_OF_POINTS, _FEWEST_POINTS = 0.15, 3
+
+
+def air_in_heat_meter(case: Case) -> Finding | None:
+    choices = ("flow_rate", "cooling_power" if case.cools else "heat_power", "heat_power")
+    channel = next((name for name in choices if case.trusts(name)), "flow_rate")
+    case.needs(channel, "supply_temperature", "return_temperature")
+    points = case.steady("spread", "electric_kw")
+    groups = points.groupby("day")["meter_drops_out"]
+    judged = groups.size() >= 4
+    if judged.sum() < FEWEST_DAYS:
+        raise Skipped(f"needs {FEWEST_DAYS} days with an hour of steady running each")
+    shown = (groups.mean() >= _SHARE_OF_POINTS) & (groups.sum() >= _FEWEST_POINTS)
+    if (episode := episode_of_days(shown[judged])) is None:
+        return None
+    during = points[points["day"].isin(episode.days)]
+    drops = during["meter_drops_out"]
+    # The spread is measured by the probes, which air does not disturb.
+    whole = during[~drops]
+    kw_per_k = (whole["metered_kw"] / whole["spread"]).median()
+    lost_kw = (during["spread"] * kw_per_k - during["metered_kw"])[drops]
+    lost_kwh = max(float((lost_kw * during["seconds"]).sum()) / 3600, 0.0)
+    return case.suspect(
+        "air_in_heat_meter",
+        f"Suspected air in the heat meter: in {drops.mean() * 100:.0f} % of steady quarter hours "
+        f"{case.circuit.key(channel)} drops towards zero while the compressor and the spread carry "
+        "on. Heat and COP then read too low.",
+        episode,
+        channel=channel,
+        evidence={
+            "share_of_quarter_hours": float(drops.mean()),
+            "unrecorded_kwh_per_month": episode.per_month(lost_kwh) if len(whole) else None,
+        },
+        check="Vent the circuit and raise its pressure to the meter's minimum. Look for an air "
+        "error on the meter, and whether it sits at a high point or just after the pump.",
+        signals=(channel, "electric_kw"),
+    )

@@ -1,0 +1,92 @@
+"""Run every rule on every circuit, and keep what each found or why it was skipped."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+from weakref import WeakKeyDictionary
+
+from heatlens.analysis.circuit.circuits import circuits_of
+from heatlens.analysis.diagnosis import backup, charge, compressor, envelope, exchangers, heat_meter
+from heatlens.analysis.diagnosis.case import Case, Skipped
+from heatlens.analysis.period import Finding, Period
+from heatlens.analysis.rollups import HEATING_MODES
+
+#: Each is named like its finding's code. It returns None for "healthy", or raises `Skipped`.
+RULES: tuple[Callable[[Case], Finding | None], ...] = (
+    charge.low_charge,
+    charge.overcharge,
+    charge.liquid_line_restriction,
+    exchangers.fouled_condenser,
+    exchangers.fouled_evaporator,
+    exchangers.low_water_flow,
+    compressor.wet_suction,
+    compressor.high_discharge_temperature,
+    heat_meter.air_in_heat_meter,
+    backup.needless_backup_heat,
+    envelope.outside_envelope,
+)
+
+
+@dataclass
+class _Review:
+    findings: list[Finding] = field(default_factory=list)
+    checked: set[str] = field(default_factory=set)
+    reasons: dict[str, str] = field(default_factory=dict)
+    compared_with: str | None = None
+
+
+_kept: WeakKeyDictionary[Period, _Review] = WeakKeyDictionary()
+
+
+def diagnosis_findings(period: Period) -> list[Finding]:
+    return list(_review(period).findings)
+
+
+def diagnosis_section(period: Period) -> dict[str, Any]:
+    """The summary's `diagnosis`: no finding means "healthy" only for what was checked."""
+    if period.plant.kind == "solar":
+        return {"diagnosis": None}
+    review, codes = _review(period), [rule.__name__ for rule in RULES]
+    return {
+        "diagnosis": {
+            "compared_with": review.compared_with,
+            "checked": [code for code in codes if code in review.checked],
+            "skipped": {code: review.reasons[code] for code in codes if code not in review.checked},
+        }
+    }
+
+
+def _review(period: Period) -> _Review:
+    if period in _kept:
+        return _kept[period]
+    review = _Review()
+    found: dict[tuple[str, str | None], Finding] = {}
+    for case in _cases(period):
+        for rule in RULES:
+            try:
+                finding = rule(case)
+            except Skipped as reason:
+                review.reasons.setdefault(rule.__name__, str(reason))
+                continue
+            review.checked.add(rule.__name__)
+            if finding is None:
+                continue
+            # A fault can show in heating and in cooling: one that goes on beats one that is over.
+            earlier = found.get((finding.code, finding.channel))
+            if earlier is None or earlier.severity == "info":
+                found[finding.code, finding.channel] = finding
+        if case.baseline and not review.compared_with:
+            review.compared_with = case.baseline.kind
+    review.findings = list(found.values())
+    _kept[period] = review
+    return review
+
+
+def _cases(period: Period) -> list[Case]:
+    plant, modes = period.plant, set(period.rollups["mode"].unique())
+    if plant.kind == "solar":
+        return []
+    cools = plant.kind == "refrigeration" or "cooling" in modes
+    heats = not cools or bool(modes & {*HEATING_MODES, "backup"})
+    duties = [duty for duty, occurs in ((False, heats), (True, cools)) if occurs]
+    return [Case(period, circuit, duty) for circuit in circuits_of(plant) for duty in duties]
