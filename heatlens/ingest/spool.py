@@ -1,0 +1,148 @@
+"""The queue on disk between the sources and the store."""
+
+import json
+import secrets
+import sqlite3
+import threading
+import time
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import closing, contextmanager, suppress
+from pathlib import Path
+from typing import NamedTuple
+
+from heatlens.errors import HeatlensError
+from heatlens.ingest.rows import Row
+
+_FORMAT = 1
+_SCHEMA = f"""
+PRAGMA auto_vacuum = FULL;
+PRAGMA journal_mode = WAL;
+PRAGMA journal_size_limit = 8000000;
+CREATE TABLE IF NOT EXISTS batches (
+    id INTEGER PRIMARY KEY AUTOINCREMENT, plant_id TEXT NOT NULL, accepted_at REAL NOT NULL,
+    rows TEXT NOT NULL
+);
+CREATE TABLE IF NOT EXISTS memos (key TEXT PRIMARY KEY, value TEXT NOT NULL);
+PRAGMA user_version = {_FORMAT};
+"""
+_SET_MEMO = "INSERT OR REPLACE INTO memos VALUES (?, ?)"
+
+
+class SpoolError(HeatlensError):
+    """Samples cannot be put on disk, so they are not acknowledged."""
+
+
+class Batch(NamedTuple):
+    id: int
+    plant_id: str
+    rows: list[Row]
+
+
+class Spool:
+    """Batches that were accepted and are not yet stored. Safe against a power cut; thread-safe."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        #: Why the last write failed; empty once one has succeeded.
+        self.problem = ""
+        self._lock = threading.Lock()
+        with self._explaining_errors():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            self._database = sqlite3.connect(path, check_same_thread=False)
+            if self._database.execute("PRAGMA user_version").fetchone()[0] > _FORMAT:
+                raise SpoolError(f"{path} was written by a newer Heatlens. Upgrade this one.")
+            self._database.executescript(_SCHEMA)
+
+    def append(
+        self, plant_id: str, rows: Sequence[Row], memo: tuple[str, str] | None = None
+    ) -> int:
+        """Put a batch on disk, and a source's memo with it or not at all. Gives the batch's id."""
+        text = json.dumps(rows, separators=(",", ":"))
+        try:
+            with self._transaction(durable=True) as database:
+                if memo:
+                    database.execute(_SET_MEMO, memo)
+                inserted = database.execute(
+                    "INSERT INTO batches VALUES (NULL, ?, ?, ?)", (plant_id, time.time(), text)
+                )
+        except SpoolError as error:
+            self.problem = str(error)
+            raise
+        self.problem = ""
+        return inserted.lastrowid or 0
+
+    def oldest(self, but_not: Collection[str] = (), max_bytes: int = 2**21) -> list[Batch]:
+        """The first batches in order of arrival, leaving out those of some plants."""
+        found = []
+        query = (
+            "SELECT id, plant_id, rows FROM batches "
+            "WHERE plant_id NOT IN (SELECT value FROM json_each(?)) ORDER BY id"
+        )
+        with (
+            self._transaction() as database,
+            closing(database.execute(query, (json.dumps(list(but_not)),))) as cursor,
+        ):
+            for entry in cursor:
+                found.append(entry)
+                if (max_bytes := max_bytes - len(entry[2])) <= 0:
+                    break
+        return [Batch(*entry[:2], [Row(*row) for row in json.loads(entry[2])]) for entry in found]
+
+    def remove(self, batches: Sequence[Batch]) -> None:
+        # Not waited for: should a power cut undo it, the batches are stored again, to no effect.
+        with self._transaction() as database:
+            database.executemany("DELETE FROM batches WHERE id = ?", [(b.id,) for b in batches])
+
+    def holds(self, batch_id: int) -> bool:
+        with self._transaction() as database:
+            found = database.execute("SELECT 1 FROM batches WHERE id = ?", (batch_id,))
+            return found.fetchone() is not None
+
+    def backlog(self) -> tuple[int, float]:
+        """The number of batches, and the age of the oldest in seconds."""
+        with self._transaction() as database:
+            count = database.execute("SELECT count(*) FROM batches").fetchone()[0]
+            first = database.execute("SELECT accepted_at FROM batches ORDER BY id LIMIT 1")
+            return count, next((max(0.0, time.time() - row[0]) for row in first.fetchall()), 0.0)
+
+    def memo(self, key: str) -> str | None:
+        with self._transaction() as database:
+            found = database.execute("SELECT value FROM memos WHERE key = ?", (key,)).fetchone()
+        return str(found[0]) if found else None
+
+    def identity(self) -> str:
+        """A random name that stays with this spool, so that a restarted worker is recognised."""
+        if not (name := self.memo("identity")):
+            name = secrets.token_hex(4)
+            with self._transaction(durable=True) as database:
+                database.execute(_SET_MEMO, ("identity", name))
+        return name
+
+    def retry(self) -> None:
+        """After a failed write, find out whether the disk takes writes again."""
+        if self.problem:
+            with suppress(SpoolError):
+                with self._transaction(durable=True) as database:
+                    database.execute(_SET_MEMO, ("probe", secrets.token_hex(2**15)))
+                self.problem = ""
+
+    def close(self) -> None:
+        with self._lock:
+            self._database.close()
+
+    @contextmanager
+    def _transaction(self, durable: bool = False) -> Iterator[sqlite3.Connection]:
+        with self._lock, self._explaining_errors():
+            self._database.execute(f"PRAGMA synchronous = {'FULL' if durable else 'NORMAL'}")
+            with self._database:
+                yield self._database
+
+    @contextmanager
+    def _explaining_errors(self) -> Iterator[None]:
+        try:
+            yield
+        except (sqlite3.Error, OSError) as error:
+            raise SpoolError(
+                f"{self.path} cannot be written ({error}), so no sample is accepted. If the disk "
+                "is full, free some space: collection resumes by itself."
+            ) from None
