@@ -1,0 +1,1 @@
+"""Live sources. Each type is one module, named in `registry`."""
