@@ -1,0 +1,145 @@
+"""`heatlens check`: are the files valid, do the sources answer, and what can be computed?"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from heatlens.analysis.capabilities import capabilities
+from heatlens.analysis.cleaning.readings import Reason, clean_offset, read_column
+from heatlens.analysis.registry import load
+from heatlens.errors import HeatlensError, InputError
+from heatlens.ingest.rows import Value, shown, utc
+from heatlens.ingest.sources.registry import build_sources
+from heatlens.ingest.sources.trial import Trial, try_sources
+from heatlens.plant.glossary import GLOSSARY, column_key, split_key
+from heatlens.plant.model import Plant
+from heatlens.service.process import quieten_libraries
+from heatlens.service.upkeep import SITE_CHECKS, validate_plant
+from heatlens.site import open_site
+from heatlens.site.health import SourceState, source_states
+from heatlens.site.plants import PlantFolder
+from heatlens.site.settings import load_settings
+
+_COLUMNS_SHOWN = 60
+
+
+@dataclass
+class Verdict:
+    #: Mistakes in files.
+    invalid: list[str] = field(default_factory=list)
+    #: Sources and stores that do not work at present.
+    failing: list[str] = field(default_factory=list)
+
+    def raise_problems(self) -> None:
+        if self.invalid:
+            raise InputError("\n".join(self.invalid))
+        if self.failing:
+            raise HeatlensError("\n".join(self.failing))
+
+
+def check(folder: Path, id_or_path: str | None, say: Callable[[str], None]) -> Verdict:
+    """Check one plant, or the whole site. Reads each source once and stores nothing."""
+    quieten_libraries()
+    verdict, plants = Verdict(), []
+    for plant in _plants(folder, id_or_path, verdict):
+        try:
+            validate_plant(plant)
+            plants.append((plant, build_sources(plant)))
+        except InputError as error:
+            verdict.invalid.append(str(error))
+    states = _check_site(folder, verdict)
+    trials = iter(try_sources([source for _, sources in plants for source in sources]))
+    for plant, sources in plants:
+        own = [next(trials) for _ in sources]
+        say("\n".join(_describe(plant, own, states)) + "\n")
+        verdict.failing += [
+            f"{plant.id}, source {trial.source.name}: {trial.problems[0]}"
+            for trial in own
+            if trial.problems
+        ]
+    return verdict
+
+
+def _plants(folder: Path, id_or_path: str | None, verdict: Verdict) -> list[Plant]:
+    files = PlantFolder(folder / "plants")
+    if id_or_path is not None:
+        return [files.find(id_or_path)]
+    plants, broken = files.scan()
+    if not plants and not broken:
+        raise InputError(
+            f"{files.folder} holds no plant file. Name one, give --site, or draft one with "
+            "`heatlens init FILE`."
+        )
+    verdict.invalid += broken.values()
+    return list(plants.values())
+
+
+def _check_site(folder: Path, verdict: Verdict) -> dict[tuple[str, str], SourceState]:
+    """Try the settings and the store. Gives what the service last reported of its sources."""
+    try:
+        if not (load_settings(folder).tables or (folder / "data" / "locks").is_dir()):
+            return {}
+        with open_site(folder) as site:
+            for name in SITE_CHECKS:
+                load(name)(site)
+            site.store.plant_ids()
+            return {(state.plant_id, state.name): state for state in source_states(site)}
+    except HeatlensError as error:
+        (verdict.invalid if isinstance(error, InputError) else verdict.failing).append(str(error))
+        return {}
+
+
+def _describe(
+    plant: Plant, trials: list[Trial], states: dict[tuple[str, str], SourceState]
+) -> Iterator[str]:
+    simulated = ", simulated" if plant.simulated else ""
+    yield f"{plant.id} ({plant.kind}{simulated}): {plant.origin} is valid."
+    for trial in trials:
+        yield ""
+        yield from _describe_trial(plant, trial, states.get((plant.id, trial.source.name)))
+    declared = [{column_key(c) for c in trial.source.settings.columns} for trial in trials]
+    if declared and all(declared):
+        filled = set().union(*declared)
+        if unfilled := [column for column in plant.columns if column_key(column) not in filled]:
+            yield f"\nNo source fills {', '.join(unfilled)}: these need an import or a push."
+    able = capabilities(plant)
+    yield "\nCan be computed:"
+    yield from [f"  {c.label}" for c in able if c.available] or ["  nothing yet"]
+    if lacking := [f"  {c.label}: {c.remedy}" for c in able if not c.available]:
+        yield from ("\nMore sensors would add:", *lacking)
+
+
+def _describe_trial(plant: Plant, trial: Trial, state: SourceState | None) -> Iterator[str]:
+    outcome = "FAILING" if trial.problems else "ok" if trial.newest else "nothing read"
+    yield f"Source {trial.source.name} ({trial.source.settings.type}): {outcome}"
+    yield from (f"  {line}" for line in (*trial.problems, *trial.remarks))
+    width = max(map(len, trial.newest), default=0)
+    for column, (time_ns, value) in list(trial.newest.items())[:_COLUMNS_SHOWN]:
+        raw = f"{value:.12g}" if isinstance(value, float) else shown(value)
+        meaning = ", ".join(_as_channels(plant, column, time_ns, value)) or "not mapped"
+        yield f"  {column:{width}}  {raw:>12}  {_local(plant, utc(time_ns))}  {meaning}"
+    if state and (state.state != "stopped" or state.last_sample or state.last_error):
+        yield f"  In the service: {state.state}; last sample {_local(plant, state.last_sample)}"
+        if state.last_error:
+            yield f"  Last error, {_local(plant, state.error_at)}: {state.last_error}"
+
+
+def _as_channels(plant: Plant, column: str, time_ns: int, value: Value) -> Iterator[str]:
+    """What analysis makes of a value, so that a wrong unit or scale shows at once."""
+    for key, (*_, mapping) in plant.mappings.items():
+        if column_key(column) in map(column_key, mapping.columns):
+            channel = GLOSSARY[split_key(key)[1]]
+            cells = np.array([value], dtype=object if isinstance(value, str) else float)
+            read = read_column(np.array([time_ns]), cells, mapping, channel, plant.atmosphere_bar)
+            if read.accepted[0]:
+                clean = read.value[0] + clean_offset(mapping, channel)
+                yield f"{key} = {clean:.9g} {channel.unit}".rstrip()
+            else:
+                yield f"{key} REJECTED: {Reason(read.reason[0]).name.lower().replace('_', ' ')}"
+
+
+def _local(plant: Plant, moment: pd.Timestamp | None) -> str:
+    return f"{moment.tz_convert(plant.timezone):%Y-%m-%d %H:%M:%S}" if moment else "never"

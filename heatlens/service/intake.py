@@ -1,0 +1,141 @@
+"""The way from a source to the store: into the spool first, and out of it in order."""
+
+import logging
+import threading
+import time
+from collections.abc import Sequence
+from itertools import groupby
+
+import pandas as pd
+
+from heatlens.ingest.rows import Row, to_rows, to_samples
+from heatlens.ingest.set_aside import SetAside
+from heatlens.ingest.spool import Batch, Spool, SpoolError
+from heatlens.service.attempts import back_off_s
+from heatlens.service.health_board import HealthBoard
+from heatlens.site import Site
+from heatlens.store.errors import StoreRejected, StoreUnavailable
+
+log = logging.getLogger("heatlens")
+
+_FIRST_RETRY_S, _LONGEST_RETRY_S = 0.25, 5.0
+#: How long a plant is passed over after its samples met an error of no known kind.
+_HOLD_S = 30.0
+#: A busy fleet waits up to this long between two writes, so that its plants share commits.
+_LONGEST_GATHERING_S = 0.25
+
+
+class Intake:
+    def __init__(self, site: Site, spool: Spool, board: HealthBoard) -> None:
+        self.spool, self.set_aside = spool, SetAside(site.data_folder)
+        self.rows_accepted = 0
+        self.store_available = True
+        self._site, self._board = site, board
+        self._held_until: dict[str, float] = {}
+        self._arrived, self._finishing, self._abandoned = (threading.Event() for _ in range(3))
+        self._progress = threading.Condition()
+        self._thread = threading.Thread(target=self._drain, name="drain", daemon=True)
+
+    def start(self) -> None:
+        self._thread.start()
+
+    def stop(self, wait_s: float) -> None:
+        """Store what is left, if the store takes it in time. The rest waits for the next start."""
+        self._finishing.set()
+        self._arrived.set()
+        self._thread.join(wait_s)
+        self._abandoned.set()
+
+    def accept(
+        self, plant_id: str, rows: Sequence[Row], memo: tuple[str, str] | None = None
+    ) -> int:
+        """Returns once the rows are on disk, with the id of their batch."""
+        batch_id = self.spool.append(plant_id, rows, memo)
+        self._count(len(rows))
+        self._arrived.set()
+        return batch_id
+
+    def wait_until_stored(self, batch_id: int, wait_s: float) -> None:
+        with self._progress:
+            self._progress.wait_for(
+                lambda: not (self.store_available and self.spool.holds(batch_id)), wait_s
+            )
+
+    def store_now(self, plant_id: str, samples: pd.DataFrame) -> None:
+        """Past the spool, for a source that can read the samples again if this fails."""
+        try:
+            self._site.add_batches([(plant_id, samples)])
+        except StoreRejected as error:
+            self._reject(plant_id, to_rows(samples), error)
+        self._count(len(samples))
+
+    def _count(self, rows: int) -> None:
+        with self._progress:
+            self.rows_accepted += rows
+
+    def _drain(self) -> None:
+        failures = 0
+        while not self._abandoned.is_set():
+            self._arrived.clear()
+            is_last_round, began_s = self._finishing.is_set(), time.thread_time()
+            try:
+                held = [i for i, until in self._held_until.items() if until > time.monotonic()]
+                if batches := self.spool.oldest(but_not=held):
+                    self._store(batches)
+            except (StoreUnavailable, SpoolError, OSError) as error:
+                failures += 1
+                self._set_available(False, f"Samples wait in the spool. {error}")
+                if is_last_round:
+                    return
+                self._finishing.wait(back_off_s(failures, _FIRST_RETRY_S, _LONGEST_RETRY_S))
+                continue
+            failures = 0
+            self._set_available(True, None)
+            if batches:
+                self._finishing.wait(min(4 * (time.thread_time() - began_s), _LONGEST_GATHERING_S))
+            elif is_last_round:
+                return
+            else:
+                self._arrived.wait(1.0)
+
+    def _set_available(self, available: bool, problem: str | None) -> None:
+        if available and not self.store_available:
+            log.info("The store takes samples again.")
+        self._board.report("store", problem)
+        with self._progress:
+            self.store_available = available
+            self._progress.notify_all()
+
+    def _store(self, batches: list[Batch]) -> None:
+        """Store batches together. If that fails, find by halving the one that is to blame."""
+        batches = [b for b in batches if self._held_until.get(b.plant_id, 0) <= time.monotonic()]
+        by_plant = groupby(sorted(batches, key=lambda b: b.plant_id), lambda b: b.plant_id)
+        try:
+            self._site.add_batches(
+                (plant_id, to_samples(row for batch in group for row in batch.rows))
+                for plant_id, group in by_plant
+            )
+        except (StoreUnavailable, OSError):
+            raise
+        except Exception as error:
+            plant_ids = {batch.plant_id for batch in batches}
+            is_final = isinstance(error, StoreRejected)
+            if len(batches if is_final else plant_ids) > 1:
+                self._store(batches[: len(batches) // 2])
+                self._store(batches[len(batches) // 2 :])
+                return
+            plant_id = batches[0].plant_id
+            if not is_final:
+                self._held_until[plant_id] = time.monotonic() + _HOLD_S
+                problem = f"Samples of {plant_id} wait in the spool. {error}"
+                self._board.report(f"store {plant_id}", problem, error)
+                return
+            self._reject(plant_id, batches[0].rows, error)
+        self.spool.remove(batches)
+        for plant_id in self._held_until.keys() & {batch.plant_id for batch in batches}:
+            del self._held_until[plant_id]
+            self._board.report(f"store {plant_id}", None)
+
+    def _reject(self, plant_id: str, rows: Sequence[Row], error: Exception) -> None:
+        path = self.set_aside.keep_rejected(plant_id, rows, str(error))
+        log.error("The store rejects a batch of %s. It is kept in %s. %s", plant_id, path, error)

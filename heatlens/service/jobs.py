@@ -1,0 +1,33 @@
+"""What the service does from time to time. Each line names "module:function" below `heatlens`."""
+
+from typing import NamedTuple
+
+
+class PlantJob(NamedTuple):
+    """Called as (site, plant, now) for each plant in turn, by the plant's owner alone."""
+
+    name: str
+    function: str
+    every_s: float
+    #: In a large fleet a round takes longer than `every_s`, rather than more of a core than this.
+    core_share: float = 0.05
+
+
+class SiteJob(NamedTuple):
+    """Called as (site, now), by one worker alone."""
+
+    name: str
+    function: str
+    every_s: float
+
+
+PLANT_JOBS: tuple[PlantJob, ...] = (
+    PlantJob("plant file", "service.upkeep:check_sections", every_s=10),
+    PlantJob("live figures", "site.snapshots:update_live", every_s=5, core_share=0.2),
+    PlantJob("analysis", "service.upkeep:refresh_rollups", every_s=30, core_share=0.3),
+    PlantJob("reports", "reports.schedule:issue_due_reports", every_s=300, core_share=0.1),
+)
+
+SITE_JOBS: tuple[SiteJob, ...] = (
+    # SiteJob("name", "module:function", every_s=10),
+)

@@ -1,0 +1,200 @@
+"""The running service: sources, spool, jobs and the web server in one process."""
+
+import logging
+import re
+import socket
+import threading
+import time
+from collections.abc import Callable
+from contextlib import ExitStack, closing, suppress
+from datetime import UTC, datetime, timedelta
+from typing import Any, Self
+
+import pandas as pd
+from apscheduler.schedulers.background import BackgroundScheduler
+from filelock import Timeout
+
+from heatlens.errors import HeatlensError, InputError
+from heatlens.ingest.rows import to_rows
+from heatlens.ingest.sources.pushed import senders_of
+from heatlens.ingest.spool import Spool, SpoolError
+from heatlens.plant.model import Plant
+from heatlens.service.attempts import reporting
+from heatlens.service.fleet import Fleet
+from heatlens.service.health_board import HealthBoard
+from heatlens.service.intake import Intake
+from heatlens.service.job_runner import JobRunner
+from heatlens.service.ownership import Ownership
+from heatlens.service.process import prepare_process, stop_signals
+from heatlens.service.settings import service_settings
+from heatlens.site import Site
+
+log = logging.getLogger("heatlens")
+
+#: A push is answered once it is in the spool, but first waits this long for the store, so that
+#: the sender's next request finds it.
+_READ_YOUR_WRITES_S = 1.0
+_STOP_SOURCES_S, _STOP_DRAIN_S, _STOP_JOBS_S = 3.0, 15.0, 3.0
+
+
+class Service:
+    """Everything but the web server. Runs from `__enter__` to `__exit__`."""
+
+    def __init__(self, site: Site, name: str = "main", owns_plants: bool = True) -> None:
+        if not re.fullmatch(r"[A-Za-z0-9][\w-]{0,63}", name, re.ASCII):
+            raise InputError(f'"{name}" cannot name a worker. Use letters, digits, "-" and "_".')
+        self.site, self.name, self._owns_plants = site, name, owns_plants
+        self._lease_s = service_settings(site).lease.total_seconds()
+        self._board = HealthBoard(site)
+        self._stopping = threading.Event()
+        self._ownership: Ownership | None = None
+
+    def __enter__(self) -> Self:
+        with ExitStack() as started:
+            try:
+                started.enter_context(self.site.lock(f"serve-{self.name}").acquire(blocking=False))
+            except Timeout:
+                raise InputError(
+                    f'`heatlens serve` is running on {self.site.folder} already, as "{self.name}". '
+                    "Stop it, or give this one its own --worker NAME to share the plants."
+                ) from None
+            path = self.site.data_folder / "spool" / f"{self.name}.sqlite"
+            self._intake = Intake(
+                self.site, started.enter_context(closing(Spool(path))), self._board
+            )
+            self._intake.start()
+            started.callback(self._stop_intake)
+            if self._owns_plants:
+                self._start_work(started)
+            self._repeat(started, 1.0, "source states", self._publish)
+            self._started = started.pop_all()
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self._started.close()
+
+    def accept_samples(self, plant: Plant, samples: pd.DataFrame) -> None:
+        """Take pushed samples. Returns once they are on disk, or raises `SpoolError`."""
+        if rows := to_rows(samples):
+            batch_id = self._intake.accept(plant.id, rows)
+            for name in senders_of(plant, samples.columns):
+                self._board.sampled(plant.id, name, rows[-1].time_ns)
+            with suppress(SpoolError):
+                self._intake.wait_until_stored(batch_id, _READ_YOUR_WRITES_S)
+
+    def status(self) -> dict[str, Any]:
+        spool, problems = self._intake.spool, self._board.problems()
+        try:
+            (batches, oldest_s), refusal = spool.backlog(), spool.problem
+        except SpoolError as error:
+            batches, oldest_s, refusal = 0, 0.0, str(error)
+        if set_aside := len(self._intake.set_aside.rejected()):
+            problems.append(
+                f"The store has rejected {set_aside} batches. They are in "
+                f"{self._intake.set_aside.folder} with the reasons: import or delete them."
+            )
+        is_degraded = problems or self._board.has_failing_source
+        return {
+            "status": "failing" if refusal else "degraded" if is_degraded else "ok",
+            "worker": self.name,
+            "plants_owned": len(self._ownership.plant_ids) if self._ownership else 0,
+            "samples_accepted": self._intake.rows_accepted,
+            "spool_batches": batches,
+            "spool_oldest_seconds": oldest_s,
+            "set_aside_batches": set_aside,
+            "store_available": self._intake.store_available,
+            "problems": list(dict.fromkeys(filter(None, [refusal, *problems]))),
+        }
+
+    def _start_work(self, started: ExitStack) -> None:
+        # With the host's name in it, a copy of the folder on another machine is another worker.
+        worker_id = f"{self.name}@{socket.gethostname()}/{self._intake.spool.identity()}"
+        ownership = self._ownership = Ownership(self.site, worker_id, self._lease_s)
+        defaults = {"coalesce": True, "misfire_grace_time": None}
+        scheduler = BackgroundScheduler(timezone=UTC, job_defaults=defaults)
+        fleet = Fleet(self.site, self._intake, self._board, scheduler)
+        jobs = JobRunner(self.site, ownership, self._board)
+
+        def follow() -> None:
+            fleet.read_plant_files()
+            with reporting(self._board, "leases"):
+                ownership.rebalance(fleet.plants, fleet.is_collecting)
+            fleet.collect_from(ownership.plant_ids)
+            _recover_from_clock_step(scheduler)
+
+        def stop() -> None:
+            jobs.stop()
+            fleet.stop(_STOP_SOURCES_S)
+            scheduler.shutdown()
+            # A job that is still running keeps the leases until they run out.
+            if jobs.join(_STOP_JOBS_S):
+                with suppress(HeatlensError):
+                    ownership.leave()
+
+        scheduler.start()
+        started.callback(stop)
+        follow()
+        jobs.start(scheduler)
+        self._repeat(started, min(2.0, self._lease_s / 6), "plant files", follow)
+
+    def _repeat(
+        self, started: ExitStack, every_s: float, subject: str, work: Callable[[], None]
+    ) -> None:
+        """For the service's own upkeep, which must not depend on the time of day."""
+
+        def run() -> None:
+            while not self._stopping.wait(every_s):
+                with reporting(self._board, subject):
+                    work()
+
+        thread = threading.Thread(target=run, name=subject, daemon=True)
+        thread.start()
+        started.callback(thread.join, _STOP_SOURCES_S)
+        started.callback(self._stopping.set)
+
+    def _publish(self) -> None:
+        self._intake.spool.retry()
+        self._board.report("spool", self._intake.spool.problem or None)
+        self._board.flush()
+
+    def _stop_intake(self) -> None:
+        self._intake.stop(_STOP_DRAIN_S)
+        with suppress(HeatlensError):
+            self._board.flush()
+        with suppress(SpoolError):
+            if batches := self._intake.spool.backlog()[0]:
+                log.warning("%d batches stay in the spool until the next start.", batches)
+
+
+def _recover_from_clock_step(scheduler: Any) -> None:
+    """APScheduler goes by the time of day: a clock set back by an hour would pause it as long."""
+    now = datetime.fromtimestamp(time.time(), UTC)
+    for job in scheduler.get_jobs():
+        if job.next_run_time > now + job.trigger.interval + timedelta(seconds=1):
+            job.modify(next_run_time=now)
+
+
+def serve(
+    site: Site,
+    host: str,
+    port: int,
+    on_ready: Callable[[str], None] | None = None,
+    worker: str | None = None,
+    dashboard_only: bool = False,
+) -> None:
+    """Run until SIGTERM or SIGINT, then drain. `on_ready` is given the dashboard's URL."""
+    from heatlens.dashboard.server import check_address, start_server
+
+    check_address(site, host)
+    prepare_process()
+    name = worker or ("dashboard" if dashboard_only else "main")
+    with stop_signals() as stop, Service(site, name, not dashboard_only) as service:
+        server = start_server(site, host, port, service.accept_samples, service.status)
+        try:
+            if on_ready:
+                on_ready(server.url)
+            while not stop.wait(1.0):  # Windows delivers a signal only between two waits
+                pass
+            log.info("Stopping.")
+        finally:
+            server.stop()

@@ -1,0 +1,117 @@
+"""Each plant's latest figures, kept so that a page of many plants needs no analysis."""
+
+import json
+from dataclasses import dataclass
+from typing import Any
+from zlib import crc32
+
+import pandas as pd
+import sqlalchemy as sa
+
+from heatlens.analysis.comparison import deviation
+from heatlens.analysis.live import live_figures, patience_ns
+from heatlens.analysis.rollups import QUARTER
+from heatlens.analysis.savings import savings_headline
+from heatlens.analysis.summary import headline, plain_json
+from heatlens.plant.model import Plant
+from heatlens.plant.times import to_utc
+from heatlens.site import Site
+from heatlens.site.upsert import upsert
+
+#: Live figures are worked out again after this long, even with no newer sample.
+_LONGEST_REUSE_S = 60
+#: A snapshot that has not been renewed for this long has no service behind it.
+_ABANDONED_AFTER_S = 900
+
+SNAPSHOTS = sa.Table(
+    "snapshots",
+    sa.MetaData(),
+    sa.Column("plant_id", sa.String(64), primary_key=True),
+    sa.Column("taken_s", sa.Double),
+    sa.Column("patience_s", sa.Double),
+    sa.Column("live", sa.Text),
+    sa.Column("month", sa.Text),
+    sa.Column("revision", sa.Text),
+)
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    plant_id: str
+    taken_at: pd.Timestamp
+    #: As `live_figures` gives them.
+    live: dict[str, Any]
+    #: `label`, `headline`, `savings` and `deviation` of the local month of the last sample.
+    month: dict[str, Any] | None
+
+
+def fleet_snapshots(site: Site, now: pd.Timestamp) -> dict[str, Snapshot]:
+    """By plant id. A plant that has none yet is left out."""
+    site.state.ensure(SNAPSHOTS)
+    with site.state.transaction() as connection:
+        rows = connection.execute(SNAPSHOTS.select().where(SNAPSHOTS.c.live.is_not(None))).all()
+    known = site.plants()
+    return {row.plant_id: _snapshot(row, now) for row in rows if row.plant_id in known}
+
+
+def take_snapshot(site: Site, plant: Plant, now: pd.Timestamp) -> Snapshot:
+    _save_live(site, plant, now)
+    update_month(site, plant, now)
+    return _snapshot(_stored(site, plant), now)
+
+
+def update_live(site: Site, plant: Plant, now: pd.Timestamp) -> None:
+    row = _stored(site, plant)
+    if row and row.live and 0 <= now.timestamp() - row.taken_s < _LONGEST_REUSE_S:
+        last = _last_sample(site, plant, now)
+        if json.loads(row.live)["time"] == (last.isoformat() if last else None):
+            return
+    _save_live(site, plant, now)
+
+
+def update_month(site: Site, plant: Plant, now: pd.Timestamp) -> None:
+    revision = f"{site.revision(plant)} {crc32(plant.text.encode())}"
+    if (row := _stored(site, plant)) and row.revision == revision:
+        return
+    month = None
+    if last := _last_sample(site, plant, now):
+        label = f"{last.tz_convert(plant.timezone):%Y-%m}"
+        period = site.period(plant, to_utc(label, plant.timezone), last.floor(QUARTER) + QUARTER)
+        figures = headline(period)
+        month = {"label": label, "headline": figures, "savings": None, "deviation": None}
+        if not figures["withheld"]:
+            month |= {"savings": savings_headline(period), "deviation": deviation(period)}
+    _save(site, plant, month=json.dumps(plain_json(month)), revision=revision)
+
+
+def _last_sample(site: Site, plant: Plant, now: pd.Timestamp) -> pd.Timestamp | None:
+    latest = site.source(plant).nearest(now + QUARTER, "before", 1, [])
+    return latest.index[-1] if len(latest) else None
+
+
+def _save_live(site: Site, plant: Plant, now: pd.Timestamp) -> None:
+    live = json.dumps(live_figures(plant, site.source(plant), now))
+    _save(site, plant, live=live, taken_s=now.timestamp(), patience_s=patience_ns(plant) / 1e9)
+
+
+def _save(site: Site, plant: Plant, **columns: Any) -> None:
+    site.state.ensure(SNAPSHOTS)
+    with site.state.transaction() as connection:
+        upsert(connection, SNAPSHOTS, [{"plant_id": plant.id, **columns}])
+
+
+def _stored(site: Site, plant: Plant) -> Any:
+    site.state.ensure(SNAPSHOTS)
+    with site.state.transaction() as connection:
+        return connection.execute(SNAPSHOTS.select().filter_by(plant_id=plant.id)).first()
+
+
+def _snapshot(row: Any, now: pd.Timestamp) -> Snapshot:
+    live, since_s = json.loads(row.live), max(now.timestamp() - row.taken_s, 0.0)
+    if live["age_seconds"] is not None:
+        live["age_seconds"] += since_s
+        # A large fleet's snapshots are minutes old while its samples keep coming.
+        if since_s > _ABANDONED_AFTER_S:
+            live["stale"] = live["age_seconds"] > row.patience_s
+    taken_at = pd.Timestamp(round(row.taken_s * 1000) * 10**6, tz="UTC")
+    return Snapshot(row.plant_id, taken_at, live, json.loads(row.month or "null"))
