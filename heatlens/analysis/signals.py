@@ -1,6 +1,7 @@
 """A label and a unit for every channel and derived signal."""
 
-from heatlens.plant.glossary import GLOSSARY, METERS, split_key
+from heatlens.plant.glossary import GLOSSARY, METERS, channel_key, split_key
+from heatlens.plant.model import Plant
 
 _DERIVED = {
     **{f"{meter}_kw": (label, "kW") for meter, (label, _) in METERS.items()},
@@ -32,3 +33,8 @@ def describe(signal: str) -> tuple[str, str]:
         label = name.removesuffix(suffix).replace("_", " ").capitalize()
         unit = _SUFFIX_UNITS.get(suffix, "°C" if name.endswith("_temperature") else "")
     return (f"{label} ({component})" if component else label), unit
+
+
+def derived_signals(plant: Plant) -> list[str]:
+    """The names that analysis can give signals of its own, the components' included."""
+    return [channel_key(name, part) for part in (None, *plant.components) for name in _DERIVED]

@@ -1,0 +1,1 @@
+"""Alerts: what raises them, when they clear, and how their notices go out."""

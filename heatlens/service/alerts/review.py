@@ -1,0 +1,113 @@
+"""Raise an alert once its condition has lasted, and clear it once that has stayed away."""
+
+from collections.abc import Iterable
+from datetime import timedelta
+from typing import Any
+
+import pandas as pd
+import sqlalchemy as sa
+
+from heatlens.plant.model import Plant
+from heatlens.service.alerts.conditions import (
+    FINDING_CLEARS_AFTER,
+    Condition,
+    finding_conditions,
+    live_conditions,
+)
+from heatlens.service.alerts.settings import plant_targets
+from heatlens.site import Site
+from heatlens.site.alerts import ALERTS, NOTICES
+
+
+def review_live(site: Site, plant: Plant, now: pd.Timestamp) -> None:
+    """Thresholds and silences. An alert whose rule has left the plant file clears at once."""
+    own = ~ALERTS.c.open_key.startswith("finding:")
+    _review(site, plant, now, live_conditions(site, plant, now), own, False, timedelta(0))
+
+
+def review_findings(site: Site, plant: Plant, now: pd.Timestamp) -> None:
+    conditions, conclusive = finding_conditions(site, plant, now)
+    own = ALERTS.c.open_key.startswith("finding:")
+    _review(site, plant, now, conditions, own, False if conclusive else None, FINDING_CLEARS_AFTER)
+
+
+def _review(
+    site: Site,
+    plant: Plant,
+    now: pd.Timestamp,
+    conditions: Iterable[Condition],
+    own: sa.ColumnElement[bool],
+    unlisted_are_present: bool | None,
+    unlisted_clear_after: timedelta,
+) -> None:
+    by_key = {condition.key: condition for condition in conditions}
+    targets = plant_targets(site, plant)
+    site.state.ensure(ALERTS, NOTICES)
+    # One transaction, so that a crash cannot leave an alert without its notice.
+    with site.state.transaction() as connection:
+        query = ALERTS.select().where(ALERTS.c.plant_id == plant.id, own)
+        rows = {row.open_key: row for row in connection.execute(query)}
+        for key in rows.keys() - by_key.keys():
+            by_key[key] = Condition(
+                key, unlisted_are_present, "", clears_after=unlisted_clear_after
+            )
+        for key, condition in by_key.items():
+            row = rows.get(key)
+            if row is None and condition.present:
+                row = _open(connection, plant, condition, now)
+            if row is not None and (kind := _advance(connection, row, condition, now.timestamp())):
+                message = condition.message if kind != "cleared" else row.message
+                notice = _notice(plant, row.code, kind, message, now)
+                for target in targets:
+                    connection.execute(NOTICES.insert().values(target=target, **notice))
+
+
+def _open(connection: sa.Connection, plant: Plant, condition: Condition, now: pd.Timestamp) -> Any:
+    insert = ALERTS.insert().values(
+        plant_id=plant.id,
+        open_key=condition.key,
+        code=condition.code,
+        channel=condition.channel,
+        severity=condition.severity,
+        message=condition.message,
+        signals=list(condition.signals),
+        first_seen_s=min(condition.since or now, now).timestamp(),
+    )
+    connection.execute(insert)
+    query = ALERTS.select().filter_by(plant_id=plant.id, open_key=condition.key)
+    return connection.execute(query).one()
+
+
+def _advance(connection: sa.Connection, row: Any, condition: Condition, now_s: float) -> str | None:
+    """Move one alert on. Gives its severity if it was raised now, "cleared", or None."""
+
+    def change(*only_if: sa.ColumnElement[bool], **values: Any) -> bool:
+        update = ALERTS.update().where(ALERTS.c.id == row.id, *only_if).values(values)
+        return connection.execute(update).rowcount == 1
+
+    if row.raised_s is None:
+        if not condition.present:
+            connection.execute(ALERTS.delete().filter_by(id=row.id, raised_s=None))
+        elif now_s - row.first_seen_s >= condition.raises_after.total_seconds():
+            news = {"message": condition.message, "severity": condition.severity}
+            if change(ALERTS.c.raised_s.is_(None), raised_s=now_s, **news):
+                return condition.severity
+    elif condition.present or condition.marginal:
+        if row.absent_since_s is not None:
+            change(absent_since_s=None)
+    elif condition.present is not None:
+        absent_since_s = row.absent_since_s or now_s
+        if now_s - absent_since_s >= condition.clears_after.total_seconds():
+            is_open = ALERTS.c.open_key.is_not(None)
+            return "cleared" if change(is_open, cleared_s=now_s, open_key=None) else None
+        if row.absent_since_s is None:
+            change(absent_since_s=now_s)
+    return None
+
+
+def _notice(plant: Plant, code: str, kind: str, message: str, now: pd.Timestamp) -> dict[str, Any]:
+    name = " ".join(plant.title.split()) + (" (simulated)" if plant.simulated else "")
+    when = f"{now.tz_convert(plant.timezone):%Y-%m-%d %H:%M %Z}"
+    body = f"Cleared at {when}. It was: {message}" if kind == "cleared" else f"{when}: {message}"
+    title = f"{kind.capitalize()}: {name}, {code.replace('_', ' ')}"
+    return {"kind": kind, "title": title, "body": body, "created_s": now.timestamp()}

@@ -1,0 +1,108 @@
+"""Alerts, from the first sighting of a condition to its end, and the notices that they owe."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+import sqlalchemy as sa
+
+from heatlens.site import Site
+
+_METADATA = sa.MetaData()
+ALERTS = sa.Table(
+    "alerts",
+    _METADATA,
+    sa.Column("id", sa.Integer, primary_key=True),
+    sa.Column("plant_id", sa.String(64), nullable=False),
+    #: Names the condition until it clears. Unique, so that two workers cannot both raise it.
+    sa.Column("open_key", sa.Text),
+    sa.Column("code", sa.Text, nullable=False),
+    sa.Column("channel", sa.Text),
+    sa.Column("severity", sa.Text, nullable=False),
+    sa.Column("message", sa.Text, nullable=False),
+    sa.Column("signals", sa.JSON, nullable=False),
+    sa.Column("first_seen_s", sa.Double, nullable=False),
+    sa.Column("raised_s", sa.Double),
+    sa.Column("absent_since_s", sa.Double),
+    sa.Column("cleared_s", sa.Double),
+    sa.Column("acknowledged_by", sa.Text),
+    sa.Column("acknowledged_s", sa.Double),
+    sa.UniqueConstraint("plant_id", "open_key"),
+    sqlite_autoincrement=True,
+)
+NOTICES = sa.Table(
+    "notices",
+    _METADATA,
+    sa.Column("id", sa.Integer, primary_key=True),
+    sa.Column("target", sa.Text, nullable=False),
+    sa.Column("kind", sa.Text, nullable=False),
+    sa.Column("title", sa.Text, nullable=False),
+    sa.Column("body", sa.Text, nullable=False),
+    sa.Column("created_s", sa.Double, nullable=False),
+    sa.Column("attempts", sa.Integer, nullable=False, default=0),
+    sa.Column("next_try_s", sa.Double, nullable=False, default=0.0),
+    sqlite_autoincrement=True,
+)
+
+
+@dataclass(frozen=True)
+class Alert:
+    id: int
+    plant_id: str
+    code: str
+    channel: str | None
+    severity: str
+    message: str
+    raised_at: pd.Timestamp
+    cleared_at: pd.Timestamp | None
+    acknowledged_by: str | None
+    acknowledged_at: pd.Timestamp | None
+    signals: Sequence[str]
+
+
+def list_alerts(site: Site, plant_id: str | None = None, open_only: bool = False) -> list[Alert]:
+    """The open ones first, and the newest first within each group."""
+    site.state.ensure(ALERTS)
+    query = ALERTS.select().where(ALERTS.c.raised_s.is_not(None))
+    if plant_id is not None:
+        query = query.filter_by(plant_id=plant_id)
+    if open_only:
+        query = query.filter_by(cleared_s=None)
+    query = query.order_by(ALERTS.c.cleared_s.is_not(None), ALERTS.c.raised_s.desc(), ALERTS.c.id)
+    with site.state.transaction() as connection:
+        return [_alert(row) for row in connection.execute(query)]
+
+
+def acknowledge(site: Site, plant_id: str, alert_id: int, user: str, now: pd.Timestamp) -> bool:
+    """Record who has seen an alert; the first to do so stays. False if the plant has no such one."""
+    site.state.ensure(ALERTS)
+    if not 0 < alert_id < 2**31:
+        return False
+    own = (ALERTS.c.id == alert_id) & (ALERTS.c.plant_id == plant_id)
+    first = {
+        "acknowledged_by": sa.func.coalesce(ALERTS.c.acknowledged_by, user),
+        "acknowledged_s": sa.func.coalesce(ALERTS.c.acknowledged_s, now.timestamp()),
+    }
+    with site.state.transaction() as connection:
+        update = ALERTS.update().where(own, ALERTS.c.raised_s.is_not(None)).values(first)
+        return connection.execute(update).rowcount == 1
+
+
+def _alert(row: Any) -> Alert:
+    def at(seconds: float) -> pd.Timestamp:
+        return pd.Timestamp(round(seconds), unit="s", tz="UTC")
+
+    return Alert(
+        row.id,
+        row.plant_id,
+        row.code,
+        row.channel,
+        row.severity,
+        row.message,
+        at(row.raised_s),
+        at(row.cleared_s) if row.cleared_s else None,
+        row.acknowledged_by,
+        at(row.acknowledged_s) if row.acknowledged_s else None,
+        tuple(row.signals),
+    )
