@@ -97,17 +97,21 @@ def desuperheat_kj_kg(
     return np.maximum(in_kj_kg - fluid.vapour_enthalpy_kj_kg(pressure_bara, leaving_c), 0)
 
 
+def share_of_type(plant: Plant, name: str) -> float:
+    """Exchangers of one type are taken to lie in parallel, and to share their stream equally."""
+    exchangers = recovery_of(plant).exchangers
+    return 1 / sum(other.type == exchangers[name].type for other in exchangers.values())
+
+
 def available_kw(plant: Plant, name: str, point: Operation) -> Values:
-    """What the cycle offers one exchanger. Those of one type share it in equal parts."""
-    exchangers, machine = recovery_of(plant).exchangers, machine_of(plant)
-    given = exchangers[name]
-    alike = sum(other.type == given.type for other in exchangers.values())
+    """What the cycle offers one exchanger."""
+    given, machine = recovery_of(plant).exchangers[name], machine_of(plant)
     if given.type == "oil-cooler" or machine is None:
-        return point.oil_kw / alike
+        return point.oil_kw * share_of_type(plant, name)
     offered_kj_kg = desuperheat_kj_kg(
         machine.fluid, point.discharge_bara, point.discharge_enthalpy_kj_kg, given.hot_out_c
     )
-    return point.refrigerant_flow_kg_s * offered_kj_kg / alike
+    return point.refrigerant_flow_kg_s * offered_kj_kg * share_of_type(plant, name)
 
 
 def hot_in_c(plant: Plant, name: str) -> float | None:
@@ -174,9 +178,7 @@ def recovery_rating(plant: Plant, machine: Machine | None, name: str) -> Rating 
     if given.plates is None or machine is None:
         return None
     point, mean_c = machine.design, (entering_c + given.hot_out_c) / 2
-    alike = sum(other.type == given.type for other in recovery_of(plant).exchangers.values())
+    flow_kg_s = point.refrigerant_flow_kg_s * share_of_type(plant, name)
     vapour = properties.vapour_properties(machine.fluid, point.discharge_bara, mean_c)
-    gas = properties.Stream(
-        vapour, point.refrigerant_flow_kg_s / alike, entering_c, given.hot_out_c
-    )
+    gas = properties.Stream(vapour, flow_kg_s, entering_c, given.hot_out_c)
     return plate_rating.rate_single_phase(given.plates, duty_kw, gas, water)

@@ -1,0 +1,1 @@
+"""Measured heat recovery and the ice bank."""
