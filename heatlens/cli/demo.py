@@ -8,7 +8,9 @@ import typer
 
 
 def command(
-    port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes any free port.")] = 8050,
+    port: Annotated[
+        int | None, typer.Option(min=0, max=65535, help="Default: 8050, or else a free one.")
+    ] = None,
     browser: Annotated[bool, typer.Option(help="Open the dashboard in a browser.")] = True,
     site: Annotated[
         Path | None, typer.Option(help="A new folder to keep the site in. Default: temporary.")
@@ -19,12 +21,13 @@ def command(
     import threading
     import webbrowser
 
-    from heatlens.demo.run import running_demo
+    from heatlens.demo.run import HOST, running_demo, usable_port
     from heatlens.service.run import serve
 
     def preparing(plant_id: str) -> None:
         print(f"Preparing {plant_id} ...", file=sys.stderr, flush=True)
 
+    port = usable_port(port)
     with running_demo(site, days, preparing) as demo:
 
         def ready(url: str) -> None:
@@ -33,4 +36,4 @@ def command(
             if browser:
                 threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
 
-        serve(demo, "127.0.0.1", port, ready)
+        serve(demo, HOST, port, ready)

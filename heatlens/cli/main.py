@@ -19,6 +19,7 @@ COMMANDS = {
     "import": "import_files",
     "serve": "serve",
     "design": "design",
+    "what-if": "what_if",
     "report": "report",
     "export": "export",
     "user": "user",

@@ -23,6 +23,7 @@ class Conditions:
     load_kw: ArrayLike
     condenser_ua_factor: ArrayLike = 1.0
     evaporator_ua_factor: ArrayLike = 1.0
+    condensing_change_k: ArrayLike = 0.0
 
 
 @dataclass(frozen=True)
@@ -51,9 +52,9 @@ class Circuit:
         if not when.any():
             return
         given = [np.broadcast_to(value, when.shape)[when] for value in vars(conditions).values()]
-        widths = (0.5, 0.5, 1.0, 0.025 * float(machine.design.load_kw), 0.04, 0.04)
+        widths = (0.5, 0.5, 1.0, 0.025 * float(machine.design.load_kw), 0.04, 0.04, 0.25)
         group, means = like_groups(given, widths)
-        source_c, supply_c, spread_k, load_kw, condenser, evaporator = means
+        source_c, supply_c, spread_k, load_kw, condenser, evaporator, change_k = means
         operation = machine.expected(
             source_c,
             supply_c,
@@ -62,6 +63,7 @@ class Circuit:
             cooling=cooling,
             condenser_ua_factor=condenser,
             evaporator_ua_factor=evaporator,
+            condensing_change_k=change_k,
         )
         for name, target in vars(self).items():
             solved = np.broadcast_to(getattr(operation, name), load_kw.shape)[group]

@@ -1,4 +1,4 @@
-"""A simulated dairy with the Varaždin ice bank. Its planted fault is a scaling condenser."""
+"""A simulated dairy with the Varaždin ice bank. Its planted fault is air in the circuit."""
 
 import numpy as np
 import pandas as pd
@@ -14,7 +14,7 @@ from heatlens.plant.model import Plant
 
 _REMARK = """
 SIMULATED: the plant of examples/ammonia-dairy. Prices and factors are examples.
-Planted fault: scale builds up on the evaporative condenser, which loses over half of its UA.
+Planted fault: the purger fails, and air that collects in the condenser adds 6 K to condensation.
 """
 _CHANGES = """
 id = "demo-dairy"
@@ -61,10 +61,12 @@ def _simulate(plant: Plant, start: pd.Timestamp, end: pd.Timestamp) -> pd.DataFr
     cooling_kw, compressors = _control(demand_kw, (hour >= 22) | (hour < 6), logger.step_h)
     running = compressors > 0
 
-    scaled = 1 - 0.6 * growing_fault(logger.times, days=240)
+    air_k = 6 * growing_fault(cooling_kw)
     circuit = Circuit.standing(len(hour))
-    conditions = Conditions(wet_bulb_c, 1.0, 5.0, cooling_kw, condenser_ua_factor=scaled)
+    conditions = Conditions(wet_bulb_c, 1.0, 5.0, cooling_kw, condensing_change_k=air_k)
     circuit.run(plant, running, conditions, cooling=True)
+    # The liquid is as cold as ever, and only looks more subcooled against the higher pressure.
+    circuit.subcooling_k[running] += air_k[running]
     discharge_c = circuit.log(logger, plant, running, -2.0)
     # The two compressors take turns to lead, week by week.
     first_share = np.where(compressors == 2, 0.5, (logger.days + 3) // 7 % 2)

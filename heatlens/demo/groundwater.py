@@ -13,7 +13,7 @@ from heatlens.plant.model import Plant
 
 _REMARK = """
 SIMULATED: the plant of examples/water-to-water. Prices and factors are examples.
-Planted fault: iron from the well fouls the source side, which loses half of its UA.
+Planted fault: iron from the well fouls the source side, which loses two thirds of its UA.
 """
 _CHANGES = """
 id = "demo-groundwater"
@@ -69,7 +69,10 @@ def _simulate(plant: Plant, start: pd.Timestamp, end: pd.Timestamp) -> pd.DataFr
     running, pumping = heating | chilling, heating | chilling | passive
 
     hot_c = 44 + 2 * buffer_level
-    fouled = 1 - 0.5 * growing_fault(logger.times, days=200)
+    deposit = growing_fault(heat_need_kw)
+    fouled = 1 - 0.68 * deposit
+    # A colder evaporator gives the fixed-speed compressors thinner gas.
+    heating_kw = heating_kw * (1 - 0.12 * deposit)
     circuit = Circuit.standing(len(well_c))
     heats = Conditions(
         well_c, hot_c, heating_kw / _WATER_KW_K, heating_kw, evaporator_ua_factor=fouled

@@ -1,6 +1,8 @@
 """A running demo: its site, and simulated samples that keep arriving."""
 
 import logging
+import os
+import socket
 import tempfile
 import threading
 from collections.abc import Callable, Iterator
@@ -11,11 +13,26 @@ import pandas as pd
 
 from heatlens.demo.plants import DemoPlant
 from heatlens.demo.site import build_demo_site
-from heatlens.errors import HeatlensError
+from heatlens.errors import HeatlensError, InputError
 from heatlens.site import Site, open_site
 
+HOST = "127.0.0.1"
+_USUAL_PORT = 8050
 _FEED_EVERY_S = 5.0
 log = logging.getLogger(__name__)
+
+
+def usable_port(asked: int | None) -> int:
+    """Tried before the site is built, so that nobody waits for a refusal. 0 is any free port."""
+    port = _USUAL_PORT if asked is None else asked
+    try:
+        socket.create_server((HOST, port)).close()
+    except OSError as error:
+        if asked is None:
+            return 0
+        reason = os.strerror(error.errno or 0)
+        raise InputError(f"Port {port}: {reason}. Choose another with --port.") from None
+    return port
 
 
 @contextmanager

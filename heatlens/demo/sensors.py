@@ -68,7 +68,10 @@ class Logger:
         return self.random.normal(0, deviation, len(self.times))
 
 
-def growing_fault(times: pd.DatetimeIndex, days: float) -> Array:
-    """From 0 to 1 over the last `days`, quickly at first, as deposits grow."""
-    elapsed = 1 - np.asarray((times[-1] - times) / pd.Timedelta(days=days))
-    return np.asarray(np.sin(np.pi / 2 * np.clip(elapsed, 0, 1)))
+def growing_fault(duty: Array) -> Array:
+    """From 0 to 1, from when half of the `duty` is done until 85 % is.
+
+    Tied to work and not to the calendar, a fault shows in whichever season the demo ends.
+    """
+    done = np.cumsum(duty) / max(float(duty.sum()), 1e-9)
+    return np.asarray(np.clip((done - 0.5) / 0.35, 0, 1))

@@ -9,6 +9,7 @@ import pandas as pd
 from heatlens.demo.plants import DEMO_PLANTS, DemoPlant, build_plant
 from heatlens.errors import InputError
 from heatlens.site import open_site
+from heatlens.site.snapshots import take_snapshot
 
 #: Simulations run this far past the present, so that a running demo keeps receiving samples.
 AHEAD = pd.Timedelta(days=7)
@@ -44,6 +45,7 @@ def build_demo_site(
                 plant, past = site.plant(str(plant_path)), demo.samples.index <= now
                 site.add_samples(plant, demo.samples[past])
                 site.refresh(plant)
+                take_snapshot(site, plant, now)
                 ahead = demo.samples[~past]
             built[plant_id] = DemoPlant(demo.text, ahead, running=demo.running)
     return built

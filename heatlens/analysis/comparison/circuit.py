@@ -1,6 +1,7 @@
 """The refrigerant circuit in steady running, beside the design cycle at the same conditions."""
 
-from typing import Any
+from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,7 @@ from heatlens.analysis.circuit.findings import sensor_findings
 from heatlens.analysis.circuit.points import steady_points, weighted_mean
 from heatlens.analysis.comparison.measured import divide
 from heatlens.analysis.comparison.models import CycleModel, like_groups, models_of
-from heatlens.analysis.comparison.quantities import Quantity, accuracy
+from heatlens.analysis.comparison.quantities import Quantity, accuracy, average
 from heatlens.analysis.figures.energy import relative_error
 from heatlens.analysis.period import Period
 from heatlens.design.machine import Machine
@@ -35,8 +36,25 @@ _TEMPERATURES = {
 }
 
 
-def _paired_points(period: Period) -> tuple[pd.DataFrame, pd.DataFrame] | None:
+class _Paired(NamedTuple):
     """The steady points of the longer duty, and the design's answer to each."""
+
+    points: pd.DataFrame
+    expected: pd.DataFrame
+    #: The circuit's own summary, so that both agree and withhold the same sensors.
+    figures: dict[str, Any]
+
+
+_KEPT: WeakKeyDictionary[Period, _Paired | None] = WeakKeyDictionary()
+
+
+def _paired(period: Period) -> _Paired | None:
+    if period not in _KEPT:
+        _KEPT[period] = _pair(period)
+    return _KEPT[period]
+
+
+def _pair(period: Period) -> _Paired | None:
     plant = period.plant
     if not {"suction_pressure", "discharge_pressure"} & plant.mappings.keys():
         return None
@@ -49,10 +67,13 @@ def _paired_points(period: Period) -> tuple[pd.DataFrame, pd.DataFrame] | None:
     points = every[every["cools"] == cools]
     if model is None or points.empty:
         return None
-    return points, _expected_points(plant, model.machine, points, cools)
+    expected = _expected_points(plant, model.machine, points, cools)
+    return _Paired(points, expected, circuit_section(period)["circuit"])
 
 
-def _expected_points(plant: Plant, machine: Machine, points: pd.DataFrame, cools: bool) -> Any:
+def _expected_points(
+    plant: Plant, machine: Machine, points: pd.DataFrame, cools: bool
+) -> pd.DataFrame:
     def signal(name: str) -> Array:
         return points[name].to_numpy(dtype=float)
 
@@ -109,26 +130,22 @@ def _compared_exchangers(plant: Plant) -> tuple[str, ...]:
 
 
 def circuit_quantities(period: Period) -> list[Quantity]:
-    paired = _paired_points(period)
+    paired = _paired(period)
     if paired is None:
         return []
-    plant, (points, expected) = period.plant, paired
-    # The circuit's own figures, so that a sensor in doubt is withheld here too.
-    figures, found = circuit_section(period)["circuit"], []
+    plant, (points, expected, figures), found = period.plant, paired, []
     doubts = {f.channel for f in sensor_findings(period, Circuit(plant))}
     for signal, (label, key, pressure, probe) in _TEMPERATURES.items():
         if weighted_mean(points, signal) is None:
             continue
-        seen = expected[points[signal].notna()]
-        measured = figures[key] if key in figures else weighted_mean(points, signal)
+        seen_s = (points["seconds"] * points[signal].notna()).to_numpy()
+        designed, measured = average(expected[signal].to_numpy(), seen_s), figures[key]
         note = "At the measured pressures." if signal == "discharge_temperature" else ""
         if suspect := next(iter(doubts & {f"{probe}_temperature", f"{pressure}_pressure"}), None):
             note = f"{note} A finding puts {suspect} in doubt.".strip()
         unit = "°C" if signal.endswith("temperature") else "K"
         error_k = None if measured is None else _error_k(plant, pressure, probe)
-        found.append(
-            Quantity(signal, label, unit, weighted_mean(seen, signal), measured, error_k, note)
-        )
+        found.append(Quantity(signal, label, unit, designed, measured, error_k, note))
     for name in _compared_exchangers(plant):
         if (measured := figures[f"{name}_ua_kw_k"]) is not None:
             found.append(_ua(period, name, measured, points, expected))
@@ -173,20 +190,20 @@ def _ua(
         sums["expected_kw"] / sums["expected_lmtd"],
         measured,
         float(measured * share),
-        "Duty over the log-mean difference to saturation; to the inlet where no outlet is measured.",
+        "Duty over the log-mean difference; to the inlet where no outlet is measured.",
     )
 
 
 def daily_ua(period: Period) -> dict[str, "pd.Series[float]"]:
     """Each exchanger's measured and expected UA, on days with half an hour of steady running."""
-    paired = _paired_points(period)
+    paired = _paired(period)
     if paired is None:
         return {}
-    figures, trends = circuit_section(period)["circuit"], {}
+    trends = {}
     for name in _compared_exchangers(period.plant):
-        if figures[f"{name}_ua_kw_k"] is None:
+        if paired.figures[f"{name}_ua_kw_k"] is None:
             continue
-        days = _ua_sums(name, *paired).groupby(level=0).sum()
+        days = _ua_sums(name, paired.points, paired.expected).groupby(level=0).sum()
         days = days[days["seconds"] >= 1800]
         for side, prefix in (("measured", ""), ("expected", "expected_")):
             ua_kw_k = divide(days[f"{side}_kw"].to_numpy(), days[f"{side}_lmtd"].to_numpy())

@@ -19,6 +19,7 @@ from heatlens.analysis.comparison.waterfall import waterfall, waterfall_notes
 from heatlens.analysis.period import Period
 from heatlens.analysis.rollups import total
 from heatlens.design.datasheet.ratings import RATIO_NAMES
+from heatlens.physics.arrays import Array
 from heatlens.plant.model import Plant
 from heatlens.plant.tariffs import currency
 
@@ -102,8 +103,8 @@ def _notes(period: Period, scored: list[tuple[Ledger, Score]]) -> list[str]:
     all_kwh = total(period.rollups, "electricity:kwh") or 0.0
     if all_kwh - inside_kwh > max(0.005 * all_kwh, 0.05):
         notes.append(
-            f"Of the period's {all_kwh:,.1f} kWh of electricity, {all_kwh - inside_kwh:,.1f} kWh has "
-            "no metered heat or cooling that the design covers, and is not in the waterfall."
+            f"Of the period's {all_kwh:,.1f} kWh of electricity, {all_kwh - inside_kwh:,.1f} kWh "
+            "has no metered output that the design covers, and is not in the waterfall."
         )
     return list(dict.fromkeys(notes))
 
@@ -129,27 +130,8 @@ def daily(period: Period) -> pd.DataFrame:
     """By local day: the COP and EER as in `compare`, the machine's electricity, and the UAs."""
     columns: dict[str, pd.Series[float]] = {}
     for ledger in ledgers(period):
-        rows, measured, days = ledger.rows, ledger.measured, ledger.rows.days[1]
-        output_kwh, expected_kwh, used_kwh, hours = (
-            rows.by_day(amounts * ledger.compared)
-            for amounts in (
-                measured.machine_output_kwh, ledger.expected_kwh, measured.machine_kwh, measured.hours
-            )
-        )  # fmt: skip
-        output_kwh = np.where((hours >= _SHORTEST_DAY_HOURS) & (output_kwh > 0), output_kwh, np.nan)
-        name = RATIO_NAMES[ledger.duty].lower()
-        outdoor = (
-            rows.by_day(rows.amount(f"outdoor_temperature:{p}")) for p in ("integral", "seconds")
-        )
-        own = {
-            f"expected_{name}": divide(output_kwh, expected_kwh),
-            f"measured_{name}": divide(output_kwh, used_kwh),
-            "expected_kwh": expected_kwh + 0 * output_kwh,
-            "measured_kwh": used_kwh + 0 * output_kwh,
-            "outdoor_c": divide(*outdoor),
-        }
-        for key, values in own.items():
-            series = pd.Series(values, days)
+        for key, values in _by_day(ledger).items():
+            series = pd.Series(values, ledger.rows.days[1])
             if key in columns and key.endswith("_kwh"):
                 series = series.add(columns[key], fill_value=0)
             elif key in columns:
@@ -163,3 +145,22 @@ def daily(period: Period) -> pd.DataFrame:
     index = None if columns else pd.DatetimeIndex([], tz=period.plant.timezone)
     frame = pd.DataFrame(columns, index=index).sort_index()
     return frame.reindex(columns=list(DAILY_COLUMNS)).astype(float).rename_axis("day")
+
+
+def _by_day(ledger: Ledger) -> dict[str, Array]:
+    rows, measured = ledger.rows, ledger.measured
+    amounts = measured.machine_output_kwh, ledger.expected_kwh, measured.machine_kwh, measured.hours
+    output_kwh, expected_kwh, used_kwh, hours = (rows.by_day(a * ledger.compared) for a in amounts)
+    telling = (hours >= _SHORTEST_DAY_HOURS) & (output_kwh > 0)
+    expected_kwh, used_kwh = (np.where(telling, kwh, np.nan) for kwh in (expected_kwh, used_kwh))
+    name = RATIO_NAMES[ledger.duty].lower()
+    return {
+        f"expected_{name}": divide(output_kwh, expected_kwh),
+        f"measured_{name}": divide(output_kwh, used_kwh),
+        "expected_kwh": expected_kwh,
+        "measured_kwh": used_kwh,
+        "outdoor_c": divide(
+            rows.by_day(rows.amount("outdoor_temperature:integral")),
+            rows.by_day(rows.amount("outdoor_temperature:seconds")),
+        ),
+    }

@@ -99,8 +99,8 @@ class Ledger:
             float(output_kwh / expected.sum()),
             float(output_kwh / used_kwh),
             float(np.hypot(*errors)),
-            float(weights @ self._tolerance[chosen]) + unlike,
-            float(weights @ self.extrapolated[chosen]),
+            float((weights * self._tolerance[chosen]).sum()) + unlike,
+            float(weights[self.extrapolated[chosen]].sum()),
         )
 
     def _error_share(self, account: str, rows: Mask) -> float:
@@ -110,6 +110,9 @@ class Ledger:
     @cached_property
     def design_supply_c(self) -> Array:
         """The curve's supply at each row's weather. Without a curve, the design point's."""
+        if "ice_bank" in (self.rows.plant.design or {}):
+            # The machine works against the ice, whatever the water leaves at.
+            return self.measured.conditions.supply_c
         curve = heating_curve(self.rows.plant) if self.duty == "heating" else None
         if curve is None:
             return np.full(len(self.rows), self.model.basis.supply_c)

@@ -148,11 +148,11 @@ class CycleModel:
 def like_groups(
     signals: Sequence[Array], widths: Sequence[float]
 ) -> tuple[NDArray[np.intp], list[Array]]:
-    """Group up to six signals into bins: each row's group, and each group's means."""
+    """Group up to seven signals into bins: each row's group, and each group's means."""
     key = np.zeros(len(signals[0]), dtype=np.int64)
     for values, width in zip(signals, widths, strict=True):
-        bins = np.clip(np.round(values / width), -511, 511)
-        key = key * 1024 + np.nan_to_num(bins, nan=-512).astype(np.int64)
+        bins = np.clip(np.round(values / width), -255, 255)
+        key = key * 512 + np.nan_to_num(bins, nan=-256).astype(np.int64)
     _, group, counts = np.unique(key, return_inverse=True, return_counts=True)
     return group, [np.bincount(group, values) / counts for values in signals]
 

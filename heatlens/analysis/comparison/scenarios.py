@@ -62,7 +62,7 @@ def what_if(
         "what_if_kwh": float(used_kwh - saved.sum()),
         "saving_kwh": float(saved.sum()),
         "saving_share": float(saved.sum() / used_kwh),
-        "saving_money": None if prices is None else float(saved @ prices),
+        "saving_money": None if prices is None else float((saved * prices).sum()),
         "notes": notes + _caveats(ledger, supply_change_k, condensing_change_k),
     }
 
@@ -96,8 +96,8 @@ def _saved_kwh(ledger: Ledger, supply_k: float, condensing_k: float, notes: list
     by_water = basis.duty == "heating" and basis.supply_signal == "supply_temperature"
     if by_water and (cool := share(moved.supply_c < _COOLEST_USEFUL_SUPPLY_C)) >= 0.05:
         notes.append(
-            f"In {cool:.0%} of the running the supply would be below {_COOLEST_USEFUL_SUPPLY_C} °C, "
-            "which hardly heats a room."
+            f"In {cool:.0%} of the running the supply would be below {_COOLEST_USEFUL_SUPPLY_C} "
+            "°C, which hardly heats a room."
         )
     if (unknown_kwh := measured.machine_kwh[measured.working & ~rows].sum()) >= 0.05:
         notes.append(f"{unknown_kwh:,.1f} kWh of running could not be modelled, and is unchanged.")

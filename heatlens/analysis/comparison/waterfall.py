@@ -40,7 +40,7 @@ def waterfall(period: Period, ledgers: list[Ledger]) -> list[dict[str, Any]]:
         prices = row_prices(ledger.rows, ledger.counted)
         for key, amounts in parts.items():
             kwh[key] += float(amounts.sum())
-            money[key] += 0.0 if prices is None else float(amounts @ prices)
+            money[key] += 0.0 if prices is None else float((amounts * prices).sum())
         design_kwh = _design_kwh(period, ledger)
         kwh["design"] += design_kwh
         priced &= prices is not None
@@ -142,11 +142,11 @@ def waterfall_notes(period: Period, ledger: Ledger) -> list[str]:
             f"{split.defrost_allowance_kwh:,.1f} kWh here. The defrost step is what exceeds that."
         )
     if not ledger.sees_defrosts:
-        notes.append("The samples are too far apart to show defrosts: they count as the machine's.")
+        notes.append("Any defrost that fell between two samples counts as the machine's.")
     if split.inseparable_share > 0.25:
         notes.append(
-            f"{split.inseparable_share:.0%} of the {output} was made with too little steady running "
-            "to tell cycling losses from the machine's own. They are in the machine's step."
+            f"{split.inseparable_share:.0%} of the {output} was made with too little steady "
+            "running to tell cycling losses from the machine's own. They are in its step."
         )
     if (left_kwh := ledger.measured.electricity_kwh[~ledger.counted].sum()) >= 0.05:
         notes.append(
