@@ -7,12 +7,13 @@ import numpy as np
 import pandas as pd
 
 from heatlens.analysis.period import Event, Period
+from heatlens.analysis.pipeline import fingerprint
 from heatlens.analysis.rollups import KEYS, QUARTER, empty_rollups
 from heatlens.plant.model import Plant
 from heatlens.site.refresh import analyse_stored, visible_rows
-from heatlens.site.stale import clip_ranges, join_ranges, plant_fingerprint, staleness
+from heatlens.site.stale import clip_ranges, join_ranges, ranges_outside, staleness
 from heatlens.store.blocks import nanoseconds, utc_time
-from heatlens.store.ledger import Heading, Month, next_month
+from heatlens.store.ledger import Heading, Month
 from heatlens.store.marks import Mark
 from heatlens.store.protocol import Span
 
@@ -25,7 +26,7 @@ _WORTH_KEEPING = pd.Timedelta(days=3)
 
 def revision_of(plant: Plant, marks: Sequence[Mark], headings: Sequence[Heading]) -> str:
     stored = sum(heading.revision for heading in headings)
-    return f"{plant_fingerprint(plant)}-{stored}-{len(marks)}-{sum(mark.id for mark in marks)}"
+    return f"{fingerprint(plant)}-{stored}-{len(marks)}-{sum(mark.id for mark in marks)}"
 
 
 def read_period(
@@ -44,7 +45,9 @@ def read_period(
     stored = [_stored_rows(site, month, start, end) for month in months]
     for month, rows in zip(months, stored, strict=True):
         stale += clip_ranges(_unusable(plant, month, rows, start, end), start, end)
-    stale = _outside_frozen(join_ranges((a.value, b.value) for a, b in stale), months)
+    # A month without raw samples cannot be analysed again: its whole quarters must serve.
+    frozen = [(month.start, month.end) for month in months if month.frozen]
+    stale = ranges_outside(join_ranges((a.value, b.value) for a, b in stale), frozen)
 
     parts = [_without(_narrowed(rows, columns), stale) for rows in stored]
     events = [event for event in events if not any(a <= event.start < b for a, b in stale)]
@@ -79,7 +82,7 @@ def _unusable(
     plant: Plant, month: Month, rows: pd.DataFrame, start: pd.Timestamp, end: pd.Timestamp
 ) -> Iterator[Span]:
     """Quarters that the range cuts through, or whose rows a rebuild has just taken away."""
-    if month.fingerprint != plant_fingerprint(plant):
+    if month.fingerprint != fingerprint(plant):
         yield month.start, month.end
         return
     lacking = month.current > 0
@@ -90,15 +93,6 @@ def _unusable(
     steps = np.flatnonzero(np.diff(lacking, prepend=False, append=False))
     for first_ns, end_ns in (month.start.value + steps * QUARTER.value).reshape(-1, 2):
         yield utc_time(first_ns), utc_time(end_ns)
-
-
-def _outside_frozen(ranges: list[Span], months: Sequence[Month]) -> list[Span]:
-    """A month without raw samples cannot be analysed again: its whole quarters must serve."""
-    for month in months:
-        if month.frozen:
-            ends = ((a, min(b, month.start), max(a, next_month(month.start)), b) for a, b in ranges)
-            ranges = [(a, b) for cut in ends for a, b in (cut[:2], cut[2:]) if a < b]
-    return ranges
 
 
 def _analysed(

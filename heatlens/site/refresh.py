@@ -13,10 +13,11 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from heatlens.analysis.period import Event
-from heatlens.analysis.pipeline import analyse_window
+from heatlens.analysis.pipeline import analyse_window, fingerprint
 from heatlens.analysis.rollups import KEYS, join_rollups
 from heatlens.plant.model import Plant
-from heatlens.site.stale import clip_ranges, plant_fingerprint, staleness
+from heatlens.site.stale import clip_ranges, staleness
+from heatlens.store.blocks import nanoseconds
 from heatlens.store.ledger import Generations, Month, months_between, next_month
 from heatlens.store.marks import Mark
 from heatlens.store.protocol import Span
@@ -48,6 +49,7 @@ class Plan:
 
 
 def refresh(site: "Site", plant: Plant, progress: Callable[[int, int], None] | None = None) -> int:
+    """Returns how many quarters have changed. `progress` gets the months done and to do."""
     plan = plan_refresh(site, plant)
     changed = 0
     for done, task in enumerate(plan.tasks):
@@ -58,12 +60,14 @@ def refresh(site: "Site", plant: Plant, progress: Callable[[int, int], None] | N
     return changed
 
 
-def plan_refresh(site: "Site", plant: Plant) -> Plan:
-    marks = site.marks.of(plant.id)
-    stale = staleness(plant, site.source(plant), marks, site.ledger.overview(plant.id))
+def plan_refresh(site: "Site", plant: Plant, everything: bool = False) -> Plan:
+    marks, headings = site.marks.of(plant.id), site.ledger.overview(plant.id)
+    if everything:
+        headings = [heading._replace(fingerprint="") for heading in headings]
+    stale = staleness(plant, site.source(plant), marks, headings)
     months = sorted({month for span in stale.ranges for month in months_between(*span)})
     site.ledger.enter(plant.id, stale.whole_months, fingerprint="")
-    site.ledger.enter(plant.id, months, plant_fingerprint(plant))
+    site.ledger.enter(plant.id, months, fingerprint(plant))
     return Plan([MonthTask(m, clip_ranges(stale.ranges, m, next_month(m))) for m in months], marks)
 
 
@@ -74,7 +78,7 @@ def refresh_month(site: "Site", plant: Plant, task: MonthTask) -> int:
         (month,) = site.ledger.months(plant.id, task.start, next_month(task.start))
         if month.frozen:
             break
-        if month.fingerprint != plant_fingerprint(plant):
+        if month.fingerprint != fingerprint(plant):
             pending = [(month.start, month.end)]
         count = _rewrite(site, plant, month, *pending[0])
         if count is not None:
@@ -95,9 +99,7 @@ def analyse_stored(
 
 def visible_rows(stored: pd.DataFrame, month: Month) -> pd.DataFrame:
     """The stored rows of current generations, as plain rollups."""
-    is_current = stored[GENERATION].to_numpy() == month.current[month.positions(stored.index)]
-    rows = (stored if is_current.all() else stored[is_current]).drop(columns=GENERATION)
-    return rows if rows.index.is_monotonic_increasing else rows.sort_index(kind="stable")
+    return month.current_rows(stored).drop(columns=GENERATION)
 
 
 def _rewrite(
@@ -121,7 +123,7 @@ def _rewrite(
         current[np.setdiff1d(changed, positions)] *= -1
     same_events = _same_events(site.ledger.events(plant.id, start, end), events)
     replaced_events = None if same_events else (start, end, events)
-    if not site.ledger.commit(month, plant_fingerprint(plant), current, replaced_events):
+    if not site.ledger.commit(month, fingerprint(plant), current, replaced_events):
         return None
     if len(changed):
         _tidy(site, month, current, changed)
@@ -133,7 +135,7 @@ def _tidy(site: "Site", month: Month, current: Generations, changed: NDArray[np.
     emptied = (current[changed] < 0).any()
     is_due = (month.revision + 1) % _REVISIONS_BETWEEN_TIDYING == 0
     if replaced >= _MANY_QUARTERS or emptied or is_due:
-        site.store.discard_rollups(month.plant_id, pd.Series(abs(current), month.quarters))
+        site.store.discard_rollups(month.plant_id, pd.Series(current, month.quarters))
 
 
 def _changed_quarters(
@@ -158,7 +160,7 @@ def _changed_quarters(
 
 def _in_order(rows: pd.DataFrame, names: pd.Index) -> tuple[NDArray[np.str_], NDArray[np.float64]]:
     keys = np.column_stack([rows[key].to_numpy().astype(str) for key in KEYS])
-    order = np.lexsort((*keys.T, rows.index.values))
+    order = np.lexsort((*keys.T, nanoseconds(rows.index)))
     return keys[order], rows.reindex(columns=names).to_numpy(dtype=float)[order]
 
 

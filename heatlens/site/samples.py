@@ -9,8 +9,8 @@ from heatlens.analysis.rollups import QUARTER
 from heatlens.analysis.source import Direction
 from heatlens.store.protocol import EARLIEST, LATEST, Span, Store
 
-#: What is read at once: a good two weeks of 10-second data.
-ROWS_PER_WINDOW = 150_000
+#: What is read at once: about nine days of 10-second data.
+ROWS_PER_WINDOW = 80_000
 
 
 @dataclass(frozen=True)

@@ -19,14 +19,16 @@ from heatlens.plant.samples import merge_samples
 from heatlens.site.cache import SizedCache
 from heatlens.site.plants import PlantFolder
 from heatlens.site.samples import StoredSamples
-from heatlens.site.settings import Settings, StoreSettings, load_settings
+from heatlens.site.settings import FILE_NAME, Settings, StoreSettings, load_settings
 from heatlens.store import ledger, marks, version
 from heatlens.store.blocks import nanoseconds, utc_time
 from heatlens.store.embedded.store import EmbeddedStore
 from heatlens.store.errors import StoreUnavailable
 from heatlens.store.protocol import Span, Store
-from heatlens.store.state import postgres_state, sqlite_state
+from heatlens.store.state import State, postgres_state, sqlite_state
 
+#: This file exists from the start of a restore to its end.
+RESTORING = "data/restoring"
 _CACHE_BYTES = 192 * 2**20
 
 
@@ -42,10 +44,7 @@ class Site:
         (self.data_folder / "locks").mkdir(exist_ok=True)
         with ExitStack() as opened:
             opened.enter_context(closing(_announce(self.data_folder, alone)))
-            if url := settings.store.state:
-                self.state = postgres_state(url, f"{settings.path}: store.state")
-            else:
-                self.state = sqlite_state(self.data_folder / "state.sqlite")
+            self.state = open_state(self.data_folder, settings)
             opened.callback(self.state.close)
             self._check_state()
             self.marks, self.ledger = marks.Marks(self.state), ledger.Ledger(self.state)
@@ -95,7 +94,7 @@ class Site:
         from heatlens.site.refresh import refresh
 
         try:
-            with self.lock(f"refresh-{plant.id}").acquire(blocking=wait):
+            with self.refresh_lock(plant).acquire(blocking=wait):
                 return refresh(self, plant, progress)
         except Timeout:
             return 0
@@ -114,7 +113,7 @@ class Site:
         period = read_period(self, plant, start, end, columns)
         if columns is not None:
             return period
-        from heatlens.analysis.diagnosis.settings import reference_range
+        from heatlens.analysis.diagnosis import reference_range
 
         healthy = reference_range(plant)
         reference = read_period(self, plant, *healthy) if healthy else None
@@ -142,6 +141,10 @@ class Site:
     def lock(self, name: str) -> FileLock:
         """A lock among this machine's threads and processes, which a crash releases."""
         return FileLock(self.data_folder / "locks" / f"{name}.lock")
+
+    def refresh_lock(self, plant: Plant) -> FileLock:
+        """Saves work from being done twice. No result depends on it."""
+        return self.lock(f"refresh-{plant.id}")
 
     def close(self) -> None:
         self._opened.close()
@@ -184,7 +187,22 @@ def open_site(folder: str | Path, alone: bool = False) -> Site:
     folder = Path(folder).absolute()
     if folder.is_file():
         raise InputError(f"{folder} is a file. A site is a folder.")
+    if (folder / RESTORING).exists():
+        raise InputError(f"{folder}: its restore has not finished. Run `heatlens restore` again.")
     return Site(folder, load_settings(folder), alone)
+
+
+def open_existing_site(folder: str | Path, alone: bool = False) -> Site:
+    """As `open_site`, for work that makes no sense on a mistyped folder."""
+    if not any(Path(folder, name).exists() for name in (FILE_NAME, "plants", "data/format.json")):
+        raise InputError(f"{Path(folder).absolute()} is not a site. Give its folder with --site.")
+    return open_site(folder, alone)
+
+
+def open_state(data_folder: Path, settings: Settings) -> State:
+    if url := settings.store.state:
+        return postgres_state(url, f"{settings.path}: store.state")
+    return sqlite_state(data_folder / "state.sqlite")
 
 
 def store_kind(settings: StoreSettings) -> str:

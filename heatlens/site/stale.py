@@ -26,14 +26,10 @@ class Staleness:
     whole_months: list[pd.Timestamp]
 
 
-def plant_fingerprint(plant: Plant) -> str:
-    return plant.remember("stored fingerprint", lambda: fingerprint(plant))
-
-
 def staleness(
     plant: Plant, source: StoredSamples, marks: Sequence[Mark], headings: Sequence[Heading]
 ) -> Staleness:
-    wanted = plant_fingerprint(plant)
+    wanted = fingerprint(plant)
     open_months = [heading for heading in headings if not heading.frozen]
     whole = {utc_time(h.start_ns) for h in open_months if h.fingerprint != wanted}
     if (whole or not open_months) and (span := source.span()):
@@ -58,6 +54,15 @@ def join_ranges(
         else:
             joined.append([start_ns, end_ns])
     return [(utc_time(start_ns), utc_time(end_ns)) for start_ns, end_ns in joined]
+
+
+def ranges_outside(ranges: Iterable[Span], holes: Iterable[Span]) -> list[Span]:
+    left = list(ranges)
+    for hole_start, hole_end in holes:
+        before = [(start, min(end, hole_start)) for start, end in left]
+        after = [(max(start, hole_end), end) for start, end in left]
+        left = sorted((start, end) for start, end in before + after if start < end)
+    return left
 
 
 def clip_ranges(ranges: Iterable[Span], start: pd.Timestamp, end: pd.Timestamp) -> list[Span]:

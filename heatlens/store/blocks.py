@@ -1,23 +1,26 @@
 """Frames as plain arrays, with numbers and text apart, as both stores keep them."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
-from urllib.parse import quote, unquote
+from urllib.parse import unquote
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
+
+from heatlens.plant.samples import merge_samples
 
 TEXT_SUFFIX = " (text)"
 
 # Percent-escapes for what a Parquet column or an InfluxDB field cannot be called, or what would
 # be taken for one of our own names. Ordinary names, "Humidity %" too, stay as they are.
 _AWKWARD_IN_NAME = re.compile(
-    r'%(?=[0-9A-Fa-f]{2})|[\\"\x00-\x1f\x7f]|^[_ ]|^t(?=ime\Z)|(?<= \(text)\)\Z| \Z'
+    r'%(?=[0-9A-Fa-f]{2})|[\\"\x00-\x1f\x7f]|^[_ ]| \Z'
+    r"|^(?=(?:time|heartbeat|unnamed)\Z).|(?<= \(text)\)\Z"
 )
-_NO_NAME = "_unnamed"
+_NO_NAME = "unnamed"
 
 
 @dataclass(frozen=True)
@@ -31,14 +34,18 @@ class Block:
     #: For the columns that hold text: a str, or None, for each time.
     texts: dict[str, NDArray[np.object_]] = field(default_factory=dict)
 
+    def renamed(self, new_names: Mapping[str, str]) -> "Block":
+        names = tuple(new_names[name] for name in self.names)
+        texts = {new_names[name]: cells for name, cells in self.texts.items()}
+        return Block(self.times_ns, names, self.numbers, texts)
+
 
 def utc_index(times_ns: NDArray[np.int64]) -> pd.DatetimeIndex:
     return pd.DatetimeIndex(times_ns.view("datetime64[ns]"), name="time").tz_localize("UTC")
 
 
 def nanoseconds(index: pd.Index) -> NDArray[np.int64]:
-    stamps: NDArray[Any] = np.asarray(index.values)
-    return stamps.astype("datetime64[ns]", copy=False).view(np.int64)
+    return index.to_numpy(dtype="datetime64[ns]").view(np.int64)
 
 
 def utc_time(time_ns: int) -> pd.Timestamp:
@@ -91,6 +98,22 @@ def frame_of(blocks: Sequence[Block]) -> pd.DataFrame:
     return frame
 
 
+def samples_of(blocks: Sequence[Block]) -> pd.DataFrame:
+    """The blocks as raw samples. Of two values for one cell, the later block's wins."""
+    rows = frame_of(blocks)
+    samples = merge_samples([rows])
+    if len(samples) == len(rows):
+        return samples
+    # A number may have replaced the last text of a column.
+    return frame_of([block_of(samples)])
+
+
+def same_samples(one: pd.DataFrame, other: pd.DataFrame) -> bool:
+    """Whether two frames hold the same cells, whatever their empty columns and their order."""
+    filled = [rows.dropna(axis=1, how="all").sort_index(axis=1) for rows in (one, other)]
+    return filled[0].equals(filled[1])
+
+
 def field_name(column: str) -> str:
     """The name under which a column's numbers are stored. Its text adds `TEXT_SUFFIX`."""
     return _AWKWARD_IN_NAME.sub(percent_escape, column) or _NO_NAME
@@ -103,8 +126,7 @@ def column_name(stored: str) -> str:
 
 
 def percent_escape(match: re.Match[str]) -> str:
-    letter = match[0]
-    return f"%{ord(letter):02X}" if letter.isascii() else quote(letter)
+    return f"%{ord(match[0]):02X}"
 
 
 def block_from_fields(times_ns: NDArray[np.int64], fields: dict[str, NDArray[Any]]) -> Block:

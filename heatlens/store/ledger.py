@@ -5,6 +5,7 @@ visible, with their events, in the one transaction that makes that generation cu
 """
 
 import json
+import time
 import zlib
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -19,6 +20,7 @@ from sqlalchemy.dialects import postgresql, sqlite
 from heatlens.analysis.period import Event
 from heatlens.analysis.rollups import QUARTER
 from heatlens.store.blocks import nanoseconds, utc_time
+from heatlens.store.rollup_rows import GENERATION
 from heatlens.store.state import State
 
 Generations = NDArray[np.int64]
@@ -35,6 +37,7 @@ rollup_months = sa.Table(
     sa.Column("version", sa.BigInteger, nullable=False, default=0),
     #: Counts the analyses that changed something.
     sa.Column("revision", sa.BigInteger, nullable=False, default=0),
+    sa.Column("changed_s", sa.BigInteger, nullable=False, default=0),
     #: Its raw samples have expired, so its rollups are final.
     sa.Column("frozen", sa.Boolean, nullable=False, default=False),
     sa.Column("current", sa.LargeBinary, nullable=False, default=b""),
@@ -72,6 +75,8 @@ class Month:
     fingerprint: str
     version: int
     revision: int
+    #: When its figures last changed, in seconds since the epoch.
+    changed_s: int
     frozen: bool
     #: For each quarter: 0 if it never had rollups, and negative if that generation has none.
     current: Generations
@@ -87,12 +92,18 @@ class Month:
     def positions(self, index: pd.Index) -> NDArray[np.int64]:
         return (nanoseconds(index) - self.start.value) // QUARTER.value
 
-    def position(self, time: pd.Timestamp) -> int:
-        return (time.value - self.start.value) // QUARTER.value
+    def position(self, moment: pd.Timestamp) -> int:
+        return (moment.value - self.start.value) // QUARTER.value
+
+    def current_rows(self, stored: pd.DataFrame) -> pd.DataFrame:
+        """Of this month's stored rollups, those that count, in order of time."""
+        is_current = stored[GENERATION].to_numpy() == self.current[self.positions(stored.index)]
+        rows = stored if is_current.all() else stored[is_current]
+        return rows if rows.index.is_monotonic_increasing else rows.sort_index(kind="stable")
 
 
-def month_of(time: pd.Timestamp) -> pd.Timestamp:
-    in_utc = time.tz_convert("UTC")
+def month_of(moment: pd.Timestamp) -> pd.Timestamp:
+    in_utc = moment.tz_convert("UTC")
     return pd.Timestamp(in_utc.year, in_utc.month, 1, tz="UTC").as_unit("ns")
 
 
@@ -112,6 +123,10 @@ def months_between(start: pd.Timestamp, end: pd.Timestamp) -> list[pd.Timestamp]
 class Ledger:
     def __init__(self, state: State) -> None:
         self._state = state
+
+    def plant_ids(self) -> list[str]:
+        with self._state.transaction() as connection:
+            return list(connection.scalars(sa.select(_month.plant_id).distinct()))
 
     def overview(self, plant_id: str) -> list[Heading]:
         with self._state.transaction() as connection:
@@ -134,6 +149,7 @@ class Ledger:
                 row.fingerprint,
                 row.version,
                 row.revision,
+                row.changed_s,
                 row.frozen,
                 _unpack(row.current, utc_time(row.start_ns)),
             )
@@ -189,6 +205,7 @@ class Ledger:
             fingerprint=fingerprint,
             version=month.version + 1,
             revision=month.revision + changed,
+            changed_s=int(time.time()) if changed else month.changed_s,
             current=_pack(current),
         )
         with self._state.transaction() as connection:

@@ -86,6 +86,10 @@ class Marks:
             for mark_id, _, first_ns, last_ns, writer, opened_s in rows
         ]
 
+    def plant_ids(self) -> list[str]:
+        with self._state.transaction() as connection:
+            return list(connection.scalars(sa.select(_column.plant_id).distinct()))
+
     def clear(self, marks: Sequence[Mark]) -> None:
         """Forget the settled ones among marks that have been analysed."""
         if settled := [{"mark": mark.id} for mark in marks if mark.is_settled]:

@@ -64,7 +64,8 @@ class Store(Protocol):
     def discard_rollups(self, plant_id: str, current: "pd.Series[int]") -> None:
         """Free what space it can of rows older than the `current` generation of their quarter.
 
-        `current` lists every quarter of one calendar month, in UTC.
+        `current` lists every quarter of one calendar month, in UTC. A negative generation is one
+        that left its quarter without rows.
         """
 
     def close(self) -> None: ...

@@ -8,7 +8,7 @@ import pandas as pd
 
 from heatlens.analysis.source import Direction, FrameSource
 from heatlens.plant.samples import merge_samples
-from heatlens.store.blocks import Block, block_of, frame_of, nanoseconds
+from heatlens.store.blocks import Block, block_of, frame_of, nanoseconds, samples_of
 from heatlens.store.embedded.shelf import Listed, Shelf, filled_cells
 from heatlens.store.protocol import EARLIEST, LATEST
 
@@ -25,7 +25,7 @@ def read_samples(
         blocks = [shelf.read(file.name, start_ns, end_ns, names) for file in files]
         return blocks + _tail(shelf, database, start_ns, end_ns, names)
 
-    return merge_samples([frame_of(shelf.snapshot(read))])
+    return samples_of(shelf.snapshot(read))
 
 
 def nearest_samples(
@@ -34,7 +34,7 @@ def nearest_samples(
     blocks = shelf.snapshot(
         lambda database: _Search(shelf, database, time.value, direction, count, names).run()
     )
-    return FrameSource(merge_samples([frame_of(blocks)])).nearest(time, direction, count)
+    return FrameSource(samples_of(blocks)).nearest(time, direction, count)
 
 
 def fold(shelf: Shelf, newer: Block | None = None) -> None:
@@ -43,7 +43,7 @@ def fold(shelf: Shelf, newer: Block | None = None) -> None:
         with shelf.index.reading() as database:
             tail_ids, blocks = shelf.tail(database, EARLIEST.value, LATEST.value)
             files = shelf.files(database, EARLIEST.value, LATEST.value)
-        rows = merge_samples([frame_of([*blocks, newer] if newer else blocks)])
+        rows = samples_of([*blocks, newer] if newer else blocks)
         replaced: list[Listed] = []
 
         def rewritten() -> Iterator[Block]:
@@ -112,8 +112,6 @@ def _tail(
     names: Collection[str] | None,
 ) -> list[Block]:
     _, blocks = shelf.tail(database, start_ns, end_ns)
-    if not blocks:
-        return []
     return [
         _part(block, (block.times_ns >= start_ns) & (block.times_ns < end_ns), names)
         for block in blocks
@@ -180,7 +178,7 @@ class _Search:
         """Whether the tail alone answers: the usual case for a live plant."""
         if not tail or not self._backwards:
             return False
-        rows = merge_samples([frame_of(tail)])
+        rows = samples_of(tail)
         rows = rows[nanoseconds(rows.index) > file[2]]
         counts = dict(zip(rows.columns, pd.notna(rows.to_numpy()).sum(axis=0), strict=True))
         return len(rows) > 0 and all(counts.get(n, 0) >= c for n, c in self._lacking.items())

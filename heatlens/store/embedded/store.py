@@ -5,7 +5,6 @@ import sqlite3
 import zlib
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -32,7 +31,7 @@ _TAIL_ROWS = 300
 class EmbeddedStore:
     def __init__(self, folder: Path) -> None:
         self._folder = folder
-        self._spellings: dict[tuple[str, str], str] = {}
+        self._spellings: dict[str, dict[str, str]] = {}
         with self._failures():
             folder.mkdir(parents=True, exist_ok=True)
             if not (folder / "index.sqlite").exists() and any(folder.glob("*/*/*.parquet")):
@@ -147,7 +146,7 @@ class EmbeddedStore:
                 tail_ids, tail = shelf.tail(database, *range_ns)
             whole = [shelf.read(file.name, file.first_ns, file.last_ns + 1) for file in files]
             rows = rollups_of(whole + tail).sort_index(kind="stable")
-            oldest_kept = current.reindex(rows.index, fill_value=0).to_numpy()
+            oldest_kept = current.abs().reindex(rows.index, fill_value=0).to_numpy()
             kept = rows[rows[GENERATION].to_numpy() >= oldest_kept]
             shelf.swap([block_of(kept)], files, tail_ids)
 
@@ -169,23 +168,18 @@ class EmbeddedStore:
 
     def _respelt(self, plant_id: str, frame: pd.DataFrame) -> Block:
         """The frame as a block, with each column spelt as it first was."""
-        given = frame.columns.tolist()
-        if new := [name for name in given if (plant_id, name) not in self._spellings]:
+        given, spellings = frame.columns.tolist(), self._spellings.setdefault(plant_id, {})
+        if new := [name for name in given if name not in spellings]:
             with self._index.writing() as database:
                 database.executemany(
                     "INSERT OR IGNORE INTO columns VALUES (?, ?, ?)",
                     [(plant_id, column_key(name), name) for name in new],
                 )
             catalogue = self._catalogue(plant_id)
-            self._spellings |= {(plant_id, name): catalogue[column_key(name)] for name in new}
-        if len({self._spellings[plant_id, name] for name in given}) < len(given):
+            spellings |= {name: catalogue[column_key(name)] for name in new}
+        if len({spellings[name] for name in given}) < len(given):
             frame = merge_samples([frame])
-        block = block_of(frame)
-        return replace(
-            block,
-            names=tuple(self._spellings[plant_id, name] for name in block.names),
-            texts={self._spellings[plant_id, name]: cells for name, cells in block.texts.items()},
-        )
+        return block_of(frame).renamed(spellings)
 
     @contextmanager
     def _failures(self) -> Iterator[None]:

@@ -1,0 +1,20 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from heatlens.cli.options import CURRENT_FOLDER, SiteOption
+from heatlens.cli.progress import progress_bar
+
+
+def command(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="The ZIP file to write.")],
+    site: SiteOption = CURRENT_FOLDER,
+) -> None:
+    """Save the whole site in one file, even while it runs."""
+    from heatlens.site import open_existing_site
+    from heatlens.site.backup import back_up
+
+    with open_existing_site(site) as opened, progress_bar() as progress:
+        copied = back_up(opened, file, progress)
+    print(f"Saved the settings, the state and {copied} in {file}.")

@@ -1,0 +1,19 @@
+from heatlens.cli.options import CURRENT_FOLDER, FilesArgument, PlantArgument, SiteOption
+from heatlens.cli.progress import progress_bar
+
+
+def command(plant: PlantArgument, files: FilesArgument, site: SiteOption = CURRENT_FOLDER) -> None:
+    """Store measurement files and analyse them.
+
+    Repeating it changes nothing. If one file cannot be read, none is stored. A plant file from
+    outside the site is copied into it.
+    """
+    from heatlens.analysis.registry import check_plant
+    from heatlens.ingest.importing import import_files
+    from heatlens.site import find_plant, open_site
+
+    found = find_plant(site, plant)
+    check_plant(found)
+    with open_site(site) as opened, progress_bar() as progress:
+        imported = import_files(opened, found, files, progress)
+    print(imported.describe())

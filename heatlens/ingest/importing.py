@@ -1,0 +1,120 @@
+"""Measurement files into a site: read them all, then store, then analyse."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+import pandas as pd
+
+from heatlens.errors import InputError
+from heatlens.ingest.files import FileReport, NoRows, check_columns, stream_file
+from heatlens.plant.model import Plant
+from heatlens.plant.samples import merge_samples
+from heatlens.site import Site
+from heatlens.site.adopting import adopt_plant
+from heatlens.site.progress import Progress, unwatched
+from heatlens.site.refresh import refresh
+from heatlens.site.staging import Staged, staging
+from heatlens.store.blocks import utc_time
+from heatlens.store.ledger import next_month
+
+#: Small frames are stored together, up to this size.
+_CELLS_PER_WRITE = 1_500_000
+
+
+@dataclass(frozen=True)
+class Imported:
+    #: The site's own plant, which the samples were analysed with.
+    plant: Plant
+    reports: list[FileReport]
+    rows: int
+    #: How many quarter hours have other figures than before.
+    changed_quarters: int
+    notes: list[str]
+
+    def describe(self) -> str:
+        outcome = f"The figures of {self.changed_quarters:,} quarter hours are new or changed."
+        stored = f"Stored {self.rows:,} rows for {self.plant.id}. "
+        stored += outcome if self.changed_quarters else "No figure changed."
+        return "\n".join([*(report.describe() for report in self.reports), *self.notes, stored])
+
+
+def import_files(
+    site: Site, plant: Plant, paths: Iterable[str | Path], progress: Progress | None = None
+) -> Imported:
+    """Store and analyse files, in bounded memory. If one cannot be read, none is stored.
+
+    A plant that is not the site's own becomes so.
+    """
+    progress = progress or unwatched
+    with staging(site.data_folder) as staged:
+        reports = _read(plant, [Path(path) for path in paths], staged, progress)
+        plant, note = adopt_plant(site, plant)
+        # While this is held, a running service neither analyses nor expires half an import.
+        with site.refresh_lock(plant):
+            done = 0
+            for frames in _in_groups(staged):
+                progress("Storing", done, staged.rows)
+                site.add_samples(plant, merge_samples(frames))
+                done += sum(map(len, frames))
+            changed = refresh(site, plant, partial(progress, "Analysing"))
+    notes = [note, _frozen_note(site, plant, reports)]
+    return Imported(plant, reports, staged.rows, changed, list(filter(None, notes)))
+
+
+def _read(
+    plant: Plant, paths: Sequence[Path], staged: Staged, progress: Progress
+) -> list[FileReport]:
+    if not paths:
+        raise InputError("no file was given. Name at least one measurement file.")
+    sizes = [path.stat().st_size if path.is_file() else 0 for path in paths]
+    reports: list[FileReport] = []
+    empty = []
+
+    def advance(done_bytes: int, _: int) -> None:
+        progress("Reading", sum(sizes[: len(reports)]) + done_bytes, sum(sizes))
+
+    for path in paths:
+        stream = stream_file(path, plant, advance, siblings=paths)
+        try:
+            for frame in stream:
+                staged.add(frame)
+        except NoRows as error:
+            empty.append(error)
+            stream.report.warn("the file holds no rows.")
+        reports.append(stream.report)
+    if len(empty) == len(paths):
+        raise empty[0]
+    reports[-1].warnings += check_columns(plant, reports)
+    return reports
+
+
+def _in_groups(frames: Iterable[pd.DataFrame]) -> Iterator[list[pd.DataFrame]]:
+    group: list[pd.DataFrame] = []
+    rows, names = 0, set()
+    for frame in frames:
+        group.append(frame)
+        rows += len(frame)
+        names.update(frame.columns)
+        if rows * max(1, len(names)) >= _CELLS_PER_WRITE:
+            yield group
+            group, rows, names = [], 0, set()
+    if group:
+        yield group
+
+
+def _frozen_note(site: Site, plant: Plant, reports: Sequence[FileReport]) -> str | None:
+    frozen = (utc_time(h.start_ns) for h in site.ledger.overview(plant.id) if h.frozen)
+    spans = [(report.first, report.last) for report in reports if report.first and report.last]
+    touched = [
+        f"{month:%Y-%m}"
+        for month in frozen
+        if any(first < next_month(month) and last >= month for first, last in spans)
+    ]
+    if not touched:
+        return None
+    return (
+        f"The raw samples of {', '.join(touched)} have expired (keep_raw), so the figures there "
+        "are final. The rows for that time change nothing, and will expire too."
+    )

@@ -1,0 +1,62 @@
+"""Making a plant file from elsewhere one of a site's own."""
+
+import hashlib
+import re
+
+import tomlkit
+
+from heatlens.errors import InputError
+from heatlens.plant.load import load_plant
+from heatlens.plant.model import Plant
+from heatlens.plant.schema import read_toml_text
+from heatlens.site.named_files import relative_paths
+from heatlens.site.site import Site
+from heatlens.store.durable import replacing
+
+_FOOTER = "\n# Copied by Heatlens. Until you edit it, an import can replace it. Checksum: {}\n"
+_WITH_FOOTER = re.compile(r"(.*)" + _FOOTER.format(r"(\w+)"), re.DOTALL)
+
+
+def adopt_plant(site: Site, plant: Plant) -> tuple[Plant, str | None]:
+    """The site's own plant of this id, copied in if need be, and what to tell the user."""
+    own = site.plant_by_id(plant.id)
+    if own and own.path and plant.path and own.path.samefile(plant.path):
+        return own, None
+    if own and own.text == plant.text:
+        return own, None
+    path = own.path if own and own.path else site.folder / "plants" / f"{plant.id}.toml"
+    text, present = _portable_text(plant), read_toml_text(path) if path.exists() else None
+    copied = text + _FOOTER.format(_checksum(text))
+    if own and present == copied:
+        return own, None
+    if present is not None and not _is_untouched_copy(present):
+        if own is None:
+            raise InputError(f"{path} is in the way of this plant. Correct it, or remove it.")
+        return own, (
+            f"The site's own {path} differs from {plant.origin}, and it is the one that counts. "
+            "To use the other, copy it there."
+        )
+    path.parent.mkdir(exist_ok=True)
+    with replacing(path) as file:
+        file.write(copied.encode())
+    return load_plant(path), f"Copied {plant.origin} to {path}: the site works from that copy."
+
+
+def _portable_text(plant: Plant) -> str:
+    """The plant file, with the paths in it made to hold from any folder."""
+    if plant.path is None:
+        return plant.text
+    document, folder = tomlkit.parse(plant.text), plant.path.absolute().parent
+    named = list(relative_paths(document, folder))
+    for table, key in named:
+        table[key] = (folder / table[key]).as_posix()
+    return tomlkit.dumps(document) if named else plant.text
+
+
+def _is_untouched_copy(text: str) -> bool:
+    match = _WITH_FOOTER.fullmatch(text)
+    return match is not None and _checksum(match[1]) == match[2]
+
+
+def _checksum(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()[:12]

@@ -1,0 +1,128 @@
+"""A running site as one ZIP file that restores onto either store.
+
+Raw samples are the record, so the only rollups it holds are those whose samples have expired.
+"""
+
+import json
+import tempfile
+import tomllib
+import zipfile
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from pathlib import Path
+
+import pandas as pd
+
+from heatlens import __version__
+from heatlens.errors import InputError
+from heatlens.site.named_files import relative_paths
+from heatlens.site.progress import Progress, unwatched
+from heatlens.site.samples import StoredSamples
+from heatlens.site.site import Site
+from heatlens.store.blocks import block_of
+from heatlens.store.durable import replacing
+from heatlens.store.parquet import write_block
+from heatlens.store.protocol import EARLIEST, LATEST
+from heatlens.store.state_copy import snapshot_sqlite, snapshot_state
+from heatlens.store.version import FORMAT_VERSION
+
+MANIFEST, STATE = "manifest.json", "state.sqlite"
+#: In the data folder: what the backup holds in another form, or has no use for.
+_LEFT_OUT = ("store", "locks", "state.sqlite", "format.json")
+_PASSING_FILES = (".lock", ".partial", "-wal", "-shm", "-journal")
+
+
+@dataclass(frozen=True)
+class Copied:
+    plants: int
+    rows: int
+
+    def __str__(self) -> str:
+        return f"{self.rows:,} rows of {self.plants:,} plant{'' if self.plants == 1 else 's'}"
+
+
+def back_up(site: Site, path: Path, progress: Progress = unwatched) -> Copied:
+    """The state goes first, then the spool, then the samples: the way a sample travels.
+
+    So no bookmark in the backup is ahead of its data.
+    """
+    if path.is_dir():
+        raise InputError(f"{path} is a folder. Name the file, such as {path / 'site.zip'}.")
+    if path.exists() and not zipfile.is_zipfile(path) and path.stat().st_size:
+        raise InputError(f"{path} exists and is no backup. Choose another name.")
+    with (
+        site.lock("backup"),
+        tempfile.TemporaryDirectory(dir=site.data_folder / "locks") as scratch,
+        replacing(path, mode=0o600) as file,
+        zipfile.ZipFile(
+            file, "w", zipfile.ZIP_DEFLATED, compresslevel=1, strict_timestamps=False
+        ) as archive,
+    ):
+        snapshot_state(site.state, Path(scratch) / STATE)
+        archive.write(Path(scratch) / STATE, STATE)
+        for number, own in enumerate(sorted(set(_own_files(site)))):
+            if own.resolve() != path.resolve():
+                _add_file(archive, own, site.folder, Path(scratch) / f"{number}.sqlite")
+        plant_ids, rows = stored_plant_ids(site), 0
+        for done, plant_id in enumerate(plant_ids):
+            progress("Copying", done, len(plant_ids))
+            rows += _add_history(archive, site, plant_id)
+        manifest = {
+            "format": FORMAT_VERSION,
+            "heatlens": __version__,
+            "made": datetime.now(UTC).isoformat(timespec="seconds"),
+            "plants": plant_ids,
+        }
+        archive.writestr(MANIFEST, json.dumps(manifest, indent=2))
+    return Copied(len(plant_ids), rows)
+
+
+def stored_plant_ids(site: Site) -> list[str]:
+    """The plants with history here, plant file or not. Other sites may share the InfluxDB."""
+    with_file = site.plants().keys() & site.store.plant_ids()
+    return sorted({*with_file, *site.marks.plant_ids(), *site.ledger.plant_ids()})
+
+
+def _own_files(site: Site) -> Iterator[Path]:
+    plant_files = [path for path in (site.folder / "plants").rglob("*") if path.is_file()]
+    yield from (path for path in plant_files if not path.name.endswith(_PASSING_FILES))
+    texts = {plant.path: plant.text for plant in site.plants().values() if plant.path}
+    if site.settings.path.exists():
+        texts[site.settings.path] = site.settings.text
+    for path, text in texts.items():
+        yield path
+        for table, key in relative_paths(tomllib.loads(text), path.parent):
+            named = (path.parent / table[key]).resolve()
+            if named.is_file() and named.is_relative_to(site.folder.resolve()):
+                yield site.folder / named.relative_to(site.folder.resolve())
+    for entry in site.data_folder.iterdir():
+        if entry.name not in _LEFT_OUT:
+            inside = entry.rglob("*") if entry.is_dir() else [entry]
+            yield from (p for p in inside if p.is_file() and not p.name.endswith(_PASSING_FILES))
+
+
+def _add_file(archive: zipfile.ZipFile, path: Path, folder: Path, scratch: Path) -> None:
+    name = f"site/{path.relative_to(folder).as_posix()}"
+    with suppress(FileNotFoundError):  # the running service has finished with it
+        if path.suffix == ".sqlite" and path.exists():
+            snapshot_sqlite(path, scratch)
+            path = scratch
+        archive.write(path, name)
+
+
+def _add_history(archive: zipfile.ZipFile, site: Site, plant_id: str) -> int:
+    def add(name: str, rows: pd.DataFrame) -> None:
+        with archive.open(name, "w", force_zip64=True) as file:
+            write_block(block_of(rows), file, len(rows))
+
+    count = 0
+    for number, samples in enumerate(StoredSamples(site.store, plant_id).frames()):
+        add(f"samples/{plant_id}/{number:06}.parquet", samples)
+        count += len(samples)
+    for month in site.ledger.months(plant_id, EARLIEST, LATEST):
+        if month.frozen:
+            stored = site.store.read_rollups(plant_id, month.start, month.end)
+            add(f"rollups/{plant_id}/{month.start:%Y-%m}.parquet", month.current_rows(stored))
+    return count

@@ -1,0 +1,73 @@
+"""Deleting old raw samples, where `keep_raw` asks for it. Their rollups and events stay."""
+
+from contextlib import suppress
+
+import pandas as pd
+from filelock import Timeout
+
+from heatlens.analysis.context import read_context
+from heatlens.analysis.pipeline import fingerprint
+from heatlens.analysis.rollups import QUARTER
+from heatlens.plant.model import Plant
+from heatlens.site.refresh import refresh
+from heatlens.site.site import Site
+from heatlens.site.stale import clip_ranges, join_ranges, ranges_outside, staleness
+from heatlens.store.blocks import nanoseconds
+from heatlens.store.ledger import Month, month_of
+from heatlens.store.protocol import EARLIEST, Span
+
+#: Old files that were just imported keep their samples this long: time to correct the plant file.
+GRACE = pd.Timedelta(days=7)
+#: The first month that stays can be analysed again only if it still sees what went before it.
+_CONTEXT = pd.Timedelta(days=2)
+_CONTEXT_SAMPLES = 16
+
+
+def expire_raw_samples(site: Site, plant: Plant, now: pd.Timestamp) -> None:
+    """Freeze the whole months that are old enough, and delete their samples."""
+    keep = site.settings.store.keep_raw
+    if keep is None:
+        return
+    with (
+        suppress(Timeout),  # an import or a backup is running: next time
+        site.refresh_lock(plant).acquire(blocking=False),
+        site.lock("backup").acquire(blocking=False),
+    ):
+        refresh(site, plant)
+        if frozen := _freeze(site, plant, month_of(now - keep), now):
+            expired = join_ranges((month.start.value, month.end.value) for month in frozen)
+            for span in ranges_outside(expired, _context_of(site, plant, frozen[-1].end)):
+                if site.store.count_samples(plant.id, *span):
+                    site.store.drop_samples(plant.id, *span)
+
+
+def _freeze(site: Site, plant: Plant, horizon: pd.Timestamp, now: pd.Timestamp) -> list[Month]:
+    """Oldest first, up to the first month that is not ready. One without figures is passed over."""
+    months = site.ledger.months(plant.id, EARLIEST, horizon)
+    marks, headings = site.marks.of(plant.id), site.ledger.overview(plant.id)
+    stale = staleness(plant, site.source(plant), marks, headings).ranges
+    frozen = []
+    for month in months:
+        if not month.frozen:
+            is_ready = (
+                month.fingerprint == fingerprint(plant)
+                and not clip_ranges(stale, month.start, month.end)
+                and month.changed_s <= (now - GRACE).timestamp()
+            )
+            if is_ready and not (month.current > 0).any():
+                continue
+            if not (is_ready and site.ledger.freeze(month)):
+                break
+        frozen.append(month)
+    return frozen
+
+
+def _context_of(site: Site, plant: Plant, edge: pd.Timestamp) -> list[Span]:
+    source = site.source(plant)
+    needed, first, _ = read_context(plant, source, edge, edge + QUARTER, thorough=True)
+    first = min(first, edge - _CONTEXT)
+    # Columns that are not mapped today may be tomorrow.
+    earlier = source.nearest(first, "before", _CONTEXT_SAMPLES)
+    times_ns = [*nanoseconds(needed.index[needed.index < first]), *nanoseconds(earlier.index)]
+    ranges_ns = [(time_ns, time_ns + 1) for time_ns in times_ns]
+    return join_ranges([*ranges_ns, (first.value, edge.value)], within=_CONTEXT)

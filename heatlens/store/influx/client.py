@@ -1,0 +1,171 @@
+"""Writes and queries that either succeed in full or raise."""
+
+import json
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from influxdb_client import InfluxDBClient
+from influxdb_client.rest import ApiException
+from urllib3.exceptions import HTTPError
+
+from heatlens.store.errors import StoreRejected, StoreUnavailable
+
+#: Well under the 10 MB that InfluxDB 3 takes in one request.
+_REQUEST_BYTES = 4_000_000
+_NEVER_ACCEPTED = (400, 405, 413, 422, 501)
+
+
+class DatabaseMissing(StoreUnavailable):
+    """The server has no such database, yet."""
+
+
+class QueryTooWide(StoreRejected):
+    """InfluxDB 3 Core reads a limited number of files for one query. Ask for less time."""
+
+
+class _RequestTooLarge(StoreRejected):
+    pass
+
+
+@dataclass
+class Series:
+    name: str
+    tags: dict[str, str]
+    columns: list[str]
+    #: Times are nanoseconds since the epoch.
+    rows: list[list[Any]]
+
+
+def quote_name(name: str) -> str:
+    """A measurement, field, tag or database, for InfluxQL."""
+    return '"' + name.replace("\\", "\\\\").replace('"', '\\"').replace("\n", "\\n") + '"'
+
+
+def quote_text(text: str) -> str:
+    """A string literal, for InfluxQL."""
+    return "'" + text.replace("\\", "\\\\").replace("'", "\\'").replace("\n", "\\n") + "'"
+
+
+class InfluxClient:
+    def __init__(
+        self,
+        url: str,
+        database: str,
+        token: str | None = None,
+        username: str | None = None,
+        password: str | None = None,
+        timeout_s: float = 60,
+    ) -> None:
+        self.url, self.database = url, database
+        token = token.strip() if token else None
+        if token and not (token.isascii() and token.isprintable()):
+            raise StoreUnavailable("The InfluxDB token holds a character that no token has.")
+        # The library's own `username` signs in by a route that only InfluxDB 2 has.
+        self._client = InfluxDBClient(
+            url,
+            token=f"{username}:{password or token or ''}" if username else token,
+            auth_basic=bool(username),
+            timeout=timeout_s * 1000,
+            connection_pool_maxsize=16,
+        )
+
+    def query(self, influxql: str) -> list[Series]:
+        """The series of all statements, in order."""
+        parameters = {"db": self.database, "epoch": "ns", "chunked": "true"}
+        form = {"Content-Type": "application/x-www-form-urlencoded", "Accept": "application/json"}
+        reply = self._post("/query", parameters, form, post_params=[("q", influxql)])
+        found: dict[tuple[Any, ...], Series] = {}
+        is_cut_short: dict[int, bool] = {}
+        for result in self._results(reply):
+            statement, parts = result.get("statement_id", 0), result.get("series") or []
+            is_cut_short[statement] = any(part.get("partial") for part in [result, *parts[-1:]])
+            for part in parts:
+                name, tags = part.get("name", ""), part.get("tags") or {}
+                series = found.setdefault(
+                    (statement, name, *tags.items()), Series(name, tags, part["columns"], [])
+                )
+                series.rows += part.get("values") or []
+        if not is_cut_short or any(is_cut_short.values()):
+            raise StoreUnavailable(f"InfluxDB at {self.url} sent only part of its reply.")
+        return list(found.values())
+
+    def write(self, lines: Iterable[str]) -> None:
+        """Line protocol with nanosecond times. After `StoreRejected`, some may be stored."""
+        batch: list[bytes] = []
+        size = 0
+        for line in lines:
+            batch.append(line.encode())
+            size += len(batch[-1])
+            if size >= _REQUEST_BYTES:
+                self._write(batch)
+                batch, size = [], 0
+        if batch:
+            self._write(batch)
+
+    def close(self) -> None:
+        self._client.close()
+
+    def _write(self, lines: list[bytes]) -> None:
+        text = {"Content-Type": "text/plain; charset=utf-8"}
+        try:
+            self._post("/write", {"db": self.database}, text, body=b"\n".join(lines))
+        except _RequestTooLarge:
+            if len(lines) == 1:
+                raise
+            self._write(lines[: len(lines) // 2])
+            self._write(lines[len(lines) // 2 :])
+
+    def _post(
+        self, path: str, parameters: dict[str, str], headers: dict[str, str], **content: Any
+    ) -> bytes:
+        try:
+            response = self._client.api_client.call_api(
+                path,
+                "POST",
+                query_params=list(parameters.items()),
+                header_params=headers,
+                _return_http_data_only=True,
+                _preload_content=False,
+                **content,
+            )
+            reply: bytes = response.data
+        except ApiException as error:
+            raise self._failure(str(error.message or error.reason), error.status) from None
+        except (HTTPError, OSError) as error:
+            cause = error.__cause__ or error
+            raise StoreUnavailable(
+                f"InfluxDB at {self.url} does not answer ({cause}). Check that it is running."
+            ) from None
+        if path == "/write" and response.status != 204:
+            raise StoreUnavailable(f"{self.url} does not answer as InfluxDB does. Check the URL.")
+        return reply
+
+    def _results(self, reply: bytes) -> Iterator[dict[str, Any]]:
+        """Any chunk can carry an error, long after the status said 200."""
+        try:
+            chunks = [dict(json.loads(line)) for line in reply.splitlines() if line.strip()]
+        except (ValueError, TypeError):
+            raise StoreUnavailable(
+                f"{self.url} does not answer as InfluxDB does. Check the URL."
+            ) from None
+        for chunk in chunks:
+            for part in (chunk, *chunk.get("results", ())):
+                if part.get("error"):
+                    raise self._failure(str(part["error"]), 200)
+            yield from chunk.get("results", ())
+
+    def _failure(self, said: str, status: int | None) -> Exception:
+        said = " ".join(said.split())[:300]
+        message = f"InfluxDB at {self.url} says: {said}"
+        if status in (401, 403):
+            return StoreUnavailable(f"{message}. Check the credentials and their rights.")
+        if "database not found" in said and "partial write" not in said:
+            return DatabaseMissing(f'{message}. Create the database "{self.database}".')
+        if "file limit" in said:
+            return QueryTooWide(message)
+        if status == 413:
+            return _RequestTooLarge(message)
+        if status in _NEVER_ACCEPTED or "not implemented" in said.lower():
+            return StoreRejected(message)
+        return StoreUnavailable(message)

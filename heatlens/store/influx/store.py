@@ -1,0 +1,266 @@
+"""InfluxDB behind the `Store` protocol. docs/storage.md has the schema."""
+
+import logging
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from itertools import chain, groupby
+from typing import TypeVar
+
+import pandas as pd
+
+from heatlens.analysis.rollups import KEYS, QUARTER
+from heatlens.analysis.source import Direction, FrameSource
+from heatlens.plant.glossary import column_key
+from heatlens.plant.samples import merge_samples
+from heatlens.store.blocks import (
+    Block,
+    block_of,
+    column_name,
+    frame_of,
+    samples_of,
+)
+from heatlens.store.errors import StoreRejected
+from heatlens.store.influx.client import (
+    DatabaseMissing,
+    InfluxClient,
+    QueryTooWide,
+    Series,
+    quote_name,
+    quote_text,
+)
+from heatlens.store.influx.lines import HEARTBEAT, block_from, lines_of
+from heatlens.store.protocol import EARLIEST, LATEST
+from heatlens.store.quarters import quarter_figures
+from heatlens.store.rollup_rows import GENERATION, rollups_of
+
+T = TypeVar("T")
+_log = logging.getLogger(__name__)
+
+_SAMPLES = "samples_"
+#: A search looks this far first, which touches one or two shards however long the history is.
+_NEARBY_NS = pd.Timedelta(days=1).value
+#: A delete is costly, so fewer superseded quarters than this in a row are left where they are.
+_WORTH_DELETING = 96
+
+
+@dataclass(frozen=True)
+class _Known:
+    """A plant's fields, as last asked, and the latest time written since."""
+
+    fields: frozenset[str]
+    spellings: dict[str, str]
+    written_until_ns: int
+
+
+class InfluxStore:
+    def __init__(self, client: InfluxClient) -> None:
+        self._client = client
+        self._known: dict[str, _Known] = {}
+
+    def write_samples(self, batches: Mapping[str, pd.DataFrame]) -> None:
+        def write() -> None:
+            filled = ((plant_id, frame) for plant_id, frame in batches.items() if len(frame))
+            self._client.write(chain.from_iterable(self._sample_lines(*batch) for batch in filled))
+
+        try:
+            self._in_database(write)
+        except UnicodeError as error:
+            raise StoreRejected(f"The store cannot hold this text: {error}.") from error
+
+    def read_samples(
+        self,
+        plant_id: str,
+        start: pd.Timestamp,
+        end: pd.Timestamp,
+        columns: Sequence[str] | None = None,
+    ) -> pd.DataFrame:
+        found = self._select("*", _samples_from(plant_id), start.value, end.value)
+        return _only(samples_of([block_from(part) for part in found]), columns)
+
+    def nearest_samples(
+        self,
+        plant_id: str,
+        time: pd.Timestamp,
+        direction: Direction,
+        count: int,
+        columns: Sequence[str] | None = None,
+    ) -> pd.DataFrame:
+        backwards = direction == "before"
+        beyond = (EARLIEST.value, time.value) if backwards else (time.value, LATEST.value)
+        nearby = (max(beyond[0], time.value - _NEARBY_NS), min(beyond[1], time.value + _NEARBY_NS))
+
+        def nearest(fields: str, range_ns: tuple[int, int], limit: int) -> list[Block]:
+            found = self._select(fields, _samples_from(plant_id), *range_ns, limit, backwards)
+            return [block_from(part) for part in found]
+
+        first_look = min(2 * count, 64)
+        blocks = nearest("*", nearby, first_look) or nearest("*", beyond, first_look)
+        if blocks and (columns is None or len(columns)):
+            held = _only(samples_of(blocks), columns).count()
+            enough = {column_key(str(name)) for name, samples in held.items() if samples >= count}
+            wanted = None if columns is None else set(map(column_key, columns))
+            if wanted is None or wanted - enough:
+                for key, fields in _by_column(self._fields(plant_id)).items():
+                    if key not in enough and (wanted is None or key in wanted):
+                        blocks += nearest(", ".join(map(quote_name, fields)), beyond, count)
+        rows = FrameSource(samples_of(blocks))
+        return rows.nearest(time, direction, count, columns)
+
+    def count_samples(self, plant_id: str, start: pd.Timestamp, end: pd.Timestamp) -> int:
+        found = self._select("count(*)", _samples_from(plant_id), start.value, end.value)
+        return sum(max(count or 0 for count in part.rows[0][1:]) for part in found)
+
+    def drop_samples(self, plant_id: str, start: pd.Timestamp, end: pd.Timestamp) -> None:
+        self._query(f"DELETE {_samples_from(plant_id)} {_between(start.value, end.value)}")
+
+    def columns(self, plant_id: str) -> list[str]:
+        return [column_name(fields[0]) for fields in _by_column(self._fields(plant_id)).values()]
+
+    def plant_ids(self) -> list[str]:
+        names = (row[0] for series in self._query("SHOW MEASUREMENTS") for row in series.rows)
+        return sorted(name.removeprefix(_SAMPLES) for name in names if name.startswith(_SAMPLES))
+
+    def write_rollups(self, plant_id: str, rollups: pd.DataFrame) -> None:
+        if not len(rollups):
+            return
+        tags = zip(rollups[GENERATION], rollups["mode"], rollups["steady"], strict=True)
+        series = [
+            f"rollups,generation={generation},mode={mode},plant={plant_id},"
+            f"steady={'true' if steady else 'false'}"
+            for generation, mode, steady in tags
+        ]
+        sums = block_of(rollups.drop(columns=[GENERATION, *KEYS]))
+        self._in_database(lambda: self._client.write(lines_of(sums, series)))
+        self._write_quarters(plant_id, quarter_figures(rollups.drop(columns=GENERATION)))
+
+    def read_rollups(self, plant_id: str, start: pd.Timestamp, end: pd.Timestamp) -> pd.DataFrame:
+        blocks = []
+        for part in self._select("*", _tagged("rollups", plant_id), start.value, end.value):
+            at = {name: part.columns.index(name) for name in (GENERATION, "steady", "plant")}
+            for row in part.rows:
+                row[at[GENERATION]] = int(row[at[GENERATION]])
+                row[at["steady"]], row[at["plant"]] = row[at["steady"]] == "true", None
+            blocks.append(block_from(part, tags=["mode"]))
+        return rollups_of(blocks)
+
+    def discard_rollups(self, plant_id: str, current: "pd.Series[int]") -> None:
+        for generation, run in groupby(current.items(), key=lambda quarter: quarter[1]):
+            quarters = pd.DatetimeIndex([start for start, _ in run])
+            between = _between(quarters[0].value, (quarters[-1] + QUARTER).value)
+            if generation < 0:
+                self._try_delete(f"{_tagged('quarters', plant_id)} {between}")
+            if abs(generation) > 1 and len(quarters) >= _WORTH_DELETING:
+                older = f"generation =~ /^({'|'.join(map(str, range(1, abs(generation))))})$/"
+                self._try_delete(f"{_tagged('rollups', plant_id)} {older} AND {between}")
+
+    def close(self) -> None:
+        self._client.close()
+
+    def _sample_lines(self, plant_id: str, frame: pd.DataFrame) -> Iterator[str]:
+        block = block_of(frame)
+        known = self._known.get(plant_id)
+        # A live source appends. Anything else may meet what another process has written.
+        if (
+            known is None
+            or block.times_ns.min() <= known.written_until_ns
+            or not all(name in known.spellings for name in block.names)
+        ):
+            fields = self._fields(plant_id)
+            stored = {key: column_name(names[0]) for key, names in _by_column(fields).items()}
+            names = (*(known.spellings if known else ()), *block.names)
+            spellings = {name: stored.setdefault(column_key(name), name) for name in names}
+            known = _Known(frozenset(fields), spellings, EARLIEST.value)
+        self._known[plant_id] = replace(known, written_until_ns=int(block.times_ns.max()))
+        if len({known.spellings[name] for name in block.names}) < len(block.names):
+            block = block_of(merge_samples([frame]))
+        return lines_of(block.renamed(known.spellings), _SAMPLES + plant_id, known.fields)
+
+    def _write_quarters(self, plant_id: str, figures: pd.DataFrame) -> None:
+        """A point is rewritten field by field, so one that has lost a field must go first."""
+        rows = _tagged("quarters", plant_id)
+        range_ns = figures.index[0].value, (figures.index[-1] + QUARTER).value
+        found = self._select("*::field", rows, *range_ns)
+        old = frame_of([block_from(part) for part in found])
+        had = old.notna().reindex(figures.index, fill_value=False).to_numpy(dtype=bool)
+        lost = (had & figures.reindex(columns=old.columns).isna().to_numpy(dtype=bool)).any()
+        if lost and self._try_delete(f"{rows} {_between(*range_ns)}"):
+            figures = pd.concat([old[~old.index.isin(figures.index)], figures])
+        self._client.write(lines_of(block_of(figures), f"quarters,plant={plant_id}"))
+
+    def _fields(self, plant_id: str) -> list[str]:
+        found = self._query(f"SHOW FIELD KEYS FROM {quote_name(_SAMPLES + plant_id)}")
+        return [row[0] for series in found for row in series.rows if row[0] != HEARTBEAT]
+
+    def _select(
+        self,
+        fields: str,
+        rows: str,
+        start_ns: int,
+        end_ns: int,
+        limit: int | None = None,
+        backwards: bool = False,
+    ) -> list[Series]:
+        """One series, or one for each slice where the server takes only so much time at once."""
+        if start_ns >= end_ns:
+            return []
+        order = f" ORDER BY time {'DESC' if backwards else 'ASC'} LIMIT {limit}" if limit else ""
+        try:
+            found = self._query(f"SELECT {fields} {rows} {_between(start_ns, end_ns)}{order}")
+            return [series for series in found if series.rows]
+        except QueryTooWide:
+            if end_ns - start_ns <= QUARTER.value:
+                raise
+        middle_ns, found = (start_ns + end_ns) // 2, []
+        for half in [(start_ns, middle_ns), (middle_ns, end_ns)][:: -1 if backwards else 1]:
+            if limit is None or sum(len(series.rows) for series in found) < limit:
+                found += self._select(fields, rows, *half, limit, backwards)
+        return found
+
+    def _try_delete(self, rows: str) -> bool:
+        """InfluxDB 3 mostly cannot delete. No figure of Heatlens's depends on it."""
+        try:
+            self._query(f"DELETE {rows}")
+        except StoreRejected as error:
+            _log.info("Superseded points stay in InfluxDB. %s", error)
+            return False
+        return True
+
+    def _query(self, influxql: str) -> list[Series]:
+        return self._in_database(lambda: self._client.query(influxql))
+
+    def _in_database(self, request: Callable[[], T]) -> T:
+        try:
+            return request()
+        except DatabaseMissing:
+            self._known.clear()
+        with suppress(StoreRejected):  # only InfluxDB 1 creates a database by a query
+            self._client.query(f"CREATE DATABASE {quote_name(self._client.database)}")
+        return request()
+
+
+def _samples_from(plant_id: str) -> str:
+    return f"FROM {quote_name(_SAMPLES + plant_id)} WHERE"
+
+
+def _tagged(measurement: str, plant_id: str) -> str:
+    return f"FROM {measurement} WHERE plant = {quote_text(plant_id)} AND"
+
+
+def _between(start_ns: int, end_ns: int) -> str:
+    return f"time >= {start_ns} AND time < {end_ns}"
+
+
+def _by_column(fields: Sequence[str]) -> dict[str, list[str]]:
+    """The fields, of numbers and of text, under each column's key."""
+    grouped: dict[str, list[str]] = {}
+    for field in fields:
+        grouped.setdefault(column_key(column_name(field)), []).append(field)
+    return grouped
+
+
+def _only(samples: pd.DataFrame, columns: Sequence[str] | None) -> pd.DataFrame:
+    if columns is None:
+        return samples
+    wanted = set(map(column_key, columns))
+    return samples[[name for name in samples.columns if column_key(name) in wanted]]
