@@ -72,8 +72,19 @@ def affected_range(
     inside = source.nearest(first, "after", 1, plant.columns)
     inside = inside[inside.index <= last]
     changed = [feed for feed in feeds_of(plant) if len(raw_readings(plant, feed, inside).value)]
+    beyond = last + pd.Timedelta(1)
     start = _reach(plant, source, changed, first, "before")
-    end = _reach(plant, source, changed, last + pd.Timedelta(1), "after")
+    end = _reach(plant, source, changed, beyond, "after")
+    for feed in (feed for feed in changed if feed.mapping.counter == "per-interval"):
+        # Unless it is declared, a value's interval is told from its neighbours, old and new.
+        earlier = source.nearest(first, "before", _NEAREST, [feed.column]).index
+        later = source.nearest(beyond, "after", _NEAREST, [feed.column]).index
+        outer = min([first, *earlier]), max([last, *later])
+        length = 1.5 * feed.mapping.interval if feed.mapping.interval else outer[1] - outer[0]
+        if feed.mapping.stamp == "end":
+            start = min(start, outer[0] - length)
+        else:
+            end = max(end, outer[1] + length)
     return (start - MARGIN).floor(QUARTER), (end + MARGIN).ceil(QUARTER)
 
 
@@ -85,10 +96,7 @@ def _reach(
     reached = _silences(plant, near, edge, way, include_longer=True)
     for feed in changed:
         time_ns = raw_readings(plant, feed, near).time_ns[outwards]
-        if feed.mapping.counter == "per-interval":
-            around = merge_samples([near, source.nearest(edge, _other(way), _NEAREST)])
-            reached.append(clean_counter(plant, feed, around)[1].edges_ns)
-        elif feed.on_change and way == "after" and len(time_ns) < _NEAREST:
+        if feed.on_change and way == "after" and len(time_ns) < _NEAREST:
             reached.append(pd.DatetimeIndex(source.nearest(_LATEST, "before", 1, []).index).asi8)
         if not (feed.on_change and feed.channel.quantity == "flag" and way == "before"):
             reached.append(time_ns)
@@ -181,7 +189,3 @@ def _silences(
 def _furthest(edge: pd.Timestamp, way: Direction, stamps: Iterable[Stamps]) -> pd.Timestamp:
     every_ns = np.concatenate([[edge.value], *stamps])
     return pd.Timestamp(int(every_ns.min() if way == "before" else every_ns.max()), tz="UTC")
-
-
-def _other(way: Direction) -> Direction:
-    return "after" if way == "before" else "before"

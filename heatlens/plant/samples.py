@@ -33,7 +33,7 @@ def merge_samples(frames: Iterable[pd.DataFrame]) -> pd.DataFrame:
     merged = parts[0] if len(parts) == 1 else pd.concat(parts, sort=False)
     if not merged.index.is_monotonic_increasing:
         merged = merged.sort_index(kind="stable")
-    stamps = merged.index.values
+    stamps = pd.DatetimeIndex(merged.index).asi8
     if (stamps[1:] == stamps[:-1]).any():
         merged = _last_values(merged)
     return merged.rename_axis("time")

@@ -75,7 +75,7 @@ def list_alerts(site: Site, plant_id: str | None = None, open_only: bool = False
 
 
 def acknowledge(site: Site, plant_id: str, alert_id: int, user: str, now: pd.Timestamp) -> bool:
-    """Record who has seen an alert; the first to do so stays. False if the plant has no such one."""
+    """Record who has seen an alert; the first to do so stays. False if it is not the plant's."""
     site.state.ensure(ALERTS)
     if not 0 < alert_id < 2**31:
         return False

@@ -110,7 +110,7 @@ def _backup_place(period: Period) -> Iterator[Finding]:
     plant, rollups = period.plant, period.rollups
     backup_kwh = total(rollups, "backup:kwh")
     heat_kwh = total(rollups, "heat:kwh")
-    if plant.backup_heater is None and heat_kwh and (backup_kwh or 0) > 0.005 * heat_kwh:
+    if plant.backup_heater is None and heat_kwh and (backup_kwh or 0) > 0.005 * abs(heat_kwh):
         yield Finding(
             "backup_place_unstated",
             main_channel(plant, "backup"),
