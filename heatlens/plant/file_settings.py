@@ -11,5 +11,7 @@ class FileSettings(Section):
     #: Of stamps without an offset. The default is the plant's.
     timezone: TimeZoneName | None = None
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    #: The decimal mark, for a file whose numbers all look like 1.234.
+    decimal: Literal[".", ","] | None = None
     #: The moment from which a column of elapsed seconds counts.
     start: LocalTime | None = None

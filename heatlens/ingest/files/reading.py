@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 
 from heatlens.errors import InputError, did_you_mean
+from heatlens.ingest.files.formats import Progress
 from heatlens.ingest.files.report import FileReport, NoRows, printable, shorten
-from heatlens.ingest.files.stream import Progress, stream_file
+from heatlens.ingest.files.stream import stream_file
 from heatlens.plant.glossary import column_key
 from heatlens.plant.model import Plant
 from heatlens.plant.samples import merge_samples
@@ -132,4 +133,7 @@ def _differ(one: "pd.Series[float]", other: "pd.Series[float]") -> bool:
     shared = one.index.intersection(other.index)
     if len(shared):
         return bool((one[shared] != other[shared]).any())
-    return len(one) > 1 and int(((other.index > one.index[0]) & (other.index < one.index[-1])).sum()) > 1
+    return (
+        len(one) > 1
+        and int(((other.index > one.index[0]) & (other.index < one.index[-1])).sum()) > 1
+    )

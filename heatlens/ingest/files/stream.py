@@ -1,39 +1,248 @@
 """One file as a stream of sample frames."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
+import numpy as np
 import pandas as pd
+import pyarrow as pa
+from numpy.typing import NDArray
 
-from heatlens.ingest.files.report import FileReport
+from heatlens.ingest.files.dialects import GENERAL
+from heatlens.ingest.files.formats import Progress, read_batches
+from heatlens.ingest.files.frames import RepeatedHours, Repeats, Series, build_frames
+from heatlens.ingest.files.header_units import split_unit
+from heatlens.ingest.files.kinds import is_time_name
+from heatlens.ingest.files.layout import Batch, Group, Layout
+from heatlens.ingest.files.naming import Namer, row_labels
+from heatlens.ingest.files.report import FileReport, NoRows, counted, printable
+from heatlens.ingest.files.request import Request
+from heatlens.ingest.files.survey import DateOrder, NumberReader
+from heatlens.ingest.files.timing import TimeReader, time_text
+from heatlens.ingest.files.values import ValueMaker
+from heatlens.ingest.files.zones import Mask, Stamps, local_to_utc
+from heatlens.plant.file_settings import FileSettings
+from heatlens.plant.glossary import column_key
 from heatlens.plant.model import Plant
-from heatlens.plant.samples import merge_samples
 
-Progress = Callable[[int, int], None]
+_TOTALS = (
+    "total",
+    "sum",
+    "summe",
+    "gesamt",
+    "totaal",
+    "ukupno",
+    "min",
+    "max",
+    "average",
+    "mean",
+    "avg",
+    "mittel",
+)
+_SKIPPED_TIME = (
+    "the clock skipped these times when summer time began. If the logger ignores summer time, "
+    'set timezone under [file], such as "Etc/GMT-1" for UTC+1; otherwise its summer stamps are an hour off.'
+)
 
 
 class FileStream:
-    def __init__(self, path: Path, plant: Plant | None, after_line: int) -> None:
-        self.report = FileReport(path)
-        self._zone = (plant.file.timezone or plant.timezone) if plant else "UTC"
-        self._after_line = after_line
+    """Iterate once for frames of samples, which may overlap; the later one wins. Then see `report`."""
+
+    def __init__(
+        self,
+        request: Request,
+        plant: Plant | None,
+        progress: Progress | None,
+        wanted: Iterable[str] | None,
+        siblings: Sequence[Path],
+    ) -> None:
+        self.report = request.report
+        self._request, self._progress = request, progress
+        self._plant_zone = plant.timezone if plant else "UTC"
+        self._wanted = None if wanted is None else {column_key(name) for name in wanted}
+        self._date_order, self._numbers = DateOrder(request, siblings), NumberReader(request)
+        self._namer, self._maker = Namer(request), ValueMaker(plant, self.report)
+        self._repeats, self._repeated_hours = Repeats(), RepeatedHours()
+        self._layout: Layout | None = None
+        self._names: dict[int, str] = {}
+        self._time_readers: list[TimeReader] = []
 
     def __iter__(self) -> Iterator[pd.DataFrame]:
+        for batch in read_batches(self._request, self._progress):
+            if batch.layout is not self._layout:
+                self._begin(batch.layout)
+            yield from self._counted(self._frames(batch))
+        if held := list(self._repeated_hours.release(self.report)):
+            series = [one for one in held if one.name]
+            yield from self._counted(build_frames([one.ns for one in held], series, self._repeats))
+        self._conclude()
+
+    def _begin(self, layout: Layout) -> None:
+        self._layout, dialect = layout, layout.dialect
+        if dialect is not GENERAL:
+            self.report.format, self.report.on_change = dialect.name, dialect.on_change
+        if dialect.warning:
+            self.report.warn(dialect.warning)
+        self._time_readers = [
+            TimeReader(
+                layout, group, self._request, self._plant_zone, self._date_order, self._numbers
+            )
+            for group in layout.groups
+        ]
+        self._names = {} if layout.keys else self._namer.wide(layout)
+        for column, name in self._names.items():
+            self._maker.state_unit(
+                name, layout.units[column] or split_unit(layout.names[column])[1]
+            )
+        layout.unwanted = {
+            column for column, name in self._names.items() if not self._is_wanted(name)
+        }
+
+    def _is_wanted(self, name: str) -> bool:
+        return self._wanted is None or column_key(name) in self._wanted
+
+    def _frames(self, batch: Batch) -> Iterator[pd.DataFrame]:
+        stamps, series = [], []
+        new = batch.lines > self._request.after_line
+        read = np.zeros(len(new), bool)
+        for group, reader in zip(batch.layout.groups, self._time_readers, strict=True):
+            ns, shift_ns, readable = self._utc(batch, group, reader, new)
+            read |= readable & new
+            repeated, usual = readable & (shift_ns > 0), readable & (shift_ns == 0) & new
+            stamps.append(ns if usual.all() else ns[usual])
+            for name, rows, values in self._signals(batch, group, readable):
+                if rows is None and stamps[-1] is ns:
+                    series += [Series(name, ns, values)] if name else []
+                    continue
+                rows = np.arange(len(ns)) if rows is None else rows
+                one = Series(name, ns[rows], values)
+                series += [one.take(usual[rows])] if name else []
+                if (again := repeated[rows]).any():
+                    self._repeated_hours.hold(
+                        one.take(again), shift_ns[rows][again], new[rows][again]
+                    )
+        self.report.rows += int(read.sum())
+        return build_frames(stamps, series, self._repeats)
+
+    def _utc(
+        self, batch: Batch, group: Group, reader: TimeReader, new: Mask
+    ) -> tuple[Stamps, Stamps, Mask]:
+        """Each row's time; how much later it is if the clock showed it twice; and if it has one."""
+        times = reader.read(batch)
+        ns, shift_ns, readable = times.ns, np.zeros(len(new), np.int64), times.readable
+        if (unreadable := ~readable & new).any():
+            self._account_for(batch, group, np.flatnonzero(unreadable))
+        local = np.flatnonzero(times.local & readable)
+        if len(local):
+            stated = ", as the header says" if reader.zone_is_stated else ""
+            self.report.detected["zone"] = f"stamps in {reader.zone}{stated}"
+            earlier, later, skipped = local_to_utc(ns[local], reader.zone)
+            self._repeated_hours.watch(ns[local], earlier, later > earlier)
+            ns[local], shift_ns[local], readable[local] = earlier, later - earlier, ~skipped
+            if len(rows := local[skipped & new[local]]):
+                written = time_text(batch, group)[int(rows[0])].as_py()
+                self.report.reject(
+                    f"a time that {reader.zone} never had",
+                    batch.lines[rows[0]],
+                    str(written),
+                    len(rows),
+                )
+                self.report.warn(_SKIPPED_TIME)
+        return ns, shift_ns, readable
+
+    def _account_for(self, batch: Batch, group: Group, rows: Stamps) -> None:
+        """Count rows that have no time, by what they are."""
+
+        def cells(columns: Iterable[int]) -> list[list[str]]:
+            taken = (
+                batch.columns[c].take(rows).cast(pa.string()) for c in columns if c in batch.columns
+            )
+            return [column.fill_null("").to_pylist() for column in taken]
+
+        for row, *texts in zip(rows, *cells(group.time), *cells(group.values), strict=True):
+            time = " ".join(texts[: len(group.time)]).strip()
+            if not "".join(texts).strip():
+                self.report.skip("empty rows", group is batch.layout.groups[0])
+            elif time.casefold().startswith(_TOTALS):
+                self.report.skip("rows of totals")
+            elif is_time_name(time):
+                self.report.skip("repeated header lines")
+            else:
+                reason = "a time that cannot be read" if time else "no time"
+                self.report.reject(reason, batch.lines[row], time or ", ".join(filter(None, texts)))
+
+    def _signals(
+        self, batch: Batch, group: Group, readable: Mask
+    ) -> Iterator[tuple[str, Stamps | None, NDArray[Any]]]:
+        """Each signal's name, its rows (None for all) and its values. An unwanted one has no name."""
+        layout = batch.layout
+        columns = [column for column in group.values if column not in layout.unwanted]
+        if not columns:
+            yield "", None, np.full(len(readable), np.nan)
+        for column in columns:
+            cells = self._numbers(batch, column)
+            self.report.skip("cells marked as missing", cells.missing_marks)
+            if cells.text is not None:
+                cells.text[~readable] = None
+            if not layout.keys:
+                name = self._names[column]
+                yield name, None, self._maker.values(name, cells, layout.dialect)
+                continue
+            for labels, rows in _rows_by_labels(batch, readable):
+                if (
+                    not any(labels)
+                    and len(layout.keys) == 1
+                    and layout.names[layout.keys[0]] != "tags"
+                ):
+                    self.report.reject("no signal name", batch.lines[rows[0]], "", len(rows))
+                    continue
+                name = self._namer.long(layout, labels, column)
+                if layout.unit_column is not None:
+                    for unit in batch.columns[layout.unit_column].take(rows).unique().to_pylist():
+                        self._maker.state_unit(name, str(unit or "").strip())
+                if self._is_wanted(name):
+                    yield name, rows, self._maker.values(name, cells.take(rows), layout.dialect)
+
+    def _counted(self, frames: Iterable[pd.DataFrame]) -> Iterator[pd.DataFrame]:
         report = self.report
-        with report.path.open(errors="replace") as text:
-            separator = ";" if ";" in text.readline() else ","
-        try:
-            table = pd.read_csv(report.path, sep=separator, index_col=0)
-            times = pd.to_datetime(table.index, format="ISO8601").as_unit("ns")
-        except ValueError as error:
-            raise report.error(f"not a table with ISO times first ({error}).") from None
-        times = times if times.tz else times.tz_localize(self._zone, ambiguous="infer")
-        table.index = times.tz_convert("UTC")
-        table = table.astype({n: object if t.kind == "O" else float for n, t in table.dtypes.items()})
-        report.last_line, report.columns = len(table) + 1, list(table.columns)
-        frame = merge_samples([table.iloc[max(self._after_line - 1, 0) :]])
-        report.rows, report.first, report.last = len(frame), frame.index.min(), frame.index.max()
-        yield frame
+        for frame in frames:
+            first, last = frame.index[0], frame.index[-1]
+            report.first = first if report.first is None else min(report.first, first)
+            report.last = last if report.last is None else max(report.last, last)
+            yield frame
+
+    def _conclude(self) -> None:
+        report, repeats = self.report, self._repeats
+        report.skip("repeated values", repeats.same)
+        if repeats.different:
+            report.warn(
+                f"{counted(repeats.different, 'value')} gave way to another for the same time, first "
+                f"{printable(repeats.example)}. Check that the stamps have kept their seconds, and that "
+                "the file holds one plant."
+            )
+        if (
+            report.rejected_rows > report.rows
+            and not (self._request.growing and report.rejected_rows < 20)
+            and not self._request.after_line
+        ):
+            reason, worst = max(report.rejected.items(), key=lambda item: item[1].count)
+            raise report.error(
+                f'most rows have {reason}, such as "{worst.example}". Check that the file is one '
+                "table, and check time_column and date_order under [file].",
+                worst.line,
+            )
+        if not report.rows and not self._request.growing and not self._request.after_line:
+            raise NoRows(f"{report.path}: holds no rows of data. Export it again.")
+
+
+def _rows_by_labels(batch: Batch, readable: Mask) -> Iterator[tuple[tuple[str, ...], Stamps]]:
+    codes, labels = row_labels(batch)
+    rows = np.flatnonzero(readable)
+    rows = rows[np.argsort(codes[rows], kind="stable")]
+    for part in np.split(rows, np.flatnonzero(np.diff(codes[rows])) + 1):
+        if len(part):
+            yield labels[codes[part[0]]], part
 
 
 def stream_file(
@@ -46,4 +255,13 @@ def stream_file(
     growing: bool = False,
     after_line: int = 0,
 ) -> FileStream:
-    return FileStream(Path(path), plant, after_line)
+    """Read one file in bounded memory. `progress` is given the bytes done and in all.
+
+    `siblings` are the other files of an import, which may settle the date order. A `growing`
+    file's last line counts once it has a line end, and rows up to `after_line` are left out.
+    """
+    wanted = None if columns is None else tuple(columns)
+    expected = (*(plant.columns if plant else ()), *(wanted or ()))
+    settings = plant.file if plant else FileSettings()
+    request = Request(FileReport(Path(path)), settings, expected, growing, after_line)
+    return FileStream(request, plant, progress, wanted, [Path(other) for other in siblings])

@@ -1,0 +1,151 @@
+"""What a cell or a column name looks like, for finding the header and the time."""
+
+import re
+from collections import Counter
+from functools import lru_cache
+from typing import Literal
+
+from heatlens.ingest.files.dates import ZONE_NAMES, parse_clock, parse_day, parse_stamp
+from heatlens.ingest.files.numbers import MISSING_MARKS, parse_number
+from heatlens.plant.glossary import column_key
+
+CellKind = Literal["empty", "number", "stamp", "date", "clock", "text"]
+TIME_KINDS = ("stamp", "date", "clock")
+
+_TIME_WORDS = frozenset(
+    [
+        "time",
+        "times",
+        "date",
+        "dates",
+        "datetime",
+        "timestamp",
+        "timestamps",
+        "stamp",
+        "ts",
+        "dt",
+        "t",
+        "epoch",
+        "unix",
+        "unixtime",
+        "utc",
+        "elapsed",
+        "seconds",
+        "changed",
+        "updated",
+        "created",
+        "start",
+        "zeit",
+        "datum",
+        "uhrzeit",
+        "zeitstempel",
+        "zeitpunkt",
+        "messzeit",
+        "tijd",
+        "tijdstip",
+        "tijdstempel",
+        "datumtijd",
+        "vrijeme",
+        "vremenska",
+        "heure",
+        "horodatage",
+        "fecha",
+        "hora",
+        "ora",
+        "tid",
+        "aika",
+        "czas",
+        "čas",
+    ]
+)
+_FILLERS = frozenset(
+    [
+        "and",
+        "at",
+        "und",
+        "en",
+        "i",
+        "of",
+        "in",
+        "last",
+        "local",
+        "lokal",
+        "lokalno",
+        "s",
+        "sec",
+        "secs",
+        "second",
+        "ms",
+        "us",
+        "ns",
+        "millis",
+        "milliseconds",
+        "min",
+        "minutes",
+        "h",
+        "hours",
+        "d",
+        "days",
+        "iso",
+        "gmt",
+        "scan",
+        "sweep",
+        "sample",
+        "log",
+        "oznaka",
+        "excel",
+        "serial",
+        "since",
+        "string",
+        "relative",
+        "rel",
+        "value",
+        "yyyy",
+        "yy",
+        "mm",
+        "dd",
+        "hh",
+        "ss",
+    ]
+) | {name.lower() for name in ZONE_NAMES}
+_DURATION = re.compile(r"\d{1,5}:[0-5]\d:[0-5]\d(?:[.,]\d+)?")
+
+
+@lru_cache(maxsize=4096)
+def cell_kind(cell: str) -> CellKind:
+    if not cell or cell.casefold() in MISSING_MARKS:
+        return "empty"
+    if len(cell) > 100 or not re.search(r"\d", cell):
+        return "text"
+    if parse_number(cell):
+        return "number"
+    if parse_day(cell):
+        return "date"
+    if parse_clock(cell) or _DURATION.fullmatch(cell):
+        return "clock"
+    return "stamp" if parse_stamp(cell) else "text"
+
+
+def column_kind(cells: list[str]) -> CellKind:
+    counts = Counter(cell_kind(cell) for cell in cells)
+    del counts["empty"]
+    if counts["stamp"]:  # some programs leave out the time at midnight
+        counts["stamp"] += counts.pop("date", 0)
+    return counts.most_common(1)[0][0] if counts else "empty"
+
+
+def words(name: str) -> list[str]:
+    return re.findall(r"[^\W\d_]+", column_key(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)))
+
+
+def is_time_name(name: str) -> bool:
+    """True for "Date Time, GMT+01:00" and "t [s]"; false for "Run time" and "T1"."""
+    found = words(re.sub(r"\w+/[A-Z]\w+(?=\)|$)", "", name) or name) if len(name) < 80 else []
+    if "t" in found and re.search(r"\d", name):
+        return False
+    return bool(_TIME_WORDS.intersection(found)) and set(found) <= _TIME_WORDS | _FILLERS
+
+
+def is_epoch(cell: str) -> bool:
+    """Seconds, or their thousandths down to nanoseconds, since 1970: from 2001 to 2096."""
+    return bool(re.fullmatch(r"[123]\d{9}(?:\d{3}){0,3}(?:[.,]\d+)?", cell))

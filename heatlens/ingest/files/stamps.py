@@ -1,0 +1,108 @@
+"""A column of written stamps as dates and clock times, and the order of a date's parts."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass, field
+from functools import lru_cache
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from heatlens.ingest.files.dates import (
+    DAY_NS,
+    HOUR_NS,
+    ORDERS,
+    Clock,
+    Day,
+    parse_clock,
+    parse_day,
+    parse_stamp,
+)
+from heatlens.ingest.files.zones import Stamps
+
+# A day of one-second stamps fits, so a long file parses each time of day once.
+_cached_clock = lru_cache(maxsize=90_000)(parse_clock)
+
+
+@dataclass
+class WrittenStamps:
+    """Each row's position among the distinct dates and clock times. None is unreadable."""
+
+    days: list[Day | None]
+    day_of_row: Stamps
+    clocks: list[Clock | None]
+    clock_of_row: Stamps
+
+    def clock_ns(self) -> Stamps:
+        values = [-1 if clock is None else clock.ns for clock in self.clocks]
+        return np.array(values, np.int64)[self.clock_of_row]
+
+
+def split_stamps(column: pa.Array) -> WrittenStamps:
+    """Most stamps are a date, a space and a time, whose few distinct halves are parsed once."""
+    text = pc.ascii_trim_whitespace(column.fill_null(""))
+    if re.search(r"\dT\d", text[0].as_py()):
+        text = pc.replace_substring(text, "T", " ", max_replacements=1)
+    halves = pc.split_pattern(pc.binary_join_element_wise(text, "", " "), " ", max_splits=1)
+    dates, times = (pc.list_element(halves, half).dictionary_encode() for half in (0, 1))
+    days = [parse_day(day.rstrip(",")) for day in dates.dictionary.to_pylist()]
+    clocks = [_cached_clock(t) if t else Clock(0) for t in times.dictionary.to_pylist()]
+    day_of_row, clock_of_row = (part.indices.to_numpy().astype(np.int64) for part in (dates, times))
+    known = np.array([day is not None for day in days])[day_of_row]
+    known &= np.array([clock is not None for clock in clocks])[clock_of_row]
+    rows = np.flatnonzero(~known)
+    positions: dict[Day | None, int] = {}
+    for row, cell in zip(rows, column.take(rows).to_pylist(), strict=True):
+        day, clock = parse_stamp(cell or "") or (None, None)
+        day_of_row[row] = positions.setdefault(day, len(days) + len(positions))
+        clock_of_row[row] = len(clocks)
+        clocks.append(clock)
+    return WrittenStamps([*days, *positions], day_of_row, clocks, clock_of_row)
+
+
+@dataclass
+class OrderEvidence:
+    """What a file's dates show about the order of day, month and year."""
+
+    rows: Counter[Day] = field(default_factory=Counter)
+    #: Pairs of dates on neighbouring rows that lie either side of midnight.
+    midnights: set[tuple[Day, Day]] = field(default_factory=set)
+    #: Pairs of different dates on neighbouring rows.
+    steps: set[tuple[Day, Day]] = field(default_factory=set)
+
+    def add(self, stamps: WrittenStamps) -> None:
+        for position, count in enumerate(np.bincount(stamps.day_of_row)):
+            if count and (day := stamps.days[position]) and len(day.orders) > 1:
+                self.rows[day] += int(count)
+        clock_ns = stamps.clock_ns()
+        for row in np.flatnonzero(np.diff(stamps.day_of_row)):
+            one, other = (stamps.days[position] for position in stamps.day_of_row[row : row + 2])
+            if one in self.rows and other in self.rows and one and other and one != other:
+                self.steps.add((one, other))
+                if abs(clock_ns[row] - clock_ns[row + 1]) >= 18 * HOUR_NS:
+                    self.midnights.add((one, other))
+
+    def misfits(self, order: str) -> int:
+        return sum(count for day, count in self.rows.items() if day.start_ns(order) is None)
+
+    def candidates(self) -> list[str]:
+        """The orders that the dates leave open, without those that give the same dates."""
+        fewest = min(map(self.misfits, ORDERS))
+        orders = [order for order in ORDERS if self.misfits(order) == fewest]
+        for pairs in (self.midnights, self.steps if "ymd" in orders else set()):
+            running_on = [order for order in orders if pairs and _next_days(pairs, order)]
+            if running_on and (pairs is self.midnights or "ymd" not in running_on):
+                orders = running_on if pairs is self.midnights else orders[:-1]
+            elif running_on and len(pairs) > 1:
+                orders = running_on
+        readings = {
+            tuple(day.start_ns(order) for day in self.rows): order for order in orders[::-1]
+        }
+        return [order for order in orders if order in readings.values()]
+
+
+def _next_days(pairs: set[tuple[Day, Day]], order: str) -> bool:
+    """Whether most pairs are one day apart, and not a month or a year."""
+    starts = [(one.start_ns(order) or 0, other.start_ns(order) or 0) for one, other in pairs]
+    return 2 * sum(abs(one - other) == DAY_NS for one, other in starts) > len(pairs)

@@ -1,0 +1,313 @@
+"""Separated text as batches. Arrow parses a regular block; any other is read line by line."""
+
+import re
+from collections import Counter
+from collections.abc import Generator, Iterator
+from itertools import chain
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from pyarrow import csv as arrow_csv
+
+from heatlens.ingest.files.header import Head, find_head, is_comment, looks_like_header
+from heatlens.ingest.files.kinds import cell_kind
+from heatlens.ingest.files.layout import Batch, assign_roles
+from heatlens.ingest.files.opening import check_width
+from heatlens.ingest.files.report import shorten
+from heatlens.ingest.files.request import Request
+from heatlens.ingest.files.separators import (
+    SEPARATOR_NAMES,
+    WHITESPACE,
+    align_spaced_header,
+    find_separator,
+    split_line,
+)
+
+_HEAD_LINES = 300
+_LONGEST_PREAMBLE_LINES = 3000
+_HEAD_BYTES = 2**21
+#: Lines read again before `after_line`: more than both passes of a repeated hour.
+_CONTEXT_LINES = 20_000
+_LINES_IN_A_CELL = 20
+
+
+def text_batches(blocks: Iterator[bytes], request: Request, separator: str = "") -> Iterator[Batch]:
+    """A header that differs from the last one starts a new section with a layout of its own."""
+    rest, line = b"", 0
+    if request.growing:
+        blocks = (block for block in blocks if block.endswith(b"\n"))
+    while True:
+        while rest.count(b"\n") < _LONGEST_PREAMBLE_LINES and len(rest) < _HEAD_BYTES:
+            if not (block := next(blocks, b"")):
+                break
+            rest += block
+            if rest.count(b"\n") >= _HEAD_LINES and _Section.find(
+                rest, line, request, separator, False
+            ):
+                break
+        section = _Section.find(rest, line, request, separator, True)
+        if section is None:
+            _refuse_unless_empty(rest, line, request)
+            return
+        body = rest.split(b"\n", section.start_line - line)[-1]
+        rest = yield from section.read(chain([body], blocks))
+        line = request.report.last_line
+        if not rest:
+            return
+
+
+def _refuse_unless_empty(content: bytes, line: int, request: Request) -> None:
+    lines = [text for text in content.decode().split("\n") if text.strip()]
+    last = split_line(lines[-1], find_separator(lines[-1:])) if lines else []
+    with_digits = [text for text in lines[1:] if re.search(r"\d.*[\t;|, ].*\d", text)]
+    if len(lines) > 5 or (with_digits and not looks_like_header(last)):
+        raise request.report.error(
+            f'no row holds a time that can be read; one is "{shorten(lines[len(lines) // 2])}". '
+            "Export a table with a time in each row, written like 2026-11-01 06:30.",
+            line and line + 1,
+        )
+
+
+def _records(lines: list[str], separator: str) -> Iterator[tuple[int, str]]:
+    """Each record with the position of its first line. A quoted cell may hold line breaks."""
+    position = 0
+    opens = re.compile(rf'(?:^|{re.escape(separator)}) *"(?:[^"]|"")*$')
+    while position < len(lines):
+        text, extra = lines[position], 0
+        if text.count('"') % 2 and opens.search(text):
+            following = lines[position + 1 : position + _LINES_IN_A_CELL]
+            for count, more in enumerate(following, 1):
+                cells = split_line(more.partition('"')[0], separator)
+                if len(cells) > 1 and cell_kind(cells[0]) in ("stamp", "date", "number"):
+                    break  # a stray quote must not swallow the rows below it
+                if more.count('"') % 2:
+                    text, extra = " ".join([text, *following[:count]]), count
+                    break
+        yield position, text
+        position += 1 + extra
+
+
+class _Section:
+    """The rows below one header."""
+
+    def __init__(self, head: Head, above: list[str], start_line: int, request: Request) -> None:
+        self.layout, self.start_line, self.request = head.layout, start_line, request
+        self.report = request.report
+        self.lines_above = {text.strip() for text in above}
+        widths = Counter(map(len, self.layout.sample))
+        self.width = widths.most_common(1)[0][0]
+        short = sum(count for width, count in widths.items() if width < max(widths))
+        #: The writer leaves out empty cells at the end of a row.
+        self.ragged = self.layout.separator != WHITESPACE and short > max(2, widths.total() / 20)
+
+    @classmethod
+    def find(
+        cls, content: bytes, line: int, request: Request, separator: str, final: bool
+    ) -> "_Section | None":
+        for count in (_HEAD_LINES, _LONGEST_PREAMBLE_LINES):
+            lines = [text.decode() for text in content.split(b"\n", count)[:count]]
+            mark = separator or find_separator(lines)
+            records = list(_records(lines, mark))
+            rows = [split_line(text, mark) for _, text in records]
+            check_width(max(map(len, rows)) - 1, request.report)
+            if mark == WHITESPACE:
+                _align_header(rows, [text for _, text in records])
+            head = find_head(rows, request.expected_keys, request.settings.time_column)
+            if head and (len(lines) < count or head.start < count - 50):
+                break
+        if head is None:
+            return None
+        head.layout.separator = mark
+        above = [text for _, text in records[: head.start]]
+        section = cls(head, above, line + records[head.start][0], request)
+        if final:
+            section._settle(head, len(list(filter(str.strip, above))))
+        return section
+
+    def _settle(self, head: Head, lines_above: int) -> None:
+        layout, report = self.layout, self.report
+        named = len(layout.names)
+        unaligned = layout.separator == WHITESPACE and named != self.width
+        if unaligned or 2 * sum(any(row[named:]) for row in layout.sample) > len(layout.sample):
+            raise report.error(
+                f"rows have {self.width} cells, but the header names {named}. Name every column, "
+                "or export with a separator that is not also in the numbers or names.",
+                self.start_line + 1,
+            )
+        assign_roles(layout, self.request.settings, report)
+        report.skip("lines of title, units or notes", lines_above - head.has_header)
+        report.detected.setdefault("separator", SEPARATOR_NAMES[layout.separator])
+
+    def read(self, blocks: Iterator[bytes]) -> Generator[Batch, None, bytes]:
+        """Batches up to the next different header. Returns the text from that header on."""
+        line, previous = self.start_line, b""
+        for whole in blocks:
+            end = whole.rfind(b"\n") + 1
+            for block in filter(None, (whole[:end], whole[end:])):
+                count = block.count(b"\n")
+                batch = self._regular(block, line, count) if count else None
+                rest = b""
+                if batch is None:
+                    batch, rest = self._irregular(block, line, previous)
+                line += (count or 1) - rest.count(b"\n")
+                self.report.last_line = line
+                if len(batch.lines) and line > self.request.after_line - _CONTEXT_LINES:
+                    yield batch
+                if rest:
+                    return rest + whole[end:] if count else b""
+                previous = block[-20_000:]
+        return b""
+
+    def _regular(self, block: bytes, line: int, count: int) -> Batch | None:
+        layout = self.layout
+        if layout.separator == WHITESPACE or (b"#" in block and re.search(rb"(?m)^#", block)):
+            return None
+        old = line + count <= self.request.after_line - _CONTEXT_LINES
+        needed = list(layout.groups[0].time) if old else layout.needed
+        present = [column for column in needed if column < self.width]
+        for numbers in ([layout.plain_numbers] if layout.plain_numbers else []) + [set()]:
+            table = self._parse(block, present, numbers)
+            if table is not None:
+                break
+        if table is None or table.num_rows != count or self.width > len(layout.names) + 1:
+            return None
+        columns = {column: pa.nulls(count, pa.string()) for column in needed}
+        columns |= {column: table[str(column)].combine_chunks() for column in present}
+        if self.width > len(layout.names) and table[str(self.width - 1)].null_count < count:
+            return None
+        if b'"' in block and any(map(_has_quotes, columns.values())):
+            return None
+        if _has_words(columns[layout.groups[0].time[0]]):
+            return None
+        return Batch(layout, columns, np.arange(line + 1, line + 1 + count))
+
+    def _parse(self, block: bytes, columns: list[int], numbers: set[int]) -> pa.Table | None:
+        names = [str(column) for column in range(self.width)]
+        beyond = names[len(self.layout.names) :]
+        try:
+            return arrow_csv.read_csv(
+                pa.BufferReader(block),
+                arrow_csv.ReadOptions(
+                    column_names=names, block_size=len(block) + 1, use_threads=False
+                ),
+                arrow_csv.ParseOptions(delimiter=self.layout.separator, ignore_empty_lines=False),
+                arrow_csv.ConvertOptions(
+                    column_types={
+                        n: pa.float64() if int(n) in numbers else pa.string() for n in names
+                    },
+                    include_columns=[str(column) for column in columns] + beyond,
+                    null_values=[""],
+                    strings_can_be_null=True,
+                    check_utf8=False,
+                    decimal_point=self.layout.decimal_mark,
+                ),
+            )
+        except pa.ArrowInvalid:
+            return None
+
+    def _irregular(self, block: bytes, line: int, previous: bytes) -> tuple[Batch, bytes]:
+        layout, rest = self.layout, b""
+        lines = block.decode().removesuffix("\n").split("\n")
+        rows, numbers = [], []
+        time = layout.groups[0].time[0]
+        for position, text in _records(lines, layout.separator):
+            row, number = split_line(text, layout.separator), line + position + 1
+            usual = len(row) == self.width and row[time : time + 1] and row[time][:1].isdigit()
+            if not usual or text[0] == "#" or any(row[len(layout.names) :]):
+                if self._starts_section(text, row):
+                    rest = block.split(b"\n", position)[-1]
+                    break
+                if not self._is_data(text, row, number, block.endswith(b"\n")):
+                    continue
+            if not block.endswith(b"\n") and self._ends_in_cut_number(row, previous):
+                self.report.warn(
+                    f'line {number} ends in "{row[-1]}", which looks cut short and was left out.'
+                )
+                row[-1] = ""
+            rows.append(row)
+            numbers.append(number)
+        columns = {
+            column: pa.array(
+                [(row[column] or None) if column < len(row) else None for row in rows], pa.string()
+            )
+            for column in layout.needed
+        }
+        return Batch(layout, columns, np.array(numbers, np.int64)), rest
+
+    def _starts_section(self, text: str, row: list[str]) -> bool:
+        if text.strip() in self.lines_above or (is_comment(row) and len(row) < self.width):
+            return False
+        return not row[:1] == ["#datatype"] and looks_like_header(
+            row, self.request.settings.time_column
+        )
+
+    def _is_data(self, text: str, row: list[str], line: int, ended: bool) -> bool:
+        """Count a line that is no row of data, by what it is."""
+        named, skipped, rejected = len(self.layout.names), "", ""
+        if not any(row):
+            skipped = "empty rows"
+        elif text.strip() in self.lines_above:
+            skipped = "repeated header lines"
+        elif is_comment(row):
+            skipped = "comment lines"
+        elif not any(cell_kind(cell) != "text" for cell in row if cell) and not text[0].isdigit():
+            skipped = "lines of title, units or notes"
+        elif any(row[named:]):
+            rejected = "more cells than the header"
+        elif len(row) < min(self.width, named) and not self.ragged:
+            rejected = "too few cells" if ended else "its end cut off"
+        if line > self.request.after_line:
+            self.report.skip(skipped, bool(skipped))
+            if rejected:
+                self.report.reject(rejected, line, text)
+        return not (skipped or rejected)
+
+    def _ends_in_cut_number(self, row: list[str], previous: bytes) -> bool:
+        """Without a line end, only the column's own habits show that a number is not whole."""
+        last = row[-1]
+        if not re.fullmatch(r"[-+\d.,eE]+", last) or len(row) - 1 in self.layout.groups[0].time:
+            return False
+        if re.search(r"\d[-+.,eE]+$", last) and not last.endswith("-"):
+            return True
+        earlier = previous.decode(errors="replace").split("\n")[1:][-31:-1]
+        rows = (split_line(text, self.layout.separator) for text in earlier)
+        cells = [r[-1] for r in rows if len(r) == len(row) and cell_kind(r[-1]) == "number"]
+        if len(cells) < 3 or self.layout.keys or last == "0":
+            return False
+        whole, decimals = zip(*map(_digit_counts, cells), strict=True)
+        last_whole, last_decimals = _digit_counts(last)
+        if len(set(decimals)) == 1 and last_decimals < decimals[0] and len(cells) >= 10:
+            return True
+        begins_alike = cells[-1].startswith(last[: max(len(last) - 1, 1)])
+        return not last_decimals and last_whole < min(whole) and begins_alike
+
+
+def _digit_counts(number: str) -> tuple[int, int]:
+    whole, *fraction = re.split(r"[.,]", number.lstrip("+-"), maxsplit=1)
+    return len(whole), len("".join(fraction))
+
+
+def _has_quotes(column: pa.Array) -> bool:
+    """Arrow keeps the quotes of a cell that has a space before them."""
+    return pa.types.is_string(column.type) and bool(pc.any(pc.match_substring(column, '"')).as_py())
+
+
+def _has_words(times: pa.Array) -> bool:
+    """Whether a time column holds anything like a header or a note."""
+    low, high = (bound.as_py() for bound in pc.min_max(times).values())
+    if low is None or (low[:1].isdigit() and high[:1].isdigit()):
+        return False
+    return not pc.all(pc.match_substring_regex(times, r"^\s*\d|\d:\d\d")).as_py()
+
+
+def _align_header(rows: list[list[str]], lines: list[str]) -> None:
+    """In a table that spaces separate, make the rows above the data match its cells."""
+    data = [row for row in rows if any(cell_kind(cell) == "number" for cell in row)]
+    if not data:
+        return
+    width = Counter(map(len, data)).most_common(1)[0][0]
+    typical = next(row for row in reversed(data) if len(row) == width)
+    for position, row in enumerate(rows):
+        if row and all(cell_kind(cell) in ("text", "empty") for cell in row):
+            rows[position] = align_spaced_header(lines[position], typical) or row

@@ -1,0 +1,77 @@
+"""A signal's cells as the values that are handed on."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from heatlens.ingest.files.dialects import Dialect
+from heatlens.ingest.files.header_units import conversion_between
+from heatlens.ingest.files.numbers import OVERLOAD, Cells
+from heatlens.ingest.files.report import FileReport, shorten
+from heatlens.plant.channels import Mapping
+from heatlens.plant.glossary import column_key
+from heatlens.plant.model import Plant
+
+
+class ValueMaker:
+    def __init__(self, plant: Plant | None, report: FileReport) -> None:
+        self.report = report
+        self.mappings: dict[str, list[Mapping]] = {}
+        for mappings in plant.mappings.values() if plant else ():
+            for mapping in mappings:
+                for column in mapping.columns:
+                    self.mappings.setdefault(column_key(column), []).append(mapping)
+
+    def values(self, name: str, cells: Cells, dialect: Dialect) -> NDArray[Any]:
+        numbers, text = cells.numbers, cells.text
+        no_reading = np.abs(numbers) >= OVERLOAD
+        for mark in dialect.missing:
+            no_reading |= numbers == mark
+        if no_reading.any():
+            self.report.skip("cells marked as overload", no_reading.sum())
+            numbers = np.where(no_reading, np.nan, numbers)
+        if cells.units is not None:
+            numbers, text = self._in_one_unit(name, numbers, text, cells.units)
+        is_text = None if text is None else pd.notna(text)
+        if text is None or is_text is None or not is_text.any():
+            return numbers
+        return np.where(is_text, text, numbers.astype(object))
+
+    def _in_one_unit(
+        self, name: str, numbers: NDArray[Any], text: NDArray[Any] | None, units: NDArray[Any]
+    ) -> tuple[NDArray[Any], NDArray[Any] | None]:
+        """Grafana writes 850 W and 1.2 kW in one column. They take the mapped unit, or the first."""
+        numbers = numbers.copy()
+        mapped = [mapping.unit for mapping in self.mappings.get(column_key(name), ())]
+        for unit in pd.unique(units[pd.notna(units)]):
+            target = self.report.units.setdefault(name, unit)
+            if mapped and mapped[-1]:
+                target = self.report.units[name] = mapped[-1]
+            rows, change = units == unit, conversion_between(unit, target)
+            if change is None:
+                text = np.full(len(numbers), None, object) if text is None else text.copy()
+                text[rows] = [f"{number:g} {unit}" for number in numbers[rows]]
+                self.report.warn(
+                    f'cells of "{shorten(name)}" in {unit} cannot be turned into {target}, and stay text.'
+                )
+            elif change != (1, 0):
+                numbers[rows] = numbers[rows] * change.factor + change.offset
+                self.report.note(f'cells of "{shorten(name)}" in {unit} were turned into {target}.')
+        return numbers, text
+
+    def state_unit(self, name: str, unit: str) -> None:
+        """Record the unit that the file gives a column, and warn if the plant file differs."""
+        if not unit:
+            return
+        self.report.units.setdefault(name, unit)
+        changes = [
+            (mapping, conversion_between(unit, mapping.unit))
+            for mapping in self.mappings.get(column_key(name), ())
+        ]
+        if changes and all(c and m.scale == 1 and not np.allclose(c, (1, 0)) for m, c in changes):
+            self.report.warn(
+                f'the file gives "{shorten(name)}" in {shorten(unit)}, but the plant file says '
+                f"{changes[-1][0].unit}, which is what counts. Check the unit."
+            )
