@@ -76,6 +76,7 @@ def _read(
         progress("Reading", sum(sizes[: len(reports)]) + done_bytes, sum(sizes))
 
     for path in paths:
+        advance(0, 0)
         stream = stream_file(path, plant, advance, siblings=paths)
         try:
             for frame in stream:

@@ -84,4 +84,4 @@ def assert_same_period(found, expected):
         (e.kind, e.start, e.end) for e in expected.events
     ]
     for event, wanted in zip(found.events, expected.events, strict=True):
-        assert event.values == pytest.approx(wanted.values, nan_ok=True)
+        assert event.values == pytest.approx(wanted.values, nan_ok=True), (event, wanted)

@@ -1,0 +1,164 @@
+"""Import and fully analyse a simulated plant-year of 10-second data in 12 channels.
+
+The baseline is `pandas.read_csv` of the same file. Each runs in a process of its own, which
+reports its wall time after its imports, and its peak memory. `--days` scales the data.
+"""
+
+import argparse
+import json
+import resource
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+PLANT = """
+id = "year"
+kind = "air-to-water"
+timezone = "Europe/Zagreb"
+refrigerant = "R410A"
+simulated = true
+
+[channels]
+outdoor_temperature = { column = "outdoor", unit = "degC" }
+room_temperature = { column = "room", unit = "degC" }
+supply_temperature = { column = "supply", unit = "degC" }
+return_temperature = { column = "return", unit = "degC" }
+suction_temperature = { column = "suction", unit = "degC" }
+discharge_temperature = { column = "discharge", unit = "degC" }
+liquid_temperature = { column = "liquid", unit = "degC" }
+suction_pressure = { column = "p_low", unit = "bara" }
+discharge_pressure = { column = "p_high", unit = "bara" }
+flow_rate = { column = "flow", unit = "l/min" }
+electric_power = { column = "power", unit = "kW" }
+heat_power = { column = "heat", unit = "kW" }
+"""
+START = np.datetime64("2025-01-01T00:00:00")
+STEP_S = 10
+
+
+def simulated_days(first_day: int, days: int) -> pd.DataFrame:
+    """A heat pump that runs for 90 minutes of every 120, with noise on each sensor."""
+    seconds = np.arange(first_day * 86_400, (first_day + days) * 86_400, STEP_S)
+    random, running = np.random.default_rng(first_day), seconds % 7200 < 5400
+
+    def sensor(on: float, off: float, noise: float = 0.05) -> np.ndarray:
+        return (np.where(running, on, off) + random.normal(0, noise, len(seconds))).round(2)
+
+    season = 8 - 10 * np.cos(2 * np.pi * seconds / (365 * 86_400))
+    return pd.DataFrame(
+        {
+            "time": np.char.add(np.datetime_as_string(START + seconds), "Z"),
+            "outdoor": (season + sensor(0, 0)).round(2),
+            "room": sensor(21, 21),
+            "supply": sensor(38, 30),
+            "return": sensor(33, 30),
+            "suction": sensor(4, 12),
+            "discharge": sensor(65, 30),
+            "liquid": sensor(35, 25),
+            "p_low": sensor(7.5, 11, 0.02),
+            "p_high": sensor(24.5, 11, 0.02),
+            "flow": sensor(20, 20),
+            "power": sensor(2, 0.03, 0.005),
+            "heat": sensor(6.9, 0, 0.02),
+        }
+    )
+
+
+def write_file(path: Path, days: int) -> None:
+    import pyarrow as pa
+    import pyarrow.csv
+
+    with path.open("wb") as file:
+        for first in range(0, days, 30):
+            frame = simulated_days(first, min(30, days - first))
+            if not first:
+                file.write(",".join(frame.columns).encode() + b"\n")
+            options = pa.csv.WriteOptions(include_header=False, quoting_style="none")
+            pa.csv.write_csv(pa.Table.from_pandas(frame), file, options)
+
+
+def measure(task: str, folder: Path) -> dict[str, float]:
+    """Runs in the child process."""
+    if task == "read_csv":
+        started = time.perf_counter()
+        pd.read_csv(folder / "year.csv")
+        return {"seconds": time.perf_counter() - started, "peak_mib": peak_mib()}
+
+    from heatlens.ingest.importing import import_files
+    from heatlens.physics.refrigerants import refrigerant
+    from heatlens.site import open_site
+
+    refrigerant("R410A").dew_point_c(8.0)  # its tables are built once for a machine
+    if task == "warm":
+        return {}
+    started = time.perf_counter()
+    with open_site(folder) as site:
+        import_files(site, site.plant("year"), [folder / "year.csv"])
+    figures = {"seconds": time.perf_counter() - started, "peak_mib": peak_mib()}
+    with open_site(folder) as site:
+        first = pd.Timestamp(START, tz="UTC")
+        for name in ("cold_s", "warm_s"):
+            started = time.perf_counter()
+            site.period(site.plant("year"), first, first + pd.Timedelta(days=365))
+            figures[name] = time.perf_counter() - started
+    return figures
+
+
+def peak_mib() -> float:
+    status = Path("/proc/self/status")
+    if status.exists():  # Linux's getrusage would count the parent's peak
+        return int(status.read_text().partition("VmHWM:")[2].split()[0]) / 1024
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
+
+
+def in_child(task: str, folder: Path) -> dict[str, float]:
+    command = [sys.executable, __file__, "--child", task, str(folder)]
+    return json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
+
+
+def compare(days: int) -> dict[str, float]:
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        (folder / "plants").mkdir()
+        (folder / "plants" / "year.toml").write_text(PLANT)
+        write_file(folder / "year.csv", days)
+        in_child("warm", folder)
+        baseline, ours = in_child("read_csv", folder), in_child("import", folder)
+        stored_mb = sum(path.stat().st_size for path in folder.glob("data/**/*.*")) / 1e6
+        file_mb = (folder / "year.csv").stat().st_size / 1e6
+    print(f"{days} days of simulated 10-second data in 12 channels, {file_mb:.0f} MB of CSV")
+    print(f"  pandas.read_csv      {baseline['seconds']:6.2f} s  {baseline['peak_mib']:5.0f} MiB")
+    print(
+        f"  import and analyse   {ours['seconds']:6.2f} s  {ours['peak_mib']:5.0f} MiB  "
+        f"{ours['seconds'] / baseline['seconds']:.1f} times; {stored_mb:.0f} MB stored"
+    )
+    print(
+        f"  reading its rollups  {ours['cold_s'] * 1000:6.0f} ms at first, "
+        f"then {ours['warm_s'] * 1000:.0f} ms"
+    )
+    return ours
+
+
+def main(days: int = 365) -> None:
+    tenth, whole = compare(max(1, days // 10)), compare(days)
+    print(
+        f"Ten times the data took {whole['seconds'] / tenth['seconds']:.1f} times as long "
+        f"and {whole['peak_mib'] / tenth['peak_mib']:.2f} times the memory."
+    )
+    print("Targets for a year: 4 times read_csv, 1024 MiB, 12 times as long, no more memory.")
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--days", type=int, default=365)
+    parser.add_argument("--child", nargs=2, help=argparse.SUPPRESS)
+    arguments = parser.parse_args()
+    if arguments.child:
+        print(json.dumps(measure(arguments.child[0], Path(arguments.child[1]))))
+    else:
+        main(arguments.days)
