@@ -1,0 +1,33 @@
+"""The WSGI application: the guard, the routes and the Dash pages."""
+
+from flask import Flask
+
+from heatlens.dashboard.access.guard import guard
+from heatlens.dashboard.access.login import login_routes
+from heatlens.dashboard.api import monitoring, plants, push, reports
+from heatlens.dashboard.backend import AcceptSamples, Backend, ServiceStatus
+from heatlens.dashboard.pages.shell import add_pages
+from heatlens.dashboard.responses import content_policy, error_response, finish
+from heatlens.dashboard.settings import server_settings
+from heatlens.site import Site
+from heatlens.site.accounts import Accounts
+
+
+def create_app(
+    site: Site,
+    host: str,
+    accept_samples: AcceptSamples,
+    service_status: ServiceStatus | None = None,
+) -> Flask:
+    app = Flask(__name__, static_folder=None)
+    app.extensions["heatlens"] = Backend(
+        site, Accounts(site), server_settings(site), host, accept_samples, service_status
+    )
+    app.before_request(guard)
+    apis = (push.routes, monitoring.routes, plants.routes, reports.routes, plants.unknown_routes)
+    for routes in (login_routes(), *apis):
+        app.register_blueprint(routes)
+    policy = content_policy(add_pages(app).csp_hashes())
+    app.after_request(lambda response: finish(response, policy))
+    app.register_error_handler(Exception, error_response)
+    return app

@@ -1,0 +1,92 @@
+// The browser's share of the dashboard. Controls only change the address; panels follow it.
+(() => {
+  const dash = (window.dash_clientside = window.dash_clientside || {});
+  const root = document.documentElement;
+
+  function setQuery(changes) {
+    const query = new URLSearchParams(location.search);
+    const before = query.toString();
+    for (const [key, value] of Object.entries(changes)) {
+      if (value === null || value === undefined || value === "") query.delete(key);
+      else query.set(key, value);
+    }
+    if (query.toString() === before) return;
+    const text = query.toString().replaceAll("%3A", ":").replaceAll("%2C", ",");
+    history.pushState({}, "", location.pathname + (text && `?${text}`));
+    // dcc.Location hears of a new address by this event.
+    window.dispatchEvent(new PopStateEvent("popstate"));
+  }
+
+  // Plotly writes "2026-11-01 06:30:12.345", and leaves out the parts that are zero.
+  function toSecond(text) {
+    const [day, time = ""] = text.split(" ");
+    const [hour, minute, second] = time.split(/[:.]/);
+    return `${day}T${hour || "00"}:${minute || "00"}:${second || "00"}`;
+  }
+
+  function nextDay(day) {
+    const midnight = Date.parse(`${day.slice(0, 10)}T00:00Z`);
+    return new Date(midnight + 86400e3).toISOString().slice(0, 10);
+  }
+
+  let shownPath = null;
+  dash.heatlens = {
+    follow(path, search) {
+      const samePage = path === shownPath;
+      shownPath = path;
+      return samePage ? [dash.no_update, search] : [path, dash.no_update];
+    },
+    title(text) {
+      document.title = text;
+    },
+    choose(value, id) {
+      setQuery({ [id.query]: Array.isArray(value) ? value.join("|") : value, page: null });
+      return dash.no_update;
+    },
+    pickDays(days, shown) {
+      if (days?.[0] && days[1] && String(days) !== shown) {
+        setQuery({ range: null, from: days[0].slice(0, 10), to: nextDay(days[1]) });
+      }
+      return dash.no_update;
+    },
+    zoom(change) {
+      if (change?.["xaxis.autorange"]) {
+        document.querySelector("a.zoom-out")?.click();
+      } else if (change?.["xaxis.range[0]"]) {
+        const [from, to] = [0, 1].map((edge) => toSecond(change[`xaxis.range[${edge}]`]));
+        if (from < to) setQuery({ range: null, from, to });
+      }
+      return dash.no_update;
+    },
+  };
+
+  // A Dash component for a whole drawing: [tag, attributes, ...children]. Text stays text.
+  const element = (node) =>
+    Array.isArray(node)
+      ? window.React.createElement(node[0], node[1], ...node.slice(2).map(element))
+      : node;
+  window.heatlens = { Drawing: ({ tree }) => element(tree) };
+
+  // A display that has lost its server must not go on looking live.
+  const plainFetch = window.fetch;
+  window.fetch = async (resource, options) => {
+    try {
+      const reply = await plainFetch(resource, { signal: AbortSignal.timeout(600e3), ...options });
+      if (reply.status === 401) location.reload();
+      root.classList.toggle("offline", reply.status >= 502);
+      return reply;
+    } catch (error) {
+      root.classList.add("offline");
+      throw error;
+    }
+  };
+
+  // One cursor line runs through all the linked charts.
+  document.addEventListener("pointermove", (event) => {
+    const stack = event.target.closest?.(".timeline");
+    if (!stack) return;
+    const overPlot = event.target.classList.contains("nsewdrag");
+    const offset = event.clientX - stack.getBoundingClientRect().left;
+    stack.style.setProperty("--cursor", overPlot ? `${offset}px` : "-999px");
+  });
+})();

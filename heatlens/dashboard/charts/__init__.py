@@ -1,0 +1,1 @@
+"""Plotly figures, as plain dictionaries: building graph objects costs more than the data."""

@@ -1,0 +1,112 @@
+"""Each plant's row in the fleet, from the snapshots that the service keeps."""
+
+import logging
+import time
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from heatlens.dashboard.backend import backend, readable_plants
+from heatlens.errors import HeatlensError
+from heatlens.plant.model import Plant
+from heatlens.site.alerts import Alert, list_alerts
+from heatlens.site.health import source_states
+from heatlens.site.snapshots import Snapshot, fleet_snapshots, take_snapshot
+
+log = logging.getLogger(__name__)
+
+#: What one request may spend on plants that the service has not come to yet.
+_SNAPSHOT_BUDGET_S = 0.2
+_ABANDONED_AFTER = pd.Timedelta(minutes=15)
+#: Further below its design than meters and models are apt to err.
+NOTABLE_SHORTFALL = -0.1
+
+
+@dataclass(frozen=True)
+class FleetRow:
+    plant: Plant
+    #: As `live_figures` gives them; empty before the plant's first snapshot.
+    live: dict[str, Any]
+    #: `label`, `headline`, `savings` and `deviation`; empty without data.
+    month: dict[str, Any]
+    alerts: list[Alert]
+    failing_sources: int
+
+    @property
+    def ratio_key(self) -> str:
+        """The month's main figure: "cop", or "eer" where the plant mostly cooled."""
+        figures = self.month.get("headline", {})
+        cooled = (figures.get("cooling_kwh") or 0) > (figures.get("heat_kwh") or 0)
+        return "eer" if cooled or self.plant.kind == "refrigeration" else "cop"
+
+    @property
+    def ratio(self) -> float | None:
+        value: float | None = self.month.get("headline", {}).get(self.ratio_key)
+        return value
+
+    @property
+    def deviation(self) -> float | None:
+        return self.month.get("deviation")
+
+    @property
+    def savings(self) -> dict[str, Any]:
+        return self.month.get("savings") or {}
+
+    @property
+    def age_seconds(self) -> float | None:
+        return self.live.get("age_seconds")
+
+    @property
+    def is_withheld(self) -> bool:
+        return bool(self.month.get("headline", {}).get("withheld"))
+
+    @property
+    def troubles(self) -> tuple[int, ...]:
+        """Counts of what is wrong, the gravest first."""
+        severities = [alert.severity for alert in self.alerts]
+        return (
+            severities.count("critical"),
+            self.failing_sources,
+            severities.count("warning"),
+            bool(self.live.get("stale")),
+            self.is_withheld,
+            (self.deviation or 0) < NOTABLE_SHORTFALL,
+        )
+
+    @property
+    def badness(self) -> tuple[float, ...]:
+        return (*self.troubles, -(self.deviation or 0))
+
+
+def fleet_rows(now: pd.Timestamp) -> list[FleetRow]:
+    """The visitor's plants, the worst first."""
+    site, plants = backend().site, readable_plants()
+    snapshots = _snapshots(plants, now)
+    alerts: dict[str, list[Alert]] = defaultdict(list)
+    for alert in list_alerts(site, open_only=True):
+        alerts[alert.plant_id].append(alert)
+    failing = [source.plant_id for source in source_states(site) if source.state == "failing"]
+    rows = []
+    for plant in plants:
+        snapshot = snapshots.get(plant.id)
+        live, month = (snapshot.live, snapshot.month or {}) if snapshot else ({}, {})
+        rows.append(FleetRow(plant, live, month, alerts[plant.id], failing.count(plant.id)))
+    return sorted(rows, key=lambda row: row.badness, reverse=True)
+
+
+def _snapshots(plants: list[Plant], now: pd.Timestamp) -> dict[str, Snapshot]:
+    site = backend().site
+    snapshots = fleet_snapshots(site, now)
+    deadline_s = time.monotonic() + _SNAPSHOT_BUDGET_S
+    for plant in plants:
+        known = snapshots.get(plant.id)
+        if known is None or now - known.taken_at > _ABANDONED_AFTER:
+            try:
+                snapshots[plant.id] = take_snapshot(site, plant, now)
+            except HeatlensError as error:  # one plant's mistake must not hide the fleet
+                log.debug("No snapshot of %s: %s", plant.id, error)
+            if time.monotonic() > deadline_s:
+                break
+    return snapshots

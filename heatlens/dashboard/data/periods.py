@@ -1,0 +1,38 @@
+"""Periods and what follows from them, worked out once for all the panels that ask."""
+
+from collections.abc import Callable, Hashable
+from typing import Any, TypeVar
+
+from heatlens.analysis.period import Period
+from heatlens.analysis.summary import summarise
+from heatlens.dashboard.backend import backend
+from heatlens.dashboard.data.ranges import TimeRange
+from heatlens.plant.model import Plant
+
+T = TypeVar("T")
+
+
+class PlantRange:
+    """One plant over one range, as its data stood when this was made."""
+
+    def __init__(self, plant: Plant, shown: TimeRange) -> None:
+        self._plant, self._shown = plant, shown
+        self._key = (plant.id, shown.start.value, shown.end.value)
+        # Prices and the design can change without changing a rollup.
+        self.version = (backend().site.revision(plant), plant.text)
+
+    @property
+    def period(self) -> Period:
+        def read() -> Period:
+            return backend().site.period(self._plant, self._shown.start, self._shown.end)
+
+        return backend().periods.get(self._key, self.version, read)
+
+    def of(self, compute: Callable[..., T], *arguments: Hashable) -> T:
+        """`compute(period, *arguments)`, kept until the data changes. Do not alter the result."""
+        key = (self._key, compute, arguments)
+        return backend().results.get(key, self.version, lambda: compute(self.period, *arguments))
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        return self.of(summarise)

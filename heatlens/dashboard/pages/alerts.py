@@ -1,0 +1,96 @@
+"""A plant's alerts, with their evidence and their acknowledgement."""
+
+import pandas as pd
+from dash import ALL, Dash, Input, State, html
+
+from heatlens.dashboard import wording
+from heatlens.dashboard.backend import backend, require_admin, visitor
+from heatlens.dashboard.data.periods import PlantRange
+from heatlens.dashboard.data.ranges import DAY, TimeRange, range_query
+from heatlens.dashboard.data.signals import default_signals, evidence_signals
+from heatlens.dashboard.pages import widgets as ui
+from heatlens.dashboard.pages.timelines import evidence_block, history_of
+from heatlens.dashboard.pages.view import Content, View
+from heatlens.site.alerts import Alert, acknowledge, list_alerts
+
+_MOST_CLEARED = 10
+
+
+def alert_list(view: View) -> Content:
+    alerts = list_alerts(backend().site, view.plant.id)
+    current = [alert for alert in alerts if alert.cleared_at is None]
+    cleared = [alert for alert in alerts if alert.cleared_at is not None][:_MOST_CLEARED]
+    asked = [alert for alert in current if str(alert.id) == view.query.get("alert")]
+    plotted = asked or current[:1]
+    rows = [
+        [
+            wording.moment(alert.raised_at, view.zone),
+            alert.message,
+            wording.moment(alert.cleared_at, view.zone),
+            alert.acknowledged_by or wording.ABSENT,
+            ui.link_button("Evidence", _on_history(view, alert), "small"),
+        ]
+        for alert in cleared
+    ]
+    table = ui.table(["Raised", "Alert", "Cleared", "Seen by", ""], rows, [4], [1], cards=True)
+    past = html.Details([html.Summary("Alerts that have cleared"), table], className="card")
+    return [*(_card(view, alert, alert in plotted) for alert in current), *([past] if rows else [])]
+
+
+def _evidence(view: View, alert: Alert) -> tuple[TimeRange, tuple[str, ...]]:
+    """The days before the alert was raised and those after, and the signals that show it."""
+    end = min(alert.cleared_at or view.now, alert.raised_at + 20 * DAY) + pd.Timedelta(hours=1)
+    shown = TimeRange((alert.raised_at - 7 * DAY).floor("h"), end.floor("h"))
+    signals = evidence_signals(view.plant, alert.signals, alert.channel)
+    return shown, signals or default_signals(view.plant)[:2]
+
+
+def _on_history(view: View, alert: Alert) -> str:
+    shown, signals = _evidence(view, alert)
+    query = range_query(shown.start, shown.end, view.zone)
+    return view.tab("history", {**query, "signals": "|".join(signals)})
+
+
+def _card(view: View, alert: Alert, plotted: bool) -> Content:
+    title = ui.box(
+        "row",
+        html.H2(wording.sentence(alert.code)),
+        ui.badge(f"Open alert: {alert.severity}", alert.severity),
+    )
+    may_acknowledge = visitor().is_admin and alert.acknowledged_by is None
+    actions = ui.box(
+        "row",
+        ui.link_button("Open in History", _on_history(view, alert), "small")
+        if plotted
+        else ui.link_button("Show evidence", view.with_query({"alert": str(alert.id)}), "small"),
+        may_acknowledge
+        and html.Button(
+            "Acknowledge", id={"acknowledge": alert.id}, className="button small primary"
+        ),
+    )
+    story = f"Raised {wording.moment(alert.raised_at, view.zone)}."
+    if alert.acknowledged_by is not None:
+        seen = wording.moment(alert.acknowledged_at, view.zone)
+        story += f" Acknowledged by {alert.acknowledged_by}, {seen}."
+    chart = None
+    if plotted:
+        shown, signals = _evidence(view, alert)
+        data = PlantRange(view.plant, shown)
+        history = history_of(data, signals, drawn=12)
+        chart = evidence_block("alert", data.period, history, signals, zooms=False)
+    heading = ui.box("row apart", title, actions)
+    return ui.box(
+        f"card finding {alert.severity}", heading, html.P(alert.message), ui.muted(story), chart
+    )
+
+
+def add_callbacks(app: Dash) -> None:
+    @app.callback(
+        Input({"acknowledge": ALL}, "n_clicks"), State("url", "pathname"), prevent_initial_call=True
+    )
+    def mark_seen(_clicks: list[int | None], path: str) -> None:
+        if pressed := ui.pressed_button():
+            require_admin()
+            view, alert_id = View(path, ""), int(pressed["acknowledge"])
+            acknowledge(backend().site, view.plant.id, alert_id, visitor().name, view.now)
+            ui.redraw_panels()

@@ -1,0 +1,90 @@
+"""Notes on the timeline: reading, adding and deleting them."""
+
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import ALL, Dash, Input, Output, State, html, no_update
+
+from heatlens.dashboard import wording
+from heatlens.dashboard.backend import backend, require_admin, visitor
+from heatlens.dashboard.data.ranges import local_text
+from heatlens.dashboard.pages import widgets as ui
+from heatlens.dashboard.pages.view import Content, View
+from heatlens.errors import InputError
+from heatlens.plant.times import to_utc
+from heatlens.site.notes import LONGEST_NOTE, add_note, delete_note, list_notes
+
+_MOST_LISTED = 100
+
+
+def note_list(view: View) -> Content:
+    notes = list_notes(backend().site, view.plant.id, view.range.start, view.range.end)
+    rows = [
+        [
+            wording.moment(note.time, view.zone),
+            note.text,
+            note.author,
+            html.Button("Delete", id={"delete-note": note.id}, className="button small quiet")
+            if visitor().is_admin
+            else "",
+        ]
+        for note in notes[::-1][:_MOST_LISTED]
+    ]
+    table = ui.table(["Time", "Note", "By", ""], rows, numbers=[3], long=[1], cards=True)
+    help_text = "What was done to the plant, and when. Each is marked on the charts."
+    return ui.card("Notes", help_text, table) if notes else None
+
+
+def note_form(view: View) -> Content:
+    if not visitor().is_admin or view.span is None:
+        return None
+    latest = min(view.span[1], view.now).floor("1min")
+    when = f"{local_text(latest, view.zone)}T00:00"[: len("2026-11-01T06:30")]
+    fields = (
+        dmc.TextInput(
+            id="note-time", label="Time", value=when, inputProps={"type": "datetime-local"}
+        ),
+        dmc.TextInput(
+            id="note-text",
+            label="Note",
+            placeholder="Filter cleaned",
+            className="grow",
+            inputProps={"maxLength": LONGEST_NOTE},
+        ),
+        html.Button("Add note", id="note-add", className="button"),
+    )
+    help_text = "A service visit or a changed setting, so that a step in a chart has its reason."
+    outcome = html.Div(id="note-outcome")
+    return ui.card("Add a note", help_text, ui.box("row fields", *fields), outcome)
+
+
+def add_callbacks(app: Dash) -> None:
+    @app.callback(
+        Output("note-text", "value"),
+        Output("note-outcome", "children"),
+        Input("note-add", "n_clicks"),
+        Input("note-text", "n_submit"),
+        State("note-time", "value"),
+        State("note-text", "value"),
+        State("url", "pathname"),
+        prevent_initial_call=True,
+    )
+    def add(_clicks: int, _submits: int, when: str, text: str, path: str) -> tuple[Any, Content]:
+        view = View(path, "")
+        require_admin()
+        try:
+            time = to_utc(when or "", view.zone)
+            add_note(backend().site, view.plant.id, time, visitor().name, text or "")
+        except InputError as error:
+            return no_update, ui.notice(str(error), "critical")
+        ui.redraw_panels()
+        return "", ui.notice(f"Noted at {wording.moment(time, view.zone)}.", "good")
+
+    @app.callback(
+        Input({"delete-note": ALL}, "n_clicks"), State("url", "pathname"), prevent_initial_call=True
+    )
+    def delete(_clicks: list[int | None], path: str) -> None:
+        if pressed := ui.pressed_button():
+            require_admin()
+            delete_note(backend().site, View(path, "").plant.id, int(pressed["delete-note"]))
+            ui.redraw_panels()

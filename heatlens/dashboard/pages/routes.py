@@ -1,0 +1,81 @@
+"""Which page an address names, and the heading and tabs of a plant's pages."""
+
+from dataclasses import replace
+
+from dash import dcc, html
+from werkzeug.exceptions import NotFound
+
+from heatlens.analysis.live import patience_ns
+from heatlens.dashboard import wording
+from heatlens.dashboard.backend import backend, require_admin
+from heatlens.dashboard.pages import (
+    add_plant,
+    defrost,
+    design,
+    findings,
+    fleet,
+    history,
+    live,
+    quality,
+    reports,
+)
+from heatlens.dashboard.pages import widgets as ui
+from heatlens.dashboard.pages.sheets import MODEL_PAGE, sheet_pages
+from heatlens.dashboard.pages.view import Content, Page, Panel, View
+from heatlens.plant.model import Plant
+from heatlens.site.alerts import list_alerts
+
+
+def plant_pages(plant: Plant) -> list[Page]:
+    """In the order of their tabs."""
+    pages = (
+        *(live.PAGE, history.PAGE, design.PAGE, defrost.PAGE),
+        *sheet_pages(plant),
+        *(findings.PAGE, quality.PAGE, reports.PAGE, MODEL_PAGE),
+    )
+    return [page for page in pages if page.applies_to(plant)]
+
+
+def find_page(view: View) -> Page:
+    """Raises unless the visitor may see it."""
+    match view.steps:
+        case []:
+            return fleet.PAGE
+        case ["add"]:
+            require_admin()
+            return add_plant.PAGE
+        case ["plant", _, *rest]:
+            for page in plant_pages(view.plant):
+                if page.slug == "/".join(rest):
+                    view.default_range = page.default_range or view.default_range
+                    parts = (Panel(_heading, every_s=30), *page.parts)
+                    return replace(page, title=f"{page.title} · {view.plant.title}", parts=parts)
+    raise NotFound("There is no such page. Check the address.")
+
+
+def _heading(view: View) -> Content:
+    plant = view.plant
+    age = view.now - view.span[1] if view.span else None
+    stale = age is not None and age.value > patience_ns(plant)
+    title = ui.box(
+        "row",
+        html.H1(plant.title),
+        plant.simulated and ui.badge("Simulated", "info"),
+        age is not None
+        and stale
+        and ui.badge(f"Last sample {wording.ago(age.total_seconds())}", "warning"),
+    )
+    kind = " · ".join(filter(None, [wording.KIND_LABELS[plant.kind], plant.refrigerant]))
+    open_alerts = len(list_alerts(backend().site, plant.id, open_only=True))
+    tabs = [
+        dcc.Link(
+            [page.title, " ", ui.badge(wording.counted(open_alerts, "alert"), "critical")]
+            if page is findings.PAGE and open_alerts
+            else page.title,
+            href=view.tab(page.slug),
+            className="current" if page.slug == "/".join(view.steps[2:]) else "",
+        )
+        for page in plant_pages(plant)
+    ]
+    pages = html.Nav(tabs, className="tabs", **{"aria-label": "This plant's pages"})
+    return ui.box("stack tight", html.Div([title, html.P(kind, className="muted")]), pages)

@@ -1,0 +1,68 @@
+"""The linked charts as a block of a page."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from heatlens.analysis.period import Period
+from heatlens.dashboard.backend import backend
+from heatlens.dashboard.charts.timeline import campaigns, timeline
+from heatlens.dashboard.data.periods import PlantRange
+from heatlens.dashboard.data.series import History, read_history
+from heatlens.dashboard.data.signals import COLUMN_PREFIX, describe_signal
+from heatlens.dashboard.pages.view import Content
+from heatlens.dashboard.pages.widgets import box, graph, muted
+from heatlens.site.notes import Note
+
+#: Shared among a page's signals. Each bucket is a mean and two extremes, about 95 bytes.
+_BUCKETS_ON_A_PAGE = 4500
+_MOST_BUCKETS = 720
+
+
+def _read(period: Period, signals: tuple[str, ...], buckets: int) -> History:
+    return read_history(period, backend().site.source(period.plant), signals, buckets)
+
+
+def history_of(data: PlantRange, signals: Sequence[str], drawn: int | None = None) -> History:
+    """`drawn` counts the lines on the page, where some signals are drawn twice."""
+    buckets = min(_BUCKETS_ON_A_PAGE // max(drawn or len(signals), 1), _MOST_BUCKETS)
+    return data.of(_read, tuple(signals), buckets)
+
+
+def timeline_block(
+    key: str, period: Period, history: History, notes: Sequence[Note] = ()
+) -> Content:
+    graphs = [
+        graph({"timeline": f"{key}-{chart.key}"}, chart.description, chart.figure, chart.height_px)
+        for chart in timeline(period, history, notes)
+    ]
+    return box("timeline", *graphs)
+
+
+def evidence_block(
+    key: str, period: Period, history: History, signals: Sequence[str], zooms: bool = True
+) -> Content:
+    """Without `zooms`, for a range that is not the page's own."""
+    series = {name: history.series[name] for name in signals}
+    graphs = []
+    for chart in timeline(period, replace(history, series=series, modes={})):
+        name = f"{key}-{chart.key}"
+        chart.figure["layout"]["dragmode"] = zooms and "zoom"
+        graphs.append(
+            graph({"timeline": name} if zooms else name, chart.description, chart.figure, 210)
+        )
+    return box("timeline", *graphs)
+
+
+def caption(period: Period, history: History, signals: Sequence[str]) -> Content:
+    sentences = ["Drag across a chart to zoom in, and double-click to zoom out."]
+    if any((series.highest > series.lowest).any() for series in history.series.values()):
+        sentences.append("Lines are means, and the band around each holds its every sample.")
+    if campaigns(period, history):
+        sentences.append("The days without data between these runs are left out of the time axis.")
+    blank = [name for name, series in history.series.items() if not len(series.mean)]
+    if blank:
+        labels = ", ".join(describe_signal(name)[0] for name in blank)
+        sentences.append(f"No values in this range: {labels}.")
+    if history.resolution == "rollups" and any(name.startswith(COLUMN_PREFIX) for name in signals):
+        sentences.append("Columns that no channel reads show once you zoom in to a day or two.")
+    return muted(" ".join(sentences))
