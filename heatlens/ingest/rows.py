@@ -13,6 +13,7 @@ import pandas as pd
 from heatlens.errors import InputError
 from heatlens.plant.glossary import column_key
 from heatlens.plant.model import Plant
+from heatlens.store.blocks import nanoseconds
 
 Value = float | str
 
@@ -145,7 +146,7 @@ def to_samples(rows: Iterable[Row | Sequence[Any]]) -> pd.DataFrame:
 
 def to_rows(samples: pd.DataFrame) -> list[Row]:
     names = list(samples.columns)
-    times_ns = samples.index.values.astype("datetime64[ns]").astype(np.int64).tolist()
+    times_ns = nanoseconds(samples.index).tolist()
     return [
         Row(time_ns, {name: cell for name, cell in zip(names, cells, strict=True) if cell == cell})
         for time_ns, cells in zip(times_ns, samples.to_numpy().tolist(), strict=True)

@@ -24,7 +24,14 @@ from heatlens.ingest.sources.base import (
 from heatlens.plant.schema import Section
 from heatlens.plant.times import Duration, LocalTime, to_utc
 from heatlens.store.errors import StoreRejected
-from heatlens.store.influx.client import InfluxClient, QueryTooWide, Series, quote_name, quote_text
+from heatlens.store.influx.client import (
+    DatabaseMissing,
+    InfluxClient,
+    QueryTooWide,
+    Series,
+    quote_name,
+    quote_text,
+)
 
 _DAY_NS = 86_400 * SECOND_NS
 _FIRST_SLICE_NS, _SHORTEST_SLICE_NS, _LONGEST_SLICE_NS = _DAY_NS, _DAY_NS // 96, 512 * _DAY_NS
@@ -82,7 +89,7 @@ class InfluxSource(Source[InfluxSettings]):
                 end_ns = min(min(cursors.values()) + slice_ns, now_ns)
                 try:
                     found = {
-                        name: self._points(client, name, start_ns, end_ns)
+                        name: self._points(client, name, start_ns, end_ns, _POINTS_PER_QUERY)
                         for name, start_ns in cursors.items()
                         if start_ns < end_ns
                     }
@@ -97,7 +104,7 @@ class InfluxSource(Source[InfluxSettings]):
                     outlet.move_bookmark(keys[name], newest[name])
                 for name, rows in found.items():
                     is_cut = len(rows) >= _POINTS_PER_QUERY
-                    cursors[name] = rows[_POINTS_PER_QUERY - 1].time_ns + 1 if is_cut else end_ns
+                    cursors[name] = rows[-1].time_ns + 1 if is_cut else end_ns
                 if max(map(len, found.values()), default=0) < _POINTS_PER_QUERY // 2:
                     slice_ns = min(2 * slice_ns, _LONGEST_SLICE_NS)
                 cursors = {name: cursor for name, cursor in cursors.items() if cursor < now_ns}
@@ -108,7 +115,7 @@ class InfluxSource(Source[InfluxSettings]):
             for name in self.settings.columns:
                 # The last day first: InfluxDB 3 Core cannot search all of history.
                 for start_ns in (now_ns - _DAY_NS, EARLIEST_NS):
-                    if rows := self._points(client, name, start_ns, now_ns, "DESC", 2):
+                    if rows := self._points(client, name, start_ns, now_ns, 2, "DESC"):
                         outlet.spool(rows)
                         break
                 else:
@@ -143,10 +150,10 @@ class InfluxSource(Source[InfluxSettings]):
         name: str,
         start_ns: int,
         end_ns: int,
+        limit: int,
         order: str = "ASC",
-        limit: int = _POINTS_PER_QUERY,
     ) -> list[Row]:
-        """A column's points in order of time. `limit` holds for each of its series."""
+        """A column's first or last points, in order of time."""
         choice, policy = self.settings.columns[name], self.settings.retention_policy
         measurement = quote_name(choice.measurement) if choice.measurement else "/.*/"
         if policy:
@@ -160,10 +167,16 @@ class InfluxSource(Source[InfluxSettings]):
             )
             _refuse_rivals(found)
             points = sorted((p for series in found for p in series.rows), key=lambda p: p[0])
+            # LIMIT holds for each series, so beyond it a series that was cut has a hole.
+            points = points[:limit] if order == "ASC" else points[-limit:]
             values = ((time_ns, as_value(raw)) for time_ns, raw in points)
             return [Row(t, {} if value is None else {name: value}) for t, value in values]
         except QueryTooWide:
             raise
+        except DatabaseMissing:
+            raise SourceError(
+                f'the server has no database "{client.database}". Check its name.'
+            ) from None
         except (InputError, StoreRejected) as error:
             raise SourceError(f"{name}: {error}") from None
 

@@ -119,7 +119,7 @@ class MqttSource(Source[MqttSettings]):
                 break
             self._take(broker, messages, outlet, newest)
         if newest:
-            outlet.spool([Row(self._stamp(), newest)])
+            outlet.spool([Row(self._stamp(), newest)], " ".join(self._receipts))
 
     def _take(
         self,
