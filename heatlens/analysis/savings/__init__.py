@@ -2,6 +2,9 @@
 
 from typing import Any
 
+from heatlens.analysis.findings.evidence import RATIOS
+from heatlens.analysis.findings.meters import meter_findings
+from heatlens.analysis.findings.probes import probe_findings
 from heatlens.analysis.period import Period
 from heatlens.analysis.savings.baselines import baselines_of
 from heatlens.analysis.savings.cost import electricity_cost, mean_electricity_price
@@ -10,21 +13,31 @@ from heatlens.analysis.savings.quarters import Quarters
 from heatlens.plant import tariffs
 from heatlens.plant.model import Plant
 
-__all__ = ["check", "mean_electricity_price", "savings_headline", "savings_section"]
+__all__ = [
+    "check",
+    "mean_electricity_price",
+    "meters_are_in_doubt",
+    "savings_headline",
+    "savings_section",
+]
 
 
 def savings_headline(period: Period) -> dict[str, Any] | None:
     """What was saved against the first baseline. None without one, or with nothing to compare."""
-    baselines = baselines_of(period.plant)
-    if not baselines or period.seconds <= 0:
-        return None
-    ledger = Ledger(Quarters(period), baselines[0])
-    return ledger.headline() if ledger.seconds.any() else None
+    saved = _first_ledger(Quarters(period))
+    return None if saved is None or meters_are_in_doubt(period) else saved
 
 
 def savings_section(period: Period) -> dict[str, Any]:
-    cost = electricity_cost(Quarters(period))
-    return {"electricity_cost": cost, "savings": savings_headline(period)}
+    """The summary withholds these itself when a finding casts doubt on the meters."""
+    quarters = Quarters(period)
+    return {"electricity_cost": electricity_cost(quarters), "savings": _first_ledger(quarters)}
+
+
+def meters_are_in_doubt(period: Period) -> bool:
+    """Whether the COP or EER is withheld. A saving rests on the same meters."""
+    findings = meter_findings(period) + probe_findings(period)
+    return any(key in RATIOS for finding in findings for key in finding.withholds)
 
 
 def check(plant: Plant) -> None:
@@ -32,3 +45,11 @@ def check(plant: Plant) -> None:
     tariffs.check(plant)
     for baseline in baselines_of(plant):
         baseline.check(plant)
+
+
+def _first_ledger(quarters: Quarters) -> dict[str, Any] | None:
+    baselines = baselines_of(quarters.plant)
+    if not baselines or not len(quarters.times):
+        return None
+    ledger = Ledger(quarters, baselines[0])
+    return ledger.headline() if ledger.seconds.any() else None

@@ -5,16 +5,17 @@ from typing import Literal
 
 import numpy as np
 
+from heatlens.analysis.derive.meters import counted_parts
+from heatlens.analysis.refrigeration import parts
 from heatlens.analysis.rollups import column
 from heatlens.analysis.savings.quarters import Floats, Quarters, share
-from heatlens.plant.glossary import split_key
 from heatlens.plant.model import Plant
 
 Service = Literal["heating", "solar", "cooling", "recovery", "tariff_shift", "whole_site"]
 
 #: For a meter whose uncertainty the analysis does not give.
 UNSTATED_METER_UNCERTAINTY = 0.05
-_ELECTRICITY_METERS = ("electric_", "backup_", "source_power", "source_energy", "pump_")
+_REFRIGERANT_SIDE_UNCERTAINTY = 0.15
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,11 +30,12 @@ class Duty:
     uncertainty: float
     #: The recovery exchanger, where there are several.
     name: str | None = None
+    #: The heat comes from the refrigerant side, not from a meter.
+    is_estimated: bool = False
 
 
 def meters_electricity(plant: Plant) -> bool:
-    names = (split_key(key)[1] for key in plant.mappings)
-    return any(name.startswith(_ELECTRICITY_METERS) for name in names)
+    return bool(counted_parts(plant, "electric"))
 
 
 def duties_of(quarters: Quarters) -> list[Duty]:
@@ -87,28 +89,38 @@ def _cooling(quarters: Quarters) -> list[Duty]:
 
 def _recovery(quarters: Quarters) -> list[Duty]:
     plant = quarters.plant
-    meters: dict[str | None, str] = {
-        name: f"{name}.recovered_heat"
-        for name, component in plant.components.items()
-        if not component.submeter and quarters.has(f"{name}.recovered_heat:kwh")
+    if not parts.has_recovery(plant):
+        return []
+    from heatlens.analysis.refrigeration.recovery import recovered_columns
+
+    columns: dict[str | None, tuple[str, str]] = {
+        name: recovered_columns(plant, name) for name in parts.exchanger_names(plant)
     }
-    by_name = {name: quarters.sum(f"{meter}:kwh") for name, meter in meters.items()}
-    rest_kwh = quarters.sum("recovered_heat:kwh") - sum(by_name.values())
-    if quarters.has("recovered_heat:kwh") and (not meters or rest_kwh.max() > 1e-6):
-        meters[None], by_name[None] = "recovered_heat", np.maximum(rest_kwh, 0)
-    recovered_kwh = sum(by_name.values(), quarters.zeros())
+    metered = {name for name in columns if name and parts.heat_meter(plant, name)}
+    if parts.has_overall_meter(plant) and len(columns) != 1:
+        # The plant's own meter is the one that counts, and cannot tell the exchangers apart.
+        columns, metered = {None: ("recovered_heat:kwh", "recovered_heat:seconds")}, set()
+    heat_kwh = {name: quarters.sum(kwh) for name, (kwh, _) in columns.items() if quarters.has(kwh)}
+    all_kwh = sum(heat_kwh.values(), quarters.zeros())
     extra_kwh = quarters.sum("recovery:extra_electricity_kwh")
-    uncertainty = meter_uncertainty(quarters, "recovered_heat")
+    counted, of_meters = (
+        _share_with_electricity(quarters),
+        meter_uncertainty(quarters, "recovered_heat"),
+    )
     duties = []
-    for name, meter in meters.items():
-        seconds = quarters.sum(f"{meter}:seconds")
-        counted = _share_with_electricity(quarters)
-        own_extra_kwh = extra_kwh * np.where(
-            recovered_kwh > 0, share(by_name[name], recovered_kwh), 1 / len(meters)
-        )
-        heat_kwh = by_name[name] * counted
+    for name, own_kwh in heat_kwh.items():
+        is_estimated = name is not None and name not in metered
+        own_share = np.where(all_kwh > 0, share(own_kwh, all_kwh), 1 / len(heat_kwh))
         duties.append(
-            Duty("recovery", heat_kwh, own_extra_kwh, seconds * counted, uncertainty, name)
+            Duty(
+                "recovery",
+                own_kwh * counted,
+                extra_kwh * own_share,
+                quarters.sum(columns[name][1]) * counted,
+                _REFRIGERANT_SIDE_UNCERTAINTY if is_estimated else of_meters,
+                name,
+                is_estimated,
+            )
         )
     return duties
 

@@ -49,7 +49,10 @@ class Ledger:
 
     @property
     def coverage(self) -> float:
-        return float(self.seconds.sum() / self.quarters.period.seconds)
+        """The counted share of the period; of a recovery exchanger, if that is less."""
+        recovery = (line.duty.seconds for line in self.lines if line.duty.service == "recovery")
+        least_s = min(seconds.sum() for seconds in (self.seconds, *recovery))
+        return float(least_s / self.quarters.period.seconds)
 
     @cached_property
     def plant_kwh(self) -> Floats:
@@ -66,6 +69,11 @@ class Ledger:
     @cached_property
     def month_shares(self) -> Floats:
         return charges.month_shares(self.quarters, self.seconds)
+
+    @property
+    def standing_charge_counts(self) -> bool:
+        """Not if the baseline pays it too. A chiller does, whether or not heat is recovered."""
+        return not (self.baseline.buys_electricity or self.quarters.plant.kind == "refrigeration")
 
     @cached_property
     def factors(self) -> dict[Measure, tuple[Floats, Floats]]:
@@ -148,8 +156,7 @@ class Ledger:
         quarters, tariff, shares = self.quarters, self.quarters.tariff, self.month_shares
         standing = charges.monthly_cost(quarters, tariff.standing_charge_per_month, shares)
         plant_fixed = charges.monthly_cost(quarters, tariff.maintenance_per_year, shares / 12)
-        # A refrigeration plant has its connection whether or not heat is recovered.
-        if not (self.baseline.buys_electricity or quarters.plant.kind == "refrigeration"):
+        if self.standing_charge_counts:
             plant_fixed = plant_fixed + standing
         fixed_cost = self.baseline.fixed_cost_per_year
         return {

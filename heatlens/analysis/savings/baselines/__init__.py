@@ -25,7 +25,7 @@ def baselines_of(plant: Plant) -> list[Baseline]:
 
 def _read(plant: Plant) -> list[Baseline]:
     tables = [plant.baseline] if isinstance(plant.baseline, dict) else plant.baseline or []
-    baselines = []
+    baselines: list[Baseline] = []
     for number, table in enumerate(tables):
         at: list[str | int] = ["baseline", number] if len(tables) > 1 else ["baseline"]
         text = _from_table_on(plant.text, number)
@@ -38,7 +38,11 @@ def _read(plant: Plant) -> list[Baseline]:
             )
         module, name = TYPES[written].split(":")
         schema: type[Baseline] = getattr(import_module(f"{__name__}.{module}"), name)
-        baselines.append(validate(schema, table, plant.origin, text, at))
+        baseline = validate(schema, table, plant.origin, text, at)
+        if any(earlier.title == baseline.title for earlier in baselines):
+            place = locate(plant.origin, text, at)
+            raise InputError(f'{place}: two are called "{baseline.title}". Give each its own name.')
+        baselines.append(baseline)
     if any(map(_names_money, baselines)) and currency(plant) is None:
         raise plant.error(
             "baseline", 'money needs its currency. Add [tariff] with currency = "EUR".'

@@ -6,6 +6,8 @@ from typing import Annotated, Any, ClassVar, Literal
 import numpy as np
 from pydantic import AfterValidator, Field, PositiveFloat, model_validator
 
+from heatlens.analysis.derive.meters import counted_parts
+from heatlens.analysis.refrigeration.parts import meters_cooling_made
 from heatlens.analysis.savings.duties import Duty, duties_of
 from heatlens.analysis.savings.quarters import Floats, Quarters, share
 from heatlens.errors import InputError
@@ -22,6 +24,8 @@ _KWH_PER_ENERGY_UNIT = {
     "GJ": 1000 / 3.6,
     "therm": 29.3071,
 }
+#: A chiller that runs by day has another EER than one that makes ice by night.
+_SHIFT_UNCERTAINTY = 0.10
 
 
 def _a_fraction(efficiency: float) -> float:
@@ -95,7 +99,8 @@ class Baseline(Section):
 
     def check(self, plant: Plant) -> None:
         """Raise `InputError` for a mistake that takes the rest of the plant file to see."""
-        metered = any(key.endswith(("demand_power", "demand_energy")) for key in plant.mappings)
+        behind_the_bank = counted_parts(plant, "cooling") and not meters_cooling_made(plant)
+        metered = counted_parts(plant, "demand") or behind_the_bank
         if self.tariff_shift and not (self.demand_hours or metered):
             raise plant.error(
                 "baseline.tariff_shift",
@@ -110,19 +115,25 @@ class Baseline(Section):
         lines: list[Line] = []
         notes: list[dict[str, Any]] = []
         for duty in duties_of(quarters):
-            bought = self._bought_for(quarters, duty)
-            if bought is not None:
+            if (bought := self._bought_for(quarters, duty)) is not None:
                 uncertainty = float(np.hypot(duty.uncertainty, self.uncertainty))
                 lines.append(Line(duty, bought, uncertainty))
-            if duty.service == "cooling" and self.tariff_shift:
-                unshifted_kwh = duty.electricity_kwh if bought is None else bought.electricity_kwh
-                lines.append(self._shift(quarters, duty, unshifted_kwh))
-                if not quarters.has("demand:kwh"):
-                    notes.append({"code": "demand_assumed", "hours": self.demand_hours})
-            elif bought is None and duty.useful_kwh.sum() > 0:
-                left_kwh = float(duty.electricity_kwh.sum())
-                kind = "cooling" if duty.service == "cooling" else "heating"
-                notes.append({"code": f"{kind}_not_compared", "kwh": left_kwh})
+                if duty.is_estimated:
+                    notes.append({"code": "recovery_estimated", "name": duty.name})
+            elif duty.useful_kwh.sum() > 0 and duty.service != "cooling":
+                notes.append({"code": "heating_not_compared"})
+            elif duty.useful_kwh.sum() > 0 and not self.tariff_shift:
+                notes.append({"code": "cooling_not_compared"})
+        if self.tariff_shift and quarters.has("electricity:kwh"):
+            cooling = next((line for line in lines if line.duty.service == "cooling"), None)
+            lines.append(self._shift(quarters, cooling))
+            if not _demand_column(quarters):
+                notes.append(
+                    {
+                        "code": "demand_assumed" if self.demand_hours else "demand_missing",
+                        "hours": self.demand_hours,
+                    }
+                )
         return Comparison(lines, notes)
 
     def _bought_for(self, quarters: Quarters, duty: Duty) -> Bought | None:
@@ -130,20 +141,33 @@ class Baseline(Section):
             return self.heater(quarters, duty.useful_kwh)
         return Bought(quarters.zeros(), duty.useful_kwh / self.eer) if self.eer else None
 
-    def _shift(self, quarters: Quarters, duty: Duty, unshifted_kwh: Floats) -> Line:
+    def _shift(self, quarters: Quarters, cooling: Line | None) -> Line:
         """Each day's cooling electricity, bought when the cooling is used instead."""
-        demand = np.maximum(quarters.sum("demand:kwh"), 0)
-        if self.demand_hours and not quarters.has("demand:kwh"):
+        if cooling:
+            unshifted_kwh, carried_kwh = cooling.bought.electricity_kwh, quarters.zeros()
+            seconds = cooling.duty.seconds
+        else:
+            # Without a cooling line, this one carries the plant's electricity as well.
+            modes = None if quarters.plant.kind == "refrigeration" else ("cooling",)
+            extra_kwh = quarters.sum("recovery:extra_electricity_kwh")
+            unshifted_kwh = carried_kwh = quarters.sum("electricity:kwh", modes) - extra_kwh
+            seconds = quarters.sum("electricity:seconds", modes)
+        demand = quarters.zeros()
+        if metered := _demand_column(quarters):
+            demand = np.maximum(quarters.sum(metered), 0)
+        elif self.demand_hours:
             local = quarters.times.tz_convert(quarters.plant.timezone)
             demand = quarters.sum("seconds") * in_hours(local, self.demand_hours)
         day_demand = quarters.by_day(demand)[quarters.day_of]
         day_kwh = quarters.by_day(unshifted_kwh)[quarters.day_of]
         shifted_kwh = np.where(day_demand > 0, day_kwh * share(demand, day_demand), unshifted_kwh)
-        # Without a cooling line, this one carries the plant's electricity as well.
-        carried_kwh = quarters.zeros() if self.eer else duty.electricity_kwh
-        baseline_kwh = shifted_kwh - unshifted_kwh + carried_kwh
-        shift = Duty("tariff_shift", quarters.zeros(), carried_kwh, duty.seconds, 0.0)
-        return Line(shift, Bought(quarters.zeros(), baseline_kwh), self.uncertainty)
+        bought = Bought(quarters.zeros(), shifted_kwh - unshifted_kwh + carried_kwh)
+        shift = Duty("tariff_shift", quarters.zeros(), carried_kwh, seconds, 0.0)
+        return Line(shift, bought, _SHIFT_UNCERTAINTY)
+
+
+def _demand_column(quarters: Quarters) -> str | None:
+    return next(filter(quarters.has, ("demand:kwh", "ice_bank:used_kwh")), None)
 
 
 class BilledBaseline(Baseline):

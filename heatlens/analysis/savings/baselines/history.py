@@ -121,14 +121,14 @@ class History(BilledBaseline):
         )
         return [Line(duty, bought, uncertainty)], notes
 
-    def _table(self, plant: Plant) -> TableFile:
+    def table(self, plant: Plant) -> TableFile:
         return read_table(plant.resolve(self.file or ""), plant.timezone, self.date_order)
 
     def _source(self, plant: Plant) -> dict[str, Any]:
-        return {"file_sha256": self._table(plant).sha256 if self.file else None}
+        return {"file_sha256": self.table(plant).sha256 if self.file else None}
 
     def _from_file(self, plant: Plant) -> pd.DataFrame:
-        rows = self._table(plant).rows
+        rows = self.table(plant).rows
         if rows.shape[1] != 2 or len(rows) < 2:
             raise plant.error(
                 "baseline.file",

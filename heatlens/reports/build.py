@@ -1,0 +1,167 @@
+"""A plant's report, and the fleet's, from the site's stored history."""
+
+from collections.abc import Collection
+from dataclasses import asdict
+
+import pandas as pd
+
+from heatlens import __version__
+from heatlens.analysis.comparison import deviation
+from heatlens.analysis.registry import period_sheets
+from heatlens.analysis.savings import meters_are_in_doubt, savings_section
+from heatlens.analysis.savings.baselines import baselines_of
+from heatlens.analysis.savings.ledger import Ledger
+from heatlens.analysis.savings.quarters import Quarters
+from heatlens.analysis.summary import headline, plain_json, summarise
+from heatlens.errors import InputError
+from heatlens.plant.model import Plant
+from heatlens.plant.tariffs import currency
+from heatlens.reports.figures.actions import best_actions
+from heatlens.reports.figures.baselines import baseline_figures, whole_bill
+from heatlens.reports.figures.history import History, months_in_doubt
+from heatlens.reports.figures.inputs import data_figures, input_figures
+from heatlens.reports.figures.series import (
+    covered_seconds,
+    longest_gaps,
+    quarter_table,
+    series_figures,
+)
+from heatlens.reports.model import REPORT_FORMAT, Json, Report
+from heatlens.reports.periods import Days, parse_days
+from heatlens.reports.settings import Operator, known_locale, operator_of, report_settings
+from heatlens.site import Site
+
+#: A longer report's workbook has days only.
+_LONGEST_BY_QUARTER = pd.Timedelta(days=95)
+
+
+def build_report(
+    site: Site, plant: Plant, when: str, locale: str | None = None, now: pd.Timestamp | None = None
+) -> Report:
+    """The summary of a month, year or range, with savings, days and inputs added to it."""
+    days, settings = parse_days(when), report_settings(plant)
+    operator, logo = operator_of(site, plant)
+    period = site.period(plant, *days.in_utc(plant.timezone))
+    summary, quarters = summarise(period), Quarters(period)
+    in_doubt = any(key in summary["withheld"] for key in ("cop", "eer"))
+    ledgers = [] if in_doubt else [Ledger(quarters, one) for one in baselines_of(plant)]
+    history = History(site, plant, days)
+    has_data = bool(len(period.rollups))
+    counted = ledgers[0].seconds if summary["savings"] else covered_seconds(quarters)
+    coverage = summary["savings"]["coverage"] if summary["savings"] else summary["coverage"]
+    doubtful = [] if in_doubt or days.kind == "month" else list(months_in_doubt(period, days))
+    about = _about("plant", days, operator, locale or settings.locale, now) | {
+        "plant": {
+            "id": plant.id,
+            "name": plant.title,
+            "kind": plant.kind,
+            "timezone": plant.timezone,
+        },
+        "has_design": plant.design is not None,
+        "customer": settings.customer,
+        "currency": currency(plant),
+        "coverage": coverage,
+        "provisional_below": settings.provisional_below,
+        "provisional": coverage < settings.provisional_below or in_doubt or bool(doubtful),
+        "meters_in_doubt": in_doubt,
+        "months_in_doubt": doubtful,
+    }
+    data = {
+        "report": about,
+        **summary,
+        "electricity_bill": whole_bill(quarters),
+        "baselines": [
+            baseline_figures(ledger) | {"payback": history.payback(number)}
+            for number, ledger in enumerate(ledgers)
+        ],
+        "actions": best_actions(quarters, summary) if has_data else [],
+        "year_to_date": history.year_to_date() if days.kind == "month" and not in_doubt else None,
+        "last_year": None if in_doubt else history.last_year(quarters),
+        **series_figures(quarters, ledgers, summary["withheld"]),
+        "sheets": [asdict(sheet) for sheet in period_sheets(period)] if has_data else [],
+        "data": data_figures(quarters) | {"gaps": longest_gaps(quarters, counted)},
+        "inputs": input_figures(quarters, summary),
+    }
+    is_short = period.end - period.start <= _LONGEST_BY_QUARTER
+    return Report(plain_json(data), logo, quarter_table(quarters, ledgers) if is_short else None)
+
+
+def build_fleet_report(
+    site: Site,
+    when: str,
+    plant_ids: Collection[str] | None = None,
+    locale: str | None = None,
+    now: pd.Timestamp | None = None,
+) -> Report:
+    """Every plant's headline figures, each over its own local days."""
+    days, (operator, logo) = parse_days(when), operator_of(site)
+    plants = [p for p in site.plants().values() if plant_ids is None or p.id in plant_ids]
+    rows, left_out = [], [path.name for path in site.broken_plants() if plant_ids is None]
+    for plant in sorted(plants, key=lambda plant: plant.title.casefold()):
+        try:
+            rows.append(_fleet_row(site, plant, days))
+        except InputError:
+            left_out.append(plant.title)
+    about = _about("fleet", days, operator, locale, now)
+    data = {"report": about, "plants": rows, "totals": _fleet_totals(rows), "left_out": left_out}
+    return Report(plain_json(data), logo)
+
+
+def _about(
+    kind: str, days: Days, operator: Operator, locale: str | None, now: pd.Timestamp | None
+) -> Json:
+    return {
+        "format": REPORT_FORMAT,
+        "kind": kind,
+        "version": __version__,
+        "period": {
+            "label": days.label,
+            "kind": days.kind,
+            "first_day": days.first.isoformat(),
+            "last_day": days.last.isoformat(),
+        },
+        "locale": known_locale(locale or operator.locale),
+        "operator": {"name": operator.name, "contact": operator.contact},
+        "made_at": (now or pd.Timestamp.now("UTC")).floor("s"),
+        "revision": None,
+        "changes": None,
+    }
+
+
+def _fleet_row(site: Site, plant: Plant, days: Days) -> Json:
+    period = site.period(plant, *days.in_utc(plant.timezone))
+    figures = headline(period) | savings_section(period)
+    in_doubt = meters_are_in_doubt(period)
+    savings = None if in_doubt else figures["savings"]
+    coverage = savings["coverage"] if savings else figures["coverage"]
+    return figures | {
+        "plant": plant.id,
+        "name": plant.title,
+        "simulated": plant.simulated,
+        "savings": savings,
+        "deviation": None if in_doubt or not len(period.rollups) else deviation(period),
+        "coverage": coverage,
+        "provisional": in_doubt or coverage < report_settings(plant).provisional_below,
+    }
+
+
+def _fleet_totals(rows: list[Json]) -> Json:
+    """Currencies are never mixed, and each total says how many plants it holds."""
+
+    def added(values: list[float | None]) -> Json:
+        given = [value for value in values if value is not None]
+        return {"total": sum(given) if given else None, "plants": len(given)}
+
+    savings = [row["savings"] for row in rows if row["savings"]]
+    currencies = sorted({saved["currency"] for saved in savings if saved["money"] is not None})
+    return {
+        **{
+            key: added([row[key] for row in rows])
+            for key in ("heat_kwh", "cooling_kwh", "electricity_kwh")
+        },
+        **{f"saved_{key}": added([saved[key] for saved in savings]) for key in ("kwh", "co2_kg")},
+        "saved_money": {
+            code: added([saved["money"] for saved in savings if saved["currency"] == code])
+            for code in currencies
+        },
+    }

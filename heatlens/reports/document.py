@@ -1,0 +1,141 @@
+"""A report laid out as blocks of finished text, which each format draws in its own way."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+Tone = Literal["plain", "good", "bad", "warning"]
+
+
+class Shown(str):
+    """A number as the reader sees it, which a spreadsheet can still have as a number."""
+
+    value: float
+    spreadsheet_format: str
+
+    def __new__(cls, text: str, value: float = 0.0, spreadsheet_format: str = "") -> "Shown":
+        shown = super().__new__(cls, text)
+        shown.value, shown.spreadsheet_format = value, spreadsheet_format
+        return shown
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+    new_page: bool = False
+    block: str = "heading"
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    text: str
+    small: bool = False
+    block: str = "paragraph"
+
+
+@dataclass(frozen=True)
+class Banner:
+    title: str
+    lines: list[str]
+    tone: Tone = "warning"
+    block: str = "banner"
+
+
+@dataclass(frozen=True)
+class Hero:
+    """The one figure that the report is about."""
+
+    label: str
+    value: str
+    band: str
+    text: str
+    tone: Tone
+    #: Label, value and length from 0 to 1, of bars that show what is compared.
+    bars: list[tuple[str, str, float]] = field(default_factory=list)
+    block: str = "hero"
+
+
+@dataclass(frozen=True)
+class Tile:
+    label: str
+    value: str
+    note: str = ""
+    tone: Tone = "plain"
+    #: From 0 to 1, for a bar of progress.
+    progress: float | None = None
+
+
+@dataclass(frozen=True)
+class Tiles:
+    tiles: list[Tile]
+    block: str = "tiles"
+
+
+@dataclass(frozen=True)
+class Item:
+    title: str
+    lines: list[str]
+    #: Stands to the right, such as what an action is worth.
+    aside: str = ""
+    aside_note: str = ""
+    tone: Tone = "plain"
+
+
+@dataclass(frozen=True)
+class Items:
+    items: list[Item]
+    numbered: bool = False
+    block: str = "items"
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    #: Empty for a table without a heading row.
+    columns: list[str]
+    rows: list[list[str]]
+    note: str = ""
+    #: Positions of the rows that are sums, and of the columns that are text.
+    totals: tuple[int, ...] = ()
+    text_columns: tuple[int, ...] = (0,)
+    #: "pairs" is a label and its text, in columns of the same width in every such table.
+    layout: Literal["figures", "pairs"] = "figures"
+    block: str = "table"
+
+
+@dataclass(frozen=True)
+class Figure:
+    title: str
+    svg: str
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Figures:
+    """One chart, or two side by side."""
+
+    figures: list[Figure]
+    block: str = "figures"
+
+
+Block = Heading | Paragraph | Banner | Hero | Tiles | Items | Table | Figures
+
+
+@dataclass(frozen=True)
+class Logo:
+    content: bytes
+    media_type: str
+
+
+@dataclass(frozen=True)
+class Document:
+    language: str
+    #: What kind of report it is, above the title.
+    kicker: str
+    title: str
+    subtitle: str
+    #: The operator's name, and then how to reach them.
+    operator: list[str]
+    footer: str
+    blocks: list[Block]
+    logo: Logo | None = None
+    paper: str = "a4"

@@ -1,0 +1,1 @@
+"""The figures of a report, as plain JSON. Each comes from the analysis."""

@@ -1,0 +1,103 @@
+"""What a report was worked out from, so that a reader can check it."""
+
+import hashlib
+from typing import Any
+
+import numpy as np
+from pydantic import BaseModel
+
+from heatlens import __version__
+from heatlens.analysis.derive.meters import counted_parts, methods
+from heatlens.analysis.figures.energy import ACCOUNTS
+from heatlens.analysis.savings.baselines import baselines_of
+from heatlens.analysis.savings.baselines.history import History
+from heatlens.analysis.savings.duties import meter_uncertainty
+from heatlens.analysis.savings.quarters import Quarters
+from heatlens.plant.glossary import METERS
+from heatlens.plant.model import Plant
+from heatlens.plant.tariffs import tariff_of
+from heatlens.plant.tariffs.dated import Step, steps_between
+from heatlens.plant.tariffs.prices import market_file
+from heatlens.reports.model import Json
+
+
+def named_files(plant: Plant) -> dict[str, str]:
+    """The SHA-256 of each file of prices or bills, by its name without its folder."""
+    market = tariff_of(plant).market
+    tables = {market.file: market_file(plant, market)} if market else {}
+    for baseline in baselines_of(plant):
+        if isinstance(baseline, History) and baseline.file:
+            tables[baseline.file] = baseline.table(plant)
+    return {plant.resolve(name).name: table.sha256 for name, table in tables.items()}
+
+
+def input_figures(quarters: Quarters, summary: Json) -> Json:
+    plant = quarters.plant
+    return {
+        "version": __version__,
+        "plant_file_sha256": hashlib.sha256(plant.text.encode()).hexdigest(),
+        "files": named_files(plant),
+        "samples": sum(c["samples"] + c["rejected"] for c in summary["channels"].values()),
+        "fluid": plant.fluid.model_dump(mode="json", include={"name", "mass_fraction"}),
+        "backup_heater": plant.backup_heater,
+        "meters": _meters(quarters),
+        "tariff": _in_force(quarters, quarters.tariff),
+        "baselines": [_in_force(quarters, baseline) for baseline in baselines_of(plant)],
+    }
+
+
+def data_figures(quarters: Quarters) -> Json:
+    """How much each meter covered, and how much of that was placed in time by estimate."""
+    seconds, unpriced = quarters.period.seconds, np.isnan(quarters.prices)
+    unpriced &= quarters.sum("electricity:kwh") != 0
+    times = quarters.times[unpriced].tz_convert(quarters.plant.timezone)
+    return {
+        "meters": {
+            account: {
+                "coverage": min(quarters.sum(f"{account}:seconds").sum() / seconds, 1),
+                "spread_kwh": quarters.sum(f"{account}:spread_kwh").sum(),
+                "uncertainty": meter_uncertainty(quarters, account),
+            }
+            for account in ACCOUNTS
+            if quarters.has(f"{account}:kwh")
+        },
+        "unpriced": {"from": times[0], "to": times[-1], "hours": len(times) / 4}
+        if len(times) and quarters.tariff.has_prices
+        else None,
+    }
+
+
+def _meters(quarters: Quarters) -> list[Json]:
+    plant, found = quarters.plant, []
+    for meter in METERS:
+        for part in counted_parts(plant, meter):
+            method, keys = next(iter(methods(plant, meter, part).items()))
+            mappings = [plant.mappings[key][-1] for key in keys]
+            columns = [
+                {"columns": m.columns, "unit": m.unit, "scale": m.scale, "offset": m.offset}
+                for m in mappings
+            ]
+            found.append({"meter": meter, "component": part, "method": method, "from": columns})
+    return found
+
+
+def _in_force(quarters: Quarters, section: BaseModel) -> Json:
+    """A section under its keys in the plant file, with only the dated values of this period."""
+    period = quarters.period
+
+    def plain(key: str, value: Any) -> Any:
+        if isinstance(value, tuple) and value and isinstance(value[0], Step):
+            value = tuple(steps_between(value, period.start, period.end, period.plant.timezone))
+        if isinstance(value, tuple):
+            return [plain(key, item) for item in value]
+        if isinstance(value, BaseModel):
+            return _in_force(quarters, value)
+        if key == "file":
+            return quarters.plant.resolve(value).name
+        return value.isoformat() if hasattr(value, "isoformat") else value
+
+    return {
+        field.alias or name: plain(name, getattr(section, name))
+        for name, field in type(section).model_fields.items()
+        if getattr(section, name) not in (None, (), False) or type(getattr(section, name)) is float
+    }

@@ -1,0 +1,1 @@
+"""How each file format draws a laid-out report."""

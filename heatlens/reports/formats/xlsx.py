@@ -1,0 +1,142 @@
+"""A workbook: the report's figures as numbers, then the rows that they add up from."""
+
+import io
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date, datetime
+from math import isfinite
+from typing import Any
+
+from heatlens.reports.document import (
+    Banner,
+    Block,
+    Document,
+    Heading,
+    Hero,
+    Items,
+    Paragraph,
+    Shown,
+    Table,
+    Tiles,
+)
+
+Value = float | str | date | None
+_LONGEST_TEXT = 32_767
+_HEADING_ROW = {"bold": True, "bottom": 1, "text_wrap": True, "valign": "bottom"}
+
+
+@dataclass(frozen=True)
+class Column:
+    heading: str
+    values: Sequence[Value]
+    number_format: str = "#,##0.00"
+    adds_up: bool = True
+
+
+@dataclass(frozen=True)
+class DataSheet:
+    name: str
+    total_label: str
+    columns: list[Column]
+
+
+class _Writer:
+    """Writes text only with `write_string`, which never makes a formula or a link of it."""
+
+    def __init__(self, book: Any) -> None:
+        self.book = book
+        self._formats: dict[str, Any] = {}
+
+    def style(self, **properties: Any) -> Any:
+        key = repr(sorted(properties.items()))
+        if key not in self._formats:
+            self._formats[key] = self.book.add_format(properties)
+        return self._formats[key]
+
+    def row(self, sheet: Any, number: int, cells: Sequence[str], **style: Any) -> None:
+        for place, cell in enumerate(cells):
+            if isinstance(cell, Shown):
+                as_number = self.style(**style, num_format=cell.spreadsheet_format)
+                sheet.write_number(number, place, cell.value, as_number)
+            elif cell:
+                sheet.write_string(number, place, cell[:_LONGEST_TEXT], self.style(**style))
+
+
+def render_xlsx(document: Document, report_sheet: str, sheets: list[DataSheet]) -> bytes:
+    import xlsxwriter
+
+    output = io.BytesIO()
+    with xlsxwriter.Workbook(output, {"in_memory": True}) as book:
+        book.set_properties({"title": document.title, "author": "".join(document.operator[:1])})
+        writer = _Writer(book)
+        _write_document(writer, book.add_worksheet(report_sheet), document)
+        for sheet in sheets:
+            _write_data(writer, book.add_worksheet(sheet.name), sheet)
+    return output.getvalue()
+
+
+def _write_document(writer: _Writer, sheet: Any, document: Document) -> None:
+    sheet.hide_gridlines(2)
+    sheet.set_column(0, 0, 48)
+    sheet.set_column(1, 12, 20)
+    rows: list[tuple[Sequence[str], dict[str, Any]]] = [
+        ([document.title], {"bold": True, "font_size": 16}),
+        ([f"{document.kicker}: {document.subtitle}"], {}),
+        ([", ".join(document.operator)], {}),
+    ]
+    for block in document.blocks:
+        rows += _rows(block)
+    for number, (cells, style) in enumerate([*rows, ([], {}), ([document.footer], {})]):
+        writer.row(sheet, number, cells, **style)
+
+
+def _rows(block: Block) -> list[tuple[Sequence[str], dict[str, Any]]]:
+    bold: dict[str, Any] = {"bold": True}
+    match block:
+        case Heading():
+            return [([], {}), ([block.text], bold | {"font_size": 13, "font_color": "#1f5f99"})]
+        case Paragraph():
+            return [([block.text], {})]
+        case Banner():
+            return [([block.title, " ".join(block.lines)], bold | {"font_color": "#8a5a00"})]
+        case Hero():
+            return [([], {}), ([block.label, block.value, block.band], bold), ([block.text], {})]
+        case Tiles():
+            return [([tile.label, tile.value, tile.note], {}) for tile in block.tiles]
+        case Items():
+            return [
+                ([item.title, item.aside, item.aside_note, " ".join(item.lines)], {})
+                for item in block.items
+            ]
+        case Table():
+            body = [(row, bold if at in block.totals else {}) for at, row in enumerate(block.rows)]
+            head = [([block.title], bold), (block.columns, _HEADING_ROW), *body, ([block.note], {})]
+            return [([], {}), *(row for row in head if any(row[0]))]
+    return []
+
+
+def _write_data(writer: _Writer, sheet: Any, data: DataSheet) -> None:
+    from xlsxwriter.utility import xl_range
+
+    sheet.freeze_panes(2, 1)
+    sheet.set_row(0, 62)
+    sheet.set_column(0, len(data.columns), 17)
+    writer.row(sheet, 0, [column.heading for column in data.columns], **_HEADING_ROW)
+    writer.row(sheet, 1, [data.total_label], bold=True)
+    for place, column in enumerate(data.columns):
+        style = writer.style(num_format=column.number_format)
+        numbers, is_whole = [], True
+        for row, value in enumerate(column.values, 2):
+            if isinstance(value, str):
+                sheet.write_string(row, place, value)
+                is_whole = False
+            elif isinstance(value, date | datetime):
+                sheet.write_datetime(row, place, value, style)
+            elif value is not None and isfinite(value):
+                sheet.write_number(row, place, value, style)
+                numbers.append(value)
+        # Text among numbers marks a missing price, and the sum would then be too small.
+        if column.adds_up and numbers and is_whole:
+            cells = xl_range(2, place, len(column.values) + 1, place)
+            total_style = writer.style(bold=True, num_format=column.number_format)
+            sheet.write_formula(1, place, f"=SUM({cells})", total_style, sum(numbers))

@@ -1,0 +1,47 @@
+"""The one report model. Every format is drawn from it, and works nothing out for itself."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import pandas as pd
+
+from heatlens.reports.document import Logo
+
+#: Of the JSON. Raised only when a key changes its meaning.
+REPORT_FORMAT = 1
+
+MEDIA_TYPES = {
+    "pdf": "application/pdf",
+    "html": "text/html; charset=utf-8",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+    "json": "application/json",
+}
+
+Json = dict[str, Any]
+
+
+@dataclass(frozen=True, eq=False)
+class Report:
+    #: Plain JSON. docs/reports.md lists its keys.
+    data: Json
+    logo: Logo | None = None
+    #: The energies and the price of each quarter hour, for the workbook.
+    quarters: pd.DataFrame | None = None
+
+    @property
+    def about(self) -> Json:
+        about: Json = self.data["report"]
+        return about
+
+    def amended(self, **about: Any) -> "Report":
+        return replace(self, data=self.data | {"report": self.about | about})
+
+    def file_name(self, format: str) -> str:
+        subject = self.about["plant"]["id"] if self.about["kind"] == "plant" else "fleet"
+        return file_name(subject, self.about["period"]["label"], self.about["revision"], format)
+
+
+def file_name(subject: str, period: str, revision: int | None, format: str) -> str:
+    """From a plant's id and never its name, so that any file system and header can take it."""
+    suffix = f"-r{revision}" if revision and revision > 1 else ""
+    return f"{subject}-{period.replace('..', '_')}{suffix}.{format}"

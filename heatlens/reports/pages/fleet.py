@@ -1,0 +1,71 @@
+"""The fleet summary: its totals, and a row for each plant."""
+
+from heatlens.reports.document import Banner, Block, Paragraph, Tile, Tiles
+from heatlens.reports.model import Json
+from heatlens.reports.pages.common import filled_table, tone_of
+from heatlens.reports.wording import Wording
+
+_TILES_IN_A_ROW = 4
+
+
+def pages(say: Wording, data: Json) -> list[Block]:
+    plants, blocks = data["plants"], list[Block]()
+    if any(plant["simulated"] for plant in plants):
+        blocks.append(Banner(say("banner.simulated"), [say("fleet.simulated")], "plain"))
+    if data["left_out"]:
+        blocks.append(Banner(say("fleet.left_out"), [", ".join(data["left_out"])]))
+    if not plants:
+        return [*blocks, Paragraph(say("fleet.empty"))]
+    tiles = _totals(say, data)
+    blocks += [
+        Tiles(tiles[at : at + _TILES_IN_A_ROW]) for at in range(0, len(tiles), _TILES_IN_A_ROW)
+    ]
+    keys = (
+        "plant", "heat_kwh", "cooling_kwh", "electricity_kwh", "cop", "eer", "deviation", "coverage",
+        "saved_kwh", "saved_co2_kg", "saved_money",
+    )  # fmt: skip
+    rows = [_row(say, data, plant) for plant in plants]
+    return blocks + filled_table(
+        "", [say(f"column.{key}") for key in keys], rows, say("fleet.note")
+    )
+
+
+def _in_currency(data: Json, currency: str | None) -> Wording:
+    return Wording(data["report"]["locale"], currency)
+
+
+def _totals(say: Wording, data: Json) -> list[Tile]:
+    def counted(total: Json) -> str:
+        return say("fleet.plants", count=total["plants"], of=len(data["plants"]))
+
+    totals = data["totals"]
+    tiles = [
+        Tile(
+            say("figure.saved_money"),
+            _in_currency(data, code).money(total["total"]),
+            counted(total),
+            tone_of(total["total"]),
+        )
+        for code, total in totals["saved_money"].items()
+    ]
+    for key in ("saved_kwh", "saved_co2_kg", "heat_kwh", "cooling_kwh", "electricity_kwh"):
+        if totals[key]["total"] is not None:
+            show = say.kg if key.endswith("kg") else say.kwh
+            tiles.append(
+                Tile(say(f"figure.{key}"), show(totals[key]["total"]), counted(totals[key]))
+            )
+    return tiles
+
+
+def _row(say: Wording, data: Json, plant: Json) -> list[str]:
+    saved = plant["savings"] or {}
+    marks = [say(f"basis.{mark}") for mark in ("simulated", "provisional") if plant[mark]]
+    return [
+        f"{plant['name']} ({', '.join(marks)})" if marks else plant["name"],
+        *(say.number(plant[key], 0) for key in ("heat_kwh", "cooling_kwh", "electricity_kwh")),
+        *(say.number(plant[key], 2) for key in ("cop", "eer")),
+        say.percent(plant["deviation"], signed=True),
+        say.coverage(plant["coverage"]),
+        *(say.number(saved.get(key), 0) for key in ("kwh", "co2_kg")),
+        _in_currency(data, saved.get("currency")).money(saved.get("money")),
+    ]

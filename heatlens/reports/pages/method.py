@@ -1,0 +1,187 @@
+"""The method pages: the data, the sum item by item, and every input."""
+
+from heatlens.reports import charts
+from heatlens.reports.document import Block, Figure, Figures, Heading, Paragraph, Table
+from heatlens.reports.model import Json
+from heatlens.reports.pages.common import baseline_name, filled_table, plus_minus
+from heatlens.reports.pages.inputs import input_tables, unit_name
+from heatlens.reports.pages.revision import change_lines
+from heatlens.reports.pages.savings import service_name
+from heatlens.reports.wording import NOTHING, Wording
+
+
+def pages(say: Wording, data: Json) -> list[Block]:
+    compared = [
+        (baseline, settings)
+        for baseline, settings in zip(data["baselines"], data["inputs"]["baselines"], strict=False)
+        if baseline["kwh"] is not None or baseline["model"]
+    ]
+    blocks: list[Block] = []
+    if data["data"]["meters"]:
+        blocks += [Heading(say("method.data"), new_page=True), *_data(say, data)]
+    bill = [] if _same_bill(data) else _whole_bill(say, data)
+    if compared or bill:
+        blocks += [Heading(say("method.sum")), *bill]
+    if compared:
+        blocks.append(Paragraph(say("method.rules"), small=True))
+    for baseline, settings in compared:
+        blocks += [*_sum(say, baseline, settings), *_regression(say, baseline)]
+    if data["report"]["changes"]:
+        title = say("revision.title", revision=data["report"]["revision"])
+        blocks += [Heading(title.rstrip(".")), *map(Paragraph, change_lines(data))]
+    return [*blocks, Heading(say("method.inputs")), *input_tables(say, data)]
+
+
+def _data(say: Wording, data: Json) -> list[Block]:
+    meters, about = data["data"]["meters"], data["report"]
+    rows = [
+        [
+            say(f"figure.{account}_kwh"),
+            say.kwh(data[f"{account}_kwh"]),
+            say.coverage(meter["coverage"]),
+            say.kwh(meter["spread_kwh"] or None),
+            plus_minus(say.percent(meter["uncertainty"], 1)),
+        ]
+        for account, meter in meters.items()
+    ]
+    columns = [
+        say(f"method.{key}") for key in ("meter", "energy", "covered", "spread", "uncertainty")
+    ]
+    spread = any(meter["spread_kwh"] for meter in meters.values())
+    text = [
+        say("method.counted", coverage=say.coverage(about["coverage"])),
+        say("method.spread_note" if spread else "method.nothing_estimated"),
+    ]
+    absent = [key for key in ("heat_kwh", "electricity_kwh") if key in data["missing"]]
+    if about["plant"]["kind"] == "refrigeration":
+        absent = [key for key in ("cooling_kwh", "electricity_kwh") if key in data["missing"]]
+    text += [
+        f"{say(f'figure.{key}')}: {say.label(data['missing'][key]).rstrip('.')}."
+        for key in absent
+        if key not in data["withheld"]
+    ]
+    gaps = [
+        [say.moment(gap["from"]), say.moment(gap["to"]), say.number(gap["hours"], 2)]
+        for gap in data["data"]["gaps"]
+    ]
+    gap_columns = [say("method.from"), say("method.to"), say("column.hours")]
+    return [
+        Paragraph(" ".join(text)),
+        *filled_table("", columns, rows),
+        *filled_table(say("method.gaps"), gap_columns, gaps, text_columns=(0, 1)),
+    ]
+
+
+def _bill_rows(say: Wording, items: list[Json]) -> list[list[str]]:
+    rows = []
+    for item in items:
+        label = say(f"bill.{item['item']}", peak=say.number(item.get("peak_kw"), 2, "kW"))
+        unit = unit_name(say, item["unit"])
+        digits = 2 if item["unit"] == "kWh" else 4 if "month" in item["unit"] else 3
+        rows.append(
+            [
+                f"{label} ({item['detail']})" if item.get("detail") else label,
+                say.number(item["quantity"], digits, unit),
+                say.price(item["price"], unit),
+                say.money(item["money"]),
+            ]
+        )
+    return rows
+
+
+def _bill_columns(say: Wording) -> list[str]:
+    return ["", *(say(f"method.{key}") for key in ("quantity", "price", "amount"))]
+
+
+def _same_bill(data: Json) -> bool:
+    return any(baseline["plant_bill"] == data["electricity_bill"] for baseline in data["baselines"])
+
+
+def _whole_bill(say: Wording, data: Json) -> list[Block]:
+    cost = (data["electricity_cost"] or {}).get("total")
+    if cost is None:
+        return []
+    rows = [
+        *_bill_rows(say, data["electricity_bill"]),
+        [say("figure.cost"), "", "", say.money(cost)],
+    ]
+    return filled_table(say("method.whole_bill"), _bill_columns(say), rows, totals=(-1,))
+
+
+def _sum(say: Wording, baseline: Json, settings: Json) -> list[Block]:
+    if baseline["kwh"] is None:
+        return []
+    name = baseline_name(say, baseline)
+    rows, totals = [], []
+    for side, bill, label in (
+        ("against", "baseline_bill", name),
+        ("plant", "plant_bill", say("overview.this_plant")),
+    ):
+        parts = [baseline[side][part] for part in ("money", "demand", "fixed")]
+        rows += _bill_rows(say, baseline[bill])
+        totals.append(len(rows))
+        rows.append([label, "", "", NOTHING if None in parts else say.money(sum(parts))])
+    rows.append([say("savings.money"), "", "", say.money(baseline["money"])])
+    notes = [
+        line for service in baseline["services"] for line in _conversion(say, service, settings)
+    ]
+    for key, show in (("co2_kg", say.kg), ("primary_kwh", say.kwh)):
+        if baseline[key] is not None:
+            sides = (show(baseline[side][key]) for side in ("against", "plant"))
+            notes.append(f"{say(f'savings.{key}')}: {' − '.join(sides)} = {show(baseline[key])}.")
+    title = say("method.against", name=name)
+    return filled_table(title, _bill_columns(say), rows, " ".join(notes), (*totals, -1))
+
+
+def _conversion(say: Wording, service: Json, settings: Json) -> list[str]:
+    """From what was delivered to what the baseline would have bought."""
+    name, delivered_kwh = service_name(say, service), service["delivered_kwh"]
+    if service["service"] in ("tariff_shift", "whole_site"):
+        return [f"{name}: " + say("method." + service["service"])]
+    fuel_kwh, electricity_kwh = service["baseline_fuel_kwh"], service["baseline_electricity_kwh"]
+    bought_kwh = fuel_kwh or electricity_kwh
+    if not bought_kwh:
+        return []
+    ratio = say.exact(round(delivered_kwh / bought_kwh, 4))
+    line = f"{name}: {say.number(delivered_kwh, 2, 'kWh')} ÷ {ratio} = {say.number(bought_kwh, 2, 'kWh')}"
+    if fuel_kwh and (per_unit := settings.get("kwh_per_unit")):
+        unit = unit_name(say, settings["unit"])
+        line += (
+            f"; ÷ {say.exact(per_unit, f'kWh/{unit}')} = {say.number(fuel_kwh / per_unit, 3, unit)}"
+        )
+    return [f"{line}."]
+
+
+def _regression(say: Wording, baseline: Json) -> list[Block]:
+    model = baseline["model"]
+    if model is None:
+        return []
+    series = [
+        charts.Series(say(f"regression.{name}"), model[key], colour, "dot", model["outdoor_c"])
+        for name, key, colour in (
+            ("measured", "kwh_per_day", charts.NEUTRAL),
+            ("fitted", "fitted_kwh_per_day", charts.ELECTRICITY),
+        )
+    ]
+    svg = charts.by_number(say, series, say("operation.outdoor"), say("regression.kwh_a_day"))
+    period = " – ".join(say.day(model[end]) for end in ("first_day", "last_day"))
+    statistics = [
+        [say("regression.model"), say(f"regression.{model['model']}")],
+        [say("regression.period"), period],
+        [say("regression.observations"), say.number(model["observations"], 0)],
+        [say("regression.parameters"), say.number(model["parameters"], 0)],
+        ["CV(RMSE)", say.percent(model["cv_rmse"], 2)],
+        ["R²", say.number(model["r_squared"], 3)],
+        [say("regression.autocorrelation"), say.number(model["autocorrelation"], 3)],
+        [say("regression.independent"), say.number(model["independent_observations"], 1)],
+        *([_term_name(say, term), say.number(term["kwh_per_day"], 3)] for term in model["terms"]),
+    ]
+    title = say("regression.title", name=baseline_name(say, baseline))
+    return [Figures([Figure(title, svg)]), Table("", [], statistics, say("regression.note"))]
+
+
+def _term_name(say: Wording, term: Json) -> str:
+    weekdays = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+    if term["term"] in weekdays:
+        return say("regression.weekday", day=say.weekday(weekdays.index(term["term"])))
+    return say(f"regression.{term['term']}", at=say.exact(term["at_c"], "°C"))

@@ -1,0 +1,226 @@
+"""Page one, for the owner: what was saved, how the plant did, and what to do."""
+
+from collections.abc import Iterator
+
+from heatlens.reports.document import Banner, Block, Heading, Hero, Paragraph, Tile, Tiles, Tone
+from heatlens.reports.model import Json
+from heatlens.reports.pages.common import (
+    baseline_name,
+    first_baseline,
+    month_name,
+    plus_minus,
+    tone_of,
+)
+from heatlens.reports.pages.findings import action_items
+from heatlens.reports.pages.revision import change_lines
+from heatlens.reports.pages.savings import note_lines
+from heatlens.reports.wording import Wording
+
+_VERDICTS: dict[str, Tone] = {"as designed": "good", "above design": "good", "below design": "bad"}
+_MOST_TILES = 5
+_MOST_CHANGES = 4
+
+
+def pages(say: Wording, data: Json) -> list[Block]:
+    blocks: list[Block] = [*_banners(say, data), _hero(say, data)]
+    if not data["inputs"]["samples"] and not data["report"]["coverage"]:
+        return blocks
+    rows = [list(_energy_tiles(say, data))[:_MOST_TILES], list(_progress_tiles(say, data))]
+    blocks += [Tiles(tiles) for tiles in rows if tiles]
+    blocks += [Heading(say("overview.design")), *_against_design(say, data)]
+    return [*blocks, Heading(say("overview.actions")), *action_items(say, data)]
+
+
+def _banners(say: Wording, data: Json) -> Iterator[Banner]:
+    about = data["report"]
+    if data["simulated"]:
+        yield Banner(say("banner.simulated"), [say("banner.simulated_text")], "plain")
+    if about["provisional"]:
+        yield Banner(say("banner.provisional"), list(provisional_lines(say, about)))
+    if about["changes"]:
+        lines = change_lines(data)
+        if len(lines) > _MOST_CHANGES + 1:
+            lines = [*lines[:_MOST_CHANGES], say("revision.more")]
+        yield Banner(say("revision.title", revision=about["revision"]), lines, "plain")
+
+
+def provisional_lines(say: Wording, about: Json) -> Iterator[str]:
+    if about["coverage"] < about["provisional_below"]:
+        needed = say.coverage(about["provisional_below"])
+        yield say("banner.coverage", coverage=say.coverage(about["coverage"]), needed=needed)
+    if about["meters_in_doubt"]:
+        yield say("banner.in_doubt")
+    if months := about["months_in_doubt"]:
+        yield say("banner.months_in_doubt", months=", ".join(month_name(say, m) for m in months))
+
+
+def _hero(say: Wording, data: Json) -> Hero:
+    baseline = first_baseline(data)
+    if baseline is None:
+        return _hero_without_savings(say, data)
+    in_money = baseline["money"] is not None
+    measure, show = ("money", say.money) if in_money else ("kwh", say.kwh)
+    saved, band = baseline[measure], baseline[f"{measure}_uncertainty"]
+    parts = ("money", "demand", "fixed") if in_money else ("kwh",)
+    sides = [sum(baseline[side][part] for part in parts) for side in ("against", "plant")]
+    longest = max(*sides, 1e-9)
+    names = baseline_name(say, baseline), say("overview.this_plant")
+    lines = [say(f"overview.basis_{baseline['basis']}")]
+    if in_money and abs(baseline["fixed_money"]) >= 0.005:
+        energy, fixed = (say.money(baseline[f"{part}_money"]) for part in ("energy", "fixed"))
+        lines.insert(0, say("overview.of_which", energy=energy, fixed=fixed))
+    if band is not None and band > abs(saved):
+        lines.append(say("overview.within_band"))
+    if not in_money:
+        lines.append(missing_price(say, data, baseline))
+    if data["boundary"] == "H1" and data["report"]["plant"]["kind"] not in (
+        "refrigeration",
+        "solar",
+    ):
+        lines.append(say("overview.compressor_only"))
+    return Hero(
+        label=say(f"overview.{'saved' if saved >= 0 else 'lost'}_{measure}"),
+        value=show(saved),
+        band=say("overview.band", band=plus_minus(show(band))) if band is not None else "",
+        text=" ".join(lines),
+        tone=tone_of(saved),
+        bars=[
+            (name, show(side), max(side / longest, 0))
+            for name, side in zip(names, sides, strict=True)
+        ],
+    )
+
+
+def missing_price(say: Wording, data: Json, baseline: Json | None) -> str:
+    """Why there is no money."""
+    if unpriced := data["data"]["unpriced"]:
+        ends = {end: say.moment(unpriced[end]) for end in ("from", "to")}
+        return say(
+            "price.gap", hours=say.exact(unpriced["hours"]), first=ends["from"], last=ends["to"]
+        )
+    if baseline and all(item["price"] is not None for item in baseline["plant_bill"]):
+        return say("price.no_baseline", name=baseline_name(say, baseline))
+    return say("price.none")
+
+
+def _hero_without_savings(say: Wording, data: Json) -> Hero:
+    about, cost = data["report"], (data["electricity_cost"] or {}).get("total")
+    if not data["inputs"]["samples"] and not about["coverage"]:
+        return Hero(
+            say("overview.no_data"), say.number(None), "", say("overview.no_data_text"), "plain"
+        )
+    if about["meters_in_doubt"]:
+        lines = [say("overview.in_doubt")]
+    elif not data["baselines"]:
+        lines = [say("overview.no_baseline")]
+    else:
+        lines = note_lines(say, data["baselines"][0]) or [say("overview.nothing_paired")]
+    if cost is not None:
+        return Hero(say("figure.cost"), say.money(cost), "", " ".join(lines), "plain")
+    keys = ("heat_kwh", "cooling_kwh", "electricity_kwh", "recovered_heat_kwh")
+    key = next((key for key in keys if data[key] is not None), keys[0])
+    lines.append(missing_price(say, data, None))
+    return Hero(say(f"figure.{key}"), say.kwh(data[key]), "", " ".join(lines), "plain")
+
+
+def _energy_tiles(say: Wording, data: Json) -> Iterator[Tile]:
+    is_solar = data["report"]["plant"]["kind"] == "solar"
+    for key in ("heat_kwh", "cooling_kwh", "recovered_heat_kwh", "electricity_kwh"):
+        if data[key] or (data[key] is not None and key == "electricity_kwh"):
+            label = say("figure.solar_kwh" if is_solar and key == "heat_kwh" else f"figure.{key}")
+            cost = (
+                (data["electricity_cost"] or {}).get("total") if key == "electricity_kwh" else None
+            )
+            note = say("basis.simulated" if data["simulated"] else "basis.measured")
+            note = note if cost is None else f"{note}; {say.money(cost)}"
+            yield Tile(label, say.kwh(data[key]), note)
+    for key in ("cop", "eer"):
+        if data[key] is not None:
+            band = data[f"{key}_uncertainty"]
+            notes = [plus_minus(say.number(band, 2))] if band else []
+            notes.append(say(f"boundary.{data['boundary']}"))
+            yield Tile(say(f"figure.{key}"), say.number(data[key], 2), "; ".join(notes))
+    if data["cop"] is None and data["refrigerant_cop"] is not None:
+        yield Tile(
+            say("figure.cop"),
+            say.number(data["refrigerant_cop"], 2),
+            say("overview.refrigerant_side"),
+        )
+    yield Tile(
+        say("figure.coverage"),
+        say.coverage(data["report"]["coverage"]),
+        say("overview.of_the_period"),
+    )
+
+
+def _progress_tiles(say: Wording, data: Json) -> Iterator[Tile]:
+    baseline = first_baseline(data)
+    if baseline is not None:
+        for key, show in (("kwh", say.kwh), ("co2_kg", say.kg)):
+            if baseline[key] is not None and (key != "kwh" or baseline["money"] is not None):
+                band = baseline[f"{key}_uncertainty"]
+                note = plus_minus(show(band)) if band else ""
+                yield Tile(
+                    say(f"figure.saved_{key}"), show(baseline[key]), note, tone_of(baseline[key])
+                )
+        if year := data["year_to_date"] and data["year_to_date"]["savings"][0]:
+            key, show = ("money", say.money) if year["money"] is not None else ("kwh", say.kwh)
+            months = [row for row in data["year_to_date"]["months"] if row["savings"][0]]
+            note = say("overview.from_month", month=say.month(f"{months[0]['month']}-01"))
+            yield Tile(say("figure.year_to_date"), show(year[key]), note, tone_of(year[key]))
+    if (earlier := data["last_year"]) and earlier["change"] is not None:
+        corrected = "corrected" if earlier["corrected_kwh"] is not None else "uncorrected"
+        label = say(f"overview.last_year_{earlier['quantity']}")
+        yield Tile(label, say.percent(earlier["change"], signed=True), say(f"overview.{corrected}"))
+    if baseline and (payback := baseline["payback"]) and payback["share"] is not None:
+        note = say("overview.of_investment", investment=say.money(payback["investment"], digits=0))
+        share = payback["share"]
+        shown = say.percent(share, int(abs(share) < 0.1))
+        yield Tile(say("figure.paid_back"), shown, note, progress=min(max(share, 0), 1))
+
+
+def _against_design(say: Wording, data: Json) -> list[Block]:
+    design = data.get("design")
+    if design is None:
+        if data["report"]["meters_in_doubt"]:
+            return [Paragraph(say("design.in_doubt"))]
+        if (check := data["power_check"]) and check["ratio"] is not None:
+            hours = say.number(check["valid_hours"], 0)
+            return [
+                Paragraph(
+                    say("design.power_check", ratio=say.percent(check["ratio"], 1), hours=hours)
+                )
+            ]
+        return [
+            Paragraph(
+                say(
+                    "design.in_sheets"
+                    if data["report"]["has_design"] and data["sheets"]
+                    else "design.none"
+                )
+            )
+        ]
+    if design["deviation"] is None:
+        return [Paragraph(" ".join([say("design.not_compared"), *map(say.label, design["notes"])]))]
+    key = "cop" if design["duty"] == "heating" else "eer"
+    ratio = next(quantity for quantity in design["quantities"] if quantity["key"] == key)
+    lines = [
+        say(
+            "design.sentence",
+            ratio=key.upper(),
+            measured=say.number(ratio["measured"], 2),
+            expected=say.number(ratio["expected"], 2),
+            method=say.label(design["method"]),
+            deviation=say.percent(design["deviation"], signed=True),
+            margin=say.percent(design["margin"]),
+        )
+    ]
+    steps = [
+        step for step in design["waterfall"] if not step["total"] and step["key"] != "weather_load"
+    ]
+    if (largest := max(steps, key=lambda step: step["kwh"], default=None)) and largest["kwh"] > 0:
+        worth = say.kwh(largest["kwh"]) if largest["money"] is None else say.money(largest["money"])
+        lines.append(say("design.largest_step", step=say.label(largest["label"]), worth=worth))
+    lines += [] if design["like_boundaries"] else [say("design.unlike_boundaries")]
+    verdict = say(f"verdict.{design['verdict'].replace(' ', '_')}")
+    return [Banner(verdict, lines, _VERDICTS[design["verdict"]])]

@@ -1,0 +1,92 @@
+"""Any registered sheet, such as heat recovery or the ice bank, with its charts."""
+
+import re
+from math import floor, log10
+
+from heatlens.reports import charts
+from heatlens.reports.document import Block, Figure, Figures, Heading, Paragraph
+from heatlens.reports.model import Json
+from heatlens.reports.pages.common import filled_table, month_label, month_name
+from heatlens.reports.wording import NOTHING, Wording
+
+_LOCAL_TIME = re.compile(r"(\d{4}-\d\d)(-\d\d)?(?:[ T](\d\d:\d\d)(?::\d\d)?)?")
+
+
+def sheet_pages(say: Wording, data: Json) -> list[Block]:
+    blocks: list[Block] = []
+    for sheet in data["sheets"]:
+        blocks.append(Heading(say.label(sheet["title"])))
+        for table in filter(lambda table: table["rows"], sheet["tables"]):
+            title = "" if table["title"] == sheet["title"] else say.label(table["title"])
+            chart = table["chart"]
+            if chart:
+                note = say.label(table["note"]) if chart["replaces_table"] else ""
+                blocks.append(Figures([Figure(title, _chart(say, table), note)]))
+            if not (chart and chart["replaces_table"]):
+                blocks += _table(say, "" if chart else title, table)
+        if sheet["notes"]:
+            blocks.append(Paragraph(" ".join(map(say.label, sheet["notes"])), small=True))
+    return blocks
+
+
+def _text(say: Wording, cell: str, short: bool = False) -> str:
+    if not (time := _LOCAL_TIME.fullmatch(cell)):
+        return say.label(cell)
+    if not time[2]:
+        return month_label(say, time[1]) if short else month_name(say, time[1])
+    day = (say.day_and_month if short else say.day)(time[1] + time[2])
+    return f"{day} {time[3]}" if time[3] else day
+
+
+def _table(say: Wording, title: str, table: Json) -> list[Block]:
+    columns = list(zip(*table["rows"], strict=True))
+    is_text = [any(isinstance(cell, str) for cell in column) for column in columns]
+    has_mixed_units = "Unit" in table["columns"]
+
+    def shown(cell: float | str | None, place: int) -> str:
+        if isinstance(cell, str):
+            return _text(say, cell)
+        if cell is None:
+            return NOTHING
+        peers = (
+            [cell]
+            if has_mixed_units or is_text[place]
+            else [c for c in columns[place] if c is not None]
+        )
+        largest = max(map(abs, peers))
+        if all(peer == round(peer) for peer in peers):
+            return say.number(cell, 0)
+        return say.number(cell, min(max(2 - floor(log10(largest)), 0), 4))
+
+    rows = [[shown(cell, place) for place, cell in enumerate(row)] for row in table["rows"]]
+    headings = [say.label(heading) for heading in table["columns"]]
+    text_columns = tuple(place for place, text in enumerate(is_text) if text or not place)
+    if list(table["columns"]) == ["Figure", "Value", "Unit"]:
+        rows = [[f"{label}, {unit}" if unit else label, value] for label, value, unit in rows]
+        headings, text_columns = [], (0,)
+    return filled_table(title, headings, rows, say.label(table["note"]), text_columns=text_columns)
+
+
+def _chart(say: Wording, table: Json) -> str:
+    chart, rows = table["chart"], table["rows"]
+    along = [row[0] for row in rows]
+    is_numeric = chart["kind"] in ("line", "scatter") and not any(isinstance(x, str) for x in along)
+    series = [
+        charts.Series(
+            say.label(heading.removesuffix(f" {chart['unit']}")),
+            [_number(row[table["columns"].index(heading)]) for row in rows],
+            charts.PALETTE[number % len(charts.PALETTE)],
+            "line" if chart["kind"] == "line" else "dot" if chart["kind"] == "scatter" else "bar",
+            along if is_numeric else None,
+        )
+        for number, heading in enumerate(chart["columns"])
+    ]
+    if is_numeric:
+        return charts.by_number(say, series, say.label(table["columns"][0]), chart["unit"])
+    labels = [_text(say, x, short=True) if isinstance(x, str) else say.exact(x) for x in along]
+    stacked = chart["kind"] == "stacked"
+    return charts.by_category(say, labels, series, chart["unit"], stacked, height=165)
+
+
+def _number(cell: float | str | None) -> float | None:
+    return None if isinstance(cell, str) else cell
