@@ -17,7 +17,7 @@ KEYS = ("mode", "steady")
 
 MODES = (
     "unknown", "standby", "space_heating", "hot_water",
-    "cooling", "passive_cooling", "defrost", "backup",
+    "cooling", "passive_cooling", "defrost", "backup", "collecting",
 )  # fmt: skip
 HEATING_MODES = ("space_heating", "hot_water")
 #: Modes in which the compressor does its ordinary work.

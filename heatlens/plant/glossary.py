@@ -32,6 +32,7 @@ METERS = {
     "recovered_heat": ("Recovered heat", "heat recovered from a refrigeration plant"),
     "oil_cooling": ("Oil cooling", "heat taken out of the compressor by its oil"),
     "demand": ("Demand", "what the users draw from an ice bank or a solar tank"),
+    "auxiliary": ("Auxiliary heat", "heat that boilers add to a solar plant's"),
 }
 
 _TEMPERATURES = {
@@ -51,6 +52,8 @@ _TEMPERATURES = {
     "hot_in": ("Hot side in", "gas or oil entering a recovery exchanger", -50, 220),
     "hot_out": ("Hot side out", "gas or oil leaving a recovery exchanger", -50, 220),
     "collector": ("Collector", "solar collector", -50, 350),
+    "network_supply": ("Network supply", "water sent to a solar plant's users", -10, 200),
+    "network_return": ("Network return", "water coming back from those users", -10, 200),
     "tank_top": ("Tank top", "top of the storage tank", -10, 160),
     "tank_middle": ("Tank middle", "middle of the storage tank", -10, 160),
     "tank_bottom": ("Tank bottom", "bottom of the storage tank", -10, 160),
@@ -62,6 +65,7 @@ _FLAGS = {
     "cooling": ("Cooling", "the plant is set to cool"),
     "passive_cooling": ("Passive cooling", "the source cools without the compressor"),
     "backup": ("Backup heater", "the backup heater is on"),
+    "solar_pump": ("Solar pump", "the collector loop's pump runs"),
     "shaded": ("Shaded", "some of the collector field is in shade"),
 }
 _IRRADIANCES = {
