@@ -86,5 +86,5 @@ def roll_up(trace: Trace, start: pd.Timestamp, end: pd.Timestamp) -> pd.DataFram
     values = np.stack([columns[name][keep] for name in names])
     rollups = pd.DataFrame(values.T, index=index, columns=names, copy=False)
     rollups.insert(0, "steady", kinds % 2 == 1)
-    rollups.insert(0, "mode", pd.array(np.array(MODES, dtype=object)[kinds // 2], dtype="str"))
+    rollups.insert(0, "mode", pd.Index(np.array(MODES, dtype=object)[kinds // 2], dtype="str"))
     return rollups

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
+from heatlens.analysis.cleaning.cells import Cells
 from heatlens.analysis.cleaning.feeds import Feed, clean_counter, feeds_of, raw_readings
 from heatlens.analysis.cleaning.life import holding_sources, signs_of_life
 from heatlens.analysis.cleaning.outliers import (
@@ -30,7 +31,7 @@ _INSTANT = pd.Timedelta(microseconds=1)
 
 def read_context(
     plant: Plant, source: SampleSource, start: pd.Timestamp, end: pd.Timestamp, thorough: bool
-) -> tuple[pd.DataFrame, pd.Timestamp, pd.Timestamp]:
+) -> tuple[Cells, pd.Timestamp, pd.Timestamp]:
     """Every sample that can bear on a window, and the range within which none is left out.
 
     Unless `thorough`, it does not search for the far end of a long dropout.
@@ -42,12 +43,11 @@ def read_context(
     )
     for edge, direction in sides:
         near = _surroundings(plant, source, edge, direction, thorough)
-        if (wider := _needed_in_full(plant, near, edge, direction)) != edge:
+        if (wider := _needed_in_full(plant, Cells(near), edge, direction)) != edge:
             edge, near = wider, _surroundings(plant, source, wider, direction, thorough)
         edges.append(edge)
         outside.append(near)
-    samples = merge_samples([outside[0], source.read(*edges), outside[1]])
-    return samples.set_axis(pd.DatetimeIndex(samples.index).as_unit("ns")), edges[0], edges[1]
+    return Cells(merge_samples([outside[0], source.read(*edges), outside[1]])), edges[0], edges[1]
 
 
 def data_range(plant: Plant, source: SampleSource) -> tuple[pd.Timestamp, pd.Timestamp] | None:
@@ -60,8 +60,8 @@ def data_range(plant: Plant, source: SampleSource) -> tuple[pd.Timestamp, pd.Tim
         return None
     start, end = first.index[0], last.index[-1] + _INSTANT
     for feed in own_intervals:
-        start = _furthest(start, "before", [clean_counter(plant, feed, first)[1].edges_ns])
-        end = _furthest(end, "after", [clean_counter(plant, feed, last)[1].edges_ns])
+        start = _furthest(start, "before", [clean_counter(plant, feed, Cells(first))[1].edges_ns])
+        end = _furthest(end, "after", [clean_counter(plant, feed, Cells(last))[1].edges_ns])
     return start, end
 
 
@@ -69,8 +69,8 @@ def affected_range(
     plant: Plant, source: SampleSource, first: pd.Timestamp, last: pd.Timestamp
 ) -> tuple[pd.Timestamp, pd.Timestamp]:
     """The quarters whose rollups and events can change with the samples from `first` to `last`."""
-    inside = source.nearest(first, "after", 1, plant.columns)
-    inside = inside[inside.index <= last]
+    earliest = source.nearest(first, "after", 1, plant.columns)
+    inside = Cells(earliest[earliest.index <= last])
     changed = [feed for feed in feeds_of(plant) if len(raw_readings(plant, feed, inside).value)]
     beyond = last + pd.Timedelta(1)
     start = _reach(plant, source, changed, first, "before")
@@ -91,7 +91,7 @@ def affected_range(
 def _reach(
     plant: Plant, source: SampleSource, changed: list[Feed], edge: pd.Timestamp, way: Direction
 ) -> pd.Timestamp:
-    near = _surroundings(plant, source, edge, way, thorough=True)
+    near = Cells(_surroundings(plant, source, edge, way, thorough=True))
     outwards = slice(None, None, -1 if way == "before" else 1)
     reached = _silences(plant, near, edge, way, include_longer=True)
     for feed in changed:
@@ -108,26 +108,30 @@ def _surroundings(
 ) -> pd.DataFrame:
     """The nearest samples beyond an edge, and the first sound ones beyond any run of bad ones."""
     parts = [source.nearest(edge, way, _NEAREST, None if holding_sources(plant) else plant.columns)]
-    for feed in feeds_of(plant) if thorough and len(parts[0]) else ():
+    if not thorough or not len(parts[0]):
+        return parts[0]
+    nearest = Cells(parts[0])
+    for feed in feeds_of(plant):
         if not (feed.is_counter or lasting_codes(feed.name)):
             continue
-        near, count = parts[0], _NEAREST
-        while count < _MOST_NEAREST and _ends_in_bad_run(plant, feed, near, count):
+        near, cells, count = parts[0], nearest, _NEAREST
+        while count < _MOST_NEAREST and _ends_in_bad_run(plant, feed, cells, count):
             count *= 16
             near = source.nearest(edge, way, count, [feed.column])
+            cells = Cells(near)
         if count > _NEAREST:
-            parts.append(_ends_of_runs(plant, feed, near, way))
+            parts.append(near[_ends_of_runs(plant, feed, cells, way)])
     return merge_samples(parts)
 
 
-def _suspects(plant: Plant, feed: Feed, near: pd.DataFrame) -> tuple[Stamps, Flags, Flags]:
+def _suspects(plant: Plant, feed: Feed, near: Cells) -> tuple[Stamps, Flags, Flags]:
     """A feed's stamps, which samples may be false, and which are rejected anyway."""
     readings = raw_readings(plant, feed, near)
     codes = lasting_codes(feed.name) or (0.0,) * (feed.mapping.counter == "total")
     return readings.time_ns, is_code(readings.value, codes) & readings.accepted, ~readings.accepted
 
 
-def _ends_in_bad_run(plant: Plant, feed: Feed, near: pd.DataFrame, count: int) -> bool:
+def _ends_in_bad_run(plant: Plant, feed: Feed, near: Cells, count: int) -> bool:
     time_ns, doubtful, rejected = _suspects(plant, feed, near)
     if len(time_ns) < count or (~doubtful & ~rejected).sum() > NEIGHBOURS:
         return False
@@ -136,19 +140,17 @@ def _ends_in_bad_run(plant: Plant, feed: Feed, near: pd.DataFrame, count: int) -
     return feed.is_counter
 
 
-def _ends_of_runs(plant: Plant, feed: Feed, near: pd.DataFrame, way: Direction) -> pd.DataFrame:
+def _ends_of_runs(plant: Plant, feed: Feed, near: Cells, way: Direction) -> Flags:
     """Leave out the middle of each bad run, and sound samples that are further off than needed."""
     outwards = slice(None, None, -1 if way == "before" else 1)
     time_ns, doubtful, rejected = (array[outwards] for array in _suspects(plant, feed, near))
     sound = ~doubtful & ~rejected
     at_an_end = np.diff(doubtful, prepend=False) | np.diff(doubtful, append=False)
     keep = (sound | (doubtful & at_an_end)) & (np.cumsum(sound) <= _NEAREST)
-    return near[np.isin(pd.DatetimeIndex(near.index).as_unit("ns").asi8, time_ns[keep])]
+    return np.isin(near.time_ns, time_ns[keep])
 
 
-def _needed_in_full(
-    plant: Plant, near: pd.DataFrame, edge: pd.Timestamp, way: Direction
-) -> pd.Timestamp:
+def _needed_in_full(plant: Plant, near: Cells, edge: pd.Timestamp, way: Direction) -> pd.Timestamp:
     """How far every row is needed: to shape a counter's step, and to judge a silence."""
     if not len(near):
         return edge
@@ -170,7 +172,7 @@ def _needed_in_full(
 
 
 def _silences(
-    plant: Plant, near: pd.DataFrame, edge: pd.Timestamp, way: Direction, include_longer: bool
+    plant: Plant, near: Cells, edge: pd.Timestamp, way: Direction, include_longer: bool
 ) -> list[Stamps]:
     """For each source with held signals, its nearest sign of life if that can bridge the edge.
 
@@ -179,7 +181,7 @@ def _silences(
     """
     found = []
     for name, silence_ns in holding_sources(plant).items():
-        life_ns = pd.DatetimeIndex(near.index).as_unit("ns").asi8[signs_of_life(plant, near, name)]
+        life_ns = near.time_ns[signs_of_life(plant, near, name)]
         nearest_ns = life_ns[-1:] if way == "before" else life_ns[:1]
         if len(nearest_ns) and abs(nearest_ns[0] - edge.value) <= silence_ns:
             found.append(nearest_ns + (silence_ns if include_longer and way == "after" else 0))

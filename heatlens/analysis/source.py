@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from heatlens.analysis.cleaning.cells import Cells, filled
 from heatlens.plant.glossary import column_key
 
 Direction = Literal["before", "after"]
@@ -33,7 +34,8 @@ class SampleSource(Protocol):
 class FrameSource:
     def __init__(self, samples: pd.DataFrame) -> None:
         self._samples = samples
-        self._stamps_ns = pd.DatetimeIndex(samples.index).as_unit("ns").asi8
+        self._cells = Cells(samples)
+        self._stamps_ns = self._cells.time_ns
 
     def read(self, start: pd.Timestamp, end: pd.Timestamp) -> pd.DataFrame:
         first, last = self._stamps_ns.searchsorted([start.value, end.value])
@@ -50,16 +52,17 @@ class FrameSource:
         rows = range(split - 1, -1, -1) if direction == "before" else range(split, len(self))
         wanted = None if columns is None else {column_key(column) for column in columns}
         values = {
-            name: self._samples[name].to_numpy()
-            for name in self._samples.columns
+            name: column
+            for name, column in self._cells.columns.items()
             if wanted is None or column_key(name) in wanted
         }
         found = {name: _first_filled(column, rows, count) for name, column in values.items()}
         chosen = np.unique(np.concatenate([np.array(rows[:1], dtype=int), *found.values()]))
-        cells = {
-            name: np.where(np.isin(chosen, found[name]), column[chosen], np.nan)
-            for name, column in values.items()
-        }
+        cells = {}
+        for name, column in values.items():
+            own = np.zeros(len(chosen), dtype=bool)
+            own[chosen.searchsorted(found[name])] = True
+            cells[name] = np.where(own, column[chosen], np.nan)
         return pd.DataFrame(cells, index=self._samples.index[chosen])
 
     def __len__(self) -> int:
@@ -72,7 +75,7 @@ def _first_filled(values: NDArray[np.generic], rows: range, count: int) -> NDArr
     while True:
         near = rows[:reach]
         positions = np.arange(near.start, near.stop, near.step)
-        filled = positions[pd.notna(values[positions])]
-        if len(filled) >= count or reach >= len(rows):
-            return filled[:count]
+        found: NDArray[np.intp] = positions[filled(values[positions])]
+        if len(found) >= count or reach >= len(rows):
+            return found[:count]
         reach *= 16

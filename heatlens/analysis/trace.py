@@ -10,7 +10,16 @@ from numpy.typing import NDArray
 
 from heatlens.analysis.period import Event
 from heatlens.analysis.rollups import MODES
-from heatlens.analysis.tracks import SECOND_NS, Flags, Floats, Positions, Stamps, Track, stretches
+from heatlens.analysis.tracks import (
+    SECOND_NS,
+    Flags,
+    Floats,
+    Positions,
+    Stamps,
+    Track,
+    known_or_zero,
+    stretches,
+)
 from heatlens.plant.model import Plant
 
 
@@ -86,7 +95,10 @@ class Trace:
         counts[positions] = np.nan_to_num(counts[positions]) + 1
 
     def in_modes(self, modes: Iterable[str]) -> Flags:
-        return np.isin(MODES, list(modes))[self.mode]
+        found = np.zeros(len(self), dtype=bool)
+        for mode in modes:
+            found |= self.mode == MODES.index(mode)
+        return found
 
     def stamp(self, position: int | np.integer) -> pd.Timestamp:
         return pd.Timestamp(int(self.time_ns[min(position, len(self) - 1)]), tz="UTC")
@@ -101,7 +113,10 @@ class Trace:
 
     def summed(self, amounts: Floats | Flags, starts: Positions, stops: Positions) -> Floats:
         """The sum of per-interval amounts over each range. Unknown amounts count as nothing."""
-        running = np.concatenate([[0.0], np.cumsum(np.nan_to_num(amounts))])
+        if not len(starts):
+            return np.zeros(0)
+        running = np.zeros(len(amounts) + 1)
+        np.cumsum(known_or_zero(amounts), out=running[1:])
         return running[stops] - running[starts]
 
     def bridged(self, flags: Flags, shorter_than_ns: int) -> tuple[Positions, Positions]:

@@ -35,7 +35,9 @@ class Track:
     @cached_property
     def mean(self) -> Floats:
         """Each interval's mean: NaN in a gap."""
-        return (self.at + self.end) / 2
+        mean = self.at + self.end
+        mean *= 0.5
+        return mean
 
     def where(self, keep: Flags) -> "Track":
         return Track(np.where(keep, self.at, np.nan), np.where(keep, self.end, np.nan))
@@ -66,9 +68,16 @@ def derive(function: Callable[..., Any], *tracks: Track) -> Track:
     return Track(at, end)
 
 
+def known_or_zero(values: Floats | Flags) -> Floats:
+    """Several times quicker than `np.nan_to_num`, which also looks for infinities."""
+    return np.where(np.isnan(values), 0.0, values)
+
+
 def following(values: Floats) -> Floats:
     """Each point's next value."""
-    return np.append(values[1:], np.nan)
+    shifted = np.empty(len(values))
+    shifted[:-1], shifted[-1:] = values[1:], np.nan
+    return shifted
 
 
 def stretches(flags: Flags) -> tuple[Positions, Positions]:

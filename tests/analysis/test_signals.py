@@ -38,6 +38,12 @@ def test_false_readings_are_rejected_counted_and_explained(name, values, kept):
     assert ("samples_rejected" in codes(summary)) == (kept != values)
 
 
+def test_a_power_may_pass_through_the_value_of_an_error_code():
+    watts = samples_of(1, electric_power=[32500, 32767, 32900, 9000, 32767, 9100])
+    channel = summary_of(watts, {"electric_power": 'unit = "W"'})["channels"]["electric_power"]
+    assert (channel["samples"], channel["rejected"]) == (5, 1)
+
+
 def test_daily_means_may_jump():
     summary = summary_of(samples_of(1440, outdoor_temperature=[10, 0, 11, -3, 9]))
     assert summary["channels"]["outdoor_temperature"]["rejected"] == 0

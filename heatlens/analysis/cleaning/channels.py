@@ -6,8 +6,8 @@ from functools import reduce
 from itertools import groupby
 
 import numpy as np
-import pandas as pd
 
+from heatlens.analysis.cleaning.cells import Cells
 from heatlens.analysis.cleaning.counters import Steps
 from heatlens.analysis.cleaning.feeds import (
     Feed,
@@ -35,13 +35,11 @@ class _Placed:
     positions: Positions
 
 
-def clean_channels(
-    plant: Plant, samples: pd.DataFrame, marks_ns: Stamps
-) -> tuple[Trace, CounterSteps]:
+def clean_channels(plant: Plant, samples: Cells, marks_ns: Stamps) -> tuple[Trace, CounterSteps]:
     """A trace of the cleaned signals, whose timeline also has a point at each of `marks_ns`."""
     feeds = feeds_of(plant)
     counters = {feed: clean_counter(plant, feed, samples) for feed in feeds if feed.is_counter}
-    stamps_ns = pd.DatetimeIndex(samples.index).asi8
+    stamps_ns = samples.time_ns
     trace = Trace(plant, _timeline(stamps_ns, marks_ns, feeds, counters))
     row_positions = _positions(trace.time_ns, stamps_ns)
     lives: dict[tuple[str, int | None], Flags] = {}

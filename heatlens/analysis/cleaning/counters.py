@@ -201,7 +201,8 @@ def _outruns_neighbours(
 
 def _spans_midnight(time_ns: Stamps, step: int | np.integer, timezone: str) -> bool:
     """Daily and monthly totals start again at midnight: local, UTC, or a poll later."""
-    ends = pd.to_datetime([time_ns[step] - 300 * SECOND_NS, time_ns[step + 1]], utc=True)
-    if time_ns[step + 1] - time_ns[step] > 900 * SECOND_NS:
-        ends = pd.to_datetime(time_ns[step : step + 2], utc=True)
+    first_ns, last_ns = int(time_ns[step]), int(time_ns[step + 1])
+    if last_ns - first_ns <= 900 * SECOND_NS:
+        first_ns -= 300 * SECOND_NS
+    ends = pd.to_datetime([first_ns, last_ns], utc=True)
     return any(days[0] != days[1] for days in (ends.date, ends.tz_convert(timezone).date))

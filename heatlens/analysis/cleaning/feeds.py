@@ -5,14 +5,14 @@ from datetime import timedelta
 from itertools import pairwise
 
 import numpy as np
-import pandas as pd
 
+from heatlens.analysis.cleaning.cells import Cells
 from heatlens.analysis.cleaning.counters import CounterRules, Steps, counted_steps, interval_steps
 from heatlens.analysis.cleaning.outliers import reject_outliers
 from heatlens.analysis.cleaning.readings import Readings, Reason, read_column
 from heatlens.analysis.tracks import Stamps
 from heatlens.plant.channels import DEFAULT_MAX_GAP, Mapping
-from heatlens.plant.glossary import GLOSSARY, ChannelType, column_key, split_key
+from heatlens.plant.glossary import GLOSSARY, ChannelType, split_key
 from heatlens.plant.model import Plant
 from heatlens.plant.times import to_utc
 from heatlens.plant.units import conversion
@@ -89,13 +89,11 @@ def _feeds(plant: Plant, key: str) -> list[Feed]:
     return feeds
 
 
-def raw_readings(plant: Plant, feed: Feed, samples: pd.DataFrame) -> Readings:
+def raw_readings(plant: Plant, feed: Feed, samples: Cells) -> Readings:
     """A feed's samples, each judged on its own."""
-    time_ns = pd.DatetimeIndex(samples.index).asi8
-    wanted = column_key(feed.column)
-    name = next((name for name in samples.columns if column_key(name) == wanted), None)
-    first, stop = time_ns.searchsorted(feed.reach) if name is not None else (0, 0)
-    cells = np.empty(0) if name is None else samples[name].to_numpy()[first:stop]
+    time_ns, column = samples.time_ns, samples.get(feed.column)
+    first, stop = (0, 0) if column is None else time_ns.searchsorted(feed.reach)
+    cells = np.empty(0) if column is None else column[first:stop]
     readings = read_column(
         time_ns[first:stop], cells, feed.mapping, feed.channel, plant.atmosphere_bar
     )
@@ -105,13 +103,13 @@ def raw_readings(plant: Plant, feed: Feed, samples: pd.DataFrame) -> Readings:
     return readings
 
 
-def clean_signal(plant: Plant, feed: Feed, samples: pd.DataFrame) -> Readings:
+def clean_signal(plant: Plant, feed: Feed, samples: Cells) -> Readings:
     readings = raw_readings(plant, feed, samples)
     reject_outliers(readings, feed.name, feed.on_change)
     return readings
 
 
-def clean_counter(plant: Plant, feed: Feed, samples: pd.DataFrame) -> tuple[Readings, Steps]:
+def clean_counter(plant: Plant, feed: Feed, samples: Cells) -> tuple[Readings, Steps]:
     mapping, readings = feed.mapping, raw_readings(plant, feed, samples)
     factor = mapping.scale * conversion(mapping.unit, feed.channel.quantity).factor
     rules = CounterRules(

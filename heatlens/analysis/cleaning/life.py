@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
+from heatlens.analysis.cleaning.cells import Cells, filled
 from heatlens.analysis.tracks import DAY_NS, MINUTE_NS, Flags, Stamps, marked
 from heatlens.plant.glossary import column_key
 from heatlens.plant.model import Plant
@@ -45,7 +46,7 @@ def holding_sources(plant: Plant) -> dict[str, int]:
     return longest
 
 
-def signs_of_life(plant: Plant, samples: pd.DataFrame, source: str) -> Flags:
+def signs_of_life(plant: Plant, samples: Cells, source: str) -> Flags:
     """The rows that a source wrote. A blank row can only be a file's, and counts for all."""
     if not source_names(plant):
         return np.ones(len(samples), dtype=bool)
@@ -54,11 +55,11 @@ def signs_of_life(plant: Plant, samples: pd.DataFrame, source: str) -> Flags:
 
 
 def alive_intervals(
-    plant: Plant, samples: pd.DataFrame, source: str, silence_ns: int | None, time_ns: Stamps
+    plant: Plant, samples: Cells, source: str, silence_ns: int | None, time_ns: Stamps
 ) -> Flags:
     """The intervals of a timeline through which a source's last values still stand."""
     rows = signs_of_life(plant, samples, source)
-    life_ns = pd.DatetimeIndex(samples.index).asi8[rows]
+    life_ns = samples.time_ns[rows]
     if not len(life_ns):
         return np.zeros(len(time_ns), dtype=bool)
     steps_ns = np.diff(life_ns)
@@ -78,21 +79,20 @@ def alive_intervals(
     return marked(time_ns.searchsorted(starts_ns), time_ns.searchsorted(ends_ns), len(time_ns))
 
 
-def _brings_no_news(plant: Plant, samples: pd.DataFrame) -> Flags:
+def _brings_no_news(plant: Plant, samples: Cells) -> Flags:
     """Rows in which no mapped column changed. A source that writes only changes has none."""
     mapped = {column_key(column) for column in plant.columns}
     news = np.zeros(len(samples), dtype=bool)
-    for name in samples.columns:
+    for name, cells in samples.columns.items():
         if column_key(name) in mapped:
-            cells = samples[name].to_numpy()
-            filled = np.flatnonzero(pd.notna(cells))
-            news[filled[:1]] = True
-            news[filled[1:]] |= cells[filled[1:]] != cells[filled[:-1]]
+            rows = np.flatnonzero(filled(cells))
+            news[rows[:1]] = True
+            news[rows[1:]] |= cells[rows[1:]] != cells[rows[:-1]]
     return ~news
 
 
-def _any_filled(samples: pd.DataFrame, columns: Iterable[str]) -> Flags:
-    filled = np.zeros(len(samples), dtype=bool)
+def _any_filled(samples: Cells, columns: Iterable[str]) -> Flags:
+    rows = np.zeros(len(samples), dtype=bool)
     for name in columns:
-        filled |= pd.notna(samples[name].to_numpy())
-    return filled
+        rows |= filled(samples.columns[name])
+    return rows

@@ -141,4 +141,4 @@ def _lone_peaks(time_ns: Stamps, value: Floats, smallest: float, on_change: bool
     brief = enclosed & (time_ns[after] - time_ns[peaks] <= 150 * SECOND_NS)
     if not on_change:
         brief |= (size[peaks] > 200 * around) & (around > smallest / 100)
-    return peaks[(size[peaks] > 20 * around) & brief]
+    return np.compress((size[peaks] > 20 * around) & brief, peaks)

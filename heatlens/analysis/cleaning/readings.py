@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from heatlens.analysis.cleaning.cells import filled
 from heatlens.analysis.tracks import Flags, Floats, Stamps
 from heatlens.plant.channels import Mapping
 from heatlens.plant.glossary import ChannelType
@@ -58,7 +59,7 @@ class Readings:
 
     @property
     def accepted(self) -> Flags:
-        return self.reason == 0
+        return np.logical_not(self.reason)
 
     def reject(self, which: Flags | NDArray[np.intp], reason: Reason) -> None:
         """A sample keeps the first reason that it was given."""
@@ -79,9 +80,8 @@ def read_column(
     atmosphere_bar: float,
 ) -> Readings:
     """Convert a column, and reject what is wrong whatever its neighbours are."""
-    filled = pd.notna(cells)
-    if not filled.all():
-        time_ns, cells = time_ns[filled], cells[filled]
+    if not (rows := filled(cells)).all():
+        time_ns, cells = time_ns[rows], cells[rows]
     raw, reason = _numbers(cells, mapping, channel.quantity == "flag")
     if channel.quantity == "flag":
         readings = Readings(time_ns, (raw != 0).astype(float), reason)
@@ -96,7 +96,7 @@ def read_column(
     if not max(-raw.min(), raw.max()) < _SMALLEST_CODE:
         readings.reject(np.abs(raw) > _OVERLOAD, Reason.ERROR_CODE)
         if channel.quantity not in ("energy", "count") or mapping.counter == "per-interval":
-            readings.reject(np.isin(raw, _ERROR_CODES), Reason.ERROR_CODE)
+            readings.reject(_register_codes(raw), Reason.ERROR_CODE)
 
     offset = clean_offset(mapping, channel)
     lowest = (channel.lowest if mapping.min is None else mapping.min) - offset
@@ -106,6 +106,16 @@ def read_column(
             readings.reject(readings.value == _DISCONNECTED_PROBE, Reason.ERROR_CODE)
         readings.reject((readings.value < lowest) | (readings.value > highest), Reason.IMPOSSIBLE)
     return readings
+
+
+def _register_codes(raw: Floats) -> Flags:
+    """A power in watts passes through 32767, so a code's value beside its like is a reading."""
+    found = np.isin(raw, _ERROR_CODES)
+    places = np.flatnonzero(found)
+    for beside in (np.maximum(places - 1, 0), np.minimum(places + 1, len(raw) - 1)):
+        alike = np.abs(raw[beside] - raw[places]) < 0.1 * np.abs(raw[places])
+        found[places[alike & ~np.isin(raw[beside], _ERROR_CODES)]] = False
+    return found
 
 
 def _numbers(

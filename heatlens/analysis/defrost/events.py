@@ -125,7 +125,7 @@ def _unbroken(trace: Trace, edges: Positions, start: int) -> Flags:
     changes = np.flatnonzero(modes != modes[-1])
     if not len(changes):
         return edges[:-1] < start
-    settled_ns = trace.time_ns[edges[0] + changes[-1] + 1] + _BLOCK_NS
+    settled_ns = int(trace.time_ns[edges[0] + changes[-1] + 1]) + _BLOCK_NS
     return trace.time_ns[edges[:-1]] >= settled_ns
 
 

@@ -3,6 +3,8 @@
 A sensor's error is much the same all month, so the errors of intervals add up in full.
 """
 
+from math import hypot
+
 import numpy as np
 
 from heatlens.analysis.cleaning.channels import sum_of
@@ -57,10 +59,10 @@ def _thermal_share(trace: Trace, meter: str, component: str | None) -> Floats:
     pipes = flow_channels(plant, component) or tuple(
         channel_key(f"{name}_temperature", component) for name in ("", "supply", "return")
     )
-    spread_k = np.abs(trace.mean(pipes[1]) - trace.mean(pipes[2]))
+    spread_k: Floats = np.abs(trace.mean(pipes[1]) - trace.mean(pipes[2]))
     spread_k = np.maximum(np.nan_to_num(spread_k, nan=_ASSUMED_SPREAD_K), _SMALLEST_SPREAD_K)
     if method != "flow":
         return _CLASS_2_SHARE + _CLASS_2_SPREAD_K / spread_k
-    probes_k = np.hypot(*(_accuracy(plant, key, _PROBE_K) for key in keys[1:]))
+    probes_k = hypot(*(_accuracy(plant, key, _PROBE_K) for key in keys[1:]))
     flow_share = _accuracy(plant, keys[0], _FLOW_PERCENT) / 100
     return np.sqrt(flow_share**2 + (probes_k / spread_k) ** 2)

@@ -1,0 +1,32 @@
+"""A frame of raw samples as plain arrays, because pandas is slow to hand out its columns."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from heatlens.analysis.tracks import Stamps
+from heatlens.plant.glossary import column_key
+
+
+class Cells:
+    def __init__(self, samples: pd.DataFrame) -> None:
+        index = pd.DatetimeIndex(samples.index)
+        self.time_ns: Stamps = (index if index.unit == "ns" else index.as_unit("ns")).asi8
+        #: By the source's own names.
+        self.columns: dict[str, NDArray[Any]] = {
+            str(name): column.to_numpy() for name, column in samples.items()
+        }
+        self._by_key = {column_key(name): cells for name, cells in reversed(self.columns.items())}
+
+    def __len__(self) -> int:
+        return len(self.time_ns)
+
+    def get(self, column: str) -> NDArray[Any] | None:
+        """A column in any of its spellings."""
+        return self._by_key.get(column_key(column))
+
+
+def filled(cells: NDArray[Any]) -> NDArray[np.bool_]:
+    return ~np.isnan(cells) if cells.dtype.kind == "f" else pd.notna(cells)
