@@ -136,7 +136,7 @@ class Case:
             self.circuit.prefix + message,
             severity="info" if episode.over else "warning",
             category=category,
-            since=episode.since.tz_convert("UTC"),
+            since=episode.since,
             evidence=evidence | {"days": len(episode.days), "ongoing": not episode.over},
             check=check,
             excess_kwh_per_month=None if episode.over else excess_kwh_per_month,

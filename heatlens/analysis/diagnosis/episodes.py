@@ -16,6 +16,7 @@ _DAYS_IN_MONTH = 30
 
 @dataclass(frozen=True)
 class Episode:
+    #: Both in UTC.
     since: pd.Timestamp
     until: pd.Timestamp
     #: The local days that showed the symptom.
@@ -43,11 +44,15 @@ def episode_of_days(shown: "pd.Series[bool]") -> Episode | None:
         return None
     first, last, over = latest
     days = shown.index[first + np.flatnonzero(verdicts[first : last + 1])]
-    return Episode(days[0], days[-1] + DAY, days, over)
+    return _episode(days[0], days, over)
 
 
 def episode_of_points(seen: pd.DataFrame, judged: pd.DataFrame) -> Episode:
     """For a symptom that needs no days of evidence, from the operating points that show it."""
     days = pd.Index(seen["day"].unique())
     over = judged.loc[judged["day"] > days[-1], "day"].nunique() >= 2
-    return Episode(seen["time"].iloc[0], days[-1] + DAY, days, over)
+    return _episode(seen["time"].iloc[0], days, over)
+
+
+def _episode(since: pd.Timestamp, days: pd.Index, over: bool) -> Episode:
+    return Episode(since.tz_convert("UTC"), days[-1].tz_convert("UTC") + DAY, days, over)
