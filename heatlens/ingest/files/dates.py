@@ -33,7 +33,8 @@ _CLOCK = r"(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,:](\d+))?)?(?: ?([ap])\.? ?m\.?| ?(?:
 _CLOCK_AND_ZONE = re.compile(rf"{_CLOCK}(.*)", re.IGNORECASE)
 _CLOCK_START = re.compile(r"(?<!\d)\d{1,2}:\d\d")
 _OTHER_CLOCK = re.compile(
-    r"(\d{1,4}[./-]\d\d?[./-]\d{1,4}\.?|\d{8})[ T_-](\d\d?)[.h-]?(\d\d)(?:[.-]?(\d\d))?(Z|[+-]\d{4})?"
+    r"(\d{1,4}[./-]\d\d?[./-]\d{1,4}\.?|\d{8})"
+    r"[ T_-](\d\d?)[.h-]?(\d\d)(?:[.-]?(\d\d))?(Z|[+-]\d{4})?"
 )
 _OFFSET = re.compile(r"(?:UTC|GMT)? ?([+-]) ?(\d\d?)(?::?(\d\d))?(?![\d:])")
 

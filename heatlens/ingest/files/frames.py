@@ -49,7 +49,7 @@ def _frame(ns: Stamps, columns: dict[str, NDArray[Any]]) -> pd.DataFrame:
 def build_frames(
     stamps: list[Stamps], series: list[Series], repeats: Repeats
 ) -> Iterator[pd.DataFrame]:
-    """`stamps` holds the time of every row, since a row without a wanted value is a sign of life."""
+    """`stamps` holds every row's time, since a row without a wanted value is a sign of life."""
     ns = stamps[0] if len(stamps) == 1 else np.concatenate(stamps)
     if not len(ns):
         return

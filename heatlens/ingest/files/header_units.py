@@ -75,9 +75,13 @@ _OTHER = re.compile(
     r"(?i)[mk]?(?:V|A|VA|var)(?:dc|ac)?|volts?|amps?|ohms?|ppm|m?s|sec|min|h|m3|m?l|kg|°|deg"
 )
 _SHAPES: dict[Quantity, str] = {
-    "flow": r"(?:l|m3|gal)/\w+|[lg]pm", "mass_flow": r"(?:k?g|lbm?)/\w+", "power": r"\w?W|\w*Btu/hr?",
-    "energy": r"\w?(?:Wh|J)|\w*Btu", "irradiance": r"k?W/m2", "speed": r"m/s|km/h|mph",
-}  # fmt: skip
+    "flow": r"(?:l|m3|gal)/\w+|[lg]pm",
+    "mass_flow": r"(?:k?g|lbm?)/\w+",
+    "power": r"\w?W|\w*Btu/hr?",
+    "energy": r"\w?(?:Wh|J)|\w*Btu",
+    "irradiance": r"k?W/m2",
+    "speed": r"m/s|km/h|mph",
+}
 
 
 def _conversion(spelled: str, quantity: Quantity) -> Conversion | None:

@@ -12,102 +12,17 @@ from heatlens.plant.glossary import column_key
 CellKind = Literal["empty", "number", "stamp", "date", "clock", "text"]
 TIME_KINDS = ("stamp", "date", "clock")
 
-_TIME_WORDS = frozenset(
-    [
-        "time",
-        "times",
-        "date",
-        "dates",
-        "datetime",
-        "timestamp",
-        "timestamps",
-        "stamp",
-        "ts",
-        "dt",
-        "t",
-        "epoch",
-        "unix",
-        "unixtime",
-        "utc",
-        "elapsed",
-        "seconds",
-        "changed",
-        "updated",
-        "created",
-        "start",
-        "zeit",
-        "datum",
-        "uhrzeit",
-        "zeitstempel",
-        "zeitpunkt",
-        "messzeit",
-        "tijd",
-        "tijdstip",
-        "tijdstempel",
-        "datumtijd",
-        "vrijeme",
-        "vremenska",
-        "heure",
-        "horodatage",
-        "fecha",
-        "hora",
-        "ora",
-        "tid",
-        "aika",
-        "czas",
-        "čas",
-    ]
+_TIME_WORD = re.compile(
+    "times?|dates?|datetime|timestamps?|stamp|ts|dt|t|epoch|unix|unixtime|utc|elapsed|seconds"
+    "|changed|updated|created|start|zeit|datum|uhrzeit|zeitstempel|zeitpunkt|messzeit|tijd"
+    "|tijdstip|tijdstempel|datumtijd|vrijeme|vremenska|heure|horodatage|fecha|hora|ora|tid|aika"
+    "|czas|čas"
 )
-_FILLERS = frozenset(
-    [
-        "and",
-        "at",
-        "und",
-        "en",
-        "i",
-        "of",
-        "in",
-        "last",
-        "local",
-        "lokal",
-        "lokalno",
-        "s",
-        "sec",
-        "secs",
-        "second",
-        "ms",
-        "us",
-        "ns",
-        "millis",
-        "milliseconds",
-        "min",
-        "minutes",
-        "h",
-        "hours",
-        "d",
-        "days",
-        "iso",
-        "gmt",
-        "scan",
-        "sweep",
-        "sample",
-        "log",
-        "oznaka",
-        "excel",
-        "serial",
-        "since",
-        "string",
-        "relative",
-        "rel",
-        "value",
-        "yyyy",
-        "yy",
-        "mm",
-        "dd",
-        "hh",
-        "ss",
-    ]
-) | {name.lower() for name in ZONE_NAMES}
+_FILLER = re.compile(
+    "and|at|und|en|i|of|in|last|local|lokal|lokalno|s|secs?|second|ms|us|ns|millis|milliseconds"
+    "|min|minutes|h|hours|d|days|iso|gmt|scan|sweep|sample|log|oznaka|excel|serial|since|string"
+    f"|relative|rel|value|yyyy|yy|mm|dd|hh|ss|{'|'.join(ZONE_NAMES).lower()}"
+)
 _DURATION = re.compile(r"\d{1,5}:[0-5]\d:[0-5]\d(?:[.,]\d+)?")
 
 
@@ -143,7 +58,8 @@ def is_time_name(name: str) -> bool:
     found = words(re.sub(r"\w+/[A-Z]\w+(?=\)|$)", "", name) or name) if len(name) < 80 else []
     if "t" in found and re.search(r"\d", name):
         return False
-    return bool(_TIME_WORDS.intersection(found)) and set(found) <= _TIME_WORDS | _FILLERS
+    others = [word for word in found if not _TIME_WORD.fullmatch(word)]
+    return len(others) < len(found) and all(map(_FILLER.fullmatch, others))
 
 
 def is_epoch(cell: str) -> bool:

@@ -44,6 +44,12 @@ def file_stem(name: str) -> str:
     return re.sub(r"(\.[A-Za-z][A-Za-z0-9]{0,6})?(\.(gz|bz2|xz|zip))?$", "", name, count=1) or name
 
 
+def undated(stem: str) -> str:
+    """What a logger's files "supply_2026-01" and "supply_2026-02" have in common."""
+    date = r"(?<!\d)(?:\d\d[-._]){0,2}(?:19|20)\d\d(?:[-._ T]?\d\d){0,5}(?!\d)| \(\d+\)$"
+    return re.sub(rf"[-_. ]*(?:{date})", "", stem).strip("-_. ") or stem
+
+
 class Namer:
     """A signal keeps its own name, unless the caller knows it only by another of its names."""
 
@@ -64,13 +70,14 @@ class Namer:
                 *layout.dialect.short_names(name),
                 split_unit(name)[0],
                 f"{stem}.{name}",
+                f"{undated(stem)}.{name}",
                 *([f"{name} [{layout.units[column]}]"] if layout.units[column] else []),
             ]
             for column, name in own.items()
         }
         if len(columns) == 1:
             column = columns[0]
-            others[column] += [stem, own[column]]
+            others[column] += [stem, undated(stem), own[column]]
             if column_key(layout.names[column]) in ("", *VALUE_NAMES):
                 own[column] = stem
         seen: Counter[str] = Counter()

@@ -8,10 +8,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from heatlens.errors import InputError, did_you_mean
+from heatlens.errors import did_you_mean
 from heatlens.ingest.files.formats import Progress
-from heatlens.ingest.files.report import FileReport, NoRows, printable, shorten
-from heatlens.ingest.files.stream import stream_file
+from heatlens.ingest.files.report import FileReport, printable, shorten
+from heatlens.ingest.files.stream import stream_files
 from heatlens.plant.glossary import column_key
 from heatlens.plant.model import Plant
 from heatlens.plant.samples import merge_samples
@@ -41,22 +41,12 @@ def read_files(
     offset are taken as UTC.
     """
     files = [Path(paths)] if isinstance(paths, str | Path) else [Path(path) for path in paths]
-    if not files:
-        raise InputError("no file was given. Name at least one measurement file.")
     wanted = None if columns is None else tuple(columns)
-    sizes = [path.stat().st_size if path.is_file() else 0 for path in files]
-    frames, reports, empty = [], [], []
-    for position, path in enumerate(files):
-        share = _share_of(progress, sum(sizes[:position]), sum(sizes))
-        stream = stream_file(path, plant, share, columns=wanted, siblings=files)
+    frames, reports = [], []
+    for stream in stream_files(files, plant, progress, columns=wanted):
         reports.append(stream.report)
-        try:
-            frames.append(_join(list(stream)))
-        except NoRows as error:
-            empty.append(error)
-            stream.report.warn("the file holds no rows.")
-    if len(empty) == len(files):
-        raise empty[0]
+        if parts := list(stream):
+            frames.append(_join(parts))
     warnings = check_columns(plant, reports) if plant else []
     warnings += _disagreements(frames, [report for report in reports if report.rows])
     reports[-1].warnings += warnings
@@ -83,10 +73,6 @@ def check_columns(plant: Plant, reports: Sequence[FileReport]) -> list[str]:
         f'the mapped column "{name}" is in none of the files.{printable(did_you_mean(name, spare))}'
         for name in absent
     ]
-
-
-def _share_of(progress: Progress | None, before: int, total: int) -> Progress | None:
-    return None if progress is None else lambda done, _: progress(before + done, total)
 
 
 def _join(frames: list[pd.DataFrame]) -> pd.DataFrame:

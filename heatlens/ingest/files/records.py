@@ -98,7 +98,7 @@ def _document_records(
         document = json.loads(content)
     except (ValueError, RecursionError) as error:
         raise request.report.error(
-            f"not valid JSON ({shorten(str(error))}). Give an array of objects, or one object a line."
+            f"not valid JSON ({shorten(str(error))}). Give an array of objects, or one a line."
         ) from None
     if isinstance(document, dict):
         lists = [value for value in document.values() if isinstance(value, list)]

@@ -1,6 +1,7 @@
 """What was read from a file, and what was skipped or rejected, and why."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -11,6 +12,14 @@ from heatlens.errors import InputError
 
 class NoRows(InputError):
     """A file is empty, or holds a header and nothing else."""
+
+
+class Undecided(InputError):
+    """A file leaves open what one key of `[file]` would settle."""
+
+    key: str
+    choices: tuple[str, ...]
+    doubt: str
 
 
 @dataclass
@@ -37,6 +46,8 @@ class FileReport:
     units: dict[str, str] = field(default_factory=dict)
     #: The format writes a value only when it changes.
     on_change: bool = False
+    #: Some stamps have no offset, and the file names no zone for them.
+    uses_plant_zone: bool = False
     #: Lines and cells that hold no measurement, counted by what they are.
     skipped: Counter[str] = field(default_factory=Counter)
     #: Lines that should have held a measurement, by what is wrong with them.
@@ -67,6 +78,15 @@ class FileReport:
 
     def error(self, problem: str, line: int | None = None) -> InputError:
         return InputError(f"{self.path}{f', line {line}' if line else ''}: {problem}")
+
+    def undecided(
+        self, doubt: str, key: str, choices: Sequence[str], line: int | None = None
+    ) -> Undecided:
+        values = " or ".join(f'"{choice}"' for choice in choices)
+        remedy = f"Set {key} = {values} under [file] in the plant file."
+        error = Undecided(str(self.error(f"{doubt}. {remedy}", line)))
+        error.key, error.choices, error.doubt = key, tuple(choices), doubt
+        return error
 
     def describe(self) -> str:
         """A few lines for the person who gave the file."""

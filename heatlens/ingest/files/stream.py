@@ -1,5 +1,6 @@
 """One file as a stream of sample frames."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -9,6 +10,7 @@ import pandas as pd
 import pyarrow as pa
 from numpy.typing import NDArray
 
+from heatlens.errors import InputError
 from heatlens.ingest.files.dialects import GENERAL
 from heatlens.ingest.files.formats import Progress, read_batches
 from heatlens.ingest.files.frames import RepeatedHours, Repeats, Series, build_frames
@@ -26,28 +28,16 @@ from heatlens.plant.file_settings import FileSettings
 from heatlens.plant.glossary import column_key
 from heatlens.plant.model import Plant
 
-_TOTALS = (
-    "total",
-    "sum",
-    "summe",
-    "gesamt",
-    "totaal",
-    "ukupno",
-    "min",
-    "max",
-    "average",
-    "mean",
-    "avg",
-    "mittel",
-)
+_TOTALS = re.compile("(?i)total|sum|gesamt|totaal|ukupno|min|max|average|mean|avg|mittel")
 _SKIPPED_TIME = (
     "the clock skipped these times when summer time began. If the logger ignores summer time, "
-    'set timezone under [file], such as "Etc/GMT-1" for UTC+1; otherwise its summer stamps are an hour off.'
+    'set timezone under [file], such as "Etc/GMT-1" for UTC+1; otherwise its summer stamps are '
+    "an hour off."
 )
 
 
 class FileStream:
-    """Iterate once for frames of samples, which may overlap; the later one wins. Then see `report`."""
+    """Iterate once for frames, then see `report`. Where frames overlap, the later one wins."""
 
     def __init__(
         self,
@@ -58,6 +48,7 @@ class FileStream:
         siblings: Sequence[Path],
     ) -> None:
         self.report = request.report
+        self.may_be_empty = False
         self._request, self._progress = request, progress
         self._plant_zone = plant.timezone if plant else "UTC"
         self._wanted = None if wanted is None else {column_key(name) for name in wanted}
@@ -135,6 +126,7 @@ class FileStream:
             self._account_for(batch, group, np.flatnonzero(unreadable))
         local = np.flatnonzero(times.local & readable)
         if len(local):
+            self.report.uses_plant_zone |= not reader.zone_is_stated
             stated = ", as the header says" if reader.zone_is_stated else ""
             self.report.detected["zone"] = f"stamps in {reader.zone}{stated}"
             earlier, later, skipped = local_to_utc(ns[local], reader.zone)
@@ -164,7 +156,7 @@ class FileStream:
             time = " ".join(texts[: len(group.time)]).strip()
             if not "".join(texts).strip():
                 self.report.skip("empty rows", group is batch.layout.groups[0])
-            elif time.casefold().startswith(_TOTALS):
+            elif _TOTALS.match(time):
                 self.report.skip("rows of totals")
             elif is_time_name(time):
                 self.report.skip("repeated header lines")
@@ -175,7 +167,7 @@ class FileStream:
     def _signals(
         self, batch: Batch, group: Group, readable: Mask
     ) -> Iterator[tuple[str, Stamps | None, NDArray[Any]]]:
-        """Each signal's name, its rows (None for all) and its values. An unwanted one has no name."""
+        """Each signal's name, its rows (None for all) and its values. If unwanted, no name."""
         layout = batch.layout
         columns = [column for column in group.values if column not in layout.unwanted]
         if not columns:
@@ -217,9 +209,9 @@ class FileStream:
         report.skip("repeated values", repeats.same)
         if repeats.different:
             report.warn(
-                f"{counted(repeats.different, 'value')} gave way to another for the same time, first "
-                f"{printable(repeats.example)}. Check that the stamps have kept their seconds, and that "
-                "the file holds one plant."
+                f"{counted(repeats.different, 'value')} gave way to another for the same time, "
+                f"first {printable(repeats.example)}. Check that the stamps have kept their "
+                "seconds, and that the file holds one plant."
             )
         if (
             report.rejected_rows > report.rows
@@ -233,7 +225,13 @@ class FileStream:
                 worst.line,
             )
         if not report.rows and not self._request.growing and not self._request.after_line:
-            raise NoRows(f"{report.path}: holds no rows of data. Export it again.")
+            if not self.may_be_empty:
+                raise _no_rows(report)
+            report.warn("the file holds no rows.")
+
+
+def _no_rows(report: FileReport) -> NoRows:
+    return NoRows(f"{report.path}: holds no rows of data. Export it again.")
 
 
 def _rows_by_labels(batch: Batch, readable: Mask) -> Iterator[tuple[tuple[str, ...], Stamps]]:
@@ -265,3 +263,29 @@ def stream_file(
     settings = plant.file if plant else FileSettings()
     request = Request(FileReport(Path(path)), settings, expected, growing, after_line)
     return FileStream(request, plant, progress, wanted, [Path(other) for other in siblings])
+
+
+def stream_files(
+    paths: Sequence[Path],
+    plant: Plant | None = None,
+    progress: Progress | None = None,
+    *,
+    columns: Sequence[str] | None = None,
+) -> Iterator[FileStream]:
+    """A stream for each file, to be read in turn. Some may hold no rows, but not all."""
+    if not paths:
+        raise InputError("no file was given. Name at least one measurement file.")
+    sizes = [path.stat().st_size if path.is_file() else 0 for path in paths]
+    reports: list[FileReport] = []
+
+    def advance(done_bytes: int, _: int) -> None:
+        if progress:
+            progress(sum(sizes[: len(reports)]) + done_bytes, sum(sizes))
+
+    for path in paths:
+        stream = stream_file(path, plant, advance, columns=columns, siblings=paths)
+        stream.may_be_empty = True
+        yield stream
+        reports.append(stream.report)
+    if not any(report.rows for report in reports):
+        raise _no_rows(reports[0])

@@ -122,11 +122,8 @@ class DateOrder:
                 f"{written} is read as {dates[0]}. If not, set date_order under [file]."
             )
             return candidates[0]
-        choices = " or ".join(f'"{order}"' for order in candidates)
-        raise self.report.error(
-            f"the date {written} could be {' or '.join(dates)}, and no other date decides it. "
-            f"Set date_order = {choices} under [file] in the plant file."
-        )
+        doubt = f"the date {written} could be {' or '.join(dates)}, and no other date decides it"
+        raise self.report.undecided(doubt, "date_order", candidates)
 
 
 class NumberReader:
@@ -192,16 +189,17 @@ class NumberReader:
         if mark is None and not self.proofs[label]:
             mark = self._file_mark(layout) or self._customary(layout, cells, written)
             if mark and mark != written:
+                whole = shorten(cell.replace(written, ""))
                 self.report.note(
-                    f'{shorten(cell)} in "{shorten(label)}" is read as {shorten(cell.replace(written, ""))}, '
-                    f'since other columns have "{mark}" as their decimal mark.'
+                    f'{shorten(cell)} in "{shorten(label)}" is read as {whole}, since other '
+                    f'columns have "{mark}" as their decimal mark.'
                 )
         if mark is None:
-            raise self.report.error(
-                f'in "{shorten(cell)}" ({shorten(label)}), "{written}" could be a decimal mark or a '
-                'thousands mark. Set decimal = "." or decimal = "," under [file] in the plant file.',
-                int(batch.lines[row]),
+            doubt = (
+                f'in "{shorten(cell)}" ({shorten(label)}), "{written}" could be a decimal '
+                "mark or a thousands mark"
             )
+            raise self.report.undecided(doubt, "decimal", ".,", int(batch.lines[row]))
         self.marks[label] = mark
         return mark
 

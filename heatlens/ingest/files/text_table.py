@@ -238,7 +238,7 @@ class _Section:
     def _starts_section(self, text: str, row: list[str]) -> bool:
         if text.strip() in self.lines_above or (is_comment(row) and len(row) < self.width):
             return False
-        return not row[:1] == ["#datatype"] and looks_like_header(
+        return row[:1] != ["#datatype"] and looks_like_header(
             row, self.request.settings.time_column
         )
 

@@ -201,11 +201,11 @@ class TimeReader:
 
     def _start_ns(self, what: str) -> int:
         if self.start is None:
-            raise self.report.error(
+            doubt = (
                 f'"{shorten(self.name or "the first column")}" holds {what}, such as '
-                f"{shorten(self.sample[0])}. Say when the file begins with "
-                "start = 2026-11-01T06:30:00 under [file]."
+                f"{shorten(self.sample[0])}, and the file does not say when it begins"
             )
+            raise self.report.undecided(doubt, "start", ["2026-11-01T06:30"])
         return to_utc(self.start, self.own_zone.key).value
 
 

@@ -42,7 +42,7 @@ class ValueMaker:
     def _in_one_unit(
         self, name: str, numbers: NDArray[Any], text: NDArray[Any] | None, units: NDArray[Any]
     ) -> tuple[NDArray[Any], NDArray[Any] | None]:
-        """Grafana writes 850 W and 1.2 kW in one column. They take the mapped unit, or the first."""
+        """Grafana mixes 850 W and 1.2 kW in a column. They take the mapped unit, or the first."""
         numbers = numbers.copy()
         mapped = [mapping.unit for mapping in self.mappings.get(column_key(name), ())]
         for unit in pd.unique(units[pd.notna(units)]):
@@ -54,7 +54,8 @@ class ValueMaker:
                 text = np.full(len(numbers), None, object) if text is None else text.copy()
                 text[rows] = [f"{number:g} {unit}" for number in numbers[rows]]
                 self.report.warn(
-                    f'cells of "{shorten(name)}" in {unit} cannot be turned into {target}, and stay text.'
+                    f'cells of "{shorten(name)}" in {unit} cannot be turned into {target}, and '
+                    "stay text."
                 )
             elif change != (1, 0):
                 numbers[rows] = numbers[rows] * change.factor + change.offset

@@ -51,7 +51,8 @@ def workbook_batches(opened: OpenFile, request: Request) -> Iterator[Batch]:
     for name in book.sheet_names:
         if name not in chosen:
             report.note(
-                f'the sheet "{shorten(name)}" was not read: it is hidden, or has no times or no mapped column.'
+                f'the sheet "{shorten(name)}" was not read: it is hidden, or has no times or no '
+                "mapped column."
             )
     for name in chosen:
         for batch in _sheet_batches(book, name, request):
@@ -78,7 +79,8 @@ def _unreadable(error: BaseException, report: FileReport) -> BaseException:
     if isinstance(error, KeyboardInterrupt | SystemExit):
         return error
     return report.error(
-        f"the workbook is damaged or has a password ({shorten(str(error))}). Save it again as XLSX or CSV."
+        f"the workbook is damaged or has a password ({shorten(str(error))}). "
+        "Save it again as XLSX or CSV."
     )
 
 

@@ -1,0 +1,182 @@
+"""Which column each channel takes, where several are named alike."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import pandas as pd
+
+from heatlens.errors import InputError, did_you_mean
+from heatlens.ingest.draft import vocabulary
+from heatlens.ingest.draft.guess import Guess
+from heatlens.ingest.draft.meaning import Meaning, meaning_of
+from heatlens.ingest.draft.profiles import Profile
+from heatlens.ingest.draft.sampling import (
+    interval_text,
+    needs_interval,
+    on_change_columns,
+    usual_step_s,
+)
+from heatlens.ingest.draft.survey import Survey
+from heatlens.ingest.draft.units import Balance, accepts, harmonise_temperatures, with_unit
+from heatlens.ingest.draft.vocabulary import says, without
+from heatlens.ingest.files.header_units import quantity_of
+from heatlens.plant.glossary import GLOSSARY
+
+Choices = Mapping[str, Mapping[str, str]]
+
+SUMMABLE = ("power", "energy", "flow", "flag")
+#: Electricity that the plant's main meter may or may not include.
+FURTHER_METERS = ("backup_", "source_power", "source_energy", "pump_")
+_OPTIONS = {"sampling": ("polled", "on-change"), "counter": ("total", "per-interval")}
+_PARTS = rf"{vocabulary.PHASE}|{vocabulary.HOT_WATER}|{vocabulary.SPACE_HEATING}|<\d>"
+
+
+def guess_columns(survey: Survey, choices: Choices, boundary_is_known: bool) -> list[Guess]:
+    profiles = {profile.name: profile for profile in survey.profiles}
+    _check(choices, profiles)
+    meanings = {name: meaning_of(profile) for name, profile in profiles.items()}
+    on_change = on_change_columns(survey.profiles)
+    guesses = [
+        _guess(profile, meanings[name], name in on_change, choices.get(name, {}))
+        for name, profile in profiles.items()
+    ]
+    guesses = harmonise_temperatures(guesses, profiles)
+    guesses = _heat_meters_recognised(guesses, profiles, survey.preview)
+    for channel in dict.fromkeys(guess.channel for guess in guesses if guess.channel):
+        rivals = [guess for guess in guesses if guess.channel == channel]
+        kept = {guess.column: guess for guess in _choose(rivals, meanings, profiles)}
+        guesses = [
+            kept.get(guess.column) or _set_aside(guess, "another column fits better")
+            if guess.channel == channel
+            else guess
+            for guess in guesses
+        ]
+    guesses = [_unless_risky(guess, guesses, meanings, boundary_is_known) for guess in guesses]
+    return Balance(guesses, profiles, survey.preview).settled()
+
+
+def _check(choices: Choices, profiles: Mapping[str, Profile]) -> None:
+    for column, chosen in choices.items():
+        if column not in profiles:
+            raise InputError(
+                f'the files have no column "{column}".{did_you_mean(column, profiles)}'
+            )
+        for key, allowed in {"channel": tuple(GLOSSARY), **_OPTIONS}.items():
+            if (value := chosen.get(key)) and value not in allowed:
+                raise InputError(
+                    f'"{column}": "{value}" is no {key}.{did_you_mean(value, allowed)}'
+                )
+
+
+def _guess(profile: Profile, meaning: Meaning, on_change: bool, chosen: Mapping[str, str]) -> Guess:
+    guess = Guess(profile.name, profile.describe())
+    channel = chosen.get("channel", meaning.channel)
+    if not channel:
+        return replace(guess, confidence="confirmed" if "channel" in chosen else "none")
+    quantity = GLOSSARY[channel].quantity
+    rises = quantity != "energy" or profile.only_rises
+    counter = (quantity == "energy" and chosen.get("counter")) or "total" * rises or "per-interval"
+    sampling = chosen.get("sampling") or ("on-change" if on_change else "polled")
+    timed = counter == "per-interval" or (sampling == "polled" and needs_interval(profile))
+    guess = replace(
+        guess,
+        channel=channel,
+        confidence="confirmed" if "channel" in chosen else "low" if meaning.is_vague else "high",
+        reason="" if "channel" in chosen else "the name leaves it open" * meaning.is_vague,
+        sampling=sampling,
+        counter=counter,
+        interval=interval_text(usual_step_s(profile)) if timed and profile.samples > 1 else "",
+        flags=meaning.flags if channel == meaning.channel else (),
+    )
+    guess = with_unit(guess, profile)
+    unit = chosen.get("unit")
+    if not unit:
+        return guess
+    if not accepts(channel, unit) and not quantity == quantity_of(unit) == "pressure":
+        raise InputError(f'"{profile.name}": "{unit}" is no unit of {channel}. Choose another.')
+    return replace(guess, unit=unit, unit_is_guessed=False)
+
+
+def _heat_meters_recognised(
+    guesses: list[Guess], profiles: dict[str, Profile], preview: pd.DataFrame
+) -> list[Guess]:
+    """A bare "Power" or "Energy" that equals flow times spread is a heat meter's."""
+    balance = Balance(guesses, profiles, preview)
+    flows = [guess for guess in guesses if guess.channel == "flow_rate"]
+    water_kw = balance.mean_kw(flows[0]) if flows else 0
+
+    def recognised(guess: Guess) -> Guess:
+        vague = guess.confidence == "low" and guess.channel.startswith("electric_")
+        if not vague or not abs(balance.mean_kw(guess) - water_kw) < 0.25 * water_kw:
+            return guess
+        heat = guess.channel.replace("electric", "heat")
+        return replace(guess, channel=heat, reason="it equals flow times spread")
+
+    return list(map(recognised, guesses))
+
+
+def _choose(
+    rivals: list[Guess], meanings: dict[str, Meaning], profiles: dict[str, Profile]
+) -> list[Guess]:
+    channel = rivals[0].channel
+    quantity = GLOSSARY[channel].quantity
+    if confirmed := [guess for guess in rivals if guess.confidence == "confirmed"]:
+        alike = len({(guess.unit, guess.counter) for guess in confirmed}) == 1
+        if len(confirmed) > 1 and not (quantity in SUMMABLE and alike):
+            raise InputError(
+                f'"{confirmed[0].column}" and "{confirmed[1].column}" are both {channel}. Only '
+                "meters in one unit, and flags, can be summed. Leave one out."
+            )
+        return confirmed
+
+    def rank(guess: Guess) -> tuple[bool, ...]:
+        words, profile = meanings[guess.column].words, profiles[guess.column]
+        return (
+            guess.column != channel,
+            says(words, vocabulary.FOREIGN),
+            guess.confidence == "low",
+            bool(guess.flags),
+            quantity != "flag" and not (profile.moves["rise"] or profile.moves["fall"]),
+            says(words, f"{vocabulary.STATISTIC}|{vocabulary.PERIODIC}"),
+            quantity in SUMMABLE and says(words, _PARTS),
+            quantity in SUMMABLE and not says(words, vocabulary.TOTAL),
+        )
+
+    def family(guess: Guess) -> tuple[object, ...]:
+        return without(meanings[guess.column].words, _PARTS), guess.unit, rank(guess)
+
+    best = min(rivals, key=lambda guess: (rank(guess), len(meanings[guess.column].words.split())))
+    parts = [guess for guess in rivals if family(guess) == family(best)]
+    if len(parts) > 1 and quantity in ("power", "energy", "flag") and not best.flags:
+        words = [meanings[guess.column].words for guess in parts]
+        if len(set(words)) == len(words):
+            sure = quantity == "flag" or all(says(one, vocabulary.PHASE) for one in words)
+            doubt = "they are taken for parts of one whole, and summed"
+            return parts if sure else [replace(g, confidence="low", reason=doubt) for g in parts]
+    if quantity in ("power", "energy") and says(meanings[best.column].words, _PARTS):
+        return [replace(best, confidence="low", reason="it may be only a part of the whole")]
+    if sum(rank(guess) == rank(best) for guess in rivals) > 1:
+        return [replace(best, confidence="low", reason="other columns are named alike")]
+    return [best]
+
+
+def _set_aside(guess: Guess, reason: str) -> Guess:
+    return replace(guess, channel="", candidate=guess.channel, confidence="none", reason=reason)
+
+
+def _unless_risky(
+    guess: Guess, guesses: list[Guess], meanings: dict[str, Meaning], boundary_is_known: bool
+) -> Guess:
+    """A meter that might be counted twice, or be another thing's, waits for the user."""
+    if not guess.channel.endswith(("_power", "_energy")) or guess.confidence == "confirmed":
+        return guess
+    if guess.channel.startswith(FURTHER_METERS) and not boundary_is_known:
+        return _set_aside(guess, "the electricity meter may already include it")
+    if guess.channel.startswith("electric") and says(
+        meanings[guess.column].words, vocabulary.FOREIGN
+    ):
+        doubt = "it may meter something other than the plant"
+        if any(other.channel.startswith(("heat_", "cooling_", "flow_")) for other in guesses):
+            return _set_aside(guess, doubt)
+        return replace(guess, confidence="low", reason=doubt)
+    return guess

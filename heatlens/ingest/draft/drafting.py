@@ -1,0 +1,114 @@
+"""From files and the user's answers to a draft."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+
+import pandas as pd
+
+from heatlens.ingest.draft.choosing import Choices, guess_columns
+from heatlens.ingest.draft.guess import Guess, Question
+from heatlens.ingest.draft.questions import column_questions, plant_questions
+from heatlens.ingest.draft.settings import (
+    bare_plant,
+    guess_id,
+    guess_kind,
+    guess_refrigerant,
+    own_timezone,
+)
+from heatlens.ingest.draft.survey import Survey, survey_files
+from heatlens.ingest.files import FileReport, Undecided
+from heatlens.ingest.files.formats import Progress
+
+_FILE_QUESTIONS = {
+    "date_order": "In which order are day, month and year?",
+    "decimal": "Which is the decimal mark?",
+    "start": "When does the file begin?",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Draft:
+    survey: Survey
+    #: What the files left open. They were surveyed with a stand-in for each answer.
+    undecided: tuple[Question, ...]
+    given: Mapping[str, str] = field(default_factory=dict)
+    choices: Choices = field(default_factory=dict)
+
+    @property
+    def reports(self) -> list[FileReport]:
+        return self.survey.reports
+
+    @property
+    def preview(self) -> pd.DataFrame:
+        return self.survey.preview
+
+    @cached_property
+    def guesses(self) -> list[Guess]:
+        """One for each column, mapped or not."""
+        return guess_columns(self.survey, self.choices, "boundary" in self.given)
+
+    @cached_property
+    def settings(self) -> dict[str, str]:
+        """What was given, and guesses for the rest."""
+        paths = [report.path for report in self.reports]
+        names = [*(path.name for path in paths), *(guess.column for guess in self.guesses)]
+        guessed = {
+            "id": guess_id(paths),
+            "kind": guess_kind(self.guesses),
+            "timezone": own_timezone(),
+            "refrigerant": guess_refrigerant(names),
+        }
+        return _filled(guessed) | dict(self.given)
+
+    @cached_property
+    def questions(self) -> list[Question]:
+        return [
+            *(question for question in self.undecided if question.key not in self.given),
+            *plant_questions(self.given, self.guesses, self.survey),
+            *column_questions(self.guesses, self.survey, self.choices),
+        ]
+
+    def revised(
+        self, settings: Mapping[str, str] | None = None, channels: Choices | None = None
+    ) -> "Draft":
+        """With further answers, and without reading the files again."""
+        choices = dict(self.choices)
+        for column, chosen in (channels or {}).items():
+            earlier = {} if "channel" in chosen else choices.get(column, {})
+            choices[column] = {**earlier, **chosen}
+        draft = replace(self, given=_filled({**self.given, **(settings or {})}), choices=choices)
+        bare_plant(draft.settings)
+        return draft
+
+
+def draft_plant(
+    paths: Iterable[str | Path],
+    settings: Mapping[str, str] | None = None,
+    channels: Choices | None = None,
+    progress: Progress | None = None,
+) -> Draft:
+    """Survey the files and guess what `settings` and `channels` do not say.
+
+    `channels` gives a column any of "channel" (empty for none), "unit", "sampling" and "counter".
+    """
+    files = [Path(path) for path in paths]
+    assumed = {"timezone": own_timezone()} | _filled(settings or {})
+    undecided = []
+    while True:
+        try:
+            survey = survey_files(files, bare_plant(assumed), progress)
+        except Undecided as error:
+            key, choices = f"file.{error.key}", () if error.key == "start" else error.choices
+            if key in assumed:
+                raise
+            assumed[key] = error.choices[0]
+            text = f"{_FILE_QUESTIONS[error.key]} {error.doubt[0].upper()}{error.doubt[1:]}."
+            undecided.append(Question(text, key, choices=choices, blocking=True))
+        else:
+            return Draft(survey, tuple(undecided)).revised(settings, channels)
+
+
+def _filled(settings: Mapping[str, str]) -> dict[str, str]:
+    return {key: value.strip() for key, value in settings.items() if value and value.strip()}

@@ -1,0 +1,39 @@
+"""What is guessed about a column, and what is left to ask."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+Confidence = Literal["confirmed", "high", "low", "none"]
+
+
+@dataclass(frozen=True)
+class Question:
+    text: str
+    #: A key of the settings, or of a column's choices where `column` is given.
+    key: str
+    column: str = ""
+    choices: tuple[str, ...] = ()
+    #: There is no figure until it is answered.
+    blocking: bool = False
+
+
+@dataclass(frozen=True)
+class Guess:
+    column: str
+    #: A short account of its values.
+    values: str
+    #: Empty where the column is not mapped.
+    channel: str = ""
+    #: The channel that an unmapped column might be.
+    candidate: str = ""
+    confidence: Confidence = "none"
+    reason: str = ""
+    unit: str = ""
+    unit_is_guessed: bool = False
+    scale: float = 1
+    sampling: str = "polled"
+    counter: str = "total"
+    #: Given only where the defaults would take the column's steps for gaps.
+    interval: str = ""
+    #: For a column of states: each flag that it gives, and the states that set that flag.
+    flags: tuple[tuple[str, tuple[str, ...]], ...] = ()

@@ -1,0 +1,94 @@
+"""What the files cannot tell, as questions to the user."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import get_args
+
+from heatlens.ingest.draft.choosing import FURTHER_METERS, Choices
+from heatlens.ingest.draft.guess import Guess, Question
+from heatlens.ingest.draft.profiles import Profile
+from heatlens.ingest.draft.sampling import is_irregular
+from heatlens.ingest.draft.survey import Survey
+from heatlens.ingest.draft.units import accepts, unit_choices
+from heatlens.ingest.files.report import shorten
+from heatlens.plant.glossary import GLOSSARY
+from heatlens.plant.model import PlantKind
+
+_BOUNDARY = (
+    "What does the electricity meter cover? H1: the compressor. H2: also the source fan or pump. "
+    "H3: also the backup heater. H4: also the distribution pumps."
+)
+
+
+def plant_questions(
+    given: Mapping[str, str], guesses: Sequence[Guess], survey: Survey
+) -> Iterator[Question]:
+    channels = {guess.channel for guess in guesses}
+    possible = channels | {guess.candidate for guess in guesses}
+    is_local = any(report.uses_plant_zone for report in survey.reports)
+    zone = "In which time zone is the plant? " + (
+        "The files' times have no offset, and are read in it. If the logger keeps UTC or ignores "
+        "summer time, say so under [file]."
+        if is_local and "file.timezone" not in given
+        else "It decides where days and months begin."
+    )
+    asked = [
+        Question("What kind of plant is it?", "kind", choices=get_args(PlantKind)),
+        Question(zone, "timezone"),
+    ]
+    if any(channel.endswith("_pressure") for channel in channels):
+        asked.append(
+            Question("Which refrigerant? Superheat and subcooling need it.", "refrigerant")
+        )
+    if "flow_rate" in channels and not channels & {"heat_power", "heat_energy"}:
+        text = "What flows through the flow meter? Glycol taken for water overstates the heat."
+        asked.append(Question(text, "fluid", choices=("water", "propylene-glycol 30%")))
+    if any(channel.startswith(("electric_", *FURTHER_METERS)) for channel in possible):
+        asked.append(Question(_BOUNDARY, "boundary", choices=("H1", "H2", "H3", "H4")))
+    if possible & {"backup_power", "backup_energy"}:
+        text = "Does the backup heater sit before or after the heat meter?"
+        places = ("before-heat-meter", "after-heat-meter")
+        asked.append(Question(text, "backup_heater", choices=places))
+    return (question for question in asked if question.key not in given)
+
+
+def column_questions(
+    guesses: Sequence[Guess], survey: Survey, choices: Choices
+) -> Iterator[Question]:
+    for guess, profile in zip(guesses, survey.profiles, strict=True):
+        for question in _about(guess, profile) if guess.channel else ():
+            if question.blocking or not choices.get(guess.column, {}).get(question.key):
+                yield question
+
+
+def _about(guess: Guess, profile: Profile) -> Iterator[Question]:
+    column, channel = guess.column, GLOSSARY[guess.channel]
+    quoted = f'"{shorten(column)}"'
+    if guess.confidence == "low":
+        text = f"Is {quoted} {guess.channel}: {channel.meaning}? {guess.reason.capitalize()}."
+        yield Question(text, "channel", column)
+    if not accepts(guess.channel, guess.unit):
+        units = (f"{guess.unit}g", f"{guess.unit}a")
+        text = (
+            f'Is {quoted} gauge or absolute? Write "{units[0]}" or "{units[1]}" as its unit. '
+            "The wrong one shifts superheat by several kelvin."
+        )
+        yield Question(text, "unit", column, units, blocking=True)
+    elif guess.unit_is_guessed and channel.quantity in ("flow", "power", "energy", "pressure"):
+        text = f"Is {quoted} in {guess.unit}? The file states no unit."
+        yield Question(text, "unit", column, unit_choices(guess.channel))
+    if guess.counter == "per-interval":
+        text = (
+            f"Is each value of {quoted} the energy of the interval that ends at its time? If the "
+            'interval begins then, add stamp = "start".'
+        )
+        yield Question(text, "counter", column, ("per-interval", "total"))
+    elif (
+        guess.sampling == "polled"
+        and channel.quantity in ("power", "flow")
+        and is_irregular(profile)
+    ):
+        text = (
+            f"{quoted} often pauses. Was it unchanged meanwhile? Then add "
+            'sampling = "on-change"; otherwise the pauses count as gaps.'
+        )
+        yield Question(text, "sampling", column, ("polled", "on-change"))

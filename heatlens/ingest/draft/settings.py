@@ -1,0 +1,78 @@
+"""The keys of a plant file that stand above its channels."""
+
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from heatlens.errors import InputError, did_you_mean
+from heatlens.ingest.draft import vocabulary
+from heatlens.ingest.draft.guess import Guess
+from heatlens.ingest.draft.vocabulary import plain_words, says
+from heatlens.ingest.files.naming import file_stem, undated
+from heatlens.plant.model import Plant
+from heatlens.plant.refrigerants import refrigerant_name
+from heatlens.plant.schema import validate
+
+SETTINGS = (
+    "id", "name", "kind", "timezone", "refrigerant", "fluid", "boundary", "backup_heater",
+    "file.time_column", "file.timezone", "file.date_order", "file.decimal", "file.start",
+)  # fmt: skip
+
+
+def bare_plant(settings: Mapping[str, str]) -> Plant:
+    """A plant with no channels yet, which checks the settings and tells the reader of them."""
+    table: dict[str, Any] = {"id": "plant", "kind": "air-to-water", "timezone": "UTC", "file": {}}
+    for key, value in settings.items():
+        if key not in SETTINGS:
+            raise InputError(f'"{key}" is no setting.{did_you_mean(key, SETTINGS)}')
+        section, _, name = key.rpartition(".")
+        (table[section] if section else table)[name] = value
+    return validate(Plant, table, "the settings")
+
+
+def own_timezone() -> str:
+    from tzlocal import get_localzone_name
+
+    try:
+        name = bare_plant({"timezone": get_localzone_name() or "UTC"}).timezone
+    except (LookupError, ValueError, OSError):
+        return "UTC"
+    return "UTC" if name == "Etc/UTC" else name
+
+
+def guess_id(paths: Sequence[Path]) -> str:
+    """From the files' common name, or else from their folder's."""
+    stems = {undated(file_stem(path.name)) for path in paths}
+    stem = stems.pop() if len(stems) == 1 else ""
+    if re.fullmatch(r"(?i)(measure\w*|data|export|history|log|values|samples)?[\W\d_]*", stem):
+        stem = paths[0].resolve().parent.name
+    letters = unicodedata.normalize("NFKD", stem.casefold()).encode("ascii", "ignore").decode()
+    return "-".join(re.findall(r"[a-z0-9]+", letters))[:40].rstrip("-") or "plant"
+
+
+def guess_kind(guesses: Sequence[Guess]) -> str:
+    channels = " ".join(guess.channel for guess in guesses)
+    sources = " ".join(plain_words(g.column) for g in guesses if g.channel.startswith("source_"))
+    if re.search("irradiance|collector", channels) and not re.search(
+        "electric|compressor", channels
+    ):
+        return "solar"
+    if "cooling_" in channels and not re.search(r"\bheat_|defrost|hot_water", channels):
+        return "refrigeration"
+    if says(sources, vocabulary.WELL):
+        return "water-to-water"
+    return "brine-to-water" if sources else "air-to-water"
+
+
+def guess_refrigerant(names: Sequence[str]) -> str:
+    """One that a header or a file's name gives. Short numbers are too often something else."""
+    for number in re.findall(
+        r"(?<![A-Za-z\d])R-?(?:32|\d{3,4}[A-Za-z]{0,2})(?![A-Za-z\d])", " ".join(names)
+    ):
+        try:
+            return refrigerant_name(number)
+        except InputError:
+            continue
+    return ""
