@@ -2,11 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import Any, Literal
+from functools import wraps
+from typing import Any, Literal, TypeVar, cast
 
 import pandas as pd
 
 from heatlens.plant.model import Plant
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -55,6 +58,7 @@ class Period:
     reference: "Period | None" = None
     #: Gives any other period of this plant, from a start and an end.
     elsewhere: "Callable[[pd.Timestamp, pd.Timestamp], Period] | None" = None
+    _memo: dict[Any, Any] = field(default_factory=dict, init=False, repr=False)
 
     @property
     def seconds(self) -> float:
@@ -71,3 +75,15 @@ class Period:
         return replace(
             self, start=start, end=end, rollups=self.rollups.iloc[first:last], events=events
         )
+
+
+def once_per_period(compute: Callable[[Period], T]) -> Callable[[Period], T]:
+    """Keep a result with its period. Callers share it, so they must not change it."""
+
+    @wraps(compute)
+    def kept(period: Period) -> T:
+        if compute not in period._memo:
+            period._memo[compute] = compute(period)
+        return cast(T, period._memo[compute])
+
+    return kept

@@ -67,6 +67,22 @@ def test_cooling_never_nets_against_heating(flag):
     assert summary["defrosts"] == []
 
 
+def test_a_heat_meter_that_stands_still_in_cooling_agrees_with_the_flow():
+    summary = summary_of(
+        samples_of(
+            1,
+            heat_power=0.0,
+            cooling_power=held((120, 6.98), (240, 0)),
+            electric_power=held((120, 2), (240, 0.02)),
+            flow_rate=1 / 3,
+            supply_temperature=held((120, 7), (240, 11.5)),
+            return_temperature=12.0,
+        )
+    )
+    assert "meters_disagree" not in codes(summary)
+    assert summary["eer"] == approx(6.98 / 2, rel=0.02)
+
+
 def test_a_chillers_flow_times_spread_is_cooling():
     pipes = {"flow_rate": 1.0, "supply_temperature": 7.0, "return_temperature": 12.0}
     summary = summary_of(samples_of(1, electric_power=7 * HOUR, **pipes), kind="refrigeration")

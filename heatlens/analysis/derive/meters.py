@@ -176,5 +176,7 @@ def _heat_from_flow(
 def _compare(trace: Trace, name: str, used_kwh: Floats, other_kwh: Floats) -> None:
     """Keep the sums of two methods over the time that both cover."""
     both = ~np.isnan(used_kwh + other_kwh)
+    # Many heat meters stand still while heat flows backwards.
+    both &= ~(np.abs(used_kwh) < -1e-6 * other_kwh)
     trace.sums[f"check:{name}:used_kwh"] = np.where(both, used_kwh, np.nan)
     trace.sums[f"check:{name}:other_kwh"] = np.where(both, other_kwh, np.nan)

@@ -3,9 +3,11 @@
 from collections.abc import Iterator
 from math import log
 
+import pandas as pd
+
 from heatlens.analysis.derive.meters import counted_parts, methods
 from heatlens.analysis.findings.evidence import RATIOS
-from heatlens.analysis.period import Finding, Period
+from heatlens.analysis.period import Finding, Period, once_per_period
 from heatlens.analysis.rollups import HEATING_MODES, column, in_modes, ratio, total
 from heatlens.plant.glossary import METERS, channel_key
 from heatlens.plant.model import Plant
@@ -29,6 +31,7 @@ _HIGHEST_CARNOT_SHARE = 1.15
 _LEAST_RUNNING_S = 900
 
 
+@once_per_period
 def meter_findings(period: Period) -> list[Finding]:
     found = [*_disagreements(period), *_reversed_meters(period), *_backup_place(period)]
     return found if any(f.withholds for f in found) else [*found, *_impossible_ratios(period)]
@@ -42,28 +45,32 @@ def main_channel(plant: Plant, meter: str) -> str | None:
 
 def _disagreements(period: Period) -> Iterator[Finding]:
     plant = period.plant
+    names = [name for name in period.rollups.columns.tolist() if name.startswith("check:")]
+    if not names:
+        return
+    every = period.rollups[["mode", "seconds", *names]]
+    # Heat meters differ in what they count while the plant cools.
+    heating = every[~every["mode"].isin(["cooling", "passive_cooling"])]
     for part, meter in ((part, meter) for part in (None, *plant.components) for meter in METERS):
-        ways = methods(plant, meter, part)
+        ways, rows = methods(plant, meter, part), heating if meter == "heat" else every
         for method, other in zip(ways, list(ways)[1:], strict=False):
             prefix = f"check:{channel_key(meter, part)}:{method}"
-            used_kwh = total(period.rollups, f"{prefix}:used_kwh") or 0.0
-            other_kwh = total(period.rollups, f"{prefix}:other_kwh") or 0.0
+            used_kwh = total(rows, f"{prefix}:used_kwh") or 0.0
+            other_kwh = total(rows, f"{prefix}:other_kwh") or 0.0
             difference_kwh = abs(used_kwh - other_kwh)
             if difference_kwh > max(
                 _TOLERATED_SHARE * max(abs(used_kwh), abs(other_kwh)),
-                _resolution_kwh(period, f"{prefix}:used_kwh", used_kwh, method),
+                _resolution_kwh(rows, f"{prefix}:used_kwh", used_kwh, method),
             ):
                 name = "flow times spread" if other == "flow" else ways[other][0]
                 yield _disagreement(meter, ways[method][0], name, used_kwh, other_kwh)
 
 
-def _resolution_kwh(period: Period, name: str, used_kwh: float, method: str) -> float:
+def _resolution_kwh(rows: pd.DataFrame, name: str, used_kwh: float, method: str) -> float:
     """A difference that a counter's last digit can explain."""
     if method != "counter":
         return 0.2
-    hours = (
-        float(column(period.rollups, "seconds")[column(period.rollups, name).notna()].sum()) / 3600
-    )
+    hours = float(column(rows, "seconds")[column(rows, name).notna()].sum()) / 3600
     return 1.0 if used_kwh or hours >= 24 else 10.0
 
 

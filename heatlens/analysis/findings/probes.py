@@ -8,17 +8,16 @@ import pandas as pd
 from heatlens.analysis.derive.meters import counted_parts, methods, water_meter
 from heatlens.analysis.findings.evidence import RATIOS
 from heatlens.analysis.findings.meters import main_channel
-from heatlens.analysis.period import Finding, Period
+from heatlens.analysis.period import Finding, Period, once_per_period
 from heatlens.analysis.rollups import (
     HEATING_MODES,
     RUNNING_MODES,
     column,
-    combine,
     in_modes,
     mean,
     total,
 )
-from heatlens.analysis.tracks import stretches
+from heatlens.analysis.tracks import Floats, Positions, stretches
 from heatlens.plant.glossary import channel_key, split_key
 from heatlens.plant.model import Plant
 
@@ -32,6 +31,7 @@ _STUCK_ALONE_HOURS = 5.0
 _LEAST_RUNNING_S = 900
 
 
+@once_per_period
 def probe_findings(period: Period) -> list[Finding]:
     return [*_stuck(period), *_swapped(period)] if len(period.rollups) else []
 
@@ -45,30 +45,35 @@ def _feeds_energy(plant: Plant, key: str) -> bool:
 def _stuck(period: Period) -> Iterator[Finding]:
     plant, rollups = period.plant, period.rollups
     keys = [key for key in plant.mappings if split_key(key)[1] in _WATCHED]
-    if not keys:
+    if not keys or period.seconds < _STUCK_HOURS * 3600:
         return
-    names = [f"{key}:{end}" for key in (*keys, "electricity_kw") for end in ("min", "max")]
     works = rollups["mode"].isin(RUNNING_MODES)
     if not (rollups["mode"] != "unknown").any():
         works = column(rollups, "heat:kwh").fillna(1) > 0
-    rows = pd.DataFrame({name: column(rollups, name) for name in names})
-    rows["running_s"] = column(rollups, "seconds").where(works, 0.0)
-    quarters = combine(rows, rollups.index)
+    quarters = np.unique(pd.DatetimeIndex(rollups.index).asi8, return_index=True)[1]
+    worked_s = np.add.reduceat(np.where(works, column(rollups, "seconds"), 0.0), quarters)
+    extremes = {
+        key: (
+            np.fmin.reduceat(column(rollups, f"{key}:min").to_numpy(), quarters),
+            np.fmax.reduceat(column(rollups, f"{key}:max").to_numpy(), quarters),
+        )
+        for key in (*keys, "electricity_kw")
+    }
     for key in keys:
         # A well's water really keeps its temperature for weeks.
         if key.endswith("source_in_temperature") and plant.kind == "water-to-water":
             continue
-        own = quarters[quarters[f"{key}:min"].notna()]
-        lowest, highest = own[f"{key}:min"].to_numpy(), own[f"{key}:max"].to_numpy()
+        own = np.flatnonzero(~np.isnan(extremes[key][0]))
+        lowest, highest = (values[own] for values in extremes[key])
         firsts, lasts = stretches((lowest[:-1] == highest[1:]) & (highest[:-1] == lowest[1:]))
-        running_s = np.append(0, np.cumsum(own["running_s"].to_numpy()))
+        running_s = np.append(0, np.cumsum(worked_s[own]))
         hours = (running_s[lasts + 1] - running_s[firsts]) / 3600
         if not len(hours) or hours.max() < _STUCK_HOURS:
             continue
         longest = int(hours.argmax())
-        during = own.iloc[firsts[longest] : lasts[longest] + 1]
-        moved_k = max(np.nan_to_num(_range(during, other)) for other in keys)
-        moved = moved_k > 0 or _range(during, "electricity_kw") > 0
+        during = own[firsts[longest] : lasts[longest] + 1]
+        moved_k = max(_range(*extremes[other], during) for other in keys)
+        moved = moved_k > 0 or _range(*extremes["electricity_kw"], during) > 0
         value_c = float(lowest[firsts[longest]])
         # A controller that shows whole degrees can hold one for hours.
         coarse = value_c * 2 == round(value_c * 2) and moved_k < 0.2
@@ -81,7 +86,7 @@ def _stuck(period: Period) -> Iterator[Finding]:
             f"{key} seems stuck: it read exactly {value_c:g} °C through {hours[longest]:.1f} hours "
             "of running." + (" Heat is computed from it." if _feeds_energy(plant, key) else ""),
             "critical" if spoils else "warning",
-            since=during.index[0],
+            since=rollups.index[quarters[during[0]]],
             evidence={"value_c": value_c, "running_hours": float(hours[longest])},
             check="Check the probe and its cable. Then exclude that period in the plant file.",
             signals=(key,),
@@ -89,8 +94,8 @@ def _stuck(period: Period) -> Iterator[Finding]:
         )
 
 
-def _range(rows: pd.DataFrame, signal: str) -> float:
-    return float(rows[f"{signal}:max"].max() - rows[f"{signal}:min"].min())
+def _range(lowest: Floats, highest: Floats, during: Positions) -> float:
+    return float(np.nan_to_num(np.fmax.reduce(highest[during]) - np.fmin.reduce(lowest[during])))
 
 
 def _swapped(period: Period) -> Iterator[Finding]:

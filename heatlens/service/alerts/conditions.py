@@ -6,7 +6,6 @@ from datetime import timedelta
 
 import pandas as pd
 
-from heatlens.analysis.live import live_figures
 from heatlens.analysis.rollups import QUARTER, RUNNING_MODES, in_modes, total
 from heatlens.analysis.signals import describe
 from heatlens.analysis.summary import period_findings
@@ -14,6 +13,7 @@ from heatlens.plant.model import Plant
 from heatlens.service.alerts.settings import Threshold, plant_alerts
 from heatlens.site import Site
 from heatlens.site.health import source_states
+from heatlens.site.snapshots import update_live
 
 _FINDINGS_WINDOW = pd.Timedelta(days=3)
 FINDING_RAISES_AFTER = timedelta(hours=1)
@@ -44,7 +44,7 @@ class Condition:
 def live_conditions(site: Site, plant: Plant, now: pd.Timestamp) -> Iterator[Condition]:
     settings = plant_alerts(plant)
     if settings.thresholds:
-        live = live_figures(plant, site.source(plant), now)
+        live = update_live(site, plant, now)
         values = live["values"] | {"cop": live["cop"], "eer": live["eer"]}
         for threshold in settings.thresholds:
             applies = not live["stale"] and live["mode"] in (threshold.modes or [live["mode"]])
