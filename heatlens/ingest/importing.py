@@ -17,10 +17,11 @@ from heatlens.site.progress import Progress, unwatched
 from heatlens.site.refresh import refresh
 from heatlens.site.staging import Staged, staging
 from heatlens.store.blocks import utc_time
+from heatlens.store.errors import KEEP_FOREVER, StoreRejected, StoreUnavailable
 from heatlens.store.ledger import next_month
 
 #: Small frames are stored together, up to this size.
-_CELLS_PER_WRITE = 1_500_000
+_CELLS_PER_WRITE = 1_300_000
 
 
 @dataclass(frozen=True)
@@ -53,12 +54,13 @@ def import_files(
         plant, note = adopt_plant(site, plant)
         # While this is held, a running service neither analyses nor expires half an import.
         with site.refresh_lock(plant):
-            done = 0
-            for frames in _in_groups(staged):
-                progress("Storing", done, staged.rows)
-                site.add_samples(plant, merge_samples(frames))
-                done += sum(map(len, frames))
-            changed = refresh(site, plant, partial(progress, "Analysing"))
+            try:
+                _store(site, plant, staged, progress)
+                progress("Analysing", 0, 1)
+                changed = refresh(site, plant, partial(progress, "Analysing"), threaded=True)
+            except (StoreUnavailable, StoreRejected) as error:
+                remedy = "The import is not complete. Repeating it stores nothing twice."
+                raise type(error)(f"{error} {remedy}") from None
     notes = [note, _frozen_note(site, plant, reports)]
     return Imported(plant, reports, staged.rows, changed, list(filter(None, notes)))
 
@@ -89,6 +91,21 @@ def _read(
         raise empty[0]
     reports[-1].warnings += check_columns(plant, reports)
     return reports
+
+
+def _store(site: Site, plant: Plant, staged: Staged, progress: Progress) -> None:
+    done = 0
+    for frames in _in_groups(staged):
+        progress("Storing", done, staged.rows)
+        samples = merge_samples(frames)
+        site.add_samples(plant, samples)
+        # A server may acknowledge points that are older than it keeps, and never show them.
+        first = samples.index[0]
+        if not site.store.count_samples(plant.id, first, first + pd.Timedelta(1, "ns")):
+            raise StoreRejected(
+                f"The store has not kept the samples of {first:%Y-%m-%d}. {KEEP_FOREVER}"
+            )
+        done += sum(map(len, frames))
 
 
 def _in_groups(frames: Iterable[pd.DataFrame]) -> Iterator[list[pd.DataFrame]]:

@@ -17,6 +17,7 @@ from heatlens.site.settings import Settings, parse_settings
 from heatlens.site.site import Site, open_existing_site, open_state, open_store, store_kind
 from heatlens.store.blocks import same_samples
 from heatlens.store.durable import replacing
+from heatlens.store.errors import KEEP_FOREVER
 from heatlens.store.protocol import EARLIEST, LATEST, Store
 from heatlens.store.state_copy import copy_state, holds_a_site
 from heatlens.store.version import read_facts, write_fact
@@ -103,6 +104,6 @@ def _copy_history(site: Site, target: Store, progress: Progress) -> Copied:
 
 def _not_kept(plant_id: str) -> HeatlensError:
     return HeatlensError(
-        f"InfluxDB does not give back what it was sent of {plant_id}. Check the database's "
-        "retention period. The site is unchanged."
+        f"InfluxDB does not give back what it was sent of {plant_id}. {KEEP_FOREVER} "
+        "The site is unchanged."
     )

@@ -6,6 +6,8 @@ committed, but done again.
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
+from itertools import chain
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -20,6 +22,7 @@ from heatlens.site.stale import clip_ranges, staleness
 from heatlens.store.blocks import nanoseconds
 from heatlens.store.ledger import Generations, Month, months_between, next_month
 from heatlens.store.marks import Mark
+from heatlens.store.parallel import in_threads
 from heatlens.store.protocol import Span
 from heatlens.store.rollup_rows import GENERATION
 
@@ -48,14 +51,23 @@ class Plan:
     marks: list[Mark]
 
 
-def refresh(site: "Site", plant: Plant, progress: Callable[[int, int], None] | None = None) -> int:
+def refresh(
+    site: "Site",
+    plant: Plant,
+    progress: Callable[[int, int], None] | None = None,
+    threaded: bool = False,
+) -> int:
     """Returns how many quarters have changed. `progress` gets the months done and to do."""
     plan = plan_refresh(site, plant)
+    work = partial(refresh_month, site, plant)
+    # The first month loads the modules and the fluid's tables, which two threads would both do.
+    alone = 1 if threaded else len(plan.tasks)
+    counts = chain(map(work, plan.tasks[:alone]), in_threads(work, plan.tasks[alone:]))
     changed = 0
-    for done, task in enumerate(plan.tasks):
+    for done, count in enumerate(counts, 1):
+        changed += count
         if progress:
             progress(done, len(plan.tasks))
-        changed += refresh_month(site, plant, task)
     site.marks.clear(plan.marks)
     return changed
 

@@ -2,6 +2,8 @@
 
 from heatlens.errors import HeatlensError
 
+KEEP_FOREVER = "Give the InfluxDB database an unlimited retention period, and use keep_raw instead."
+
 
 class StoreUnavailable(HeatlensError):
     """The store cannot be used now: it is down, busy or full. The same call may work later."""

@@ -8,6 +8,7 @@ from heatlens.ingest.files import read_files
 from heatlens.ingest.importing import import_files
 from heatlens.plant.load import load_plant
 from heatlens.site import find_plant, open_site
+from heatlens.store.influx.client import InfluxClient
 from tests.support.cli import heatlens
 from tests.support.environment import EXAMPLES
 from tests.support.influxd import shared_influxd
@@ -60,6 +61,15 @@ def test_if_one_file_fails_nothing_is_stored(tmp_path, log, content):
     assert outcome.code == 2 and "bad.csv" in outcome.stderr
     with open_site(folder) as site:
         assert (site.store.plant_ids(), site.plants()) == ([], {})
+
+
+def test_a_store_that_acknowledges_samples_and_drops_them_fails_the_import(
+    tmp_path, log, monkeypatch
+):
+    make_site(tmp_path, "influxdb").close()
+    monkeypatch.setattr(InfluxClient, "write", lambda client, lines: None)
+    outcome = heatlens("import", "house", log, "--site", tmp_path)
+    assert outcome.code == 1 and "has not kept the samples of 2026-01-31" in outcome.stderr
 
 
 def test_another_plants_file_is_refused(tmp_path):

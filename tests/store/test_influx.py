@@ -2,6 +2,9 @@
 
 import json
 import re
+from contextlib import nullcontext
+from http.server import BaseHTTPRequestHandler, HTTPServer
+from threading import Thread
 
 import pandas as pd
 import pytest
@@ -46,6 +49,31 @@ def test_a_batch_that_the_server_refuses_is_not_to_be_retried(client):
         InfluxStore(client).write_samples({"a": frame([1], x=[1.5])})
 
 
+def test_a_database_that_forgets_old_points_is_named_as_the_cause(client):
+    client.query(f"ALTER RETENTION POLICY autogen ON {client.database} DURATION 1000w")
+    with pytest.raises(StoreRejected, match=r"says: partial write.*unlimited retention"):
+        client.write(["m x=1 0"])
+
+
+@pytest.mark.parametrize(("retry_after", "requests"), [("0", 2), ("3600", 1)])
+def test_a_busy_server_is_given_the_short_pause_that_it_asks_for(retry_after, requests):
+    statuses = [429, 204]
+
+    class Busy(BaseHTTPRequestHandler):
+        def do_POST(self):
+            self.rfile.read(int(self.headers["Content-Length"]))
+            self.send_response_only(statuses.pop(0))
+            self.send_header("Retry-After", retry_after)
+            self.end_headers()
+
+    with HTTPServer(("127.0.0.1", 0), Busy) as server:
+        Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
+        with nullcontext() if requests == 2 else pytest.raises(StoreUnavailable):
+            InfluxClient(f"http://127.0.0.1:{server.server_port}", "x").write(["m x=1 0"])
+        server.shutdown()
+    assert len(statuses) == 2 - requests
+
+
 def test_a_reply_of_several_chunks_is_joined(client):
     client.write(f"m x={n} {n}" for n in range(10_500))
     (series,) = client.query("SELECT x FROM m")
@@ -68,7 +96,7 @@ ROWS = {"series": [{"name": "m", "columns": ["time", "x"], "values": [[1, 1]]}]}
 )
 def test_a_reply_that_is_cut_short_is_an_error(client, monkeypatch, chunks):
     reply = "\n".join(map(json.dumps, chunks)).encode()
-    monkeypatch.setattr(client, "_post", lambda *_, **__: reply)
+    monkeypatch.setattr(client, "_request", lambda *_, **__: reply)
     with pytest.raises(StoreUnavailable):
         client.query("SELECT x FROM m")
 

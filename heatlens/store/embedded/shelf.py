@@ -21,6 +21,7 @@ from heatlens.store.blocks import Block, utc_time
 from heatlens.store.durable import replacing, sync_folder
 from heatlens.store.embedded.index import OVERLAPS, Index, Kind, read_tail
 from heatlens.store.errors import StoreUnavailable
+from heatlens.store.parallel import in_threads
 from heatlens.store.parquet import ROWS_PER_GROUP, BlockFile, write_block
 
 T = TypeVar("T")
@@ -91,7 +92,7 @@ class Shelf:
     ) -> None:
         """Put one new file for each block in the place of some files and tail entries."""
         try:
-            written = [self._write(block) for block in blocks if len(block.times_ns)]
+            written = list(in_threads(self._write, (b for b in blocks if len(b.times_ns))))
             with self.index.writing() as database:
                 database.executemany("DELETE FROM tail WHERE id = ?", [(i,) for i in tail_ids])
                 database.executemany("DELETE FROM files WHERE name = ?", [f[:1] for f in files])

@@ -1,19 +1,26 @@
 """Writes and queries that either succeed in full or raise."""
 
 import json
-from collections.abc import Iterable, Iterator
+import time
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from influxdb_client import InfluxDBClient
 from influxdb_client.rest import ApiException
 from urllib3.exceptions import HTTPError
 
-from heatlens.store.errors import StoreRejected, StoreUnavailable
+from heatlens.store.errors import KEEP_FOREVER, StoreRejected, StoreUnavailable
 
 #: Well under the 10 MB that InfluxDB 3 takes in one request.
 _REQUEST_BYTES = 4_000_000
 _NEVER_ACCEPTED = (400, 405, 413, 422, 501)
+#: A busy server says how long to wait. A longer pause is the caller's to decide on.
+_BUSY, _BUSY_ATTEMPTS, _LONGEST_PAUSE_S = (429, 503), 4, 10
+#: Proxies commonly take 8 kB of request line, and encoding can triple a query.
+_LONGEST_GET_BYTES = 2500
 
 
 class DatabaseMissing(StoreUnavailable):
@@ -21,7 +28,7 @@ class DatabaseMissing(StoreUnavailable):
 
 
 class QueryTooWide(StoreRejected):
-    """InfluxDB 3 Core reads a limited number of files for one query. Ask for less time."""
+    """The server limits the files or the points that one query reads. Ask for less time."""
 
 
 class _RequestTooLarge(StoreRejected):
@@ -73,8 +80,14 @@ class InfluxClient:
     def query(self, influxql: str) -> list[Series]:
         """The series of all statements, in order."""
         parameters = {"db": self.database, "epoch": "ns", "chunked": "true"}
-        form = {"Content-Type": "application/x-www-form-urlencoded", "Accept": "application/json"}
-        reply = self._post("/query", parameters, form, post_params=[("q", influxql)])
+        headers = {"Accept": "application/json"}
+        # InfluxDB 3 documents GET alone, and InfluxDB 1 wants POST for whatever changes data.
+        if influxql.startswith(("SELECT", "SHOW")) and len(influxql.encode()) <= _LONGEST_GET_BYTES:
+            reply = self._request("GET", "/query", parameters | {"q": influxql}, headers)
+        else:
+            headers["Content-Type"] = "application/x-www-form-urlencoded"
+            form = [("q", influxql)]
+            reply = self._request("POST", "/query", parameters, headers, post_params=form)
         found: dict[tuple[Any, ...], Series] = {}
         is_cut_short: dict[int, bool] = {}
         for result in self._results(reply):
@@ -108,30 +121,38 @@ class InfluxClient:
 
     def _write(self, lines: list[bytes]) -> None:
         text = {"Content-Type": "text/plain; charset=utf-8"}
+        parameters = {"db": self.database, "precision": "ns"}
         try:
-            self._post("/write", {"db": self.database}, text, body=b"\n".join(lines))
+            self._request("POST", "/write", parameters, text, body=b"\n".join(lines))
         except _RequestTooLarge:
             if len(lines) == 1:
                 raise
             self._write(lines[: len(lines) // 2])
             self._write(lines[len(lines) // 2 :])
 
-    def _post(
-        self, path: str, parameters: dict[str, str], headers: dict[str, str], **content: Any
+    def _request(
+        self,
+        method: str,
+        path: str,
+        parameters: dict[str, str],
+        headers: dict[str, str],
+        **content: Any,
     ) -> bytes:
+        send = partial(
+            self._client.api_client.call_api,
+            path,
+            method,
+            query_params=list(parameters.items()),
+            header_params=headers,
+            _return_http_data_only=True,
+            _preload_content=False,
+            **content,
+        )
         try:
-            response = self._client.api_client.call_api(
-                path,
-                "POST",
-                query_params=list(parameters.items()),
-                header_params=headers,
-                _return_http_data_only=True,
-                _preload_content=False,
-                **content,
-            )
+            response = _once_not_busy(send)
             reply: bytes = response.data
         except ApiException as error:
-            raise self._failure(str(error.message or error.reason), error.status) from None
+            raise self._failure(_said(error), error.status) from None
         except (HTTPError, OSError) as error:
             cause = error.__cause__ or error
             raise StoreUnavailable(
@@ -156,16 +177,41 @@ class InfluxClient:
             yield from chunk.get("results", ())
 
     def _failure(self, said: str, status: int | None) -> Exception:
-        said = " ".join(said.split())[:300]
+        said = " ".join(said.split())[:300].rstrip(".")
         message = f"InfluxDB at {self.url} says: {said}"
         if status in (401, 403):
             return StoreUnavailable(f"{message}. Check the credentials and their rights.")
         if "database not found" in said and "partial write" not in said:
             return DatabaseMissing(f'{message}. Create the database "{self.database}".')
-        if "file limit" in said:
+        message += "."
+        if "file limit" in said or "max-select-point" in said:
             return QueryTooWide(message)
+        if status in _NEVER_ACCEPTED and "retention" in said:
+            return StoreRejected(f"{message} {KEEP_FOREVER}")
         if status == 413:
             return _RequestTooLarge(message)
         if status in _NEVER_ACCEPTED or "not implemented" in said.lower():
             return StoreRejected(message)
         return StoreUnavailable(message)
+
+
+def _once_not_busy(send: Callable[[], Any]) -> Any:
+    """Every request here is safe to repeat."""
+    for _ in range(_BUSY_ATTEMPTS - 1):
+        try:
+            return send()
+        except ApiException as error:
+            pause_s = error.retry_after or ""
+            if not (error.status in _BUSY and pause_s.isdigit()) or int(pause_s) > _LONGEST_PAUSE_S:
+                raise
+        time.sleep(int(pause_s))
+    return send()
+
+
+def _said(error: Any) -> str:
+    """The library unpacks InfluxDB 2's errors, and leaves those of 1 and 3 as bytes."""
+    if not isinstance(error.message, bytes):
+        return str(error.message or error.reason)
+    with suppress(ValueError, KeyError, TypeError):
+        return str(json.loads(error.message)["error"])
+    return error.message.decode(errors="replace")

@@ -20,7 +20,7 @@ from heatlens.store.blocks import (
     frame_of,
     samples_of,
 )
-from heatlens.store.errors import StoreRejected
+from heatlens.store.errors import StoreRejected, StoreUnavailable
 from heatlens.store.influx.client import (
     DatabaseMissing,
     InfluxClient,
@@ -37,7 +37,8 @@ from heatlens.store.rollup_rows import GENERATION, rollups_of
 T = TypeVar("T")
 _log = logging.getLogger(__name__)
 
-_SAMPLES = "samples_"
+# Each plant has measurements of its own, because InfluxDB 3 limits the columns of one.
+_SAMPLES, _ROLLUPS = "samples_", "rollups_"
 #: A search looks this far first, which touches one or two shards however long the history is.
 _NEARBY_NS = pd.Timedelta(days=1).value
 #: A delete is costly, so fewer superseded quarters than this in a row are left where they are.
@@ -126,21 +127,24 @@ class InfluxStore:
             return
         tags = zip(rollups[GENERATION], rollups["mode"], rollups["steady"], strict=True)
         series = [
-            f"rollups,generation={generation},mode={mode},plant={plant_id},"
+            f"{_ROLLUPS}{plant_id},generation={generation},mode={mode},"
             f"steady={'true' if steady else 'false'}"
             for generation, mode, steady in tags
         ]
         sums = block_of(rollups.drop(columns=[GENERATION, *KEYS]))
         self._in_database(lambda: self._client.write(lines_of(sums, series)))
-        self._write_quarters(plant_id, quarter_figures(rollups.drop(columns=GENERATION)))
+        try:
+            self._write_quarters(plant_id, quarter_figures(rollups.drop(columns=GENERATION)))
+        except StoreRejected as error:  # Heatlens never reads them
+            _log.warning("%s: its quarters for Grafana are out of date. %s", plant_id, error)
 
     def read_rollups(self, plant_id: str, start: pd.Timestamp, end: pd.Timestamp) -> pd.DataFrame:
         blocks = []
-        for part in self._select("*", _tagged("rollups", plant_id), start.value, end.value):
-            at = {name: part.columns.index(name) for name in (GENERATION, "steady", "plant")}
+        for part in self._select("*", _rollups_from(plant_id), start.value, end.value):
+            at = {name: part.columns.index(name) for name in (GENERATION, "steady")}
             for row in part.rows:
                 row[at[GENERATION]] = int(row[at[GENERATION]])
-                row[at["steady"]], row[at["plant"]] = row[at["steady"]] == "true", None
+                row[at["steady"]] = row[at["steady"]] == "true"
             blocks.append(block_from(part, tags=["mode"]))
         return rollups_of(blocks)
 
@@ -149,10 +153,10 @@ class InfluxStore:
             quarters = pd.DatetimeIndex([start for start, _ in run])
             between = _between(quarters[0].value, (quarters[-1] + QUARTER).value)
             if generation < 0:
-                self._try_delete(f"{_tagged('quarters', plant_id)} {between}")
+                self._try_delete(f"{_quarters_from(plant_id)} {between}")
             if abs(generation) > 1 and len(quarters) >= _WORTH_DELETING:
                 older = f"generation =~ /^({'|'.join(map(str, range(1, abs(generation))))})$/"
-                self._try_delete(f"{_tagged('rollups', plant_id)} {older} AND {between}")
+                self._try_delete(f"{_rollups_from(plant_id)} {older} AND {between}")
 
     def close(self) -> None:
         self._client.close()
@@ -178,7 +182,7 @@ class InfluxStore:
 
     def _write_quarters(self, plant_id: str, figures: pd.DataFrame) -> None:
         """A point is rewritten field by field, so one that has lost a field must go first."""
-        rows = _tagged("quarters", plant_id)
+        rows = _quarters_from(plant_id)
         range_ns = figures.index[0].value, (figures.index[-1] + QUARTER).value
         found = self._select("*::field", rows, *range_ns)
         old = frame_of([block_from(part) for part in found])
@@ -221,7 +225,7 @@ class InfluxStore:
         """InfluxDB 3 mostly cannot delete. No figure of Heatlens's depends on it."""
         try:
             self._query(f"DELETE {rows}")
-        except StoreRejected as error:
+        except (StoreRejected, StoreUnavailable) as error:
             _log.info("Superseded points stay in InfluxDB. %s", error)
             return False
         return True
@@ -234,7 +238,8 @@ class InfluxStore:
             return request()
         except DatabaseMissing:
             self._known.clear()
-        with suppress(StoreRejected):  # only InfluxDB 1 creates a database by a query
+        # Only InfluxDB 1 creates a database by a query, and only for an administrator.
+        with suppress(StoreRejected, StoreUnavailable):
             self._client.query(f"CREATE DATABASE {quote_name(self._client.database)}")
         return request()
 
@@ -243,8 +248,12 @@ def _samples_from(plant_id: str) -> str:
     return f"FROM {quote_name(_SAMPLES + plant_id)} WHERE"
 
 
-def _tagged(measurement: str, plant_id: str) -> str:
-    return f"FROM {measurement} WHERE plant = {quote_text(plant_id)} AND"
+def _rollups_from(plant_id: str) -> str:
+    return f"FROM {quote_name(_ROLLUPS + plant_id)} WHERE"
+
+
+def _quarters_from(plant_id: str) -> str:
+    return f"FROM quarters WHERE plant = {quote_text(plant_id)} AND"
 
 
 def _between(start_ns: int, end_ns: int) -> str:

@@ -1,0 +1,27 @@
+"""Bulk work on a second core. NumPy and Arrow release the interpreter for most of it."""
+
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import TypeVar
+
+T = TypeVar("T")
+R = TypeVar("R")
+
+#: More would mostly wait for the interpreter, and each holds a window of samples in memory.
+_THREADS = 2
+
+
+def in_threads(work: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
+    """As `map`, in order. It takes items only as it needs them, so memory stays bounded."""
+    started: deque[Future[R]] = deque()
+    with ThreadPoolExecutor(_THREADS) as pool:
+        try:
+            for item in items:
+                started.append(pool.submit(work, item))
+                if len(started) > _THREADS:
+                    yield started.popleft().result()
+            while started:
+                yield started.popleft().result()
+        finally:
+            pool.shutdown(cancel_futures=True)
