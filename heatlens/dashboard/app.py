@@ -1,6 +1,8 @@
 """The WSGI application: the guard, the routes and the Dash pages."""
 
-from flask import Flask
+from importlib.resources import files
+
+from flask import Flask, Response, send_from_directory
 
 from heatlens.dashboard.access.guard import guard
 from heatlens.dashboard.access.login import login_routes
@@ -27,7 +29,13 @@ def create_app(
     apis = (push.routes, monitoring.routes, plants.routes, reports.routes, plants.unknown_routes)
     for routes in (login_routes(), *apis):
         app.register_blueprint(routes)
+    app.add_url_rule("/assets/fonts/<any(Regular,Semibold):weight>.ttf", view_func=_font)
     policy = content_policy(add_pages(app).csp_hashes())
     app.after_request(lambda response: finish(response, policy))
     app.register_error_handler(Exception, error_response)
     return app
+
+
+def _font(weight: str) -> Response:
+    folder = str(files("font_source_sans_pro") / "files")
+    return send_from_directory(folder, f"SourceSansPro-{weight}.ttf", max_age=30 * 86_400)

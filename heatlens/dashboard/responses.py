@@ -48,7 +48,9 @@ def finish(response: Response, policy: str) -> Response:
 
 
 def _compress(response: Response, static: bool) -> None:
-    if response.is_streamed or response.mimetype not in _TEXT_TYPES or response.status_code != 200:
+    if not response.is_sequence or response.status_code != 200:
+        return
+    if response.mimetype not in _TEXT_TYPES:
         return
     response.vary.add("Accept-Encoding")
     body = response.get_data()

@@ -13,6 +13,7 @@ MODE_LABELS = {
     "passive_cooling": "Passive cooling",
     "defrost": "Defrost",
     "backup": "Backup heater",
+    "collecting": "Collecting",
     "standby": "Standby",
     "unknown": "Mode unknown",
 }
@@ -30,10 +31,6 @@ BOUNDARY_LABELS = {
     "H4": "with distribution pumps",
     "unstated": "boundary not stated",
 }
-
-
-def mode_label(kind: str, mode: str) -> str:
-    return "Collecting" if (kind, mode) == ("solar", "space_heating") else MODE_LABELS[mode]
 
 
 def number(value: float | None, digits: int | None = None, signed: bool = False) -> str:

@@ -25,10 +25,11 @@ MODE_COLOURS = {
     "passive_cooling": GREEN,
     "defrost": SKY,
     "backup": RED,
+    "collecting": ORANGE,
     "standby": "#b4bbc8",
     "unknown": GREY,
 }
-_FONT = 'Inter, system-ui, -apple-system, "Segoe UI", Roboto, "Liberation Sans", sans-serif'
+_FONT = '"Heatlens Sans", system-ui, sans-serif'
 _CLEAR = "rgba(0,0,0,0)"
 
 

@@ -17,7 +17,6 @@ from heatlens.dashboard.charts.figure import Figure, Trace, plain_text, values, 
 from heatlens.dashboard.data.series import History, ModeBand
 from heatlens.dashboard.data.signals import describe_signal
 from heatlens.dashboard.data.thinning import Series
-from heatlens.plant.model import Plant
 from heatlens.site.notes import Note
 
 _SIGNAL_COLOURS = {
@@ -33,7 +32,7 @@ _SIGNAL_COLOURS = {
     "superheat": style.ORANGE,
     "subcooling": style.SKY,
 }
-_UNSHADED_MODES = ("standby", "space_heating")
+_UNSHADED_MODES = ("standby", "space_heating", "collecting")
 #: Beyond these, shading would hide the lines that it should explain.
 _MOST_SHADED = 150
 _MOST_MARKERS = 120
@@ -58,7 +57,7 @@ def timeline(period: Period, history: History, notes: Sequence[Note] = ()) -> li
     shading = _shading(period, history)
     charts = []
     if history.modes:
-        strip = _chart(_mode_bars(history.modes, period.plant), time_axis, "Mode", barmode="stack")
+        strip = _chart(_mode_bars(history.modes, zone), time_axis, "Mode", barmode="stack")
         strip["layout"]["yaxis"] |= {"range": [0, 1], "showticklabels": False, "showgrid": False}
         strip["layout"]["xaxis"] |= {"showticklabels": False, "showgrid": False}
         strip["layout"]["margin"]["b"] = 4
@@ -136,19 +135,19 @@ def _bars(starts_ns: Stamps, ends_ns: Stamps, zone: str, **settings: Any) -> Tra
     return {"type": "bar", "x": x, "width": widths_ms, "offset": 0, **settings}
 
 
-def _mode_bars(modes: dict[str, ModeBand], plant: Plant) -> list[Trace]:
+def _mode_bars(modes: dict[str, ModeBand], zone: str) -> list[Trace]:
     return [
         _bars(
             band.starts_ns,
             band.ends_ns,
-            plant.timezone,
+            zone,
             y=values(band.shares.round(3)),
-            name=wording.mode_label(plant.kind, mode),
+            name=label,
             uid=mode,
             marker={"color": _mode_colour(mode), "line": {"width": 0}},
             hoverinfo="skip",
         )
-        for mode in wording.MODE_LABELS
+        for mode, label in wording.MODE_LABELS.items()
         if (band := modes.get(mode))
     ]
 

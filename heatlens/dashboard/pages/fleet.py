@@ -219,7 +219,7 @@ def _state(row: FleetRow) -> Content:
         return ui.badge("Waiting")
     if row.live["stale"]:
         return ui.badge("No data" if row.live["time"] is None else "Not live", "warning")
-    return mode_badge(row.plant, row.live["mode"])
+    return mode_badge(row.live["mode"])
 
 
 def _alerts(row: FleetRow) -> Content:

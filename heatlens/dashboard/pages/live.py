@@ -55,7 +55,7 @@ def _now(view: View) -> Content:
         "The latest value of each sensor, where it sits. Heat moves from left to right, or "
         "from top to bottom on a phone.",
         *(ui.drawing(draw(schematic, upright)) for upright in (False, True)),
-        actions=ui.box("row", mode_badge(plant, live["mode"]), ui.muted(age)),
+        actions=ui.box("row", mode_badge(live["mode"]), ui.muted(age)),
     )
     tiles = _solar_tiles(live) if plant.kind == "solar" else _machine_tiles(plant, live)
     return ui.box(
@@ -67,9 +67,8 @@ def _now(view: View) -> Content:
     )
 
 
-def mode_badge(plant: Plant, mode: str) -> Content:
-    label = wording.mode_label(plant.kind, mode)
-    return html.Span([ui.dot(MODE_COLOURS[mode]), label], className="badge")
+def mode_badge(mode: str) -> Content:
+    return html.Span([ui.dot(MODE_COLOURS[mode]), wording.MODE_LABELS[mode]], className="badge")
 
 
 def _value_tile(

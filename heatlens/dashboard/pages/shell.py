@@ -5,6 +5,7 @@ from typing import Any
 
 import dash_mantine_components as dmc
 from dash import MATCH, ClientsideFunction, Dash, Input, Output, State, ctx, dcc, html, no_update
+from dash._dash_renderer import _set_react_version
 from flask import Flask
 
 from heatlens.dashboard.access.csrf import CSRF_COOKIE, CSRF_FIELD, CSRF_HEADER, csrf_token
@@ -26,6 +27,7 @@ _INDEX = """<!DOCTYPE html>
     {%metas%}
     <title>{%title%}</title>
     <link rel="icon" href="/assets/icon.svg">
+    <link rel="preload" href="/assets/fonts/Regular.ttf" as="font" crossorigin>
     {%css%}
     <script src="/assets/theme.js"></script>
   </head>
@@ -40,6 +42,8 @@ _INDEX = """<!DOCTYPE html>
 
 
 def add_pages(server: Flask) -> Dash:
+    # Dash starts with React 18, and Mantine's components refuse to run on it.
+    _set_react_version("19.2.4")
     app = Dash(
         __name__,
         server=server,
@@ -66,18 +70,18 @@ def add_pages(server: Flask) -> Dash:
         State("url", "search"),
     )(_draw_page)
     app.callback(
-        Output({"panel": MATCH}, "children"),
-        Output({"drawn": MATCH}, "data"),
-        Output({"clock": MATCH}, "interval"),
-        Input({"clock": MATCH}, "n_intervals"),
+        Output({"panel": MATCH, "part": "body"}, "children"),
+        Output({"panel": MATCH, "part": "drawn"}, "data"),
+        Output({"panel": MATCH, "part": "clock"}, "interval"),
+        Input({"panel": MATCH, "part": "clock"}, "n_intervals"),
         Input("query", "data"),
         Input("edited", "data"),
         State("url", "pathname"),
         State("url", "search"),
-        State({"drawn": MATCH}, "data"),
-        State({"panel": MATCH}, "id"),
+        State({"panel": MATCH, "part": "drawn"}, "data"),
+        State({"panel": MATCH, "part": "body"}, "id"),
         # Dash drops the answer to a request that a newer one overtakes, so the clock waits.
-        running=[(Output({"clock": MATCH}, "disabled"), True, False)],
+        running=[(Output({"panel": MATCH, "part": "clock"}, "disabled"), True, False)],
     )(_draw_panel)
     for module in (add_plant, alerts, notes):
         module.add_callbacks(app)
@@ -155,9 +159,9 @@ def _draw_page(path: str | None, search: str | None) -> tuple[Content, Content, 
 def _panel_slot(name: str) -> Content:
     return box(
         "panel",
-        html.Div(box("waiting"), id={"panel": name}, className="stack"),
-        dcc.Store(id={"drawn": name}),
-        dcc.Interval(id={"clock": name}, interval=1000 * _SHORTEST_REFRESH_S),
+        html.Div(box("waiting"), id={"panel": name, "part": "body"}, className="stack"),
+        dcc.Store(id={"panel": name, "part": "drawn"}),
+        dcc.Interval(id={"panel": name, "part": "clock"}, interval=1000 * _SHORTEST_REFRESH_S),
     )
 
 
