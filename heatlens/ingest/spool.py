@@ -93,11 +93,6 @@ class Spool:
         with self._transaction() as database:
             database.executemany("DELETE FROM batches WHERE id = ?", [(b.id,) for b in batches])
 
-    def holds(self, batch_id: int) -> bool:
-        with self._transaction() as database:
-            found = database.execute("SELECT 1 FROM batches WHERE id = ?", (batch_id,))
-            return found.fetchone() is not None
-
     def backlog(self) -> tuple[int, float]:
         """The number of batches, and the age of the oldest in seconds."""
         with self._transaction() as database:

@@ -3,13 +3,13 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 import pandas as pd
 
 from heatlens.analysis.capabilities import capabilities
 from heatlens.analysis.cleaning.readings import Reason, clean_offset, read_column
-from heatlens.analysis.registry import load
 from heatlens.errors import HeatlensError, InputError
 from heatlens.ingest.rows import Value, shown, utc
 from heatlens.ingest.sources.registry import build_sources
@@ -17,7 +17,7 @@ from heatlens.ingest.sources.trial import Trial, try_sources
 from heatlens.plant.glossary import GLOSSARY, column_key, split_key
 from heatlens.plant.model import Plant
 from heatlens.service.process import quieten_libraries
-from heatlens.service.upkeep import SITE_CHECKS, validate_plant
+from heatlens.service.validation import PLANT_CHECKS, RECIPIENT_CHECKS, SITE_CHECKS, mistakes
 from heatlens.site import open_site
 from heatlens.site.health import SourceState, source_states
 from heatlens.site.plants import PlantFolder
@@ -35,7 +35,7 @@ class Verdict:
 
     def raise_problems(self) -> None:
         if self.invalid:
-            raise InputError("\n".join(self.invalid))
+            raise InputError("\n".join(dict.fromkeys(self.invalid + self.failing)))
         if self.failing:
             raise HeatlensError("\n".join(self.failing))
 
@@ -44,17 +44,19 @@ def check(folder: Path, id_or_path: str | None, say: Callable[[str], None]) -> V
     """Check one plant, or the whole site. Reads each source once and stores nothing."""
     quieten_libraries()
     verdict, plants = Verdict(), []
-    for plant in _plants(folder, id_or_path, verdict):
+    chosen = _plants(folder, id_or_path, verdict)
+    wrong = {plant.id: mistakes(PLANT_CHECKS, plant) for plant in chosen}
+    states = _check_site(folder, chosen, wrong, verdict)
+    for plant in chosen:
         try:
-            validate_plant(plant)
             plants.append((plant, build_sources(plant)))
         except InputError as error:
-            verdict.invalid.append(str(error))
-    states = _check_site(folder, verdict)
+            wrong[plant.id].append(str(error))
+        verdict.invalid += wrong[plant.id]
     trials = iter(try_sources([source for _, sources in plants for source in sources]))
     for plant, sources in plants:
         own = [next(trials) for _ in sources]
-        say("\n".join(_describe(plant, own, states)) + "\n")
+        say("\n".join(_describe(plant, not wrong[plant.id], own, states)) + "\n")
         verdict.failing += [
             f"{plant.id}, source {trial.source.name}: {trial.problems[0]}"
             for trial in own
@@ -77,14 +79,18 @@ def _plants(folder: Path, id_or_path: str | None, verdict: Verdict) -> list[Plan
     return list(plants.values())
 
 
-def _check_site(folder: Path, verdict: Verdict) -> dict[tuple[str, str], SourceState]:
+def _check_site(
+    folder: Path, plants: list[Plant], wrong: dict[str, list[str]], verdict: Verdict
+) -> dict[tuple[str, str], SourceState]:
     """Try the settings and the store. Gives what the service last reported of its sources."""
     try:
-        if not (load_settings(folder).tables or (folder / "data" / "locks").is_dir()):
-            return {}
-        with open_site(folder) as site:
-            for name in SITE_CHECKS:
-                load(name)(site)
+        with (
+            TemporaryDirectory() as empty,
+            open_site(folder if _is_set_up(folder) else empty) as site,
+        ):
+            verdict.invalid += mistakes(SITE_CHECKS, site)
+            for plant in plants:
+                wrong[plant.id] += mistakes(RECIPIENT_CHECKS, site, plant)
             site.store.plant_ids()
             return {(state.plant_id, state.name): state for state in source_states(site)}
     except HeatlensError as error:
@@ -92,11 +98,17 @@ def _check_site(folder: Path, verdict: Verdict) -> dict[tuple[str, str], SourceS
         return {}
 
 
+def _is_set_up(folder: Path) -> bool:
+    """A check leaves no data folder behind where there was no site."""
+    return bool(load_settings(folder).tables) or (folder / "data" / "locks").is_dir()
+
+
 def _describe(
-    plant: Plant, trials: list[Trial], states: dict[tuple[str, str], SourceState]
+    plant: Plant, is_valid: bool, trials: list[Trial], states: dict[tuple[str, str], SourceState]
 ) -> Iterator[str]:
     simulated = ", simulated" if plant.simulated else ""
-    yield f"{plant.id} ({plant.kind}{simulated}): {plant.origin} is valid."
+    outcome = "is valid" if is_valid else "has mistakes, which are listed at the end"
+    yield f"{plant.id} ({plant.kind}{simulated}): {plant.origin} {outcome}."
     for trial in trials:
         yield ""
         yield from _describe_trial(plant, trial, states.get((plant.id, trial.source.name)))

@@ -4,7 +4,6 @@ import logging
 import threading
 import time
 from collections.abc import Sequence
-from itertools import groupby
 
 import pandas as pd
 
@@ -23,6 +22,7 @@ _FIRST_RETRY_S, _LONGEST_RETRY_S = 0.25, 5.0
 _HOLD_S = 30.0
 #: A busy fleet waits up to this long between two writes, so that its plants share commits.
 _LONGEST_GATHERING_S = 0.25
+_MOST_WAITING = 2
 
 
 class Intake:
@@ -33,7 +33,8 @@ class Intake:
         self._site, self._board = site, board
         self._held_until: dict[str, float] = {}
         self._arrived, self._finishing, self._abandoned = (threading.Event() for _ in range(3))
-        self._progress = threading.Condition()
+        self._progress, self._waiting = threading.Condition(), threading.Semaphore(_MOST_WAITING)
+        self._stored_id = 0
         self._thread = threading.Thread(target=self._drain, name="drain", daemon=True)
 
     def start(self) -> None:
@@ -55,11 +56,20 @@ class Intake:
         self._arrived.set()
         return batch_id
 
+    def adopt(self, batches: Sequence[Batch]) -> None:
+        """Returns once another spool's batches are in this one."""
+        for plant_id, rows in _by_plant(batches).items():
+            self.spool.append(plant_id, rows)
+        self._arrived.set()
+
     def wait_until_stored(self, batch_id: int, wait_s: float) -> None:
-        with self._progress:
-            self._progress.wait_for(
-                lambda: not (self.store_available and self.spool.holds(batch_id)), wait_s
-            )
+        """Returns at once if others are waiting: a fleet's senders would take every web thread."""
+        if self._waiting.acquire(blocking=False):
+            with self._progress:
+                self._progress.wait_for(
+                    lambda: not self.store_available or self._stored_id >= batch_id, wait_s
+                )
+            self._waiting.release()
 
     def store_now(self, plant_id: str, samples: pd.DataFrame) -> None:
         """Past the spool, for a source that can read the samples again if this fails."""
@@ -82,6 +92,7 @@ class Intake:
                 held = [i for i, until in self._held_until.items() if until > time.monotonic()]
                 if batches := self.spool.oldest(but_not=held):
                     self._store(batches)
+                    self._stored_id = max(self._stored_id, batches[-1].id)
             except (StoreUnavailable, SpoolError, OSError) as error:
                 failures += 1
                 self._set_available(False, f"Samples wait in the spool. {error}")
@@ -109,12 +120,8 @@ class Intake:
     def _store(self, batches: list[Batch]) -> None:
         """Store batches together. If that fails, find by halving the one that is to blame."""
         batches = [b for b in batches if self._held_until.get(b.plant_id, 0) <= time.monotonic()]
-        by_plant = groupby(sorted(batches, key=lambda b: b.plant_id), lambda b: b.plant_id)
         try:
-            self._site.add_batches(
-                (plant_id, to_samples(row for batch in group for row in batch.rows))
-                for plant_id, group in by_plant
-            )
+            self._site.add_batches((i, to_samples(rows)) for i, rows in _by_plant(batches).items())
         except (StoreUnavailable, OSError):
             raise
         except Exception as error:
@@ -139,3 +146,10 @@ class Intake:
     def _reject(self, plant_id: str, rows: Sequence[Row], error: Exception) -> None:
         path = self.set_aside.keep_rejected(plant_id, rows, str(error))
         log.error("The store rejects a batch of %s. It is kept in %s. %s", plant_id, path, error)
+
+
+def _by_plant(batches: Sequence[Batch]) -> dict[str, list[Row]]:
+    rows: dict[str, list[Row]] = {}
+    for batch in batches:
+        rows.setdefault(batch.plant_id, []).extend(batch.rows)
+    return rows

@@ -16,26 +16,33 @@ from heatlens.service.ownership import SITE_DUTIES, Ownership
 from heatlens.site import Site
 
 #: A plant whose history is being rebuilt must not make the next one wait many times as long.
-_LONGEST_REST_S = 2.0
+_LONGEST_REST_S = 5.0
 
 
 class JobRunner:
     def __init__(self, site: Site, ownership: Ownership, board: HealthBoard) -> None:
         self._site, self._ownership, self._board = site, ownership, board
         self._stopping = threading.Event()
-        self._importing = threading.Lock()
+        self._importing, self._beginning = threading.Lock(), threading.Lock()
+        self._visited: dict[str, set[str]] = {}
         self._rounds: dict[str, threading.Thread] = {}
+        self._costs: dict[str, dict[str, float]] = {
+            job.name: {"cpu_seconds": 0.0, "round_seconds": 0.0} for job in jobs.PLANT_JOBS
+        }
 
     def start(self, scheduler: Any) -> None:
         for job in (*jobs.PLANT_JOBS, *jobs.SITE_JOBS):
-            work = self._plant_round if isinstance(job, jobs.PlantJob) else self._site_round
+            now = datetime.now(UTC)
             scheduler.add_job(
-                self._begin,
-                "interval",
-                (job, work),
-                seconds=job.every_s,
-                next_run_time=datetime.now(UTC),
+                self._begin, "interval", [job], seconds=job.every_s, next_run_time=now
             )
+
+    def welcome_new_plants(self) -> None:
+        """A plant that was added or taken over does not wait for a slow job's next turn."""
+        plant_ids = set(self._ownership.plant_ids)
+        for job in jobs.PLANT_JOBS:
+            if plant_ids - self._visited.get(job.name, plant_ids):
+                self._begin(job)
 
     def stop(self) -> None:
         self._stopping.set()
@@ -47,21 +54,31 @@ class JobRunner:
             thread.join(max(deadline - time.monotonic(), 0))
         return not any(thread.is_alive() for thread in threads)
 
+    def costs(self) -> dict[str, dict[str, float]]:
+        """For each job: its CPU time in all, and how long its last round of the plants took."""
+        return {
+            name: {key: round(seconds, 2) for key, seconds in cost.items()}
+            for name, cost in self._costs.items()
+        }
+
     def _function(self, name: str) -> Callable[..., Any]:
         with self._importing:  # two threads that import one package can see it half made
             return load(name)
 
-    def _begin(self, job: Any, work: Callable[[Any], None]) -> None:
+    def _begin(self, job: jobs.PlantJob | jobs.SiteJob) -> None:
         # Not on the scheduler's own threads: Python waits for those before it exits.
-        running = self._rounds.get(job.name)
-        if not (self._stopping.is_set() or (running and running.is_alive())):
-            thread = threading.Thread(target=work, args=(job,), name=job.name, daemon=True)
-            thread.start()
-            self._rounds[job.name] = thread
+        work = self._plant_round if isinstance(job, jobs.PlantJob) else self._site_round
+        with self._beginning:
+            running = self._rounds.get(job.name)
+            if not (self._stopping.is_set() or (running and running.is_alive())):
+                thread = threading.Thread(target=work, args=(job,), name=job.name, daemon=True)
+                thread.start()
+                self._rounds[job.name] = thread
 
     def _plant_round(self, job: jobs.PlantJob) -> None:
-        subjects, rest_s = set(), 0.0
-        for plant_id in self._ownership.plant_ids:
+        subjects, rest_s, round_began = set(), 0.0, time.monotonic()
+        self._visited[job.name] = set(self._ownership.plant_ids)
+        for plant_id in sorted(self._visited[job.name]):
             if self._stopping.wait(min(rest_s, _LONGEST_REST_S)):
                 return
             began_s = time.thread_time()
@@ -69,7 +86,10 @@ class JobRunner:
             with self._ownership.working_on(plant_id) as is_owner, reporting(self._board, subject):
                 if is_owner and (plant := self._site.plant_by_id(plant_id)):
                     self._function(job.function)(self._site, plant, pd.Timestamp.now("UTC"))
-            rest_s = (time.thread_time() - began_s) * (1 / job.core_share - 1)
+            used_s = time.thread_time() - began_s
+            self._costs[job.name]["cpu_seconds"] += used_s
+            rest_s = used_s * (1 / job.core_share - 1)
+        self._costs[job.name]["round_seconds"] = time.monotonic() - round_began
         self._board.clear(f"{job.name} of ", but_not=subjects)
 
     def _site_round(self, job: jobs.SiteJob) -> None:

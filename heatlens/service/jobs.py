@@ -22,14 +22,14 @@ class SiteJob(NamedTuple):
 
 
 PLANT_JOBS: tuple[PlantJob, ...] = (
-    PlantJob("plant file", "service.upkeep:check_sections", every_s=10),
-    PlantJob("live figures", "site.snapshots:update_live", every_s=5, core_share=0.2),
+    PlantJob("plant file", "service.validation:check_sections", every_s=10),
+    PlantJob("live figures and alerts", "service.upkeep:watch_live", every_s=5, core_share=0.2),
     PlantJob("analysis", "service.upkeep:refresh_rollups", every_s=30, core_share=0.3),
-    PlantJob("alerts", "service.alerts.review:review_live", every_s=15),
     PlantJob("alerts from findings", "service.alerts.review:review_findings", every_s=900),
     PlantJob("reports", "reports.schedule:issue_due_reports", every_s=300, core_share=0.1),
 )
 
 SITE_JOBS: tuple[SiteJob, ...] = (
+    SiteJob("settings", "service.validation:check_settings", every_s=3600),
     SiteJob("notices", "service.alerts.delivery:deliver_notices", every_s=10),
 )

@@ -6,18 +6,18 @@ import socket
 import threading
 import time
 from collections.abc import Callable
-from contextlib import ExitStack, closing, suppress
+from contextlib import ExitStack, suppress
 from datetime import UTC, datetime, timedelta
+from functools import partial
 from typing import Any, Self
 
 import pandas as pd
 from apscheduler.schedulers.background import BackgroundScheduler
-from filelock import Timeout
 
 from heatlens.errors import HeatlensError, InputError
 from heatlens.ingest.rows import to_rows
 from heatlens.ingest.sources.pushed import senders_of
-from heatlens.ingest.spool import Spool, SpoolError
+from heatlens.ingest.spool import SpoolError
 from heatlens.plant.model import Plant
 from heatlens.service.attempts import reporting
 from heatlens.service.fleet import Fleet
@@ -27,6 +27,7 @@ from heatlens.service.job_runner import JobRunner
 from heatlens.service.ownership import Ownership
 from heatlens.service.process import prepare_process, stop_signals
 from heatlens.service.settings import service_settings
+from heatlens.service.spools import adopt_spools, own_spool
 from heatlens.site import Site
 
 log = logging.getLogger("heatlens")
@@ -48,25 +49,19 @@ class Service:
         self._board = HealthBoard(site)
         self._stopping = threading.Event()
         self._ownership: Ownership | None = None
+        self._jobs: JobRunner | None = None
 
     def __enter__(self) -> Self:
         with ExitStack() as started:
-            try:
-                started.enter_context(self.site.lock(f"serve-{self.name}").acquire(blocking=False))
-            except Timeout:
-                raise InputError(
-                    f'`heatlens serve` is running on {self.site.folder} already, as "{self.name}". '
-                    "Stop it, or give this one its own --worker NAME to share the plants."
-                ) from None
-            path = self.site.data_folder / "spool" / f"{self.name}.sqlite"
-            self._intake = Intake(
-                self.site, started.enter_context(closing(Spool(path))), self._board
-            )
+            spool = started.enter_context(own_spool(self.site, self.name))
+            self._intake = Intake(self.site, spool, self._board)
             self._intake.start()
             started.callback(self._stop_intake)
             if self._owns_plants:
                 self._start_work(started)
             self._repeat(started, 1.0, "source states", self._publish)
+            adopt = partial(adopt_spools, self.site, self._intake)
+            self._repeat(started, self._lease_s / 2, "other workers' spools", adopt)
             self._started = started.pop_all()
         return self
 
@@ -79,8 +74,7 @@ class Service:
             batch_id = self._intake.accept(plant.id, rows)
             for name in senders_of(plant, samples.columns):
                 self._board.sampled(plant.id, name, rows[-1].time_ns)
-            with suppress(SpoolError):
-                self._intake.wait_until_stored(batch_id, _READ_YOUR_WRITES_S)
+            self._intake.wait_until_stored(batch_id, _READ_YOUR_WRITES_S)
 
     def status(self) -> dict[str, Any]:
         spool, problems = self._intake.spool, self._board.problems()
@@ -103,6 +97,7 @@ class Service:
             "spool_oldest_seconds": oldest_s,
             "set_aside_batches": set_aside,
             "store_available": self._intake.store_available,
+            "jobs": self._jobs.costs() if self._jobs else {},
             "problems": list(dict.fromkeys(filter(None, [refusal, *problems]))),
         }
 
@@ -113,13 +108,14 @@ class Service:
         defaults = {"coalesce": True, "misfire_grace_time": None}
         scheduler = BackgroundScheduler(timezone=UTC, job_defaults=defaults)
         fleet = Fleet(self.site, self._intake, self._board, scheduler)
-        jobs = JobRunner(self.site, ownership, self._board)
+        jobs = self._jobs = JobRunner(self.site, ownership, self._board)
 
         def follow() -> None:
             fleet.read_plant_files()
             with reporting(self._board, "leases"):
                 ownership.rebalance(fleet.plants, fleet.is_collecting)
             fleet.collect_from(ownership.plant_ids)
+            jobs.welcome_new_plants()
             _recover_from_clock_step(scheduler)
 
         def stop() -> None:

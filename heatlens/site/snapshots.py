@@ -60,13 +60,14 @@ def take_snapshot(site: Site, plant: Plant, now: pd.Timestamp) -> Snapshot:
     return _snapshot(_stored(site, plant), now)
 
 
-def update_live(site: Site, plant: Plant, now: pd.Timestamp) -> None:
+def update_live(site: Site, plant: Plant, now: pd.Timestamp) -> dict[str, Any]:
+    """The live figures. They are worked out and saved unless the snapshot has them already."""
     row = _stored(site, plant)
     if row and row.live and 0 <= now.timestamp() - row.taken_s < _LONGEST_REUSE_S:
-        last = _last_sample(site, plant, now)
-        if json.loads(row.live)["time"] == (last.isoformat() if last else None):
-            return
-    _save_live(site, plant, now)
+        live, last = _snapshot(row, now).live, _last_sample(site, plant, now)
+        if live["time"] == (last.isoformat() if last else None):
+            return live
+    return _save_live(site, plant, now)
 
 
 def update_month(site: Site, plant: Plant, now: pd.Timestamp) -> None:
@@ -89,9 +90,10 @@ def _last_sample(site: Site, plant: Plant, now: pd.Timestamp) -> pd.Timestamp | 
     return latest.index[-1] if len(latest) else None
 
 
-def _save_live(site: Site, plant: Plant, now: pd.Timestamp) -> None:
-    live = json.dumps(live_figures(plant, site.source(plant), now))
-    _save(site, plant, live=live, taken_s=now.timestamp(), patience_s=patience_ns(plant) / 1e9)
+def _save_live(site: Site, plant: Plant, now: pd.Timestamp) -> dict[str, Any]:
+    live, patience_s = live_figures(plant, site.source(plant), now), patience_ns(plant) / 1e9
+    _save(site, plant, live=json.dumps(live), taken_s=now.timestamp(), patience_s=patience_s)
+    return live
 
 
 def _save(site: Site, plant: Plant, **columns: Any) -> None:

@@ -1,0 +1,60 @@
+"""Each worker's spool in a site's folder, and what becomes of one whose worker is gone."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager, suppress
+from pathlib import Path
+
+from filelock import Timeout
+
+from heatlens.errors import InputError
+from heatlens.ingest.spool import Spool
+from heatlens.service.intake import Intake
+from heatlens.site import Site
+
+log = logging.getLogger("heatlens")
+
+#: Long enough for another worker to finish its look into this one's spool.
+_PATIENCE_S = 2.0
+
+
+@contextmanager
+def own_spool(site: Site, worker: str) -> Iterator[Spool]:
+    with ExitStack() as opened:
+        try:
+            spool = opened.enter_context(_spool_of(site, worker, _PATIENCE_S))
+        except Timeout:
+            raise InputError(
+                f'`heatlens serve` is running on {site.folder} already, as "{worker}". '
+                "Stop it, or give this one its own --worker NAME to share the plants."
+            ) from None
+        yield spool
+
+
+def adopt_spools(site: Site, intake: Intake) -> None:
+    """Take over what a dead or renamed worker had acknowledged and not yet stored."""
+    for path in _folder(site).glob("*.sqlite"):
+        while path != intake.spool.path and _adopt_some(site, path.stem, intake):
+            log.info('Took over samples from the spool of "%s".', path.stem)
+
+
+def _adopt_some(site: Site, worker: str, intake: Intake) -> bool:
+    with suppress(Timeout), _spool_of(site, worker, 0) as spool:
+        if batches := spool.oldest():
+            intake.adopt(batches)
+            spool.remove(batches)
+            return True
+    return False
+
+
+@contextmanager
+def _spool_of(site: Site, worker: str, wait_s: float) -> Iterator[Spool]:
+    with (
+        site.lock(f"serve-{worker}").acquire(timeout=wait_s),
+        closing(Spool(_folder(site) / f"{worker}.sqlite")) as spool,
+    ):
+        yield spool
+
+
+def _folder(site: Site) -> Path:
+    return site.data_folder / "spool"
