@@ -94,6 +94,7 @@ class HeatPump:
             supply_c = 45
             return_c = {state["return_temperature"]}
             source_in_c = 0
+            source_out_c = -3
         """
 
     def run(self, source_c, supply_c, heat_kw, faults, frost=0.0):

@@ -41,7 +41,11 @@ def _since(ledger: Ledger, excess: Array, weights: Array, limit: float) -> int |
     gathered = excess_on - 2 / 3 * limit * weights_on
     day = int(np.argmax(np.where(rows.by_day(weights) > 0, gathered, -np.inf)))
     lasting = hours_on[day] >= _SHORTEST_RUNNING_HOURS and days_on[day] >= _FEWEST_DAYS
-    return day if lasting and excess_on[day] > limit * weights_on[day] else None
+    if not lasting or excess_on[day] <= limit * weights_on[day]:
+        return None
+    # A costly spell that is over would still outweigh the sound days after it.
+    latest = np.flatnonzero(days_on >= _FEWEST_DAYS)[-1]
+    return day if gathered[latest] > 0 else None
 
 
 def _per_month(period: Period, ledger: Ledger, step: str, day: int) -> float | None:
