@@ -30,7 +30,7 @@ class Serve:
     def __init__(self, folder, token, *options, **popen_options):
         self.folder, self.port, self.process = folder, free_port(), None
         self.url, self.log = f"http://127.0.0.1:{self.port}", folder / f"serve-{self.port}.log"
-        self._options, self._popen_options, self._token = options, popen_options, token
+        self._options, self._popen_options, self.token = options, popen_options, token
 
     def start(self):
         command = [sys.executable, "-m", "heatlens", "serve", "--site", self.folder]
@@ -52,7 +52,7 @@ class Serve:
     def request(self, method, path, **options):
         with requests.Session() as session:
             session.trust_env = False
-            headers = {"Authorization": f"Bearer {self._token}"}
+            headers = {"Authorization": f"Bearer {self.token}"}
             return session.request(method, self.url + path, headers=headers, timeout=60, **options)
 
     def health(self):
