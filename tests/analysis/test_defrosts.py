@@ -59,6 +59,12 @@ def test_pressures_show_a_defrost_without_a_heat_meter():
     assert [(d["duration_s"], d["heat_drawn_kwh"]) for d in summary["defrosts"]] == [(300, None)]
 
 
+def test_a_flag_that_stays_on_for_hours_is_no_defrost():
+    flag = held((30, 0), (5, 1), (30, 0), (180, 1), (30, 0))
+    summary = summary_of(samples_of(1, defrost=flag, electric_power=2.0, heat_power=6.0))
+    assert [defrost["duration_s"] for defrost in summary["defrosts"]] == [300]
+
+
 def test_slow_sampling_makes_the_count_a_lower_bound():
     summary = summary_of(samples_of(5, heat_power=[6] * 9 + [-6] + [6] * 9, electric_power=2.0))
     assert (summary["defrost"]["count"], summary["defrost"]["lower_bound"]) == (1, True)

@@ -1,5 +1,7 @@
 """`heatlens analyse` and the notebook interface, on real measurements."""
 
+import re
+
 import pandas as pd
 import pytest
 from pytest import approx
@@ -11,11 +13,20 @@ from tests.support.environment import EXAMPLES, shared_path
 
 ZAGREB = EXAMPLES / "fsb-zagreb"
 ANALYSE_ZAGREB = ("analyse", ZAGREB / "plant.toml", ZAGREB / "measured.csv")
-DAIKIN = """
-id = "daikin"
-kind = "air-to-water"
-timezone = "Europe/London"
-[channels]
+HEAD = 'id = "real"\nkind = "air-to-water"\ntimezone = "Europe/London"\n[channels]\n'
+NIBE = (
+    HEAD
+    + """
+supply_temperature = { column = "Supply line (BT2)", unit = "degC", sampling = "on-change" }
+return_temperature = { column = "Return line (BT3)", unit = "degC", sampling = "on-change" }
+outdoor_temperature = { column = "Outdoor temperature", unit = "degC", sampling = "on-change" }
+compressor_speed = { column = "Current compressor frequency", unit = "Hz", sampling = "on-change" }
+compressor_starts = { column = "Number of compressor starts" }
+"""
+)
+DAIKIN = (
+    HEAD
+    + """
 supply_temperature = { column = "Flow Temp", unit = "degC", sampling = "on-change" }
 return_temperature = { column = "Return Temp", unit = "degC", sampling = "on-change" }
 outdoor_temperature = { column = "Outdoor Temp", unit = "degC", sampling = "on-change" }
@@ -24,6 +35,7 @@ flow_rate = { column = "Flow Rate", unit = "l/min", sampling = "on-change" }
 electric_power = { column = "Power In", unit = "W", sampling = "on-change" }
 hot_water = { column = "Three Way Valve" }
 """
+)
 FLAG = 'defrost = { column = "Defrost Operation" }'
 
 
@@ -103,3 +115,39 @@ def test_the_daikin_week(flag):
 def test_the_daikin_defrosts_as_a_polling_logger_would_see_them(every):
     polled = parse_plant(DAIKIN.replace(', sampling = "on-change"', ""))
     assert_the_flagged_defrosts(library.analyse(polled, daikin_samples().ffill()[::every]).summary)
+
+
+def test_the_daikin_defrosts_from_two_water_probes_alone():
+    plant = parse_plant(re.sub(r"flow_rate.*", "", DAIKIN))
+    expected = pd.read_csv(shared_path("data/daikin-2024/expected_defrosts.csv"))
+    flagged = pd.DatetimeIndex(pd.to_datetime(expected["first_on"]))
+    found = library.analyse(plant, daikin_samples()).summary["defrosts"]
+    assert len(found) >= 6
+    for defrost in found:
+        assert abs(flagged - pd.Timestamp(defrost["start"])).min() <= pd.Timedelta(minutes=3)
+
+
+def test_a_controller_that_logs_only_large_changes_raises_no_false_alarm():
+    plant = parse_plant(NIBE)
+    files = shared_path("data/exports/nibe-myuplink").iterdir()
+    summary = library.analyse(plant, library.read_files(plant, files)).summary
+    assert summary["cycling"]["controller_starts"] == 5997 - 5894
+    assert (summary["findings"], summary["defrosts"]) == ([], [])
+    assert summary["defrost"]["lower_bound"]
+
+
+@pytest.mark.parametrize(
+    ("name", "column", "kwh"),
+    [
+        (
+            "homeassistant_history.csv",
+            "sensor.electricity_meter_feed_in_tariff_1",
+            8913.052 - 5051.030,
+        ),
+        ("influx_chronograf.csv", "kWh.first_value", 29100.2 - 28477.6),
+    ],
+)
+def test_real_counters_with_backward_steps(name, column, kwh):
+    plant = parse_plant(HEAD + f'electric_energy = {{ column = "{column}", unit = "kWh" }}')
+    samples = library.read_files(plant, shared_path(f"data/exports/{name}"))
+    assert library.analyse(plant, samples).summary["electricity_kwh"] == approx(kwh, abs=0.01)

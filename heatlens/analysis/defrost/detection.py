@@ -7,6 +7,8 @@ from heatlens.analysis.trace import Trace
 from heatlens.analysis.tracks import MINUTE_NS, SECOND_NS, Flags, Floats, Positions, Track, marked
 
 _LONGEST_NS = 20 * MINUTE_NS
+#: A flag that stays on for longer is stuck, or was held while its logger was out.
+_LONGEST_FLAGGED_NS = 60 * MINUTE_NS
 _WARMEST_OUTDOOR_C = 20.0
 #: A reversed cycle takes several times the compressor's power from the water, for minutes. A
 #: valve that turns or a pump that starts takes as much for seconds. So the heat drawn must be
@@ -19,7 +21,11 @@ def defrost_intervals(trace: Trace, running: Flags) -> Flags:
     flagged = trace.is_on("defrost")
     for name in trace.plant.components:
         flagged |= trace.is_on(f"{name}.defrost")
-    unflagged = np.isnan(trace.mean("defrost"))
+    starts, stops = trace.bridged(flagged, 0)
+    too_long = trace.times_ns(stops) - trace.times_ns(starts) > _LONGEST_FLAGGED_NS
+    stuck = marked(starts[too_long], stops[too_long], len(trace))
+    flagged &= ~stuck
+    unflagged = np.isnan(trace.mean("defrost")) | stuck
     has_flags = any(key.endswith(".defrost") for key in trace.signals)
     if trace.plant.kind != "air-to-water" or has_flags or not (unflagged & running).any():
         return flagged
@@ -93,11 +99,35 @@ def _by_temperatures(trace: Trace, running: Flags) -> Flags:
     above_air_k = np.fmax(trace.mean("coil_temperature"), trace.mean("evaporating_temperature"))
     above_air_k -= outdoor_c
     spread_k = trace.mean("supply_temperature") - trace.mean("return_temperature")
-    reverse = running & ((above_air_k > 5) | (spread_k < -1.5))
+    coil_is_warm = above_air_k > 5
+    reverse = running & (coil_is_warm | (spread_k < -1.5))
     forward = running & ~reverse & ((above_air_k < 0) | (spread_k > 0))
     starts, stops = _episodes(trace, reverse, forward)
-    lasting = trace.summed(reverse * trace.seconds, starts, stops) >= 90
-    return marked(starts[lasting], stops[lasting], len(trace))
+    lasting = trace.summed(reverse * trace.seconds, starts, stops) >= 60
+    real = lasting & (
+        (trace.summed(coil_is_warm, starts, stops) > 0) | _supply_dips(trace, starts, stops)
+    )
+    return marked(starts[real], stops[real], len(trace))
+
+
+def _supply_dips(trace: Trace, starts: Positions, stops: Positions) -> Flags:
+    """Both probes were read while the supply lay below its level before and after.
+
+    When a valve turns, probes that report at different moments also show a reversed spread.
+    """
+    dips = np.zeros(len(starts), dtype=bool)
+    pipes = [trace.readings.get(f"{pipe}_temperature") for pipe in ("supply", "return")]
+    if pipes[0] is None or pipes[1] is None:
+        return dips
+    supply_c = trace.signals["supply_temperature"].at
+    earlier, later = trace.shifted(starts, -5 * MINUTE_NS), trace.shifted(stops, 15 * MINUTE_NS)
+    for index, (start, stop) in enumerate(zip(starts, stops, strict=True)):
+        around = supply_c[earlier[index] : start + 1], supply_c[stop : later[index] + 1]
+        level_c = min(np.fmax.reduce(side, initial=-np.inf) for side in around)
+        dips[index] = np.fmin.reduce(supply_c[start:stop]) < level_c - 2
+    for readings in (pipes[0], pipes[1]):
+        dips &= trace.summed(~np.isnan(readings), starts, stops) >= 2
+    return dips
 
 
 def _episodes(trace: Trace, reverse: Flags, heating: Flags) -> tuple[Positions, Positions]:

@@ -14,7 +14,7 @@ from heatlens.analysis.tracks import MINUTE_NS, SECOND_NS, Flags, Floats, Positi
 _MELTING_KJ_KG = 333.5
 _BLOCK_NS = 5 * MINUTE_NS
 #: A short defrost can fall between samples that are further apart.
-_LONGEST_STEP_S = 90
+_LONGEST_STEP_S = 75
 _RECOVERED_SHARE = 0.9
 
 
@@ -147,8 +147,8 @@ def _note_blind_time(trace: Trace) -> None:
     plant = trace.plant
     ways = methods(plant, "heat")
     choices = [("defrost",), ways.get("power"), ways.get("flow", ())[1:2]]
-    choices += [("coil_temperature",), ("suction_pressure",), ("supply_temperature",)]
-    choices.append(ways.get("counter"))
+    # Two water probes alone miss the gentler defrosts, however often they are read.
+    choices += [("coil_temperature",), ("suction_pressure",), ways.get("counter")]
     key = next((keys[0] for keys in choices if keys and keys[0] in plant.mappings), None)
     step_s = np.full(len(trace), np.inf)
     if key and plant.mappings[key][-1].sampling == "on-change":

@@ -25,10 +25,16 @@ _WATCHED = tuple(
     f"{place}_temperature"
     for place in ("supply", "return", "source_in", "source_out", "suction", "discharge", "liquid")
 )
-#: Hours of running without a change: beside signals that move, and on its own.
+#: Hours of running without a change: beside signals that move, alone, and if coarse.
 _STUCK_HOURS = 2.0
 _STUCK_ALONE_HOURS = 5.0
+_STUCK_COARSE_HOURS = 24.0
+_CLEAR_MOVE_K = 3.0
+_PAIRS = {"supply_temperature": "return_temperature", "return_temperature": "supply_temperature"}
 _LEAST_RUNNING_S = 900
+
+#: By signal, its lowest and its highest value in each quarter hour.
+_Extremes = dict[str, tuple[Floats, Floats]]
 
 
 @once_per_period
@@ -72,14 +78,15 @@ def _stuck(period: Period) -> Iterator[Finding]:
             continue
         longest = int(hours.argmax())
         during = own[firsts[longest] : lasts[longest] + 1]
-        moved_k = max(_range(*extremes[other], during) for other in keys)
-        moved = moved_k > 0 or _range(*extremes["electricity_kw"], during) > 0
+        moved_k = max(_range(*extremes[other], during) for other in _companions(key, keys))
         value_c = float(lowest[firsts[longest]])
-        # A controller that shows whole degrees can hold one for hours.
-        coarse = value_c * 2 == round(value_c * 2) and moved_k < 0.2
-        if hours[longest] < (_STUCK_HOURS if moved and not coarse else _STUCK_ALONE_HOURS):
+        if hours[longest] < _telling_hours(plant, key, keys, extremes, during):
             continue
-        spoils = _feeds_energy(plant, key) and moved_k > 3 and hours[longest] > running_s[-1] / 7200
+        spoils = (
+            _feeds_energy(plant, key)
+            and moved_k > _CLEAR_MOVE_K
+            and hours[longest] > running_s[-1] / 7200
+        )
         yield Finding(
             "sensor_stuck",
             key,
@@ -92,6 +99,31 @@ def _stuck(period: Period) -> Iterator[Finding]:
             signals=(key,),
             withholds=RATIOS if spoils else (),
         )
+
+
+def _companions(key: str, keys: list[str]) -> list[str]:
+    """The other pipe of a pair, which moves when this one does; else every probe."""
+    component, name = split_key(key)
+    other = channel_key(_PAIRS[name], component) if name in _PAIRS else None
+    return [other] if other in keys else keys
+
+
+def _telling_hours(
+    plant: Plant, key: str, keys: list[str], extremes: _Extremes, during: Positions
+) -> float:
+    """For how long a probe must stand still before that is suspect."""
+    companions = _companions(key, keys)
+    if max(_range(*extremes[other], during) for other in companions) > _CLEAR_MOVE_K:
+        return _STUCK_HOURS
+    moved = any(_range(*extremes[other], during) for other in extremes)
+    values_c = np.concatenate([side for other in (key, *companions) for side in extremes[other]])
+    # A controller that shows half degrees, or logs only changes that large, holds one for hours.
+    if plant.mappings[key][-1].sampling == "on-change":
+        return _STUCK_COARSE_HOURS
+    if not np.nansum(values_c % 0.5):
+        probes_moved = any(_range(*extremes[other], during) for other in companions)
+        return _STUCK_COARSE_HOURS if probes_moved else _STUCK_ALONE_HOURS
+    return _STUCK_HOURS if moved else _STUCK_ALONE_HOURS
 
 
 def _range(lowest: Floats, highest: Floats, during: Positions) -> float:
