@@ -2,7 +2,6 @@
 
 import sys
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
@@ -54,8 +53,6 @@ def build_app() -> typer.Typer:
     )
     app.callback()(_options)
     for name, module in COMMANDS.items():
-        if find_spec(f"heatlens.cli.{module}") is None:
-            continue
         command = import_module(f"heatlens.cli.{module}").command
         if isinstance(command, typer.Typer):
             app.add_typer(command, name=name)
