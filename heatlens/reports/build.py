@@ -18,7 +18,7 @@ from heatlens.plant.model import Plant
 from heatlens.plant.tariffs import currency
 from heatlens.reports.figures.actions import best_actions
 from heatlens.reports.figures.baselines import baseline_figures, whole_bill
-from heatlens.reports.figures.history import History, months_in_doubt
+from heatlens.reports.figures.history import History
 from heatlens.reports.figures.inputs import data_figures, input_figures
 from heatlens.reports.figures.series import (
     covered_seconds,
@@ -49,7 +49,8 @@ def build_report(
     has_data = bool(len(period.rollups))
     counted = ledgers[0].seconds if summary["savings"] else covered_seconds(quarters)
     coverage = summary["savings"]["coverage"] if summary["savings"] else summary["coverage"]
-    doubtful = [] if in_doubt or days.kind == "month" else list(months_in_doubt(period, days))
+    is_of_months = len(list(days.months())) > 1
+    doubtful = [] if in_doubt or not is_of_months else history.months_in_doubt(days.first)
     about = _about("plant", days, operator, locale or settings.locale, now) | {
         "plant": {
             "id": plant.id,

@@ -18,6 +18,7 @@ FULL_WIDTH, HALF_WIDTH = 680, 330
 _INK, _MUTED, _GRID = "#1c2833", "#5b6875", "#e3e8ec"
 _FONT_PX = 11
 _LETTER_PX = 5.9
+_LONGEST_NAME = 40
 _FONTS = "Source Sans Pro, system-ui, sans-serif"
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
@@ -230,4 +231,20 @@ def waterfall(steps: Sequence[tuple[str, float, bool, Sequence[str]]]) -> str:
             canvas.line([(end, y), (end, y + row_px + 15)], NEUTRAL, 0.5)
         for place, text in enumerate(figures, 1):
             canvas.text(right + place * column_px, y + 11.5, text, "end", _INK)
+    return canvas.svg()
+
+
+def ranking(bars: Sequence[tuple[str, float, str]]) -> str:
+    """Rows of a name, what it saved, and that amount as text."""
+    row_px, amounts = 20, [0.0, *(amount for _, amount, _ in bars)]
+    canvas = _Canvas(FULL_WIDTH, row_px * len(bars) + 4)
+    left = min(max(len(name) for name, _, _ in bars), _LONGEST_NAME) * _LETTER_PX + 6
+    right = FULL_WIDTH - max(len(text) for _, _, text in bars) * _LETTER_PX - 16
+    x_of = _scale(min(amounts), max(amounts) + 1e-9, left, right)
+    for row, (name, amount, text) in enumerate(bars):
+        y, (start, end) = row * row_px + 4, sorted((x_of(0), x_of(amount)))
+        short = name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 1]}…"
+        canvas.text(0, y + 11, short, fill=_INK)
+        canvas.box(start, y, end - start, y + 14, SAVING if amount > 0 else LOSS)
+        canvas.text(FULL_WIDTH, y + 11, text, "end", _INK)
     return canvas.svg()

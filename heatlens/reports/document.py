@@ -17,6 +17,10 @@ class Shown(str):
         shown.value, shown.spreadsheet_format = value, spreadsheet_format
         return shown
 
+    def with_unit(self, unit: str) -> "Shown":
+        quoted = unit.replace('"', "")
+        return Shown(f"{self}\u00a0{unit}", self.value, f'{self.spreadsheet_format} "{quoted}"')
+
 
 @dataclass(frozen=True)
 class Heading:
@@ -67,6 +71,8 @@ class Tile:
 @dataclass(frozen=True)
 class Tiles:
     tiles: list[Tile]
+    #: How many stand in a row; 0 for all of them.
+    columns: int = 0
     block: str = "tiles"
 
 
@@ -114,6 +120,8 @@ class Figures:
     """One chart, or two side by side."""
 
     figures: list[Figure]
+    #: Says nothing that is not said elsewhere, and is left out of a page that has no room for it.
+    optional: bool = False
     block: str = "figures"
 
 

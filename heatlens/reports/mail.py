@@ -36,7 +36,7 @@ _PATIENT_ATTEMPTS = 5
 
 
 def send_waiting(site: Site, plant: Plant, now: pd.Timestamp, at_once: bool = False) -> None:
-    """Mail the plant's waiting reports, oldest first. `at_once` ignores the pause after a failure."""
+    """Mail the plant's waiting reports, oldest first. `at_once` skips a failure's pause."""
     site.state.ensure(MAIL)
     query = MAIL.select().where(MAIL.c.plant_id == plant.id, MAIL.c.state == "waiting")
     with site.state.transaction() as connection:

@@ -1,6 +1,7 @@
 """The month, year or range of local days that a report covers."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import Literal
@@ -43,8 +44,13 @@ class Days:
         )
         return Days(first, max(first, after - _ONE_DAY))
 
-    def next_month(self) -> "Days":
-        return Days.of_month(self.last + _ONE_DAY)
+    def months(self) -> Iterator["Days"]:
+        """Its part of each month."""
+        first = self.first
+        while first <= self.last:
+            last = min(Days.of_month(first).last, self.last)
+            yield Days(first, last)
+            first = last + _ONE_DAY
 
     @staticmethod
     def of_month(day: date) -> "Days":

@@ -136,4 +136,4 @@ def _remarks(site: Site, plant: Plant, report: Report) -> Iterator[str]:
         yield "The report is provisional: its first page says why."
     for issued in archive.list_issued(site, plant.id, about["period"]["label"])[:1]:
         if moved_figures(archive.read_data(site, issued), report.data):
-            yield f"These figures differ from issued revision {issued.revision}. --issue revises it."
+            yield f"The figures differ from issued revision {issued.revision}. --issue revises it."

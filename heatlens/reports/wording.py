@@ -12,11 +12,13 @@ import pandas as pd
 from babel import Locale, dates, numbers
 
 from heatlens.reports.document import Shown
+from heatlens.reports.translation import Translator
 
 LANGUAGES = ("en", "hr")
 NOTHING = "–"
 _NO_BREAK = "\u00a0"
-_A_NUMBER = re.compile(r"(?<![\w/.])[-+−]?\d+(?:,\d{3})*(?:\.\d+)?(?![\w/])")
+#: Not one that is part of a name, or of a setting to be typed into the plant file.
+_A_NUMBER = re.compile(r"(?<![\w/.,-])(?<!= )(?>(-?\d+(?:,\d{3})*(?:\.\d+)?))(?![\w/]|\.\d)( ?%)?")
 
 
 @cache
@@ -27,6 +29,12 @@ def catalogue(language: str) -> dict[str, Any]:
         for table, keys in tomllib.loads(file.read_text(encoding="utf-8")).items():
             entries |= {f"{table}.{key}": value for key, value in keys.items()}
     return entries
+
+
+@cache
+def translator(language: str) -> Translator:
+    labels = {key: text for key, text in catalogue(language).items() if key.startswith("label.")}
+    return Translator({key.removeprefix("label."): text for key, text in labels.items()})
 
 
 class Wording:
@@ -47,30 +55,15 @@ class Wording:
     def has(self, key: str) -> bool:
         return key in self._entries
 
-    def choices(self, key: str) -> list[str]:
-        """An entry's alternative templates, the fullest first."""
-        entry = self._entries.get(key, [])
-        return [entry] if isinstance(entry, str) else list(entry)
-
     def days(self, count: int) -> str:
         forms = self._entries["unit.days"]
         form = forms.get(self._names.plural_form(count), forms["other"])
         return Shown(f"{self.number(count, 0)}{_NO_BREAK}{form}", count, "0")
 
     def label(self, english: str) -> str:
-        """Text that another part of Heatlens wrote in English; unchanged if it is not listed.
-
-        The catalogue lists it with `{}` for each number, and without a closing unit.
-        """
-        figures = [self._relocalised(figure) for figure in _A_NUMBER.findall(english)]
-        if found := self._entries.get(f"label.{_A_NUMBER.sub('{}', english)}"):
-            return str(found).format(*figures)
-        if found := self._entries.get(f"label.{english}"):
-            return str(found)
-        with_unit = re.fullmatch(r"(.+?)((?:, | \()[^,(]{1,14}(?:\(.*\))?\)?)", english)
-        if with_unit and (found := self._entries.get(f"label.{with_unit[1]}")):
-            return f"{found}{with_unit[2]}"
-        return english
+        """Text that the analysis wrote, in this language and with this locale's numbers."""
+        text = english if self.language == "en" else translator(self.language)(english)
+        return _A_NUMBER.sub(self._relocalised, text)
 
     def number(
         self, value: float | None, digits: int | None = None, unit: str = "", signed: bool = False
@@ -84,10 +77,8 @@ class Wording:
         rounded = round(value, digits) + 0.0  # never "-0"
         text = numbers.format_decimal(rounded, pattern, locale=self.locale).replace("-", "−")
         text = f"+{text}" if signed and rounded > 0 else text
-        if not unit:
-            return Shown(text, value, pattern)
-        quoted = unit.replace('"', "")
-        return Shown(f"{text}{_NO_BREAK}{unit}", value, f'{pattern} "{quoted}"')
+        shown = Shown(text, value, pattern)
+        return shown.with_unit(unit) if unit else shown
 
     def exact(self, value: float | None, unit: str = "") -> str:
         """A setting, with the digits that it was written with."""
@@ -96,7 +87,7 @@ class Wording:
 
     def kwh(self, value: float | None, signed: bool = False) -> str:
         size = abs(value or 0)
-        return self.number(value, 0 if size >= 1000 or not size else 1 + (size < 10), "kWh", signed)
+        return self.number(value, 0 if size >= 100 or not size else 1 + (size < 10), "kWh", signed)
 
     def kg(self, value: float | None) -> str:
         return self.number(value, 0 if abs(value or 0) >= 100 else 1, "kg")
@@ -112,7 +103,7 @@ class Wording:
         if share is None:
             return NOTHING
         tenths = floor(1000 * share + 1e-3)
-        return self.percent(tenths / 1000, 0 if tenths in (0, 1000) else 1)
+        return self.percent(tenths / 1000, 1 if tenths % 10 else 0)
 
     def money(self, value: float | None, signed: bool = False, digits: int | None = None) -> str:
         if value is None or self.currency is None:
@@ -174,16 +165,22 @@ class Wording:
         moment = pd.Timestamp(day)
         return (moment.tz_convert(self.timezone) if moment.tzinfo else moment).date()
 
-    def _relocalised(self, figure: str) -> str:
+    def _relocalised(self, figure: re.Match[str]) -> str:
         marks = {
             ",": numbers.get_group_symbol(self.locale),
             ".": numbers.get_decimal_symbol(self.locale),
+            "-": "−",
         }
-        return figure.translate(str.maketrans(marks))
+        percent = f"{_NO_BREAK}%" if figure[2] else ""
+        return figure[1].translate(str.maketrans(marks)) + percent
 
 
 def capitalised(text: str) -> str:
     return text[:1].upper() + text[1:]
+
+
+def uncapitalised(text: str) -> str:
+    return text if text[:2].isupper() else text[:1].lower() + text[1:]
 
 
 def wording_of(data: dict[str, Any]) -> Wording:

@@ -74,7 +74,7 @@ def _cooling(quarters: Quarters) -> list[Duty]:
     cooling_kwh = quarters.sum("paired:cooling_kwh")
     electricity_kwh = quarters.sum("paired:cooling_electricity_kwh")
     seconds = _seconds_where(quarters, "paired:cooling_kwh")
-    if not quarters.has("paired:heat_kwh"):
+    if not counted_parts(quarters.plant, "heat") or quarters.plant.kind == "refrigeration":
         # With no heating to carry it, standby is a cost of cooling.
         rollups = quarters.period.rollups
         idle = (rollups["mode"] == "standby") & column(rollups, "paired:cooling_kwh").isna()

@@ -125,22 +125,30 @@ class Ledger:
             return None
         return known(self.days[name].to_numpy().sum())
 
-    def uncertainty(self, measure: Measure) -> float | None:
-        """The baseline's band and the electricity meter's, which are independent."""
+    def bands(self, measure: Measure) -> list[list[tuple[float, float]]] | None:
+        """Independent groups of (relative uncertainty, amount). Those of one group add up."""
         if self.total(measure) is None:
             return None
-        baseline_band = plant = shift_band = 0.0
+        of_baseline, of_shift, plant = [], [], 0.0
         for line in self.lines:
             if line.uncertainty is None:
                 return None
             line_baseline, line_plant = (float(side.sum()) for side in self.sides(line, measure))
             if line.duty.service == "tariff_shift":
-                shift_band += line.uncertainty * abs(line_baseline - line_plant)
+                of_shift.append((line.uncertainty, abs(line_baseline - line_plant)))
             else:
-                baseline_band += line.uncertainty * abs(line_baseline)
+                of_baseline.append((line.uncertainty, abs(line_baseline)))
                 plant += line_plant
-        meter_band = meter_uncertainty(self.quarters, "electricity") * plant
-        return hypot(baseline_band, shift_band, meter_band)
+        of_meter = [(meter_uncertainty(self.quarters, "electricity"), abs(plant))]
+        groups = (
+            [term for term in terms if all(term)] for terms in (of_baseline, of_shift, of_meter)
+        )
+        return [terms for terms in groups if terms]
+
+    def uncertainty(self, measure: Measure) -> float | None:
+        if (bands := self.bands(measure)) is None:
+            return None
+        return hypot(*(sum(share * amount for share, amount in terms) for terms in bands))
 
     def headline(self) -> dict[str, Any]:
         return {

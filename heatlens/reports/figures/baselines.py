@@ -25,6 +25,7 @@ def baseline_figures(ledger: Ledger) -> Json:
         "services": [_service(ledger, line) for line in ledger.lines],
         "baseline_bill": list(_baseline_bill(ledger)),
         "plant_bill": list(_plant_bill(ledger)),
+        "bands": {name: ledger.bands(name) for name in ("money", "kwh")},
         "model": ledger.comparison.model,
         "notes": ledger.comparison.notes,
     }

@@ -1,17 +1,21 @@
 """A report's days, months and quarter hours, which add up to its totals."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from heatlens.analysis.figures.energy import ACCOUNTS
+from heatlens.analysis.savings.baselines import baselines_of
 from heatlens.analysis.savings.cost import daily_cost
 from heatlens.analysis.savings.ledger import MEASURES, Ledger
 from heatlens.analysis.savings.quarters import Floats, Quarters, known
+from heatlens.plant.model import Plant
 from heatlens.reports.model import Json
 
 SAVED = (*MEASURES, "energy_money", "fixed_money")
+_PAIRED = ("heat_kwh", "electricity_kwh", "cooling_kwh", "cooling_electricity_kwh")
 _GAPS_LISTED = 5
 
 
@@ -23,61 +27,73 @@ def covered_seconds(quarters: Quarters) -> Floats:
     return quarters.sum(f"{metered[0]}:seconds" if metered else "seconds")
 
 
-def series_figures(quarters: Quarters, ledgers: list[Ledger], withheld: Collection[str]) -> Json:
-    days = pd.DataFrame(index=quarters.days)
-    days["seconds"] = quarters.seconds_in_period
-    days["covered"] = quarters.by_day(covered_seconds(quarters))
-    for account in ACCOUNTS:
-        # A month with a silent day has a total. One with an unpriced day has no cost.
-        days[f"{account}_kwh"] = quarters.by_day(quarters.sum(f"{account}:kwh"))
-        days[f"{account}_seconds"] = quarters.by_day(quarters.sum(f"{account}:seconds"))
-    for name in ("heat_kwh", "electricity_kwh", "cooling_kwh", "cooling_electricity_kwh"):
-        days[f"paired:{name}"] = quarters.by_day(quarters.sum(f"paired:{name}"))
-    for part in ("integral", "seconds"):
-        days[f"outdoor:{part}"] = quarters.by_day(quarters.sum(f"outdoor_temperature:{part}"))
-    days["cost"] = daily_cost(quarters)["total"]
+def daily_sums(quarters: Quarters, ledgers: list[Ledger]) -> dict[str, Floats]:
+    """By local day, and all of them add up. NaN where a price or factor is missing."""
+
+    def by_day(name: str) -> Floats:
+        return quarters.by_day(quarters.sum(name))
+
+    days = {
+        "seconds": quarters.seconds_in_period,
+        "covered": quarters.by_day(covered_seconds(quarters)),
+        "cost": daily_cost(quarters)["total"].to_numpy(),
+        **{f"{a}_{sum_}": by_day(f"{a}:{sum_}") for a in ACCOUNTS for sum_ in ("kwh", "seconds")},
+        **{f"paired:{name}": by_day(f"paired:{name}") for name in _PAIRED},
+        **{f"outdoor:{s}": by_day(f"outdoor_temperature:{s}") for s in ("integral", "seconds")},
+    }
     for number, ledger in enumerate(ledgers):
         for name in SAVED:
             lacks_currency = name.endswith("money") and not quarters.tariff.currency
-            days[f"{number}:{name}"] = np.nan if lacks_currency else ledger.days[name]
-        days[f"{number}:seconds"] = quarters.by_day(ledger.seconds)
-    months = days.groupby(quarters.days.strftime("%Y-%m")).sum(skipna=False)
-    days = days.set_axis(quarters.days.strftime("%Y-%m-%d"))
-    hidden = {*withheld, *(["cop"] if quarters.plant.kind == "solar" else [])}
+            saved = ledger.days[name].to_numpy()
+            days[f"saved:{number}:{name}"] = saved * np.nan if lacks_currency else saved
+        days[f"saved:{number}:seconds"] = quarters.by_day(ledger.seconds)
+    return days
+
+
+def series_figures(quarters: Quarters, ledgers: list[Ledger], withheld: Collection[str]) -> Json:
+    plant, days = quarters.plant, pd.DataFrame(daily_sums(quarters, ledgers), quarters.days)
     return {
-        f"{unit}s": [
-            {key: label, **_record(row, len(ledgers), hidden)}
-            for label, row in frame.to_dict("index").items()
-        ]
-        for unit, key, frame in (("day", "date", days), ("month", "month", months))
+        "days": [
+            {"date": f"{day:%Y-%m-%d}", **record_of(plant, sums, withheld)}
+            for day, sums in zip(quarters.days, days.to_dict("records"), strict=True)
+        ],
+        "months": month_records(plant, days, withheld),
     }
 
 
-def _record(row: dict[object, float], baselines: int, withheld: Collection[str]) -> Json:
-    def ratio(numerator: str, denominator: str) -> float | None:
-        return row[numerator] / row[denominator] if row[denominator] > 0 else None
+def month_records(plant: Plant, days: pd.DataFrame, withheld: Collection[str] = ()) -> list[Json]:
+    """A month with a silent day has a total. One with an unpriced day has no cost."""
+    months = days.groupby(pd.DatetimeIndex(days.index).strftime("%Y-%m")).sum(skipna=False)
+    return [
+        {"month": month, **record_of(plant, sums, withheld)}
+        for month, sums in months.to_dict("index").items()
+    ]
 
-    def positive(value: float | None) -> float | None:
-        return value if value and value > 0 else None
+
+def record_of(plant: Plant, sums: Mapping[Any, float], withheld: Collection[str] = ()) -> Json:
+    """The figures of a day, a month or a year, from its `daily_sums`."""
+
+    def ratio(numerator: str, denominator: str) -> float | None:
+        return sums[numerator] / sums[denominator] if sums[denominator] > 0 else None
+
+    def performance(output: str, electricity: str) -> float | None:
+        value = ratio(f"paired:{output}", f"paired:{electricity}")
+        return value if value and value > 0 and plant.kind != "solar" else None
 
     def saved(number: int) -> Json | None:
-        if not row[f"{number}:seconds"]:
+        if not sums.get(f"saved:{number}:seconds"):
             return None
-        return {name: known(row[f"{number}:{name}"]) for name in SAVED}
+        return {name: known(sums[f"saved:{number}:{name}"]) for name in SAVED}
 
-    record: Json = {
-        f"{account}_kwh": row[f"{account}_kwh"]
-        if row[f"{account}_seconds"] or row[f"{account}_kwh"]
-        else None
-        for account in ACCOUNTS
-    }
-    record |= {
-        "cop": positive(ratio("paired:heat_kwh", "paired:electricity_kwh")),
-        "eer": positive(ratio("paired:cooling_kwh", "paired:cooling_electricity_kwh")),
+    measured = [a for a in ACCOUNTS if sums[f"{a}_seconds"] or sums[f"{a}_kwh"]]
+    record = {
+        **{f"{a}_kwh": sums[f"{a}_kwh"] if a in measured else None for a in ACCOUNTS},
+        "cop": performance("heat_kwh", "electricity_kwh"),
+        "eer": performance("cooling_kwh", "cooling_electricity_kwh"),
         "outdoor_c": ratio("outdoor:integral", "outdoor:seconds"),
         "coverage": ratio("covered", "seconds"),
-        "cost": known(row["cost"]) if row["electricity_seconds"] else None,
-        "savings": [saved(number) for number in range(baselines)],
+        "cost": known(sums["cost"]) if sums["electricity_seconds"] else None,
+        "savings": [saved(number) for number in range(len(baselines_of(plant)))],
     }
     return record | {key: None for key in withheld if key in record}
 

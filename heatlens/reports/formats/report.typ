@@ -58,16 +58,16 @@
 })
 
 #let tiles(it) = block(spacing: 10pt, breakable: false, grid(
-  columns: (1fr,) * it.tiles.len(),
+  columns: (1fr,) * if it.columns == 0 { it.tiles.len() } else { it.columns },
   inset: (left: 8pt, right: 6pt, y: 4pt),
-  stroke: (left: 1.2pt + rgb("#d9e0e6")),
-  ..it.tiles.map(tile => stack(
+  row-gutter: 10pt,
+  ..it.tiles.map(tile => grid.cell(stroke: (left: 1.2pt + rgb("#d9e0e6")), stack(
     spacing: 6pt,
     text(8.8pt, muted, tile.label),
     fitted(text(15pt, weight: 600, tones.at(tile.tone), tile.value)),
     ..if tile.progress != none { (bar(tile.progress, tones.good, track: rgb("#d9e0e6")),) },
     ..if tile.note != "" { (par(leading: 0.45em, small(tile.note)),) },
-  )),
+  ))),
 ))
 
 #let items(it) = for (place, item) in it.items.enumerate() {
@@ -88,7 +88,7 @@
   ))
 }
 
-#let sheet(it) = block(spacing: 13pt, breakable: it.rows.len() > 14, {
+#let sheet(it) = block(spacing: 13pt, breakable: it.rows.len() > 12, {
   let count = it.rows.first().len()
   let is-text(x) = x in it.text_columns
   let last-text = calc.max(0, ..it.text_columns)
@@ -101,7 +101,7 @@
     inset: (x, y) => (
       left: if x == 0 { 3pt } else if count > 6 { 5pt } else { 14pt }, right: 3pt, y: 3.9pt,
     ),
-    stroke: (bottom: hairline),
+    stroke: (bottom: hairline, rest: none),
     ..if it.columns != () {
       (table.header(..it.columns.enumerate().map(((x, name)) => table.cell(
         stroke: (bottom: 0.8pt + muted),
@@ -121,7 +121,7 @@
   note(it.note)
 })
 
-#let figures(it) = block(spacing: 13pt, breakable: false, grid(
+#let charts(it) = block(spacing: 13pt, breakable: false, grid(
   columns: (1fr,) * it.figures.len(),
   gutter: 15pt,
   ..it.figures.map(figure => {
@@ -130,6 +130,12 @@
     note(figure.note)
   }),
 ))
+
+#let figures(it) = if it.optional {
+  block(height: 1fr, above: 16pt, below: 0pt, layout(room => {
+    if measure(charts(it), width: room.width).height <= room.height { charts(it) }
+  }))
+} else { charts(it) }
 
 #let banner(it) = block(width: 100%, fill: washes.at(it.tone), radius: 3pt, inset: (x: 9pt, y: 6.5pt), spacing: 6pt, {
   set text(9pt)
@@ -143,7 +149,7 @@
     if it.new_page { pagebreak(weak: true) }
     heading(it.text)
   },
-  paragraph: it => par(if it.small { small(it.text) } else { it.text }),
+  paragraph: it => if it.small { block(above: 9pt, small(it.text)) } else { par(it.text) },
   banner: banner, hero: hero, tiles: tiles, items: items, table: sheet, figures: figures,
 )
 

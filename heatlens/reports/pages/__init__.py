@@ -32,7 +32,7 @@ def lay_out(report: Report) -> Document:
         blocks = [block for part in chosen for block in part(say, data)]
         names = [title, period, *([say("banner.simulated")] if data["simulated"] else [])]
         names += [say("banner.provisional")] if about["provisional"] else []
-    made = say.moment(about["made_at"])
+    made = say.moment(about["made_at"]) + (" UTC" if say.timezone == "UTC" else "")
     if about["revision"]:
         stamp = say("footer.issued", revision=about["revision"], time=made)
     else:

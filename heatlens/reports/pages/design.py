@@ -26,6 +26,8 @@ def _waterfall(say: Wording, design: Json) -> list[Block]:
     digits = 0 if max(abs(step["kwh"]) for step in design["waterfall"]) >= 100 else 2
     steps = []
     for step in design["waterfall"]:
+        if not (step["total"] or round(step["kwh"], digits)):
+            continue
         signed = not step["total"]
         figures = [say.number(step["kwh"], digits, "kWh", signed)]
         if step["money"] is not None:

@@ -1,26 +1,11 @@
-"""Findings and actions. A finding's code chooses its title, and its text in another language."""
-
-from dataclasses import dataclass
+"""Findings and actions. A finding's code chooses its title."""
 
 from heatlens.reports.document import Block, Heading, Item, Items, Paragraph, Tone
 from heatlens.reports.model import Json
 from heatlens.reports.pages.common import channel_name
-from heatlens.reports.wording import Wording
+from heatlens.reports.wording import Wording, uncapitalised
 
 _TONES: dict[str, Tone] = {"critical": "bad", "warning": "warning", "info": "plain"}
-
-
-@dataclass(frozen=True)
-class _Evidence:
-    """A figure in a catalogue's text: `{x}`, `{x:1}` for one decimal, or `{x:%}`."""
-
-    say: Wording
-    value: float
-
-    def __format__(self, spec: str) -> str:
-        if spec == "%":
-            return self.say.percent(self.value)
-        return self.say.number(self.value, int(spec) if spec else None)
 
 
 def pages(say: Wording, data: Json) -> list[Block]:
@@ -39,28 +24,11 @@ def pages(say: Wording, data: Json) -> list[Block]:
 
 
 def finding_text(say: Wording, finding: Json) -> tuple[str, str, str]:
-    """The title, the message and what to check. English stands in for what the catalogue lacks."""
-    code, message, check = finding["code"], finding["message"], finding["check"] or ""
-    channel = channel_name(say, finding["channel"]) if finding["channel"] else ""
-    evidence = {
-        key: _Evidence(say, value) if isinstance(value, int | float) else value
-        for key, value in finding["evidence"].items()
-        if value is not None
-    }
-    for template in say.choices(f"finding_text.{code}"):
-        try:
-            message = template.format_map(evidence | {"channel": finding["channel"] or ""})
-            break
-        except (KeyError, ValueError):
-            continue  # this wording needs evidence that the finding does not carry
-    if say.has(f"finding_check.{code}") and (check or code == "all_gaps"):
-        check = say(f"finding_check.{code}")
-    title = finding_title(say, code)
-    return (
-        f"{title}: {channel}" if channel and finding["category"] == "data" else title,
-        message,
-        check,
-    )
+    """The title, the message and what to check."""
+    title = finding_title(say, finding["code"])
+    if finding["channel"] and finding["category"] == "data":
+        title += f" ({uncapitalised(channel_name(say, finding['channel']))})"
+    return title, say.label(finding["message"]), say.label(finding["check"] or "")
 
 
 def finding_title(say: Wording, code: str) -> str:
@@ -73,7 +41,7 @@ def action_items(say: Wording, data: Json) -> list[Block]:
     for action in data["actions"]:
         if action["finding"] is not None:
             title, message, check = finding_text(say, data["findings"][action["finding"]])
-            text = check or message
+            text = f"{message} {check}".strip()
         else:
             figures = {
                 "now": say.number(action.get("now_c"), 0, "°C"),
@@ -95,12 +63,12 @@ def _worth(say: Wording, kwh: float | None, money: float | None) -> tuple[str, s
 
 
 def _what_was_checked(say: Wording, data: Json) -> list[Block]:
+    def titles(codes: list[str]) -> str:
+        return ", ".join(uncapitalised(finding_title(say, code)) for code in codes)
+
     diagnosis = data.get("diagnosis") or {}
     lines = [
-        say(
-            f"findings.{key}",
-            list=", ".join(say(f"fault.{c}") if say.has(f"fault.{c}") else c for c in codes),
-        )
+        say(f"findings.{key}", list=titles(codes))
         for key in ("checked", "skipped")
         if (codes := diagnosis.get(key))
     ]

@@ -1,5 +1,7 @@
 """The method pages: the data, the sum item by item, and every input."""
 
+from collections.abc import Iterator
+
 from heatlens.reports import charts
 from heatlens.reports.document import Block, Figure, Figures, Heading, Paragraph, Table
 from heatlens.reports.model import Json
@@ -18,7 +20,7 @@ def pages(say: Wording, data: Json) -> list[Block]:
     ]
     blocks: list[Block] = []
     if data["data"]["meters"]:
-        blocks += [Heading(say("method.data"), new_page=True), *_data(say, data)]
+        blocks += [Heading(say("method.data")), *_data(say, data)]
     bill = [] if _same_bill(data) else _whole_bill(say, data)
     if compared or bill:
         blocks += [Heading(say("method.sum")), *bill]
@@ -49,7 +51,10 @@ def _data(say: Wording, data: Json) -> list[Block]:
     ]
     spread = any(meter["spread_kwh"] for meter in meters.values())
     text = [
-        say("method.counted", coverage=say.coverage(about["coverage"])),
+        say(
+            "method.counted" if len(meters) > 1 else "method.counted_alone",
+            coverage=say.coverage(about["coverage"]),
+        ),
         say("method.spread_note" if spread else "method.nothing_estimated"),
     ]
     absent = [key for key in ("heat_kwh", "electricity_kwh") if key in data["missing"]]
@@ -122,34 +127,54 @@ def _sum(say: Wording, baseline: Json, settings: Json) -> list[Block]:
         totals.append(len(rows))
         rows.append([label, "", "", NOTHING if None in parts else say.money(sum(parts))])
     rows.append([say("savings.money"), "", "", say.money(baseline["money"])])
-    notes = [
-        line for service in baseline["services"] for line in _conversion(say, service, settings)
-    ]
-    for key, show in (("co2_kg", say.kg), ("primary_kwh", say.kwh)):
-        if baseline[key] is not None:
-            sides = (show(baseline[side][key]) for side in ("against", "plant"))
-            notes.append(f"{say(f'savings.{key}')}: {' − '.join(sides)} = {show(baseline[key])}.")
+    steps = [row for service in baseline["services"] for row in _conversion(say, service, settings)]
+    steps += _differences(say, baseline)
+    bills = filled_table("", _bill_columns(say), rows, totals=(*totals, -1))
     title = say("method.against", name=name)
-    return filled_table(title, _bill_columns(say), rows, " ".join(notes), (*totals, -1))
+    return [Table(title, [], steps, text_columns=(0, 1), layout="pairs"), *bills]
 
 
-def _conversion(say: Wording, service: Json, settings: Json) -> list[str]:
+def _conversion(say: Wording, service: Json, settings: Json) -> Iterator[list[str]]:
     """From what was delivered to what the baseline would have bought."""
     name, delivered_kwh = service_name(say, service), service["delivered_kwh"]
-    if service["service"] in ("tariff_shift", "whole_site"):
-        return [f"{name}: " + say("method." + service["service"])]
     fuel_kwh, electricity_kwh = service["baseline_fuel_kwh"], service["baseline_electricity_kwh"]
-    bought_kwh = fuel_kwh or electricity_kwh
-    if not bought_kwh:
-        return []
-    ratio = say.exact(round(delivered_kwh / bought_kwh, 4))
-    line = f"{name}: {say.number(delivered_kwh, 2, 'kWh')} ÷ {ratio} = {say.number(bought_kwh, 2, 'kWh')}"
-    if fuel_kwh and (per_unit := settings.get("kwh_per_unit")):
-        unit = unit_name(say, settings["unit"])
-        line += (
-            f"; ÷ {say.exact(per_unit, f'kWh/{unit}')} = {say.number(fuel_kwh / per_unit, 3, unit)}"
+    if delivered_kwh is None:
+        yield [name, say(f"method.{service['service']}")]
+    elif bought_kwh := fuel_kwh or electricity_kwh:
+        ratio, conversion = delivered_kwh / bought_kwh, ""
+        if fuel_kwh and settings.get("billed_on") not in (None, settings.get("efficiency_on")):
+            factor, to_gross = settings["gross_per_net"], settings["billed_on"] == "gross"
+            ratio *= factor if to_gross else 1 / factor
+            conversion = f" {'×' if to_gross else '÷'} {say.exact(factor)}"
+        delivered, bought = (say.number(kwh, 2, "kWh") for kwh in (delivered_kwh, bought_kwh))
+        text = f"{delivered} ÷ {say.exact(round(ratio, 5))}{conversion} = {bought}"
+        if fuel_kwh and (per_unit := settings.get("kwh_per_unit")):
+            unit = unit_name(say, settings["unit"])
+            amount = say.number(fuel_kwh / per_unit, 3, unit)
+            text += f"; ÷ {say.exact(per_unit, f'kWh/{unit}')} = {amount}"
+        yield [say("method.to_bought", service=name), text]
+        if fuel_kwh and electricity_kwh:
+            yield [say("method.auxiliary", service=name), say.number(electricity_kwh, 2, "kWh")]
+
+
+def _differences(say: Wording, baseline: Json) -> Iterator[list[str]]:
+    for key, show in (("kwh", say.kwh), ("co2_kg", say.kg), ("primary_kwh", say.kwh)):
+        if baseline[key] is not None:
+            sides = " − ".join(show(baseline[side][key]) for side in ("against", "plant"))
+            yield [say(f"savings.{key}"), f"{sides} = {show(baseline[key])}"]
+    key, show_amount = ("kwh", say.kwh) if baseline["money"] is None else ("money", say.money)
+    if bands := baseline["bands"][key]:
+        groups = (
+            " + ".join(
+                f"{say.percent(share, 2)} × {show_amount(amount)}" for share, amount in terms
+            )
+            for terms in bands
         )
-    return [f"{line}."]
+        squares, band = (
+            " + ".join(f"({group})²" for group in groups),
+            baseline[f"{key}_uncertainty"],
+        )
+        yield [say("savings.band"), f"√[{squares}] = {show_amount(band)}"]
 
 
 def _regression(say: Wording, baseline: Json) -> list[Block]:

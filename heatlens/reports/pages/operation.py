@@ -90,7 +90,7 @@ def _modes(say: Wording, data: Json) -> list[Block]:
         return []
     rows = [
         [
-            say(f"mode.{mode}"),
+            say(f"mode.{mode}") if say.has(f"mode.{mode}") else mode,
             say.number(row["hours"], 1),
             *(
                 say.number(row[key] or None, 1)
@@ -103,7 +103,7 @@ def _modes(say: Wording, data: Json) -> list[Block]:
     ]
     keys = ("mode", "hours", "heat_kwh", "cooling_kwh", "electricity_kwh", "cop", "eer", "supply_c")
     notes, cycling = [], data["cycling"]
-    if cycling["starts"] and cycling["mean_run_minutes"]:
+    if cycling and cycling["starts"] and cycling["mean_run_minutes"]:
         minutes = say.number(cycling["mean_run_minutes"], 0)
         notes.append(
             say("operation.starts", starts=say.number(cycling["starts"], 0), minutes=minutes)
@@ -160,7 +160,7 @@ def _last_year(say: Wording, data: Json) -> list[Block]:
 
 
 def _circuit(say: Wording, data: Json) -> list[Block]:
-    """For a plant without a design, whose comparison would show these beside their expected values."""
+    """Without the figures that the comparison with the design shows."""
     circuit = data.get("circuit")
     if not circuit or not circuit["steady_hours"]:
         return []

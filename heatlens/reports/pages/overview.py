@@ -2,11 +2,22 @@
 
 from collections.abc import Iterator
 
-from heatlens.reports.document import Banner, Block, Heading, Hero, Paragraph, Tile, Tiles, Tone
+from heatlens.reports import charts
+from heatlens.reports.document import (
+    Banner,
+    Block,
+    Figure,
+    Figures,
+    Heading,
+    Hero,
+    Tile,
+    Tiles,
+)
 from heatlens.reports.model import Json
 from heatlens.reports.pages.common import (
     baseline_name,
     first_baseline,
+    month_label,
     month_name,
     plus_minus,
     tone_of,
@@ -14,10 +25,10 @@ from heatlens.reports.pages.common import (
 from heatlens.reports.pages.findings import action_items
 from heatlens.reports.pages.revision import change_lines
 from heatlens.reports.pages.savings import note_lines
+from heatlens.reports.pages.verdict import against_design
 from heatlens.reports.wording import Wording
 
-_VERDICTS: dict[str, Tone] = {"as designed": "good", "above design": "good", "below design": "bad"}
-_MOST_TILES = 5
+_FEWEST_COLUMNS, _MOST_COLUMNS = 4, 5
 _MOST_CHANGES = 4
 
 
@@ -25,10 +36,34 @@ def pages(say: Wording, data: Json) -> list[Block]:
     blocks: list[Block] = [*_banners(say, data), _hero(say, data)]
     if not data["inputs"]["samples"] and not data["report"]["coverage"]:
         return blocks
-    rows = [list(_energy_tiles(say, data))[:_MOST_TILES], list(_progress_tiles(say, data))]
-    blocks += [Tiles(tiles) for tiles in rows if tiles]
-    blocks += [Heading(say("overview.design")), *_against_design(say, data)]
-    return [*blocks, Heading(say("overview.actions")), *action_items(say, data)]
+    rows = [list(_energy_tiles(say, data)), list(_progress_tiles(say, data))]
+    columns = min(max(_FEWEST_COLUMNS, *map(len, rows)), _MOST_COLUMNS)
+    if len(rows[0]) > columns:
+        rows = [rows[0] + rows[1]]
+    blocks += [Tiles(tiles, columns) for tiles in rows if tiles]
+    blocks += [Heading(say("overview.design")), against_design(say, data)]
+    return [*blocks, Heading(say("overview.actions")), *action_items(say, data), *_year(say, data)]
+
+
+def _year(say: Wording, data: Json) -> list[Block]:
+    """What each month of this year saved."""
+    baseline, year = first_baseline(data), data["year_to_date"]
+    if not (baseline and year):
+        return []
+    saved = {row["month"]: row["savings"][0] for row in year["months"] if row["savings"][0]}
+    if len(saved) < 2:
+        return []
+    key, unit = (
+        ("kwh", "kWh")
+        if year["total"]["savings"][0]["money"] is None
+        else ("money", baseline["currency"])
+    )
+    months = [f"{data['from'][:4]}-{number:02}" for number in range(1, 13)]
+    series = [charts.Series("", [saved.get(m, {}).get(key) for m in months], charts.SAVING)]
+    labels = [month_label(say, month) for month in months]
+    svg = charts.by_category(say, labels, series, unit, height=140, negative_colour=charts.LOSS)
+    title = say("savings.by_month", name=baseline_name(say, baseline))
+    return [Figures([Figure(title, svg)], optional=True)]
 
 
 def _banners(say: Wording, data: Json) -> Iterator[Banner]:
@@ -73,10 +108,7 @@ def _hero(say: Wording, data: Json) -> Hero:
         lines.append(say("overview.within_band"))
     if not in_money:
         lines.append(missing_price(say, data, baseline))
-    if data["boundary"] == "H1" and data["report"]["plant"]["kind"] not in (
-        "refrigeration",
-        "solar",
-    ):
+    if data["boundary"] == "H1" and data["report"]["plant"]["kind"].endswith("-to-water"):
         lines.append(say("overview.compressor_only"))
     return Hero(
         label=say(f"overview.{'saved' if saved >= 0 else 'lost'}_{measure}"),
@@ -140,6 +172,10 @@ def _energy_tiles(say: Wording, data: Json) -> Iterator[Tile]:
             notes = [plus_minus(say.number(band, 2))] if band else []
             notes.append(say(f"boundary.{data['boundary']}"))
             yield Tile(say(f"figure.{key}"), say.number(data[key], 2), "; ".join(notes))
+    solar = data.get("solar") or {}
+    for key in ("efficiency", "solar_fraction"):
+        if solar.get(key) is not None:
+            yield Tile(say(f"figure.{key}"), say.percent(solar[key]), say(f"overview.{key}"))
     if data["cop"] is None and data["refrigerant_cop"] is not None:
         yield Tile(
             say("figure.cop"),
@@ -163,7 +199,7 @@ def _progress_tiles(say: Wording, data: Json) -> Iterator[Tile]:
                 yield Tile(
                     say(f"figure.saved_{key}"), show(baseline[key]), note, tone_of(baseline[key])
                 )
-        if year := data["year_to_date"] and data["year_to_date"]["savings"][0]:
+        if year := data["year_to_date"] and data["year_to_date"]["total"]["savings"][0]:
             key, show = ("money", say.money) if year["money"] is not None else ("kwh", say.kwh)
             months = [row for row in data["year_to_date"]["months"] if row["savings"][0]]
             note = say("overview.from_month", month=say.month(f"{months[0]['month']}-01"))
@@ -177,50 +213,3 @@ def _progress_tiles(say: Wording, data: Json) -> Iterator[Tile]:
         share = payback["share"]
         shown = say.percent(share, int(abs(share) < 0.1))
         yield Tile(say("figure.paid_back"), shown, note, progress=min(max(share, 0), 1))
-
-
-def _against_design(say: Wording, data: Json) -> list[Block]:
-    design = data.get("design")
-    if design is None:
-        if data["report"]["meters_in_doubt"]:
-            return [Paragraph(say("design.in_doubt"))]
-        if (check := data["power_check"]) and check["ratio"] is not None:
-            hours = say.number(check["valid_hours"], 0)
-            return [
-                Paragraph(
-                    say("design.power_check", ratio=say.percent(check["ratio"], 1), hours=hours)
-                )
-            ]
-        return [
-            Paragraph(
-                say(
-                    "design.in_sheets"
-                    if data["report"]["has_design"] and data["sheets"]
-                    else "design.none"
-                )
-            )
-        ]
-    if design["deviation"] is None:
-        return [Paragraph(" ".join([say("design.not_compared"), *map(say.label, design["notes"])]))]
-    key = "cop" if design["duty"] == "heating" else "eer"
-    ratio = next(quantity for quantity in design["quantities"] if quantity["key"] == key)
-    lines = [
-        say(
-            "design.sentence",
-            ratio=key.upper(),
-            measured=say.number(ratio["measured"], 2),
-            expected=say.number(ratio["expected"], 2),
-            method=say.label(design["method"]),
-            deviation=say.percent(design["deviation"], signed=True),
-            margin=say.percent(design["margin"]),
-        )
-    ]
-    steps = [
-        step for step in design["waterfall"] if not step["total"] and step["key"] != "weather_load"
-    ]
-    if (largest := max(steps, key=lambda step: step["kwh"], default=None)) and largest["kwh"] > 0:
-        worth = say.kwh(largest["kwh"]) if largest["money"] is None else say.money(largest["money"])
-        lines.append(say("design.largest_step", step=say.label(largest["label"]), worth=worth))
-    lines += [] if design["like_boundaries"] else [say("design.unlike_boundaries")]
-    verdict = say(f"verdict.{design['verdict'].replace(' ', '_')}")
-    return [Banner(verdict, lines, _VERDICTS[design["verdict"]])]

@@ -136,25 +136,20 @@ def _months(say: Wording, data: Json) -> list[Block]:
     if len(months) < 2:
         return []
     energies = ("heat_kwh", "cooling_kwh", "recovered_heat_kwh", "electricity_kwh")
-    saved_in_all = (year["savings"][0] if year else data["savings"]) or {}
 
-    def cells(label: str, row: Json, saved: Json) -> list[str]:
+    def cells(label: str, row: Json, saved: Json | None) -> list[str]:
         return [
             label,
             *(say.number(row[key], 0) for key in energies),
-            *(say.number(row.get(key), 2) for key in ("cop", "eer")),
-            say.coverage(row.get("coverage")),
-            say.number(saved.get("kwh"), 0),
-            say.number(saved.get("co2_kg"), 0),
-            say.money(saved.get("money")),
+            *(say.number(row[key], 2) for key in ("cop", "eer")),
+            say.coverage(row["coverage"]),
+            *(say.number(saved and saved[key], 0) for key in ("kwh", "co2_kg")),
+            say.money(saved and saved["money"]),
         ]
 
-    sums = {
-        key: sum(values) if (values := [m[key] for m in months if m[key] is not None]) else None
-        for key in energies
-    }
-    rows = [cells(month_name(say, row["month"]), row, row["savings"][0] or {}) for row in months]
-    rows.append(cells(say("savings.total"), sums if year else data, saved_in_all))
+    rows = [cells(month_name(say, row["month"]), row, row["savings"][0]) for row in months]
+    total, saved = (year["total"], year["total"]["savings"][0]) if year else (data, data["savings"])
+    rows.append(cells(say("savings.total"), total, saved))
     keys = (
         "month",
         *energies,

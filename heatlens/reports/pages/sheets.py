@@ -4,11 +4,12 @@ import re
 from math import floor, log10
 
 from heatlens.reports import charts
-from heatlens.reports.document import Block, Figure, Figures, Heading, Paragraph
+from heatlens.reports.document import Block, Figure, Figures, Heading, Paragraph, Shown, Tile, Tiles
 from heatlens.reports.model import Json
 from heatlens.reports.pages.common import filled_table, month_label, month_name
 from heatlens.reports.wording import NOTHING, Wording
 
+_MOST_TILES = 8
 _LOCAL_TIME = re.compile(r"(\d{4}-\d\d)(-\d\d)?(?:[ T](\d\d:\d\d)(?::\d\d)?)?")
 
 
@@ -62,9 +63,26 @@ def _table(say: Wording, title: str, table: Json) -> list[Block]:
     headings = [say.label(heading) for heading in table["columns"]]
     text_columns = tuple(place for place, text in enumerate(is_text) if text or not place)
     if list(table["columns"]) == ["Figure", "Value", "Unit"]:
-        rows = [[f"{label}, {unit}" if unit else label, value] for label, value, unit in rows]
+        known = [row for row in rows if row[1] != NOTHING]
+        if len(known) <= _MOST_TILES and not (title or is_text[1]):
+            return _tiles(known, say.label(table["note"]))
+        rows = [[label, _with_unit(value, unit)] for label, value, unit in known]
         headings, text_columns = [], (0,)
     return filled_table(title, headings, rows, say.label(table["note"]), text_columns=text_columns)
+
+
+def _with_unit(value: str, unit: str) -> str:
+    if unit in ("", NOTHING):
+        return value
+    if isinstance(value, Shown):
+        return value.with_unit(unit)
+    return f"{value} {unit}"
+
+
+def _tiles(rows: list[list[str]], note: str) -> list[Block]:
+    tiles = [Tile(label, _with_unit(value, unit)) for label, value, unit in rows]
+    columns = 3 if len(tiles) in (5, 6) else 4
+    return [Tiles(tiles, columns), *([Paragraph(note, small=True)] if note else [])] if rows else []
 
 
 def _chart(say: Wording, table: Json) -> str:

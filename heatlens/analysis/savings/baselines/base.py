@@ -8,7 +8,7 @@ from pydantic import AfterValidator, Field, PositiveFloat, model_validator
 
 from heatlens.analysis.derive.meters import counted_parts
 from heatlens.analysis.refrigeration.parts import meters_cooling_made
-from heatlens.analysis.savings.duties import Duty, duties_of
+from heatlens.analysis.savings.duties import Duty, duties_of, meters_electricity
 from heatlens.analysis.savings.quarters import Floats, Quarters, share
 from heatlens.errors import InputError
 from heatlens.plant.model import Plant
@@ -120,6 +120,9 @@ class Baseline(Section):
                 lines.append(Line(duty, bought, uncertainty))
                 if duty.is_estimated:
                     notes.append({"code": "recovery_estimated", "name": duty.name})
+                if duty.service == "solar":
+                    is_metered = meters_electricity(quarters.plant)
+                    notes.append({"code": "solar_yield" if is_metered else "solar_pump_unmetered"})
             elif duty.useful_kwh.sum() > 0 and duty.service != "cooling":
                 notes.append({"code": "heating_not_compared"})
             elif duty.useful_kwh.sum() > 0 and not self.tariff_shift:

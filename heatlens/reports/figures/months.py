@@ -1,0 +1,76 @@
+"""Each past month's sums, kept in the state database so that a long life costs a report little."""
+
+import hashlib
+import json
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass
+
+import pandas as pd
+import sqlalchemy as sql
+
+from heatlens import __version__
+from heatlens.analysis.pipeline import fingerprint
+from heatlens.analysis.savings import meters_are_in_doubt
+from heatlens.analysis.savings.baselines import baselines_of
+from heatlens.analysis.savings.ledger import Ledger
+from heatlens.analysis.savings.quarters import Quarters
+from heatlens.plant.model import Plant
+from heatlens.reports.figures.inputs import named_files
+from heatlens.reports.figures.series import daily_sums
+from heatlens.reports.periods import Days
+from heatlens.site import Site
+from heatlens.site.stale import staleness
+from heatlens.site.upsert import upsert
+
+_KEPT = sql.Table(
+    "report_months",
+    sql.MetaData(),
+    sql.Column("plant_id", sql.String(64), primary_key=True),
+    sql.Column("period", sql.String(32), primary_key=True),
+    sql.Column("inputs", sql.String(64), nullable=False),
+    sql.Column("sums", sql.Text, nullable=False),
+)
+
+
+@dataclass(frozen=True)
+class MonthSums:
+    #: Whether the month's own report withholds its savings.
+    in_doubt: bool
+    #: As `daily_sums` gives them.
+    days: dict[str, list[float]]
+
+
+def month_sums(site: Site, plant: Plant, days: Days) -> Iterator[tuple[Days, MonthSums]]:
+    """For each month of `days`. A kept one serves for as long as nothing it rests on changes."""
+    site.state.ensure(_KEPT)
+    with site.state.transaction() as connection:
+        rows = connection.execute(_KEPT.select().where(_KEPT.c.plant_id == plant.id))
+        kept = {(row.period, row.inputs): row.sums for row in rows}
+    # Marks first, as in reading a period.
+    marks = site.marks.of(plant.id)
+    headings = site.ledger.overview(plant.id)
+    stale = staleness(plant, site.source(plant), marks, headings).ranges
+    settings = __version__, fingerprint(plant), plant.text, named_files(plant)
+    for month in days.months():
+        start, end = month.in_utc(plant.timezone)
+        # Earlier months count too: a baseline may be fitted to them.
+        stored = sorted(heading for heading in headings if heading.start_ns < end.value)
+        inputs = hashlib.sha256(repr((settings, stored)).encode()).hexdigest()
+        is_settled = month.kind == "month" and not any(first < end for first, _ in stale)
+        if is_settled and (text := kept.get((month.label, inputs))):
+            yield month, MonthSums(**json.loads(text))
+            continue
+        sums = _work_out(site, plant, start, end)
+        if is_settled:
+            row = {"plant_id": plant.id, "period": month.label, "inputs": inputs}
+            with site.state.transaction() as connection:
+                upsert(connection, _KEPT, [row | {"sums": json.dumps(asdict(sums))}])
+        yield month, sums
+
+
+def _work_out(site: Site, plant: Plant, start: pd.Timestamp, end: pd.Timestamp) -> MonthSums:
+    quarters = Quarters(site.period(plant, start, end))
+    days = daily_sums(quarters, [Ledger(quarters, baseline) for baseline in baselines_of(plant)])
+    return MonthSums(
+        meters_are_in_doubt(quarters.period), {name: days[name].tolist() for name in days}
+    )
