@@ -43,17 +43,26 @@ def capabilities(plant: Plant) -> list[Capability]:
     chiller, electric = plant.kind == "refrigeration", meter("electric")
     heat = meter("heat", flow_too=not chiller)
     if plant.kind == "solar":
+        design = () if (plant.design or {}).get("solar") else ("a [design.solar] section",)
+        light = any_of("plane_irradiance", "horizontal_irradiance")
+        in_plane = any_of("plane_irradiance")
+        if {"beam_irradiance", "diffuse_irradiance"} <= mapped:
+            light = in_plane = ()
+        air, pipes = (
+            channels("outdoor_temperature"),
+            channels("supply_temperature", "return_temperature"),
+        )
+        tank = channels("tank_top_temperature", "tank_bottom_temperature")
         return [
             Capability("heat_kwh", "Solar yield", heat),
-            Capability("electricity_kwh", "Electricity", electric),
+            Capability("electricity_kwh", "Pump electricity", electric),
+            Capability("power_check", "Power check", heat + pipes + air + in_plane + design),
+            Capability("solar_model", "Yield against the model", heat + air + light + design),
             Capability(
-                "power_check",
-                "Power check",
-                heat
-                + channels("supply_temperature", "return_temperature", "outdoor_temperature")
-                + any_of("plane_irradiance", "beam_irradiance")
-                + (() if (plant.design or {}).get("solar") else ("a [design.solar] section",)),
+                "solar_fraction", "Solar fraction", heat + (meter("auxiliary") and meter("demand"))
             ),
+            Capability("stagnation_hours", "Stagnation", channels("collector_temperature")),
+            Capability("tank_charge", "Charge of the tank", tank + design),
         ]
     cooling = meter("cooling", flow_too=True) if chiller or heat else ()
     fluid = () if plant.refrigerant else ("the refrigerant key",)

@@ -21,6 +21,7 @@ STAGES: tuple[str, ...] = (
     "analysis.defrost.events:add_defrosts",
     "analysis.refrigeration.stage:add_refrigeration",
     "analysis.circuit.balance:add_circuit",
+    "analysis.solar.stage:add_solar",
 )
 
 #: Period -> dict. Keys of the summary.
@@ -35,6 +36,7 @@ SECTIONS: tuple[str, ...] = (
     "analysis.refrigeration.ice_bank:ice_bank_section",
     "analysis.circuit.figures:circuit_section",
     "analysis.diagnosis.review:diagnosis_section",
+    "analysis.solar.figures:solar_section",
 )
 
 #: Period -> list[Finding].
@@ -48,12 +50,17 @@ RULES: tuple[str, ...] = (
     "analysis.refrigeration.recovery:recovery_findings",
     "analysis.circuit.findings:circuit_findings",
     "analysis.diagnosis.review:diagnosis_findings",
+    "analysis.solar.findings:solar_findings",
 )
 
 #: Period -> Sheet | None. Views that only some plants have, for the dashboard and the report.
 SHEETS: tuple[str, ...] = (
     "analysis.refrigeration.sheets:recovery_sheet",
     "analysis.refrigeration.sheets:ice_bank_sheet",
+    "analysis.solar.sheets:field_sheet",
+    "analysis.solar.sheets:model_sheet",
+    "analysis.solar.sheets:power_check_sheet",
+    "analysis.solar.sheets:tank_sheet",
 )
 
 #: Plant -> None. Each validates its own sections of the plant file.

@@ -18,7 +18,7 @@ _DERIVED = {
 #: Any other signal carries its unit at the end of its name.
 _SUFFIX_UNITS = {
     "_kw_k": "kW/K", "_kg_s": "kg/s", "_w_m2": "W/m²", "_kwh": "kWh", "_kw": "kW", "_k": "K",
-    "_c": "°C",
+    "_c": "°C", "_percent": "%",
 }  # fmt: skip
 
 

@@ -14,6 +14,7 @@ from heatlens.analysis.findings.meters import meter_findings
 from heatlens.analysis.findings.probes import probe_findings
 from heatlens.analysis.period import Finding, Period
 from heatlens.analysis.savings import mean_electricity_price
+from heatlens.analysis.solar.findings import solar_doubts
 
 _SEVERITIES = ("critical", "warning", "info")
 #: What cannot stand once a figure is withheld.
@@ -28,7 +29,8 @@ _METHODS = {"counter": "a counter", "power": "a power", "flow": "flow times spre
 def headline(period: Period) -> dict[str, Any]:
     """The energies, COP, EER, boundary and coverage alone. `withheld` says why one is left out."""
     figures = energy_figures(period)
-    withheld = _withhold(figures, meter_findings(period) + probe_findings(period))
+    doubts = meter_findings(period) + probe_findings(period) + solar_doubts(period)
+    withheld = _withhold(figures, doubts)
     return {**figures, "withheld": withheld}
 
 

@@ -23,7 +23,7 @@ def summary_text(plant: Plant, summary: dict[str, Any]) -> str:
         f"{start} to {end}, {plant.timezone}; coverage {100 * summary['coverage']:.3g} %",
         "",
         *(f"{label:<22}{text}" for label, text in _figures(summary)),
-        *_modes(summary["modes"]),
+        *_modes({} if plant.kind == "solar" else summary["modes"]),
         *_findings(summary["findings"]),
         *_missing(plant, summary),
     ]
@@ -59,11 +59,31 @@ def _figures(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
         yield "Defrosts", text + (f", costing {_number(cost_kwh)} kWh" if cost_kwh else "")
     if (design := summary.get("design")) and design["deviation"] is not None:
         yield "Against design", f"{100 * design['deviation']:+.1f} % (modelled: {design['method']})"
-    if (check := summary["power_check"]) and check["ratio"] is not None:
-        yield "Power check", f"{check['ratio']:.3f} of the estimate, over {check['valid_hours']} h"
+    yield from _solar(summary)
     if (savings := summary.get("savings")) and savings["money"] is not None:
         money = f"{savings['money']:,.2f} {savings['currency']}"
         yield "Saved", f"{money} against {savings['baseline']} ({savings['basis']})"
+
+
+def _solar(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    solar = summary["solar"] or {}
+    for label, value, pattern in (
+        ("Specific yield", solar.get("yield_kwh_m2"), "{:,.1f} kWh/m²"),
+        ("Efficiency", solar.get("efficiency"), "{:.1%} of the irradiation"),
+        ("Against the curve", solar.get("curve_ratio"), "{:.1%} while the pump ran"),
+        ("Against the model", (solar.get("model") or {}).get("deviation"), "{:+.1%} (modelled)"),
+        ("Solar fraction", solar.get("solar_fraction"), "{:.1%}"),
+        ("Night losses", solar.get("night_loss_kwh"), "{:,.1f} kWh"),
+        ("Stagnation", solar.get("stagnation_hours"), "{:,.1f} h"),
+    ):
+        if value is not None:
+            yield label, pattern.format(value).replace("%", " %")
+    if check := summary["power_check"]:
+        text = f"{check['valid_hours']} valid hours"
+        if check["ratio"] is not None:
+            text = f"{check['measured_w_m2']:.1f} W/m², {check['ratio']:.3f} of the estimate, in {text}"
+        verdict = check["verdict"] or "no verdict"
+        yield "Power check", f"{verdict}: {text} (ISO 24194 formula {check['formula']})"
 
 
 def _modes(modes: dict[str, Any]) -> Iterator[str]:
@@ -87,7 +107,8 @@ def _findings(findings: list[dict[str, Any]]) -> Iterator[str]:
 
 def _missing(plant: Plant, summary: dict[str, Any]) -> Iterator[str]:
     outputs = ["cooling_kwh", "eer"] if plant.kind == "refrigeration" else ["heat_kwh", "cop"]
-    keys = [*outputs, "electricity_kwh", "superheat_k", "subcooling_k", "power_check"]
+    keys = [*outputs, "electricity_kwh", "superheat_k", "subcooling_k"]
+    keys = ["heat_kwh", "power_check"] if plant.kind == "solar" else keys
     missing = {key: summary["missing"][key] for key in keys if key in summary["missing"]}
     if missing:
         yield "\nNot computed"

@@ -53,7 +53,7 @@ def _stuck(period: Period) -> Iterator[Finding]:
     keys = [key for key in plant.mappings if split_key(key)[1] in _WATCHED]
     if not keys or period.seconds < _STUCK_HOURS * 3600:
         return
-    works = rollups["mode"].isin(RUNNING_MODES)
+    works = rollups["mode"].isin([*RUNNING_MODES, "collecting"])
     if not (rollups["mode"] != "unknown").any():
         works = column(rollups, "heat:kwh").fillna(1) > 0
     quarters = np.unique(pd.DatetimeIndex(rollups.index).asi8, return_index=True)[1]

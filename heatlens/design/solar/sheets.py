@@ -9,9 +9,9 @@ from heatlens.design.figures import Figure, figure_table, figure_values, plain, 
 from heatlens.design.sheet import Chart, Sheet, Table
 from heatlens.design.solar import tank
 from heatlens.design.solar.collector import field_loop, heat_loss_w_m2, hemispherical_efficiency
-from heatlens.design.solar.costs import economics, field_cost
+from heatlens.design.solar.costs import cost_figures, field_cost
 from heatlens.design.solar.search import Candidate, search, shortest_payback
-from heatlens.design.solar.settings import Costs, Solar, solar_of
+from heatlens.design.solar.settings import Solar, solar_of
 from heatlens.design.solar.simulation import simulate
 from heatlens.design.solar.weather import Weather, read_weather
 from heatlens.design.solar.year import Totals, totals, year_conditions
@@ -170,23 +170,6 @@ def _year_figures(
         Figure("pipe_loss_kwh", "Pipe loss, before the exchanger", year.pipe_loss_kwh, "kWh"),
         Figure("electricity_kwh", "Electricity", year.electricity_kwh, "kWh"),
         Figure("pump_hours", "Pump running", year.pump_hours, "h"),
-    ]
-
-
-def cost_figures(solar: Solar, costs: Costs, year: Totals) -> list[Figure]:
-    money, unit = economics(solar, costs, year)._asdict(), costs.currency
-    return [
-        Figure(key, label, money[key], own_unit)
-        for key, label, own_unit in (
-            ("field_cost", "Field", unit),
-            ("tank_cost", "Tank", unit),
-            ("exchanger_cost", "Exchanger", unit),
-            ("investment", "Investment", unit),
-            ("saving_per_year", "Saving a year", unit),
-            ("running_cost_per_year", "Running cost a year", unit),
-            ("payback_years", "Payback", "years"),
-            ("heat_cost_per_mwh", "Cost of heat", f"{unit}/MWh"),
-        )
     ]
 
 

@@ -1,0 +1,220 @@
+"""Findings about a solar plant."""
+
+from collections.abc import Iterator
+
+from heatlens.analysis.findings.evidence import first_seen
+from heatlens.analysis.findings.meters import main_channel
+from heatlens.analysis.period import Finding, Period
+from heatlens.analysis.rollups import column, in_modes, local_starts, mean, total
+from heatlens.analysis.solar.figures import paired_ratio
+from heatlens.analysis.solar.power_check import power_check
+from heatlens.analysis.solar.stage import stagnation_c
+from heatlens.design.solar.settings import solar_of
+
+_FROM_LIGHT = ("solar", "power_check")
+_FROM_HEAT = ("heat_kwh", "savings", *_FROM_LIGHT)
+#: More than the sun gives a square metre for any length of time.
+_MOST_KW_M2 = 1.2
+#: Enough promised heat to judge a field by: about three clear days.
+_TELLING_KWH_M2 = 8.0
+_LOWEST_CURVE_RATIO, _HIGHEST_CURVE_RATIO = 0.8, 1.2
+_NIGHT_SHARE, _IDLE_SHARE = 0.02, 0.05
+#: A day's loss for each square metre that a pipe's cooling cannot explain.
+_LEAST_NIGHT_KWH_M2 = 0.03
+_FIELD_CHECKS = (
+    "Check for dirty glass, fogged collectors, air or uneven flow in a row, and that the "
+    "pyranometer and the fluid's data are right."
+)
+_AGAINST_CURVE = ("heat_kw", "collector_curve_kw")
+
+
+def solar_findings(period: Period) -> list[Finding]:
+    if period.plant.kind != "solar":
+        return []
+    overheating = [*_stagnation(period), *_hot_tank(period)]
+    if doubts := solar_doubts(period):
+        return doubts + overheating
+    return [*_against_certificate(period), *_night_loss(period), *_idle(period), *overheating]
+
+
+def solar_doubts(period: Period) -> list[Finding]:
+    """Results that no field can give. They withhold the figures that rest on them."""
+    if period.plant.kind != "solar":
+        return []
+    return list(_reversed(period)) or list(_more_than_the_sun(period))
+
+
+def _reversed(period: Period) -> Iterator[Finding]:
+    """A field that loses heat while the pump runs in strong sun is measured backwards."""
+    rows = period.rollups.filter(regex=r"^(mode|seconds|heat:kwh|solar:(irr|night).*)$")
+    seconds, light = column(rows, "seconds"), column(rows, "solar:irradiation_kwh_m2")
+    by_day = column(rows, "solar:night_kwh").fillna(0) == 0
+    sunny = (light * 3.6e6 > 400 * seconds) | (light.isna() & by_day)
+    rows = rows[sunny & (column(rows, "heat:kwh").abs() > 0)]
+    heat_kwh = column(rows, "heat:kwh")
+    lost_kwh, gained_kwh = -heat_kwh.clip(upper=0).sum(), heat_kwh.clip(lower=0).sum()
+    if lost_kwh > max(5 * gained_kwh, _area_m2(period) * 0.3):
+        key = main_channel(period.plant, "heat")
+        yield Finding(
+            "heat_negative",
+            key,
+            f"In daylight the field seems to lose {lost_kwh:,.0f} kWh. Its supply and return "
+            "probes are swapped, or the meter's sign is reversed.",
+            "critical",
+            since=rows.index[0],
+            evidence={"kwh": float(gained_kwh - lost_kwh)},
+            check="supply_temperature is the field's hot outlet. Swap the columns in the plant "
+            "file, or set scale = -1.",
+            signals=("heat_kw", "supply_temperature", "return_temperature"),
+            withholds=_FROM_HEAT,
+        )
+
+
+def _more_than_the_sun(period: Period) -> Iterator[Finding]:
+    solar, rollups = solar_of(period.plant), period.rollups
+    if solar is None or (total(rollups, "heat:kwh") or 0) < 0.5 * solar.area_m2:
+        return
+    collecting = in_modes(rollups.filter(regex="^(mode|heat_kw:)"), ["collecting"])
+    kw_m2 = (mean(collecting, "heat_kw") or 0) / solar.area_m2
+    heat_kwh_m2 = (total(rollups, "solar:efficiency:heat_kwh") or 0) / solar.area_m2
+    light_kwh_m2 = total(rollups, "solar:efficiency:divisor") or 0
+    key = main_channel(period.plant, "heat")
+    if kw_m2 > _MOST_KW_M2:
+        yield Finding(
+            "yield_impossible",
+            key,
+            f"The field seems to give {1000 * kw_m2:,.0f} W/m², more than the sun does. The "
+            "yield is withheld.",
+            "critical",
+            evidence={"w_m2": 1000 * kw_m2},
+            check=f"Check the unit of {key}, and area_m2 in [design.solar].",
+            signals=("heat_kw",),
+            withholds=_FROM_HEAT,
+        )
+    elif heat_kwh_m2 > max(light_kwh_m2, 0.5):
+        yield Finding(
+            "efficiency_impossible",
+            key,
+            f"The field seems to give {heat_kwh_m2:,.1f} kWh/m² from {light_kwh_m2:,.1f} kWh/m² of "
+            "sunshine. Its efficiency and the comparisons are withheld.",
+            "critical",
+            evidence={"yield_kwh_m2": heat_kwh_m2, "irradiation_kwh_m2": light_kwh_m2},
+            check=f"Check the pyranometer and its unit, the unit of {key}, and area_m2.",
+            signals=("heat_kw", "field_irradiance_w_m2"),
+            withholds=_FROM_LIGHT,
+        )
+
+
+def _area_m2(period: Period) -> float:
+    solar = solar_of(period.plant)
+    return solar.area_m2 if solar else 10.0
+
+
+def _against_certificate(period: Period) -> Iterator[Finding]:
+    check, rollups = power_check(period), period.rollups
+    share = paired_ratio(rollups, "curve")
+    telling = (total(rollups, "solar:curve:divisor") or 0) >= _TELLING_KWH_M2 * _area_m2(period)
+    if check and check["verdict"] == "fail":
+        yield Finding(
+            "power_check_failed",
+            None,
+            f"In {check['valid_hours']} bright, steady hours the field gave "
+            f"{100 * check['ratio']:.1f} % of the power that its collectors' data promise. The "
+            f"power check asks for {100 * check['safety_factor']:.0f} %.",
+            category="fault",
+            evidence={key: check[key] for key in ("valid_hours", "ratio", "safety_factor")},
+            check=_FIELD_CHECKS,
+            signals=_AGAINST_CURVE,
+        )
+    elif telling and share is not None and not _LOWEST_CURVE_RATIO < share < _HIGHEST_CURVE_RATIO:
+        low = share < 1
+        yield Finding(
+            "below_collector_curve" if low else "above_collector_curve",
+            None,
+            f"While the pump ran, the field gave {100 * share:.0f} % of what its collectors' curve "
+            "promises at the measured light and temperatures.",
+            category="fault" if low else "data",
+            evidence={"curve_ratio": share},
+            check=f"{_FIELD_CHECKS} In winter, look for snow and for shade from the surroundings."
+            if low
+            else "Check that the pyranometer is clean and unshaded, and that area_m2 and the "
+            "collector's data both refer to the gross area.",
+            signals=_AGAINST_CURVE,
+        )
+
+
+def _night_loss(period: Period) -> Iterator[Finding]:
+    night_kwh = column(period.rollups, "solar:night_kwh")
+    lost_kwh = -float(night_kwh.sum())
+    day_kwh = (total(period.rollups, "heat:kwh") or 0) + lost_kwh
+    if lost_kwh <= max(_NIGHT_SHARE * day_kwh, 0):
+        return
+    days = -night_kwh.groupby(local_starts(night_kwh.index, period.plant.timezone, "day")).sum()
+    losing = days[days > _LEAST_NIGHT_KWH_M2 * _area_m2(period)]
+    if len(losing):
+        share = (
+            f", {100 * lost_kwh / day_kwh:.0f} % of its yield by day" if day_kwh > lost_kwh else ""
+        )
+        yield Finding(
+            "night_circulation",
+            main_channel(period.plant, "heat"),
+            f"At night, fluid moves through the field. It lost {lost_kwh:,.0f} kWh{share}.",
+            category="fault",
+            since=max(losing.index[0].tz_convert("UTC"), period.start),
+            evidence={"lost_kwh": lost_kwh, "days": len(losing)},
+            check="Check the non-return valve and the pump's control, unless this is frost "
+            "protection or night cooling that was meant.",
+            signals=("heat_kw", "flow_rate"),
+        )
+
+
+def _idle(period: Period) -> Iterator[Finding]:
+    rollups = period.rollups
+    hours = (total(rollups, "solar:idle_sun:seconds") or 0) / 3600
+    missed_kwh = total(rollups, "solar:idle_sun:kwh") or 0
+    if hours >= 2 and missed_kwh > _IDLE_SHARE * (total(rollups, "heat:kwh") or 0):
+        yield Finding(
+            "idle_in_sun",
+            None,
+            f"The pump stood through {hours:,.1f} h of strong sun, in which the field could have "
+            f"given an estimated {missed_kwh:,.0f} kWh.",
+            category="operation",
+            since=first_seen(rollups, "solar:idle_sun:seconds"),
+            evidence={"hours": hours, "missed_kwh": missed_kwh},
+            check="Check for a full tank, a tripped pump, low pressure, a faulty collector probe, "
+            "and snow.",
+            signals=("field_irradiance_w_m2", "heat_kw"),
+        )
+
+
+def _stagnation(period: Period) -> Iterator[Finding]:
+    rollups = period.rollups
+    if (hours := (total(rollups, "solar:stagnation:seconds") or 0) / 3600) >= 0.25:
+        highest_c = total(rollups, "collector_temperature:max")
+        yield Finding(
+            "stagnation",
+            "collector_temperature",
+            f"The collectors stagnated for {hours:,.1f} h: the pump stood while they were above "
+            f"{stagnation_c(solar_of(period.plant)):g} °C.",
+            category="operation",
+            since=first_seen(rollups, "solar:stagnation:seconds"),
+            evidence={"hours": hours, "highest_c": highest_c},
+            check="Find why the pump stopped. Check the loop's pressure, and test the glycol.",
+            signals=("collector_temperature", "heat_kw"),
+        )
+
+
+def _hot_tank(period: Period) -> Iterator[Finding]:
+    rollups, solar = period.rollups, solar_of(period.plant)
+    hours = (total(rollups, "solar:tank:hot_seconds") or 0) / 3600
+    if solar and solar.tank and hours >= 0.25:
+        yield Finding(
+            "tank_overheated",
+            "tank_top_temperature",
+            f"The tank's top was above its limit of {solar.tank.limit_c:g} °C for {hours:,.1f} h.",
+            category="operation",
+            since=first_seen(rollups, "solar:tank:hot_seconds"),
+            evidence={"hours": hours, "highest_c": total(rollups, "tank_top_temperature:max")},
+            check="Check the controller's cut-out. Cool the tank at night before sunny days.",
+            signals=("tank_top_temperature", "heat_kw"),
+        )
