@@ -117,6 +117,13 @@ def test_the_daikin_defrosts_as_a_polling_logger_would_see_them(every):
     assert_the_flagged_defrosts(library.analyse(polled, daikin_samples().ffill()[::every]).summary)
 
 
+def test_a_heater_that_no_meter_covers_has_no_cop():
+    plant = parse_plant(DAIKIN + 'backup = { column = ["BUH Step1", "BUH Step2"] }')
+    backup = library.analyse(plant, daikin_samples()).summary["modes"]["backup"]
+    assert backup["heat_kwh"] > 0
+    assert backup["cop"] is None
+
+
 def test_the_daikin_defrosts_from_two_water_probes_alone():
     plant = parse_plant(re.sub(r"flow_rate.*", "", DAIKIN))
     expected = pd.read_csv(shared_path("data/daikin-2024/expected_defrosts.csv"))

@@ -78,13 +78,15 @@ def _running_mean(period: Period, signal: str) -> float | None:
 
 
 def _modes(period: Period) -> dict[str, Any]:
-    found = {}
+    plant, found, without_cop = period.plant, {}, ["standby", "defrost"]
+    if plant.boundary not in ("H3", "H4") and "backup:kwh" not in period.rollups:
+        without_cop.append("backup")  # the heater's heat over the standby power is no COP
     wanted = period.rollups.filter(regex=r"^(mode|seconds|paired:.*|heat_weighted:.*|\w+:kwh)$")
     by_mode = dict(iter(wanted.groupby("mode")))
     for mode in MODES:
         rows = by_mode.get(mode)
         if rows is not None and (seconds := total(rows, "seconds")):
-            heats = mode not in ("standby", "defrost") and period.plant.kind != "solar"
+            heats = mode not in without_cop and plant.kind != "solar"
             found[mode] = {
                 "hours": seconds / 3600,
                 "heat_kwh": total(rows, "heat:kwh"),
