@@ -85,6 +85,7 @@ def _guess(profile: Profile, meaning: Meaning, on_change: bool, chosen: Mapping[
         reason="" if "channel" in chosen else "the name leaves it open" * meaning.is_vague,
         sampling=sampling,
         counter=counter,
+        stamp="start" if counter == "per-interval" and profile.stamps_begin else "end",
         interval=interval_text(usual_step_s(profile)) if timed and profile.samples > 1 else "",
         flags=meaning.flags if channel == meaning.channel else (),
     )

@@ -33,6 +33,8 @@ class Guess:
     scale: float = 1
     sampling: str = "polled"
     counter: str = "total"
+    #: For the energy of each interval: which of its ends the stamp is.
+    stamp: str = "end"
     #: Given only where the defaults would take the column's steps for gaps.
     interval: str = ""
     #: For a column of states: each flag that it gives, and the states that set that flag.

@@ -15,10 +15,11 @@ from heatlens.plant.glossary import GLOSSARY
 from heatlens.plant.units import Quantity
 
 _UNIT_AT_END = re.compile(
-    r"(?<=[_ .\-])(?:(?:deg_?|°)?[CFK]|[kM]?Wh?|[MG]J|Hz|rpm|[lg]pm|(?:m?bar|psi|[kM]Pa)_?[ag]?"
-    r"|(?:l|m3|m³|kg|g)[_/]?(?:per_)?(?:s|min|h)|W[_/]?m2)$",
+    r"(?<=[_ .\-])(?:(?:deg_?|°)?[CFK]|(?:[kM] ?)?W ?h?|[MG]J|Hz|rpm|[lg]pm|W[_/]?m2"
+    r"|(?:m?bar|psi|[kM] ?Pa)_?[ag]?|(?:l|m3|m³|kg|g)[_/ ]?(?:per_)?(?:s|min|h))$",
     re.IGNORECASE,
 )
+_PREFIXED = ("W", "kW", "MW", "Wh", "kWh", "MWh", "MJ", "GJ", "Hz", "kPa", "MPa")
 
 
 @dataclass(frozen=True)
@@ -35,14 +36,16 @@ def name_and_unit(profile: Profile) -> tuple[str, str]:
     """A column's name without its unit, and the unit that the file or the name states."""
     name, unit = split_unit(profile.name)
     if not unit and (match := _UNIT_AT_END.search(name)) and not _is_phase(name):
-        written = re.sub(r"(?i)_|per", "", match[0])
-        per = r"(?i)^(l|m3|m³|kg|g|W)(s|min|h|m2)$"
-        name, unit = name[: match.start()], re.sub(per, r"\1/\2", written.replace("wh", "Wh"))
-        unit = "kWh" if unit.lower() == "kwh" else re.sub(r"^M/", "m/", unit)
-        unit = {"wh": "Wh", "mwh": "MWh", "mw": "MW", "kw": "kW", "w": "W"}.get(unit.lower(), unit)
-    elif not unit and (match := re.match(r"([kM]?Wh?|°[CF])\.", name)):  # InfluxDB's measurement
-        name, unit = name[match.end() :], match[1]
-    return name, standard_unit(profile.unit or unit)
+        written = re.sub(r"(?i)[_ ]|per", "", match[0])
+        per = r"(?i)^(l|m3|m³|kg|g|W)(s|min|h|m2)$(?<!wh)"
+        name, unit = name[: match.start()], re.sub(per, r"\1/\2", written)
+    elif not unit and (match := re.match(r"(?i)([kM] ?)?W ?h?(?=\.)|°[CF](?=\.)", name)):
+        name, unit = name[match.end() :], match[0]  # InfluxDB's measurement
+    unit = standard_unit(profile.unit or unit)
+    if re.match("(?i)m?bar|psi|[lg]pm|rpm|(l|m3|kg)/", unit):
+        return name, unit.lower()
+    # No plant is metered in milliwatts.
+    return name, next((usual for usual in _PREFIXED if usual.lower() == unit.lower()), unit)
 
 
 def _is_phase(name: str) -> bool:

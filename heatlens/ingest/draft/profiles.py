@@ -42,6 +42,7 @@ class Profile:
     #: The file's name, where the column's own may say too little.
     hint: str = ""
     format_is_on_change: bool = False
+    stamps_begin: bool = False
     samples: int = 0
     #: Rows of its files, whether it has a sample in them or not.
     rows: int = 0

@@ -76,7 +76,7 @@ def _about(guess: Guess, profile: Profile) -> Iterator[Question]:
     elif guess.unit_is_guessed and channel.quantity in ("flow", "power", "energy", "pressure"):
         text = f"Is {quoted} in {guess.unit}? The file states no unit."
         yield Question(text, "unit", column, unit_choices(guess.channel))
-    if guess.counter == "per-interval":
+    if guess.counter == "per-interval" and guess.stamp == "end":
         text = (
             f"Is each value of {quoted} the energy of the interval that ends at its time? If the "
             'interval begins then, add stamp = "start".'

@@ -79,6 +79,7 @@ def _mapping(channel: str, guesses: Sequence[Guess], on: Sequence[str] = ()) -> 
         "scale": str(first.scale) if first.scale != 1 else "",
         "on": _listed(on) if on else "",
         "counter": '"per-interval"' if first.counter == "per-interval" else "",
+        "stamp": '"start"' if first.stamp == "start" else "",
         "sampling": '"on-change"' if any(g.sampling == "on-change" for g in guesses) else "",
         "interval": first.interval and _quoted(first.interval),
     }

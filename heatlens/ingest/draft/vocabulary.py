@@ -67,6 +67,11 @@ ELECTRIC = (
     "|aufgenommen|opgenomen|<input>|<(?:power|energy) in>|<active|<wirk|<used>|<usage"
 )
 
+_NIBE_PROBES = {
+    "outdoor": "1", "supply": "2", "return": "3", "hot_water": "6|7", "source_in": "10",
+    "source_out": "11", "discharge": "14", "liquid": "15", "suction": "17", "room": "50",
+}  # fmt: skip
+
 #: The first that matches gives the quantity of a column that has no unit.
 QUANTITIES: tuple[tuple[Quantity, str], ...] = (
     ("count", "starts>|<startov|schaltspiel|pokretanj"),
@@ -91,6 +96,7 @@ RULES: dict[Quantity, tuple[tuple[str, ...], ...]] = {
         ("", f"{SETPOINT}", HOT_WATER),
         ("setpoint_temperature", SETPOINT, _SUPPLY),
         ("", SETPOINT),
+        *((f"{place}_temperature", f"<bt (?:{number})>") for place, number in _NIBE_PROBES.items()),
         ("wet_bulb_temperature", "wet ?bulb|feuchtkugel|natte ?bol|vlazn. termomet"),
         ("suction_temperature", _SUCTION),
         ("discharge_temperature", _DISCHARGE),

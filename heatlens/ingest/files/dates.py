@@ -26,17 +26,25 @@ _ZONE_HOURS = {
 }  # fmt: skip
 ZONE_NAMES = frozenset(_ZONE_HOURS) | {"CST", "IST"}
 
+#: 20261101, and so on down to milliseconds.
+COMPACT = (
+    r"^((?:19|20)\d\d)(0[1-9]|1[012])([0-3]\d)(?:([012]\d)(?:([0-5]\d)(?:([0-5]\d)(\d{3})?)?)?)?$"
+)
+_TIME = r"\d\d?:\d\d(?::\d\d)?(?: ?[AP]M)?"
+#: The time at which a period begins, the dash, the date at which it ends if any, and the time.
+PERIOD = rf"({_TIME})( ?[-–] ?| (?:to|bis|tot|do) )(\S+ )?({_TIME})$"
+
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun|mo|di|mi|do|fr|sa|so|ma|wo|vr|za|zo)"
                       r"(?:[a-z]*(?:day|tag|dag|woch))?\.?,? +")  # fmt: skip
 _NUMERIC_DATE = re.compile(r"(\d{1,2}|\d{4})([./-]) ?(\d{1,2})\2 ?(\d{1,2}|\d{4})\.?")
-_CLOCK = r"(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,:](\d+))?)?(?: ?([ap])\.? ?m\.?| ?(?:uhr|h)\b)?"
+_CLOCK = r"(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,:](\d+))?)?(?: ?(?:([apfe])\.? ?m\.?)| ?(?:uhr|h)\b)?"
 _CLOCK_AND_ZONE = re.compile(rf"{_CLOCK}(.*)", re.IGNORECASE)
 _CLOCK_START = re.compile(r"(?<!\d)\d{1,2}:\d\d")
 _OTHER_CLOCK = re.compile(
     r"(\d{1,4}[./-]\d\d?[./-]\d{1,4}\.?|\d{8})"
-    r"[ T_-](\d\d?)[.h-]?(\d\d)(?:[.-]?(\d\d))?(Z|[+-]\d{4})?"
+    r"[ T_:-](\d\d?)[.h-]?(\d\d)(?:[.-]?(\d\d))?(Z|[+-]\d{4})?"
 )
-_OFFSET = re.compile(r"(?:UTC|GMT)? ?([+-]) ?(\d\d?)(?::?(\d\d))?(?![\d:])")
+_OFFSET = re.compile(r"(?:UTC|GMT)? ?([+-]) ?(\d\d?)(?::?(\d\d))?(?:$| ?[A-Z(\[])")
 
 
 class Day(NamedTuple):
@@ -74,6 +82,9 @@ def _plain(text: str) -> str:
 @lru_cache(maxsize=8192)
 def parse_day(text: str) -> Day | None:
     plain = _WEEKDAY.sub("", _plain(text).strip(" ,'").lower())
+    plain = re.sub(r"^(\d{4})年(\d\d?)月(\d\d?)日$", r"\1-\2-\3", plain)
+    plain = re.sub(r"^((?:19|20)\d\d-[01]\d)$", r"\1-01", plain)  # a month begins on its first
+    plain = re.sub(r"^([^\W\d_]{3,9}\.? (?:19|20)\d\d)$", r"1 \1", plain)
     if match := _NUMERIC_DATE.fullmatch(plain):
         first, separator, second, third = match.groups()
         numbers = int(first), int(second), int(third)
@@ -103,9 +114,10 @@ def parse_clock(text: str) -> Clock | None:
         return None
     hour, minute, second = int(match[1]), int(match[2]), int(match[3] or 0)
     if match[5]:
-        if hour > 12 and match[5] in "aA":
+        is_morning = match[5] in "aAfF"  # Swedish has fm and em
+        if hour > 12 and is_morning:
             return None
-        hour = hour % 12 + (12 if match[5] in "pP" else 0)
+        hour = hour % 12 + (0 if is_morning else 12)
     seconds = hour * 3600 + minute * 60 + second
     zone = match[6].strip()
     if minute > 59 or second > 60 or seconds > 86_400 or (zone and not _is_zone(zone)):

@@ -14,8 +14,13 @@ _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"),
 )  # fmt: skip
-_CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp850", "cp852", "mac_roman", "cp1254", "cp1257")
+_CODE_PAGES = (
+    "cp1252", "cp1250", "cp1251", "cp850", "cp852", "mac_roman", "cp1254", "cp1257", "gb18030",
+    "cp932", "cp949",
+)  # fmt: skip
 _CROATIAN = re.compile(rb"(?i)vanjsk|polaz|povrat|vrijeme|snaga|protok|toplin|\xe8n[aio]|\xf0[ae]")
+#: A power cut leaves zero bytes. A cell that they break into must not pass for a whole number.
+_CUT_BY_POWER = re.compile(rb"(?<=[^\n\0])\0{2,}+(?!\n)")
 _CONTROL = re.compile(rb"[\x01-\x08\x0e-\x19\x1c-\x1f]")
 
 
@@ -28,8 +33,8 @@ def text_blocks(opened: OpenFile, expected: Sequence[str] = ()) -> Iterator[byte
         block, rest = (content[:end], content[end:]) if piece else (content, b"")
         if b"\r" in block:
             block = block.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-        if b"\0" in block:  # what a power cut leaves in a logger's file
-            block = re.sub(rb"\n?\0+\n?", b"\n", block)
+        if b"\0" in block:
+            block = _CUT_BY_POWER.sub("\ufffd\n".encode(), block).replace(b"\0", b"")
         if not _is_utf8(block):
             code_page = code_page or _code_page(block, expected)
             opened.report.detected["encoding"] = code_page

@@ -50,7 +50,11 @@ def _after_prefix(name: str) -> list[str]:
 
 GENERAL = Dialect("table", short_names=_after_prefix)
 DIALECTS = (
-    Dialect("Home Assistant history", r"^entity_id,state,last_(changed|updated)", on_change=True),
+    Dialect(
+        "Home Assistant history",
+        r"^(?=.*entity.id)(?=.*state).*last.(changed|updated)",
+        on_change=True,
+    ),
     Dialect(
         "InfluxDB annotated CSV",
         r"(^|,)result,table,.*_time|,_value,.*_field",
@@ -59,7 +63,16 @@ DIALECTS = (
     Dialect("InfluxDB CSV", r"^name,(tags,)?time,"),
     Dialect("Grafana", r"^series,time,value$"),
     Dialect(
-        "NIBE myUplink", r"^timestamp,\[.*\]\[.*\]\[", on_change=True, short_names=_myuplink_names
+        "emoncms",
+        r"^(unix timestamp|date-time string|seconds since start),",
+        short_names=_after_prefix,
+    ),
+    Dialect("Siemens WinCC", r"^varname,timestring,varvalue,", bookkeeping="time_ms"),
+    Dialect(
+        "NIBE myUplink",
+        r"^(?=.*timestamp).*\[.*\]\[.*\]\[",
+        on_change=True,
+        short_names=_myuplink_names,
     ),
     Dialect(
         "NIBE USB log",

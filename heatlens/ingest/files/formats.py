@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from itertools import chain
 
+from heatlens.ingest.files.crosswise import crosswise_batches, is_crosswise
 from heatlens.ingest.files.decoding import text_blocks
 from heatlens.ingest.files.labview import is_labview, labview_batches
 from heatlens.ingest.files.layout import Batch
@@ -15,7 +16,11 @@ from heatlens.ingest.files.workbook import workbook_batches
 Progress = Callable[[int, int], None]
 
 #: Text formats that are no plain table: a test of the first block, and the reader.
-TEXT_FORMATS = ((is_labview, labview_batches), (is_json, json_batches))
+TEXT_FORMATS = (
+    (is_labview, labview_batches),
+    (is_json, json_batches),
+    (is_crosswise, crosswise_batches),
+)
 
 
 def read_batches(request: Request, progress: Progress | None = None) -> Iterator[Batch]:

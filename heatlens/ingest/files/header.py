@@ -11,6 +11,7 @@ from heatlens.ingest.files.dialects import recognise
 from heatlens.ingest.files.header_units import bare_unit, is_unit
 from heatlens.ingest.files.kinds import TIME_KINDS, cell_kind, is_epoch, is_time_name
 from heatlens.ingest.files.layout import Layout
+from heatlens.ingest.files.numbers import unguarded
 from heatlens.plant.glossary import column_key
 
 Row = list[str]
@@ -112,9 +113,12 @@ def _first_run(
         if named:
             headers = [row for row in headers if _names_the_time(row, run[0], time_column)]
         has_values = any(cell_kind(cell) == "number" for row in run[:3] for cell in row)
-        followed = start != starts[-1] and looks_like_header(
-            next((row for row in rows[start + len(run) :] if _filled(row) > 1), []), time_column
-        )
+        following = next((row for row in rows[start + len(run) :] if _filled(row) > 1), [])
+        followed = start != starts[-1] and looks_like_header(following, time_column)
+        if len(run) <= _PREAMBLE_DATA_ROWS and not named and start != starts[-1]:
+            wider = _filled(following) > max(map(_filled, run))
+            if wider and all(cell_kind(cell) in ("text", "empty") for cell in following):
+                continue
         if headers and (has_values or len(run) > 2 or not followed):
             return start
     return starts[0] if starts and not named else None
@@ -135,7 +139,7 @@ def _filled(row: Row) -> int:
 def _rows_above(rows: list[Row], start: int, is_data: Callable[[Row], bool]) -> list[Row]:
     nearby = rows[max(start - _HEADER_ROWS, 0) : start]
     above = list(takewhile(lambda row: not is_data(row), reversed(nearby)))[::-1]
-    return [row for row in above if _filled(row) and not _is_values(row)]
+    return [row for row in above if "".join(row).strip("-=:_ ") and not _is_values(row)]
 
 
 def _is_unit_row(row: Row) -> bool:
@@ -211,7 +215,7 @@ def _lacks_row_label(names: Row, sample: list[Row]) -> bool:
 
 def _visible(cell: str) -> str:
     """Without soft hyphens, zero-width marks and line breaks."""
-    return " ".join("".join(c for c in cell if unicodedata.category(c) != "Cf").split())
+    return unguarded(" ".join("".join(c for c in cell if unicodedata.category(c) != "Cf").split()))
 
 
 def _distinct(names: Row, upper: Row, units: Row) -> Row:

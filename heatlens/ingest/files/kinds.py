@@ -5,7 +5,7 @@ from collections import Counter
 from functools import lru_cache
 from typing import Literal
 
-from heatlens.ingest.files.dates import ZONE_NAMES, parse_clock, parse_day, parse_stamp
+from heatlens.ingest.files.dates import PERIOD, ZONE_NAMES, parse_clock, parse_day, parse_stamp
 from heatlens.ingest.files.numbers import MISSING_MARKS, parse_number
 from heatlens.plant.glossary import column_key
 
@@ -16,14 +16,17 @@ _TIME_WORD = re.compile(
     "times?|dates?|datetime|timestamps?|stamp|ts|dt|t|epoch|unix|unixtime|utc|elapsed|seconds"
     "|changed|updated|created|start|zeit|datum|uhrzeit|zeitstempel|zeitpunkt|messzeit|tijd"
     "|tijdstip|tijdstempel|datumtijd|vrijeme|vremenska|heure|horodatage|fecha|hora|ora|tid|aika"
-    "|czas|čas"
+    "|czas|čas|cas|yyyymmdd"
 )
 _FILLER = re.compile(
     "and|at|und|en|i|of|in|last|local|lokal|lokalno|s|secs?|second|ms|us|ns|millis|milliseconds"
     "|min|minutes|h|hours|d|days|iso|gmt|scan|sweep|sample|log|oznaka|excel|serial|since|string"
+    "|interval|period|begin|beginn|end|ende|from|to|von|bis|van|tot|od|do|mess"
     f"|relative|rel|value|yyyy|yy|mm|dd|hh|ss|{'|'.join(ZONE_NAMES).lower()}"
 )
-_DURATION = re.compile(r"\d{1,5}:[0-5]\d:[0-5]\d(?:[.,]\d+)?")
+#: Otherwise "t" is a temperature, as in "T_in", and "dT" a spread.
+_BARE_T = re.compile(r"dt|[tT](?:\W*|_)(?:m?s|sec|min|h|UTC)?\W*")
+_DURATION = re.compile(r"\d{1,5}:[0-5]\d:[0-5]\d(?:[.,:]\d+)?")
 
 
 @lru_cache(maxsize=4096)
@@ -34,6 +37,7 @@ def cell_kind(cell: str) -> CellKind:
         return "text"
     if parse_number(cell):
         return "number"
+    cell = re.sub(PERIOD, r"\1", cell)
     if parse_day(cell):
         return "date"
     if parse_clock(cell) or _DURATION.fullmatch(cell):
@@ -56,7 +60,7 @@ def words(name: str) -> list[str]:
 def is_time_name(name: str) -> bool:
     """True for "Date Time, GMT+01:00" and "t [s]"; false for "Run time" and "T1"."""
     found = words(re.sub(r"\w+/[A-Z]\w+(?=\)|$)", "", name) or name) if len(name) < 80 else []
-    if "t" in found and re.search(r"\d", name):
+    if {"t", "dt"} & set(found) and not _BARE_T.fullmatch(name):
         return False
     others = [word for word in found if not _TIME_WORD.fullmatch(word)]
     return len(others) < len(found) and all(map(_FILLER.fullmatch, others))

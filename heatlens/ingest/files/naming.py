@@ -11,10 +11,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from heatlens.ingest.files.header_units import split_unit
-from heatlens.ingest.files.layout import VALUE_NAMES, Batch, Layout
+from heatlens.ingest.files.layout import Batch, Layout
 from heatlens.ingest.files.opening import check_width
 from heatlens.ingest.files.report import shorten
 from heatlens.ingest.files.request import Request
+from heatlens.ingest.files.roles import VALUE_NAMES
 from heatlens.ingest.files.survey import all_labels
 from heatlens.ingest.files.zones import Stamps
 from heatlens.plant.glossary import column_key
@@ -100,6 +101,8 @@ class Namer:
     def long(self, layout: Layout, labels: Labels, column: int) -> str:
         """Named by the first label, with whichever others tell it from its namesakes."""
         field = layout.names[column]
+        copy = sum(layout.names[c] == field for c in layout.groups[0].values if c <= column)
+        field += f" ({copy})" * (copy > 1)
         if (labels, field) not in self._long:
             several_values = len(layout.groups[0].values) > 1
             is_value = column_key(field) in VALUE_NAMES
@@ -112,6 +115,7 @@ class Namer:
             full = [*telling, labels[0], "" if is_value else field]
             name, others = _joined(full), [_joined([*labels[::-1], field])]
             others += [_joined([label, *full]) for label in labels[1:]]
+            others.append(re.sub(r"\w+=", "", name))  # InfluxDB's tags
             if len(everyone) == 1 and not simple:
                 others.append(field)
                 name = field if several_values and not is_value else name

@@ -21,7 +21,7 @@ MISSING_MARKS = frozenset({
 })  # fmt: skip
 
 _NUMBER = re.compile(
-    r"(?P<open>\()?(?P<sign>[+-])? ?(?P<digits>[0-9](?:[0-9.,]|[ '’](?=[0-9]{3}))*|[.,][0-9]+)"
+    r"(?P<open>\()?(?P<sign>[+-])? *(?P<digits>[0-9](?:[0-9.,]|[ '’](?=[0-9]{3}))*|[.,][0-9]+)"
     r"(?P<exponent>[eE][+-]?[0-9]{1,3})?(?P<after>(?(open)\)|-?)) ?(?P<unit>.*)"
 )
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}([., '’])[0-9]{3}(?:\1[0-9]{3})*")
@@ -52,6 +52,10 @@ class Cells:
     #: Arrow could read the whole column as it stands.
     plain: bool = False
 
+    @property
+    def is_blank(self) -> bool:
+        return bool(np.isnan(self.numbers).all()) and (self.text is None or not self.text.any())
+
     def take(self, rows: NDArray[Any]) -> "Cells":
         text, units = (None if part is None else part[rows] for part in (self.text, self.units))
         return Cells(self.numbers[rows], text, units)
@@ -78,6 +82,11 @@ def parse_number(cell: str, mark: str = ".") -> tuple[float, str] | None:
         return None
     value = float(f"{whole or 0}.{fraction or 0}{match['exponent'] or ''}")
     return -value if match["sign"] == "-" or match["after"] else value, match["unit"]
+
+
+def unguarded(text: str) -> str:
+    """Without the apostrophe that keeps a spreadsheet from running it as a formula."""
+    return re.sub(r"^'(?='*\s*[=+\-@])", "", text)
 
 
 def mark_proofs(column: pa.Array) -> Counter[str]:
@@ -129,7 +138,7 @@ def _read_each(column: pa.Array, mark: str) -> Cells:
         elif cell.casefold() in MISSING_MARKS:
             marks[position] = True
         elif cell:
-            text[position] = cell
+            text[position] = unguarded(cell)
     rows = coded.indices.to_numpy()
     return Cells(
         numbers[rows],

@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from heatlens.ingest.files.layout import Batch, Layout, assign_roles
+from heatlens.ingest.files.layout import Batch, Layout
 from heatlens.ingest.files.opening import OpenFile, check_whole_size, check_width
 from heatlens.ingest.files.report import shorten
 from heatlens.ingest.files.request import Request
+from heatlens.ingest.files.roles import assign_roles
 
 _BATCH_CELLS = 1_000_000
 _SAMPLE_ROWS = 300
@@ -56,7 +57,7 @@ def json_batches(blocks: Iterator[bytes], request: Request) -> Iterator[Batch]:
             firsts = [next((row for row in rows if row.get(name)), {}) for name in names]
             sample = [[row.get(name, "") for name in names] for row in rows[:_SAMPLE_ROWS] + firsts]
             layout = Layout(list(names), [""] * len(names), sample)
-            assign_roles(layout, request.settings, request.report)
+            assign_roles(layout, request)
         columns = {
             column: pa.array([row.get(layout.names[column]) or None for row in rows], pa.string())
             for column in layout.needed
@@ -142,7 +143,7 @@ def parquet_batches(opened: OpenFile, request: Request) -> Iterator[Batch]:
             columns = [_simple(column.combine_chunks()) for column in table.columns]
             if layout is None:
                 layout = _parquet_layout(table.column_names, columns)
-                assign_roles(layout, request.settings, report)
+                assign_roles(layout, request)
             lines = np.arange(line + 1, line + 1 + len(batch))
             report.last_line = line = line + len(batch)
             yield Batch(layout, {column: columns[column] for column in layout.needed}, lines)

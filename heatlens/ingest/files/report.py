@@ -48,6 +48,8 @@ class FileReport:
     on_change: bool = False
     #: Some stamps have no offset, and the file names no zone for them.
     uses_plant_zone: bool = False
+    #: Each stamp is the start of the period that its row describes.
+    stamps_begin: bool = False
     #: Lines and cells that hold no measurement, counted by what they are.
     skipped: Counter[str] = field(default_factory=Counter)
     #: Lines that should have held a measurement, by what is wrong with them.

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from heatlens.errors import InputError
@@ -21,7 +22,8 @@ from heatlens.ingest.files.naming import Namer, row_labels
 from heatlens.ingest.files.report import FileReport, NoRows, counted, printable
 from heatlens.ingest.files.request import Request
 from heatlens.ingest.files.survey import DateOrder, NumberReader
-from heatlens.ingest.files.timing import TimeReader, time_text
+from heatlens.ingest.files.time_columns import time_text
+from heatlens.ingest.files.timing import TimeReader
 from heatlens.ingest.files.values import ValueMaker
 from heatlens.ingest.files.zones import Mask, Stamps, local_to_utc
 from heatlens.plant.file_settings import FileSettings
@@ -29,6 +31,7 @@ from heatlens.plant.glossary import column_key
 from heatlens.plant.model import Plant
 
 _TOTALS = re.compile("(?i)total|sum|gesamt|totaal|ukupno|min|max|average|mean|avg|mittel")
+_BAD_QUALITY = r"(?i)^\W*(bad|invalid|fault|down|ungültig|schlecht|ongeldig)"
 _SKIPPED_TIME = (
     "the clock skipped these times when summer time began. If the logger ignores summer time, "
     'set timezone under [file], such as "Etc/GMT-1" for UTC+1; otherwise its summer stamps are '
@@ -172,6 +175,12 @@ class FileStream:
         columns = [column for column in group.values if column not in layout.unwanted]
         if not columns:
             yield "", None, np.full(len(readable), np.nan)
+        if layout.quality_column is not None:
+            marks = batch.columns[layout.quality_column].cast(pa.string()).fill_null("")
+            bad = pc.match_substring_regex(marks, _BAD_QUALITY).to_numpy(zero_copy_only=False)
+            self.report.skip("values marked as bad", (bad & readable).sum())
+            readable = readable & ~bad
+        by_labels = list(_rows_by_labels(batch, readable)) if layout.keys else []
         for column in columns:
             cells = self._numbers(batch, column)
             self.report.skip("cells marked as missing", cells.missing_marks)
@@ -181,7 +190,9 @@ class FileStream:
                 name = self._names[column]
                 yield name, None, self._maker.values(name, cells, layout.dialect)
                 continue
-            for labels, rows in _rows_by_labels(batch, readable):
+            for labels, rows in by_labels:
+                if len(columns) > 1 and cells.take(rows).is_blank:
+                    continue
                 if (
                     not any(labels)
                     and len(layout.keys) == 1
@@ -190,7 +201,7 @@ class FileStream:
                     self.report.reject("no signal name", batch.lines[rows[0]], "", len(rows))
                     continue
                 name = self._namer.long(layout, labels, column)
-                if layout.unit_column is not None:
+                if layout.unit_column is not None and column == columns[0]:
                     for unit in batch.columns[layout.unit_column].take(rows).unique().to_pylist():
                         self._maker.state_unit(name, str(unit or "").strip())
                 if self._is_wanted(name):

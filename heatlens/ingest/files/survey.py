@@ -21,7 +21,7 @@ from heatlens.ingest.files.opening import check_width
 from heatlens.ingest.files.report import FileReport, shorten
 from heatlens.ingest.files.request import Request
 from heatlens.ingest.files.stamps import OrderEvidence, WrittenStamps, split_stamps
-from heatlens.ingest.files.timing import time_text
+from heatlens.ingest.files.time_columns import time_text
 
 _ORDER_NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _SIBLINGS_ASKED = 40
@@ -79,10 +79,8 @@ class DateOrder:
             names = own
             layout.unwanted = set(layout.needed) - set(group.time)
             text = time_text(batch, group)
-            if (
-                pa.types.is_string(text.type)
-                and column_kind(layout.cells(group.time[0])[:9]) != "number"
-            ):
+            is_number = column_kind(layout.cells(group.time[0])[:9]) == "number"
+            if pa.types.is_string(text.type) and not is_number:
                 evidence.add(split_stamps(text))
         return names or []
 
@@ -187,7 +185,7 @@ class NumberReader:
                 self._gather(other)
         mark = _prevailing(self.proofs[label])
         if mark is None and not self.proofs[label]:
-            mark = self._file_mark(layout) or self._customary(layout, cells, written)
+            mark = self._file_mark(layout) or self._customary(layout, cells, cell)
             if mark and mark != written:
                 whole = shorten(cell.replace(written, ""))
                 self.report.note(
@@ -203,12 +201,17 @@ class NumberReader:
         self.marks[label] = mark
         return mark
 
-    def _customary(self, layout: Layout, cells: pa.Array, written: str) -> str | None:
-        """Semicolons go with the decimal comma. Beside 999, 1.001 may well be a thousand and one."""
-        if layout.separator == ";":
-            return written if written == "," else None
-        hundreds = pc.any(pc.match_substring_regex(cells, r"^\s*-?\d{3}\s*$")).as_py()
-        return written if written == "." and not hundreds else None
+    def _customary(self, layout: Layout, cells: pa.Array, cell: str) -> str | None:
+        """Semicolons go with the decimal comma. Beside 999, 1.001 may be a thousand and one."""
+        usual = "," if layout.separator == ";" else "."
+        if usual not in cell or pc.any(pc.match_substring_regex(cells, r"^\s*-?\d{3}\s*$")).as_py():
+            return None
+        if usual == ",":
+            self.report.warn(
+                'no number shows whether "," is a decimal mark or a thousands mark. It is taken '
+                'for a decimal mark; otherwise set decimal = "." under [file].'
+            )
+        return usual
 
 
 def _label(layout: Layout, column: int) -> str:

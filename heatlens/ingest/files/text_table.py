@@ -12,10 +12,11 @@ from pyarrow import csv as arrow_csv
 
 from heatlens.ingest.files.header import Head, find_head, is_comment, looks_like_header
 from heatlens.ingest.files.kinds import cell_kind
-from heatlens.ingest.files.layout import Batch, assign_roles
+from heatlens.ingest.files.layout import Batch
 from heatlens.ingest.files.opening import check_width
 from heatlens.ingest.files.report import shorten
 from heatlens.ingest.files.request import Request
+from heatlens.ingest.files.roles import assign_roles
 from heatlens.ingest.files.separators import (
     SEPARATOR_NAMES,
     WHITESPACE,
@@ -58,10 +59,13 @@ def text_batches(blocks: Iterator[bytes], request: Request, separator: str = "")
 
 
 def _refuse_unless_empty(content: bytes, line: int, request: Request) -> None:
-    lines = [text for text in content.decode().split("\n") if text.strip()]
-    last = split_line(lines[-1], find_separator(lines[-1:])) if lines else []
-    with_digits = [text for text in lines[1:] if re.search(r"\d.*[\t;|, ].*\d", text)]
-    if len(lines) > 5 or (with_digits and not looks_like_header(last)):
+    """A header with nothing below it is an empty export. Anything else is no table."""
+    lines = [text for text in content.decode().split("\n") if text.strip(" \t,;")]
+    last_rows = [split_line(text, find_separator([text])) for text in lines[-3:]]
+    while last_rows and not any(map(re.compile(r"[-+]?\d").match, last_rows[-1])):
+        if looks_like_header(last_rows.pop(), request.settings.time_column):
+            return
+    if len(lines) > (5 if request.growing or line else 0):
         raise request.report.error(
             f'no row holds a time that can be read; one is "{shorten(lines[len(lines) // 2])}". '
             "Export a table with a time in each row, written like 2026-11-01 06:30.",
@@ -135,7 +139,7 @@ class _Section:
                 "or export with a separator that is not also in the numbers or names.",
                 self.start_line + 1,
             )
-        assign_roles(layout, self.request.settings, report)
+        assign_roles(layout, self.request)
         report.skip("lines of title, units or notes", lines_above - head.has_header)
         report.detected.setdefault("separator", SEPARATOR_NAMES[layout.separator])
 

@@ -11,13 +11,14 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from heatlens.ingest.files.dates import DAY_NS, HOUR_NS, SECOND_NS
+from heatlens.ingest.files.dates import COMPACT, DAY_NS, HOUR_NS, SECOND_NS
 from heatlens.ingest.files.kinds import column_kind, words
 from heatlens.ingest.files.layout import Batch, Group, Layout
 from heatlens.ingest.files.numbers import Cells, parse_number
 from heatlens.ingest.files.report import shorten
 from heatlens.ingest.files.request import Request
 from heatlens.ingest.files.stamps import WrittenStamps, split_stamps
+from heatlens.ingest.files.time_columns import time_text
 from heatlens.ingest.files.zones import Mask, Stamps, abbreviation_offset_ns, stated_zone
 from heatlens.plant.times import to_utc
 
@@ -32,7 +33,7 @@ _ELAPSED_UNITS = {
     **dict.fromkeys(["h", "hours"], HOUR_NS),
     **dict.fromkeys(["d", "days"], DAY_NS),
 }
-_COMPACT = r"^((?:19|20)\d\d)(0[1-9]|1[012])([0-3]\d)(?:([012]\d)(?:([0-5]\d)([0-5]\d)?)?)?$"
+_BEGINS = frozenset(["start", "begin", "beginn", "from", "von", "van", "od", "početak"])
 
 
 @dataclass
@@ -41,23 +42,6 @@ class Times:
     readable: Mask
     #: The stamp has no offset, so `ns` is what the local clock showed.
     local: Mask
-
-
-def time_text(batch: Batch, group: Group) -> pa.Array:
-    """A group's time as one column, where it stands in several."""
-    parts = [batch.columns[column] for column in group.time]
-    if len(parts) == 1:
-        return parts[0]
-    parts = [pc.ascii_trim_whitespace(part.cast(pa.string())) for part in parts]
-    if not group.in_parts:
-        parts[0] = pc.replace_substring_regex(parts[0], r"[ T](00?|12):00(:00(\.0+)?)?( AM)?$", "")
-        return pc.binary_join_element_wise(*parts, " ")
-    padded = [pc.ascii_lpad(part, 2, "0") for part in parts] + ["00"] * (6 - len(parts))
-    date, clock = (
-        pc.binary_join_element_wise(*padded[:3], "-"),
-        pc.binary_join_element_wise(*padded[3:], ":"),
-    )
-    return pc.binary_join_element_wise(date, clock, " ")
 
 
 class TimeReader:
@@ -85,10 +69,11 @@ class TimeReader:
         self.sample = layout.cells(group.time[0])
         self.kind = column_kind(self.sample[:40]) if len(group.time) == 1 else "stamp"
         self._last_clock_ns, self._days_passed = -1, 0
+        self.report.stamps_begin |= group.is_period or not _BEGINS.isdisjoint(words(self.name))
 
     def read(self, batch: Batch) -> Times:
         column = time_text(batch, self.group)
-        self._describe("")
+        self._describe("periods, by their start" if self.group.is_period else "")
         if pa.types.is_timestamp(column.type):
             times = _from_timestamps(column)
         elif self.kind == "number":
@@ -131,9 +116,11 @@ class TimeReader:
         steps = np.diff(np.unique(values))
         step = float(np.median(steps)) if len(steps) else 0.0
         unit = next((word for word in words(self.heading) if word in _ELAPSED_UNITS), "")
-        if sum(bool(re.match(_COMPACT, cell)) for cell in self.sample) > 0.9 * len(self.sample):
-            text = pc.ascii_rpad(pc.ascii_trim_whitespace(column.cast(pa.string())), 14, "0")
-            return self._from_text(pc.replace_substring_regex(text, _COMPACT, r"\1-\2-\3 \4:\5:\6"))
+        if sum(bool(re.match(COMPACT, cell)) for cell in self.sample) > 0.9 * len(self.sample):
+            text = pc.ascii_rpad(pc.ascii_trim_whitespace(column.cast(pa.string())), 17, "0")
+            return self._from_text(
+                pc.replace_substring_regex(text, COMPACT, r"\1-\2-\3 \4:\5:\6.\7")
+            )
         counts_from_start = self.start is not None and typical < 1e9
         for name, unit_ns in (("s", SECOND_NS), ("ms", 10**6), ("µs", 1000), ("ns", 1)):
             if 3e17 <= typical * unit_ns < 4.1e18 and not counts_from_start:
