@@ -68,6 +68,6 @@ def _context_of(site: Site, plant: Plant, edge: pd.Timestamp) -> list[Span]:
     first = min(first, edge - _CONTEXT)
     # Columns that are not mapped today may be tomorrow.
     earlier = source.nearest(first, "before", _CONTEXT_SAMPLES)
-    times_ns = [*nanoseconds(needed.index[needed.index < first]), *nanoseconds(earlier.index)]
+    times_ns = [*needed.time_ns[needed.time_ns < first.value], *nanoseconds(earlier.index)]
     ranges_ns = [(time_ns, time_ns + 1) for time_ns in times_ns]
     return join_ranges([*ranges_ns, (first.value, edge.value)], within=4 * QUARTER)
