@@ -6,7 +6,7 @@ from flask import Flask, Response, send_from_directory
 
 from heatlens.dashboard.access.guard import guard
 from heatlens.dashboard.access.login import login_routes
-from heatlens.dashboard.api import monitoring, plants, push, reports
+from heatlens.dashboard.api import monitoring, plants, push, reports, upload
 from heatlens.dashboard.backend import AcceptSamples, Backend, ServiceStatus
 from heatlens.dashboard.pages.shell import add_pages
 from heatlens.dashboard.responses import content_policy, error_response, finish
@@ -27,7 +27,7 @@ def create_app(
     )
     app.before_request(guard)
     apis = (push.routes, monitoring.routes, plants.routes, reports.routes, plants.unknown_routes)
-    for routes in (login_routes(), *apis):
+    for routes in (login_routes(), upload.routes, *apis):
         app.register_blueprint(routes)
     app.add_url_rule("/assets/fonts/<any(Regular,Semibold):weight>.ttf", view_func=_font)
     policy = content_policy(add_pages(app).csp_hashes())

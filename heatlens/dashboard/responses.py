@@ -66,7 +66,7 @@ def _packed_script(body: bytes) -> bytes:
 
 def explain(error: Exception) -> HTTPException:
     """An error as the visitor may see it. Call it while the error is being handled."""
-    if isinstance(error, RequestEntityTooLarge):
+    if isinstance(error, RequestEntityTooLarge) and request.blueprint != "upload":
         limit_mb = (request.max_content_length or 0) / MEGABYTE
         return RequestEntityTooLarge(
             f"The body is over {limit_mb:.0f} MiB. Send it in smaller parts."

@@ -91,7 +91,7 @@ def _tuning(settings: ServerSettings) -> dict[str, Any]:
         "connection_limit": 900,
         "asyncore_use_poll": True,
         # The application has the exact limits and the clearer message. This one saves the disk.
-        "max_request_body_size": MEGABYTE + max(MAX_BODY_BYTES, settings.max_upload_request_bytes),
+        "max_request_body_size": MEGABYTE + max(MAX_BODY_BYTES, settings.max_upload_bytes),
         # The guard must see these headers, to know that a request is not local.
         "clear_untrusted_proxy_headers": False,
     }

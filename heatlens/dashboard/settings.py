@@ -23,11 +23,6 @@ class ServerSettings(Section):
     def max_upload_bytes(self) -> int:
         return int(self.max_upload_mb * MEGABYTE)
 
-    @property
-    def max_upload_request_bytes(self) -> int:
-        """The browser sends the files in base64, beside the rest of the form."""
-        return self.max_upload_bytes * 4 // 3 + MEGABYTE
-
 
 def server_settings(site: Site) -> ServerSettings:
     return site.settings.section("server", ServerSettings) or ServerSettings()

@@ -22,7 +22,7 @@ LOCAL_OPERATOR = Account("operator", "admin")
 NOBODY = Account("", "viewer")
 
 _PUBLIC_PATHS = ("/login", "/logout", "/healthz", "/ping", "/favicon.ico")
-_MACHINE_PATHS = ("/api/", "/_dash-", "/metrics", "/write", "/query")
+_MACHINE_PATHS = ("/api/", "/_dash-", "/metrics", "/write", "/query", "/upload")
 _PROXY_HEADERS = ("Forwarded", "X-Forwarded-For", "X-Forwarded-Host", "X-Real-IP")
 _SAFE_METHODS = ("GET", "HEAD", "OPTIONS")
 
@@ -44,8 +44,8 @@ def guard() -> Response | None:
 
     token = _header_token()
     g.visitor = _token_account(token) if token else _browser_account()
-    if g.visitor.is_admin and request.path == "/_dash-update-component":
-        request.max_content_length = backend().settings.max_upload_request_bytes
+    if g.visitor.is_admin and request.blueprint == "upload":
+        request.max_content_length = backend().settings.max_upload_bytes
     if g.visitor is NOBODY and request.path not in _PUBLIC_PATHS:
         return _ask_to_sign_in()
     if g.visitor.role == "writer" and request.path not in _PUBLIC_PATHS:

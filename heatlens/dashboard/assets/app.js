@@ -31,10 +31,19 @@
 
   let shownPath = null;
   dash.heatlens = {
+    ...dash.heatlens,
     follow(path, search) {
       const samePage = path === shownPath;
       shownPath = path;
+      // Panels fade while they still show the address before, but not for a routine refresh.
+      root.classList.add("navigating");
       return samePage ? [dash.no_update, search] : [path, dash.no_update];
+    },
+    // Dash drops the answer to a request that a newer one overtakes, so a busy panel is left alone.
+    tick(count, { panel, part }) {
+      const body = document.getElementById(JSON.stringify({ panel, part }));
+      if (!document.querySelector("[data-dash-is-loading]")) root.classList.remove("navigating");
+      return document.hidden || body?.dataset.dashIsLoading ? dash.no_update : count;
     },
     title(text) {
       document.title = text;
@@ -61,11 +70,12 @@
   };
 
   // A Dash component for a whole drawing: [tag, attributes, ...children]. Text stays text.
-  const element = (node) =>
-    Array.isArray(node)
-      ? window.React.createElement(node[0], node[1], ...node.slice(2).map(element))
-      : node;
-  window.heatlens = { Drawing: ({ tree }) => element(tree) };
+  const element = (node) => {
+    if (!Array.isArray(node)) return node;
+    const [tag, attributes, ...children] = node;
+    return window.React.createElement(window.heatlens[tag] ?? tag, attributes, ...children.map(element));
+  };
+  window.heatlens = { ...window.heatlens, Drawing: ({ tree }) => element(tree) };
 
   // A display that has lost its server must not go on looking live.
   const plainFetch = window.fetch;

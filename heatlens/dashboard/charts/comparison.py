@@ -43,6 +43,7 @@ def waterfall(steps: Sequence[dict[str, Any]], currency: str | None) -> Figure:
         [trace],
         xaxis=style.axis("Electricity, kWh", range=[min(reached.min(), 0), 1.08 * reached.max()]),
         yaxis=style.axis(autorange="reversed", showgrid=False),
+        waterfallgap=0.4,
         margin={"l": 8, "r": 64, "t": 8, "b": 8},
         showlegend=False,
     )

@@ -1,5 +1,7 @@
 """When each channel had data."""
 
+from itertools import pairwise
+
 import numpy as np
 import pandas as pd
 
@@ -8,8 +10,17 @@ from heatlens.dashboard.charts.figure import Figure, plain_text, wall_clock
 from heatlens.dashboard.data.energy import Steps
 from heatlens.dashboard.data.signals import describe_signal, plant_signals
 
-#: Light to dark as well as orange to blue, so that it reads without colour.
-_SCALE = [[0, "#f6d9a8"], [0.01, style.ORANGE], [0.9, style.SKY], [1, style.BLUE]]
+#: Whole data is pale, so that the eye goes to what is missing.
+LEVELS = {
+    "Under 50 %": style.RED,
+    "50 to 98 %": style.ORANGE,
+    "Complete": style.translucent(style.SKY, 0.4),
+}
+_SCALE = [
+    [edge, colour]
+    for colour, edges in zip(LEVELS.values(), pairwise((0, 0.495, 0.985, 1)), strict=True)
+    for edge in edges
+]
 
 
 def coverage_map(steps: Steps) -> Figure:
@@ -34,7 +45,8 @@ def coverage_map(steps: Steps) -> Figure:
         "zmax": 100,
         "colorscale": _SCALE,
         "ygap": 4,
-        "colorbar": {"thickness": 8, "outlinewidth": 0, "ticksuffix": " %", "xpad": 4},
+        "showscale": False,
+        "xgap": 1 if len(lengths_s) < 100 else 0,
         "hoverongaps": False,
         "hovertemplate": "%{y}<br>%{x}: %{z} %<extra></extra>",
     }
@@ -45,7 +57,9 @@ def coverage_map(steps: Steps) -> Figure:
             range=wall_clock([period.start, period.end], plant.timezone),
             hoverformat=f"%-d %b %Y{hours}",
         ),
-        yaxis=style.axis(autorange="reversed", showgrid=False, dtick=1, tickfont={"size": 11}),
+        yaxis=style.axis(
+            autorange="reversed", showgrid=False, ticks="", dtick=1, tickfont={"size": 11}
+        ),
         hovermode="closest",
     )
 

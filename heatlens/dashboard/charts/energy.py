@@ -15,37 +15,47 @@ from heatlens.dashboard.wording import MODE_LABELS
 
 _STEP_FORMATS = {"hour": "%a %-d %b, %H:00", "day": "%a %-d %b %Y", "month": "%B %Y"}
 _STEP_PERIODS = {"hour": 3_600_000, "day": 86_400_000, "month": "M1"}
+_STEP_MS = {"hour": 3.6e6, "day": 8.64e7, "month": 2.6e9}
+_ELECTRICITY = "#44546e"
 _RATIO_COLOURS = {"cop": style.RED, "eer": style.BLUE}
 
 
 def _placed(steps: Steps) -> dict[str, Any]:
-    """Each value stands in the middle of its hour, day or month."""
+    """An hour's value stands between two ticks, and a day's or a month's above its own."""
     x = wall_clock(steps.starts, steps.period.plant.timezone)
-    return {"x": x, "xperiod": _STEP_PERIODS[steps.step], "xperiodalignment": "middle"}
+    hourly = {"xperiod": _STEP_PERIODS["hour"], "xperiodalignment": "middle"}
+    return {"x": x, **(hourly if steps.step == "hour" else {})}
 
 
 def _step_axis(steps: Steps) -> dict[str, Any]:
     axis = style.date_axis(hoverformat=_STEP_FORMATS[steps.step])
-    if steps.step != "hour":
-        axis["ticklabelmode"] = "period"
-        few = len(steps.starts) and steps.starts[-1] - steps.starts[0] < pd.Timedelta(days=6)
+    if steps.step != "hour" and len(steps.starts):
+        half = pd.Timedelta(milliseconds=_STEP_MS[steps.step] / 2)
+        edges = [steps.starts[0] - half, steps.starts[-1] + half]
+        axis["range"] = wall_clock(edges, steps.period.plant.timezone)
+        few = len(steps.starts) < 8 and edges[1] - edges[0] < 14 * half
         axis |= {"dtick": _STEP_PERIODS[steps.step]} if few else {}
     return axis
 
 
 def energy_by_mode(steps: Steps, ratios: tuple[str, ...]) -> Figure:
-    """What was delivered as bars by mode, the electricity as a line, and each ratio as dots."""
+    """What was delivered as bars by mode, the electricity inside them, and each ratio as dots."""
     placed, kind = _placed(steps), steps.period.plant.kind
 
     def bar(name: str, kwh: Floats, colour: str) -> list[Trace]:
-        trace = {"type": "bar", "y": values(kwh), "name": name, "marker": {"color": colour}}
+        trace = {
+            "type": "bar",
+            "y": values(kwh),
+            "name": name,
+            "marker": {"color": colour, "line": {"width": 0}},
+        }
         shown = np.nansum(np.abs(kwh)) > 0
         return [placed | trace | {"hovertemplate": style.hover("kWh", 1)}] if shown else []
 
     traces = []
     if kind == "solar":
         traces += bar("Solar yield", steps.total("heat:kwh"), style.ORANGE)
-        traces += bar("Backup heater", steps.total("backup:kwh"), style.RED)
+        traces += bar("Boiler heat", steps.total("auxiliary:kwh"), style.RED)
     for mode, label in MODE_LABELS.items() if kind != "solar" else ():
         rows = steps.in_modes(mode)
         heat, cooling = (steps.total(f"{meter}:kwh", rows) for meter in ("heat", "cooling"))
@@ -55,22 +65,25 @@ def energy_by_mode(steps: Steps, ratios: tuple[str, ...]) -> Figure:
 
     electricity = steps.total("electricity:kwh")
     if not np.isnan(electricity).all():
-        size = 5 if len(electricity) > 40 else 12
-        marker = {"symbol": "line-ew", "size": size, "line": {"color": style.INK, "width": 2.5}}
-        dashes = {"type": "scatter", "mode": "markers", "marker": marker, "name": "Electricity"}
-        traces.append(
-            placed | dashes | {"y": values(electricity), "hovertemplate": style.hover("kWh", 1)}
-        )
+        # A bar with a base of its own lies over the stack.
+        inside = {
+            "base": 0,
+            "width": _STEP_MS[steps.step] * (0.8 if len(electricity) > 100 else 0.4),
+        }
+        traces += [trace | inside for trace in bar("Electricity", electricity, _ELECTRICITY)]
     for key, symbol in zip(ratios, ("circle", "diamond"), strict=False):
         marker = {"color": style.INK, "size": 4 if len(electricity) > 40 else 7}
         dots = {"type": "scatter", "mode": "markers", "marker": marker | {"symbol": symbol}}
         ratio = {"y": values(steps.performance(key)), "yaxis": "y2", "name": key.upper()}
+        if len(electricity) <= 12 and len(ratios) == 1:
+            dots |= {"mode": "markers+text", "texttemplate": "%{y:.2f}", "cliponaxis": False}
+            dots["textposition"] = "bottom center"
         traces.append(placed | dots | ratio | {"hovertemplate": style.hover("")})
     title = ", ".join(key.upper() for key in ratios)
     return style.figure(
         traces,
         barmode="relative",
-        bargap=0.15,
+        bargap=0.2,
         xaxis=_step_axis(steps) | {"anchor": "y"},
         yaxis=style.axis(f"kWh per {steps.step}", domain=[0, 0.72 if ratios else 1]),
         yaxis2=style.axis(title, domain=[0.78, 1], rangemode="tozero", nticks=4),

@@ -31,12 +31,13 @@ _SIGNAL_COLOURS = {
     "source_in_temperature": style.SKY,
     "superheat": style.ORANGE,
     "subcooling": style.SKY,
+    "plane_irradiance": style.ORANGE,
 }
 _UNSHADED_MODES = ("standby", "space_heating", "collecting")
 #: Beyond these, shading would hide the lines that it should explain.
 _MOST_SHADED = 150
 _MOST_MARKERS = 120
-_CAMPAIGN_GAP = pd.Timedelta(hours=3)
+_CAMPAIGN_GAP = pd.Timedelta(minutes=30)
 
 
 @dataclass(frozen=True)
@@ -54,14 +55,15 @@ def timeline(period: Period, history: History, notes: Sequence[Note] = ()) -> li
         if len(series.mean):
             by_unit.setdefault(describe_signal(name)[1], {})[name] = series
     time_axis = _time_axis(period, history)
-    shading = _shading(period, history)
+    shading = _shading(period, history) if history.modes else []
     charts = []
     if history.modes:
-        strip = _chart(_mode_bars(history.modes, zone), time_axis, "Mode", barmode="stack")
-        strip["layout"]["yaxis"] |= {"range": [0, 1], "showticklabels": False, "showgrid": False}
+        strip = _chart(_mode_bars(history.modes, zone), time_axis, "", barmode="stack")
+        strip["layout"]["yaxis"] |= {"range": [0, 1], "visible": False}
         strip["layout"]["xaxis"] |= {"showticklabels": False, "showgrid": False}
-        strip["layout"]["margin"]["b"] = 4
-        charts.append(TimelineChart("modes", "Operating modes over time", strip, 76))
+        strip["layout"]["margin"] |= {"t": 4, "b": 10}
+        strip["layout"]["showlegend"] = False
+        charts.append(TimelineChart("modes", "Operating modes over time", strip, 32))
     for position, (unit, signals) in enumerate(by_unit.items()):
         traces = [*shading, *_lines(signals, unit, zone)]
         chart = _chart(traces, time_axis, unit, barmode="overlay")
@@ -144,7 +146,7 @@ def _mode_bars(modes: dict[str, ModeBand], zone: str) -> list[Trace]:
             y=values(band.shares.round(3)),
             name=label,
             uid=mode,
-            marker={"color": _mode_colour(mode), "line": {"width": 0}},
+            marker={"color": mode_colour(mode), "line": {"width": 0}},
             hoverinfo="skip",
         )
         for mode, label in wording.MODE_LABELS.items()
@@ -152,7 +154,7 @@ def _mode_bars(modes: dict[str, ModeBand], zone: str) -> list[Trace]:
     ]
 
 
-def _mode_colour(mode: str) -> str:
+def mode_colour(mode: str) -> str:
     return style.translucent(style.MODE_COLOURS[mode], 0.3 if mode == "standby" else 1)
 
 
@@ -172,9 +174,9 @@ def _shading(period: Period, history: History) -> list[Trace]:
     for mode, (starts_ns, ends_ns) in spans.items():
         if 0 < len(starts_ns) <= _MOST_SHADED:
             brief = mode == "defrost"
-            colour = style.translucent(style.MODE_COLOURS[mode], 0.3 if brief else 0.14)
+            colour = style.translucent(style.MODE_COLOURS[mode], 0.2 if brief else 0.14)
             # An outline keeps a five-minute defrost visible in a week.
-            marker = {"color": colour, "line": {"color": colour, "width": 0.7 * brief}}
+            marker = {"color": colour, "line": {"color": colour, "width": 0.5 * brief}}
             bars = _bars(starts_ns, ends_ns, period.plant.timezone, y=[1] * len(starts_ns))
             quiet = {"yaxis": "y2", "hoverinfo": "skip", "showlegend": False}
             traces.append(bars | quiet | {"marker": marker, "uid": f"shade-{mode}"})
@@ -197,7 +199,7 @@ def _lines(signals: dict[str, Series], unit: str, zone: str) -> list[Trace]:
     for name, colour in _colours(list(signals)).items():
         series = signals[name]
         x = wall_clock(series.stamps_ns, zone)
-        label = plain_text(describe_signal(name)[0])
+        label = plain_text(describe_signal(name)[0].replace(" temperature", ""))
         known = ~np.isnan(series.mean)
         line = {
             "type": "scatter",
@@ -211,7 +213,7 @@ def _lines(signals: dict[str, Series], unit: str, zone: str) -> list[Trace]:
         }
         alone = known & ~np.append(False, known[:-1]) & ~np.append(known[1:], False)
         if known.sum() <= _MOST_MARKERS:
-            line |= {"mode": "lines+markers", "marker": {"size": 4.5}}
+            line |= {"mode": "lines+markers", "marker": {"size": 4}}
         elif alone.any():
             # A line cannot show a point with a gap on both sides.
             marker = {"size": (4 * alone).tolist(), "line": {"width": 0}, "opacity": 1}

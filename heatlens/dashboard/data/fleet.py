@@ -44,7 +44,7 @@ class FleetRow:
     @property
     def ratio(self) -> float | None:
         value: float | None = self.month.get("headline", {}).get(self.ratio_key)
-        return value
+        return None if self.plant.kind == "solar" else value
 
     @property
     def deviation(self) -> float | None:

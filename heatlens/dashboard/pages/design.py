@@ -39,7 +39,7 @@ def _comparison(view: View) -> Content:
             "waterfall",
             "Waterfall from design to measured electricity",
             waterfall(steps, design["currency"]),
-            44 * len(steps) + 40,
+            54 * len(steps) + 40,
         )
         if steps
         else ui.empty("Nothing to compare", "The notes beside the figures say what is missing."),
@@ -56,7 +56,7 @@ def _verdict(design: dict[str, Any]) -> Content:
         ui.tile(
             "Against design",
             wording.number(deviation, 0, signed=True),
-            f"% ± {100 * spread:.0f}" if spread else "%",
+            f"± {100 * spread:.0f} %" if spread else "%",
             f"How far the measured {key.upper()} lies from the expected one. A difference "
             "within the meters' uncertainty says nothing about the machine.",
             wording.sentence(design["verdict"] or ""),

@@ -17,11 +17,12 @@ from heatlens.dashboard.pages.live import mode_badge
 from heatlens.dashboard.pages.view import Content, Page, Panel, View, plant_path
 
 _ROWS_ON_A_PAGE = 25
+_FULL_GAUGE = 6
 #: Each column's heading, and the value that it sorts by, smallest first.
 _COLUMNS: dict[str, tuple[str, Callable[[FleetRow], Any]]] = {
     "name": ("Plant", lambda row: _folded(row.plant.title)),
     "state": ("State", lambda row: (not row.live.get("stale"), row.live.get("mode", ""))),
-    "cop": ("COP or EER", lambda row: row.ratio),
+    "cop": ("Performance", lambda row: row.ratio),
     "design": ("Against design", lambda row: row.deviation),
     "saved": ("Saved", lambda row: row.savings.get("money")),
     "age": ("Last sample", lambda row: row.age_seconds),
@@ -49,9 +50,7 @@ def _controls(view: View) -> Content:
     order = dmc.Select(
         id={"query": "sort"},
         value=view.query.get("sort", "").removeprefix("-"),
-        data=[
-            {"value": key, "label": label} for key, label in (orders | {"cop": "By COP"}).items()
-        ],
+        data=[{"value": key, "label": label} for key, label in orders.items()],
         allowDeselect=False,
         className="narrow-only",
         w=150,
@@ -166,7 +165,7 @@ def _listing(view: View, rows: list[FleetRow]) -> Content:
         for label, number in (("Previous", page - 1), ("Next", page + 1))
         if 1 <= number <= pages
     ]
-    note = "COP, design and savings are this month's, or those of the last month with data."
+    note = "Performance, design and savings are this month's, or those of the last month with data."
     paging = ui.box("row", ui.muted(f"Page {page} of {pages}"), *turns) if turns else None
     return ui.box("card fleet", table, ui.box("row apart", ui.muted(note), paging))
 
@@ -187,10 +186,6 @@ def _cells(view: View, row: FleetRow) -> list[Content]:
     kind = wording.KIND_LABELS[plant.kind] + (" · Simulated" if plant.simulated else "")
     name = dcc.Link(plant.title, href=plant_path(plant.id), className="name")
     month = "" if _is_current(view, row) or not row.month else wording.month(row.month["label"])
-    boundary = row.month.get("headline", {}).get("boundary", "unstated")
-    about = f"{row.ratio_key.upper()}{'' if boundary == 'unstated' else f' {boundary}'}"
-    now = None if live.get("stale") else live.get(row.ratio_key)
-    ratio_note = " · ".join(filter(None, [about, month, now and f"now {wording.number(now, 2)}"]))
     deviation = wording.percent(row.deviation, signed=True)
     savings = row.savings
     priced = savings.get("money") is not None
@@ -198,16 +193,29 @@ def _cells(view: View, row: FleetRow) -> list[Content]:
     return [
         ui.box("cell", name, ui.muted(kind)),
         _state(row),
-        ui.badge("Withheld", "warning")
-        if row.is_withheld and row.ratio is None
-        else ui.box(
-            "cell", html.Strong(wording.number(row.ratio, 2)), ui.muted(row.ratio and ratio_note)
-        ),
+        _performance(row, month),
         ui.badge(deviation, "warning") if (row.deviation or 0) < NOTABLE_SHORTFALL else deviation,
         ui.box("cell", wording.quantity(*saved), ui.muted(month if savings else "")),
         wording.ago(row.age_seconds) if live else wording.ABSENT,
         _alerts(row),
     ]
+
+
+def _performance(row: FleetRow, month: str) -> Content:
+    figures = row.month.get("headline", {})
+    if row.plant.kind == "solar" and figures.get("heat_kwh") is not None:
+        heat = html.Strong(wording.quantity(figures["heat_kwh"], "kWh"))
+        return ui.box("cell", heat, ui.muted(" · ".join(filter(None, ["Solar yield", month]))))
+    if row.ratio is None:
+        return ui.badge("Withheld", "warning") if row.is_withheld else wording.ABSENT
+    about = f"{row.ratio_key.upper()} {figures['boundary']}".removesuffix(" unstated")
+    now = None if row.live.get("stale") else row.live.get(row.ratio_key)
+    note = " · ".join(filter(None, [about, month, now and f"now {wording.number(now, 2)}"]))
+    filled = {"--filled": f"{row.ratio / _FULL_GAUGE:.0%}"}
+    gauge = html.Span(className="gauge wide-only", style=filled)
+    return ui.box(
+        "cell", ui.box("row", gauge, html.Strong(wording.number(row.ratio, 2))), ui.muted(note)
+    )
 
 
 def _state(row: FleetRow) -> Content:
@@ -225,10 +233,10 @@ def _state(row: FleetRow) -> Content:
 def _alerts(row: FleetRow) -> Content:
     if not row.alerts:
         return "None"
-    severities = {alert.severity for alert in row.alerts}
-    tone = next((tone for tone in ("critical", "warning") if tone in severities), "info")
-    text = f"{len(row.alerts)} open"
-    return dcc.Link(ui.badge(text, tone), href=plant_path(row.plant.id, "findings"))
+    count = ui.alert_badge(f"{len(row.alerts)} open", {alert.severity for alert in row.alerts})
+    gravest = max(row.alerts, key=lambda alert: alert.severity == "critical")
+    link = dcc.Link(count, href=plant_path(row.plant.id, "findings"))
+    return ui.box("cell", link, ui.muted(wording.sentence(gravest.code)))
 
 
 PAGE = Page("fleet", "Plants", (_controls, Panel(_fleet, every_s=10)))

@@ -7,7 +7,7 @@ from heatlens.analysis.figures.channels import channels_section
 from heatlens.analysis.registry import check_plant
 from heatlens.dashboard import wording
 from heatlens.dashboard.backend import backend
-from heatlens.dashboard.charts.coverage import coverage_map
+from heatlens.dashboard.charts.coverage import LEVELS, coverage_map
 from heatlens.dashboard.data.energy import steps_of
 from heatlens.dashboard.data.ranges import DAY
 from heatlens.dashboard.data.signals import describe_signal
@@ -88,8 +88,9 @@ def _channels(view: View) -> Content:
     )
     coverage = ui.card(
         "Coverage",
-        f"The share of each {steps.step} in which a channel had usable data.",
-        ui.graph("coverage", "Coverage by channel", coverage_map(steps), 22 * len(channels) + 70),
+        f"The share of each {steps.step} in which a channel had usable data. A blank had none.",
+        ui.legend(LEVELS),
+        ui.graph("coverage", "Coverage by channel", coverage_map(steps), 20 * len(channels) + 70),
     )
     return [coverage, table]
 

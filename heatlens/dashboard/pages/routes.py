@@ -66,12 +66,13 @@ def _heading(view: View) -> Content:
         and ui.badge(f"Last sample {wording.ago(age.total_seconds())}", "warning"),
     )
     kind = " · ".join(filter(None, [wording.KIND_LABELS[plant.kind], plant.refrigerant]))
-    open_alerts = len(list_alerts(backend().site, plant.id, open_only=True))
+    open_alerts = [
+        alert.severity for alert in list_alerts(backend().site, plant.id, open_only=True)
+    ]
+    count = ui.alert_badge(wording.counted(len(open_alerts), "alert"), open_alerts)
     tabs = [
         dcc.Link(
-            [page.title, " ", ui.badge(wording.counted(open_alerts, "alert"), "critical")]
-            if page is findings.PAGE and open_alerts
-            else page.title,
+            [page.title, " ", count] if page is findings.PAGE and open_alerts else page.title,
             href=view.tab(page.slug),
             className="current" if page.slug == "/".join(view.steps[2:]) else "",
         )

@@ -59,7 +59,8 @@ def sheet_content(sheet: Sheet) -> Content:
     if tables and tables[0].columns == _FIGURE_COLUMNS and len(tables[0].rows) <= _MOST_TILES:
         first = tables.pop(0)
         items = (
-            ui.tile(str(name), _text(value), str(unit or "")) for name, value, unit in first.rows
+            ui.tile(str(name), _tile_text(value), str(unit or ""), lead=not position)
+            for position, (name, value, unit) in enumerate(first.rows)
         )
         top = ui.box("stack tight", ui.tiles(*items), ui.muted(first.note))
     cards = [_table_card(f"{sheet.key}-{number}", table) for number, table in enumerate(tables)]
@@ -70,6 +71,10 @@ def _text(cell: Cell) -> str:
     if cell is None or isinstance(cell, str):
         return wording.ABSENT if cell is None else cell
     return format_cell(cell).replace("-", "−")
+
+
+def _tile_text(cell: Cell) -> str:
+    return wording.number(cell) if isinstance(cell, float) and abs(cell) >= 10 else _text(cell)
 
 
 def _table_card(key: str, table: Table) -> Content:

@@ -73,15 +73,13 @@ def add_pages(server: Flask) -> Dash:
         Output({"panel": MATCH, "part": "body"}, "children"),
         Output({"panel": MATCH, "part": "drawn"}, "data"),
         Output({"panel": MATCH, "part": "clock"}, "interval"),
-        Input({"panel": MATCH, "part": "clock"}, "n_intervals"),
+        Input({"panel": MATCH, "part": "due"}, "data"),
         Input("query", "data"),
         Input("edited", "data"),
         State("url", "pathname"),
         State("url", "search"),
         State({"panel": MATCH, "part": "drawn"}, "data"),
         State({"panel": MATCH, "part": "body"}, "id"),
-        # Dash drops the answer to a request that a newer one overtakes, so the clock waits.
-        running=[(Output({"panel": MATCH, "part": "clock"}, "disabled"), True, False)],
     )(_draw_panel)
     for module in (add_plant, alerts, notes):
         module.add_callbacks(app)
@@ -124,6 +122,13 @@ def _add_browser_callbacks(app: Dash) -> None:
         Input("url", "pathname"),
         Input("url", "search"),
     )
+    in_browser(
+        "tick",
+        Output({"panel": MATCH, "part": "due"}, "data"),
+        Input({"panel": MATCH, "part": "clock"}, "n_intervals"),
+        State({"panel": MATCH, "part": "body"}, "id"),
+        prevent_initial_call=True,
+    )
     in_browser("title", Input("title", "data"), prevent_initial_call=True)
     # These change the address alone. Dash needs an output to match by, which is never written.
     for name, key, changed, states in (
@@ -160,7 +165,7 @@ def _panel_slot(name: str) -> Content:
     return box(
         "panel",
         html.Div(box("waiting"), id={"panel": name, "part": "body"}, className="stack"),
-        dcc.Store(id={"panel": name, "part": "drawn"}),
+        *(dcc.Store(id={"panel": name, "part": part}) for part in ("drawn", "due")),
         dcc.Interval(id={"panel": name, "part": "clock"}, interval=1000 * _SHORTEST_REFRESH_S),
     )
 

@@ -5,12 +5,13 @@ from dataclasses import replace
 
 from heatlens.analysis.period import Period
 from heatlens.dashboard.backend import backend
-from heatlens.dashboard.charts.timeline import campaigns, timeline
+from heatlens.dashboard.charts.timeline import campaigns, mode_colour, timeline
 from heatlens.dashboard.data.periods import PlantRange
 from heatlens.dashboard.data.series import History, read_history
 from heatlens.dashboard.data.signals import COLUMN_PREFIX, describe_signal
 from heatlens.dashboard.pages.view import Content
-from heatlens.dashboard.pages.widgets import box, graph, muted
+from heatlens.dashboard.pages.widgets import box, graph, legend, muted
+from heatlens.dashboard.wording import MODE_LABELS
 from heatlens.site.notes import Note
 
 #: Shared among a page's signals. Each bucket is a mean and two extremes, about 95 bytes.
@@ -35,7 +36,10 @@ def timeline_block(
         graph({"timeline": f"{key}-{chart.key}"}, chart.description, chart.figure, chart.height_px)
         for chart in timeline(period, history, notes)
     ]
-    return box("timeline", *graphs)
+    modes = {
+        label: mode_colour(mode) for mode, label in MODE_LABELS.items() if mode in history.modes
+    }
+    return box("timeline", legend(modes), *graphs)
 
 
 def evidence_block(
@@ -56,7 +60,9 @@ def evidence_block(
 def caption(period: Period, history: History, signals: Sequence[str]) -> Content:
     sentences = ["Drag across a chart to zoom in, and double-click to zoom out."]
     if any((series.highest > series.lowest).any() for series in history.series.values()):
-        sentences.append("Lines are means, and the band around each holds its every sample.")
+        sentences.append(
+            "Lines are means; the band around each reaches its lowest and highest sample."
+        )
     if campaigns(period, history):
         sentences.append("The days without data between these runs are left out of the time axis.")
     blank = [name for name, series in history.series.items() if not len(series.mean)]

@@ -66,13 +66,14 @@ def tile(
     help_text: str = "",
     detail: str = "",
     lead: bool = False,
+    trend: Content = None,
 ) -> Content:
     absent = value == wording.ABSENT
     unit_part = html.Span(unit, className="unit") if unit and not absent else None
     return box(
         f"card tile {'absent' if absent else 'lead' if lead else ''}",
         box("heading", html.Span(label), help_text and help_button(label, help_text)),
-        box("value", value, unit_part),
+        box("reading", box("value", value, unit_part), trend),
         muted(detail),
     )
 
@@ -86,8 +87,19 @@ def badge(text: str, tone: str = "") -> Content:
     return html.Span(text, className=f"badge {tone}")
 
 
+def alert_badge(text: str, severities: Collection[str]) -> Content:
+    return badge(
+        text, next((tone for tone in ("critical", "warning") if tone in severities), "info")
+    )
+
+
 def dot(colour: str) -> Content:
     return html.Span(className="dot", style={"background": colour})
+
+
+def legend(colours: dict[str, str]) -> Content:
+    items = (html.Span([dot(colour), label]) for label, colour in colours.items())
+    return box("legend", *items) if colours else None
 
 
 def notice(content: Content, tone: str = "info") -> Content:
@@ -157,7 +169,7 @@ def table(
     head = element("thead", {}, [line("th", heading_cells or headings)])
     body = element("tbody", {}, (line("td", row) for row in rows))
     whole = element("table", {"className": "data cards" if cards else "data"}, [head, body])
-    classes = "scroll whole" if heading_cells or len(rows) < 20 else "scroll"
+    classes = "scroll whole" if heading_cells or len(rows) <= 40 else "scroll"
     return box(classes, drawing(whole) if plain else whole)
 
 

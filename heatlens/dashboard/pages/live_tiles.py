@@ -1,0 +1,117 @@
+"""The tiles with a plant's present values, each beside its course over the last hours."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from heatlens.analysis.comparison import expected_now
+from heatlens.analysis.pipeline import build_trace
+from heatlens.analysis.rollups import RUNNING_MODES
+from heatlens.analysis.tracks import Floats
+from heatlens.dashboard import wording
+from heatlens.dashboard.backend import backend
+from heatlens.dashboard.charts.sparkline import sparkline
+from heatlens.dashboard.data.signals import describe_signal
+from heatlens.dashboard.pages import widgets as ui
+from heatlens.dashboard.pages.headline import HELP, sensor_remedy
+from heatlens.dashboard.pages.view import Content
+from heatlens.plant.model import Plant
+
+_TREND_MINUTES = 180
+_ESTIMATE_HELP = (
+    "From the refrigerant's pressures and temperatures in steady running, for the compressor "
+    "alone. A heat meter and an electricity meter would give a measured figure."
+)
+_SOLAR_TILES = {
+    "heat_kw": ("Solar heat", HELP["yield"]),
+    "plane_irradiance": ("Irradiance", "The sun's power on a square metre of the collectors."),
+    "supply_temperature": ("Field outlet", "The fluid's temperature as it leaves the collectors."),
+    "tank_charge_percent": ("Tank charge", "From empty, as cold as the return, to all at supply."),
+    "demand_kw": ("Demand", "The heat that users draw."),
+}
+
+
+def live_tiles(plant: Plant, live: dict[str, Any]) -> Content:
+    now = _Now(plant, live)
+    return ui.tiles(*(_solar_tiles(now) if plant.kind == "solar" else _machine_tiles(now)))
+
+
+@dataclass(frozen=True)
+class _Now:
+    plant: Plant
+    live: dict[str, Any]
+
+    @cached_property
+    def trends(self) -> dict[str, Floats]:
+        """Each signal at each of the last minutes."""
+        plant, end = self.plant, pd.Timestamp(self.live["time"]).as_unit("ns").floor("1min")
+
+        def read() -> dict[str, Floats]:
+            minutes = pd.date_range(end=end, periods=_TREND_MINUTES, freq="1min", unit="ns")
+            trace = build_trace(plant, backend().site.source(plant), minutes[0], end, quick=True)
+            points = trace.time_ns.searchsorted(minutes.astype("int64"), side="right") - 1
+            return {name: track.at[points.clip(0)] for name, track in trace.signals.items()}
+
+        return backend().results.get(("trends", plant.id), (end, plant.text), read)
+
+    def tile(
+        self, signal: str, label: str, help_text: str, detail: str, lead: bool = False
+    ) -> Content:
+        unit = describe_signal(signal)[1]
+        value = wording.number(self.live["values"].get(signal), wording.digits_for(unit))
+        line = sparkline(self.trends[signal]) if signal in self.trends else None
+        help_text += " The line shows the last three hours." if line else ""
+        return ui.tile(label, value, unit, help_text, detail, lead, line and ui.drawing(line))
+
+
+def _solar_tiles(now: _Now) -> list[Content]:
+    promised_kw = now.live["values"].get("collector_curve_kw")
+    curve = "" if promised_kw is None else f"Collector curve {wording.quantity(promised_kw, 'kW')}"
+    return [
+        now.tile(signal, label, help_text, curve if is_heat else "", is_heat)
+        for signal, (label, help_text) in _SOLAR_TILES.items()
+        for is_heat in [signal == "heat_kw"]
+        if signal in now.live["values"]
+    ]
+
+
+def _machine_tiles(now: _Now) -> list[Content]:
+    plant, live = now.plant, now.live
+    cools = plant.kind == "refrigeration" or live["mode"] in ("cooling", "passive_cooling")
+    ratio, duty = ("eer", "cooling") if cools else ("cop", "heat")
+    running = live["mode"] in RUNNING_MODES
+    expected = expected_now(plant, live["values"], mode=live["mode"]) if running else {}
+
+    def designed(signal: str, unit: str) -> str:
+        value = expected.get(signal)
+        return "" if value is None else f"Design {wording.quantity(value, unit)}"
+
+    tiles = [_ratio_tile(now, ratio, designed(ratio, ""))]
+    for meter in (duty, "electricity"):
+        remedy = sensor_remedy(plant, f"{meter}_kwh")
+        tiles.append(now.tile(f"{meter}_kw", meter.capitalize(), HELP[meter], remedy))
+    for name in ("superheat", "subcooling"):
+        # The plant's own circuit, else each component's.
+        signals = [key for key in live["values"] if key.rpartition(".")[2] == name]
+        idle = "None in standby" if live["mode"] == "standby" else ""
+        detail = sensor_remedy(plant, f"{name}_k") or designed(name, "K") or idle
+        for signal in [name] if name in signals or not signals else signals:
+            tiles.append(now.tile(signal, describe_signal(signal)[0], HELP[name], detail))
+    return tiles
+
+
+def _ratio_tile(now: _Now, ratio: str, designed: str) -> Content:
+    live, remedy = now.live, sensor_remedy(now.plant, ratio)
+    value, help_text = live[ratio], HELP[ratio]
+    estimate = live["values"].get(f"refrigerant_{ratio}")
+    if value is not None:
+        window = f"Last {wording.duration(60 * live['window_minutes'])}"
+        detail = " · ".join(filter(None, [window, designed]))
+    elif remedy and estimate is not None:
+        value, help_text, detail = estimate, _ESTIMATE_HELP, "Estimated from the refrigerant side"
+    else:
+        waiting = "None in standby" if live["mode"] == "standby" else "Too little running to tell"
+        detail = remedy or waiting
+    return ui.tile(ratio.upper(), wording.number(value, 2), "", help_text, detail, lead=True)
