@@ -1,0 +1,36 @@
+"""Run the benchmarks, each in a process of its own: all, or those that are named."""
+
+import os
+import platform
+import subprocess
+import sys
+
+#: The quick ones first. The last three take about 50, 10 and 10 minutes.
+BENCHMARKS = (
+    "start_up",
+    "refrigerant_state",
+    "import_year",
+    "graz_year",
+    "monthly_report",
+    "dashboard_views",
+    "live_fleet",
+    "faults",
+    "diagnosis_rates",
+)
+
+
+def main(names: list[str]) -> None:
+    if unknown := [name for name in names if name not in BENCHMARKS]:
+        sys.exit(f"No benchmark is called {unknown[0]}. Choose from: {', '.join(BENCHMARKS)}.")
+    print(f"Python {platform.python_version()} on {platform.machine()}, {os.cpu_count()} cores")
+    failed = []
+    for name in names or BENCHMARKS:
+        print(f"\n== {name}", flush=True)
+        if subprocess.run([sys.executable, "-m", f"benchmarks.{name}"], check=False).returncode:
+            failed.append(name)
+    if failed:
+        sys.exit(f"Did not finish: {', '.join(failed)}.")
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])
