@@ -6,18 +6,18 @@ import time
 import zlib
 from collections.abc import Sequence
 from contextlib import suppress
-from datetime import UTC, datetime, timedelta
 from typing import Any
 
 import pandas as pd
 from apscheduler.jobstores.base import JobLookupError
 
 from heatlens.errors import HeatlensError
-from heatlens.ingest.rows import Row
-from heatlens.ingest.sources.base import Source
+from heatlens.ingest.rows import EARLIEST_NS, Row
+from heatlens.ingest.sources.base import Source, SourceError
 from heatlens.service.attempts import back_off_s
 from heatlens.service.health_board import HealthBoard
 from heatlens.service.intake import Intake
+from heatlens.service.scheduler import Every
 from heatlens.site import Site
 from heatlens.site.bookmarks import move_bookmark, read_bookmarks
 
@@ -50,10 +50,7 @@ class Collector:
             interval = self.source.settings.interval
             # Each source has its own moment in the interval, so that a fleet's load is even.
             phase = zlib.crc32("/".join(self._who).encode()) / 2**32
-            first = datetime.fromtimestamp(0, UTC) + timedelta(days=1) + phase * interval
-            self._job = scheduler.add_job(
-                self._tick, "interval", seconds=interval.total_seconds(), start_date=first
-            )
+            self._job = scheduler.add_job(self._tick, Every(interval, phase))
         self._due.set()
         self._thread.start()
 
@@ -116,6 +113,8 @@ class Collector:
         return True
 
     def spool(self, rows: Sequence[Row], memo: str | None = None) -> None:
+        if time.time_ns() < EARLIEST_NS:
+            raise SourceError("this machine's clock is not set, so no reading can be stamped.")
         keyed_memo = None if memo is None else ("/".join(self._who), memo)
         self._intake.accept(self._who[0], rows, keyed_memo)
         self._board.sampled(*self._who, max(row.time_ns for row in rows))

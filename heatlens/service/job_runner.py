@@ -3,7 +3,7 @@
 import threading
 import time
 from collections.abc import Callable
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from typing import Any
 
 import pandas as pd
@@ -13,6 +13,7 @@ from heatlens.service import jobs
 from heatlens.service.attempts import reporting
 from heatlens.service.health_board import HealthBoard
 from heatlens.service.ownership import SITE_DUTIES, Ownership
+from heatlens.service.scheduler import Every
 from heatlens.site import Site
 
 #: A plant whose history is being rebuilt must not make the next one wait many times as long.
@@ -32,10 +33,8 @@ class JobRunner:
 
     def start(self, scheduler: Any) -> None:
         for job in (*jobs.PLANT_JOBS, *jobs.SITE_JOBS):
-            now = datetime.now(UTC)
-            scheduler.add_job(
-                self._begin, "interval", [job], seconds=job.every_s, next_run_time=now
-            )
+            trigger = Every(timedelta(seconds=job.every_s))
+            scheduler.add_job(self._begin, trigger, [job], next_run_time=datetime.now(UTC))
 
     def welcome_new_plants(self) -> None:
         """A plant that was added or taken over does not wait for a slow job's next turn."""

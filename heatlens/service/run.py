@@ -4,15 +4,12 @@ import logging
 import re
 import socket
 import threading
-import time
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
-from datetime import UTC, datetime, timedelta
 from functools import partial
 from typing import Any, Self
 
 import pandas as pd
-from apscheduler.schedulers.background import BackgroundScheduler
 
 from heatlens.errors import HeatlensError, InputError
 from heatlens.ingest.rows import to_rows
@@ -26,6 +23,7 @@ from heatlens.service.intake import Intake
 from heatlens.service.job_runner import JobRunner
 from heatlens.service.ownership import Ownership
 from heatlens.service.process import prepare_process, stop_signals
+from heatlens.service.scheduler import new_scheduler, recover_from_clock_step
 from heatlens.service.settings import service_settings
 from heatlens.service.spools import adopt_spools, own_spool
 from heatlens.site import Site
@@ -105,8 +103,7 @@ class Service:
         # With the host's name in it, a copy of the folder on another machine is another worker.
         worker_id = f"{self.name}@{socket.gethostname()}/{self._intake.spool.identity()}"
         ownership = self._ownership = Ownership(self.site, worker_id, self._lease_s)
-        defaults = {"coalesce": True, "misfire_grace_time": None}
-        scheduler = BackgroundScheduler(timezone=UTC, job_defaults=defaults)
+        scheduler = new_scheduler()
         fleet = Fleet(self.site, self._intake, self._board, scheduler)
         jobs = self._jobs = JobRunner(self.site, ownership, self._board)
 
@@ -116,7 +113,7 @@ class Service:
                 ownership.rebalance(fleet.plants, fleet.is_collecting)
             fleet.collect_from(ownership.plant_ids)
             jobs.welcome_new_plants()
-            _recover_from_clock_step(scheduler)
+            recover_from_clock_step(scheduler)
 
         def stop() -> None:
             jobs.stop()
@@ -160,14 +157,6 @@ class Service:
         with suppress(SpoolError):
             if batches := self._intake.spool.backlog()[0]:
                 log.warning("%d batches stay in the spool until the next start.", batches)
-
-
-def _recover_from_clock_step(scheduler: Any) -> None:
-    """APScheduler goes by the time of day: a clock set back by an hour would pause it as long."""
-    now = datetime.fromtimestamp(time.time(), UTC)
-    for job in scheduler.get_jobs():
-        if job.next_run_time > now + job.trigger.interval + timedelta(seconds=1):
-            job.modify(next_run_time=now)
 
 
 def serve(
