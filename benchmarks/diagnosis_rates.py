@@ -5,7 +5,8 @@ Prints the tables of docs/diagnosis.md. An optional argument sets the number of 
 """
 
 import sys
-from collections import Counter
+import time
+from collections import Counter, defaultdict
 from dataclasses import replace
 from pathlib import Path
 
@@ -40,7 +41,8 @@ def findings(seed, faults):
     return codes, {finding.code for finding in circuit_findings(judged)}
 
 
-def main(machines=30, first_seed=FIRST_SEED):
+def main(machines: int = 18, first_seed: int = FIRST_SEED) -> None:
+    started = time.perf_counter()
     print("| Fault | Size | Found, reference | Found, design | Other fault named, either |")
     print("| --- | --- | --- | --- | --- |")
     for fault, (code, *sizes) in FAULTS.items():
@@ -53,14 +55,16 @@ def main(machines=30, first_seed=FIRST_SEED):
             shares = [f"{count / machines:.0%}" for count in (*found, sum(map(bool, wrong)))]
             print(f"| {fault} | {size:g} | {' | '.join(shares)} {others} |", flush=True)
 
-    healthy, alarms = 10 * machines, Counter()
+    healthy, alarms, named = 10 * machines, Counter(), defaultdict(set)
     for seed in range(first_seed, first_seed + healthy):
         codes, about_sensors = findings(seed, {})
-        alarms.update(
-            name for name, raised in (codes | {"sensors": about_sensors}).items() if raised
-        )
+        for name, raised in (codes | {"sensors": about_sensors}).items():
+            alarms[name] += bool(raised)
+            named[name] |= raised
     for name in (*BASELINES, "sensors"):
-        print(f"False alarms, {name}: {alarms[name]} of {healthy} healthy runs (target 0)")
+        counted = f"False alarms, {name}: {alarms[name]} of {healthy} healthy runs (target 0)"
+        print(counted, *sorted(named[name]))
+    print(f"{time.process_time():.0f} CPU seconds, {time.perf_counter() - started:.0f} s in all")
 
 
 if __name__ == "__main__":

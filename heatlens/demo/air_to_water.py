@@ -24,6 +24,7 @@ _CHANGES = """
 id = "demo-air"
 name = "Family house, air-to-water"
 simulated = true
+shell_loss = 0  # the simulated compressor loses no heat
 backup_heater = "before-heat-meter"
 
 [channels]

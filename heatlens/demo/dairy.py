@@ -20,6 +20,7 @@ _CHANGES = """
 id = "demo-dairy"
 name = "Dairy, ammonia ice bank"
 simulated = true
+shell_loss = 0  # the simulated compressor loses no heat
 
 [tariff]
 currency = "EUR"

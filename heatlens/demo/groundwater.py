@@ -19,6 +19,7 @@ _CHANGES = """
 id = "demo-groundwater"
 name = "Office, groundwater"
 simulated = true
+shell_loss = 0  # the simulated compressor loses no heat
 
 [channels]
 heat_energy = { column = "heat_MWh", unit = "MWh" }

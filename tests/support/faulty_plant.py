@@ -137,11 +137,14 @@ class HeatPump:
             mass_kg_s = heat_kw / (cycle.heating_kj_kg - wet * latent)
             source_kw = heat_kw - mass_kg_s * cycle.work_kj_kg
         discharge_enthalpy = cycle.discharge.enthalpy_kj_kg - wet * latent
+        discharge_c = fluid.vapour_temperature_c(high_bara, discharge_enthalpy)
+        if self.refrigerant == "R32":  # it runs so hot that such machines inject liquid
+            discharge_c = discharge_c - np.clip(discharge_c - 110, 0, 35)
         return {
             "supply_temperature": supply_c,
             "return_temperature": return_c,
             "suction_temperature": suction_c,
-            "discharge_temperature": fluid.vapour_temperature_c(high_bara, discharge_enthalpy),
+            "discharge_temperature": discharge_c,
             "liquid_temperature": liquid_c,
             "suction_pressure": low_bara,
             "discharge_pressure": high_bara,

@@ -180,10 +180,15 @@ def _metered_parts(circuit: Circuit) -> list[str | None]:
 def _notes(period: Period, figures: dict[str, Any]) -> list[str]:
     plant, notes = period.plant, []
     if figures["cop"] is not None or figures["eer"] is not None:
+        method = (
+            "the metered refrigerant flow"
+            if "refrigerant_flow_rate" in plant.mappings and None in _metered_parts(Circuit(plant))
+            else f"the compressor's energy balance, with {plant.shell_loss * 100:g} % shell loss. "
+            "That can be 15 % off, but it shows changes well"
+        )
         notes.append(
-            f"Estimated from the compressor's energy balance, with {plant.shell_loss * 100:g} % "
-            "shell loss. It covers the compressor alone (H1) in steady running, so it leaves out "
-            "starts, defrosts, fans and pumps."
+            f"Estimated from {method}. It covers the compressor alone (H1) in steady running, so "
+            "it leaves out starts, defrosts, fans and pumps."
         )
     if figures["capacity_kw"] is not None and plant.boundary != "H1":
         notes.append(

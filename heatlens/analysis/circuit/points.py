@@ -7,7 +7,8 @@ import pandas as pd
 
 from heatlens.analysis.circuit.circuits import CIRCUIT_CHANNELS, Circuit, source_channel
 from heatlens.analysis.period import Period
-from heatlens.analysis.rollups import RUNNING_MODES, column, local_starts, means
+from heatlens.analysis.rollups import RUNNING_MODES, column, local_starts
+from heatlens.analysis.rows import Rows
 from heatlens.analysis.tracks import Flags, Floats
 
 _SHARED = (
@@ -50,41 +51,41 @@ def weighted_mean(points: pd.DataFrame, name: str, weight: str = "seconds") -> f
 
 def _build(period: Period, circuit: Circuit) -> pd.DataFrame:
     plant, rollups = period.plant, period.rollups
-    rows = rollups[rollups["mode"].isin([*RUNNING_MODES, "unknown"])]
-    seconds = column(rows, "seconds")
+    chosen = rollups["mode"].isin([*RUNNING_MODES, "unknown"]).to_numpy()
     if circuit.component:
-        ran = column(rows, circuit.own("steady:seconds")) >= _RUNNING_SHARE * seconds
-        rows, seconds = rows[ran], seconds[ran]
+        ran_s = column(rollups, circuit.own("steady:seconds"))
+        chosen = chosen & (ran_s >= _RUNNING_SHARE * column(rollups, "seconds")).to_numpy()
+    rows = Rows(plant, rollups, chosen)
     signals = {name: circuit.key(name) for name in _SHARED}
     signals |= {name: circuit.own(name) for name in _OWN}
     signals |= {
         "source_temperature": source_channel(plant),
         "liquid_pressure": circuit.liquid_pressure_key,
     }
-    values = {name: means(rows, key).to_numpy() for name, key in signals.items()}
+    values = {name: rows.mean(key) for name, key in signals.items()}
     for name in ("compression:ideal", "compression:actual", "compression:seconds"):
-        values[name] = column(rows, circuit.own(name)).to_numpy()
+        values[name] = rows[circuit.own(name)]
     for name in ("isentropic_efficiency", "refrigerant_cop", "refrigerant_eer"):
-        values[f"{name}:seconds"] = column(rows, circuit.own(f"{name}:seconds")).to_numpy()
-    cools = (rows["mode"] == "cooling").to_numpy()
+        values[f"{name}:seconds"] = rows[circuit.own(f"{name}:seconds")]
+    cools = rows.in_mode("cooling")
     _add_exchangers(values, cools, plant.shell_loss, plant.kind == "air-to-water")
     keys = {
-        "time": rows.index,
-        "day": local_starts(rows.index, plant.timezone, "day"),
-        "mode": rows["mode"].to_numpy(),
-        "steady": rows["steady"].to_numpy(dtype=bool),
-        "seconds": seconds.to_numpy(),
+        "time": rows.times,
+        "day": local_starts(rows.times, plant.timezone, "day"),
+        "mode": rollups["mode"].to_numpy()[chosen],
+        "steady": rows.steady,
+        "seconds": rows["seconds"],
         "cools": cools,
         "meter_drops_out": _meter_drops_out(rows, circuit) & (values["spread"] > 1),
     }
     return pd.DataFrame(keys | values)
 
 
-def _meter_drops_out(rows: pd.DataFrame, circuit: Circuit) -> Flags:
+def _meter_drops_out(rows: Rows, circuit: Circuit) -> Flags:
     """The flow or the heat fell to a fraction of its peak while the electricity held."""
 
     def least_over_most(signal: str) -> Floats:
-        ends = [column(rows, f"{signal}:{end}").abs().to_numpy() for end in ("min", "max")]
+        ends = [np.abs(rows[f"{signal}:{end}"]) for end in ("min", "max")]
         with np.errstate(invalid="ignore", divide="ignore"):
             return np.nan_to_num(np.minimum(*ends) / np.maximum(*ends), nan=np.inf)
 

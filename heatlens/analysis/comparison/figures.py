@@ -7,7 +7,6 @@ import pandas as pd
 
 from heatlens.analysis.comparison.circuit import EXCHANGERS, circuit_quantities, daily_ua
 from heatlens.analysis.comparison.ledger import Ledger, Score, duties_of, ledgers
-from heatlens.analysis.comparison.measured import divide
 from heatlens.analysis.comparison.models import Basis, models_of
 from heatlens.analysis.comparison.quantities import (
     defrost_quantities,
@@ -18,6 +17,7 @@ from heatlens.analysis.comparison.quantities import (
 from heatlens.analysis.comparison.waterfall import waterfall, waterfall_notes
 from heatlens.analysis.period import Period
 from heatlens.analysis.rollups import total
+from heatlens.analysis.rows import divide
 from heatlens.design.datasheet.ratings import RATIO_NAMES
 from heatlens.physics.arrays import Array
 from heatlens.plant.model import Plant

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from heatlens.analysis.comparison.ledger import Ledger, ledgers
-from heatlens.analysis.comparison.measured import divide
 from heatlens.analysis.comparison.quantities import space_heating_kwh
 from heatlens.analysis.period import Finding, Period
+from heatlens.analysis.rows import divide
 from heatlens.design.datasheet.building import heating_curve
 from heatlens.design.datasheet.ratings import RATIO_NAMES
 from heatlens.physics.arrays import Array
@@ -108,8 +108,8 @@ def _below_design(period: Period, ledger: Ledger) -> Finding | None:
         "below_design",
         None,
         f"The running {name} is {score.measured:.2f} where the {basis.name} expects "
-        f"{score.expected:.2f}: {-score.deviation:.0%} lower, and meters and model explain up to "
-        f"{score.margin:.0%}.",
+        f"{score.expected:.2f}. That is {-score.deviation:.0%} lower, and errors of the meters and "
+        f"the model could explain only {score.margin:.0%}.",
         category="operation",
         since=_start(period, ledger, day),
         evidence={

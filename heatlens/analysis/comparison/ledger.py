@@ -11,10 +11,11 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from heatlens.analysis.comparison.measured import Measured, divide, measure
+from heatlens.analysis.comparison.measured import Measured, measure
 from heatlens.analysis.comparison.models import Mask, Model, models_of
 from heatlens.analysis.period import Period
 from heatlens.analysis.rollups import QUARTER
+from heatlens.analysis.rows import divide
 from heatlens.analysis.summary import headline
 from heatlens.design.datasheet.building import heating_curve
 from heatlens.design.datasheet.ratings import DUTIES, RATIO_NAMES, Duty

@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from heatlens.analysis.comparison.ledger import Ledger, ledger_for
-from heatlens.analysis.comparison.measured import Rows
 from heatlens.analysis.comparison.models import models_of
 from heatlens.analysis.comparison.waterfall import monthly_need_kwh
 from heatlens.analysis.figures.energy import relative_error
 from heatlens.analysis.period import Period
+from heatlens.analysis.rows import Rows
 from heatlens.design.datasheet.building import heating_curve, loads_of
 from heatlens.design.datasheet.ratings import RATIO_NAMES
 from heatlens.design.figures import plain

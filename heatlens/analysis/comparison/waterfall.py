@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from heatlens.analysis.comparison.ledger import Ledger
-from heatlens.analysis.comparison.measured import Rows
 from heatlens.analysis.comparison.models import Conditions
 from heatlens.analysis.period import Period
+from heatlens.analysis.rows import Rows
 from heatlens.design.datasheet.building import heating_curve, loads_of
 from heatlens.physics.arrays import Array
 from heatlens.plant.tariffs import electricity_prices

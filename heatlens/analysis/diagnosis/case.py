@@ -21,6 +21,8 @@ from heatlens.plant.model import Plant
 
 #: Both exchangers' approaches together, for a plant that measures no pressures.
 _USUAL_APPROACHES_K = 10.0
+#: A few hours say nothing about a month.
+_SHORTEST_COSTED_S, _MONTH_S = 20 * 3600, 30 * 86_400
 #: The probes that are in doubt once a summary key is withheld.
 _SPOILED = {"superheat_k": ["suction_temperature"], "subcooling_k": ["liquid_temperature"]}
 
@@ -110,9 +112,12 @@ class Case:
         during = self.period.between(episode.since, episode.until).rollups
         rows = rollups.in_modes(during, ["cooling"] if self.cools else rollups.HEATING_MODES)
         used_kwh = rollups.total(rows, self.circuit.own("electric:kwh"))
+        metered_s = rollups.total(during, self.circuit.own("electric_kw:seconds")) or 0.0
+        if metered_s < _SHORTEST_COSTED_S:
+            return None
         if used_kwh is None or lift_k is None or not 0 < extra_lift_k < lift_k:
             return None
-        return episode.per_month(used_kwh * extra_lift_k / lift_k)
+        return used_kwh * extra_lift_k / lift_k * _MONTH_S / metered_s
 
     def suspect(
         self,

@@ -8,9 +8,11 @@ from collections.abc import Callable
 
 import pandas as pd
 
+from heatlens.analysis.circuit.persistence import lasting
+from heatlens.analysis.circuit.probes import hours
 from heatlens.analysis.diagnosis.baseline import Baseline
 from heatlens.analysis.diagnosis.case import Case, Skipped
-from heatlens.analysis.diagnosis.episodes import FEWEST_DAYS, episode_of_days
+from heatlens.analysis.diagnosis.episodes import episode_of_points
 from heatlens.analysis.diagnosis.symptoms import Suspicion, from_symptoms
 from heatlens.analysis.period import Finding
 
@@ -21,6 +23,9 @@ _FEATURES = ("subcooling", "superheat", "evaporator_approach")
 _DRAINED_K = 1.5
 #: No expansion valve is set to this much superheat, and few charges give this much subcooling.
 _GROSS_SUPERHEAT_K, _GROSS_SUBCOOLING_K = 20.0, 8.0
+#: Above this evaporating temperature a valve may throttle on purpose, to spare the compressor.
+_LIMITED_C = 10.0
+_SHORTEST_GROSS_H = 0.5
 #: A generous approach for a healthy evaporator, from which a gross fault's cost is counted.
 _USUAL_K = 12.0
 
@@ -106,17 +111,16 @@ def _gross(
 ) -> Finding | None:
     """With nothing to compare with, only readings that no healthy machine gives."""
     case.needs(*_LOW_SIDE, case.evaporator_side)
-    points = case.steady("superheat", "subcooling", "evaporator_approach")
-    groups = points.groupby("day")
-    daily = groups[list(_FEATURES)].median()[groups["seconds"].sum() >= 3600]
-    if len(daily) < FEWEST_DAYS:
-        raise Skipped(f"needs {FEWEST_DAYS} days with an hour of steady running each")
+    points = case.steady(*_FEATURES)
+    if hours(points) < _SHORTEST_GROSS_H:
+        raise Skipped("needs half an hour of steady running")
     # Superheat beyond the approach comes from a suction-line exchanger, not from the evaporator.
-    own_k = daily[["superheat", "evaporator_approach"]].min(axis=1)
-    episode = episode_of_days((own_k > _GROSS_SUPERHEAT_K) & fits(daily["subcooling"]))
-    if episode is None:
+    own_k = points[["superheat", "evaporator_approach"]].min(axis=1)
+    starved = (own_k > _GROSS_SUPERHEAT_K) & (points["evaporating_temperature"] < _LIMITED_C)
+    seen = lasting(points, starved & fits(points["subcooling"]))
+    if seen is None or hours(seen) < _SHORTEST_GROSS_H:
         return None
-    means = daily.loc[episode.days].mean()
+    episode, means = episode_of_points(seen, points), seen[list(_FEATURES)].mean()
     return case.suspect(
         suspicion.code,
         f"Suspected {suspicion.what}. Superheat is {means['superheat']:.1f} K, far more than an "
@@ -127,5 +131,5 @@ def _gross(
         | {f"{name}_k": float(means[name]) for name in _FEATURES},
         check=suspicion.check,
         signals=("superheat", "subcooling", "evaporating_temperature"),
-        excess_kwh_per_month=case.cost_of_lift(episode, own_k[episode.days].mean() - _USUAL_K),
+        excess_kwh_per_month=case.cost_of_lift(episode, own_k[seen.index].mean() - _USUAL_K),
     )

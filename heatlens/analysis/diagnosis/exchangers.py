@@ -32,7 +32,7 @@ def fouled_condenser(case: Case) -> Finding | None:
     else:
         what += ", or else overcharge or air in the circuit"
     features = ("condenser_approach", "subcooling")
-    check = _CLEANING[case.condenser_side]
+    check = f"{_CLEANING[case.condenser_side]} If it is clean, test for overcharge or air."
     suspicion = Suspicion("fouled_condenser", what, "discharge_pressure", features, check)
     return from_symptoms(case, suspicion, baseline, shown[days])
 

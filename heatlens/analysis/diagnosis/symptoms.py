@@ -16,6 +16,7 @@ _SIGNALS = {
 }
 #: Figures are quoted from an episode's last days, since a leak or fouling grows.
 _QUOTED_DAYS = 7
+_UNCHANGED_K = 0.3
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,9 @@ def from_symptoms(
     for name in features:
         now_k, expected_k = float(measured[name]), float(measured[name] - departure[name])
         evidence |= {f"{name}_k": now_k, f"expected_{name}_k": expected_k}
-        clauses.append(f"{name.replace('_', ' ')} is {now_k:.1f} K against {expected_k:.1f} K")
+        usual = abs(now_k - expected_k) < _UNCHANGED_K
+        beside = "as expected" if usual else f"instead of {expected_k:.1f} K"
+        clauses.append(f"{name.replace('_', ' ')} is {now_k:.1f} K {beside}")
     # At the same mean water temperature, a wider spread raises the supply by half of it.
     shares = {"condenser_approach": 1.0, "evaporator_approach": 1.0, "spread": 0.5}
     extra_lift_k = sum(departure[name] * shares.get(name, 0.0) for name in features)
