@@ -13,8 +13,11 @@ def command(
 ) -> None:
     """Save the whole site in one file, even while it runs."""
     from heatlens.site import open_existing_site
-    from heatlens.site.backup import back_up
+    from heatlens.site.backup import back_up, files_left_out
 
     with open_existing_site(site) as opened, progress_bar() as progress:
         copied = back_up(opened, file, progress)
+        left_out = files_left_out(opened)
     print(f"Saved the settings, the state and {copied} in {file}.")
+    for path in left_out:
+        print(f"Not saved, because it lies outside the site: {path}")

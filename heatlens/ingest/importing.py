@@ -7,8 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from heatlens.errors import InputError
-from heatlens.ingest.files import FileReport, NoRows, check_columns, stream_file
+from heatlens.ingest.files import FileReport, check_columns, stream_files
 from heatlens.plant.model import Plant
 from heatlens.plant.samples import merge_samples
 from heatlens.site import Site
@@ -68,27 +67,12 @@ def import_files(
 def _read(
     plant: Plant, paths: Sequence[Path], staged: Staged, progress: Progress
 ) -> list[FileReport]:
-    if not paths:
-        raise InputError("no file was given. Name at least one measurement file.")
-    sizes = [path.stat().st_size if path.is_file() else 0 for path in paths]
-    reports: list[FileReport] = []
-    empty = []
-
-    def advance(done_bytes: int, _: int) -> None:
-        progress("Reading", sum(sizes[: len(reports)]) + done_bytes, sum(sizes))
-
-    for path in paths:
-        advance(0, 0)
-        stream = stream_file(path, plant, advance, siblings=paths)
-        try:
-            for frame in stream:
-                staged.add(frame)
-        except NoRows as error:
-            empty.append(error)
-            stream.report.warn("the file holds no rows.")
+    reports = []
+    progress("Reading", 0, 1)
+    for stream in stream_files(paths, plant, partial(progress, "Reading")):
+        for frame in stream:
+            staged.add(frame)
         reports.append(stream.report)
-    if len(empty) == len(paths):
-        raise empty[0]
     reports[-1].warnings += check_columns(plant, reports)
     return reports
 
@@ -110,7 +94,8 @@ def _store(site: Site, plant: Plant, staged: Staged, progress: Progress) -> None
 
 def _in_groups(frames: Iterable[pd.DataFrame]) -> Iterator[list[pd.DataFrame]]:
     group: list[pd.DataFrame] = []
-    rows, names = 0, set()
+    names: set[str] = set()
+    rows = 0
     for frame in frames:
         group.append(frame)
         rows += len(frame)

@@ -9,7 +9,7 @@ from heatlens.errors import InputError
 from heatlens.plant.load import load_plant
 from heatlens.plant.model import Plant
 from heatlens.plant.schema import read_toml_text
-from heatlens.site.named_files import relative_paths
+from heatlens.site.named_files import named_paths
 from heatlens.site.site import Site
 from heatlens.store.durable import replacing
 
@@ -47,9 +47,9 @@ def _portable_text(plant: Plant) -> str:
     if plant.path is None:
         return plant.text
     document, folder = tomlkit.parse(plant.text), plant.path.absolute().parent
-    named = list(relative_paths(document, folder))
-    for table, key in named:
-        table[key] = (folder / table[key]).as_posix()
+    named = list(named_paths(document, folder))
+    for table, key, path in named:
+        table[key] = path.as_posix()
     return tomlkit.dumps(document) if named else plant.text
 
 

@@ -17,7 +17,7 @@ import pandas as pd
 
 from heatlens import __version__
 from heatlens.errors import InputError
-from heatlens.site.named_files import relative_paths
+from heatlens.site.named_files import named_paths
 from heatlens.site.progress import Progress, unwatched
 from heatlens.site.samples import StoredSamples
 from heatlens.site.site import Site
@@ -85,18 +85,30 @@ def stored_plant_ids(site: Site) -> list[str]:
     return sorted({*with_file, *site.marks.plant_ids(), *site.ledger.plant_ids()})
 
 
+def files_left_out(site: Site) -> list[Path]:
+    """What the settings and the plant files name outside the site. A restore needs these too."""
+    return sorted(p for p in _named_files(site) if not p.is_relative_to(site.folder.resolve()))
+
+
+def _named_files(site: Site) -> set[Path]:
+    texts = {plant.path: plant.text for plant in site.plants().values() if plant.path}
+    texts[site.settings.path] = site.settings.text
+    return {
+        named.resolve()
+        for path, text in texts.items()
+        for _, _, named in named_paths(tomllib.loads(text), path.parent)
+        if named.is_file()
+    }
+
+
 def _own_files(site: Site) -> Iterator[Path]:
     plant_files = [path for path in (site.folder / "plants").rglob("*") if path.is_file()]
     yield from (path for path in plant_files if not path.name.endswith(_PASSING_FILES))
-    texts = {plant.path: plant.text for plant in site.plants().values() if plant.path}
     if site.settings.path.exists():
-        texts[site.settings.path] = site.settings.text
-    for path, text in texts.items():
-        yield path
-        for table, key in relative_paths(tomllib.loads(text), path.parent):
-            named = (path.parent / table[key]).resolve()
-            if named.is_file() and named.is_relative_to(site.folder.resolve()):
-                yield site.folder / named.relative_to(site.folder.resolve())
+        yield site.settings.path
+    for named in _named_files(site):
+        if named.is_relative_to(site.folder.resolve()):
+            yield site.folder / named.relative_to(site.folder.resolve())
     for entry in site.data_folder.iterdir():
         if entry.name not in _LEFT_OUT:
             inside = entry.rglob("*") if entry.is_dir() else [entry]

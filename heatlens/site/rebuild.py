@@ -4,7 +4,7 @@ import multiprocessing
 import os
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from concurrent.futures import Executor, ProcessPoolExecutor, as_completed
+from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor, as_completed
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -112,10 +112,17 @@ def _elsewhere(
         }
         try:
             for future in as_completed(futures):
-                yield futures[future], future.result()
+                yield futures[future], _outcome(future)
         finally:
             for future in futures:
                 future.cancel()
+
+
+def _outcome(future: "Future[int | str]") -> int | str:
+    try:
+        return future.result()
+    except BrokenExecutor:
+        return "a process was killed, perhaps for lack of memory. Try again with fewer --jobs."
 
 
 def _in_worker(folder: Path, plant_file: str, wanted: str, task: MonthTask) -> int | str:

@@ -88,12 +88,17 @@ def _refuse_to_overwrite(folder: Path, settings: Settings, plant_ids: list[str])
     data_folder = folder / "data"
     if data_folder.exists() and any(data_folder.iterdir()):
         raise InputError(f"{data_folder} is not empty. Restore into a new folder, with --site.")
-    remedy = f"Name an empty one in {settings.path}, or put an empty file there for none."
+    remedy = (
+        f"First write {settings.path} with an unused database under [store]. "
+        "If you leave that file empty, the embedded store is used."
+    )
     if settings.store.influxdb:
         with closing(open_store(data_folder, settings.store)) as store:
             if taken := sorted(set(store.plant_ids()) & set(plant_ids)):
                 database = settings.store.database
-                raise InputError(f'the InfluxDB database "{database}" has {taken[0]}. {remedy}')
+                raise InputError(
+                    f'the InfluxDB database "{database}" has a plant "{taken[0]}" already. {remedy}'
+                )
     if settings.store.state:
         with closing(open_state(data_folder, settings)) as state:
             if holds_a_site(state):

@@ -21,6 +21,8 @@ GRACE = pd.Timedelta(days=7)
 #: The first month that stays can be analysed again only if it still sees what went before it.
 _CONTEXT = pd.Timedelta(days=2)
 _CONTEXT_SAMPLES = 16
+#: The service analyses on the same beat as it expires, so the two would meet every time.
+_ROUTINE_REFRESH_S = 5
 
 
 def expire_raw_samples(site: Site, plant: Plant, now: pd.Timestamp) -> None:
@@ -30,7 +32,7 @@ def expire_raw_samples(site: Site, plant: Plant, now: pd.Timestamp) -> None:
         return
     with (
         suppress(Timeout),  # an import or a backup is running: next time
-        site.refresh_lock(plant).acquire(blocking=False),
+        site.refresh_lock(plant).acquire(timeout=_ROUTINE_REFRESH_S),
         site.lock("backup").acquire(blocking=False),
     ):
         refresh(site, plant)

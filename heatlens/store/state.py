@@ -27,7 +27,10 @@ class State:
         self._lock = threading.Lock()
 
     def ensure(self, *tables: sa.Table) -> None:
-        """Create the tables that do not exist yet. Cheap enough to call before every use."""
+        """Create what is missing of some tables. Cheap enough to call before every use.
+
+        A column that a release adds must be nullable, or have a `server_default`.
+        """
         if all(table.name in self._ensured for table in tables):
             return
         with self._lock, self._one_creator(), self.transaction() as connection:
@@ -35,6 +38,7 @@ class State:
                 connection.execute(sa.select(sa.func.pg_advisory_xact_lock(_SCHEMA_LOCK)))
             for table in sa.schema.sort_tables(tables):
                 table.create(connection, checkfirst=True)
+                _add_missing_columns(connection, table)
                 for index in table.indexes:
                     index.create(connection, checkfirst=True)
         self._ensured.update(table.name for table in tables)
@@ -60,6 +64,15 @@ class State:
 
     def _one_creator(self) -> AbstractContextManager[Any]:
         return FileLock(f"{self.path}.schema.lock") if self.path else nullcontext()
+
+
+def _add_missing_columns(connection: sa.Connection, table: sa.Table) -> None:
+    present = {column["name"] for column in sa.inspect(connection).get_columns(table.name)}
+    name = connection.dialect.identifier_preparer.format_table(table)
+    for column in table.columns:
+        if column.name not in present:
+            definition = sa.schema.CreateColumn(column).compile(connection)
+            connection.exec_driver_sql(f"ALTER TABLE {name} ADD COLUMN {definition}")
 
 
 def sqlite_state(path: Path) -> State:

@@ -84,7 +84,8 @@ def _portable(table: sa.Table, metadata: sa.MetaData) -> sa.Table:
         )
         for key in table.foreign_key_constraints
     ]
-    return sa.Table(table.name, metadata, *columns, *keys)
+    # SQLite would otherwise hand out a deleted row's id again, which PostgreSQL never does.
+    return sa.Table(table.name, metadata, *columns, *keys, sqlite_autoincrement=True)
 
 
 def _portable_type(kind: sa.types.TypeEngine[Any]) -> sa.types.TypeEngine[Any]:

@@ -9,11 +9,13 @@ import pytest
 import sqlalchemy as sa
 
 from heatlens.analysis.pipeline import analyse_samples
+from heatlens.analysis.registry import load
 from heatlens.analysis.rollups import total
 from heatlens.analysis.summary import summarise
 from heatlens.errors import InputError
 from heatlens.ingest.importing import import_files
-from heatlens.site import open_site, restore
+from heatlens.service.jobs import PLANT_JOBS
+from heatlens.site import open_site, restore, retention
 from heatlens.site.retention import expire_raw_samples
 from heatlens.store.protocol import EARLIEST, LATEST
 from tests.support.cli import heatlens
@@ -38,6 +40,17 @@ WHOLE = at(-25 * DAY), at(5 * DAY)
 SAMPLES = pd.concat([simulated_samples(6, first_minute=-15 * DAY), simulated_samples(18)])
 LATER = pd.Timestamp("2100-01-01", tz="UTC")
 
+PRICES = """
+[tariff]
+currency = "EUR"
+price = 0.2
+
+[[baseline]]
+type = "fuel"
+efficiency = 0.9
+price = 0.08
+"""
+
 visits = sa.Table(
     "visits",
     sa.MetaData(),
@@ -47,9 +60,9 @@ visits = sa.Table(
 )
 
 
-def filled_site(folder, store_kind="embedded", expired=False, store_settings=""):
+def filled_site(folder, store_kind="embedded", expired=False):
     keep = f'keep_raw = "{(LATER - FEBRUARY).days - 5}d"\n' if expired else ""
-    with make_site(folder, store_kind, store_settings=keep + store_settings) as site:
+    with make_site(folder, store_kind, PLANT + PRICES, keep) as site:
         site.add_samples(site.plant("house"), SAMPLES)
         site.refresh(site.plant("house"))
         expire_raw_samples(site, site.plant("house"), LATER)
@@ -64,6 +77,11 @@ def template(tmp_path_factory):
     return filled_site(tmp_path_factory.mktemp("template"), expired=True)
 
 
+@pytest.fixture(scope="module")
+def reports_before(template):
+    return reports(template)
+
+
 @pytest.fixture
 def expired_site(template, tmp_path):
     return shutil.copytree(template, tmp_path / "old")
@@ -73,6 +91,15 @@ def run(*arguments):
     outcome = heatlens(*arguments)
     assert outcome.code == 0, outcome.stderr
     return outcome.stdout
+
+
+def reports(folder):
+    """January's, whose samples may have expired, and February's."""
+    options = "--format", "json", "--site", folder
+    made = [heatlens("report", "house", f"2026-0{month}", *options).json() for month in (1, 2)]
+    for report in made:
+        assert report["savings"] and report["report"].pop("made_at")
+    return made
 
 
 def assert_intact(folder):
@@ -116,6 +143,17 @@ def test_retention_keeps_rollups_and_a_rebuild_does_not_erase_them(tmp_path, sto
     assert_intact(tmp_path)
 
 
+def test_the_service_has_a_job_that_expires_samples(tmp_path, monkeypatch):
+    monkeypatch.setattr(retention, "GRACE", pd.Timedelta(minutes=-1))
+    old = SAMPLES.set_axis(SAMPLES.index - pd.Timedelta(days=3650))
+    with make_site(tmp_path, store_settings='keep_raw = "7d"') as site:
+        site.add_samples(site.plant("house"), old)
+        site.refresh(site.plant("house"))
+        (job,) = (job for job in PLANT_JOBS if job.name == "retention")
+        load(job.function)(site, site.plant("house"), pd.Timestamp.now("UTC"))
+        assert site.store.count_samples("house", EARLIEST, LATEST) < len(old) / 10
+
+
 def test_expired_months_are_final(expired_site):
     (expired_site / "plants" / "house.toml").write_text(PLANT.replace('"kW"', '"kW", scale = 0.5'))
     frame([-15 * DAY, 2 - 15 * DAY], Heat=[1, 1]).to_csv(expired_site / "late.csv")
@@ -140,7 +178,7 @@ def test_nothing_expires_unasked_or_just_after_its_import(tmp_path, setting):
         assert len(site.store.read_samples("house", EARLIEST, LATEST)) == len(old)
 
 
-def test_backup_while_samples_arrive_and_restore(expired_site, tmp_path):
+def test_backup_while_samples_arrive_and_restore(expired_site, tmp_path, reports_before):
     stop, written = threading.Event(), []
     with open_site(expired_site) as site:
 
@@ -160,13 +198,16 @@ def test_backup_while_samples_arrive_and_restore(expired_site, tmp_path):
             writer.join()
     run("restore", tmp_path / "b.zip", "--site", tmp_path / "new")
     assert_intact(tmp_path / "new")
+    assert reports(tmp_path / "new") == reports_before
     with open_site(tmp_path / "new") as site:
         times = site.store.read_samples("barn", EARLIEST, LATEST).index
     assert list(times) == [at(minute) for minute in range(max(1, before, len(times)))]
     assert (tmp_path / "b.zip").stat().st_mode & 0o077 == 0
 
 
-def test_move_to_servers_then_restore_their_backup_without_them(expired_site, tmp_path):
+def test_move_to_servers_then_restore_their_backup_without_them(
+    expired_site, tmp_path, reports_before
+):
     server, state = shared_influxd(), shared_postgres().new_database()
     target = "--influxdb", server.url, "--database", server.new_database()
     twin = shutil.copytree(expired_site, tmp_path / "twin")
@@ -175,15 +216,29 @@ def test_move_to_servers_then_restore_their_backup_without_them(expired_site, tm
     run("move", *target, "--state", state, "--site", expired_site)
     shutil.rmtree(expired_site / "data")
     assert_intact(expired_site)
+    assert reports(expired_site) == reports_before
     assert "already" in heatlens("move", *target, "--site", twin).stderr
 
     run("backup", tmp_path / "b.zip", "--site", expired_site)
     refused = heatlens("restore", tmp_path / "b.zip", "--site", tmp_path / "new")
-    assert refused.code == 2 and "has house" in refused.stderr
+    assert refused.code == 2 and 'has a plant "house"' in refused.stderr
     (tmp_path / "new").mkdir()
     (tmp_path / "new" / "heatlens.toml").write_text("")
     run("restore", tmp_path / "b.zip", "--site", tmp_path / "new")
     assert_intact(tmp_path / "new")
+    assert reports(tmp_path / "new") == reports_before
+
+
+def test_a_backup_holds_the_named_files_in_the_site_and_lists_those_outside(tmp_path):
+    inside, outside = tmp_path / "old" / "density.csv", tmp_path / "capacity.csv"
+    fluid = f'[fluid]\ndensity_kg_m3 = "../density.csv"\nheat_capacity_kj_kg_k = "{outside}"\n'
+    make_site(tmp_path / "old", plant=PLANT + fluid).close()
+    inside.write_text("0,1040\n80,990\n")
+    outside.write_text("0,3.7\n80,3.9\n")
+    said = run("backup", tmp_path / "b.zip", "--site", tmp_path / "old")
+    assert said.splitlines()[1:] == [f"Not saved, because it lies outside the site: {outside}"]
+    run("restore", tmp_path / "b.zip", "--site", tmp_path / "new")
+    assert (tmp_path / "new" / "density.csv").read_text() == inside.read_text()
 
 
 def test_a_move_to_a_server_that_is_down_changes_nothing(expired_site):
