@@ -81,7 +81,7 @@ def _solar(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
     if check := summary["power_check"]:
         text = f"{check['valid_hours']} valid hours"
         if check["ratio"] is not None:
-            text = f"{check['measured_w_m2']:.1f} W/m², {check['ratio']:.3f} of the estimate, in {text}"
+            text += f", {check['measured_w_m2']:.1f} W/m², {check['ratio']:.3f} of the estimate"
         verdict = check["verdict"] or "no verdict"
         yield "Power check", f"{verdict}: {text} (ISO 24194 formula {check['formula']})"
 

@@ -17,6 +17,7 @@ DEMO_PLANTS = {
     "demo-air": "air_to_water",
     "demo-groundwater": "groundwater",
     "demo-dairy": "dairy",
+    "demo-solar": "solar",
     "demo-live": "live_plant",
 }
 

@@ -42,7 +42,6 @@ def field_figures(period: Period) -> dict[str, Any]:
         "irradiation_kwh_m2": total(rollups, "solar:irradiation_kwh_m2"),
         "irradiation_basis": _irradiation_basis(period.plant),
         "efficiency": ratio(paired_ratio(rollups, "efficiency"), area_m2),
-        "curve_kwh": total(rollups, "solar:curve:divisor"),
         "curve_ratio": paired_ratio(rollups, "curve"),
         "solar_fraction": paired_ratio(rollups, "fraction"),
         "demand_kwh": total(rollups, "demand:kwh"),

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 
-from heatlens.analysis.findings.evidence import first_seen
+from heatlens.analysis.findings.evidence import first_seen, plural
 from heatlens.analysis.findings.meters import main_channel
 from heatlens.analysis.period import Finding, Period
 from heatlens.analysis.rollups import column, in_modes, local_starts, mean, total
 from heatlens.analysis.solar.figures import paired_ratio
 from heatlens.analysis.solar.power_check import power_check
-from heatlens.analysis.solar.stage import stagnation_c
+from heatlens.analysis.solar.stage import SMALL_FIELD_M2, stagnation_c
 from heatlens.design.solar.settings import solar_of
 
 _FROM_LIGHT = ("solar", "power_check")
@@ -18,7 +18,7 @@ _MOST_KW_M2 = 1.2
 #: Enough promised heat to judge a field by: about three clear days.
 _TELLING_KWH_M2 = 8.0
 _LOWEST_CURVE_RATIO, _HIGHEST_CURVE_RATIO = 0.8, 1.2
-_NIGHT_SHARE, _IDLE_SHARE = 0.02, 0.05
+_NIGHT_SHARE, _IDLE_SHARE = 0.01, 0.05
 #: A day's loss for each square metre that a pipe's cooling cannot explain.
 _LEAST_NIGHT_KWH_M2 = 0.03
 _FIELD_CHECKS = (
@@ -107,7 +107,7 @@ def _more_than_the_sun(period: Period) -> Iterator[Finding]:
 
 def _area_m2(period: Period) -> float:
     solar = solar_of(period.plant)
-    return solar.area_m2 if solar else 10.0
+    return solar.area_m2 if solar else SMALL_FIELD_M2
 
 
 def _against_certificate(period: Period) -> Iterator[Finding]:
@@ -144,21 +144,17 @@ def _against_certificate(period: Period) -> Iterator[Finding]:
 
 
 def _night_loss(period: Period) -> Iterator[Finding]:
-    night_kwh = column(period.rollups, "solar:night_kwh")
-    lost_kwh = -float(night_kwh.sum())
-    day_kwh = (total(period.rollups, "heat:kwh") or 0) + lost_kwh
-    if lost_kwh <= max(_NIGHT_SHARE * day_kwh, 0):
-        return
-    days = -night_kwh.groupby(local_starts(night_kwh.index, period.plant.timezone, "day")).sum()
-    losing = days[days > _LEAST_NIGHT_KWH_M2 * _area_m2(period)]
-    if len(losing):
-        share = (
-            f", {100 * lost_kwh / day_kwh:.0f} % of its yield by day" if day_kwh > lost_kwh else ""
-        )
+    """Judged on the days that lose, so that a long healthy time does not hide a new fault."""
+    rows = period.rollups.reindex(columns=["solar:night_kwh", "heat:kwh"])
+    days = rows.groupby(local_starts(rows.index, period.plant.timezone, "day")).sum()
+    losing = days[days["solar:night_kwh"] < -_LEAST_NIGHT_KWH_M2 * _area_m2(period)]
+    lost_kwh = -float(losing["solar:night_kwh"].sum())
+    if lost_kwh > max(_NIGHT_SHARE * float(losing["heat:kwh"].sum()), 0):
         yield Finding(
             "night_circulation",
             main_channel(period.plant, "heat"),
-            f"At night, fluid moves through the field. It lost {lost_kwh:,.0f} kWh{share}.",
+            f"At night, fluid moves through the field and cools: it lost {lost_kwh:,.0f} kWh on "
+            f"{plural(len(losing), 'day')}.",
             category="fault",
             since=max(losing.index[0].tz_convert("UTC"), period.start),
             evidence={"lost_kwh": lost_kwh, "days": len(losing)},

@@ -192,7 +192,7 @@ def _curve_table(period: Period) -> Table:
             "Measured %": column(rollups, "solar:curve:heat_kwh"),
             "Collectors' curve %": column(rollups, "solar:curve:divisor"),
             "light": column(rollups, "field_irradiance_w_m2:integral") / 3.6e6,
-            "seconds": column(rollups, "collector_curve_kw:seconds"),
+            "seconds": column(rollups, "solar:curve:seconds"),
         }
     )
     whole = (light_w_m2 >= _BRIGHT_W_M2) & (sums["seconds"] >= 899)

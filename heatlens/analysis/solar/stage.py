@@ -6,7 +6,16 @@ from heatlens.analysis.rollups import MODES
 from heatlens.analysis.solar.check_hours import add_check_hours
 from heatlens.analysis.solar.light import field_light, first_known
 from heatlens.analysis.trace import Trace
-from heatlens.analysis.tracks import MINUTE_NS, Flags, Floats, Track, derive, following, marked
+from heatlens.analysis.tracks import (
+    MINUTE_NS,
+    Flags,
+    Floats,
+    Track,
+    derive,
+    following,
+    marked,
+    stretches,
+)
 from heatlens.design.solar.collector import field_loop, heat_loss_w_m2
 from heatlens.design.solar.settings import Collector, Solar, solar_of
 from heatlens.design.solar.sun import sun_at
@@ -16,11 +25,12 @@ from heatlens.design.solar.tank import capacity_kwh_k
 _LEAST_FLOW_L_S_M2 = 3e-4
 _LEAST_HEAT_KW_M2 = 0.005
 #: Where the area is not given, the limits are those of a house's field.
-_SMALL_FIELD_M2 = 10.0
+SMALL_FIELD_M2 = 10.0
 _DARK_W_M2 = 10.0
 #: A field that could give this much has no reason to stand, once it has had time to warm up.
 _WORTH_COLLECTING_W_M2 = 150.0
 _WARM_UP_NS = 45 * MINUTE_NS
+_FLUSHING_NS = 30 * MINUTE_NS
 _USUAL_SUPPLY_C = 80.0
 TANK_SENSORS = tuple(f"tank_{place}_temperature" for place in ("bottom", "middle", "top"))
 
@@ -29,7 +39,7 @@ def add_solar(trace: Trace) -> None:
     if trace.plant.kind != "solar":
         return
     solar = solar_of(trace.plant)
-    _assign_modes(trace, solar.area_m2 if solar else _SMALL_FIELD_M2)
+    _assign_modes(trace, solar.area_m2 if solar else SMALL_FIELD_M2)
     if solar:
         sun = sun_at(trace.time_ns, solar.latitude_deg, solar.longitude_deg)
         light = field_light(solar, sun, lambda channel: _at(trace, channel))
@@ -86,6 +96,12 @@ def _seconds_where(trace: Trace, flags: Flags, known: Floats) -> Floats:
     return np.where(np.isnan(known), np.nan, flags * trace.seconds)
 
 
+def _lasting(trace: Trace, flags: Flags, after_ns: int) -> Flags:
+    """Each stretch of true values, without its beginning."""
+    starts, stops = stretches(flags)
+    return marked(np.minimum(trace.shifted(starts, after_ns), stops), stops, len(trace))
+
+
 def _assign_modes(trace: Trace, area_m2: float) -> None:
     """From the pump's own signal, else the flow, else the heat."""
     excess = first_known(
@@ -113,7 +129,11 @@ def _add_curve(trace: Trace, solar: Solar, absorbed: Track) -> None:
     curve = derive(steady_kw, absorbed, fluid, air).where(trace.in_modes(["collecting"]))
     trace.signals["collector_curve_kw"] = curve
     warming_kwh = solar.collector.a5_j_m2_k * solar.area_m2 * (fluid.end - fluid.at) / 3.6e6
-    _pair(trace, "curve", _kwh(trace, "heat"), curve.mean * trace.hours - warming_kwh)
+    # After a start, the probes read the pipes' cold fluid and not the field's.
+    settled = _lasting(trace, trace.in_modes(["collecting"]), _FLUSHING_NS)
+    promised_kwh = np.where(settled, curve.mean * trace.hours - warming_kwh, np.nan)
+    _pair(trace, "curve", _kwh(trace, "heat"), promised_kwh)
+    trace.sums["solar:curve:seconds"] = _seconds_where(trace, settled, promised_kwh)
 
 
 def _add_idle_sun(trace: Trace, solar: Solar, absorbed: Track) -> None:
@@ -122,8 +142,7 @@ def _add_idle_sun(trace: Trace, solar: Solar, absorbed: Track) -> None:
     possible_w_m2 = absorbed.mean - heat_loss_w_m2(solar.collector, above_air_k)
     possible_w_m2[trace.mode == 0] = np.nan
     idle = trace.in_modes(["standby"]) & (possible_w_m2 > _WORTH_COLLECTING_W_M2)
-    starts, stops = trace.bridged(idle & ~trace.is_on("shaded"), 0)
-    idle = marked(np.minimum(trace.shifted(starts, _WARM_UP_NS), stops), stops, len(trace))
+    idle = _lasting(trace, idle & ~trace.is_on("shaded"), _WARM_UP_NS)
     seconds = trace.sums["solar:idle_sun:seconds"] = _seconds_where(trace, idle, possible_w_m2)
     trace.sums["solar:idle_sun:kwh"] = seconds * possible_w_m2 * solar.area_m2 / 3.6e6
 
