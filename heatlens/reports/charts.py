@@ -111,7 +111,9 @@ def _legend(canvas: _Canvas, series: Sequence[Series], unit: str) -> float:
 def _value_axis(
     canvas: _Canvas, say: Wording, values: list[float], top: float, bottom: float
 ) -> tuple[Callable[[float], float], float]:
-    marks, digits = ticks(min(values, default=0), max(values, default=0))
+    low, high = min(values, default=0), max(values, default=0)
+    are_counts = 0 < high - low < 5 and all(value == round(value) for value in values)
+    marks, digits = ticks(low, high, round(high - low) if are_counts else 5)
     labels = [say.number(mark, digits) for mark in marks]
     left = max(map(len, labels)) * _LETTER_PX + 8
     y_of = _scale(marks[0], marks[-1], bottom, top)
@@ -195,7 +197,7 @@ def by_number(
     top, bottom = _legend(canvas, series, unit), height - 34
     pairs = [list(zip(one.x or (), one.values, strict=True)) for one in series]
     known = [(x, y) for points in pairs for x, y in points if x is not None and y is not None]
-    y_of, left = _value_axis(canvas, say, [y for _, y in known], top, bottom)
+    y_of, left = _value_axis(canvas, say, [0.0, *(y for _, y in known)], top, bottom)
     along = [x for x, _ in known] or [0.0]
     marks, digits = ticks(min(along), max(along), width // 55)
     x_of = _scale(marks[0], marks[-1], left + 8, width - 14)

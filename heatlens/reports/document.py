@@ -120,7 +120,7 @@ class Figures:
     """One chart, or two side by side."""
 
     figures: list[Figure]
-    #: Says nothing that is not said elsewhere, and is left out of a page that has no room for it.
+    #: Says nothing new, and only fills what room is left on a page of the PDF.
     optional: bool = False
     block: str = "figures"
 

@@ -79,7 +79,8 @@ def _issue_months(site: Site, plant: Plant, now: pd.Timestamp) -> list[Issued]:
     first_mailed = _first_mailed_month(site, plant, latest)
     headings, reviews = site.ledger.overview(plant.id), _reviews(site, plant)
     plant_inputs = repr((plant.text, named_files(plant)))
-    issued, unmailed = [], 0
+    issued: list[Issued] = []
+    unmailed = 0
     for month in _months(plant, headings, latest, first_mailed, reviews):
         review = _review_of(month, plant_inputs, headings, now)
         if not review.is_due_after(reviews.get(month.label)):

@@ -32,7 +32,7 @@ def electricity_cost(quarters: Quarters) -> dict[str, Any] | None:
     if not quarters.has("electricity:kwh") or quarters.plant.tariff is None:
         return None
     days = daily_cost(quarters)
-    totals = {name: known(days[name].to_numpy().sum()) for name in days}
+    totals = {name: known(days[name].to_numpy().sum()) for name in days.columns}
     return {"currency": quarters.tariff.currency, **totals}
 
 

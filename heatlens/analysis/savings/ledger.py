@@ -41,9 +41,12 @@ class Ledger:
         for line in self.lines:
             service = line.duty.service
             by_service[service] = np.maximum(by_service[service], line.duty.seconds)
-        cooling = [by_service.pop(name, 0.0) for name in ("cooling", "tariff_shift")]
+        heating, cooling, shift = (
+            by_service.pop(name, self.quarters.zeros())
+            for name in ("heating", "cooling", "tariff_shift")
+        )
         # Heating and cooling take turns, and the other services run beside them.
-        in_turn = by_service.pop("heating", self.quarters.zeros()) + np.maximum(*cooling)
+        in_turn = heating + np.maximum(cooling, shift)
         longest = np.maximum.reduce([in_turn, *by_service.values()])
         return np.asarray(np.minimum(longest, self.quarters.sum("seconds")))
 

@@ -69,7 +69,7 @@ class Quarters:
     def seconds_in_period(self) -> Floats:
         """How much of each day lies inside the period."""
         edges = np.asarray((self._day_edges - self.period.start).total_seconds())
-        return np.diff(np.clip(edges, 0, self.period.seconds))
+        return np.asarray(np.diff(np.clip(edges, 0, self.period.seconds)))
 
     @cached_property
     def prices(self) -> Floats:
@@ -91,7 +91,7 @@ class Quarters:
             values = np.where(rollups["mode"].isin(modes), values, 0.0)
         return self.from_rows(values)
 
-    def from_rows(self, values: Floats) -> Floats:
+    def from_rows(self, values: NDArray[np.floating]) -> Floats:
         """Values of the rollups' rows, added up by quarter."""
         sums = np.bincount(self._quarter_of, np.nan_to_num(values), minlength=len(self.times))
         return sums.astype(float)

@@ -148,10 +148,10 @@ def _candidates(history: pd.DataFrame, model: Model) -> Iterator[tuple[Model, li
 
 
 def _columns(terms: tuple[Term, ...] | list[Term], outdoor_c: "pd.Series[float]") -> Floats:
-    temperatures = outdoor_c.to_numpy(dtype=float)
-    by_weekday = any(term.kind == "weekday" for term in terms)
-    days = pd.DatetimeIndex(outdoor_c.index).day_of_week if by_weekday else []
-    weekday = np.asarray(days, dtype=np.int32)
+    temperatures = np.asarray(outdoor_c, dtype=np.float64)
+    weekday = np.zeros(0, dtype=np.int32)
+    if any(term.kind == "weekday" for term in terms):
+        weekday = np.asarray(pd.DatetimeIndex(outdoor_c.index).day_of_week, dtype=np.int32)
     return np.column_stack([term.values(temperatures, weekday) for term in terms])
 
 

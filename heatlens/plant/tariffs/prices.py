@@ -114,7 +114,7 @@ def _is_summer_time(local: pd.DatetimeIndex) -> NDArray[np.bool_]:
     for year in local.year.unique():
         solstices = (pd.Timestamp(year, month, 21, 12, tz=local.tz) for month in (6, 12))
         winter = min(moment.utcoffset() or pd.Timedelta(0) for moment in solstices)
-        summer |= (local.year == year) & (offsets > winter)
+        summer |= (local.year == year) & (offsets.total_seconds() > winter.total_seconds())
     return summer
 
 

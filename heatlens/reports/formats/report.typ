@@ -99,7 +99,7 @@
     columns: if it.layout == "pairs" { (36%, 1fr) } else { range(count).map(x => if x == last-text { 1fr } else { auto }) },
     align: (x, y) => (if is-text(x) { left } else { right }) + if y == 0 and it.columns != () { bottom } else { top },
     inset: (x, y) => (
-      left: if x == 0 { 3pt } else if count > 6 { 5pt } else { 14pt }, right: 3pt, y: 3.9pt,
+      left: if x == 0 { 3pt } else if count > 6 { 5pt } else { 14pt }, right: 3pt, y: 3.6pt,
     ),
     stroke: (bottom: hairline, rest: none),
     ..if it.columns != () {

@@ -35,8 +35,6 @@ def input_tables(say: Wording, data: Json) -> list[Block]:
         tables.append(
             (say("input.baseline", number=number) + name, list(_setting_rows(say, shown)))
         )
-    checksums = {say("input.plant_file"): inputs["plant_file_sha256"], **inputs["files"]}
-    tables.append((say("input.checksums"), [list(pair) for pair in checksums.items()]))
     return [
         Table(title, [], rows, text_columns=(0, 1), layout="pairs")
         for title, rows in tables
@@ -64,6 +62,8 @@ def _plant_rows(say: Wording, data: Json) -> Iterator[list[str]]:
         yield [label + component, f"{method}: {sources}"]
     yield [say("input.samples"), say.number(inputs["samples"], 0)]
     yield [say("input.version"), inputs["version"]]
+    checksums = {say("input.plant_file"): inputs["plant_file_sha256"], **inputs["files"]}
+    yield from ([f"{name}, SHA-256", checksum] for name, checksum in checksums.items())
 
 
 def _column(say: Wording, source: Json) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from heatlens.analysis.savings.last_year import COOLING_BASE_C, HEATING_BASE_C
 from heatlens.reports import charts
-from heatlens.reports.document import Block, Figure, Figures, Heading, Tile, Tiles
+from heatlens.reports.document import Block, Figure, Heading, Tile, Tiles
 from heatlens.reports.model import Json
 from heatlens.reports.pages.common import figure_rows, filled_table, side_by_side, steps_of
 from heatlens.reports.wording import NOTHING, Wording
@@ -23,7 +23,7 @@ _FEWEST_DOTS = 3
 def pages(say: Wording, data: Json) -> list[Block]:
     return [
         Heading(say("operation.title"), new_page=all(b["kwh"] is None for b in data["baselines"])),
-        *_energy_chart(say, data),
+        *side_by_side([energy] if (energy := energy_chart(say, data)) else []),
         *_against_weather(say, data),
         *_modes(say, data),
         *_last_year(say, data),
@@ -32,7 +32,7 @@ def pages(say: Wording, data: Json) -> list[Block]:
     ]
 
 
-def _energy_chart(say: Wording, data: Json) -> list[Block]:
+def energy_chart(say: Wording, data: Json) -> Figure | None:
     step, records, labels = steps_of(say, data)
     is_solar = data["report"]["plant"]["kind"] == "solar"
     series = [
@@ -45,9 +45,9 @@ def _energy_chart(say: Wording, data: Json) -> list[Block]:
         if data[key]
     ]
     if not series:
-        return []
+        return None
     title = say(f"operation.energy_by_{step}") + (f": {series[0].name}" if len(series) == 1 else "")
-    return [Figures([Figure(title, charts.by_category(say, labels, series, "kWh", height=175))])]
+    return Figure(title, charts.by_category(say, labels, series, "kWh", height=175))
 
 
 def _against_weather(say: Wording, data: Json) -> list[Block]:

@@ -23,6 +23,7 @@ from heatlens.reports.pages.common import (
     tone_of,
 )
 from heatlens.reports.pages.findings import action_items
+from heatlens.reports.pages.operation import energy_chart
 from heatlens.reports.pages.revision import change_lines
 from heatlens.reports.pages.savings import note_lines
 from heatlens.reports.pages.verdict import against_design
@@ -42,17 +43,19 @@ def pages(say: Wording, data: Json) -> list[Block]:
         rows = [rows[0] + rows[1]]
     blocks += [Tiles(tiles, columns) for tiles in rows if tiles]
     blocks += [Heading(say("overview.design")), against_design(say, data)]
-    return [*blocks, Heading(say("overview.actions")), *action_items(say, data), *_year(say, data)]
+    blocks += [Heading(say("overview.actions")), *action_items(say, data)]
+    filling = _year(say, data) or energy_chart(say, data)
+    return [*blocks, Figures([filling], optional=True)] if filling else blocks
 
 
-def _year(say: Wording, data: Json) -> list[Block]:
+def _year(say: Wording, data: Json) -> Figure | None:
     """What each month of this year saved."""
     baseline, year = first_baseline(data), data["year_to_date"]
     if not (baseline and year):
-        return []
+        return None
     saved = {row["month"]: row["savings"][0] for row in year["months"] if row["savings"][0]}
     if len(saved) < 2:
-        return []
+        return None
     key, unit = (
         ("kwh", "kWh")
         if year["total"]["savings"][0]["money"] is None
@@ -61,9 +64,9 @@ def _year(say: Wording, data: Json) -> list[Block]:
     months = [f"{data['from'][:4]}-{number:02}" for number in range(1, 13)]
     series = [charts.Series("", [saved.get(m, {}).get(key) for m in months], charts.SAVING)]
     labels = [month_label(say, month) for month in months]
-    svg = charts.by_category(say, labels, series, unit, height=140, negative_colour=charts.LOSS)
+    svg = charts.by_category(say, labels, series, unit, height=150, negative_colour=charts.LOSS)
     title = say("savings.by_month", name=baseline_name(say, baseline))
-    return [Figures([Figure(title, svg)], optional=True)]
+    return Figure(title, svg)
 
 
 def _banners(say: Wording, data: Json) -> Iterator[Banner]:

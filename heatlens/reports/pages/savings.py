@@ -143,8 +143,8 @@ def _months(say: Wording, data: Json) -> list[Block]:
             *(say.number(row[key], 0) for key in energies),
             *(say.number(row[key], 2) for key in ("cop", "eer")),
             say.coverage(row["coverage"]),
-            *(say.number(saved and saved[key], 0) for key in ("kwh", "co2_kg")),
-            say.money(saved and saved["money"]),
+            *(say.number((saved or {}).get(key), 0) for key in ("kwh", "co2_kg")),
+            say.money((saved or {}).get("money")),
         ]
 
     rows = [cells(month_name(say, row["month"]), row, row["savings"][0]) for row in months]
