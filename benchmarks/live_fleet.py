@@ -5,7 +5,6 @@ cores. The baseline is the same measurement with three plants. Needs Linux.
 """
 
 import argparse
-import json
 import os
 import queue
 import tempfile
@@ -15,11 +14,12 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from playwright.sync_api import sync_playwright
 
 from heatlens.site import open_site
 from heatlens.site.snapshots import take_snapshot
 from tests.support.broker import Broker
-from tests.support.environment import wait_until
+from tests.support.environment import require_program, wait_until
 from tests.support.fleet import history
 from tests.support.fleet_load import INTERVAL_S, FleetLoad, plant_id
 from tests.support.influxd import Influxd
@@ -77,45 +77,42 @@ def time_to_live_figures(serve: Serve, load: FleetLoad, kind: str) -> float:
     return time.time() - sent_s
 
 
-def fleet_page_s(serve: Serve) -> float:
-    """The server's answers to a browser that opens the page, and has its scripts cached."""
+def open_fleet_page(serve: Serve) -> list[tuple[str, str, object]]:
+    """What a real browser asks until it shows the plants, scripts and pictures apart."""
+    asked = []
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(
+            executable_path=require_program("chromium", "chromium")
+        )
+        page = browser.new_page(extra_http_headers={"Authorization": f"Bearer {serve.token}"})
+        page.on("request", lambda request: asked.append(request))
+        page.goto(serve.url, timeout=300_000)
+        page.get_by_text("plant-0").first.wait_for(timeout=300_000)
+        return [
+            (request.method, request.url.removeprefix(serve.url), request.post_data_json)
+            for request in asked
+            if request.resource_type in ("document", "fetch", "xhr")
+        ]
 
-    def call(output: str, outputs: list, inputs: list, state: list) -> str:
-        body = {"output": output, "outputs": outputs, "inputs": inputs, "state": state}
-        reply = serve.request("POST", "/_dash-update-component", json=body)
-        reply.raise_for_status()
-        return reply.text
 
-    def filled(part: dict) -> dict:
-        """A callback's argument, with the fleet's panel in place of a pattern."""
-        name = part["id"]
-        name = dict.fromkeys(json.loads(name), "fleet:1") if name.startswith("{") else name
-        is_path = name == "path" or part["property"] == "pathname"
-        value = "/" if is_path else name if part["property"] == "id" else None
-        return {"id": name, "property": part["property"], "value": value}
-
-    began, drawn = time.perf_counter(), ""
-    for path in ("/", "/_dash-layout"):
-        serve.request("GET", path).raise_for_status()
-    for callback in serve.request("GET", "/_dash-dependencies").json():
-        if callback["output"].startswith(("..content.", '..{"panel"')):
-            names = (name.rpartition(".") for name in callback["output"][2:-2].split("..."))
-            outputs = [{"id": name, "property": which} for name, _, which in names]
-            parts = (outputs, callback["inputs"], callback["state"])
-            drawn += call(callback["output"], *([*map(filled, part)] for part in parts))
-    assert "plant-0" in drawn, drawn[-2000:]
-    return time.perf_counter() - began
+def fleet_page_s(serve: Serve, requests: list[tuple[str, str, object]]) -> float:
+    """The server's answers to those requests, one after another."""
+    began = time.perf_counter()
+    replies = [serve.request(method, path, json=body) for method, path, body in requests]
+    took_s = time.perf_counter() - began
+    assert all(reply.ok for reply in replies) and any("plant-0" in reply.text for reply in replies)
+    return took_s
 
 
 def soak(serve: Serve, load: FleetLoad, seconds: float) -> dict[str, float]:
-    pid, kinds = serve.process.pid, sorted(set(load.kinds))
+    pid, kinds, page = serve.process.pid, sorted(set(load.kinds)), open_fleet_page(serve)
     stat, metrics = Path(f"/proc/{pid}/stat"), job_cpu_s(serve)
     accepted, began_s, began_cpu_s = serve.health()["samples_accepted"], time.time(), cpu_s(stat)
     latencies_s, pages_s, memory = [], [], []
     while len(memory) < 4:
         latencies_s.append(time_to_live_figures(serve, load, kinds[len(latencies_s) % len(kinds)]))
         if len(latencies_s) % 3 == 1:
-            pages_s.append(fleet_page_s(serve))
+            pages_s.append(fleet_page_s(serve, page))
         time.sleep(PROBE_PAUSE_S)
         if time.time() - began_s >= seconds * (len(memory) + 1) / 4:
             memory.append(memory_mib(pid))

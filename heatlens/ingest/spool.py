@@ -86,7 +86,7 @@ class Spool:
                 found.append(entry)
                 if (max_bytes := max_bytes - len(entry[2])) <= 0:
                     break
-        return [Batch(*entry[:2], [Row(*row) for row in json.loads(entry[2])]) for entry in found]
+        return [Batch(n, i, [Row(*row) for row in json.loads(text)]) for n, i, text in found]
 
     def remove(self, batches: Sequence[Batch]) -> None:
         # Not waited for: should a power cut undo it, the batches are stored again, to no effect.

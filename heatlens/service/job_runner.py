@@ -32,7 +32,8 @@ class JobRunner:
         }
 
     def start(self, scheduler: Any) -> None:
-        for job in (*jobs.PLANT_JOBS, *jobs.SITE_JOBS):
+        every_job: list[jobs.PlantJob | jobs.SiteJob] = [*jobs.PLANT_JOBS, *jobs.SITE_JOBS]
+        for job in every_job:
             trigger = Every(timedelta(seconds=job.every_s))
             scheduler.add_job(self._begin, trigger, [job], next_run_time=datetime.now(UTC))
 

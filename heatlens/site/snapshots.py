@@ -74,7 +74,7 @@ def update_month(site: Site, plant: Plant, now: pd.Timestamp) -> None:
     revision = f"{site.revision(plant)} {crc32(plant.text.encode())}"
     if (row := _stored(site, plant)) and row.revision == revision:
         return
-    month = None
+    month: dict[str, Any] | None = None
     if last := _last_sample(site, plant, now):
         label = f"{last.tz_convert(plant.timezone):%Y-%m}"
         period = site.period(plant, to_utc(label, plant.timezone), last.floor(QUARTER) + QUARTER)

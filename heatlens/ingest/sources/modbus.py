@@ -78,7 +78,7 @@ class _TcpClient(ModbusTcpClient):
 
     def recv(self, size: int | None) -> bytes:
         if self.socket is None:
-            raise ConnectionException("not connected")  # type: ignore[no-untyped-call]
+            raise ConnectionException("not connected")
         try:
             if received := self.socket.recv(size or 4096):
                 return received

@@ -151,7 +151,7 @@ class MqttSource(Source[MqttSettings]):
         untimed: list[Row] = []
         problems: list[str] = []
         for message in messages:
-            readings = self._reader.read(message.topic, message.payload, time.time_ns())
+            readings = self._reader.read(message.topic, bytes(message.payload), time.time_ns())
             timed += readings.timed
             problems += [f"{message.topic}: {problem}" for problem in readings.problems]
             # A retained message may be of any age, and one that is sent again would get a second
