@@ -24,6 +24,7 @@ MODULES = {
     "cooling": "heatlens.design.sheets.cooling",
     "ice_bank": "heatlens.design.sheets.ice_bank",
     "recovery": "heatlens.design.sheets.recovery",
+    "en15316": "heatlens.design.en15316.sheets",
     "solar": "heatlens.design.solar.sheets",
 }
 
