@@ -1,7 +1,7 @@
 """Import and fully analyse a simulated plant-year of 10-second data in 12 channels.
 
 The baseline is `pandas.read_csv` of the same file. Each runs in a process of its own, which
-reports its wall time after its imports, and its peak memory. `--days` scales the data.
+reports its wall and CPU time after its imports, and its peak memory. `--days` scales the data.
 """
 
 import argparse
@@ -11,6 +11,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -85,9 +86,7 @@ def write_file(path: Path, days: int) -> None:
 def measure(task: str, folder: Path) -> dict[str, float]:
     """Runs in the child process."""
     if task == "read_csv":
-        started = time.perf_counter()
-        pd.read_csv(folder / "year.csv")
-        return {"seconds": time.perf_counter() - started, "peak_mib": peak_mib()}
+        return timed(lambda: pd.read_csv(folder / "year.csv"))
 
     from heatlens.ingest.importing import import_files
     from heatlens.physics.refrigerants import refrigerant
@@ -96,10 +95,8 @@ def measure(task: str, folder: Path) -> dict[str, float]:
     refrigerant("R410A").dew_point_c(8.0)  # its tables are built once for a machine
     if task == "warm":
         return {}
-    started = time.perf_counter()
     with open_site(folder) as site:
-        import_files(site, site.plant("year"), [folder / "year.csv"])
-    figures = {"seconds": time.perf_counter() - started, "peak_mib": peak_mib()}
+        figures = timed(lambda: import_files(site, site.plant("year"), [folder / "year.csv"]))
     with open_site(folder) as site:
         first = pd.Timestamp(START, tz="UTC")
         for name in ("cold_s", "warm_s"):
@@ -107,6 +104,16 @@ def measure(task: str, folder: Path) -> dict[str, float]:
             site.period(site.plant("year"), first, first + pd.Timedelta(days=365))
             figures[name] = time.perf_counter() - started
     return figures
+
+
+def timed(work: Callable[[], object]) -> dict[str, float]:
+    wall_s, cpu_s = time.perf_counter(), time.process_time()
+    work()
+    return {
+        "wall_s": time.perf_counter() - wall_s,
+        "cpu_s": time.process_time() - cpu_s,
+        "peak_mib": peak_mib(),
+    }
 
 
 def peak_mib() -> float:
@@ -132,10 +139,12 @@ def compare(days: int) -> dict[str, float]:
         stored_mb = sum(path.stat().st_size for path in folder.glob("data/**/*.*")) / 1e6
         file_mb = (folder / "year.csv").stat().st_size / 1e6
     print(f"{days} days of simulated 10-second data in 12 channels, {file_mb:.0f} MB of CSV")
-    print(f"  pandas.read_csv      {baseline['seconds']:6.2f} s  {baseline['peak_mib']:5.0f} MiB")
+    line = "  {:<20} {wall_s:6.2f} s wall  {cpu_s:6.2f} s CPU  {peak_mib:5.0f} MiB"
+    print(line.format("pandas.read_csv", **baseline))
+    print(line.format("import and analyse", **ours))
     print(
-        f"  import and analyse   {ours['seconds']:6.2f} s  {ours['peak_mib']:5.0f} MiB  "
-        f"{ours['seconds'] / baseline['seconds']:.1f} times; {stored_mb:.0f} MB stored"
+        f"  that is {ours['wall_s'] / baseline['wall_s']:.1f} times the wall time and "
+        f"{ours['cpu_s'] / baseline['cpu_s']:.1f} times the CPU time; {stored_mb:.0f} MB stored"
     )
     print(
         f"  reading its rollups  {ours['cold_s'] * 1000:6.0f} ms at first, "
@@ -147,7 +156,8 @@ def compare(days: int) -> dict[str, float]:
 def main(days: int = 365) -> None:
     tenth, whole = compare(max(1, days // 10)), compare(days)
     print(
-        f"Ten times the data took {whole['seconds'] / tenth['seconds']:.1f} times as long "
+        f"Ten times the data took {whole['wall_s'] / tenth['wall_s']:.1f} times as long, "
+        f"{whole['cpu_s'] / tenth['cpu_s']:.1f} times the CPU time "
         f"and {whole['peak_mib'] / tenth['peak_mib']:.2f} times the memory."
     )
     print("Targets for a year: 4 times read_csv, 1024 MiB, 12 times as long, no more memory.")

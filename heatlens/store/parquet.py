@@ -23,6 +23,7 @@ def write_block(block: Block, file: IO[bytes], rows_per_group: int = ROWS_PER_GR
         pa.table(fields),
         file,
         row_group_size=rows_per_group,
+        write_batch_size=ROWS_PER_GROUP,
         compression="lz4",
         use_dictionary=[name for name in fields if name != "time"],
         column_encoding={"time": "DELTA_BINARY_PACKED"},
