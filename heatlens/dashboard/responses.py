@@ -4,11 +4,13 @@ import gzip
 import logging
 from functools import lru_cache
 
+from dash.exceptions import DependencyException
 from flask import Response, jsonify, make_response, render_template, request
 from werkzeug.exceptions import (
     BadRequest,
     HTTPException,
     InternalServerError,
+    NotFound,
     RequestEntityTooLarge,
     ServiceUnavailable,
 )
@@ -73,6 +75,8 @@ def explain(error: Exception) -> HTTPException:
         )
     if isinstance(error, HTTPException):
         return error
+    if isinstance(error, DependencyException):
+        return NotFound("There is no such script. Reload the page.")
     if isinstance(error, BodyTooLarge):
         return RequestEntityTooLarge(str(error))
     if isinstance(error, InputError):

@@ -15,11 +15,11 @@ T = TypeVar("T")
 class PlantRange:
     """One plant over one range, as its data stood when this was made."""
 
-    def __init__(self, plant: Plant, shown: TimeRange) -> None:
+    def __init__(self, plant: Plant, shown: TimeRange, revision: str | None = None) -> None:
         self._plant, self._shown = plant, shown
         self._key = (plant.id, shown.start.value, shown.end.value)
         # Prices and the design can change without changing a rollup.
-        self.version = (backend().site.revision(plant), plant.text)
+        self.version = (revision or backend().site.revision(plant), plant.text)
 
     @property
     def period(self) -> Period:

@@ -37,7 +37,14 @@ class View:
 
     @cached_property
     def span(self) -> Span | None:
-        return backend().site.span(self.plant)
+        """Shared by a page's panels. Samples that change no figure leave the revision as it is."""
+        site, plant = backend().site, self.plant
+        version = (self._revision, self.now.floor("10s"))
+        return backend().results.get(("span", plant.id), version, lambda: site.span(plant))
+
+    @cached_property
+    def _revision(self) -> str:
+        return backend().site.revision(self.plant)
 
     @cached_property
     def range(self) -> TimeRange:
@@ -45,7 +52,7 @@ class View:
 
     @cached_property
     def data(self) -> PlantRange:
-        return PlantRange(self.plant, self.range)
+        return PlantRange(self.plant, self.range, self._revision)
 
     def with_query(self, changes: dict[str, str | None]) -> str:
         """This page with some keys changed; None takes one away."""

@@ -1,0 +1,105 @@
+"""Every view of a simulated plant with a year of 10-second data, and a fleet page.
+
+A view is a page with all its panels, asked one after another as the browser asks them, and
+without the network. Each is worked out anew: only the store's own cache of months is warm.
+Sizes are before compression. The baseline sends the same range's raw samples as JSON.
+"""
+
+import argparse
+import tempfile
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from statistics import median
+from typing import Any
+
+import pandas as pd
+
+from heatlens.dashboard.backend import Backend
+from heatlens.site import Site, open_site
+from heatlens.site.snapshots import take_snapshot
+from tests.support.fleet import fleet_plant, history
+from tests.support.pages import Visitor, dashboard
+from tests.support.serving import write_site
+
+RANGES = ("6h", "24h", "7d", "30d", "1y")
+REPEATS = 3
+
+
+def timed(work: Callable[[], Any]) -> tuple[float, float, Any]:
+    """Wall and CPU milliseconds, and the result."""
+    wall_s, cpu_s = time.perf_counter(), time.process_time()
+    result = work()
+    return 1000 * (time.perf_counter() - wall_s), 1000 * (time.process_time() - cpu_s), result
+
+
+def measure(app: Any, address: str) -> tuple[float, float, float]:
+    """Median wall and CPU milliseconds, and kilobytes."""
+    runs = []
+    for _ in range(REPEATS):
+        used, empty = app.extensions["heatlens"], Backend.__dataclass_fields__
+        caches = {name: empty[name].default_factory() for name in ("periods", "results")}
+        app.extensions["heatlens"] = replace(used, **caches)
+        runs.append(timed(lambda: Visitor(app).open(address)))
+    walls_ms, cpus_ms, shown = zip(*runs, strict=True)
+    assert not shown[0].problems, (address, shown[0].problems)
+    return median(walls_ms), median(cpus_ms), shown[0].size_bytes / 1000
+
+
+def fill(site: Site, days: int) -> None:
+    plant, now_s = site.plant("year"), time.time() // 10 * 10
+    for days_ago in range(days, 0, -10):
+        length = min(10, days_ago)
+        site.add_samples(plant, history(now_s - (days_ago - length) * 86_400, 24 * length))
+    site.refresh(plant)
+
+
+def views(site: Site) -> None:
+    app, plant = dashboard(site), site.plant("year")
+    last = site.span(plant)[1]
+    print(f"{'wall ms (CPU ms) kB':20}" + "".join(f"{name:>19}" for name in RANGES))
+    rows = []
+    for tab in Visitor(app).open("/plant/year").tabs:
+        row = [measure(app, f"{tab}?range={name}") for name in RANGES]
+        cells = "".join(f"{wall:7.0f} ({cpu:4.0f}) {size:4.0f}" for wall, cpu, size in row)
+        print(f"{tab.removeprefix('/plant/year').lstrip('/') or 'live':20}{cells}", flush=True)
+        rows += row
+    week = (last - pd.Timedelta(days=7), last)
+    wall, cpu, text = timed(lambda: site.source(plant).read(*week).to_json(date_format="iso"))
+    print(f"Baseline, 7 d of raw samples: {wall:.0f} ms ({cpu:.0f} ms), {len(text) / 1000:.0f} kB")
+    wall, cpu, size = (max(column) for column in zip(*rows, strict=True))
+    within = sum(wall_ms <= 300 for wall_ms, _, _ in rows)
+    print(f"Slowest view {wall:.0f} ms ({cpu:.0f} ms); {within} of {len(rows)} within 300 ms")
+    print(f"Largest view {size:.0f} kB; target 1000 kB")
+
+
+def fleet_page(folder: Path, plants: int) -> None:
+    write_site(folder, {f"p{n}": fleet_plant(f"p{n}") for n in range(plants)})
+    with open_site(folder) as site:
+        site.add_batches((f"p{n}", history(time.time(), 0.5, n)) for n in range(plants))
+
+        def analyse_each() -> None:
+            for plant in site.plants().values():
+                take_snapshot(site, plant, pd.Timestamp.now("UTC"))
+
+        baseline_ms, baseline_cpu_ms, _ = timed(analyse_each)
+        wall, cpu, size = measure(dashboard(site), "/")
+    print(f"Fleet page, {plants} plants: {wall:.0f} ms ({cpu:.0f} ms), {size:.0f} kB; target 1 s")
+    print(f"Baseline, analysing each plant: {baseline_ms:.0f} ms ({baseline_cpu_ms:.0f} ms)")
+
+
+def main(days: int = 365, plants: int = 500) -> None:
+    print(f"{days} days of simulated 10-second data in 20 channels, on the embedded store")
+    with tempfile.TemporaryDirectory() as name:
+        with open_site(write_site(Path(name, "year"), {"year": fleet_plant("year")})) as site:
+            fill(site, days)
+            views(site)
+        fleet_page(Path(name, "fleet"), plants)
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--days", type=int, default=365)
+    parser.add_argument("--plants", type=int, default=500)
+    main(**vars(parser.parse_args()))
