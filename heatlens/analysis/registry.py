@@ -34,6 +34,7 @@ SECTIONS: tuple[str, ...] = (
     "analysis.savings:savings_section",
     "analysis.refrigeration.recovery:recovery_section",
     "analysis.refrigeration.ice_bank:ice_bank_section",
+    "analysis.en15316:en15316_section",
     "analysis.circuit.figures:circuit_section",
     "analysis.diagnosis.review:diagnosis_section",
     "analysis.solar.figures:solar_section",
@@ -57,6 +58,7 @@ RULES: tuple[str, ...] = (
 SHEETS: tuple[str, ...] = (
     "analysis.refrigeration.sheets:recovery_sheet",
     "analysis.refrigeration.sheets:ice_bank_sheet",
+    "analysis.en15316:en15316_sheet",
     "analysis.solar.sheets:field_sheet",
     "analysis.solar.sheets:model_sheet",
     "analysis.solar.sheets:power_check_sheet",

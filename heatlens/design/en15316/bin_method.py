@@ -75,8 +75,10 @@ def operate(
         return (kwh.sum(keepdims=True) if is_year else kwh)[:, None]
 
     free_h = bins.hours * (1 - inputs.number("heat_pump.blocked_hours_per_day") / 24)
-    water_loads = (by_row(kwh) * bins.time_weights for kwh in (hot_water_kwh, tank_loss_kwh))
-    hot_water = _hot_water(unit, bins, *water_loads, free_h, with_losses)
+    water_kwh, tank_kwh = (
+        by_row(kwh) * bins.time_weights for kwh in (hot_water_kwh, tank_loss_kwh)
+    )
+    hot_water = _hot_water(unit, bins, water_kwh, tank_kwh, free_h, with_losses)
     load_kwh = by_row(heating_kwh) * bins.heating_weights
     heating = _heating(unit, bins, load_kwh, free_h - hot_water.running_h, with_losses)
 

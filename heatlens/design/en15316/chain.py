@@ -118,8 +118,8 @@ def _one_pass(
 
     tank_loss_kwh = np.minimum(tank.loss_kwh, hot_water_kwh)
     is_separate = taps.output_kwh.any() and inputs.choice("hot_water.heater") != "generator"
-    own_kwh = (nothing, nothing) if is_separate else (hot_water_kwh, tank_loss_kwh)
-    loads = Loads(heating_kwh, *own_kwh, water)
+    water_kwh, tank_kwh = (nothing, nothing) if is_separate else (hot_water_kwh, tank_loss_kwh)
+    loads = Loads(heating_kwh, water_kwh, tank_kwh, water)
     if unit:
         made = generation.by_heat_pump(unit, demand, loads)
     else:

@@ -98,6 +98,6 @@ def _tabulated_hours(inputs: Inputs) -> Array:
         raise inputs.error(
             "climate.class_hours", f"they add up to {listed.sum():g}. Give a year's 8760 hours."
         )
-    upper_c = inputs.number("climate.first_class_c") + 1 + np.arange(len(listed))
+    upper_c = inputs.number("climate.first_class_c") + 1 + np.arange(len(listed), dtype=np.float64)
     hours = np.bincount(class_of(upper_c), listed, len(UPPER_EDGES_C))
     return np.asarray(hours * YEAR_HOURS / hours.sum())

@@ -109,7 +109,7 @@ def _gains_kw(inputs: Inputs) -> Array:
             passed_w_m2 = sun_w_m2 * _OBLIQUE_SUN * glass * inputs.number("building.shading_factor")
             sky_w_m2 = element.u_w_m2k * inputs.number("building.sky_loss_k")
             gains_w += element.area_m2 * (passed_w_m2 - sky_w_m2)
-    return np.maximum(gains_w, 0) / 1000
+    return np.asarray(np.maximum(gains_w, 0) / 1000)
 
 
 def _monthly_method(inputs: Inputs, spans: Spans, time_share: float) -> tuple[Array, Array]:

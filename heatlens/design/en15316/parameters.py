@@ -52,7 +52,7 @@ class Parameter:
 
     def _has_its_length(self, values: list[float]) -> list[float]:
         if not values or (self.length and len(values) not in self.length):
-            count = " or ".join(map(str, self.length or ["some"]))
+            count = " or ".join(map(str, self.length or ())) or "some"
             raise InputError(f"give {count} numbers, not {len(values)}. {self.label}.")
         return values
 
@@ -71,5 +71,5 @@ def parameter(key: str) -> Parameter:
 
 def schema_of(name: str, base: type[Section] = Section, **more: Any) -> type[Section]:
     """What a table of the plant file may hold: any key of its data file."""
-    fields = {key: (each.annotation() | None, None) for key, each in table_of(name).items()}
-    return create_model(name, __base__=base, **fields, **more)
+    more |= {key: (each.annotation() | None, None) for key, each in table_of(name).items()}
+    return create_model(name, __base__=base, **more)

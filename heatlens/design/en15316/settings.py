@@ -50,7 +50,7 @@ def settings_of(plant: Plant) -> Settings:
 
 def written_values(plant: Plant) -> dict[str, Any]:
     """What the section itself gives, by dotted key."""
-    written = {}
+    written: dict[str, Any] = {}
     for key, value in settings_of(plant):
         if isinstance(value, Section):
             written |= {f"{key}.{name}": each for name, each in value if each is not None}
