@@ -11,6 +11,7 @@ from heatlens.plant.tariffs import currency
 #: A baseline's `type`, and its "module:class" in this package.
 TYPES = {
     "fuel": "fuel:Fuel",
+    "en15316-boiler": "boiler:En15316Boiler",
     "district-heat": "district_heat:DistrictHeat",
     "electric": "electric:DirectElectric",
     "heat-pump": "electric:HeatPump",
