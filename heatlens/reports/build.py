@@ -15,7 +15,6 @@ from heatlens.analysis.savings.quarters import Quarters
 from heatlens.analysis.summary import headline, plain_json, summarise
 from heatlens.errors import InputError
 from heatlens.plant.model import Plant
-from heatlens.plant.tariffs import currency
 from heatlens.reports.figures.actions import best_actions
 from heatlens.reports.figures.baselines import baseline_figures, whole_bill
 from heatlens.reports.figures.history import History
@@ -60,7 +59,8 @@ def build_report(
         },
         "has_design": plant.design is not None,
         "customer": settings.customer,
-        "currency": currency(plant),
+        "currency": quarters.tariff.currency,
+        "has_prices": quarters.tariff.has_prices,
         "coverage": coverage,
         "provisional_below": settings.provisional_below,
         "provisional": coverage < settings.provisional_below or in_doubt or bool(doubtful),

@@ -105,6 +105,8 @@ class Table:
     text_columns: tuple[int, ...] = (0,)
     #: "pairs" is a label and its text, in columns of the same width in every such table.
     layout: Literal["figures", "pairs"] = "figures"
+    #: Stays on the page of the block that follows it.
+    with_next: bool = False
     block: str = "table"
 
 

@@ -1,5 +1,6 @@
 import pytest
 
+from heatlens.reports.wording import translator
 from tests.support.cli import heatlens
 from tests.support.environment import EXAMPLES
 from tests.support.reporting import html_text, pdf_pages, workbook
@@ -38,6 +39,20 @@ def test_the_zagreb_runs_in_every_format(site, tmp_path, monkeypatch):
     assert workbook((tmp_path / "year.xlsx").read_bytes())["Days"].max_row == 2 + 365
     page = report(site, PLANT, "2018-11", "--format", "html", "--output", "-", "--locale", "hr")
     assert "Ušteda u ovom razdoblju 1,90" in html_text(page.stdout.encode())
+
+
+def test_croatian_covers_what_the_analysis_says_of_zagreb(site):
+    figures = report(site, PLANT, "2018-11", "--format", "json").json()
+    design = figures["design"]
+    texts = [
+        *(finding[key] for finding in figures["findings"] for key in ("message", "check")),
+        *(quantity[key] for quantity in design["quantities"] for key in ("label", "note")),
+        *(step["label"] for step in design["waterfall"]),
+        *design["notes"],
+    ]
+    assert len(texts) > 20
+    unlisted = [sentence for text in texts if text for sentence in translator("hr").unlisted(text)]
+    assert unlisted == [], "add these to heatlens/reports/text/hr"
 
 
 def test_issuing_listing_and_fetching(site):

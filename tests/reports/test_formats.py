@@ -4,6 +4,7 @@ import json
 import re
 from html.parser import HTMLParser
 
+import pandas as pd
 import pytest
 
 from heatlens.errors import InputError
@@ -44,7 +45,7 @@ def test_every_format_gives_the_sum_as_worked_by_hand(site):
     assert "Toplina d.o.o." in pages[0]
     for text in (" ".join(pages), html_text(render(report, "html"))):
         assert "288.00 kWh ÷ 0.9 = 320.00 kWh; ÷ 10 kWh/m³ = 32.000 m³" in text
-        assert "32.000 m³ 0.90 EUR/m³ €28.80" in text
+        assert "32.00 m³ 0.90 EUR/m³ €28.80" in text
         assert "96.00 kWh 0.20 EUR/kWh €19.20" in text
         assert "64.0 kg − 24.0 kg = 40.0 kg" in text
     assert json.loads(render(report, "json"))["savings"]["money"] == pytest.approx(9.6)
@@ -194,3 +195,20 @@ def test_the_fleet_never_mixes_currencies(tmp_path):
         report = build_fleet_report(site, DAYS, plant_ids=["house", "twin"])
         assert [row["plant"] for row in report.data["plants"]] == ["twin"]
         assert "mistake in the plant file: house" in html_text(render(report, "html"))
+
+
+def test_the_terms_of_a_history_give_its_use(tmp_path):
+    # Each day of 2024 took 20 kWh of gas, and 10 more for each kelvin below 15 °C.
+    rows = [
+        f"{day:%Y-%m-%d},{20 + 10 * max(15 - day.day, 0)},{day.day}"
+        for day in pd.date_range("2024-01-01", "2024-12-31")
+    ]
+    (tmp_path / "plants").mkdir()
+    (tmp_path / "plants" / "gas.csv").write_text("\n".join(rows))
+    history = '[[baseline]]\ntype = "history"\nfile = "gas.csv"\ncarrier = "fuel"'
+    with metered_site(tmp_path, history, SAMPLES.assign(outdoor_temperature=5.0)) as site:
+        text = html_text(render(build_report(site, site.plant("house"), DAYS), "html"))
+    assert "Baseline is measured" in text
+    assert "Base, kWh a day 20.0000 2.000 40.0" in text
+    assert "below 15 °C 10.0000 20.000 200.0" in text
+    assert "240 kWh − 96.0 kWh = 144 kWh" in text

@@ -85,6 +85,10 @@ class Fit:
         predicted = _columns(self.terms, outdoor_c) @ np.array(self.coefficients)
         return pd.Series(np.maximum(predicted, 0), index=outdoor_c.index)
 
+    def term_sums(self, outdoor_c: "pd.Series[float]", day_shares: Floats) -> list[float]:
+        """Each term added up over some days: their number, or their degree days."""
+        return [float(total) for total in day_shares @ _columns(self.terms, outdoor_c)]
+
     def uncertainty_kwh(self, days: float) -> float | None:
         """Half the 90 % band of the predicted use over some days (Guideline 14-2014, annex B)."""
         from scipy.special import stdtrit

@@ -158,7 +158,8 @@ def _time(path: Path, line: int, cell: str, order: str) -> datetime:
         return datetime(year, part["m"], part["d"], 0, minute, second) + timedelta(hours=hour)
     except ValueError:
         raise InputError(
-            f'{path}, line {line}: "{cell[:40]}" is not a time. Write it like 2026-11-01 06:00.'
+            f'{path}, line {line}: "{cell[:40]}" is not a time. Start each row with one, like '
+            "2026-11-01 06:00."
         ) from None
 
 

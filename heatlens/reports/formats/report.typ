@@ -88,7 +88,7 @@
   ))
 }
 
-#let sheet(it) = block(spacing: 13pt, breakable: it.rows.len() > 12, {
+#let sheet(it) = block(spacing: 13pt, breakable: it.rows.len() > 12, sticky: it.with_next, {
   let count = it.rows.first().len()
   let is-text(x) = x in it.text_columns
   let last-text = calc.max(0, ..it.text_columns)

@@ -133,6 +133,8 @@ def _setting(say: Wording, key: str, value: Any, unit: str) -> str:
         if key == "uncertainty":
             return say.percent(number, 1)
         units = {"kwh_per_unit": f"kWh/{unit}", "co2_kg_per_kwh": "kg/kWh"}
+        if key in _MONEY_KEYS and number == round(number, 2):
+            return say.number(number, 2, say.currency or "")
         return say.exact(number, say.currency or "" if key in _MONEY_KEYS else units.get(key, ""))
 
     if isinstance(value, bool):

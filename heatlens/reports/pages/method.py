@@ -1,12 +1,13 @@
 """The method pages: the data, the sum item by item, and every input."""
 
 from collections.abc import Iterator
+from math import floor, log10
 
-from heatlens.reports import charts
-from heatlens.reports.document import Block, Figure, Figures, Heading, Paragraph, Table
+from heatlens.reports.document import Block, Heading, Paragraph, Table
 from heatlens.reports.model import Json
 from heatlens.reports.pages.common import baseline_name, filled_table, plus_minus
 from heatlens.reports.pages.inputs import input_tables, unit_name
+from heatlens.reports.pages.regression import regression_blocks
 from heatlens.reports.pages.revision import change_lines
 from heatlens.reports.pages.savings import service_name
 from heatlens.reports.wording import NOTHING, Wording
@@ -27,7 +28,7 @@ def pages(say: Wording, data: Json) -> list[Block]:
     if compared:
         blocks.append(Paragraph(say("method.rules"), small=True))
     for baseline, settings in compared:
-        blocks += [*_sum(say, baseline, settings), *_regression(say, baseline)]
+        blocks += [*_sum(say, baseline, settings), *regression_blocks(say, baseline)]
     if data["report"]["changes"]:
         title = say("revision.title", revision=data["report"]["revision"])
         blocks += [Heading(title.rstrip(".")), *map(Paragraph, change_lines(data))]
@@ -57,14 +58,6 @@ def _data(say: Wording, data: Json) -> list[Block]:
         ),
         say("method.spread_note" if spread else "method.nothing_estimated"),
     ]
-    absent = [key for key in ("heat_kwh", "electricity_kwh") if key in data["missing"]]
-    if about["plant"]["kind"] == "refrigeration":
-        absent = [key for key in ("cooling_kwh", "electricity_kwh") if key in data["missing"]]
-    text += [
-        f"{say(f'figure.{key}')}: {say.label(data['missing'][key]).rstrip('.')}."
-        for key in absent
-        if key not in data["withheld"]
-    ]
     gaps = [
         [say.moment(gap["from"]), say.moment(gap["to"]), say.number(gap["hours"], 2)]
         for gap in data["data"]["gaps"]
@@ -82,11 +75,13 @@ def _bill_rows(say: Wording, items: list[Json]) -> list[list[str]]:
     for item in items:
         label = say(f"bill.{item['item']}", peak=say.number(item.get("peak_kw"), 2, "kW"))
         unit = unit_name(say, item["unit"])
-        digits = 2 if item["unit"] == "kWh" else 4 if "month" in item["unit"] else 3
+        # Enough decimals for quantity times price to give the amount to the cent.
+        digits = max(2, 3 + floor(log10(abs(item["price"] or 0.1))))
+        quantity = round(item["quantity"], digits)
         rows.append(
             [
                 f"{label} ({item['detail']})" if item.get("detail") else label,
-                say.number(item["quantity"], digits, unit),
+                say.number(quantity, 0 if quantity == 1 else digits, unit),
                 say.price(item["price"], unit),
                 say.money(item["money"]),
             ]
@@ -131,7 +126,7 @@ def _sum(say: Wording, baseline: Json, settings: Json) -> list[Block]:
     steps += _differences(say, baseline)
     bills = filled_table("", _bill_columns(say), rows, totals=(*totals, -1))
     title = say("method.against", name=name)
-    return [Table(title, [], steps, text_columns=(0, 1), layout="pairs"), *bills]
+    return [Table(title, [], steps, text_columns=(0, 1), layout="pairs", with_next=True), *bills]
 
 
 def _conversion(say: Wording, service: Json, settings: Json) -> Iterator[list[str]]:
@@ -140,6 +135,11 @@ def _conversion(say: Wording, service: Json, settings: Json) -> Iterator[list[st
     fuel_kwh, electricity_kwh = service["baseline_fuel_kwh"], service["baseline_electricity_kwh"]
     if delivered_kwh is None:
         yield [name, say(f"method.{service['service']}")]
+        if fuel_kwh and settings.get("kwh_per_unit"):
+            yield [
+                say("bill.fuel"),
+                say.number(fuel_kwh, 2, "kWh") + _in_units(say, fuel_kwh, settings),
+            ]
     elif bought_kwh := fuel_kwh or electricity_kwh:
         ratio, conversion = delivered_kwh / bought_kwh, ""
         if fuel_kwh and settings.get("billed_on") not in (None, settings.get("efficiency_on")):
@@ -148,13 +148,17 @@ def _conversion(say: Wording, service: Json, settings: Json) -> Iterator[list[st
             conversion = f" {'×' if to_gross else '÷'} {say.exact(factor)}"
         delivered, bought = (say.number(kwh, 2, "kWh") for kwh in (delivered_kwh, bought_kwh))
         text = f"{delivered} ÷ {say.exact(round(ratio, 5))}{conversion} = {bought}"
-        if fuel_kwh and (per_unit := settings.get("kwh_per_unit")):
-            unit = unit_name(say, settings["unit"])
-            amount = say.number(fuel_kwh / per_unit, 3, unit)
-            text += f"; ÷ {say.exact(per_unit, f'kWh/{unit}')} = {amount}"
+        text += _in_units(say, fuel_kwh, settings)
         yield [say("method.to_bought", service=name), text]
         if fuel_kwh and electricity_kwh:
             yield [say("method.auxiliary", service=name), say.number(electricity_kwh, 2, "kWh")]
+
+
+def _in_units(say: Wording, fuel_kwh: float, settings: Json) -> str:
+    if not (fuel_kwh and (per_unit := settings.get("kwh_per_unit"))):
+        return ""
+    unit = unit_name(say, settings["unit"])
+    return f"; ÷ {say.exact(per_unit, f'kWh/{unit}')} = {say.number(fuel_kwh / per_unit, 3, unit)}"
 
 
 def _differences(say: Wording, baseline: Json) -> Iterator[list[str]]:
@@ -175,38 +179,3 @@ def _differences(say: Wording, baseline: Json) -> Iterator[list[str]]:
             baseline[f"{key}_uncertainty"],
         )
         yield [say("savings.band"), f"√[{squares}] = {show_amount(band)}"]
-
-
-def _regression(say: Wording, baseline: Json) -> list[Block]:
-    model = baseline["model"]
-    if model is None:
-        return []
-    series = [
-        charts.Series(say(f"regression.{name}"), model[key], colour, "dot", model["outdoor_c"])
-        for name, key, colour in (
-            ("measured", "kwh_per_day", charts.NEUTRAL),
-            ("fitted", "fitted_kwh_per_day", charts.ELECTRICITY),
-        )
-    ]
-    svg = charts.by_number(say, series, say("operation.outdoor"), say("regression.kwh_a_day"))
-    period = " – ".join(say.day(model[end]) for end in ("first_day", "last_day"))
-    statistics = [
-        [say("regression.model"), say(f"regression.{model['model']}")],
-        [say("regression.period"), period],
-        [say("regression.observations"), say.number(model["observations"], 0)],
-        [say("regression.parameters"), say.number(model["parameters"], 0)],
-        ["CV(RMSE)", say.percent(model["cv_rmse"], 2)],
-        ["R²", say.number(model["r_squared"], 3)],
-        [say("regression.autocorrelation"), say.number(model["autocorrelation"], 3)],
-        [say("regression.independent"), say.number(model["independent_observations"], 1)],
-        *([_term_name(say, term), say.number(term["kwh_per_day"], 3)] for term in model["terms"]),
-    ]
-    title = say("regression.title", name=baseline_name(say, baseline))
-    return [Figures([Figure(title, svg)]), Table("", [], statistics, say("regression.note"))]
-
-
-def _term_name(say: Wording, term: Json) -> str:
-    weekdays = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
-    if term["term"] in weekdays:
-        return say("regression.weekday", day=say.weekday(weekdays.index(term["term"])))
-    return say(f"regression.{term['term']}", at=say.exact(term["at_c"], "°C"))

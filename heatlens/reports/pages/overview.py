@@ -54,7 +54,7 @@ def _year(say: Wording, data: Json) -> Figure | None:
     if not (baseline and year):
         return None
     saved = {row["month"]: row["savings"][0] for row in year["months"] if row["savings"][0]}
-    if len(saved) < 2:
+    if sum(bool(month["kwh"]) for month in saved.values()) < 2:
         return None
     key, unit = (
         ("kwh", "kWh")
@@ -150,12 +150,24 @@ def _hero_without_savings(say: Wording, data: Json) -> Hero:
         lines = [say("overview.no_baseline")]
     else:
         lines = note_lines(say, data["baselines"][0]) or [say("overview.nothing_paired")]
+    lines += _missing_meters(say, data)
     if cost is not None:
         return Hero(say("figure.cost"), say.money(cost), "", " ".join(lines), "plain")
     keys = ("heat_kwh", "cooling_kwh", "electricity_kwh", "recovered_heat_kwh")
     key = next((key for key in keys if data[key] is not None), keys[0])
-    lines.append(missing_price(say, data, None))
+    if data["data"]["unpriced"] or not data["report"]["has_prices"]:
+        lines.append(missing_price(say, data, None))
     return Hero(say(f"figure.{key}"), say.kwh(data[key]), "", " ".join(lines), "plain")
+
+
+def _missing_meters(say: Wording, data: Json) -> list[str]:
+    kind = data["report"]["plant"]["kind"]
+    output = "cooling_kwh" if kind == "refrigeration" else "heat_kwh"
+    return [
+        f"{say(f'figure.{key}')}: {say.label(data['missing'][key]).rstrip('.')}."
+        for key in ([output] if kind == "solar" else [output, "electricity_kwh"])
+        if key in data["missing"] and key not in data["withheld"]
+    ]
 
 
 def _energy_tiles(say: Wording, data: Json) -> Iterator[Tile]:

@@ -83,11 +83,11 @@ class History(BilledBaseline):
         if fit.cv_rmse > _LARGEST_CV_RMSE:
             note = {"code": "history_poor_fit", "share": fit.cv_rmse, "limit": _LARGEST_CV_RMSE}
             return Comparison([], [note], model)
-        return Comparison(*self._lines(quarters, fit, history), model)
+        return self._carried_over(quarters, fit, history, model)
 
-    def _lines(
-        self, quarters: Quarters, fit: Fit, history: pd.DataFrame
-    ) -> tuple[list[Line], list[dict[str, Any]]]:
+    def _carried_over(
+        self, quarters: Quarters, fit: Fit, history: pd.DataFrame, model: dict[str, Any]
+    ) -> Comparison:
         metered = quarters.sum("electricity:seconds")
         outdoor_c = quarters.daily_mean("outdoor_temperature")
         history_end = history.index[-1] + pd.Timedelta(days=history["days"].iloc[-1] - 0.5)
@@ -96,7 +96,7 @@ class History(BilledBaseline):
         counted = is_later & is_whole & ~np.isnan(outdoor_c)
         if not counted.any():
             code = "history_no_whole_days" if is_later.any() else "history_not_over"
-            return [], [{"code": code}]
+            return Comparison([], [{"code": code}], model)
         at_c = pd.Series(outdoor_c, index=quarters.days).where(counted)
         if not fit.is_daily:
             # A model of bills has only seen monthly means, so it is given those.
@@ -119,7 +119,9 @@ class History(BilledBaseline):
         notes = (
             [{"code": "history_extrapolated", "days": int(beyond.sum())}] if beyond.any() else []
         )
-        return [Line(duty, bought, uncertainty)], notes
+        sums = fit.term_sums(at_c.fillna(0), quarters.by_day(seconds) / quarters.day_seconds)
+        terms = [term | {"sum": total} for term, total in zip(model["terms"], sums, strict=True)]
+        return Comparison([Line(duty, bought, uncertainty)], notes, model | {"terms": terms})
 
     def table(self, plant: Plant) -> TableFile:
         return read_table(plant.resolve(self.file or ""), plant.timezone, self.date_order)
@@ -218,6 +220,7 @@ def _describe(fit: Fit, history: pd.DataFrame) -> dict[str, Any]:
                 "term": term.name,
                 "at_c": term.at if term.kind in ("below", "above") else None,
                 "kwh_per_day": coefficient,
+                "sum": None,
             }
             for term, coefficient in zip(fit.terms, fit.coefficients, strict=True)
         ],
