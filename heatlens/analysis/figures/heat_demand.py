@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from heatlens.analysis.period import Period
+from heatlens.analysis.period import Period, once_per_period
 from heatlens.analysis.rollups import column, combine, local_starts, means
 
 _WHOLE_DAY_S = 20 * 3600
@@ -14,6 +14,7 @@ _NARROWEST_RANGE_K = 4.0
 _LEAST_R_SQUARED = 0.3
 
 
+@once_per_period
 def daily_demand(period: Period) -> pd.DataFrame:
     """For each local day with near-complete data: `outdoor_c`, and `heat_kw` without hot water."""
     rollups = period.rollups
