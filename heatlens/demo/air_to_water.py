@@ -51,6 +51,11 @@ heating_kwh = 14000
 hot_water_kwh = 2500
 monthly_outdoor_c = [1.2, 2.6, 6.5, 11.7, 16.9, 20.6, 21.8, 20.2, 16.3, 11.1, 6.0, 2.3]
 
+[design.en15316]
+building = { floor_area_m2 = 170, built = 2015 }
+emission = { control = "pi", balancing = "static" }
+hot_water = { tank_l = 200, temperature_c = 50 }
+
 [tariff]
 currency = "EUR"
 price = 0.17
@@ -68,6 +73,20 @@ price = 0.75
 co2_kg_per_kwh = 0.22
 primary_factor = 1.095
 investment = 8500
+
+[[baseline]]
+name = "Condensing boiler"
+type = "en15316-boiler"
+boiler = { kind = "condensing", rated_kw = 18, location = "heated" }
+supply_c = 55
+return_c = 45
+design_outdoor_c = -12
+billed_on = "net"
+unit = "m3"
+kwh_per_unit = 9.25
+price = 0.75
+co2_kg_per_kwh = 0.22
+primary_factor = 1.095
 """
 
 STANDBY, HEATING, HOT_WATER, DEFROST = range(4)

@@ -159,7 +159,7 @@ def _notes(
         "not scaled up, and its sun is the month's usual one.": any(
             month["days"] < month["days_in_month"] for month in months
         ),
-        "A monthly method says little about fewer than three days, so those get no model figures.": any(
+        "Fewer than three days are too few for a monthly method, and get no model figures.": any(
             month["days"] < LEAST_DAYS for month in months
         ),
         "On the reference climate, a month's deviation includes how its weather differed.": (
