@@ -75,5 +75,6 @@ def test_a_croatian_finding():
     )
     assert translator("hr").unlisted(message) == []
     assert Wording("hr_HR").label(message) == (
-        "heat_power daje 3.600,0 kWh, a protok puta razlika temperatura daje 1.000,0 kWh: omjer 2,50."
+        "heat_power daje 3.600,0 kWh, a protok puta razlika temperatura daje 1.000,0 kWh: "
+        "omjer 2,50."
     )

@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from heatlens.analysis.period import Period
-from heatlens.analysis.rollups import column, local_starts
+from heatlens.analysis.rollups import local_starts, total
 from heatlens.plant.model import Plant
 from heatlens.plant.tariffs.dated import Step, values_at
 from heatlens.plant.tariffs.prices import prices_and_rates, tariff_of
@@ -81,12 +81,14 @@ class Quarters:
         return self._prices_and_rates[1]
 
     def has(self, name: str) -> bool:
-        return bool(column(self.period.rollups, name).notna().any())
+        return total(self.period.rollups, name) is not None
 
     def sum(self, name: str, modes: tuple[str, ...] | None = None) -> Floats:
         """A rollup column by quarter; 0 where nothing was measured."""
         rollups = self.period.rollups
-        values = column(rollups, name).to_numpy(dtype=float)
+        if name not in rollups:
+            return self.zeros()
+        values = rollups[name].to_numpy(dtype=float)
         if modes is not None:
             values = np.where(rollups["mode"].isin(modes), values, 0.0)
         return self.from_rows(values)

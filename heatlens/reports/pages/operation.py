@@ -7,6 +7,7 @@ from heatlens.reports import charts
 from heatlens.reports.document import Block, Figure, Heading, Tile, Tiles
 from heatlens.reports.model import Json
 from heatlens.reports.pages.common import figure_rows, filled_table, side_by_side, steps_of
+from heatlens.reports.pages.savings import month_table
 from heatlens.reports.wording import NOTHING, Wording
 
 _ENERGIES = {
@@ -21,10 +22,12 @@ _FEWEST_DOTS = 3
 
 
 def pages(say: Wording, data: Json) -> list[Block]:
+    without_savings = all(baseline["kwh"] is None for baseline in data["baselines"])
     return [
-        Heading(say("operation.title"), new_page=all(b["kwh"] is None for b in data["baselines"])),
+        Heading(say("operation.title"), new_page=without_savings),
         *side_by_side([energy] if (energy := energy_chart(say, data)) else []),
         *_against_weather(say, data),
+        *(month_table(say, data) if without_savings else []),
         *_modes(say, data),
         *_last_year(say, data),
         *_circuit(say, data),

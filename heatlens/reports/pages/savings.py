@@ -35,7 +35,7 @@ def pages(say: Wording, data: Json) -> list[Block]:
     blocks += notes
     if first:
         blocks += [*_services(say, first), _savings_chart(say, data, first)]
-    blocks += _months(say, data)
+    blocks += month_table(say, data)
     for baseline in compared:
         blocks += _payback(say, baseline)
     return [Heading(say("savings.title"), new_page=True), *blocks]
@@ -130,7 +130,7 @@ def _savings_chart(say: Wording, data: Json, baseline: Json) -> Block:
     )
 
 
-def _months(say: Wording, data: Json) -> list[Block]:
+def month_table(say: Wording, data: Json) -> list[Block]:
     year = data["year_to_date"]
     months = [row for row in (year or data)["months"] if row["coverage"]]
     if len(months) < 2:
@@ -147,8 +147,8 @@ def _months(say: Wording, data: Json) -> list[Block]:
             say.money((saved or {}).get("money")),
         ]
 
-    rows = [cells(month_name(say, row["month"]), row, row["savings"][0]) for row in months]
-    total, saved = (year["total"], year["total"]["savings"][0]) if year else (data, data["savings"])
+    rows = [cells(month_name(say, row["month"]), row, _first(row)) for row in months]
+    total, saved = (year["total"], _first(year["total"])) if year else (data, data["savings"])
     rows.append(cells(say("savings.total"), total, saved))
     keys = (
         "month",
@@ -170,6 +170,10 @@ def _months(say: Wording, data: Json) -> list[Block]:
         say("savings.months_left_out", months=doubtful) if doubtful else "",
         totals=(-1,),
     )
+
+
+def _first(record: Json) -> Json | None:
+    return next(iter(record["savings"]), None)
 
 
 def _payback(say: Wording, baseline: Json) -> list[Block]:
