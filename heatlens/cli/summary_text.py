@@ -79,7 +79,7 @@ def _solar(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
         if value is not None:
             yield label, pattern.format(value).replace("%", " %")
     if check := summary["power_check"]:
-        text = f"{check['valid_hours']} valid hours"
+        text = f"{check['valid_hours']} valid hour{'s' * (check['valid_hours'] != 1)}"
         if check["ratio"] is not None:
             text += f", {check['measured_w_m2']:.1f} W/m², {check['ratio']:.3f} of the estimate"
         verdict = check["verdict"] or "no verdict"

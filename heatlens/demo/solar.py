@@ -141,10 +141,10 @@ def _operate(solar: Solar, inputs: Array, step_h: float) -> list[_Step]:
         power_w = link_w_k * (field_c - bottom_c)
         net_w = power_w - loop.pipe_loss_w_k * (field_c - air_c) * pumping
         half_k = power_w / (2 * loop.flow_w_k)
-        ends_c = (field_c + half_k, field_c - half_k) if pumping else (bottom_c, field_c)
+        outlet_c, inlet_c = (field_c + half_k, field_c - half_k) if pumping else (bottom_c, field_c)
         drawn = tank.draw(layers, demand_kw * step_h, supply_c, return_c)
         layers, _ = tank.charge(drawn.layers, net_w * step_h / 1000, air_c)
-        sensors_c = layers[0], (layers[1] + layers[2]) / 2, layers[3]
+        tank_c = layers[0], (layers[1] + layers[2]) / 2, layers[3]
         boilers_kw = (drawn.heater_kwh + drawn.direct_kwh) / step_h
-        steps.append(_Step(flow_kg_s, field_c, *ends_c, *sensors_c, boilers_kw))
+        steps.append(_Step(flow_kg_s, field_c, outlet_c, inlet_c, *tank_c, boilers_kw))
     return steps

@@ -3,7 +3,6 @@
 Where the standard leaves a choice, this follows SunPeek 0.7.31, its open implementation.
 """
 
-from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
@@ -52,42 +51,39 @@ def possible_formulas(plant: Plant) -> tuple[int, ...]:
     return (1,) if has_total else ()
 
 
-@dataclass(frozen=True, eq=False)
 class _Minutes:
     """Some clock hours, one to a row. An hour leaves out its start and takes in its end."""
 
-    trace: Trace
-    starts_ns: Stamps
+    def __init__(self, trace: Trace, starts_ns: Stamps) -> None:
+        self.trace, self.starts_ns, time_ns = trace, starts_ns, trace.time_ns
+        wide_ns = starts_ns[:, None] + np.arange(1 - _REACH, 61 + _REACH) * MINUTE_NS
+        self.stamps_ns = wide_ns[:, _REACH:-_REACH]
+        point = self._point = np.clip(time_ns.searchsorted(wide_ns, "right") - 1, 0, len(trace) - 2)
+        self._share = (wide_ns - time_ns[point]) / (time_ns[point + 1] - time_ns[point])
 
-    def stamps_ns(self, reach: int = 0) -> Stamps:
-        return self.starts_ns[:, None] + np.arange(1 - reach, 61 + reach) * MINUTE_NS
+    def widely(self, track: Track) -> Floats:
+        """With the minutes around each hour that its derivative needs."""
+        at, share = track.at[self._point], self._share
+        between = at + share * (track.end[self._point] - at)
+        return np.where(share == 0, at, np.where(share > 0, between, np.nan))
 
-    def of(self, track: Track | None, reach: int = 0) -> Floats:
-        stamps_ns, time_ns = self.stamps_ns(reach), self.trace.time_ns
-        if track is None:
-            return np.full(stamps_ns.shape, np.nan)
-        point = np.clip(time_ns.searchsorted(stamps_ns, "right") - 1, 0, len(time_ns) - 2)
-        share = (stamps_ns - time_ns[point]) / (time_ns[point + 1] - time_ns[point])
-        between = track.at[point] + share * (track.end[point] - track.at[point])
-        return np.where(share == 0, track.at[point], np.where(share > 0, between, np.nan))
+    def of(self, track: Track) -> Floats:
+        return self.widely(track)[:, _REACH:-_REACH]
 
     def channel(self, key: str) -> Floats:
-        return self.of(self.trace.signals.get(key))
+        track = self.trace.signals.get(key)
+        return self.of(track) if track else np.full(self.stamps_ns.shape, np.nan)
 
     def sparse(self, key: str) -> Flags:
         """The minutes that rest on too few samples of a channel."""
-        if (
-            key not in self.trace.readings
-            or self.trace.plant.mappings[key][-1].sampling != "polled"
-        ):
-            return np.zeros(self.stamps_ns().shape, dtype=bool)
-        far_ns = self.trace.time_ns[[0, -1]] + [-HOUR_NS, 2 * HOUR_NS]
-        sampled_ns = np.r_[
-            far_ns[0], self.trace.time_ns[~np.isnan(self.trace.readings[key])], far_ns[1]
-        ]
-        after = sampled_ns.searchsorted(self.stamps_ns())
-        on_sample = sampled_ns[after] == self.stamps_ns()
-        in_gap = ~on_sample & (sampled_ns[after] - sampled_ns[after - 1] > _LONGEST_GAP_S * 1e9)
+        trace = self.trace
+        if key not in trace.readings or trace.plant.mappings[key][-1].sampling != "polled":
+            return np.zeros(self.stamps_ns.shape, dtype=bool)
+        before_ns, beyond_ns = trace.time_ns[0] - HOUR_NS, trace.time_ns[-1] + 2 * HOUR_NS
+        sampled_ns = np.r_[before_ns, trace.time_ns[~np.isnan(trace.readings[key])], beyond_ns]
+        after = sampled_ns.searchsorted(self.stamps_ns)
+        gap_ns = sampled_ns[after] - sampled_ns[after - 1]
+        in_gap = (sampled_ns[after] != self.stamps_ns) & (gap_ns > _LONGEST_GAP_S * 1e9)
         first, last = sampled_ns.searchsorted([self.starts_ns, self.starts_ns + HOUR_NS], "right")
         return np.asarray(in_gap | (last - first < _FEWEST_SAMPLES)[:, None])
 
@@ -102,21 +98,22 @@ def add_check_hours(trace: Trace, solar: Solar, plane_w_m2: Floats) -> None:
     minutes = _Minutes(trace, hours * HOUR_NS)
     for formula, results in _judged(minutes, solar, formulas).items():
         for name, values in results.items():
-            column = trace.sums[f"power_check:{formula}:{name}"] = np.full(len(trace), np.nan)
-            column[bright[firsts]] = values
+            if not np.isnan(values).all():
+                column = trace.sums[f"power_check:{formula}:{name}"] = np.full(len(trace), np.nan)
+                column[bright[firsts]] = values
 
 
 def _judged(
     minutes: _Minutes, solar: Solar, formulas: tuple[int, ...]
 ) -> dict[int, dict[str, Floats]]:
-    trace, shape = minutes.trace, minutes.stamps_ns().shape
-    sun = sun_at(minutes.stamps_ns().ravel(), solar.latitude_deg, solar.longitude_deg)
+    trace, shape = minutes.trace, minutes.stamps_ns.shape
+    sun = sun_at(minutes.stamps_ns.ravel(), solar.latitude_deg, solar.longitude_deg)
     measured = plane_light(solar, sun, lambda key: _irradiance(minutes, key).ravel())
     light = PlaneLight(*(_believable(values).reshape(shape) for values in measured))
     k_beam = collector.beam_modifier(solar, sun).reshape(shape).mean(axis=1)
     facing = sun.cos_incidence(solar.tilt_deg, solar.azimuth_deg).reshape(shape)
 
-    supply_c, return_c = (minutes.of(trace.signals[pipe], _REACH) for pipe in _PIPES)
+    supply_c, return_c = (minutes.widely(trace.signals[pipe]) for pipe in _PIPES)
     wide_c = (supply_c + return_c) / 2
     fluid_c, air_c = wide_c[:, _REACH:-_REACH], minutes.channel("outdoor_temperature")
     drift_k_h = _filled(wide_c) @ _drift_weights()
@@ -150,7 +147,7 @@ def _judged(
             means = Irradiance(sun_w_m2, _mean(light.diffuse))
             gain_w_m2 = collector.absorbed_w_m2(solar.collector, k_beam, means)
         incomplete = (missing | unlit).sum(axis=1) > _MOST_MISSING_MINUTES
-        # An hour whose samples are all too sparse to read has no mean, yet was bright.
+        # An hour that is too sparse to have a mean still counts as left out.
         left, own = ~(sun_w_m2 < LEAST_W_M2[formula]), {}
         for reason, fails in ({"incomplete": incomplete} | faults).items():
             own[reason], left = np.where(left & fails, 1.0, np.nan), left & ~fails

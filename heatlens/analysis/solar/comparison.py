@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from heatlens.analysis.figures.operation import heat_weighted
-from heatlens.analysis.period import Period
+from heatlens.analysis.period import Period, once_per_period
 from heatlens.analysis.rollups import column, local_starts, means, ratio
 from heatlens.analysis.solar.stage import TANK_SENSORS
 from heatlens.design.figures import figure_values, plain
@@ -38,6 +38,7 @@ def deviation(period: Period) -> float | None:
     return None if hours is None else _yields(hours)["deviation"]
 
 
+@once_per_period
 def modelled_hours(period: Period) -> pd.DataFrame | None:
     """The simulation's columns, `modelled_kwh` at the meter's place, and the measured ones."""
     solar = modelled_design(period)

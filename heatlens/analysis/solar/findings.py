@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from heatlens.analysis.findings.evidence import first_seen, plural
 from heatlens.analysis.findings.meters import main_channel
-from heatlens.analysis.period import Finding, Period
+from heatlens.analysis.period import Finding, Period, once_per_period
 from heatlens.analysis.rollups import column, in_modes, local_starts, mean, total
 from heatlens.analysis.solar.figures import paired_ratio
 from heatlens.analysis.solar.power_check import power_check
@@ -37,6 +37,7 @@ def solar_findings(period: Period) -> list[Finding]:
     return [*_against_certificate(period), *_night_loss(period), *_idle(period), *overheating]
 
 
+@once_per_period
 def solar_doubts(period: Period) -> list[Finding]:
     """Results that no field can give. They withhold the figures that rest on them."""
     if period.plant.kind != "solar":

@@ -4,8 +4,8 @@ from typing import Any
 
 import pandas as pd
 
-from heatlens.analysis.period import Period
-from heatlens.analysis.rollups import column, ratio
+from heatlens.analysis.period import Period, once_per_period
+from heatlens.analysis.rollups import ratio
 from heatlens.analysis.solar.check_hours import LEAST_W_M2, REASONS, possible_formulas
 from heatlens.design.solar.settings import Solar, solar_of
 
@@ -14,6 +14,7 @@ _HOUR = pd.Timedelta(hours=1)
 _POWERS = ["measured_w_m2", "estimated_w_m2"]
 
 
+@once_per_period
 def power_check(period: Period) -> dict[str, Any] | None:
     """None for a plant that lacks the sensors or the design."""
     plant = period.plant
@@ -47,8 +48,9 @@ def valid_hours(period: Period, formula: int) -> pd.DataFrame:
 def _bright_hours(period: Period, formula: int) -> pd.DataFrame:
     """Those that lie wholly inside the period."""
     names = (*_POWERS, *REASONS)
-    rows = pd.DataFrame({n: column(period.rollups, f"power_check:{formula}:{n}") for n in names})
-    rows = rows.dropna(how="all")
+    prefix = f"power_check:{formula}:"
+    rows = period.rollups.filter(like=prefix).dropna(how="all")
+    rows = rows.rename(columns=lambda name: name.removeprefix(prefix)).reindex(columns=names)
     starts = pd.DatetimeIndex(rows.index).floor("h")
     return rows.set_axis(starts)[(starts >= period.start) & (starts + _HOUR <= period.end)]
 

@@ -206,7 +206,9 @@ def _curve_table(period: Period) -> Table:
     )
     chart = Chart("line", tuple(percent.columns), "%", replaces_table=True)
     heading = "Fluid above air, per irradiance K m²/W"
-    return _frame_table("Efficiency", heading, percent, bands.index.round(3).tolist(), chart, note)
+    return _frame_table(
+        "Efficiency", heading, percent, bands.index.to_numpy().round(3).tolist(), chart, note
+    )
 
 
 def _dated(title: str, unit: str, records: list[dict[str, Any]]) -> Table:

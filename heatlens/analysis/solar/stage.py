@@ -88,6 +88,8 @@ def _joined(trace: Trace, at: Floats) -> Track:
 def _pair(trace: Trace, name: str, heat_kwh: Floats, other: Floats) -> None:
     """The yield and something to divide it by, over the time that both cover."""
     both = ~np.isnan(heat_kwh + other)
+    if not both.any():
+        return
     trace.sums[f"solar:{name}:heat_kwh"] = np.where(both, heat_kwh, np.nan)
     trace.sums[f"solar:{name}:divisor"] = np.where(both, other, np.nan)
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from heatlens.physics.arrays import Array
+from heatlens.physics.arrays import Array, Values
 
 _SOLAR_CONSTANT_W_M2 = 1367.0
 _DAY_NS = 86_400e9
@@ -46,23 +46,28 @@ def sun_at(time_ns: NDArray[np.int64], latitude_deg: float, longitude_deg: float
     analysis of a year of minutes.
     """
     days = time_ns / _DAY_NS - _J2000_DAYS
-    anomaly = np.radians(357.528 + 0.9856003 * days)
-    longitude = np.radians(
-        280.460 + 0.9856474 * days + 1.915 * np.sin(anomaly) + 0.020 * np.sin(2 * anomaly)
-    )
-    obliquity = np.radians(23.439 - 4e-7 * days)
-    sidereal = np.radians((280.46061837 + longitude_deg + 360.98564736629 * days) % 360)
+    anomaly = _angle(357.528 + 0.9856003 * days)
+    off_mean_deg = 1.915 * np.sin(anomaly) + 0.020 * np.sin(2 * anomaly)
+    longitude = _angle(280.460 + 0.9856474 * days + off_mean_deg)
+    obliquity = _angle(23.439 - 4e-7 * days)
+    sidereal = _angle(280.46061837 + longitude_deg + 360.98564736629 * days)
     sine, turned_sine, turned_cosine = np.sin(longitude), np.sin(sidereal), np.cos(sidereal)
     equinox, solstice, pole = np.cos(longitude), sine * np.cos(obliquity), sine * np.sin(obliquity)
     meridian = equinox * turned_cosine + solstice * turned_sine
     latitude = np.radians(latitude_deg)
     return Sun(
-        solstice * turned_cosine - equinox * turned_sine,
+        (solstice * turned_cosine - equinox * turned_sine).astype(float),
         pole * np.cos(latitude) - meridian * np.sin(latitude),
         pole * np.sin(latitude) + meridian * np.cos(latitude),
-        _extraterrestrial_w_m2(anomaly),
+        _extraterrestrial_w_m2(anomaly).astype(float),
     )
 
 
-def _extraterrestrial_w_m2(orbit_angle: Array) -> Array:
+def _angle(degrees: Array) -> NDArray[np.float32]:
+    """In radians within one turn. Single precision is ample, and its sines are far quicker."""
+    turns = degrees / 360
+    return (2 * np.pi * (turns - np.floor(turns))).astype(np.float32)
+
+
+def _extraterrestrial_w_m2(orbit_angle: Values) -> Array:
     return np.asarray(_SOLAR_CONSTANT_W_M2 * (1 + 0.033 * np.cos(orbit_angle)))

@@ -56,7 +56,7 @@ def read_weather(path: Path) -> Weather:
         )
     angles = solarposition.get_solarposition(times, site["latitude"], site["longitude"])
     sun = sun_from_angles(
-        angles["zenith"].to_numpy(), angles["azimuth"].to_numpy(), times.dayofyear.to_numpy()
+        angles["zenith"].to_numpy(), angles["azimuth"].to_numpy(), times.day_of_year.to_numpy()
     )
     place = str(site["city" if is_epw else "Name"]).strip('" ')
     horizontal_w_m2, air_c = columns["ghi"][kept], columns["temp_air"][kept]
