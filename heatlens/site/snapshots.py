@@ -10,6 +10,7 @@ import sqlalchemy as sa
 
 from heatlens.analysis.comparison import deviation
 from heatlens.analysis.live import live_figures, patience_ns
+from heatlens.analysis.period import Period
 from heatlens.analysis.rollups import QUARTER
 from heatlens.analysis.savings import savings_headline
 from heatlens.analysis.summary import headline, plain_json
@@ -81,8 +82,16 @@ def update_month(site: Site, plant: Plant, now: pd.Timestamp) -> None:
         figures = headline(period)
         month = {"label": label, "headline": figures, "savings": None, "deviation": None}
         if not figures["withheld"]:
-            month |= {"savings": savings_headline(period), "deviation": deviation(period)}
+            month |= {"savings": savings_headline(period), "deviation": _deviation(period)}
     _save(site, plant, month=json.dumps(plain_json(month)), revision=revision)
+
+
+def _deviation(period: Period) -> float | None:
+    if period.plant.kind != "solar":
+        return deviation(period)
+    from heatlens.analysis.solar import comparison
+
+    return comparison.deviation(period)
 
 
 def _last_sample(site: Site, plant: Plant, now: pd.Timestamp) -> pd.Timestamp | None:
