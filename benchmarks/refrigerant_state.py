@@ -8,6 +8,7 @@ its own tables on the first run, which takes minutes.
 import os
 import tempfile
 import time
+import timeit
 from unittest.mock import patch
 
 import numpy as np
@@ -67,12 +68,8 @@ def with_svdsbtl(state, low, high, suction, discharge, liquid):
 
 
 def nanoseconds_a_row(compute, count):
-    seconds = []
-    for _ in range(3):
-        started = time.perf_counter()
-        compute()
-        seconds.append(time.perf_counter() - started)
-    return min(seconds) / count * 1e9
+    """In CPU time, which other work on the machine disturbs least. The best of three."""
+    return min(timeit.repeat(compute, timer=time.process_time, number=1, repeat=3)) / count * 1e9
 
 
 def compare(name):
@@ -86,7 +83,7 @@ def compare(name):
     svdsbtl = nanoseconds_a_row(lambda: with_svdsbtl(state, *si_rows), ROWS)
     found = np.array(circuit_states(fluid, *rows))[:, :PROPSSI_ROWS]
     errors = np.abs(found - with_propssi(fluid.coolprop_name, *few)).max(axis=1)
-    print(f"{name}: {ours:.0f} ns a row")
+    print(f"{name}: {ours:.0f} ns of CPU a row")
     print(f"  PropsSI on arrays: {propssi:.0f} ns, {propssi / ours:.0f} times ours (target 200)")
     print(
         f"  SVDSBTL, 4 of 7 figures: {svdsbtl:.0f} ns, {svdsbtl / ours:.1f} times ours (target 1)"
@@ -97,11 +94,12 @@ def compare(name):
     )
 
 
-def main():
+def main() -> None:
     with tempfile.TemporaryDirectory() as empty, patch.dict(os.environ, HEATLENS_CACHE=empty):
-        started = time.perf_counter()
+        wall, cpu = time.perf_counter(), time.process_time()
         refrigerant(SLOWEST_TO_BUILD)
-        print(f"First use of {SLOWEST_TO_BUILD}: {time.perf_counter() - started:.1f} s (target 5)")
+        wall, cpu = time.perf_counter() - wall, time.process_time() - cpu
+        print(f"First use of {SLOWEST_TO_BUILD}: {wall:.1f} s, {cpu:.1f} s of CPU (target 5)")
     for name in FLUIDS:
         compare(name)
 

@@ -42,11 +42,11 @@ class Logger:
         return np.asarray(np.where(running, (position - last_stop - 0.5) * self.step_min, 0.0))
 
     def temperature(self, column: str, true_c: ArrayLike, noise_k: float = 0.04) -> None:
-        self._columns[column] = np.round(true_c + self._noise(noise_k), 2)
+        self._columns[column] = np.round(np.add(true_c, self._noise(noise_k)), 2)
 
     def reading(self, column: str, true: ArrayLike, noise: float = 0.005, digits: int = 3) -> None:
         """A signal whose noise is a share of its value."""
-        self._columns[column] = np.round(true * (1 + self._noise(noise)), digits)
+        self._columns[column] = np.round(np.multiply(true, 1 + self._noise(noise)), digits)
 
     def flag(self, column: str, on: Mask) -> None:
         self._columns[column] = on.astype(float)

@@ -55,5 +55,5 @@ def format_cell(cell: Cell) -> str:
         return "-"
     if abs(cell - round(cell)) < 1e-9:
         return f"{round(cell):,}"
-    digits_before_point = math.floor(math.log10(abs(cell))) + 1
+    digits_before_point = math.floor(math.log10(abs(float(f"{cell:.4g}")))) + 1
     return f"{cell:,.{min(max(4 - digits_before_point, 0), 6)}f}"

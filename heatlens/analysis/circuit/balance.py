@@ -169,5 +169,5 @@ def _plausible_runs(trace: Trace, ideal: Floats, actual: Floats) -> Flags:
         for work in (ideal, actual)
     )
     low, high = PLAUSIBLE_EFFICIENCY
-    plausible: Flags = (ideal_sum > low * actual_sum) & (ideal_sum < high * actual_sum)
-    return plausible[quarter]
+    plausible: Flags = ((ideal_sum > low * actual_sum) & (ideal_sum < high * actual_sum))[quarter]
+    return plausible

@@ -30,7 +30,7 @@ def _since(ledger: Ledger, excess: Array, weights: Array, limit: float) -> int |
     """
     rows = ledger.rows
     excess_on, weights_on, hours_on, days_on = (
-        np.cumsum(by_day[::-1])[::-1]
+        np.cumsum(by_day[::-1], dtype=np.float64)[::-1]
         for by_day in (
             rows.by_day(excess),
             rows.by_day(weights),
@@ -104,12 +104,17 @@ def _below_design(period: Period, ledger: Ledger) -> Finding | None:
     if score is None or min(shortfall, -score.deviation) <= score.margin:
         return None
     name, basis = RATIO_NAMES[ledger.duty], ledger.model.basis
+    beyond = (
+        f" Most of this running lies outside the range of the {basis.name}."
+        if score.extrapolated_share > 0.5
+        else ""
+    )
     return Finding(
         "below_design",
         None,
         f"The running {name} is {score.measured:.2f} where the {basis.name} expects "
         f"{score.expected:.2f}. That is {-score.deviation:.0%} lower, and errors of the meters and "
-        f"the model could explain only {score.margin:.0%}.",
+        f"the model could explain only {score.margin:.0%}.{beyond}",
         category="operation",
         since=_start(period, ledger, day),
         evidence={
@@ -120,7 +125,8 @@ def _below_design(period: Period, ledger: Ledger) -> Finding | None:
             "extrapolated_share": score.extrapolated_share,
         },
         check="First rule out the measurement: the heat meter, its fluid, and what else is on the "
-        "electricity meter. Then look at flows, both exchangers and the refrigerant charge.",
+        "electricity meter. Then look at flows, both exchangers and the refrigerant charge. An "
+        "oversized machine at its lowest speed also falls short of its rating.",
         excess_kwh_per_month=_per_month(period, ledger, "machine", day),
         signals=("heat_kw" if ledger.duty == "heating" else "cooling_kw", "electric_kw"),
     )

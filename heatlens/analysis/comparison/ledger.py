@@ -6,6 +6,7 @@ design's curve; made at the supply temperature that it had; and as it was metere
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from math import hypot
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -17,6 +18,7 @@ from heatlens.analysis.period import Period
 from heatlens.analysis.rollups import QUARTER
 from heatlens.analysis.rows import divide
 from heatlens.analysis.summary import headline
+from heatlens.analysis.tracks import Positions
 from heatlens.design.datasheet.building import heating_curve
 from heatlens.design.datasheet.ratings import DUTIES, RATIO_NAMES, Duty
 from heatlens.physics.arrays import Array
@@ -61,20 +63,20 @@ class Ledger:
         self.modelled: Mask = self.ratio > 0
         #: Without those for which it has none, the rows that the waterfall accounts for.
         self.counted: Mask = self.modelled | ~measured.working
-        self.extrapolated: Mask = _scatter(solvable, found.extrapolated * 1.0) > 0
+        self.extrapolated: Mask = _scatter(solvable, found.extrapolated.astype(float)) > 0
         self._tolerance = np.nan_to_num(_scatter(solvable, found.tolerance))
         self._defrost_share = self._carried(_scatter(solvable, found.defrost_share))
         #: What the machine should have drawn for its output.
         self.expected_kwh = self._electricity_at(self.ratio, measured.machine_output_kwh)
 
     @cached_property
-    def _latest_modelled(self) -> np.ndarray:
+    def _latest_modelled(self) -> Positions:
         """Heat that moves in a pause or a defrost was made in the run before it."""
         first = int(np.argmax(self.modelled))
         return np.maximum.accumulate(np.where(self.modelled, np.arange(len(self.rows)), first))
 
     def _carried(self, values: Array) -> Array:
-        return np.nan_to_num(values[self._latest_modelled])
+        return np.nan_to_num(values.take(self._latest_modelled))
 
     def _electricity_at(self, ratio: Array, output_kwh: Array) -> Array:
         free = self.rows.in_mode("passive_cooling")
@@ -99,7 +101,7 @@ class Ledger:
         return Score(
             float(output_kwh / expected.sum()),
             float(output_kwh / used_kwh),
-            float(np.hypot(*errors)),
+            hypot(*errors),
             float((weights * self._tolerance[chosen]).sum()) + unlike,
             float(weights[self.extrapolated[chosen]].sum()),
         )
@@ -183,7 +185,7 @@ class Ledger:
         group = 2 * month + rows.in_mode("hot_water")[self._latest_modelled]
 
         def total(values: Array) -> Array:
-            return np.asarray(np.bincount(group, values), dtype=float)[group]
+            return np.asarray(np.bincount(group, values)[group], dtype=float)
 
         steady_kwh = total(expected_kwh * steady)
         separable = steady_kwh > np.maximum(_LEAST_STEADY_SHARE * total(expected_kwh * usable), 0)

@@ -64,9 +64,10 @@ def waterfall(period: Period, ledgers: list[Ledger]) -> list[dict[str, Any]]:
 def row_prices(rows: Rows, needed: Any) -> Array | None:
     """The price per kWh in each row; None unless every `needed` row has one."""
     listed = electricity_prices(rows.plant, rows.times)
-    if listed is None or np.isnan(listed.to_numpy()[needed]).any():
+    if listed is None:
         return None
-    return np.nan_to_num(listed.to_numpy())
+    prices: Array = listed.to_numpy(dtype=float)
+    return None if np.isnan(prices[needed]).any() else np.nan_to_num(prices)
 
 
 def monthly_need_kwh(period: Period, ledger: Ledger) -> Array | None:

@@ -25,7 +25,8 @@ def needless_backup_heat(case: Case) -> Finding | None:
     bivalent_c = case.settings.bivalent_c
     rows = rollups.in_modes(case.period.rollups, ["space_heating", "backup"])
     outdoor_c = rollups.means(rows, "outdoor_temperature")
-    hottest_c = np.fmax(*(rollups.means(rows, f"{p}_temperature") for p in ("hot_water", "supply")))
+    tank_c, supply_c = (rollups.means(rows, f"{p}_temperature") for p in ("hot_water", "supply"))
+    hottest_c = np.fmax(tank_c, supply_c)
     for_tank = (rollups.means(rows, "hot_water") > 0) | (
         (rows["mode"] == "backup") & (hottest_c > _DISINFECTING_C)
     )

@@ -29,11 +29,11 @@ def expected_from_reference(
         if asked.empty or not names:
             continue
         known_at, asked_at = _scaled(known, names), _scaled(asked, names)
-        usable = np.isfinite(asked_at).all(axis=1)
+        usable = np.flatnonzero(np.isfinite(asked_at).all(axis=1))
         for feature in features:
             values = known[feature].to_numpy()
             rows = np.isfinite(known_at).all(axis=1) & np.isfinite(values)
-            if rows.sum() >= FEWEST_REFERENCE_POINTS and usable.any():
+            if rows.sum() >= FEWEST_REFERENCE_POINTS and len(usable):
                 predicted, misfit = _predict(known_at[rows], values[rows], asked_at[usable])
                 expected.loc[asked.index[usable], feature] = predicted
                 misfits.loc[known.index[rows], feature] = misfit

@@ -74,8 +74,8 @@ def _add_exchanger(trace: Trace, name: str, gas: Gas, point: Operation | None) -
     effectiveness = recovery.effectiveness(
         np.where(rated, hot_in_c, np.nan), hot_out_c, water_in_c, water_out_c
     )
-    sums = {
-        "estimated_kwh": (estimated_kw * hours, np.True_),
+    sums: dict[str, tuple[Floats, Flags]] = {
+        "estimated_kwh": (estimated_kw * hours, ~np.isnan(estimated_kw)),
         "estimated_seconds": (trace.seconds, ~np.isnan(estimated_kw)),
         "available_kwh": (available_kw * hours, paired),
         "taken_kwh": (taken_kwh, paired),
