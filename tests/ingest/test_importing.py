@@ -1,5 +1,6 @@
 """`heatlens import`."""
 
+import pandas as pd
 import pytest
 
 from heatlens.analysis.pipeline import analyse_samples, data_range
@@ -8,6 +9,7 @@ from heatlens.ingest.files import read_files
 from heatlens.ingest.importing import import_files
 from heatlens.plant.load import load_plant
 from heatlens.site import find_plant, open_site
+from heatlens.store.embedded import samples as embedded_samples
 from heatlens.store.influx.client import InfluxClient
 from tests.support.cli import heatlens
 from tests.support.environment import EXAMPLES
@@ -36,6 +38,20 @@ def test_real_measurements_give_the_published_figures(tmp_path, store_kind):
     assert total(period.rollups, "heat:kwh") == pytest.approx(9.65, abs=0.005)
     assert total(period.rollups, "electricity:kwh") == pytest.approx(2.46, abs=0.005)
     samples = read_files([ZAGREB / "measured.csv"], plant).samples
+    assert_same_period(period, analyse_samples(plant, samples))
+
+
+def test_months_that_are_stored_and_analysed_side_by_side_equal_one_analysis(tmp_path, monkeypatch):
+    monkeypatch.setattr(embedded_samples, "ROWS_PER_FILE", 1024)
+    starts = (days * 24 * 60 for days in (0, 28, 59))  # each runs over the end of a month
+    samples = pd.concat(simulated_samples(24, first_minute) for first_minute in starts)
+    samples.to_csv(tmp_path / "log.csv")
+    with make_site(tmp_path) as site:
+        plant = site.plant("house")
+        import_files(site, plant, [tmp_path / "log.csv"])
+        assert site.refresh(plant) == 0
+        period = site.period(plant, *data_range(plant, site.source(plant)))
+    assert len(list(tmp_path.glob("data/store/samples/house/*.parquet"))) == 3
     assert_same_period(period, analyse_samples(plant, samples))
 
 

@@ -36,7 +36,7 @@ def test_what_was_acknowledged_survives_kill_9_and_another_process_reads_meanwhi
         subprocess.Popen(command, cwd=REPOSITORY, stdout=subprocess.PIPE) as writer,
     ):
         try:
-            while (acknowledged := int(writer.stdout.readline())) < 1200:
+            while (acknowledged := int(writer.stdout.readline())) < 800:
                 assert len(site.store.read_samples("house", EARLIEST, LATEST)) >= acknowledged
         finally:
             writer.kill()

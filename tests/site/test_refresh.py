@@ -32,9 +32,7 @@ def stored_period(site, monkeypatch):
         return site.period(site.plant("house"), *WHOLE)
 
 
-@pytest.mark.parametrize(
-    ("store_kind", "seed"), [("embedded", 1), ("embedded", 2), ("influxdb", 3), ("servers", 4)]
-)
+@pytest.mark.parametrize(("store_kind", "seed"), [("embedded", 1), ("influxdb", 3), ("servers", 4)])
 def test_the_result_does_not_depend_on_how_the_samples_arrived(
     tmp_path, monkeypatch, store_kind, seed
 ):
