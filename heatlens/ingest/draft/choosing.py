@@ -135,7 +135,7 @@ def _choose(
         return (
             guess.column != channel,
             says(words, vocabulary.FOREIGN),
-            guess.confidence == "low",
+            guess.confidence == "low" and not says(words, vocabulary.TOTAL),
             bool(guess.flags),
             quantity != "flag" and not (profile.moves["rise"] or profile.moves["fall"]),
             says(words, f"{vocabulary.STATISTIC}|{vocabulary.PERIODIC}"),

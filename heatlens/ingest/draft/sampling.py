@@ -12,12 +12,19 @@ _USUAL_S = (1, 2, 5, 10, 15, 20, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 2
 def on_change_columns(profiles: list[Profile]) -> set[str]:
     """A few samples prove nothing, so such a column follows the others of its kind."""
     proven = {p.name for p in profiles if p.format_is_on_change or _shows_on_change(p)}
-    alike = {p.name for p in profiles if _has_blanks(p) and _repeat_share(p) <= 0.1}
+    alike = {
+        p.name for p in profiles if _has_blanks(p) and _repeat_share(p) <= 0.1 and not _is_steady(p)
+    }
     return proven | alike if 2 * len(proven & alike) >= len(alike) and proven else proven
 
 
 def _repeat_share(profile: Profile) -> float:
     return profile.moves["same"] / max(profile.samples - 1, 1)
+
+
+def _is_steady(profile: Profile) -> bool:
+    on_time = np.isclose(profile.steps_s, usual_step_s(profile), rtol=0.1)
+    return len(on_time) >= 4 and bool(on_time.mean() > 0.95)
 
 
 def _has_blanks(profile: Profile) -> bool:

@@ -11,6 +11,7 @@ from heatlens.ingest.draft.profiles import Profile
 from heatlens.ingest.files import FileReport, FileStream, stream_files
 from heatlens.ingest.files.formats import Progress
 from heatlens.ingest.files.naming import file_stem, undated
+from heatlens.ingest.files.reading import are_different_signals
 from heatlens.plant.glossary import column_key
 from heatlens.plant.model import Plant
 
@@ -61,18 +62,7 @@ def _profiles(stream: FileStream, stem: str) -> list[Profile]:
 
 
 def _clash(one: Profile, other: Profile) -> bool:
-    """Whether two files' columns of one name hold different values for the same period."""
-    both = [one.numeric(), other.numeric()]
-    if min(map(len, both)) < 2:
-        return False
-    first, last = max(part.index[0] for part in both), min(part.index[-1] for part in both)
-    inside = [part.loc[first:last] for part in both]
-    if min(map(len, inside)) < 2:
-        return False
-    shared = inside[0].index.intersection(inside[1].index)
-    if len(shared):
-        return bool((inside[0][shared] != inside[1][shared]).mean() > 0.2)
-    return bool(abs(inside[0].mean() - inside[1].mean()) > 0.2 * min(p.std() for p in inside))
+    return are_different_signals(one.series(), other.series())
 
 
 def _told_apart(namesakes: list[tuple[Profile, str]]) -> list[Profile]:

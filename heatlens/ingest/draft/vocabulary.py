@@ -116,11 +116,10 @@ RULES: dict[Quantity, tuple[tuple[str, ...], ...]] = {
         ("tank_top_temperature", _TANK, "<top>|upper|<oben|boven|<gore>|<vrh"),
         ("tank_middle_temperature", _TANK, "<mid|mitte>|sredin"),
         ("tank_bottom_temperature", _TANK, "bottom|lower|unten|onder|<dolje|<dno>"),
-        ("", _TANK),
+        ("", f"{_TANK}|<air>|luft|lucht|<zrak|<oil>|exhaust|<cpu>|panel|<ptemp|board"),
         ("return_temperature", _RETURN),
         ("supply_temperature", _SUPPLY),
         ("collector_temperature", "collector|kollektor|kolektor"),
-        ("", "<air>|luft|lucht|<zrak|<oil>|exhaust|<cpu>|panel|<ptemp|board"),
         ("supply_temperature", _OUT),
         ("return_temperature", _IN),
     ),
@@ -199,7 +198,7 @@ def plain_words(name: str) -> str:
 
 @cache
 def _compiled(pattern: str) -> re.Pattern[str]:
-    return re.compile(re.sub(r"(?<!\?)[<>]", r"\\b", pattern))
+    return re.compile(re.sub(r"(?<!\(\?)[<>]", r"\\b", pattern))
 
 
 def says(words: str, pattern: str) -> bool:

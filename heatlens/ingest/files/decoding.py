@@ -4,6 +4,8 @@ import codecs
 import re
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
 from heatlens.ingest.files.opening import MAX_LINE_BYTES, OpenFile
 from heatlens.plant.glossary import column_key
 
@@ -28,26 +30,42 @@ def text_blocks(opened: OpenFile, expected: Sequence[str] = ()) -> Iterator[byte
     """Blocks that end in a line feed; only the last may not. `expected` names pick a code page."""
     rest, lines, code_page = b"", 0, ""
     for piece in _pieces(opened):
-        content = rest + piece
-        end = max(content.rfind(b"\n"), content.rfind(b"\r", 0, len(content) - 1)) + 1
-        block, rest = (content[:end], content[end:]) if piece else (content, b"")
+        end = piece.rfind(b"\n") + 1
+        end = max(end, piece.rfind(b"\r", end, len(piece) - 1) + 1)
+        if piece and not end:
+            rest += piece
+            _check_line_lengths(rest, lines, opened)
+            continue
+        block, rest = b"".join([rest, memoryview(piece)[:end]]), piece[end:]
         if b"\r" in block:
-            block = block.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+            block = _with_line_feeds(block)
         if b"\0" in block:
             block = _CUT_BY_POWER.sub("\ufffd\n".encode(), block).replace(b"\0", b"")
-        if not _is_utf8(block):
-            code_page = code_page or _code_page(block, expected)
-            opened.report.detected["encoding"] = code_page
-            block = b"\n".join(
-                line if _is_utf8(line) else line.decode(code_page, "replace").encode()
-                for line in block.split(b"\n")
-            )
         if not block.isascii():
+            if not _is_utf8(block):
+                code_page = code_page or _code_page(block, expected)
+                opened.report.detected["encoding"] = code_page
+                block = b"\n".join(
+                    line if _is_utf8(line) else line.decode(code_page, "replace").encode()
+                    for line in block.split(b"\n")
+                )
             block = block.replace(codecs.BOM_UTF8, b"")
-        _check_line_lengths(block + rest, lines, opened)
-        lines += block.count(b"\n")
+        _check_line_lengths(block, lines, opened)
+        lines += count_lines(block)
         if block := block.rstrip(b"\x1a"):
             yield block
+
+
+def count_lines(block: bytes) -> int:
+    """Several times faster than `bytes.count`."""
+    return int(np.count_nonzero(np.frombuffer(block, np.uint8) == ord("\n")))
+
+
+def _with_line_feeds(block: bytes) -> bytes:
+    codes = np.frombuffer(block, np.uint8)
+    if block[-1:] != b"\r" and (codes[np.flatnonzero(codes == ord("\r")) + 1] == ord("\n")).all():
+        return block.replace(b"\r", b"")
+    return re.sub(rb"\r+\n|\r", b"\n", block)
 
 
 def _pieces(opened: OpenFile) -> Iterator[bytes]:

@@ -5,6 +5,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
+from functools import cache
 from itertools import takewhile
 
 from heatlens.ingest.files.dialects import recognise
@@ -40,8 +41,7 @@ def is_comment(row: Row) -> bool:
 def looks_like_header(row: Row, time_column: str | None = None) -> bool:
     """Names, one of them a time's, and no time itself."""
     filled = [cell for cell in row if cell][:_CELLS_JUDGED]
-    kinds = Counter(map(cell_kind, filled))
-    if len(filled) < 2 or any(kinds[kind] for kind in TIME_KINDS) or any(map(is_epoch, filled)):
+    if len(filled) < 2 or any(cell_kind(cell) in TIME_KINDS or is_epoch(cell) for cell in filled):
         return False
     named = column_key(time_column or "")
     return any(is_time_name(cell) or column_key(cell) == named for cell in filled)
@@ -64,13 +64,13 @@ def find_head(rows: list[Row], expected: Collection[str], time_column: str | Non
     `expected` holds the keys of the mapped columns, which settle a choice between header rows.
     """
     tests = (_has_stamp, _has_numbers)
-    marks = {test: [test(row) for row in rows] for test in tests}
-    named = ((test, _first_run(rows, marks[test], time_column, True)) for test in tests)
+    marks = cache(lambda test: [test(row) for row in rows])
+    named = ((test, _first_run(rows, marks(test), time_column, True)) for test in tests)
     test, start = next(((t, s) for t, s in named if s is not None), (None, None))
     if test is None:
-        stamped, numeric = (sum(marks[test]) for test in tests)
+        stamped, numeric = (sum(marks(test)) for test in tests)
         test = _has_stamp if 2 * stamped >= numeric else _has_numbers
-        start = _first_run(rows, marks[test], time_column, False)
+        start = _first_run(rows, marks(test), time_column, False)
     if start is None:
         return None
     section = takewhile(lambda row: not looks_like_header(row, time_column), rows[start:])
@@ -156,12 +156,13 @@ def _header_row(
     above: list[Row], sample: list[Row], expected: Collection[str], time_column: str | None
 ) -> int | None:
     typical = Counter(map(_filled, sample)).most_common(1)[0][0]
+    widest = max(map(len, sample))
 
     def rank(position: int) -> tuple[int, ...]:
         row = above[position]
         is_named = _names_the_time(row, sample[0], time_column)
         return (
-            is_named or _filled(row) >= typical - 1,
+            is_named or typical - 1 <= _filled(row) <= widest,
             sum(column_key(cell) in expected for cell in row),
             not _is_unit_row(row),
             _filled(row) >= typical - 1,

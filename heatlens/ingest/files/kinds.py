@@ -26,6 +26,7 @@ _FILLER = re.compile(
 )
 #: Otherwise "t" is a temperature, as in "T_in", and "dT" a spread.
 _BARE_T = re.compile(r"dt|[tT](?:\W*|_)(?:m?s|sec|min|h|UTC)?\W*")
+_PLAIN_NUMBER = re.compile(r"-?[0-9]{1,30}(?:[.,][0-9]{1,30})?")
 _DURATION = re.compile(r"\d{1,5}:[0-5]\d:[0-5]\d(?:[.,:]\d+)?")
 
 
@@ -35,7 +36,7 @@ def cell_kind(cell: str) -> CellKind:
         return "empty"
     if len(cell) > 100 or not re.search(r"\d", cell):
         return "text"
-    if parse_number(cell):
+    if _PLAIN_NUMBER.fullmatch(cell) or parse_number(cell):
         return "number"
     cell = re.sub(PERIOD, r"\1", cell)
     if parse_day(cell):

@@ -1,6 +1,8 @@
 """A table's columns and what each is for, and a batch of its rows."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import zip_longest
 from typing import Literal
 
 import numpy as np
@@ -60,7 +62,12 @@ class Layout:
         return sorted(used - self.unwanted)
 
     def cells(self, column: int) -> list[str]:
-        return [row[column] for row in self.sample if column < len(row) and row[column]]
+        """The column's filled cells in the sample."""
+        return self._filled[column] if column < len(self._filled) else []
+
+    @cached_property
+    def _filled(self) -> list[list[str]]:
+        return [list(filter(None, cells)) for cells in zip_longest(*self.sample)]
 
 
 @dataclass

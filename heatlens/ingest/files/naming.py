@@ -115,13 +115,13 @@ class Namer:
             full = [*telling, labels[0], "" if is_value else field]
             name, others = _joined(full), [_joined([*labels[::-1], field])]
             others += [_joined([label, *full]) for label in labels[1:]]
-            others.append(re.sub(r"\w+=", "", name))  # InfluxDB's tags
             if len(everyone) == 1 and not simple:
                 others.append(field)
                 name = field if several_values and not is_value else name
                 others.append(_joined(full))
             elif not is_value and not several_values:
                 name, others = _joined(full[:-1]), [name, *others]
+            others.append(re.sub(r"\w+=", "", name))  # InfluxDB's tags
             self._long[labels, field] = self._choose(name or field, others, set())
         return self._long[labels, field]
 

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,6 +16,8 @@ from heatlens.ingest.files.stream import stream_files
 from heatlens.plant.glossary import column_key
 from heatlens.plant.model import Plant
 from heatlens.plant.samples import merge_samples
+
+_SAMPLES_TO_COMPARE = 10
 
 
 @dataclass
@@ -104,7 +107,9 @@ def _disagreements(frames: list[pd.DataFrame], reports: list[FileReport]) -> lis
             continue
         names = {column_key(name): name for name in other.columns}
         for name in one.columns:
-            if column_key(name) in names and _differ(one[name], other[names[column_key(name)]]):
+            if column_key(name) in names and are_different_signals(
+                one[name], other[names[column_key(name)]]
+            ):
                 warnings.append(
                     f'{one_report.path} and {other_report.path} give "{shorten(name)}" different '
                     "values for the same period, and were merged. If these are two signals, map "
@@ -114,12 +119,17 @@ def _disagreements(frames: list[pd.DataFrame], reports: list[FileReport]) -> lis
     return warnings
 
 
-def _differ(one: "pd.Series[float]", other: "pd.Series[float]") -> bool:
-    one, other = one.dropna(), other.dropna()
+def are_different_signals(one: "pd.Series[Any]", other: "pd.Series[Any]") -> bool:
+    """Whether two series, each sorted by time, disagree over the period that both cover."""
+    both = [pd.to_numeric(part, errors="coerce").dropna() for part in (one, other)]
+    if not all(map(len, both)):
+        return False
+    first, last = max(part.index[0] for part in both), min(part.index[-1] for part in both)
+    one, other = (part.loc[first:last] for part in both)
     shared = one.index.intersection(other.index)
     if len(shared):
-        return bool((one[shared] != other[shared]).any())
-    return (
-        len(one) > 1
-        and int(((other.index > one.index[0]) & (other.index < one.index[-1])).sum()) > 1
-    )
+        return bool((one[shared] != other[shared]).mean() > 0.2)
+    if min(len(one), len(other)) < _SAMPLES_TO_COMPARE:
+        return False
+    by_chance = 5 * np.hypot(one.sem(), other.sem())
+    return bool(abs(one.mean() - other.mean()) > max(by_chance, min(one.std(), other.std()) / 5))

@@ -8,11 +8,13 @@ from functools import lru_cache
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+from numpy.typing import NDArray
 
 from heatlens.ingest.files.dates import (
     DAY_NS,
     HOUR_NS,
     ORDERS,
+    SECOND_NS,
     Clock,
     Day,
     parse_clock,
@@ -25,22 +27,59 @@ from heatlens.ingest.files.zones import Stamps
 _cached_clock = lru_cache(maxsize=90_000)(parse_clock)
 
 
+_EVEN_STAMP = re.compile(r"(.{6,20}) \d\d:\d\d(:\d\d)?")
+
+
 @dataclass
 class WrittenStamps:
-    """Each row's position among the distinct dates and clock times. None is unreadable."""
+    """Each row's position among the distinct dates and zones. A date of None is unreadable."""
 
     days: list[Day | None]
     day_of_row: Stamps
-    clocks: list[Clock | None]
-    clock_of_row: Stamps
+    #: The time of day; negative where it is unreadable.
+    clock_ns: Stamps
+    #: As written; empty for none.
+    zones: list[str]
+    zone_of_row: Stamps
 
-    def clock_ns(self) -> Stamps:
-        values = [-1 if clock is None else clock.ns for clock in self.clocks]
-        return np.array(values, np.int64)[self.clock_of_row]
+
+def text_bytes(column: pa.Array) -> tuple[NDArray[np.uint8], NDArray[np.int32]]:
+    """A text column's bytes, and where each cell begins and the last one ends."""
+    _, offsets, data = column.buffers()
+    ends = np.frombuffer(offsets, np.int32)[column.offset : column.offset + len(column) + 1]
+    return np.frombuffer(data or b"", np.uint8), ends
+
+
+def _split_even(column: pa.Array) -> WrittenStamps | None:
+    """Stamps of one length, as most loggers write them, are read as a matrix of bytes."""
+    match = _EVEN_STAMP.fullmatch(column[0].as_py() or "")
+    codes, offsets = text_bytes(column)
+    if not match or not match[0].isascii() or (np.diff(offsets) != len(match[0])).any():
+        return None
+    rows, size = codes[offsets[0] : offsets[-1]].reshape(len(column), -1), len(match[1])
+    seconds = np.zeros(len(rows), np.int64)
+    for place, limit, unit_s in zip(
+        range(size, rows.shape[1], 3), (24, 60, 60), (3600, 60, 1), strict=False
+    ):
+        tens, ones = (rows[:, place + step] - ord("0") for step in (1, 2))
+        number = tens.astype(np.int64) * 10 + ones
+        if (rows[:, place] != rows[0, place]).any() or ones.max() > 9 or number.max() >= limit:
+            return None
+        seconds += number * unit_s
+    dates = np.ascontiguousarray(rows[:, :size]).view(f"S{size}")[:, 0]
+    begins = np.concatenate([[True], dates[1:] != dates[:-1]])
+    distinct, of_run = np.unique(dates[begins], return_inverse=True)
+    days = [parse_day(day.decode(errors="replace")) for day in distinct]
+    if not all(days):
+        return None
+    day_of_row = of_run[np.cumsum(begins) - 1]
+    return WrittenStamps(days, day_of_row, seconds * SECOND_NS, [""], np.zeros_like(seconds))
 
 
 def split_stamps(column: pa.Array) -> WrittenStamps:
     """Most stamps are a date, a space and a time, whose few distinct halves are parsed once."""
+    if even := _split_even(column):
+        return even
     text = pc.ascii_trim_whitespace(column.fill_null(""))
     if re.search(r"\dT\d", text[0].as_py()):
         text = pc.replace_substring(text, "T", " ", max_replacements=1)
@@ -58,7 +97,12 @@ def split_stamps(column: pa.Array) -> WrittenStamps:
         day_of_row[row] = positions.setdefault(day, len(days) + len(positions))
         clock_of_row[row] = len(clocks)
         clocks.append(clock)
-    return WrittenStamps([*days, *positions], day_of_row, clocks, clock_of_row)
+    clock_ns = np.array([clock.ns if clock else -1 for clock in clocks], np.int64)
+    zones: dict[str, int] = {}
+    zone_of = np.array([zones.setdefault(c.zone if c else "", len(zones)) for c in clocks])
+    return WrittenStamps(
+        [*days, *positions], day_of_row, clock_ns[clock_of_row], list(zones), zone_of[clock_of_row]
+    )
 
 
 @dataclass
@@ -75,7 +119,7 @@ class OrderEvidence:
         for position, count in enumerate(np.bincount(stamps.day_of_row)):
             if count and (day := stamps.days[position]) and len(day.orders) > 1:
                 self.rows[day] += int(count)
-        clock_ns = stamps.clock_ns()
+        clock_ns = stamps.clock_ns
         for row in np.flatnonzero(np.diff(stamps.day_of_row)):
             one, other = (stamps.days[position] for position in stamps.day_of_row[row : row + 2])
             if one in self.rows and other in self.rows and one and other and one != other:
@@ -85,6 +129,12 @@ class OrderEvidence:
 
     def misfits(self, order: str) -> int:
         return sum(count for day, count in self.rows.items() if day.start_ns(order) is None)
+
+    @property
+    def is_conclusive(self) -> bool:
+        """Several dates, all of which fit one order and no other."""
+        candidates = self.candidates()
+        return len(candidates) == 1 and not self.misfits(candidates[0]) and len(self.rows) > 1
 
     def candidates(self) -> list[str]:
         """The orders that the dates leave open, without those that give the same dates."""

@@ -25,6 +25,7 @@ from heatlens.ingest.files.time_columns import time_text
 
 _ORDER_NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _SIBLINGS_ASKED = 40
+_CELLS_JUDGED = 500
 
 
 def _look_through(request: Request, path: Path | None = None) -> Iterator[Batch]:
@@ -50,7 +51,7 @@ class DateOrder:
         if setting and not evidence.misfits(setting):
             return setting
         candidates = evidence.candidates()
-        if len(candidates) > 1 or evidence.misfits(candidates[0]) or len(evidence.rows) == 1:
+        if not evidence.is_conclusive:
             evidence = OrderEvidence()
             names = self._gather(evidence, self.report.path)
             if len(evidence.candidates()) > 1 and not setting:
@@ -82,6 +83,8 @@ class DateOrder:
             is_number = column_kind(layout.cells(group.time[0])[:9]) == "number"
             if pa.types.is_string(text.type) and not is_number:
                 evidence.add(split_stamps(text))
+            if evidence.is_conclusive:
+                break
         return names or []
 
     def _ask_siblings(self, evidence: OrderEvidence, names: list[str]) -> None:
@@ -140,7 +143,7 @@ class NumberReader:
             return read_cells(cells, ".")
         if layout not in self.begun:
             self.begun.add(layout)
-            self._gather(batch, 500)
+            self._gather(batch)
         mark = self.request.settings.decimal or self._mark(batch, column)
         if mark == ",":
             self.report.detected["decimal"] = "decimal comma"
@@ -154,11 +157,11 @@ class NumberReader:
             layout.plain_numbers.discard(column)
         return result
 
-    def _gather(self, batch: Batch, rows: int | None = None) -> None:
+    def _gather(self, batch: Batch) -> None:
         layout = batch.layout
         for column, cells in batch.columns.items():
             if pa.types.is_string(cells.type) and column not in layout.keys:
-                self.proofs[_label(layout, column)] += mark_proofs(cells[:rows])
+                self.proofs[_label(layout, column)] += mark_proofs(_spread_sample(cells))
         # Columns that nobody asked for still show how the file writes numbers.
         for column in layout.unwanted - set(batch.columns):
             sample = pa.array(layout.cells(column), pa.string())
@@ -174,15 +177,16 @@ class NumberReader:
         layout, cells, label = batch.layout, batch.columns[column], _label(batch.layout, column)
         if mark := self.marks.get(label) or _prevailing(self.proofs[label]):
             return mark
+        self.proofs[label] += mark_proofs(_spread_sample(cells))
+        if mark := _prevailing(self.proofs[label]):
+            return mark
         row = first_doubtful(cells)
         if row is None:
             return self._file_mark(layout)
         cell = cells[row].as_py()
         written = next(letter for letter in cell if letter in ".,")
         if written != self._file_mark(layout) and not self.surveyed:
-            self.surveyed = True
-            for other in _look_through(self.request):
-                self._gather(other)
+            self._survey(label)
         mark = _prevailing(self.proofs[label])
         if mark is None and not self.proofs[label]:
             mark = self._file_mark(layout) or self._customary(layout, cells, cell)
@@ -201,6 +205,17 @@ class NumberReader:
         self.marks[label] = mark
         return mark
 
+    def _survey(self, label: str) -> None:
+        """Read on until this column shows its mark."""
+        for batch in _look_through(self.request):
+            for column, cells in batch.columns.items():
+                name = _label(batch.layout, column)
+                if pa.types.is_string(cells.type) and not self.proofs[name]:
+                    self.proofs[name] += mark_proofs(cells)
+            if self.proofs[label]:
+                return
+        self.surveyed = True
+
     def _customary(self, layout: Layout, cells: pa.Array, cell: str) -> str | None:
         """Semicolons go with the decimal comma. Beside 999, 1.001 may be a thousand and one."""
         usual = "," if layout.separator == ";" else "."
@@ -212,6 +227,11 @@ class NumberReader:
                 'for a decimal mark; otherwise set decimal = "." under [file].'
             )
         return usual
+
+
+def _spread_sample(cells: pa.Array) -> pa.Array:
+    filled = cells.drop_null()
+    return filled[:: len(filled) // _CELLS_JUDGED + 1]
 
 
 def _label(layout: Layout, column: int) -> str:

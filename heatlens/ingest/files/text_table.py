@@ -3,17 +3,18 @@
 import re
 from collections import Counter
 from collections.abc import Generator, Iterator
-from itertools import chain
+from itertools import chain, takewhile
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import csv as arrow_csv
 
+from heatlens.ingest.files.decoding import count_lines
 from heatlens.ingest.files.header import Head, find_head, is_comment, looks_like_header
 from heatlens.ingest.files.kinds import cell_kind
 from heatlens.ingest.files.layout import Batch
-from heatlens.ingest.files.opening import check_width
+from heatlens.ingest.files.opening import MAX_LINE_BYTES, check_width
 from heatlens.ingest.files.report import shorten
 from heatlens.ingest.files.request import Request
 from heatlens.ingest.files.roles import assign_roles
@@ -24,6 +25,7 @@ from heatlens.ingest.files.separators import (
     find_separator,
     split_line,
 )
+from heatlens.ingest.files.stamps import text_bytes
 
 _HEAD_LINES = 300
 _LONGEST_PREAMBLE_LINES = 3000
@@ -31,6 +33,7 @@ _HEAD_BYTES = 2**21
 #: Lines read again before `after_line`: more than both passes of a repeated hour.
 _CONTEXT_LINES = 20_000
 _LINES_IN_A_CELL = 20
+_FIGURE = re.compile(r'(?:^|[\t;|,]) *"?[-+]?\d[\d.,:/ -]*(?:$|[\t;|,"T])')
 
 
 def text_batches(blocks: Iterator[bytes], request: Request, separator: str = "") -> Iterator[Batch]:
@@ -39,15 +42,7 @@ def text_batches(blocks: Iterator[bytes], request: Request, separator: str = "")
     if request.growing:
         blocks = (block for block in blocks if block.endswith(b"\n"))
     while True:
-        while rest.count(b"\n") < _LONGEST_PREAMBLE_LINES and len(rest) < _HEAD_BYTES:
-            if not (block := next(blocks, b"")):
-                break
-            rest += block
-            if rest.count(b"\n") >= _HEAD_LINES and _Section.find(
-                rest, line, request, separator, False
-            ):
-                break
-        section = _Section.find(rest, line, request, separator, True)
+        section, rest = _next_section(rest, blocks, line, request, separator)
         if section is None:
             _refuse_unless_empty(rest, line, request)
             return
@@ -58,13 +53,38 @@ def text_batches(blocks: Iterator[bytes], request: Request, separator: str = "")
             return
 
 
-def _refuse_unless_empty(content: bytes, line: int, request: Request) -> None:
-    """A header with nothing below it is an empty export. Anything else is no table."""
+def _next_section(
+    rest: bytes, blocks: Iterator[bytes], line: int, request: Request, separator: str
+) -> "tuple[_Section | None, bytes]":
+    """Read on until a header is found. Returns its section, and all that was read."""
+    while True:
+        lines = count_lines(rest)
+        enough = lines >= _LONGEST_PREAMBLE_LINES or len(rest) >= _HEAD_BYTES
+        if enough or lines >= _HEAD_LINES:
+            section = _Section.find(rest, line, request, separator)
+            if section or enough:
+                return section, rest
+        if not (block := next(blocks, b"")):
+            if _is_header_alone(rest, request):
+                return None, b""
+            return _Section.find(rest, line, request, separator), rest
+        rest += block
+
+
+def _is_header_alone(content: bytes, request: Request) -> bool:
+    """An export of no rows: its first header has no figures below it."""
     lines = [text for text in content.decode().split("\n") if text.strip(" \t,;")]
-    last_rows = [split_line(text, find_separator([text])) for text in lines[-3:]]
-    while last_rows and not any(map(re.compile(r"[-+]?\d").match, last_rows[-1])):
-        if looks_like_header(last_rows.pop(), request.settings.time_column):
-            return
+
+    def is_header(text: str) -> bool:
+        row = split_line(text, find_separator([text]))
+        return looks_like_header(row, request.settings.time_column)
+
+    tail = list(takewhile(lambda text: not _FIGURE.search(text), lines[:-5:-1]))
+    return any(map(is_header, tail)) and not any(map(is_header, lines[: -len(tail)]))
+
+
+def _refuse_unless_empty(content: bytes, line: int, request: Request) -> None:
+    lines = [text for text in content.decode().split("\n") if text.strip(" \t,;")]
     if len(lines) > (5 if request.growing or line else 0):
         raise request.report.error(
             f'no row holds a time that can be read; one is "{shorten(lines[len(lines) // 2])}". '
@@ -101,14 +121,13 @@ class _Section:
         self.lines_above = {text.strip() for text in above}
         widths = Counter(map(len, self.layout.sample))
         self.width = widths.most_common(1)[0][0]
-        short = sum(count for width, count in widths.items() if width < max(widths))
+        full = min(max(widths), len(self.layout.names))
+        short = sum(count for width, count in widths.items() if width < full)
         #: The writer leaves out empty cells at the end of a row.
         self.ragged = self.layout.separator != WHITESPACE and short > max(2, widths.total() / 20)
 
     @classmethod
-    def find(
-        cls, content: bytes, line: int, request: Request, separator: str, final: bool
-    ) -> "_Section | None":
+    def find(cls, content: bytes, line: int, request: Request, separator: str) -> "_Section | None":
         for count in (_HEAD_LINES, _LONGEST_PREAMBLE_LINES):
             lines = [text.decode() for text in content.split(b"\n", count)[:count]]
             mark = separator or find_separator(lines)
@@ -125,8 +144,7 @@ class _Section:
         head.layout.separator = mark
         above = [text for _, text in records[: head.start]]
         section = cls(head, above, line + records[head.start][0], request)
-        if final:
-            section._settle(head, len(list(filter(str.strip, above))))
+        section._settle(head, len(list(filter(str.strip, above))))
         return section
 
     def _settle(self, head: Head, lines_above: int) -> None:
@@ -149,9 +167,8 @@ class _Section:
         for whole in blocks:
             end = whole.rfind(b"\n") + 1
             for block in filter(None, (whole[:end], whole[end:])):
-                count = block.count(b"\n")
-                batch = self._regular(block, line, count) if count else None
-                rest = b""
+                batch, rest = self._regular(block, line) if block.endswith(b"\n") else None, b""
+                count = len(batch.lines) if batch else count_lines(block)
                 if batch is None:
                     batch, rest = self._irregular(block, line, previous)
                 line += (count or 1) - rest.count(b"\n")
@@ -163,24 +180,28 @@ class _Section:
                 previous = block[-20_000:]
         return b""
 
-    def _regular(self, block: bytes, line: int, count: int) -> Batch | None:
+    def _regular(self, block: bytes, line: int) -> Batch | None:
         layout = self.layout
         if layout.separator == WHITESPACE or (b"#" in block and re.search(rb"(?m)^#", block)):
             return None
-        old = line + count <= self.request.after_line - _CONTEXT_LINES
+        lines_to_pass = self.request.after_line - _CONTEXT_LINES - line
+        old = lines_to_pass > 0 and count_lines(block) <= lines_to_pass
         needed = list(layout.groups[0].time) if old else layout.needed
         present = [column for column in needed if column < self.width]
         for numbers in ([layout.plain_numbers] if layout.plain_numbers else []) + [set()]:
             table = self._parse(block, present, numbers)
             if table is not None:
                 break
-        if table is None or table.num_rows != count or self.width > len(layout.names) + 1:
+        if table is None or self.width > len(layout.names) + 1:
             return None
+        count = table.num_rows
         columns = {column: pa.nulls(count, pa.string()) for column in needed}
         columns |= {column: table[str(column)].combine_chunks() for column in present}
         if self.width > len(layout.names) and table[str(self.width - 1)].null_count < count:
             return None
-        if b'"' in block and any(map(_has_quotes, columns.values())):
+        if b'"' in block and (
+            count != count_lines(block) or any(map(_has_quotes, columns.values()))
+        ):
             return None
         if _has_words(columns[layout.groups[0].time[0]]):
             return None
@@ -192,9 +213,7 @@ class _Section:
         try:
             return arrow_csv.read_csv(
                 pa.BufferReader(block),
-                arrow_csv.ReadOptions(
-                    column_names=names, block_size=len(block) + 1, use_threads=False
-                ),
+                arrow_csv.ReadOptions(column_names=names, block_size=MAX_LINE_BYTES + 1),
                 arrow_csv.ParseOptions(delimiter=self.layout.separator, ignore_empty_lines=False),
                 arrow_csv.ConvertOptions(
                     column_types={
@@ -299,8 +318,10 @@ def _has_quotes(column: pa.Array) -> bool:
 
 def _has_words(times: pa.Array) -> bool:
     """Whether a time column holds anything like a header or a note."""
-    low, high = (bound.as_py() for bound in pc.min_max(times).values())
-    if low is None or (low[:1].isdigit() and high[:1].isdigit()):
+    if times.null_count == len(times):
+        return False
+    codes, offsets = text_bytes(times)
+    if (codes[offsets[:-1][np.diff(offsets) > 0]] - ord("0") < 10).all():
         return False
     return not pc.all(pc.match_substring_regex(times, r"^\s*\d|\d:\d\d")).as_py()
 

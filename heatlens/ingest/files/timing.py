@@ -100,15 +100,15 @@ class TimeReader:
         stamps = split_stamps(column)
         order = self.date_order(stamps)
         days = [day and day.start_ns(order) for day in stamps.days]
-        zones = {clock.zone for clock in stamps.clocks if clock and clock.zone}
-        by_zone = {zone: abbreviation_offset_ns(zone, self.own_zone) for zone in zones}
-        offsets = [clock and by_zone.get(clock.zone, 0) for clock in stamps.clocks]
+        offsets = [
+            abbreviation_offset_ns(zone, self.own_zone) if zone else 0 for zone in stamps.zones
+        ]
         day_ns = np.array([day or 0 for day in days], np.int64)[stamps.day_of_row]
-        offset_ns = np.array([offset or 0 for offset in offsets], np.int64)[stamps.clock_of_row]
-        readable = np.array([offset is not None for offset in offsets])[stamps.clock_of_row]
-        local = np.array([not (clock and clock.zone) for clock in stamps.clocks])
-        ns = day_ns + stamps.clock_ns() - offset_ns
-        return Times(ns, readable & (day_ns != 0), local[stamps.clock_of_row])
+        offset_ns = np.array([offset or 0 for offset in offsets], np.int64)[stamps.zone_of_row]
+        readable = np.array([offset is not None for offset in offsets])[stamps.zone_of_row]
+        readable &= (day_ns != 0) & (stamps.clock_ns >= 0)
+        local = np.array([not zone for zone in stamps.zones])[stamps.zone_of_row]
+        return Times(day_ns + stamps.clock_ns - offset_ns, readable, local)
 
     def _from_numbers(self, batch: Batch, column: pa.Array) -> Times:
         values = [number[0] for cell in self.sample if (number := parse_number(cell))]
@@ -175,7 +175,7 @@ class TimeReader:
             stamps = split_stamps(
                 pc.binary_join_element_wise("2000-01-01", column.cast(pa.string()), " ")
             )
-            ns = stamps.clock_ns()
+            ns = stamps.clock_ns
             readable, local = (ns >= 0) & column.is_valid().to_numpy(zero_copy_only=False), True
             wall = pd.Timestamp(start_ns, tz="UTC").tz_convert(self.zone).tz_localize(None)
             start_ns = wall.normalize().value

@@ -26,7 +26,7 @@ class ValueMaker:
 
     def values(self, name: str, cells: Cells, dialect: Dialect) -> NDArray[Any]:
         numbers, text = cells.numbers, cells.text
-        no_reading = np.abs(numbers) >= OVERLOAD
+        no_reading = (numbers >= OVERLOAD) | (numbers <= -OVERLOAD)
         for mark in dialect.missing:
             no_reading |= numbers == mark
         if no_reading.any():
