@@ -7,16 +7,16 @@ from heatlens.analysis.period import Period
 from heatlens.design.figures import Figure, figure_table
 from heatlens.design.sheet import Cell, Chart, Sheet, Table
 
-#: Key, label, unit and decimals.
+#: Key, label and unit.
 _COMPARED = (
-    ("outdoor_c", "Outdoor temperature", "°C", 1),
-    ("heat_kwh", "Heat", "kWh", 0),
-    ("electricity_kwh", "Electricity", "kWh", 0),
-    ("spf", "SPF", "", 2),
-    ("spf_at_measured_heat", "SPF, the model making the metered heat", "", 2),
-    ("backup_share", "Backup share", "%", 1),
-    ("renewable_share", "Renewable share", "%", 1),
-    ("primary_kwh_m2", "Primary energy", "kWh/m²", 2),
+    ("outdoor_c", "Outdoor temperature", "°C"),
+    ("heat_kwh", "Heat", "kWh"),
+    ("electricity_kwh", "Electricity", "kWh"),
+    ("spf", "SPF", ""),
+    ("spf_at_measured_heat", "SPF, the model making the metered heat", ""),
+    ("backup_share", "Backup share", "%"),
+    ("renewable_share", "Renewable share", "%"),
+    ("primary_kwh_m2", "Primary energy", "kWh/m²"),
 )
 _TILES = {
     "heat_kwh": "Heat against the model",
@@ -42,37 +42,43 @@ def comparison_sheet(period: Period) -> Sheet:
     total, months, tables = found["total"], found["months"], []
     if total:
         tiles = [Figure("days", "Whole days compared", total["days"])]
-        tiles += [Figure(key, label, _percent(total, key), "%") for key, label in _TILES.items()]
+        tiles += [Figure(key, label, _percent(total, key, 1), "%") for key, label in _TILES.items()]
         tables = [
             figure_table("EN 15316", tiles, _BOUNDARIES.get(found["boundary"], "")),
             _total_table(total),
         ]
     if len(months) > 1:
-        tables += [_coverage_table(months)]
-        tables += [_month_table(months, *row) for row in _COMPARED if row[0] not in _UNCHARTED]
+        tables += [_month_chart(months, *row) for row in _COMPARED if row[0] not in _UNCHARTED]
+        tables.append(_months_table(months))
     return Sheet(
         "en15316", "EN 15316", [table for table in tables if table.rows], found, found["notes"]
     )
 
 
-def _shown(value: float | None, unit: str, decimals: int) -> float | None:
-    return None if value is None else round(value * (100 if unit == "%" else 1), decimals) + 0.0
+def _shown(value: float | None, unit: str) -> float | None:
+    """Whole kWh, shares in percent, and no trace of a thousandth."""
+    if value is None:
+        return None
+    if unit == "kWh":
+        return round(value)
+    return 0 if abs(value) < 0.0005 else value * (100 if unit == "%" else 1)
 
 
-def _percent(figures: dict[str, Any], key: str) -> float | None:
-    return _shown(figures["deviation"].get(key), "%", 0)
+def _percent(figures: dict[str, Any], key: str, decimals: int | None = None) -> float | None:
+    deviation: float | None = figures["deviation"].get(key)
+    return None if deviation is None else round(100 * deviation, decimals)
 
 
-def _pair(figures: dict[str, Any], key: str, unit: str, decimals: int) -> tuple[Cell, Cell]:
+def _pair(figures: dict[str, Any], key: str, unit: str) -> tuple[Cell, Cell]:
     measured = figures["measured"][key.removesuffix("_at_measured_heat")]
-    return _shown(measured, unit, decimals), _shown(figures["model"][key], unit, decimals)
+    return _shown(measured, unit), _shown(figures["model"][key], unit)
 
 
 def _total_table(total: dict[str, Any]) -> Table:
     rows: list[tuple[Cell, ...]] = [
         (label, *pair, unit, _percent(total, key))
-        for key, label, unit, decimals in _COMPARED
-        if (pair := _pair(total, key, unit, decimals)) != (None, None)
+        for key, label, unit in _COMPARED
+        if (pair := _pair(total, key, unit)) != (None, None)
         and (key in total["measured"] or pair[1] is not None)
     ]
     columns = ("Figure", "Measured", "Model", "Unit", "Deviation %")
@@ -80,23 +86,30 @@ def _total_table(total: dict[str, Any]) -> Table:
     return Table("Meters against the model", columns, rows, note)
 
 
-def _coverage_table(months: list[dict[str, Any]]) -> Table:
+def _months_table(months: list[dict[str, Any]]) -> Table:
     rows: list[tuple[Cell, ...]] = [
-        (month["month"], month["days"], month["weather"], *_pair(month, "outdoor_c", "°C", 1))
+        (
+            month["month"],
+            month["days"],
+            month["weather"],
+            _shown(month["model"]["outdoor_c"], "°C"),
+            *_pair(month, "heat_kwh", "kWh"),
+            *_pair(month, "electricity_kwh", "kWh"),
+            *_pair(month, "spf", ""),
+        )
         for month in months
     ]
-    columns = ("Month", "Whole days", "Model's weather", "Measured °C", "Model °C")
-    return Table("Days and weather", columns, rows)
+    columns = (
+        "Month", "Whole days", "Model's weather", "Outdoor °C", "Heat kWh", "Model heat kWh",
+        "Electricity kWh", "Model electricity kWh", "SPF", "Model SPF",
+    )  # fmt: skip
+    return Table("Month by month", columns, rows)
 
 
-def _month_table(
-    months: list[dict[str, Any]], key: str, label: str, unit: str, decimals: int
-) -> Table:
+def _month_chart(months: list[dict[str, Any]], key: str, label: str, unit: str) -> Table:
     headings = tuple(f"{side} {unit}".strip() for side in ("Measured", "Model"))
-    rows: list[tuple[Cell, ...]] = [
-        (month["month"], *_pair(month, key, unit, decimals)) for month in months
-    ]
-    if all(row[1] is None for row in rows):
+    rows: list[tuple[Cell, ...]] = [(month["month"], *_pair(month, key, unit)) for month in months]
+    if all(row[1] is None for row in rows) or not any(row[1] or row[2] for row in rows):
         rows = []
     chart = Chart("bar", headings, unit or label, replaces_table=True)
     return Table(f"{label} by month", ("Month", *headings), rows, chart=chart)

@@ -156,9 +156,9 @@ def _title(key: str) -> str:
 
 
 def _rounded(record: Mapping[str, Any]) -> dict[str, Any]:
-    """Whole kWh, and two decimals of the rest."""
+    """With whole kWh and hours."""
     return {
-        key: round(value, None if key.endswith("kwh") else 2) if isinstance(value, float) else value
+        key: round(value) if key.endswith(("kwh", "hours")) else value
         for key, value in record.items()
     }
 
@@ -169,7 +169,7 @@ def _figures(
     return figure_table(
         title,
         (
-            Figure(key, label, values[key] * (100 if unit == "%" else 1), unit)
+            Figure(key, label, round(100 * values[key], 1) if unit == "%" else values[key], unit)
             for key, label, unit in rows
             if values.get(key) is not None
         ),
