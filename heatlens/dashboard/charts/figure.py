@@ -45,8 +45,11 @@ def translucent(colour: str, opacity: float) -> str:
 
 def values(numbers: Any) -> list[float | None]:
     """Numbers for JSON: six significant digits, and null for a gap."""
-    floats: list[float] = np.asarray(numbers, dtype=float).tolist()
-    return [float(f"{value:.6g}") if value - value == 0 else None for value in floats]
+    floats = np.asarray(numbers, dtype=float)
+    with np.errstate(all="ignore"):
+        scale = 10 ** np.clip(5 - np.floor(np.log10(np.abs(floats))), 0, 12)
+        rounded: list[float] = (np.round(floats * scale) / scale).tolist()
+    return [value if value - value == 0 else None for value in rounded]
 
 
 def wall_clock(times: Any, timezone: str) -> list[str]:

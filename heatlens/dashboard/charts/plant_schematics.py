@@ -152,32 +152,35 @@ def _refrigeration(schematic: Schematic, now: _Now) -> None:
 
 
 def _solar(schematic: Schematic, now: _Now) -> None:
-    on = now.positive("flow_rate") or now.positive("heat_kw")
-    _loop(schematic, 1, 5, (RED, BLUE), on)
+    _loop(schematic, 0, 4, (RED, BLUE), now.moving("collecting"))
     sun = now.reading("Sun", "plane_irradiance", "horizontal_irradiance", "beam_irradiance")
     field = [*([sun] if sun else []), *now.readings(collector="collector_temperature")]
-    layers = now.readings(top="tank_top_temperature", bottom="tank_bottom_temperature")
-    schematic.vessels += [
-        Vessel(1, (1, 3), "Collectors", "sun", field),
-        Vessel(5, (1, 3), "Tank", "tank", layers),
-    ]
-    schematic.symbols[4, 3] = "pump"
+    schematic.vessels.append(Vessel(0, (1, 3), "Collectors", "sun", field))
+    schematic.symbols[3, 3] = "pump"
     places: dict[Cell, tuple[str, ...]] = {
-        (1, 0): ("Outdoor", "outdoor_temperature"),
-        (2, 0): ("Wind", "wind_speed"),
-        (3, 1): ("Supply", "supply_temperature"),
-        (2, 3): ("Return", "return_temperature"),
-        (3, 3): ("Flow", "flow_rate"),
-        (4, 4): ("Electricity", "electricity_kw"),
-        (5, 0): ("Backup", "backup_kw"),
-        (5, 4): ("Tank middle", "tank_middle_temperature"),
+        (0, 0): ("Outdoor", "outdoor_temperature"),
+        (1, 0): ("Wind", "wind_speed"),
+        (2, 1): ("Outlet", "supply_temperature"),
+        (1, 3): ("Inlet", "return_temperature"),
+        (2, 3): ("Flow", "flow_rate"),
+        (3, 4): ("Pump", "electricity_kw"),
     }
+    if heat := now.reading("Solar heat", "heat_kw"):
+        schematic.headline = ((2, 2), heat)
+
+    users = now.readings(demand="demand_kw", boiler="auxiliary_kw")
+    layers = now.readings(top="tank_top_temperature", bottom="tank_bottom_temperature")
+    schematic.vessels.append(Vessel(6 if layers else 4, (1, 3), "Users", "house", users))
+    if layers:
+        schematic.vessels.append(Vessel(4, (1, 3), "Tank", "tank", layers))
+        _loop(schematic, 4, 6, (RED, BLUE), now.positive("demand_kw"))
+        places |= {
+            (4, 0): ("Charge", "tank_charge_percent"),
+            (5, 1): ("Supply", "network_supply_temperature"),
+            (5, 3): ("Return", "network_return_temperature"),
+        }
     for cell, (label, signal) in places.items():
         schematic.tag(cell, now.reading(label, signal))
-    if heat := now.reading("Solar heat", "heat_kw"):
-        schematic.headline = ((3, 2), heat)
-    _loop(schematic, 5, 7, (RED, BLUE), now.positive("demand_kw"))
-    schematic.vessels.append(Vessel(7, (1, 3), "Users", "house", now.readings(demand="demand_kw")))
 
 
 _DRAWERS: dict[str, Callable[[Schematic, _Now], None]] = {

@@ -101,6 +101,8 @@ def draw(schematic: Schematic, upright: bool) -> Element:
         "viewBox": f"{left - side} {top - 32} {right - left + 2 * side} {bottom - top + 64}",
         "className": f"schematic {'upright' if upright else 'across'}",
         "role": "group",
+        # A small plant is drawn at the scale of a large one.
+        "style": {"maxWidth": 1.15 * (right - left + 2 * side)},
         "aria-label": schematic.description,
     }
     parts = [

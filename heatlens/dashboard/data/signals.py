@@ -16,7 +16,8 @@ COLUMN_PREFIX = "column:"
 MOST_SIGNALS = 16
 
 _FIRST_SHOWN = (
-    "heat_kw", "cooling_kw", "recovered_heat_kw", "demand_kw", "electricity_kw", "backup_kw",
+    "heat_kw", "cooling_kw", "recovered_heat_kw", "demand_kw", "auxiliary_kw", "electricity_kw",
+    "backup_kw",
     "supply_temperature", "return_temperature", "source_in_temperature", "outdoor_temperature",
     "tank_top_temperature", "tank_bottom_temperature", "plane_irradiance",
     "superheat", "subcooling",

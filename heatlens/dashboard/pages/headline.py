@@ -3,8 +3,11 @@
 from typing import Any
 
 from heatlens.analysis.capabilities import capabilities
+from heatlens.analysis.solar.figures import field_figures
+from heatlens.analysis.solar.power_check import power_check
+from heatlens.analysis.summary import headline
 from heatlens.dashboard import wording
-from heatlens.dashboard.pages.view import Content
+from heatlens.dashboard.pages.view import Content, View
 from heatlens.dashboard.pages.widgets import notice, tile
 from heatlens.plant.model import Plant
 
@@ -14,6 +17,10 @@ HELP = {
     "eer": "Cooling delivered for each unit of electricity, over the time that both meters cover.",
     "heat": "Heat delivered to the water, less what defrosts took back.",
     "yield": "Heat that the collectors delivered, less what the loop lost back to them.",
+    "efficiency": "The share of the sunlight on the collectors that became heat at the meter.",
+    "solar fraction": "The solar yield as a share of the heat that the users drew.",
+    "power check": "Measured power as a share of what the collectors' certificate promises, in "
+    "steady, sunny, unshaded hours, following ISO 24194. A verdict takes 20 such hours.",
     "cooling": "Heat taken out of the water. It is never set off against heating.",
     "electricity": "Electricity of every meter that the plant has.",
     "recovered_heat": "Waste heat of the refrigeration plant that was put to use.",
@@ -83,6 +90,38 @@ def period_tiles(plant: Plant, figures: dict[str, Any]) -> list[Content]:
         wording.coverage(figures["coverage"]).replace("under ", "<").rpartition("\u00a0")
     )
     return [*items, tile("Coverage", share, unit, HELP["coverage"])]
+
+
+def range_tiles(view: View) -> list[Content]:
+    """The main figures of the page's range."""
+    figures = view.data.of(headline)
+    *energies, coverage = period_tiles(view.plant, figures)
+    is_solar = view.plant.kind == "solar" and not figures["withheld"]
+    return [*energies, *(_solar_tiles(view) if is_solar else ()), coverage]
+
+
+def _solar_tiles(view: View) -> list[Content]:
+    field, check = view.data.of(field_figures), view.data.of(power_check)
+
+    def share(label: str, value: float | None, detail: str = "") -> Content:
+        percent = wording.number(None if value is None else 100 * value, 0)
+        return tile(label, percent, "%", HELP[label.lower()], detail)
+
+    yielded = wording.quantity(field["yield_kwh_m2"], "kWh/m²")
+    irradiated = wording.quantity(field["irradiation_kwh_m2"], "kWh/m²")
+    tiles = [
+        share("Efficiency", field["efficiency"], f"Yield {yielded}, sun {irradiated}")
+        if field["efficiency"] is not None
+        else None,
+        None
+        if field["solar_fraction"] is None
+        else share("Solar fraction", field["solar_fraction"]),
+    ]
+    if check:
+        hours = wording.counted(check["valid_hours"], "valid hour")
+        verdict = {"pass": "Passed", "fail": "Failed"}.get(check["verdict"], "No verdict")
+        tiles.append(share("Power check", check["ratio"], f"{verdict}, with {hours}"))
+    return tiles
 
 
 def savings_tile(savings: dict[str, Any] | None) -> Content:

@@ -19,10 +19,10 @@ from heatlens.dashboard.data.signals import (
     describe_signal,
     plant_signals,
 )
-from heatlens.dashboard.pages import notes, operation
+from heatlens.dashboard.pages import notes
 from heatlens.dashboard.pages import widgets as ui
 from heatlens.dashboard.pages.headline import (
-    period_tiles,
+    range_tiles,
     ratio_keys,
     savings_tile,
     sensor_remedy,
@@ -43,7 +43,7 @@ def _totals(view: View) -> Content:
         return no_data(view)
     figures = view.data.of(headline)
     savings = None if figures["withheld"] else view.data.of(savings_headline)
-    tiles = ui.tiles(*period_tiles(view.plant, figures), savings_tile(savings))
+    tiles = ui.tiles(*range_tiles(view), savings_tile(savings))
     return [*withheld_notices(figures), tiles]
 
 
@@ -178,8 +178,6 @@ PAGE = Page(
         _signal_picker,
         Panel(_charts),
         Panel(_energy),
-        Panel(operation.operation),
-        Panel(operation.refrigerant_side),
         Panel(notes.note_list, every_s=60),
         notes.note_form,
     ),

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import pandas as pd
 from dash import html
 
 from heatlens.analysis.circuit import state_points
@@ -16,7 +17,7 @@ from heatlens.dashboard.charts.plant_schematics import plant_schematic
 from heatlens.dashboard.charts.schematic import draw
 from heatlens.dashboard.data.signals import default_signals
 from heatlens.dashboard.pages import widgets as ui
-from heatlens.dashboard.pages.headline import period_tiles, sensor_remedy, withheld_notices
+from heatlens.dashboard.pages.headline import range_tiles, sensor_remedy, withheld_notices
 from heatlens.dashboard.pages.live_tiles import live_tiles
 from heatlens.dashboard.pages.range_bar import has_data, no_data, range_bar
 from heatlens.dashboard.pages.timelines import caption, history_of, timeline_block
@@ -28,22 +29,23 @@ from heatlens.plant.model import Plant
 
 def _now(view: View) -> Content:
     plant = view.plant
-    live = live_figures(plant, backend().site.source(plant), view.now)
+    live = view.lately("live", lambda: live_figures(plant, backend().site.source(plant), view.now))
     if live["time"] is None:
         return None
+    age = wording.ago((view.now - pd.Timestamp(live["time"])).total_seconds())
     when = wording.moment(live["time"], view.zone)
     stale_notice = live["stale"] and ui.notice(
-        f"Not live. These are the last values, from {when}, {wording.ago(live['age_seconds'])}.",
+        f"Not live. These are the last values, from {when}, {age}.",
         "warning",
     )
     schematic = plant_schematic(plant, live)
-    age = when if live["stale"] else f"updated {wording.ago(live['age_seconds'])}"
+    updated = when if live["stale"] else f"updated {age}"
     plant_card = ui.card(
         "Plant",
         "The latest value of each sensor, where it sits. Heat moves from left to right, or "
         "from top to bottom on a phone.",
         *(ui.drawing(draw(schematic, upright)) for upright in (False, True)),
-        actions=ui.box("row", mode_badge(live["mode"]), ui.muted(age)),
+        actions=ui.box("row", mode_badge(live["mode"]), ui.muted(updated)),
     )
     return ui.box(
         "stack stale" if live["stale"] else "stack",
@@ -88,7 +90,7 @@ def _course(view: View) -> Content:
         "Over this range",
         "The totals and the main signals of the chosen range. History has every signal.",
         *withheld_notices(figures),
-        ui.tiles(*period_tiles(view.plant, figures)),
+        ui.tiles(*range_tiles(view)),
         timeline_block("live", data.period, history),
         caption(data.period, history, signals),
     )

@@ -49,6 +49,8 @@ def note_form(view: View) -> Content:
             label="Note",
             placeholder="Filter cleaned",
             className="grow",
+            # Sent with the Enter key or on leaving the field, so never later than the submit.
+            debounce=True,
             inputProps={"maxLength": LONGEST_NOTE},
         ),
         html.Button("Add note", id="note-add", className="button"),

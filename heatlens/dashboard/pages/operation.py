@@ -1,4 +1,4 @@
-"""How the plant ran: by mode, by metering boundary, and its starts."""
+"""Operation: energy by mode and by metering boundary, starts, and the refrigerant side."""
 
 from typing import Any
 
@@ -8,10 +8,12 @@ from heatlens.analysis.circuit.figures import circuit_section
 from heatlens.analysis.figures.operation import operation_section
 from heatlens.analysis.summary import headline
 from heatlens.dashboard import wording
+from heatlens.dashboard.data.signals import plant_signals
 from heatlens.dashboard.pages import widgets as ui
 from heatlens.dashboard.pages.headline import boundary_text
-from heatlens.dashboard.pages.range_bar import has_data
-from heatlens.dashboard.pages.view import Content, View
+from heatlens.dashboard.pages.range_bar import has_data, no_data, range_bar
+from heatlens.dashboard.pages.timelines import caption, history_of, timeline_block
+from heatlens.dashboard.pages.view import Content, Page, Panel, View
 
 _MODE_COLUMNS = {
     "hours": ("Hours", None),
@@ -36,17 +38,21 @@ _CIRCUIT_FIGURES = {
     "condenser_ua_kw_k": ("Condenser UA", "kW/K"),
     "steady_hours": ("Steady running", "h"),
 }
+_CIRCUIT_SIGNALS = (
+    "discharge_temperature", "condensing_temperature", "evaporating_temperature",
+    "superheat", "subcooling", "discharge_pressure", "suction_pressure",
+)  # fmt: skip
 
 
-def operation(view: View) -> Content:
-    if not has_data(view) or view.plant.kind == "solar":
-        return None
+def _operation(view: View) -> Content:
+    if not has_data(view):
+        return no_data(view)
     section = view.data.of(operation_section)
     withheld = view.data.of(headline)["withheld"]
     return ui.columns(_modes(section, withheld), _running(section, withheld))
 
 
-def refrigerant_side(view: View) -> Content:
+def _refrigerant_side(view: View) -> Content:
     circuit = view.data.of(circuit_section)["circuit"] if has_data(view) else None
     if not circuit:
         return None
@@ -55,12 +61,27 @@ def refrigerant_side(view: View) -> Content:
     for name, figures in own_circuits:
         lists += [html.H3(name), _circuit_figures(figures)]
     reasons = dict.fromkeys(circuit["skipped"].values())
-    return ui.card(
+    means = ui.card(
         "Refrigerant side",
         "Means of steady running. The estimates come from the compressor's energy balance and "
         "need no heat meter; they are left out where the readings are not plausible.",
         *lists,
         ui.remarks([*circuit["notes"], *(f"Left out: {reason}" for reason in reasons)]),
+    )
+    return [means, _circuit_course(view)]
+
+
+def _circuit_course(view: View) -> Content:
+    signals = [name for name in _CIRCUIT_SIGNALS if name in plant_signals(view.plant)]
+    history = history_of(view.data, signals)
+    if not any(len(series.mean) for series in history.series.values()):
+        return None
+    return ui.card(
+        "The circuit over time",
+        "The lift from the evaporating to the condensing temperature sets the COP. Superheat "
+        "and subcooling that drift point to the expansion valve or to the charge.",
+        timeline_block("circuit", view.data.period, history),
+        caption(view.data.period, history, signals),
     )
 
 
@@ -123,3 +144,12 @@ def _running(section: dict[str, Any], withheld: dict[str, str]) -> Content:
         "between the source and the supply; 40 to 55 % of it is usual."
     )
     return ui.card("Running", help_text, ui.facts(known, "figures")) if known else None
+
+
+PAGE = Page(
+    "operation",
+    "Operation",
+    (Panel(range_bar), Panel(_operation), Panel(_refrigerant_side)),
+    "7d",
+    applies_to=lambda plant: plant.kind != "solar",
+)

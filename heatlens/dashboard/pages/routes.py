@@ -16,6 +16,7 @@ from heatlens.dashboard.pages import (
     fleet,
     history,
     live,
+    operation,
     quality,
     reports,
 )
@@ -29,7 +30,7 @@ from heatlens.site.alerts import list_alerts
 def plant_pages(plant: Plant) -> list[Page]:
     """In the order of their tabs."""
     pages = (
-        *(live.PAGE, history.PAGE, design.PAGE, defrost.PAGE),
+        *(live.PAGE, history.PAGE, operation.PAGE, design.PAGE, defrost.PAGE),
         *sheet_pages(plant),
         *(findings.PAGE, quality.PAGE, reports.PAGE, MODEL_PAGE),
     )

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 from urllib.parse import parse_qsl, unquote, urlencode
 
 import pandas as pd
@@ -15,6 +15,7 @@ from heatlens.plant.model import Plant
 
 #: A Dash component, text, or a list of them.
 Content = Any
+T = TypeVar("T")
 
 
 class View:
@@ -37,10 +38,12 @@ class View:
 
     @cached_property
     def span(self) -> Span | None:
-        """Shared by a page's panels. Samples that change no figure leave the revision as it is."""
-        site, plant = backend().site, self.plant
-        version = (self._revision, self.now.floor("10s"))
-        return backend().results.get(("span", plant.id), version, lambda: site.span(plant))
+        return self.lately("span", lambda: backend().site.span(self.plant))
+
+    def lately(self, subject: str, compute: Callable[[], T]) -> T:
+        """Something of this plant, shared among panels and visitors for a few seconds at most."""
+        version = (self._revision, self.plant.text, self.now.floor("10s"))
+        return backend().results.get((subject, self.plant.id), version, compute)
 
     @cached_property
     def _revision(self) -> str:
