@@ -85,6 +85,11 @@ def test_a_mistake_gets_its_remedy(admin, query, status, advice):
     assert reply.status_code == status and advice in reply.json["message"]
 
 
+def test_a_failed_download_is_explained_in_a_page(admin):
+    reply = admin.get(f"{MINE}/reports/<b>", headers={"Accept": "text/html,application/xhtml+xml"})
+    assert reply.mimetype == "text/html" and "&lt;b&gt;" in reply.text
+
+
 def test_a_report_on_demand_and_as_issued(site, admin):
     assert admin.get(f"{MINE}/reports/2026-01").json["heat_kwh"] == 24
     page = admin.get(f"{MINE}/reports/2026-01?format=html")

@@ -58,6 +58,9 @@ def guard() -> Response | None:
 
 
 def wants_json() -> bool:
+    """False also for a browser that follows a link to a download."""
+    if request.method == "GET" and "application/xhtml+xml" in request.headers.get("Accept", ""):
+        return False
     return request.path.startswith((*_MACHINE_PATHS, "/healthz"))
 
 

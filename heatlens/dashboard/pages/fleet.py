@@ -9,7 +9,7 @@ import dash_mantine_components as dmc
 from dash import dcc, html
 
 from heatlens.dashboard import wording
-from heatlens.dashboard.backend import backend, visitor
+from heatlens.dashboard.backend import backend, readable_plants, visitor
 from heatlens.dashboard.data.fleet import NOTABLE_SHORTFALL, FleetRow, fleet_rows
 from heatlens.dashboard.pages import widgets as ui
 from heatlens.dashboard.pages.headline import HELP
@@ -56,7 +56,13 @@ def _controls(view: View) -> Content:
         w=150,
         **{"aria-label": "Order"},
     )
-    return ui.box("row apart", html.H1("Plants"), ui.box("row search", search, order))
+    last_month = str(view.now.tz_localize(None).to_period("M") - 1)
+    report = len(readable_plants()) > 1 and ui.download_button(
+        f"Fleet report, {wording.month(last_month)}",
+        f"/api/v1/reports/{last_month}?format=pdf",
+        "wide-only",
+    )
+    return ui.box("row apart", html.H1("Plants"), ui.box("row search", search, order, report))
 
 
 def _fleet(view: View) -> Content:
