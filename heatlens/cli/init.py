@@ -1,5 +1,6 @@
 """`heatlens init`"""
 
+import io
 import sys
 from functools import partial
 from pathlib import Path
@@ -34,13 +35,13 @@ def command(
     settings["file.time_column"] = time_column
     with progress_bar() as progress:
         draft = draft_plant(files, settings, progress=partial(progress, "Reading"))
-    # A plant file is UTF-8, whatever the terminal or a redirection would choose.
     text = render_plant(draft)
     if output:
         output.parent.mkdir(parents=True, exist_ok=True)
         output.write_text(text, encoding="utf-8")
     else:
-        getattr(sys.stdout, "reconfigure", dict)(encoding="utf-8")
+        if isinstance(sys.stdout, io.TextIOWrapper):  # a plant file is UTF-8 on Windows too
+            sys.stdout.reconfigure(encoding="utf-8")
         print(text, end="")
     mapped = sum(bool(guess.channel) for guess in draft.guesses)
     lines = [report.describe() for report in draft.reports]

@@ -79,25 +79,31 @@ def _meaning(words: str, unit: str, profile: Profile) -> Meaning:
             return Meaning(f"{guess}_{quantity}", words, is_vague=True)
         return Meaning(meter and f"{meter}_{quantity}", words)
     found = replace(nothing, channel=first_rule(words, vocabulary.RULES[quantity]) or "")
+    if quantity == "temperature" and not unit and _named_quantity(words) is None:
+        found = replace(found, is_vague=len(words.split()) > 2)
     if found.channel in ("supply_temperature", "return_temperature"):
         bare = not says(vocabulary.without(words, "<in>|<out>"), r"\w{5}(?<!temperature)\b")
         if bare and says(words, "<out>") and profile.percentile(90) < 20:
             return Meaning("outdoor_temperature", words, is_vague=True)
-        return replace(found, is_vague=bare and says(words, "<in>|<out>"))
-    return replace(found, is_vague=quantity == "flag" and says(words, "valve|ventil|klep"))
+        return replace(found, is_vague=found.is_vague or (bare and says(words, "<in>|<out>")))
+    return replace(found, is_vague=found.is_vague or says(words, "valve|ventil|klep"))
+
+
+def _named_quantity(words: str) -> Quantity | None:
+    return next((q for q, pattern in vocabulary.QUANTITIES if says(words, pattern)), None)
 
 
 def _quantity(words: str, unit: str, profile: Profile) -> Quantity | None:
     if unit:
         return quantity_of(unit)
-    named = next((q for q, pattern in vocabulary.QUANTITIES if says(words, pattern)), None)
-    if _is_switch(profile) and (named is None or profile.is_text):
+    named = _named_quantity(words)
+    if profile.is_text or (named is None and _is_switch(profile)):
         return "flag"
     if vocabulary.without(words, vocabulary.SETPOINT) == "flow" and profile.percentile(2) > 10:
         return "temperature"  # a flow rate would stop now and then
     if named == "energy" and not says(words, "energ|menge") and not profile.only_rises:
         return "power"
-    if named is None and not says(words, "volt|current|<amp|hours|stunden|time|zeit|level|valve"):
+    if named is None and not says(words, vocabulary.OTHER_QUANTITY):
         if first_rule(words, vocabulary.METER_RULES) in ("heat", "electric"):
             return "energy" if profile.only_rises else "power"
         return "temperature" if -50 < profile.percentile(50) < 200 else None
@@ -109,7 +115,8 @@ def _is_switch(profile: Profile) -> bool:
         cells, flag = np.array(profile.words, object), Mapping(column=(profile.name,))
         read = read_column(np.arange(len(cells)), cells, flag, GLOSSARY["defrost"], 1)
         return bool(read.accepted.all())
-    return bool(len(profile.numbers) and np.isin(profile.numbers, (0, 1)).all())
+    levels = np.unique(profile.numbers)
+    return 0 < len(levels) <= 2 and levels[0] in (0, 1) and levels[-1] in (0, 1, 2, 10, 100, 255)
 
 
 def _states(words: str, profile: Profile) -> Meaning:

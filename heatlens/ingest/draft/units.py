@@ -44,6 +44,7 @@ _BY_SIZE: dict[Quantity, tuple[tuple[float, str], ...]] = {
 _HIGHEST_C = {"outdoor": 38, "room": 45, "return": 75, "hot_water": 85, "source_in": 35}
 _WATER_KJ_L_K = 4.18
 _USUAL_COP = 3.5
+_LONGEST_HOLD_MS = 6 * 3_600_000
 
 
 def unit_choices(channel: str) -> tuple[str, ...]:
@@ -143,17 +144,23 @@ class Balance:
         held = cells.clip(profile.percentile(1), profile.percentile(99)).ffill()
         return held * guess.scale * conversion(guess.unit, GLOSSARY[guess.channel].quantity).factor
 
+    def _mean(self, signal: "pd.Series[float]") -> float:
+        """Over time, since a plant that is logged on change writes little while it stands."""
+        steps = np.diff(self.preview.index.to_numpy("datetime64[ms]")).astype(float)
+        held_ms = np.minimum(steps, _LONGEST_HOLD_MS)[signal.notna().to_numpy()[:-1]]
+        return float(signal.iloc[:-1].dropna().to_numpy() @ held_ms / (held_ms.sum() or np.nan))
+
     def mean_kw(self, guess: Guess) -> float:
         if guess.channel.endswith("_energy"):
             factor = conversion(guess.unit, "energy").factor
             return _hourly_rise(guess, self.profiles[guess.column]) * factor
         if guess.channel != "flow_rate":
-            return float(self._signal(guess).mean())
+            return self._mean(self._signal(guess))
         ends = [*self._of("supply_temperature"), *self._of("return_temperature")]
         if len(ends) != 2:
             return np.nan
         spread_k = self._signal(ends[0]) - self._signal(ends[1])
-        return abs(float((self._signal(guess) * spread_k).mean())) * _WATER_KJ_L_K
+        return abs(self._mean(self._signal(guess) * spread_k)) * _WATER_KJ_L_K
 
     def _as_heat_kw(self, guess: Guess) -> float:
         together = len(self._of(guess.channel))

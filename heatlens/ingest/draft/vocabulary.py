@@ -33,6 +33,12 @@ DERIVED = (
     "|saturat|dew ?point|taupunkt|forecast|prognos|apparent|reactive|<blind|<schein|factor|faktor"
     "|<cost|<price|kosten|<preis|nominal|<nenn|<rated|<alarm|<error|<fault|storung|<curve|kurve"
 )
+#: Without a unit, a name with one of these is no temperature or meter.
+OTHER_QUANTITY = (
+    "volt|current|<amp|spannung|<napon|hours|stunden|<uren|time|zeit|tijd|level|valve|ventil|klep"
+    "|<eev>|<fan>|lue?fter|pump|pomp|crpk|status|mode>|state>|<count|anzahl|number|<code"
+    "|<stage|<step|stufe|position|signal|<co 2>|volum|<cycles"
+)
 STATISTIC = (
     "<min>|<max>|<minim|<maxim|<avg>|average|<mean>|mittel|gemiddeld|prosje|<std>|damped|gedampf"
 )

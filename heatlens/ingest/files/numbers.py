@@ -101,11 +101,11 @@ def first_doubtful(column: pa.Array) -> int | None:
     return None if row < 0 else int(row)
 
 
-def read_cells(column: pa.Array, mark: str) -> Cells:
+def read_cells(column: pa.Array, mark: str, guarded: bool = False) -> Cells:
     if pa.types.is_string(column.type):
         plain = _cast(column, mark)
         if plain is None:
-            return _read_each(column, mark)
+            return _read_each(column, mark, guarded)
         column = plain
     numbers = column.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False)
     return Cells(
@@ -126,7 +126,7 @@ def _cast(column: pa.Array, mark: str) -> pa.Array | None:
         return None
 
 
-def _read_each(column: pa.Array, mark: str) -> Cells:
+def _read_each(column: pa.Array, mark: str, guarded: bool) -> Cells:
     coded = column.fill_null("").dictionary_encode()
     size = len(coded.dictionary)
     numbers, marks = np.full(size, np.nan), np.zeros(size, bool)
@@ -138,7 +138,7 @@ def _read_each(column: pa.Array, mark: str) -> Cells:
         elif cell.casefold() in MISSING_MARKS:
             marks[position] = True
         elif cell:
-            text[position] = unguarded(cell)
+            text[position] = unguarded(cell) if guarded else cell
     rows = coded.indices.to_numpy()
     return Cells(
         numbers[rows],

@@ -147,7 +147,7 @@ class NumberReader:
         mark = self.request.settings.decimal or self._mark(batch, column)
         if mark == ",":
             self.report.detected["decimal"] = "decimal comma"
-        result = read_cells(cells, mark or ".")
+        result = read_cells(cells, mark or ".", guarded=bool(layout.separator))
         if mark and not layout.plain_numbers:
             layout.decimal_mark = mark
         is_time = any(column in group.time for group in layout.groups)

@@ -69,7 +69,8 @@ NAMES = {
     "": [
         "Delta T", "DHW Setpoint", "Water pressure [bar]", "Spreizung", "Fan speed", "COP", "T1",
         "Supply voltage", "Power factor", "Evaporating temperature", "Return air temp",
-        "Power limit", "Compressor current [A]", "Heat pump runtime",
+        "Power limit", "Compressor current [A]", "Heat pump runtime", "Outdoor fan",
+        "Supply pump", "Defrost count",
     ],
 }  # fmt: skip
 

@@ -78,7 +78,7 @@ SAME = {
     "long with units": long_table("Zeit;Sensor;Wert;Einheit", "{0};{1};{2};"),
     "time for each column": "time,Außen,time,power\n"
     + "".join(f"{t},{a},{t},{p}\n" for t, a, p in zip(TIMES, *VALUES.values(), strict=True)),
-    "times along the first row": f"name,{','.join(TIMES)}\nAußen,-1.5,2.25,3\npower,850,1200,1300\n",
+    "crosswise": f"name,{','.join(TIMES)}\nAußen,-1.5,2.25,3\npower,850,1200,1300\n",
     "gzip": gzip.compress(CLEAN.encode()),
     "bzip2": bz2.compress(CLEAN.encode()),
     "xz": lzma.compress(CLEAN.encode()),

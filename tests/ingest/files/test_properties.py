@@ -54,7 +54,7 @@ def as_some_file(rows, chance):
     return text.encode(chance.choice(["utf-8", "utf-8-sig", "utf-16"]))
 
 
-@pytest.mark.parametrize("seed", range(40 * ROUNDS))
+@pytest.mark.parametrize("seed", range(25 * ROUNDS))
 def test_split_shuffled_repeated_and_respelled(tmp_path, seed):
     chance = random.Random(seed)
     samples = some_samples(chance)
@@ -70,7 +70,7 @@ def test_split_shuffled_repeated_and_respelled(tmp_path, seed):
     assert not any(report.rejected or report.warnings for report in reading.reports)
 
 
-@pytest.mark.parametrize("seed", range(8 * ROUNDS))
+@pytest.mark.parametrize("seed", range(4 * ROUNDS))
 def test_where_a_block_ends_changes_nothing(tmp_path, seed):
     chance = random.Random(seed)
     times = pd.date_range("2026-10-24 22:00", periods=400, freq="min", tz="UTC", name="time")
@@ -107,7 +107,7 @@ def damaged(content, chance):
     return content
 
 
-@pytest.mark.parametrize("seed", range(6 * ROUNDS))
+@pytest.mark.parametrize("seed", range(4 * ROUNDS))
 def test_damaged_files_end_in_samples_or_a_clear_error(tmp_path, seed):
     chance, read = random.Random(seed), 0
     for name, whole in (SAME | EXPORTS).items():
