@@ -42,7 +42,10 @@ def build_report(
     operator, logo = operator_of(site, plant)
     period = site.period(plant, *days.in_utc(plant.timezone))
     summary, quarters = summarise(period), Quarters(period)
-    in_doubt = any(key in summary["withheld"] for key in ("cop", "eer"))
+    in_doubt, withheld = meters_are_in_doubt(period), set(summary["withheld"])
+    if "electricity_kwh" in withheld:
+        summary["electricity_cost"] = None
+        withheld.add("cost")
     ledgers = [] if in_doubt else [Ledger(quarters, one) for one in baselines_of(plant)]
     history = History(site, plant, days)
     has_data = bool(len(period.rollups))
@@ -67,18 +70,19 @@ def build_report(
         "meters_in_doubt": in_doubt,
         "months_in_doubt": doubtful,
     }
+    baselines = [
+        baseline_figures(ledger) | {"payback": history.payback(number)}
+        for number, ledger in enumerate(ledgers)
+    ]
     data = {
         "report": about,
         **summary,
-        "electricity_bill": whole_bill(quarters),
-        "baselines": [
-            baseline_figures(ledger) | {"payback": history.payback(number)}
-            for number, ledger in enumerate(ledgers)
-        ],
-        "actions": best_actions(quarters, summary) if has_data else [],
+        "electricity_bill": [] if "cost" in withheld else whole_bill(quarters),
+        "baselines": baselines,
+        "actions": best_actions(quarters, summary, baselines) if has_data else [],
         "year_to_date": history.year_to_date() if days.kind == "month" and not in_doubt else None,
         "last_year": None if in_doubt else history.last_year(quarters),
-        **series_figures(quarters, ledgers, summary["withheld"]),
+        **series_figures(quarters, ledgers, withheld),
         "sheets": [asdict(sheet) for sheet in period_sheets(period)] if has_data else [],
         "data": data_figures(quarters) | {"gaps": longest_gaps(quarters, counted)},
         "inputs": input_figures(quarters, summary),

@@ -25,7 +25,8 @@ _A_NUMBER = re.compile(r"(?<![\w/.,-])(?<!= )(?>(-?\d+(?:,\d{3})*(?:\.\d+)?))(?!
 def catalogue(language: str) -> dict[str, Any]:
     """All the files of `text/LANGUAGE/`, with their tables' keys joined by points."""
     entries: dict[str, Any] = {}
-    for file in files("heatlens.reports").joinpath("text", language).iterdir():
+    folder = files("heatlens.reports").joinpath("text", language)
+    for file in sorted(folder.iterdir(), key=lambda file: file.name):
         for table, keys in tomllib.loads(file.read_text(encoding="utf-8")).items():
             entries |= {f"{table}.{key}": value for key, value in keys.items()}
     return entries

@@ -123,6 +123,8 @@ def test_a_missing_quarter_hour_falls_back_on_the_stated_price(tmp_path):
         ("01/02/2026 00:00,1", "day first or month first"),
         ("2026-01-01 00:00,1\n2026-01-01 00:00,2", "line 2: .* stands twice"),
         ("2026-01-01 00:00,1\n2026-01-01 01:00,cheap", 'line 2: "cheap" is not a number'),
+        ("2026-01-01 00:00,1,5\n2026-01-01 01:00,(2),6", "line 2: .* is not a number"),
+        ("2026-01-01 00:00;1,250", "decimals or thousands"),
         ("2026-13-01 00:00,1", "line 1: .* is not a time"),
         ("time,HR,SI\n2026-01-01 00:00,1,2", "one of HR, SI"),
         ("time,price\n2026-01-01 00:00,1,25", "Quote decimal commas"),

@@ -10,8 +10,9 @@ from heatlens.dashboard.app import create_app
 from heatlens.reports import build_report
 from heatlens.reports.figures import months as kept_months
 from heatlens.reports.periods import parse_days
-from tests.support.metered import GAS, hourly
+from tests.support.metered import GAS, hourly, plant_text
 from tests.support.reporting import add, edit_plant, metered_site
+from tests.support.sites import make_site
 
 SECTIONS = (
     GAS.replace(
@@ -171,3 +172,32 @@ def test_periods(when, first, last, kind):
     days = parse_days(when)
     assert (days.first, days.last, days.kind) == (first, last, kind)
     assert parse_days(days.label) == days
+
+
+def test_a_reversed_meter_has_no_cost(tmp_path):
+    samples = hourly("2025-01-10", "2025-01-11", heat_power=6, electric_power=-2)
+    with metered_site(tmp_path, GAS, samples) as site:
+        report = build_report(site, site.plant("house"), "2025-01-10").data
+    assert (report["electricity_cost"], report["electricity_bill"]) == (None, [])
+    assert report["days"][0]["cost"] is None
+    assert [action["code"] for action in report["actions"] if action["urgent"]] == [
+        "meter_reversed"
+    ]
+
+
+def test_actions_are_priced_by_the_month(tmp_path):
+    def noon(local):
+        return local.hour == 12
+
+    night = GAS.replace("price = 0.20", 'price = 0.20\nrates = [{ price = 0.08, hours = "22-6" }]')
+    samples = hourly("2025-01-10", "2025-01-12", heat_power=6, electric_power=2, tank=noon)
+    channel = '[channels.hot_water]\ncolumn = "tank"\nsampling = "on-change"\n'
+    text = plant_text(channel + night)
+    with make_site(tmp_path, plant=text) as site:
+        add(site, samples)
+        (action,) = build_report(site, site.plant("house"), "2025-01-10..2025-01-11").data[
+            "actions"
+        ]
+    # 2 kWh a day for hot water, 0.12 cheaper by night, for 30 days.
+    assert action["code"] == "hot_water_on_low_tariff"
+    assert action["money_per_month"] == pytest.approx(7.2)

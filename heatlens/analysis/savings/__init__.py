@@ -10,6 +10,7 @@ from heatlens.analysis.savings.baselines import baselines_of
 from heatlens.analysis.savings.cost import electricity_cost, mean_electricity_price
 from heatlens.analysis.savings.ledger import Ledger
 from heatlens.analysis.savings.quarters import Quarters
+from heatlens.analysis.solar.findings import solar_doubts
 from heatlens.plant import tariffs
 from heatlens.plant.model import Plant
 
@@ -35,9 +36,9 @@ def savings_section(period: Period) -> dict[str, Any]:
 
 
 def meters_are_in_doubt(period: Period) -> bool:
-    """Whether the COP or EER is withheld. A saving rests on the same meters."""
-    findings = meter_findings(period) + probe_findings(period)
-    return any(key in RATIOS for finding in findings for key in finding.withholds)
+    """Whether the COP, the EER or a solar yield is withheld. A saving rests on the same meters."""
+    findings = meter_findings(period) + probe_findings(period) + solar_doubts(period)
+    return any(key in (*RATIOS, "heat_kwh") for finding in findings for key in finding.withholds)
 
 
 def check(plant: Plant) -> None:

@@ -49,7 +49,8 @@ def _read(path: Path, timezone: str, date_order: str | None, *_version: int) -> 
     content = path.read_bytes()
     headings, rows = _split(path, content)
     order = date_order or _date_order(path, [cells[0] for _, cells in rows])
-    comma_decimal = _has_decimal_comma([cell for _, cells in rows for cell in cells[1:]])
+    comma_decimal = _has_decimal_comma(path, [cell for _, cells in rows for cell in cells[1:]])
+    _refuse_text_among_numbers(path, rows, comma_decimal)
     # A file that runs backwards would list the repeated autumn hour in the other order.
     first, last = (_time(path, *_first_cell(rows[end]), order) for end in (0, -1))
     if first.replace(tzinfo=None) > last.replace(tzinfo=None):
@@ -63,8 +64,6 @@ def _read(path: Path, timezone: str, date_order: str | None, *_version: int) -> 
             if previous is not None and moment.astimezone(UTC) <= previous:
                 moment = moment.replace(fold=1)
         values = [_number(cell, comma_decimal) for cell in cells[1:]]
-        if all(value is None for value in values) and cells[-1].lower() not in _NO_VALUE:
-            raise InputError(f'{path}, line {line}: "{cells[-1]}" is not a number. Correct it.')
         if all(value is None for value in values) and moment.astimezone(UTC) != _round_trip(moment):
             continue  # the blank row that some markets list for the missing spring hour
         previous = moment.astimezone(UTC)
@@ -163,14 +162,36 @@ def _time(path: Path, line: int, cell: str, order: str) -> datetime:
         ) from None
 
 
-def _has_decimal_comma(cells: list[str]) -> bool:
+def _has_decimal_comma(path: Path, cells: list[str]) -> bool:
     """Commas are decimal unless a point follows one, or all of them could mark thousands."""
     with_comma = [cell for cell in cells if re.search(r"\d,\d", cell)]
     if any(re.search(r",\d{3}\.", cell) for cell in with_comma):
         return False
     all_thousands = all(re.fullmatch(r"-?[1-9]\d{0,2}(,\d{3})+", cell) for cell in with_comma)
     points = any(re.fullmatch(r"-?\d+\.(\d\d?|\d{4,})", cell) for cell in cells)
-    return bool(with_comma) and not (all_thousands and points)
+    if with_comma and all_thousands and not points:
+        raise InputError(
+            f'{path}: the comma in "{with_comma[0]}" could mark decimals or thousands. Save the '
+            "numbers with a decimal point and no thousands separator."
+        )
+    return bool(with_comma) and not all_thousands
+
+
+def _refuse_text_among_numbers(
+    path: Path, rows: list[tuple[int, list[str]]], comma_decimal: bool
+) -> None:
+    """A column of text alone, such as a currency, is harmless."""
+    numeric: set[int] = set()
+    first_text: dict[int, tuple[int, str]] = {}
+    for line, cells in rows:
+        for place, cell in enumerate(cells[1:]):
+            if _number(cell, comma_decimal) is not None:
+                numeric.add(place)
+            elif cell.lower() not in _NO_VALUE:
+                first_text.setdefault(place, (line, cell))
+    for place, (line, cell) in first_text.items():
+        if place in numeric or not numeric:
+            raise InputError(f'{path}, line {line}: "{cell[:40]}" is not a number. Correct it.')
 
 
 def _number(cell: str, comma_decimal: bool) -> float | None:

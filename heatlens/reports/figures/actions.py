@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from heatlens.analysis.comparison import what_if
-from heatlens.analysis.findings.evidence import per_month
+from heatlens.analysis.findings.evidence import RATIOS, per_month
 from heatlens.analysis.savings import mean_electricity_price
 from heatlens.analysis.savings.quarters import Quarters, valued
 from heatlens.plant.tariffs import is_low_tariff
@@ -19,7 +19,7 @@ _LOWEST_SUPPLY_C, _LOWEST_CONDENSING_C = 35, 27
 _LEAST_SHARE = 0.005
 
 
-def best_actions(quarters: Quarters, summary: Json) -> list[Json]:
+def best_actions(quarters: Quarters, summary: Json, baselines: list[Json]) -> list[Json]:
     """By worth. A critical finding comes first, since it may spoil the figures or the machine."""
     actions = [
         {
@@ -28,6 +28,7 @@ def best_actions(quarters: Quarters, summary: Json) -> list[Json]:
             "urgent": finding["severity"] == "critical",
             "kwh_per_month": finding["excess_kwh_per_month"],
             "money_per_month": finding["cost_per_month"],
+            **_lost_yield(quarters, finding, baselines),
         }
         for place, finding in enumerate(summary["findings"])
         if finding["severity"] != "info"
@@ -37,13 +38,29 @@ def best_actions(quarters: Quarters, summary: Json) -> list[Json]:
     if "below_design" in codes and sum(bool(a["kwh_per_month"]) for a in actions) > 1:
         # It is the sum of the other findings, and no action of its own.
         actions = [action for action in actions if action["code"] != "below_design"]
-    if summary["electricity_kwh"] and not summary["withheld"]:
+    if summary["electricity_kwh"] and not summary["withheld"].keys() & RATIOS:
         actions += [*_lower_temperature(quarters, summary, codes), *_use_low_tariff(quarters)]
     actions.sort(
         key=lambda a: (-a["urgent"], -(a["money_per_month"] or 0), -(a["kwh_per_month"] or 0))
     )
     first_of_each = {action["code"]: action for action in reversed(actions)}
     return [action for action in actions if first_of_each[action["code"]] is action][:_SHOWN]
+
+
+def _lost_yield(quarters: Quarters, finding: Json, baselines: list[Json]) -> Json:
+    """Solar heat that was lost or missed is worth what the first baseline pays for heat."""
+    evidence = finding["evidence"]
+    kwh = per_month(quarters.period, evidence.get("lost_kwh") or evidence.get("missed_kwh"))
+    if quarters.plant.kind != "solar" or not kwh:
+        return {}
+    prices = (
+        service["baseline_money"] / service["delivered_kwh"]
+        for baseline in baselines[:1]
+        for service in baseline["services"]
+        if service["baseline_money"] and service["delivered_kwh"]
+    )
+    price = next(prices, None)
+    return {"kwh_per_month": kwh, "money_per_month": price and kwh * price}
 
 
 def _suggestion(code: str, kwh: float | None, money: float | None, **figures: float) -> Json:

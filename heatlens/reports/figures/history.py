@@ -19,7 +19,7 @@ from heatlens.site import Site
 
 
 class History:
-    """The plant's life up to the end of a report, without the savings of doubtful months."""
+    """The plant's life up to the end of a report, without the months that are in doubt."""
 
     def __init__(self, site: Site, plant: Plant, days: Days) -> None:
         self._site, self._plant, self._days = site, plant, days
@@ -72,7 +72,7 @@ class History:
             days = dict(sums.days)
             if sums.in_doubt:
                 doubtful.append(f"{month.first:%Y-%m}")
-                unsafe = [name for name in days if name.startswith(("paired:", "saved:"))]
-                days |= dict.fromkeys(unsafe, [0.0] * len(days["seconds"]))
+                nothing = [0.0] * len(days["seconds"])
+                days = dict.fromkeys(days, nothing) | {"seconds": days["seconds"]}
             frames.append(pd.DataFrame(days, pd.date_range(month.first, month.last)))
         return pd.concat(frames), doubtful

@@ -49,7 +49,8 @@ def _plant_rows(say: Wording, data: Json) -> Iterator[list[str]]:
         say("input.period"),
         f"{say.moment(data['from'])} – {say.moment(data['to'])} ({say.timezone})",
     ]
-    yield [say("input.boundary"), say(f"boundary.{data['boundary']}")]
+    if about["plant"]["kind"] != "solar":
+        yield [say("input.boundary"), say(f"boundary.{data['boundary']}")]
     if inputs["backup_heater"]:
         yield [say("input.backup_heater"), say(f"value.{inputs['backup_heater']}")]
     for meter in inputs["meters"]:

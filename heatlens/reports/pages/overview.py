@@ -111,6 +111,8 @@ def _hero(say: Wording, data: Json) -> Hero:
         lines.append(say("overview.within_band"))
     if not in_money:
         lines.append(missing_price(say, data, baseline))
+    if data["report"]["plant"]["kind"] == "solar":
+        lines += _solar_caveats(say, data, baseline)
     if data["boundary"] == "H1" and data["report"]["plant"]["kind"].endswith("-to-water"):
         lines.append(say("overview.compressor_only"))
     return Hero(
@@ -124,6 +126,14 @@ def _hero(say: Wording, data: Json) -> Hero:
             for name, side in zip(names, sides, strict=True)
         ],
     )
+
+
+def _solar_caveats(say: Wording, data: Json, baseline: Json) -> list[str]:
+    lines = [say(f"note.{n['code']}") for n in baseline["notes"] if n["code"].startswith("solar_")]
+    loss_kwh = ((data.get("solar") or {}).get("tank") or {}).get("loss_kwh")
+    if lines and loss_kwh and loss_kwh > 0:
+        lines.append(say("overview.tank_loss", loss=say.kwh(loss_kwh)))
+    return lines
 
 
 def missing_price(say: Wording, data: Json, baseline: Json | None) -> str:

@@ -93,7 +93,8 @@ def _side_by_side(say: Wording, baselines: list[Json]) -> list[Block]:
 
 
 def service_name(say: Wording, service: Json) -> str:
-    name = say(f"service.{service['service']}")
+    only_stood = service["service"] == "heating" and service["delivered_kwh"] == 0
+    name = say("mode.standby" if only_stood else f"service.{service['service']}")
     return f"{name}: {service['name']}" if service["name"] else name
 
 

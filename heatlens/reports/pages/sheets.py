@@ -9,7 +9,7 @@ from heatlens.reports.model import Json
 from heatlens.reports.pages.common import filled_table, month_label, month_name
 from heatlens.reports.wording import NOTHING, Wording
 
-_MOST_TILES = 8
+_MOST_TILES, _LONGEST_TILE = 8, 20
 _LOCAL_TIME = re.compile(r"(\d{4}-\d\d)(-\d\d)?(?:[ T](\d\d:\d\d)(?::\d\d)?)?")
 
 
@@ -60,14 +60,23 @@ def _table(say: Wording, title: str, table: Json) -> list[Block]:
         return say.number(cell, min(max(2 - floor(log10(largest)), 0), 4))
 
     rows = [[shown(cell, place) for place, cell in enumerate(row)] for row in table["rows"]]
-    headings = [say.label(heading) for heading in table["columns"]]
-    text_columns = tuple(place for place, text in enumerate(is_text) if text or not place)
     if list(table["columns"]) == ["Figure", "Value", "Unit"]:
         known = [row for row in rows if row[1] != NOTHING]
-        if len(known) <= _MOST_TILES and not (title or is_text[1]):
+        if (
+            len(known) <= _MOST_TILES
+            and not title
+            and all(len(row[1]) < _LONGEST_TILE for row in known)
+        ):
             return _tiles(known, say.label(table["note"]))
         rows = [[label, _with_unit(value, unit)] for label, value, unit in known]
-        headings, text_columns = [], (0,)
+        return filled_table(title, [], rows, say.label(table["note"]))
+    if has_mixed_units:
+        at = table["columns"].index("Unit")
+        for row in rows:
+            row[0] += f", {row[at]}" if row[at] not in ("", NOTHING) else ""
+            row[at] = ""
+    headings = [say.label(heading) for heading in table["columns"]]
+    text_columns = tuple(place for place, text in enumerate(is_text) if text or not place)
     return filled_table(title, headings, rows, say.label(table["note"]), text_columns=text_columns)
 
 
