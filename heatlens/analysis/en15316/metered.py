@@ -158,11 +158,11 @@ class Metered:
         return self._counted(self._covered_s)
 
     def _column(self, name: str) -> Array:
-        return column(self.period.rollups, name).to_numpy(dtype=float)
+        return np.asarray(column(self.period.rollups, name), dtype=np.float64)
 
     def _counted(self, rows: "Array | pd.Series[float]") -> Array:
         """The rows of whole days, with 0 for what was not measured."""
-        return np.nan_to_num(np.asarray(rows, dtype=float)[self._in_whole_day])
+        return np.asarray(np.nan_to_num(np.asarray(rows, dtype=float)[self._in_whole_day]))
 
     def _by_month(self, counted: Array | NDArray[np.bool_]) -> Array:
         return np.bincount(self._month_of, counted, len(self.months)).astype(float)

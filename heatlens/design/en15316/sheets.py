@@ -158,7 +158,7 @@ def _title(key: str) -> str:
 def _rounded(record: Mapping[str, Any]) -> dict[str, Any]:
     """With whole kWh and hours."""
     return {
-        key: round(value) if key.endswith(("kwh", "hours")) else value
+        key: round(value) if isinstance(value, float) and key.endswith(("kwh", "hours")) else value
         for key, value in record.items()
     }
 

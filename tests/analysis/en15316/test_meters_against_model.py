@@ -173,6 +173,26 @@ def test_a_boiler_house_compares_heat_alone():
     assert total["measured"]["electricity_kwh"] is None
 
 
+def test_a_collector_loop_is_compared_with_the_f_chart_on_the_measured_sun():
+    keys = {key: None for key in MODEL if key.startswith("heat_pump")}
+    keys |= {"boiler__kind": "standard", "solar__aperture_m2": 4, "hot_water__tank_l": 300}
+    samples = days(
+        "2026-07-01", "2026-08-01", outdoor_temperature=21.1, heat_power=0.5, electric_power=None
+    )
+
+    def model_kwh(irradiance_w_m2):
+        channel = '[channels.plane_irradiance]\ncolumn = "sun"\nunit = "W/m2"\nmax_gap = "2h"\n'
+        text = plant_text(
+            section(**MODEL | keys, hot_water__need_kwh=3650) + channel, samples.columns, "solar"
+        )
+        summary = heatlens.analyse(parse_plant(text), samples.assign(sun=irradiance_w_m2)).summary
+        return summary["en15316"]["total"]["model"]["heat_kwh"]
+
+    # July's recomputed yield of 276.6 kWh, and the loss of the tank's solar 200 l.
+    assert model_kwh(222.2) == approx(276.6 * (1 + 0.16 * 200**0.5 * 40 * 0.744 / 310), abs=0.1)
+    assert model_kwh(0) == 0
+
+
 def test_an_impossible_cop_gives_no_spf():
     found = compared(days(heat_power=60, supply_temperature=45))
     assert found["total"]["measured"]["spf"] is found["total"]["deviation"]["spf"] is None

@@ -10,10 +10,8 @@ from heatlens.design.en15316.year import reference_year
 from tests.support.buildings import building
 
 
-def any_of(key, without=()):
-    return st.sampled_from(
-        [c for c in parameter(key.replace("__", ".")).choices if c not in without]
-    )
+def any_of(key):
+    return st.sampled_from(parameter(key.replace("__", ".")).choices)
 
 
 def keys_of(*chosen, **ranges):

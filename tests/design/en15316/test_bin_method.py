@@ -91,20 +91,29 @@ def test_the_low_energy_house_as_recomputed():
     assert year["renewable_kwh"] == approx(12467.4, rel=1e-3)
 
 
-def test_the_published_heat_and_auxiliaries_with_the_inputs_that_they_imply():
+AVERAGE_HOUSE = {
+    "building__heating_need_kwh": 53922,
+    "hot_water__need_kwh": 8292,
+    "heat_pump__rated_kw": 12.7 * 21.1 / 10.6,
+    "heat_pump__controls_w": 20,
+}
+
+
+@pytest.mark.parametrize(
+    ("changes", "supplies_c", "heat_kwh", "auxiliary_kwh", "losses_kwh"),
+    [({}, "35, 28.3", 17298, 290, 847), (AVERAGE_HOUSE, "55, 39.4", 62967, 461, 877)],
+)
+def test_both_published_houses_with_the_inputs_that_they_imply(
+    changes, supplies_c, heat_kwh, auxiliary_kwh, losses_kwh
+):
     """A tank loss of 753 kWh, and 121 W of a load that the source does not list."""
-    year = low_energy_house(hot_water__tank_loss_w_k=753 / 40 / 8.76)
-    unit = year["heat_pump"]
-    assert year["generated_kwh"] == approx(17298, abs=1)
+    keys = LOW_ENERGY_HOUSE | changes | {"hot_water__tank_loss_w_k": 753 / 40 / 8.76}
+    year = reference_year(building(TABLE_9_3 + CURVE.replace("35, 28.3", supplies_c), **keys))
+    unit, run = year.figures["heat_pump"], year.balance.generation.operation
+    assert year.figures["generated_kwh"] == approx(heat_kwh, abs=1)
     unlisted_kwh = 0.121 * (unit["heating_hours"] + unit["hot_water_hours"])
-    assert unit["auxiliary_kwh"] + unlisted_kwh == approx(290, abs=2)
-    heated = low_energy_house(
-        hot_water__tank_loss_w_k=0,
-        hot_water__need_kwh=8475 + 753,
-        hot_water__location="heated",
-        building__heating_need_kwh=[8070 / 12] * 12,
-    )
-    assert 753 + heated["steps"]["primary_circuit"]["recoverable_kwh"] == approx(847, abs=2)
+    assert unit["auxiliary_kwh"] + unlisted_kwh == approx(auxiliary_kwh, abs=2)
+    assert 753 + (run.controls_kwh + 0.2 * run.pumps_kwh).sum() == approx(losses_kwh, abs=2)
 
 
 def test_water_above_the_heat_pump_s_limit_falls_to_the_backup():

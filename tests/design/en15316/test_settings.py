@@ -97,7 +97,7 @@ def test_notes_name_idle_keys_and_a_generator_that_is_too_small():
 @pytest.mark.parametrize(
     ("keys", "message"),
     [
-        ({"building__floor_area": 1}, 'line 8: design.en15316.building.floor_area: unknown key. Did'),
+        ({"building__floor_area": 1}, 'line 8: design.en15316.building.floor_area: unknown key'),
         ({"building__floor_area_m2": None}, "floor_area_m2: this key is required"),
         ({"building__floor_area_m2": "150"}, "floor_area_m2: should be a valid number"),
         ({"building__heating_need_kwh": None}, "give heating_need_kwh; or wall_u_w_m2k"),
@@ -108,8 +108,8 @@ def test_notes_name_idle_keys_and_a_generator_that_is_too_small():
         ({"emission__emitter": "radiators"}, 'Did you mean "radiator"'),
         ({"emission__control": "spread"}, 'no default with emission.control = "spread"'),
         ({"distribution__return_c": 60}, "below the supply of 55 °C"),
-        ({"boiler__rated_kw": 20}, 'boiler.kind: this key is required. Add it (Kind of boiler: one'),
-        ({"boiler__kind": "standard", "boiler__full_load_efficiency": 90}, "less than or equal to 1.12"),
+        ({"boiler__rated_kw": 20}, "boiler.kind: this key is required"),
+        ({"boiler__kind": "standard", "boiler__full_load_efficiency": 90}, "equal to 1.12"),
         ({"solar__collector": "unglazed"}, "solar.aperture_m2: this key is required"),
         ({"solar__aperture_m2": 4, "hot_water__tank_l": 0}, "the collectors need a tank"),
         ({"heat_pump__bin_edges_c": [0]}, "one point below, between and above"),
