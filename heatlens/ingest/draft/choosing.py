@@ -130,8 +130,14 @@ def _choose(
             )
         return confirmed
 
+    named = {guess.column: meanings[guess.column].words for guess in rivals}
+    for column, plain in named.items():
+        # Beside "dhw power", "heat power" is the space heating's alone.
+        if plain.replace("heat ", "dhw ") in set(named.values()) - {plain}:
+            named[column] = plain.replace("heat ", "heating ")
+
     def rank(guess: Guess) -> tuple[bool, ...]:
-        words, profile = meanings[guess.column].words, profiles[guess.column]
+        words, profile = named[guess.column], profiles[guess.column]
         return (
             guess.column != channel,
             says(words, vocabulary.FOREIGN),
@@ -144,7 +150,7 @@ def _choose(
         )
 
     def family(guess: Guess) -> tuple[object, ...]:
-        return without(meanings[guess.column].words, _PARTS), guess.unit, rank(guess)
+        return without(named[guess.column], _PARTS), guess.unit, rank(guess)
 
     best = min(rivals, key=lambda guess: (rank(guess), len(meanings[guess.column].words.split())))
     parts = [guess for guess in rivals if family(guess) == family(best)]

@@ -44,8 +44,8 @@ def name_and_unit(profile: Profile) -> tuple[str, str]:
     unit = standard_unit(profile.unit or unit)
     if re.match("(?i)m?bar|psi|[lg]pm|rpm|(l|m3|kg)/", unit):
         return name, unit.lower()
-    # No plant is metered in milliwatts.
-    return name, next((usual for usual in _PREFIXED if usual.lower() == unit.lower()), unit)
+    alike = (usual for usual in _PREFIXED if usual.lower() == unit.lower())
+    return name, unit if unit.startswith("mW") else next(alike, unit)
 
 
 def _is_phase(name: str) -> bool:
@@ -112,7 +112,7 @@ def _quantity(words: str, unit: str, profile: Profile) -> Quantity | None:
 
 def _is_switch(profile: Profile) -> bool:
     if profile.is_text:
-        cells, flag = np.array(profile.words, object), Mapping(column=(profile.name,))
+        cells, flag = np.array(profile.words, object), Mapping.model_validate({"column": "state"})
         read = read_column(np.arange(len(cells)), cells, flag, GLOSSARY["defrost"], 1)
         return bool(read.accepted.all())
     levels = np.unique(profile.numbers)

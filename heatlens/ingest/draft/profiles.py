@@ -97,12 +97,11 @@ class Profile:
 
     @cached_property
     def numbers(self) -> Floats:
-        numbers: Floats = self.numeric().to_numpy()
-        return numbers
+        return self.numeric().to_numpy(np.float64)
 
     @property
     def steps_s(self) -> Floats:
-        return self._steps.arrays[0] / 1e9
+        return self._steps.arrays[0].astype(np.float64) / 1e9
 
     @property
     def words(self) -> list[str]:

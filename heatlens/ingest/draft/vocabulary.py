@@ -65,7 +65,7 @@ _BACKUP = (
 _COOLING = "<cool|<chill|<kue?hl|<kae?lte(?!mittel)|<koel(?!middel)|<koude|hla[dđ]|rashlad"
 _HEAT = (
     "<heat>|heat ?meter|therm(?:al|isch)|<th>|<q>|<qh>|wae?rme|<wmz>|heizleist|warmte|<toplin"
-    "|ogrjev|produced|generated|delivered|<yield|erzeugt|abgegeben|ertrag|opgewekt|geleverd"
+    "|ogrjev|produc|generated|delivered|<yield|erzeugt|abgegeben|ertrag|opgewekt|geleverd"
     "|proizved|heating capacity|<(?:power|energy) out|<output>"
 )
 ELECTRIC = (
@@ -116,15 +116,16 @@ RULES: dict[Quantity, tuple[tuple[str, ...], ...]] = {
         ("outdoor_temperature", _OUTDOOR),
         (
             "room_temperature",
-            "<room|indoor|inside|raum|<innen|kamer|binnen|<sob[an]|prostor|unutar",
+            "<room|indoor|inside|<internal air|raum|<innen|kamer|binnen|<sob[an]|prostor|unutar",
         ),
-        ("hot_water_temperature", f"{HOT_WATER}|cylinder|<bo[ij]ler"),
+        ("hot_water_temperature", f"{HOT_WATER}|cylinder"),
         ("tank_top_temperature", _TANK, "<top>|upper|<oben|boven|<gore>|<vrh"),
         ("tank_middle_temperature", _TANK, "<mid|mitte>|sredin"),
         ("tank_bottom_temperature", _TANK, "bottom|lower|unten|onder|<dolje|<dno>"),
         ("", f"{_TANK}|<air>|luft|lucht|<zrak|<oil>|exhaust|<cpu>|panel|<ptemp|board"),
         ("return_temperature", _RETURN),
         ("supply_temperature", _SUPPLY),
+        ("hot_water_temperature", "<bojler|<boiler ?temp"),
         ("collector_temperature", "collector|kollektor|kolektor"),
         ("supply_temperature", _OUT),
         ("return_temperature", _IN),
@@ -165,7 +166,7 @@ RULES: dict[Quantity, tuple[tuple[str, ...], ...]] = {
         ("", "enable|allow|permit|freigabe|request|protection|<boost>|legionel|schedule|silent"),
         ("defrost", "defrost|de ?ic(?:e|ing)|abtau|enteis|ontdooi|odle[dđ]|odmrz|otapanj"),
         ("backup", _BACKUP),
-        ("hot_water", f"{HOT_WATER}|(?:three|3) ?way|divert|umschaltventil|drieweg|troput"),
+        ("hot_water", f"{HOT_WATER}|(?:three|3) ?way|divert|^tank$|umschaltventil|drieweg|troput"),
         ("passive_cooling", "passi[ve]|pasivn|<free|<natural", _COOLING),
         ("cooling", _COOLING),
         ("compressor", _COMPRESSOR),
@@ -174,6 +175,7 @@ RULES: dict[Quantity, tuple[tuple[str, ...], ...]] = {
 }
 #: For power and energy, the meter.
 METER_RULES: tuple[tuple[str, ...], ...] = (
+    ("", "<boiler|kessel|<ketel|<kotao"),
     ("backup", _BACKUP),
     ("source", "<fan>|lue?fter|ventilator"),
     ("source", _SOURCE, "pump|pomp|crpk"),
@@ -189,7 +191,7 @@ MODE = "mode>|modus|status|state>|betriebs|<prio|bedrijf|<rezim|<nacin|<stanje|v
 
 _HEAT_PUMP = (
     r"heat ?pump|wae?rme ?pumpe|warmte ?pomp|dizalic. topline|toplinsk. (?:pump|crpk).|\b[ag]shp\b"
-    r"|\bwp\b|^(?:binary )?sensor\b"
+    r"|\bwp\b|^(?:binary )?sensor\b|(?:outdoor|indoor|aussen|innen|buiten|binnen) ?(?:unit|gerat)"
 )
 
 

@@ -44,7 +44,8 @@ def crosswise_batches(blocks: Iterator[bytes], request: Request) -> Iterator[Bat
     for block in blocks:
         if request.growing and not block.endswith(b"\n"):
             return
-        rows, lines = [], []
+        rows: list[list[str]] = []
+        lines: list[int] = []
         for text in block.decode().removesuffix("\n").split("\n"):
             report.last_line = line = line + 1
             if not header:

@@ -142,7 +142,7 @@ def _rows_above(rows: list[Row], start: int, is_data: Callable[[Row], bool]) -> 
     return [row for row in above if "".join(row).strip("-=:_ ") and not _is_values(row)]
 
 
-def _is_unit_row(row: Row) -> bool:
+def is_unit_row(row: Row) -> bool:
     cells = [cell for cell in row if cell and not is_time_name(cell)]
     units = [
         c
@@ -164,7 +164,7 @@ def _header_row(
         return (
             is_named or typical - 1 <= _filled(row) <= widest,
             sum(column_key(cell) in expected for cell in row),
-            not _is_unit_row(row),
+            not is_unit_row(row),
             _filled(row) >= typical - 1,
             is_named,
             not is_comment(row),
@@ -185,8 +185,8 @@ def _named_layout(above: list[Row], header: int, sample: list[Row]) -> Layout:
         names.insert(0, "row")
     width = len(names)
     padded = [[*map(_visible, row), *[""] * width][:width] for row in above]
-    unit_rows = [n for n in range(header + 1, len(above)) if _is_unit_row(above[n])]
-    unit_rows += [n for n in range(header)[-1:] if _is_unit_row(above[n]) and _filled(above[n]) > 1]
+    unit_rows = [n for n in range(header + 1, len(above)) if is_unit_row(above[n])]
+    unit_rows += [n for n in range(header)[-1:] if is_unit_row(above[n]) and _filled(above[n]) > 1]
     if not unit_rows and above[0][0] == "TOA5" and header + 1 < len(above):
         unit_rows = [header + 1]
     units = [bare_unit(cell) for cell in padded[unit_rows[0]]] if unit_rows else [""] * width

@@ -131,5 +131,5 @@ def are_different_signals(one: "pd.Series[Any]", other: "pd.Series[Any]") -> boo
         return bool((one[shared] != other[shared]).mean() > 0.2)
     if min(len(one), len(other)) < _SAMPLES_TO_COMPARE:
         return False
-    by_chance = 5 * np.hypot(one.sem(), other.sem())
+    by_chance = 5 * sum(part.std() ** 2 / len(part) for part in (one, other)) ** 0.5
     return bool(abs(one.mean() - other.mean()) > max(by_chance, min(one.std(), other.std()) / 5))

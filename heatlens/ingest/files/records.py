@@ -119,7 +119,7 @@ def _document_records(
 
 
 def _flat(record: dict[str, Any], prefix: str = "", depth: int = 0) -> dict[str, str]:
-    flat = {}
+    flat: dict[str, str] = {}
     for key, value in record.items():
         if isinstance(value, dict) and depth < _DEEPEST_NESTING:
             flat |= _flat(value, f"{prefix}{key}.", depth + 1)

@@ -18,6 +18,11 @@ _KEY_NAMES = (
     "kanal", "kanaal", "point", "point_name", "item", "feed", "key", "tag", "tags", "name", "naam",
     "naziv", "_measurement", "measurement", "device", "device_id", "meter", "meter_id",
 )  # fmt: skip
+#: Beside a signal's name, these tell it from its namesakes.
+_PLACE_NAMES = re.compile(
+    "location|place|position|room|zone|circuit|site|plant|host|source|label|description|type|phase"
+    "|ort|raum|anlage|bezeichnung|locatie|ruimte|lokacija"
+)
 VALUE_NAMES = (
     "_value", "value", "state", "val", "varvalue", "reading", "payload", "wert", "messwert",
     "waarde", "vrijednost",
@@ -85,7 +90,7 @@ def _values(
     keys = [
         named[name]
         for name in _KEY_NAMES
-        if name in named and _names_signals(named[name], name, layout, kinds, time)
+        if name in named and _names_signals(named[name], value is not None, layout, kinds, time)
     ]
     labels = [
         column
@@ -96,16 +101,23 @@ def _values(
     if "_value" in named:  # InfluxDB: every other column is a tag
         keys += [column for column in others if column not in (value, unit, *keys)]
     elif not keys:
-        only_label = value is not None and len(set(others) - remarks - {unit}) == 2
+        name = "" if value is None else column_key(layout.names[value])
+        is_bare = name in VALUE_NAMES and name not in request.expected_keys
+        only_label = is_bare and len(set(others) - remarks - {unit}) == 2
         keys = [
             column
             for column in labels
-            if (only_label and column_key(layout.names[value or 0]) in VALUE_NAMES)
+            if only_label
             or _holds_mapped_names(column, layout, request)
             or _separates_rows(column, layout, time)
         ][:1]
     else:
-        keys += [column for column in labels if _separates_rows(column, layout, (*time, *keys))]
+        keys += [
+            column
+            for column in labels
+            if _PLACE_NAMES.fullmatch(column_key(layout.names[column]))
+            or _separates_rows(column, layout, (*time, *keys))
+        ]
     values = [column for column in others if column not in (unit, *keys)]
     if not keys or not values:
         return tuple(others)
@@ -129,12 +141,15 @@ def _holds_mapped_names(column: int, layout: Layout, request: Request) -> bool:
 
 
 def _names_signals(
-    column: int, name: str, layout: Layout, kinds: list[CellKind], time: tuple[int, ...]
+    column: int, has_value: bool, layout: Layout, kinds: list[CellKind], time: tuple[int, ...]
 ) -> bool:
     """A column called "sensor" or "meter" may just as well hold that sensor's readings."""
     if kinds[column] != "number":
         return kinds[column] == "text"
-    return name.endswith("_id") or _separates_rows(column, layout, time)
+    cells = layout.cells(column)
+    is_numbered = has_value and all(map(str.isdigit, cells)) and 2 * len(set(cells)) <= len(cells)
+    is_id = words(layout.names[column])[-1:] == ["id"]
+    return is_id or is_numbered or _separates_rows(column, layout, time)
 
 
 def _separates_rows(column: int, layout: Layout, time: tuple[int, ...]) -> bool:

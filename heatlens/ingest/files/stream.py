@@ -86,9 +86,7 @@ class FileStream:
         ]
         self._names = {} if layout.keys else self._namer.wide(layout)
         for column, name in self._names.items():
-            self._maker.state_unit(
-                name, layout.units[column] or split_unit(layout.names[column])[1]
-            )
+            self._maker.state_unit(name, _unit_of(layout, column))
         layout.unwanted = {
             column for column, name in self._names.items() if not self._is_wanted(name)
         }
@@ -181,6 +179,10 @@ class FileStream:
             self.report.skip("values marked as bad", (bad & readable).sum())
             readable = readable & ~bad
         by_labels = list(_rows_by_labels(batch, readable)) if layout.keys else []
+        row_units = None
+        if layout.unit_column is not None:
+            written = batch.columns[layout.unit_column].cast(pa.string()).fill_null("")
+            row_units = pc.utf8_trim(written, " -").to_numpy(zero_copy_only=False)
         for column in columns:
             cells = self._numbers(batch, column)
             self.report.skip("cells marked as missing", cells.missing_marks)
@@ -188,7 +190,8 @@ class FileStream:
                 cells.text[~readable] = None
             if not layout.keys:
                 name = self._names[column]
-                yield name, None, self._maker.values(name, cells, layout.dialect)
+                units = np.array([_unit_of(layout, column)], object)
+                yield name, None, self._maker.values(name, cells, layout.dialect, units)
                 continue
             for labels, rows in by_labels:
                 if len(columns) > 1 and cells.take(rows).is_blank:
@@ -201,11 +204,14 @@ class FileStream:
                     self.report.reject("no signal name", batch.lines[rows[0]], "", len(rows))
                     continue
                 name = self._namer.long(layout, labels, column)
-                if layout.unit_column is not None and column == columns[0]:
-                    for unit in batch.columns[layout.unit_column].take(rows).unique().to_pylist():
-                        self._maker.state_unit(name, str(unit or "").strip())
+                own = None if row_units is None or column != columns[0] else row_units[rows]
+                self._maker.state_unit(name, "" if own is None else next(filter(None, own), ""))
                 if self._is_wanted(name):
-                    yield name, rows, self._maker.values(name, cells.take(rows), layout.dialect)
+                    yield (
+                        name,
+                        rows,
+                        self._maker.values(name, cells.take(rows), layout.dialect, own),
+                    )
 
     def _counted(self, frames: Iterable[pd.DataFrame]) -> Iterator[pd.DataFrame]:
         report = self.report
@@ -239,6 +245,10 @@ class FileStream:
             if not self.may_be_empty:
                 raise _no_rows(report)
             report.warn("the file holds no rows.")
+
+
+def _unit_of(layout: Layout, column: int) -> str:
+    return layout.units[column] or split_unit(layout.names[column])[1]
 
 
 def _no_rows(report: FileReport) -> NoRows:

@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 from pyarrow import csv as arrow_csv
 
 from heatlens.ingest.files.decoding import count_lines
-from heatlens.ingest.files.header import Head, find_head, is_comment, looks_like_header
+from heatlens.ingest.files.header import Head, find_head, is_comment, is_unit_row, looks_like_header
 from heatlens.ingest.files.kinds import cell_kind
 from heatlens.ingest.files.layout import Batch
 from heatlens.ingest.files.opening import MAX_LINE_BYTES, check_width
@@ -33,6 +33,7 @@ _HEAD_BYTES = 2**21
 #: Lines read again before `after_line`: more than both passes of a repeated hour.
 _CONTEXT_LINES = 20_000
 _LINES_IN_A_CELL = 20
+_WRAPPED = re.compile(rb'^"((?:[^"\n]|"")*+)"$', re.MULTILINE)
 _FIGURE = re.compile(r'(?:^|[\t;|,]) *"?[-+]?\d[\d.,:/ -]*(?:$|[\t;|,"T])')
 
 
@@ -41,6 +42,7 @@ def text_batches(blocks: Iterator[bytes], request: Request, separator: str = "")
     rest, line = b"", 0
     if request.growing:
         blocks = (block for block in blocks if block.endswith(b"\n"))
+    blocks = blocks if separator else _unwrapped(blocks)
     while True:
         section, rest = _next_section(rest, blocks, line, request, separator)
         if section is None:
@@ -51,6 +53,15 @@ def text_batches(blocks: Iterator[bytes], request: Request, separator: str = "")
         line = request.report.last_line
         if not rest:
             return
+
+
+def _unwrapped(blocks: Iterator[bytes]) -> Iterator[bytes]:
+    """A spreadsheet that opened a file with the wrong separator saves each line as one cell."""
+    first = next(blocks, b"")
+    lines = [line for line in first.split(b"\n", 20)[:20] if line]
+    wrapped = len(lines) > 1 and all(map(_WRAPPED.fullmatch, lines))
+    for block in chain([first], blocks):
+        yield _WRAPPED.sub(lambda line: line[1].replace(b'""', b'"'), block) if wrapped else block
 
 
 def _next_section(
@@ -238,7 +249,7 @@ class _Section:
             row, number = split_line(text, layout.separator), line + position + 1
             usual = len(row) == self.width and row[time : time + 1] and row[time][:1].isdigit()
             if not usual or text[0] == "#" or any(row[len(layout.names) :]):
-                if self._starts_section(text, row):
+                if self._starts_section(text, row, "".join(lines[position + 1 : position + 2])):
                     rest = block.split(b"\n", position)[-1]
                     break
                 if not self._is_data(text, row, number, block.endswith(b"\n")):
@@ -258,8 +269,13 @@ class _Section:
         }
         return Batch(layout, columns, np.array(numbers, np.int64)), rest
 
-    def _starts_section(self, text: str, row: list[str]) -> bool:
-        if text.strip() in self.lines_above or (is_comment(row) and len(row) < self.width):
+    def _starts_section(self, text: str, row: list[str], below: str) -> bool:
+        """A header does, unless it and the units below it are the same as before."""
+        units = split_line(below, self.layout.separator)
+        other_units = below.strip() not in self.lines_above and is_unit_row(units)
+        if text.strip() in self.lines_above and not other_units:
+            return False
+        if is_comment(row) and len(row) < self.width:
             return False
         return row[:1] != ["#datatype"] and looks_like_header(
             row, self.request.settings.time_column

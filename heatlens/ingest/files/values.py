@@ -24,7 +24,10 @@ class ValueMaker:
                 for column in mapping.columns:
                     self.mappings.setdefault(column_key(column), []).append(mapping)
 
-    def values(self, name: str, cells: Cells, dialect: Dialect) -> NDArray[Any]:
+    def values(
+        self, name: str, cells: Cells, dialect: Dialect, stated: NDArray[np.object_] | None
+    ) -> NDArray[Any]:
+        """`stated` is the unit of each row, or one for all. A signal keeps its first unit."""
         numbers, text = cells.numbers, cells.text
         no_reading = (numbers >= OVERLOAD) | (numbers <= -OVERLOAD)
         for mark in dialect.missing:
@@ -33,7 +36,13 @@ class ValueMaker:
             self.report.skip("cells marked as overload", no_reading.sum())
             numbers = np.where(no_reading, np.nan, numbers)
         if cells.units is not None:
+            mapped = [m.unit for m in self.mappings.get(column_key(name), ()) if m.unit]
+            self.report.units.update({name: mapped[-1]} if mapped else {})
             numbers, text = self._in_one_unit(name, numbers, text, cells.units)
+        elif stated is not None and any(stated != self.report.units.get(name, "")):
+            units = np.broadcast_to(stated, numbers.shape).copy()
+            units[(units == "") | np.isnan(numbers)] = None
+            numbers, text = self._in_one_unit(name, numbers, text, units)
         is_text = None if text is None else pd.notna(text)
         if text is None or is_text is None or not is_text.any():
             return numbers
@@ -44,11 +53,8 @@ class ValueMaker:
     ) -> tuple[NDArray[Any], NDArray[Any] | None]:
         """Grafana mixes 850 W and 1.2 kW in a column. They take the mapped unit, or the first."""
         numbers = numbers.copy()
-        mapped = [mapping.unit for mapping in self.mappings.get(column_key(name), ())]
         for unit in pd.unique(units[pd.notna(units)]):
             target = self.report.units.setdefault(name, unit)
-            if mapped and mapped[-1]:
-                target = self.report.units[name] = mapped[-1]
             rows, change = units == unit, conversion_between(unit, target)
             if change is None:
                 text = np.full(len(numbers), None, object) if text is None else text.copy()
@@ -64,9 +70,9 @@ class ValueMaker:
 
     def state_unit(self, name: str, unit: str) -> None:
         """Record the unit that the file gives a column, and warn if the plant file differs."""
-        if not unit:
+        if not unit or name in self.report.units:
             return
-        self.report.units.setdefault(name, unit)
+        self.report.units[name] = unit
         changes = [
             (mapping, conversion_between(unit, mapping.unit))
             for mapping in self.mappings.get(column_key(name), ())

@@ -38,6 +38,7 @@ NAMES = {
         "Flow Temp", "heatpump_flowT", "Leaving water temp", "LWT", "Vorlauftemperatur [°C]",
         "T_VL", "Aanvoertemperatuur", "Temperatura polaza", "Polaz (°C)", "BT2",
         "sensor.heat_pump_supply_temperature", "Condenser outlet (°F)",
+        "Outdoor unit supply temp", "boiler_current_flow_temperature",
     ],
     "return_temperature": [
         "Rücklauf", "Ruecklauftemperatur", "Retour", "Povrat", "Return flow temperature",
@@ -145,6 +146,23 @@ def test_heating_and_hot_water_counters_are_summed(tmp_path):
     columns = {"Wärmemenge Heizung": 0.75 * heat, "Wärmemenge Warmwasser": 0.25 * heat}
     path = table(tmp_path, columns | {"Stromzähler [Wh]": 1000 * used})
     assert cop(draft_plant([path]), path) == approx(3.465)
+
+
+def test_a_home_assistant_history_without_units(tmp_path):
+    signals = {
+        "heat_power_production": 700 * HEAT,
+        "dhw_power_production": 300 * HEAT,
+        "heat_power_consumption": 600 * POWER,
+        "dhw_power_consumption": 400 * POWER,
+    }
+    rows = [
+        f"sensor.heat_pump_{name},{value:.0f},{time.isoformat()}Z\n"
+        for name, cells in signals.items()
+        for time, value in pd.Series(cells, minutes(ROWS)).loc[lambda s: s.diff() != 0].items()
+    ]
+    path = write(tmp_path, "entity_id,state,last_changed\n" + "".join(rows))
+    draft = draft_plant([path])
+    assert len(mapped(draft)) == 4 and cop(draft, path) == approx(3.465)
 
 
 def test_a_heat_meters_bare_power_is_heat(tmp_path):

@@ -58,6 +58,9 @@ SAME = {
     "thousands commas": CLEAN.replace("1200", '"1,200"').replace("1300", '"1,300"'),
     "thousands spaces": GERMAN.replace("1200", "1\u202f200"),
     "quoted": "".join('"' + line.replace(",", '","') + '"\n' for line in CLEAN.splitlines()),
+    "each line one cell": "".join(f'"{line}"\n' for line in CLEAN.splitlines()),
+    "a unit that changes": f"{HEADER},°C,W\n{ROWS[0]}{ROWS[1]}{HEADER},°C,kW\n"
+    + ROWS[2].replace("1300", "1.3"),
     "typographic minus": CLEAN.replace(",-1", ",−1"),
     "units in cells": CLEAN.replace("850", "850 W").replace("1200", "1.2 kW"),
     "title": "Plant 7, week 3\n\n" + CLEAN,
@@ -156,6 +159,19 @@ def test_two_signals_of_one_name_are_told_apart_by_their_files(tmp_path):
 def test_mapped_names_reveal_a_long_table(tmp_path):
     text = "ts,what,x\n2026-01-13 10:00:00,a,1.5\n2026-01-13 10:00:07,b,2.5\n"
     assert values(read(tmp_path, text, columns=["a", "b"])) == {"a": [1.5], "b": [2.5]}
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "expected"),
+    [
+        ("channel,value", ["1,5", "2,6", "1,7", "2,8"], {"1": [5, 7], "2": [6, 8]}),
+        ("room,sensor,value", ["a,t,5", "b,t,6"], {"a.t": [5], "b.t": [6]}),
+        ("name,value,unit", ["p,850,W", "p,1.2,kW"], {"p": [850, 1200]}),
+    ],
+)
+def test_a_long_table_mixes_neither_signals_nor_units(tmp_path, header, cells, expected):
+    rows = [f"{time},{row}\n" for time, row in zip(minutes(len(cells)), cells, strict=True)]
+    assert values(read(tmp_path, f"time,{header}\n" + "".join(rows))) == expected
 
 
 def test_values_of_bad_quality_are_skipped(tmp_path):
