@@ -53,6 +53,8 @@ def build_report(
     coverage = summary["savings"]["coverage"] if summary["savings"] else summary["coverage"]
     is_of_months = len(list(days.months())) > 1
     doubtful = [] if in_doubt or not is_of_months else history.months_in_doubt(days.first)
+    now = now or pd.Timestamp.now("UTC")
+    unfinished, is_sparse = period.end > now, coverage < settings.provisional_below
     about = _about("plant", days, operator, locale or settings.locale, now) | {
         "plant": {
             "id": plant.id,
@@ -66,7 +68,8 @@ def build_report(
         "has_prices": quarters.tariff.has_prices,
         "coverage": coverage,
         "provisional_below": settings.provisional_below,
-        "provisional": coverage < settings.provisional_below or in_doubt or bool(doubtful),
+        "provisional": unfinished or is_sparse or in_doubt or bool(doubtful),
+        "unfinished": unfinished,
         "meters_in_doubt": in_doubt,
         "months_in_doubt": doubtful,
     }
@@ -100,11 +103,12 @@ def build_fleet_report(
 ) -> Report:
     """Every plant's headline figures, each over its own local days."""
     days, (operator, logo) = parse_days(when), operator_of(site)
+    now = now or pd.Timestamp.now("UTC")
     plants = [p for p in site.plants().values() if plant_ids is None or p.id in plant_ids]
     rows, left_out = [], [path.name for path in site.broken_plants() if plant_ids is None]
     for plant in sorted(plants, key=lambda plant: plant.title.casefold()):
         try:
-            rows.append(_fleet_row(site, plant, days))
+            rows.append(_fleet_row(site, plant, days, now))
         except InputError:
             left_out.append(plant.title)
     about = _about("fleet", days, operator, locale, now)
@@ -113,7 +117,7 @@ def build_fleet_report(
 
 
 def _about(
-    kind: str, days: Days, operator: Operator, locale: str | None, now: pd.Timestamp | None
+    kind: str, days: Days, operator: Operator, locale: str | None, now: pd.Timestamp
 ) -> Json:
     return {
         "format": REPORT_FORMAT,
@@ -127,18 +131,19 @@ def _about(
         },
         "locale": known_locale(locale or operator.locale),
         "operator": {"name": operator.name, "contact": operator.contact},
-        "made_at": (now or pd.Timestamp.now("UTC")).floor("s"),
+        "made_at": now.floor("s"),
         "revision": None,
         "changes": None,
     }
 
 
-def _fleet_row(site: Site, plant: Plant, days: Days) -> Json:
+def _fleet_row(site: Site, plant: Plant, days: Days, now: pd.Timestamp) -> Json:
     period = site.period(plant, *days.in_utc(plant.timezone))
     figures = headline(period) | savings_section(period)
     in_doubt = meters_are_in_doubt(period)
     savings = None if in_doubt else figures["savings"]
     coverage = savings["coverage"] if savings else figures["coverage"]
+    is_sparse = coverage < report_settings(plant).provisional_below
     return figures | {
         "plant": plant.id,
         "name": plant.title,
@@ -146,7 +151,7 @@ def _fleet_row(site: Site, plant: Plant, days: Days) -> Json:
         "savings": savings,
         "deviation": None if in_doubt or not len(period.rollups) else deviation(period),
         "coverage": coverage,
-        "provisional": in_doubt or coverage < report_settings(plant).provisional_below,
+        "provisional": in_doubt or is_sparse or period.end > now,
     }
 
 

@@ -3,6 +3,7 @@
 from datetime import date
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from heatlens.analysis.savings import savings_headline
@@ -111,6 +112,12 @@ def test_a_gap_is_listed_and_makes_its_month_provisional(reports):
     assert june["report"]["coverage"] == pytest.approx(1 - gap["hours"] / 720)
     assert june["days"][11]["savings"] == [None]
     assert not reports["2025"]["report"]["provisional"]
+
+
+def test_a_month_is_provisional_until_it_has_ended(site):
+    now = pd.Timestamp("2025-01-31 22:00", tz="UTC")
+    about = build_report(site, site.plant("house"), "2025-01", now=now).about
+    assert (about["coverage"], about["unfinished"], about["provisional"]) == (1, True, True)
 
 
 def test_payback_counts_every_month_and_waits_for_a_year(reports):

@@ -22,6 +22,11 @@ def first_baseline(data: Json) -> Json | None:
     return data["baselines"][0] if data["savings"] else None
 
 
+def energy_name(say: Wording, data: Json, key: str) -> str:
+    is_yield = key == "heat_kwh" and data["report"]["plant"]["kind"] == "solar"
+    return say("figure.solar_kwh" if is_yield else f"figure.{key}")
+
+
 def channel_name(say: Wording, key: str) -> str:
     component, name = split_key(key)
     label = say.label(describe(name)[0])

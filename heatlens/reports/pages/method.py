@@ -5,7 +5,7 @@ from math import floor, log10
 
 from heatlens.reports.document import Block, Heading, Paragraph, Table
 from heatlens.reports.model import Json
-from heatlens.reports.pages.common import baseline_name, filled_table, plus_minus
+from heatlens.reports.pages.common import baseline_name, energy_name, filled_table, plus_minus
 from heatlens.reports.pages.inputs import input_tables, unit_name
 from heatlens.reports.pages.regression import regression_blocks
 from heatlens.reports.pages.revision import change_lines
@@ -39,7 +39,7 @@ def _data(say: Wording, data: Json) -> list[Block]:
     meters, about = data["data"]["meters"], data["report"]
     rows = [
         [
-            say(f"figure.{account}_kwh"),
+            energy_name(say, data, f"{account}_kwh"),
             say.kwh(data[f"{account}_kwh"]),
             say.coverage(meter["coverage"]),
             say.kwh(meter["spread_kwh"] or None),

@@ -6,7 +6,13 @@ from heatlens.analysis.savings.last_year import COOLING_BASE_C, HEATING_BASE_C
 from heatlens.reports import charts
 from heatlens.reports.document import Block, Figure, Heading, Tile, Tiles
 from heatlens.reports.model import Json
-from heatlens.reports.pages.common import figure_rows, filled_table, side_by_side, steps_of
+from heatlens.reports.pages.common import (
+    energy_name,
+    figure_rows,
+    filled_table,
+    side_by_side,
+    steps_of,
+)
 from heatlens.reports.pages.savings import month_table
 from heatlens.reports.wording import NOTHING, Wording
 
@@ -24,7 +30,7 @@ _FEWEST_DOTS = 3
 def pages(say: Wording, data: Json) -> list[Block]:
     without_savings = all(baseline["kwh"] is None for baseline in data["baselines"])
     return [
-        Heading(say("operation.title"), new_page=without_savings),
+        Heading(say("operation.title")),
         *side_by_side([energy] if (energy := energy_chart(say, data)) else []),
         *_against_weather(say, data),
         *(month_table(say, data) if without_savings else []),
@@ -37,10 +43,9 @@ def pages(say: Wording, data: Json) -> list[Block]:
 
 def energy_chart(say: Wording, data: Json) -> Figure | None:
     step, records, labels = steps_of(say, data)
-    is_solar = data["report"]["plant"]["kind"] == "solar"
     series = [
         charts.Series(
-            say("figure.solar_kwh" if is_solar and key == "heat_kwh" else f"figure.{key}"),
+            energy_name(say, data, key),
             [record[key] for record in records],
             colour,
         )

@@ -16,6 +16,7 @@ from heatlens.reports.document import (
 from heatlens.reports.model import Json
 from heatlens.reports.pages.common import (
     baseline_name,
+    energy_name,
     first_baseline,
     month_label,
     month_name,
@@ -44,7 +45,7 @@ def pages(say: Wording, data: Json) -> list[Block]:
     blocks += [Tiles(tiles, columns) for tiles in rows if tiles]
     blocks += [Heading(say("overview.design")), against_design(say, data)]
     blocks += [Heading(say("overview.actions")), *action_items(say, data)]
-    filling = _year(say, data) or energy_chart(say, data)
+    filling = (_year(say, data) or energy_chart(say, data)) if first_baseline(data) else None
     return [*blocks, Figures([filling], optional=True)] if filling else blocks
 
 
@@ -83,6 +84,8 @@ def _banners(say: Wording, data: Json) -> Iterator[Banner]:
 
 
 def provisional_lines(say: Wording, about: Json) -> Iterator[str]:
+    if about["unfinished"]:
+        yield say("banner.unfinished")
     if about["coverage"] < about["provisional_below"]:
         needed = say.coverage(about["provisional_below"])
         yield say("banner.coverage", coverage=say.coverage(about["coverage"]), needed=needed)
@@ -165,9 +168,9 @@ def _hero_without_savings(say: Wording, data: Json) -> Hero:
         return Hero(say("figure.cost"), say.money(cost), "", " ".join(lines), "plain")
     keys = ("heat_kwh", "cooling_kwh", "electricity_kwh", "recovered_heat_kwh")
     key = next((key for key in keys if data[key] is not None), keys[0])
-    if data["data"]["unpriced"] or not data["report"]["has_prices"]:
+    if data["electricity_kwh"] and (data["data"]["unpriced"] or not about["has_prices"]):
         lines.append(missing_price(say, data, None))
-    return Hero(say(f"figure.{key}"), say.kwh(data[key]), "", " ".join(lines), "plain")
+    return Hero(energy_name(say, data, key), say.kwh(data[key]), "", " ".join(lines), "plain")
 
 
 def _missing_meters(say: Wording, data: Json) -> list[str]:
@@ -181,10 +184,9 @@ def _missing_meters(say: Wording, data: Json) -> list[str]:
 
 
 def _energy_tiles(say: Wording, data: Json) -> Iterator[Tile]:
-    is_solar = data["report"]["plant"]["kind"] == "solar"
     for key in ("heat_kwh", "cooling_kwh", "recovered_heat_kwh", "electricity_kwh"):
         if data[key] or (data[key] is not None and key == "electricity_kwh"):
-            label = say("figure.solar_kwh" if is_solar and key == "heat_kwh" else f"figure.{key}")
+            label = energy_name(say, data, key)
             cost = (
                 (data["electricity_cost"] or {}).get("total") if key == "electricity_kwh" else None
             )
