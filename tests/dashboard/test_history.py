@@ -84,6 +84,7 @@ def test_a_mistake_in_the_address_is_explained(site, operator):
     site.add_samples(site.plant("short"), steady_samples(at(9 * 60)))
     assert "not a range" in operator.open("/plant/short?range=3w").problems[0]
     assert "no signal" in operator.open("/plant/short/history?signals=x").problems[0]
+    assert not operator.open("/plant/short?from=1971-06-01&to=2190-01-01").problems
     assert "Show all data" in operator.open("/plant/short?from=2020-01-01&to=2020-01-02").text
 
 

@@ -160,9 +160,9 @@ def _solar(schematic: Schematic, now: _Now) -> None:
     places: dict[Cell, tuple[str, ...]] = {
         (0, 0): ("Outdoor", "outdoor_temperature"),
         (1, 0): ("Wind", "wind_speed"),
-        (2, 1): ("Outlet", "supply_temperature"),
+        (1, 1): ("Outlet", "supply_temperature"),
         (1, 3): ("Inlet", "return_temperature"),
-        (2, 3): ("Flow", "flow_rate"),
+        (1, 4): ("Flow", "flow_rate"),
         (3, 4): ("Pump", "electricity_kw"),
     }
     if heat := now.reading("Solar heat", "heat_kw"):

@@ -27,7 +27,7 @@ _ICONS: dict[Icon, str] = {
 _SYMBOLS: dict[Symbol, tuple[str, str]] = {
     "compressor": ("M0-19a19 19 0 1 0 .01 0", "M-10-16 17.5-6M-10 16 17.5 6"),
     "valve": ("M-15-10v20l30-20v20z", ""),
-    "pump": ("M0-15a15 15 0 1 0 .01 0", "M0-15 15 0 0 15"),
+    "pump": ("M0-15a15 15 0 1 0 .01 0", "M0-15-15 0 0 15"),
 }
 
 

@@ -83,8 +83,12 @@ def local_text(time: pd.Timestamp, timezone: str) -> str:
 
 def moved(shown: TimeRange, timezone: str, start_by: float, end_by: float) -> Span:
     """Each edge moved by a share of the length, on the local clock so that days stay whole."""
-    start, end = (edge.tz_convert(timezone).tz_localize(None) for edge in (shown.start, shown.end))
-    length = end - start if end > start else shown.length
+    # In microseconds, which reach beyond the year 2262.
+    start, end = (
+        edge.tz_convert(timezone).tz_localize(None).as_unit("us")
+        for edge in (shown.start, shown.end)
+    )
+    length = end - start if end > start else shown.length.as_unit("us")
     step = "1D" if length >= 3 * DAY else "15min" if length >= DAY / 12 else "1s"
     edges = ((start + start_by * length).floor(step), (end + end_by * length).ceil(step))
     earliest, latest = _EARLIEST.tz_localize(None) + DAY, _LATEST.tz_localize(None) - DAY

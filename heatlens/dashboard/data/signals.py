@@ -16,11 +16,13 @@ COLUMN_PREFIX = "column:"
 MOST_SIGNALS = 16
 
 _FIRST_SHOWN = (
-    "heat_kw", "cooling_kw", "recovered_heat_kw", "demand_kw", "auxiliary_kw", "electricity_kw",
-    "backup_kw",
+    "heat_kw", "cooling_kw", "recovered_heat_kw", "demand_kw", "electricity_kw", "backup_kw",
     "supply_temperature", "return_temperature", "source_in_temperature", "outdoor_temperature",
-    "tank_top_temperature", "tank_bottom_temperature", "plane_irradiance",
     "superheat", "subcooling",
+)  # fmt: skip
+_SOLAR_SHOWN = (
+    "heat_kw", "collector_curve_kw", "plane_irradiance", "supply_temperature",
+    "return_temperature", "outdoor_temperature", "tank_charge_percent",
 )  # fmt: skip
 
 
@@ -36,8 +38,8 @@ def plant_signals(plant: Plant) -> tuple[str, ...]:
 
 
 def default_signals(plant: Plant) -> tuple[str, ...]:
-    known = plant_signals(plant)
-    return tuple(name for name in _FIRST_SHOWN if name in known) or known[:6]
+    known, first = plant_signals(plant), _SOLAR_SHOWN if plant.kind == "solar" else _FIRST_SHOWN
+    return tuple(name for name in first if name in known) or known[:6]
 
 
 def checked_signals(plant: Plant, names: Iterable[str]) -> tuple[str, ...]:

@@ -108,7 +108,9 @@ def _evidence(evidence: dict[str, Any]) -> list[tuple[str, str]]:
             suffix = next((suffix for suffix in _SUFFIX_UNITS if key.endswith(suffix)), "")
             digits = 0 if isinstance(value, int) else None
             text = wording.quantity(value, _SUFFIX_UNITS.get(suffix, ""), digits)
-            shown = wording.percent(value) if key.endswith(("share", "deviation")) else text
+            shown = (
+                wording.percent(value) if key.endswith(("share", "deviation", "margin")) else text
+            )
             pairs.append((wording.sentence(key.removesuffix(suffix)), shown))
     return pairs
 

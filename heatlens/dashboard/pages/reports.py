@@ -82,7 +82,7 @@ def _on_demand(view: View) -> Content:
 
 def _reports(view: View) -> Content:
     return (
-        ui.box("columns top-aligned", _on_demand(view), _issued(view))
+        ui.box("columns top-aligned", _issued(view), _on_demand(view))
         if view.span
         else no_data(view)
     )

@@ -11,6 +11,7 @@ from heatlens.dashboard import wording
 from heatlens.dashboard.charts.tables import table_chart
 from heatlens.dashboard.pages import widgets as ui
 from heatlens.dashboard.pages.range_bar import has_data, no_data, range_bar
+from heatlens.dashboard.pages.sheet_help import tile_help
 from heatlens.dashboard.pages.view import Content, Page, Panel, View
 from heatlens.design.figures import format_cell
 from heatlens.design.registry import design_sheets
@@ -58,9 +59,10 @@ def sheet_content(sheet: Sheet) -> Content:
     top = None
     if tables and tables[0].columns == _FIGURE_COLUMNS and len(tables[0].rows) <= _MOST_TILES:
         first = tables.pop(0)
+        rows = [(str(name), value, str(unit or "")) for name, value, unit in first.rows]
         items = (
-            ui.tile(str(name), _tile_text(value), str(unit or ""), lead=not position)
-            for position, (name, value, unit) in enumerate(first.rows)
+            ui.tile(name, _tile_text(value), unit, tile_help(sheet.key, name), lead=not position)
+            for position, (name, value, unit) in enumerate(rows)
         )
         top = ui.box("stack tight", ui.tiles(*items), ui.muted(first.note))
     cards = [_table_card(f"{sheet.key}-{number}", table) for number, table in enumerate(tables)]

@@ -26,6 +26,9 @@ def _read(period: Period, signals: tuple[str, ...], buckets: int) -> History:
 def history_of(data: PlantRange, signals: Sequence[str], drawn: int | None = None) -> History:
     """`drawn` counts the lines on the page, where some signals are drawn twice."""
     buckets = min(_BUCKETS_ON_A_PAGE // max(drawn or len(signals), 1), _MOST_BUCKETS)
+    # With only a few points a day, the daily rhythm would draw a beat pattern.
+    days = round(data.period.seconds / 86_400)
+    buckets = days if days < buckets < 6 * days else buckets
     return data.of(_read, tuple(signals), buckets)
 
 
