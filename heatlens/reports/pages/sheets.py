@@ -44,22 +44,21 @@ def _table(say: Wording, title: str, table: Json) -> list[Block]:
     is_text = [any(isinstance(cell, str) for cell in column) for column in columns]
     has_mixed_units = "Unit" in table["columns"]
 
-    def shown(cell: float | str | None, place: int) -> str:
+    def shown(row: list[float | str | None], place: int) -> str:
+        cell = row[place]
         if isinstance(cell, str):
             return _text(say, cell)
         if cell is None:
             return NOTHING
-        peers = (
-            [cell]
-            if has_mixed_units or is_text[place]
-            else [c for c in columns[place] if c is not None]
-        )
-        largest = max(map(abs, peers))
+        stands_alone = has_mixed_units or is_text[place]
+        peers = [cell] if stands_alone else [c for c in columns[place] if c is not None]
         if all(peer == round(peer) for peer in peers):
             return say.number(cell, 0)
-        return say.number(cell, min(max(2 - floor(log10(largest)), 0), 4))
+        is_percent = "%" in row or table["columns"][place].endswith("%")
+        significant = max(2 - floor(log10(max(map(abs, peers)))), 0)
+        return say.number(cell, min(significant, 1 if is_percent else 4))
 
-    rows = [[shown(cell, place) for place, cell in enumerate(row)] for row in table["rows"]]
+    rows = [[shown(row, place) for place in range(len(row))] for row in table["rows"]]
     if list(table["columns"]) == ["Figure", "Value", "Unit"]:
         known = [row for row in rows if row[1] != NOTHING]
         if (
