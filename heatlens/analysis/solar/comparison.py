@@ -14,7 +14,7 @@ from heatlens.design.solar.costs import cost_figures
 from heatlens.design.solar.settings import Solar, solar_of
 from heatlens.design.solar.simulation import simulate
 from heatlens.design.solar.tank import Layers
-from heatlens.design.solar.year import Totals, totals
+from heatlens.design.solar.year import Totals, overheating_notes, totals
 
 #: An hour with less of any input is left out on both sides.
 _WHOLE_HOUR_S = 0.9 * 3600
@@ -102,6 +102,7 @@ def compare(period: Period, hours: pd.DataFrame | None) -> dict[str, Any] | None
         },
         "costs": _costs(period, solar, year, len(hours)),
         "months": by_date(period, hours, "month"),
+        "notes": overheating_notes(solar, hours),
     }
 
 

@@ -42,7 +42,9 @@ def solar_doubts(period: Period) -> list[Finding]:
     """Results that no field can give. They withhold the figures that rest on them."""
     if period.plant.kind != "solar":
         return []
-    return list(_reversed(period)) or list(_more_than_the_sun(period))
+    return (
+        list(_reversed(period)) or list(_more_than_the_sun(period)) or list(_misplaced_sun(period))
+    )
 
 
 def _reversed(period: Period) -> Iterator[Finding]:
@@ -102,6 +104,26 @@ def _more_than_the_sun(period: Period) -> Iterator[Finding]:
             evidence={"yield_kwh_m2": heat_kwh_m2, "irradiation_kwh_m2": light_kwh_m2},
             check=f"Check the pyranometer and its unit, the unit of {key}, and area_m2.",
             signals=("heat_kw", "field_irradiance_w_m2"),
+            withholds=_FROM_LIGHT,
+        )
+
+
+def _misplaced_sun(period: Period) -> Iterator[Finding]:
+    rollups = period.rollups
+    misplaced_kwh_m2 = total(rollups, "solar:misplaced_kwh_m2") or 0
+    light_kwh_m2 = total(rollups, "solar:irradiation_kwh_m2") or 0
+    if misplaced_kwh_m2 > max(0.02 * light_kwh_m2, 0.1):
+        yield Finding(
+            "sunshine_at_night",
+            None,
+            f"{100 * misplaced_kwh_m2 / light_kwh_m2:.0f} % of the sunshine was logged while the "
+            "sun is below the horizon. The power check and the comparisons are withheld.",
+            "critical",
+            since=first_seen(rollups, "solar:misplaced_kwh_m2"),
+            evidence={"irradiation_kwh_m2": misplaced_kwh_m2},
+            check="Check the stamps' time zone, the logger's clock, the pyranometer's offset, and "
+            "latitude_deg and longitude_deg (west is negative).",
+            signals=("field_irradiance_w_m2",),
             withholds=_FROM_LIGHT,
         )
 

@@ -20,9 +20,10 @@ _MOST_DAYS = 62
 _MOST_HOURS = 800
 _CURVE_BAND_K_M2_W = 0.01
 _BRIGHT_W_M2 = 300.0
+_STEADY_K = 3.0
 _DATE_HEADINGS = {
     "hours": "Hours compared",
-    "irradiation_kwh_m2": "Irradiation kWh/m²",
+    "irradiation_kwh_m2": "Sun on rows kWh/m²",
     "measured_kwh": "Measured kWh",
     "modelled_kwh": "Modelled kWh",
     "percent": "Deviation %",
@@ -47,7 +48,9 @@ def field_sheet(period: Period) -> Sheet | None:
         _figure(found, "night_loss_kwh", "Night losses", "kWh"),
         _figure(found, "stagnation_hours", "Stagnation", "h"),
     ]
-    tables = [figure_table("Solar field", shown), _heat_over_time(period), _curve_table(period)]
+    tables = [figure_table("Solar field", shown), _curve_table(period)]
+    if (found["night_loss_kwh"] or 0) >= 1:
+        tables.append(_night_losses(period))
     notes = []
     if found["area_m2"] is None:
         notes.append("Efficiency and the comparisons need the field's data in [design.solar].")
@@ -80,15 +83,17 @@ def model_sheet(period: Period) -> Sheet | None:
     tables = [
         figure_table("Against model", shown),
         _dated("Yield by day", "day", days),
-        _dated("Yield by month", "month", found["months"]),
         _side_by_side(found),
+        _dated("Yield by month", "month", found["months"]),
     ]
     driven = "weather and demand" if found["with_tank"] else "weather and inlet temperature"
     note = (
         f"The hourly design model runs on the plant's own {driven}. Hours with a gap are left out "
         "on both sides. It knows no dirt, snow or shade from the surroundings."
     )
-    return Sheet("solar_model", "Against model", tables, found | {"days": days}, [note])
+    return Sheet(
+        "solar_model", "Against model", tables, found | {"days": days}, [note, *found["notes"]]
+    )
 
 
 def power_check_sheet(period: Period) -> Sheet | None:
@@ -108,15 +113,22 @@ def power_check_sheet(period: Period) -> Sheet | None:
     top.rows.insert(0, ("Verdict", (found["verdict"] or "none yet").capitalize(), ""))
     hours = power_check.valid_hours(period, found["formula"]).sort_values("estimated_w_m2")
     points: list[tuple[Cell, ...]] = [
-        (estimated, measured, estimated * found["safety_factor"])
+        (estimated, 100 * (measured / estimated - 1), 100 * (found["safety_factor"] - 1))
         for measured, estimated in hours.to_numpy().tolist()
+        if estimated > 0
     ]
-    headings = ("Estimated W/m²", "Measured W/m²", "Needed to pass W/m²")
-    chart = Chart("scatter", headings[1:], "W/m²", replaces_table=True)
+    headings = ("Estimated W/m²", "Measured %", "Needed to pass %")
+    chart = Chart("scatter", headings[1:], "%", replaces_table=True)
     left_out: list[tuple[Cell, ...]] = [(REASONS[r], n) for r, n in found["left_out_hours"].items()]
     tables = [
         top,
-        Table("Each valid hour", headings, points, "The verdict is on their mean.", chart),
+        Table(
+            "Each valid hour against its estimate",
+            headings,
+            points,
+            "The verdict is on their mean.",
+            chart,
+        ),
         Table("Bright hours left out", ("Reason", "Hours"), left_out),
     ]
     method = (
@@ -166,18 +178,14 @@ def _frame_table(
     return Table(title, (heading, *frame.columns), rows if len(frame.columns) else [], note, chart)
 
 
-def _heat_over_time(period: Period) -> Table:
-    rollups, by_day = period.rollups, period.seconds <= _MOST_DAYS * 86400
-    night_kwh = column(rollups, "solar:night_kwh")
-    columns = {
-        "Yield by day kWh": column(rollups, "heat:kwh") - night_kwh.fillna(0),
-        "At night kWh": night_kwh,
-    }
-    starts = local_starts(rollups.index, period.plant.timezone, "day" if by_day else "month")
-    sums = pd.DataFrame(columns).groupby(starts).sum(min_count=1).dropna(axis=1, how="all")
+def _night_losses(period: Period) -> Table:
+    by_day = period.seconds <= _MOST_DAYS * 86400
+    lost_kwh = -column(period.rollups, "solar:night_kwh")
+    starts = local_starts(lost_kwh.index, period.plant.timezone, "day" if by_day else "month")
+    sums = lost_kwh.groupby(starts).sum(min_count=1).clip(lower=0).to_frame("Lost kWh")
     labels = pd.DatetimeIndex(sums.index).strftime("%Y-%m-%d" if by_day else "%Y-%m")
-    chart = Chart("stacked", tuple(sums.columns), "kWh", replaces_table=True)
-    return _frame_table("Solar heat", "Day" if by_day else "Month", sums, labels, chart)
+    chart = Chart("bar", ("Lost kWh",), "kWh", replaces_table=True)
+    return _frame_table("Night losses", "Day" if by_day else "Month", sums, labels, chart)
 
 
 def _curve_table(period: Period) -> Table:
@@ -195,13 +203,14 @@ def _curve_table(period: Period) -> Table:
             "seconds": column(rollups, "solar:curve:seconds"),
         }
     )
-    whole = (light_w_m2 >= _BRIGHT_W_M2) & (sums["seconds"] >= 899)
-    bands = sums[whole].dropna().groupby("band").sum()
+    swing_k = column(rollups, "supply_temperature:max") - column(rollups, "supply_temperature:min")
+    steady = (light_w_m2 >= _BRIGHT_W_M2) & (sums["seconds"] >= 899) & (swing_k <= _STEADY_K)
+    bands = sums[steady].dropna().groupby("band").sum()
     bands = bands[bands["seconds"] >= 3600]
     sunshine_kwh = bands["light"] * (solar.area_m2 if solar else np.nan)
     percent = 100 * bands[["Measured %", "Collectors' curve %"]].div(sunshine_kwh, axis=0)
     note = (
-        f"Quarter hours of collecting in at least {_BRIGHT_W_M2:.0f} W/m². The curve is taken at "
+        f"Steady quarter hours in at least {_BRIGHT_W_M2:.0f} W/m². The curve is taken at "
         "the same sun angles, shade and warming."
     )
     chart = Chart("line", tuple(percent.columns), "%", replaces_table=True)
@@ -216,7 +225,7 @@ def _dated(title: str, unit: str, records: list[dict[str, Any]]) -> Table:
     series = ("Measured kWh", "Modelled kWh")
     chart = Chart("bar" if len(rows) <= _MOST_DAYS else "line", series, "kWh", unit == "day")
     headings = {unit: unit.capitalize(), **_DATE_HEADINGS}
-    return record_table(title, headings, rows, chart=chart if unit == "day" or rows[1:] else None)
+    return record_table(title, headings, rows, chart=chart if unit == "day" or rows[2:] else None)
 
 
 def _side_by_side(found: Mapping[str, Any]) -> Table:

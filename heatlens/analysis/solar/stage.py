@@ -26,7 +26,7 @@ _LEAST_FLOW_L_S_M2 = 3e-4
 _LEAST_HEAT_KW_M2 = 0.005
 #: Where the area is not given, the limits are those of a house's field.
 SMALL_FIELD_M2 = 10.0
-_DARK_W_M2 = 10.0
+_DARK_W_M2, _DAYLIGHT_W_M2 = 10.0, 50.0
 #: A field that could give this much has no reason to stand, once it has had time to warm up.
 _WORTH_COLLECTING_W_M2 = 150.0
 _WARM_UP_NS = 45 * MINUTE_NS
@@ -51,6 +51,9 @@ def add_solar(trace: Trace) -> None:
         _add_idle_sun(trace, solar, absorbed)
         add_check_hours(trace, solar, plane.mean)
         plane_w_m2, night = plane.mean, sun.up < 0
+        if (misplaced := night & (plane_w_m2 > _DAYLIGHT_W_M2)).any():
+            light_kwh_m2 = np.where(misplaced, plane_w_m2 * trace.hours / 1000, np.nan)
+            trace.sums["solar:misplaced_kwh_m2"] = light_kwh_m2
     else:
         plane_w_m2 = np.maximum(trace.mean("plane_irradiance"), 0)
         night = first_known(plane_w_m2, trace.mean("horizontal_irradiance")) < _DARK_W_M2

@@ -14,7 +14,7 @@ from heatlens.design.solar.search import Candidate, search, shortest_payback
 from heatlens.design.solar.settings import Solar, solar_of
 from heatlens.design.solar.simulation import simulate
 from heatlens.design.solar.weather import Weather, read_weather
-from heatlens.design.solar.year import Totals, totals, year_conditions
+from heatlens.design.solar.year import Totals, overheating_notes, totals, year_conditions
 from heatlens.errors import InputError
 from heatlens.plant.model import Plant
 
@@ -185,12 +185,7 @@ def _year_notes(solar: Solar, weather: Weather, hours: pd.DataFrame) -> list[str
             f"{weather.latitude_deg:.1f}°, longitude {weather.longitude_deg:.1f}°), far from the "
             "plant. These figures hold for that place."
         )
-    if solar.tank and (hot := int((hours["top_c"] >= solar.tank.limit_c).sum())):
-        notes.append(
-            f"The tank overheats: its top is at {solar.tank.limit_c:g} °C or more for {hot:,} h. "
-            "The model dumps no heat, so the yield is too high. Choose a larger tank."
-        )
-    return notes
+    return notes + overheating_notes(solar, hours)
 
 
 def _search_sheet(solar: Solar, weather: Weather) -> Sheet:

@@ -51,6 +51,16 @@ def totals(hours: pd.DataFrame) -> Totals:
     )
 
 
+def overheating_notes(solar: Solar, hours: pd.DataFrame) -> list[str]:
+    if solar.tank is None or not (hot := int((hours["top_c"] >= solar.tank.limit_c).sum())):
+        return []
+    return [
+        f"The modelled tank overheats: its top is at {solar.tank.limit_c:g} °C or more for "
+        f"{hot:,} h. The model neither stops the pump nor dumps heat, so its yield is not to be "
+        "relied on. The tank is too small for this field and demand."
+    ]
+
+
 def _demand_kwh(network: Network, air_c: Array) -> Array:
     if not network.demand_mwh:
         return np.zeros(len(air_c))

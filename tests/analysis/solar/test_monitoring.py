@@ -102,6 +102,18 @@ def test_what_no_field_can_give_is_withheld(changes, code, keeps_yield):
     assert not any(sheet.tables for sheet in period_sheets(period))
 
 
+def test_a_wrong_clock_is_found():
+    summary = summary_of(steady_day().shift(freq="7h"))
+    assert warnings_of(summary) == {"sunshine_at_night"}
+    assert summary["power_check"] is None
+    assert summary["heat_kwh"] == pytest.approx(59.5 * SUNNY_HOURS)
+
+
+def test_a_model_that_overheats_says_so():
+    model = summary_of(steady_day(2).assign(demand_power=0.0), field(more=TANK))["solar"]["model"]
+    assert "overheats" in model["notes"][0]
+
+
 def test_the_tank():
     samples = steady_day(8).assign(demand_power=20.0, auxiliary_power=10.0)
     warming_k = np.linspace(0, 10, len(samples))
