@@ -133,7 +133,7 @@ def _hero(say: Wording, data: Json) -> Hero:
 
 def _solar_caveats(say: Wording, data: Json, baseline: Json) -> list[str]:
     lines = [say(f"note.{n['code']}") for n in baseline["notes"] if n["code"].startswith("solar_")]
-    loss_kwh = ((data.get("solar") or {}).get("tank") or {}).get("loss_kwh")
+    loss_kwh = ((data.get("solar") or {}).get("tank") or {}).get("unaccounted_kwh")
     if lines and loss_kwh and loss_kwh > 0:
         lines.append(say("overview.tank_loss", loss=say.kwh(loss_kwh)))
     return lines
