@@ -1,7 +1,7 @@
 """Read large clean CSV files, beside `pandas.read_csv` of the same file.
 
-The baseline leaves the stamps as text; Heatlens also turns them into UTC. `--days` scales the
-simulated files. The Graz year is real, from the package sunpeek-exampledata.
+The baseline leaves the stamps as text, so it is also timed with `parse_dates`. `--days` scales
+the simulated files. The Graz year is real, from the package sunpeek-exampledata.
 """
 
 import argparse
@@ -15,11 +15,12 @@ from typing import Any
 
 import pandas as pd
 
-from benchmarks.import_year import PLANT, simulated_days
+from benchmarks.import_year import simulated_days
 from heatlens.ingest.files import read_files
 from heatlens.plant.load import parse_plant
 
 GRAZ = "FHW/FHW__array_ArcS__2017-01-01__2017-12-31__1m__UTC.csv"
+PLANT = parse_plant('id = "year"\nkind = "air-to-water"\ntimezone = "Europe/Zagreb"')
 GERMAN: dict[str, Any] = {"sep": ";", "decimal": ","}
 
 
@@ -34,13 +35,15 @@ def best_seconds(work: Callable[[], object]) -> tuple[float, float]:
 
 
 def compare(label: str, path: Path, columns: list[str] | None = None, **options: Any) -> None:
-    wall, cpu = best_seconds(partial(read_files, path, parse_plant(PLANT), columns=columns))
+    wall, cpu = best_seconds(partial(read_files, path, PLANT, columns=columns))
     base_wall, base_cpu = best_seconds(partial(pd.read_csv, path, **options))
-    print(
-        f"{label}, {path.stat().st_size / 1e6:.0f} MB: {wall:.2f} s wall, {cpu:.2f} s CPU; "
-        f"read_csv {base_wall:.2f} s wall, {base_cpu:.2f} s CPU; {wall / base_wall:.2f} times "
-        "the baseline (target: about 1)"
-    )
+    dates = {"parse_dates": [0], "dayfirst": options == GERMAN}
+    dated_wall, dated_cpu = best_seconds(partial(pd.read_csv, path, **options, **dates))
+    print(f"{label}, {path.stat().st_size / 1e6:.0f} MB")
+    print(f"  Heatlens                 {wall:6.2f} s wall {cpu:6.2f} s CPU")
+    print(f"  read_csv                 {base_wall:6.2f} s wall {base_cpu:6.2f} s CPU")
+    print(f"  read_csv, dates parsed   {dated_wall:6.2f} s wall {dated_cpu:6.2f} s CPU")
+    print(f"  {wall / base_wall:.2f} and {wall / dated_wall:.2f} times as long (target: about 1)")
 
 
 def write_simulated(days: int, iso: Path, german: Path) -> None:

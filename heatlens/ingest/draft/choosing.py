@@ -122,8 +122,8 @@ def _choose(
     channel = rivals[0].channel
     quantity = GLOSSARY[channel].quantity
     if confirmed := [guess for guess in rivals if guess.confidence == "confirmed"]:
-        alike = len({(guess.unit, guess.counter) for guess in confirmed}) == 1
-        if len(confirmed) > 1 and not (quantity in SUMMABLE and alike):
+        one_unit = len({(guess.unit, guess.counter) for guess in confirmed}) == 1
+        if len(confirmed) > 1 and not (quantity in SUMMABLE and one_unit):
             raise InputError(
                 f'"{confirmed[0].column}" and "{confirmed[1].column}" are both {channel}. Only '
                 "meters in one unit, and flags, can be summed. Leave one out."
@@ -162,7 +162,10 @@ def _choose(
             return parts if sure else [replace(g, confidence="low", reason=doubt) for g in parts]
     if quantity in ("power", "energy") and says(meanings[best.column].words, _PARTS):
         return [replace(best, confidence="low", reason="it may be only a part of the whole")]
-    if sum(rank(guess) == rank(best) for guess in rivals) > 1:
+    # Flow and spread must come from one circuit, which no name can prove.
+    makes_heat = channel in ("supply_temperature", "return_temperature", "flow_rate")
+    alike = sum(makes_heat or rank(guess) == rank(best) for guess in rivals)
+    if alike > 1 and best.column != channel:
         return [replace(best, confidence="low", reason="other columns are named alike")]
     return [best]
 

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from heatlens.errors import InputError
 from heatlens.ingest.draft.choosing import Choices, guess_columns
 from heatlens.ingest.draft.guess import Guess, Question
 from heatlens.ingest.draft.questions import column_questions, plant_questions
@@ -95,19 +96,25 @@ def draft_plant(
     """
     files = [Path(path) for path in paths]
     assumed = {"timezone": own_timezone()} | _filled(settings or {})
-    undecided = []
-    while True:
-        try:
-            survey = survey_files(files, bare_plant(assumed), progress)
-        except Undecided as error:
-            key, choices = f"file.{error.key}", () if error.key == "start" else error.choices
-            if key in assumed:
-                raise
-            assumed[key] = error.choices[0]
-            text = f"{_FILE_QUESTIONS[error.key]} {error.doubt[0].upper()}{error.doubt[1:]}."
-            undecided.append(Question(text, key, choices=choices, blocking=True))
-        else:
-            return Draft(survey, tuple(undecided)).revised(settings, channels)
+    return _surveyed(files, assumed, progress).revised(settings, channels)
+
+
+def _surveyed(files: list[Path], assumed: dict[str, str], progress: Progress | None) -> Draft:
+    """What a file leaves open becomes a question. Any answer that suits all files stands in."""
+    try:
+        return Draft(survey_files(files, bare_plant(assumed), progress), ())
+    except Undecided as error:
+        key, choices = f"file.{error.key}", () if error.key == "start" else error.choices
+        text = f"{_FILE_QUESTIONS[error.key]} {error.doubt[0].upper()}{error.doubt[1:]}."
+        question, refusal = Question(text, key, choices=choices, blocking=True), InputError(error)
+        for choice in () if key in assumed else error.choices:
+            try:
+                draft = _surveyed(files, assumed | {key: choice}, progress)
+            except InputError as other:
+                refusal = other
+            else:
+                return replace(draft, undecided=(question, *draft.undecided))
+        raise refusal from None
 
 
 def _filled(settings: Mapping[str, str]) -> dict[str, str]:

@@ -97,7 +97,7 @@ class Profile:
 
     @cached_property
     def numbers(self) -> Floats:
-        return self.numeric().to_numpy(np.float64)
+        return np.asarray(self.numeric(), np.float64)
 
     @property
     def steps_s(self) -> Floats:

@@ -165,6 +165,11 @@ def test_a_home_assistant_history_without_units(tmp_path):
     assert len(mapped(draft)) == 4 and cop(draft, path) == approx(3.465)
 
 
+def test_a_choice_between_two_circuits_is_asked(tmp_path):
+    draft = draft_plant([table(tmp_path, {"Supply temperature": SUPPLY, "T_out": RETURN})])
+    assert [q.column for q in draft.questions if q.key == "channel"] == ["Supply temperature"]
+
+
 def test_a_heat_meters_bare_power_is_heat(tmp_path):
     columns = {"Supply": SUPPLY, "Return": RETURN, "Flow [l/min]": FLOW, "Power [kW]": HEAT}
     assert mapped(draft_plant([table(tmp_path, columns)]))["Power [kW]"][0] == "heat_power"
@@ -215,7 +220,7 @@ def test_one_file_for_each_signal_and_month(tmp_path, header):
 
 def test_what_a_file_leaves_open_is_asked_and_not_written(tmp_path):
     path = write(tmp_path, "time,supply\n03/04/2026 10:00,35.5\n")
-    draft = draft_plant([path])
+    draft = draft_plant([path, write(tmp_path, "time,room\n03/24/2026 10:00,21\n", "other.csv")])
     assert [q.key for q in draft.questions if q.blocking] == ["file.date_order"]
     with pytest.raises(InputError, match="date_order"):
         heatlens.read_files(parse_plant(render_plant(draft)), path)
