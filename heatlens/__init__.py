@@ -7,12 +7,12 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from heatlens.errors import HeatlensError, InputError
+from heatlens.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from heatlens.notebook import Analysis, analyse, read_files
     from heatlens.plant.load import load_plant
 
-__version__ = "0.1.0"
 __all__ = ["Analysis", "HeatlensError", "InputError", "analyse", "load_plant", "read_files"]
 
 

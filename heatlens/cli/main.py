@@ -6,8 +6,8 @@ from typing import Annotated
 
 import typer
 
-from heatlens import __version__
 from heatlens.errors import HeatlensError, InputError
+from heatlens.version import __version__
 
 #: Command name to module. A module offers `command`: a function, or a `typer.Typer` group.
 COMMANDS = {

@@ -5,7 +5,6 @@ from dataclasses import asdict
 
 import pandas as pd
 
-from heatlens import __version__
 from heatlens.analysis.comparison import deviation
 from heatlens.analysis.registry import period_sheets
 from heatlens.analysis.savings import meters_are_in_doubt, savings_section
@@ -29,6 +28,7 @@ from heatlens.reports.model import REPORT_FORMAT, Json, Report
 from heatlens.reports.periods import Days, parse_days
 from heatlens.reports.settings import Operator, known_locale, operator_of, report_settings
 from heatlens.site import Site
+from heatlens.version import __version__
 
 #: A longer report's workbook has days only.
 _LONGEST_BY_QUARTER = pd.Timedelta(days=95)

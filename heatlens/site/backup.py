@@ -15,7 +15,6 @@ from pathlib import Path
 
 import pandas as pd
 
-from heatlens import __version__
 from heatlens.errors import InputError
 from heatlens.site.named_files import named_paths
 from heatlens.site.progress import Progress, unwatched
@@ -27,6 +26,7 @@ from heatlens.store.parquet import write_block
 from heatlens.store.protocol import EARLIEST, LATEST
 from heatlens.store.state_copy import snapshot_sqlite, snapshot_state
 from heatlens.store.version import FORMAT_VERSION
+from heatlens.version import __version__
 
 MANIFEST, STATE = "manifest.json", "state.sqlite"
 #: In the data folder: what the backup holds in another form, or has no use for.

@@ -9,8 +9,8 @@ from urllib.parse import urljoin, urlsplit
 import requests
 import urllib3
 
-from heatlens import __version__
 from heatlens.ingest.sources.base import SourceError
+from heatlens.version import __version__
 
 MAX_REPLY_BYTES = 32 * 2**20
 _LARGEST_SHARED_BYTES = 2**20

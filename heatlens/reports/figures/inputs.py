@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 from pydantic import BaseModel
 
-from heatlens import __version__
 from heatlens.analysis.derive.meters import counted_parts, methods
 from heatlens.analysis.figures.energy import ACCOUNTS
 from heatlens.analysis.savings.baselines import baselines_of
@@ -19,6 +18,7 @@ from heatlens.plant.tariffs import tariff_of
 from heatlens.plant.tariffs.dated import Step, steps_between
 from heatlens.plant.tariffs.prices import market_file
 from heatlens.reports.model import Json
+from heatlens.version import __version__
 
 
 def named_files(plant: Plant) -> dict[str, str]:

@@ -8,7 +8,6 @@ from dataclasses import asdict, dataclass
 import pandas as pd
 import sqlalchemy as sql
 
-from heatlens import __version__
 from heatlens.analysis.pipeline import fingerprint
 from heatlens.analysis.savings import meters_are_in_doubt
 from heatlens.analysis.savings.baselines import baselines_of
@@ -21,6 +20,7 @@ from heatlens.reports.periods import Days
 from heatlens.site import Site
 from heatlens.site.stale import staleness
 from heatlens.site.upsert import upsert
+from heatlens.version import __version__
 
 _KEPT = sql.Table(
     "report_months",
