@@ -20,6 +20,7 @@ _SEVERITIES = ("critical", "warning", "info")
 #: What cannot stand once a figure is withheld.
 _RESTS_ON = {
     "heat_kwh": ("heat_uncertainty_kwh", "heat_demand"),
+    "electricity_kwh": ("electricity_cost",),
     "cop": ("cop_uncertainty", "carnot_share", "savings", "design"),
     "eer": ("eer_uncertainty", "savings", "design"),
 }

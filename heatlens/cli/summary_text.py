@@ -59,6 +59,14 @@ def _figures(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
         yield "Defrosts", text + (f", costing {_number(cost_kwh)} kWh" if cost_kwh else "")
     if (design := summary.get("design")) and design["deviation"] is not None:
         yield "Against design", f"{100 * design['deviation']:+.1f} % (modelled: {design['method']})"
+    if (chain := (summary["en15316"] or {}).get("total")) and chain.get("deviation"):
+        gaps = [
+            f"{label} {100 * chain['deviation'][key]:+.0f} %"
+            for label, key in (("heat", "heat_kwh"), ("SPF", "spf"))
+            if chain["deviation"].get(key) is not None
+        ]
+        if gaps:
+            yield "Against EN 15316", f"{', '.join(gaps)} (modelled; {chain['days']} whole days)"
     yield from _solar(summary)
     if (savings := summary.get("savings")) and savings["money"] is not None:
         money = f"{savings['money']:,.2f} {savings['currency']}"
