@@ -24,7 +24,7 @@ from tests.support.pages import Visitor, dashboard
 from tests.support.serving import write_site
 
 RANGES = ("6h", "24h", "7d", "30d", "1y")
-REPEATS = 3
+REPEATS = 5
 
 
 def timed(work: Callable[[], Any]) -> tuple[float, float, Any]:

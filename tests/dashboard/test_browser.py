@@ -97,6 +97,8 @@ def test_every_page_of_every_kind_of_plant(site, page, plant_id):
         wait_until_drawn(page)
         assert page.locator("#content .card").count(), tab
         assert page.locator("#content .notice.critical").all_inner_texts() == []
+        if tab != "Design model":
+            assert page.locator(".tile:not(:has(.help))").all_inner_texts() == []
         assert not re.search(r"\b(nan|NaN|undefined|inf)\b", page.inner_text("#content")), tab
         assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), tab
 

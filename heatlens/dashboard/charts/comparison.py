@@ -8,7 +8,7 @@ import pandas as pd
 
 from heatlens.dashboard import wording
 from heatlens.dashboard.charts import figure as style
-from heatlens.dashboard.charts.figure import Figure, plain_text, values, wall_clock
+from heatlens.dashboard.charts.figure import Figure, Trace, plain_text, values, wall_clock
 
 
 def waterfall(steps: Sequence[dict[str, Any]], currency: str | None) -> Figure:
@@ -53,11 +53,11 @@ def daily_trend(
     days: pd.DataFrame, pairs: dict[str, tuple[str, str]], unit: str, zone: str
 ) -> Figure | None:
     """For each name, a measured column as dots and an expected column as a dashed line."""
-    traces = []
+    traces: list[Trace] = []
     for (name, (measured, expected)), colour in zip(pairs.items(), style.PALETTE, strict=False):
         if measured not in days or days[measured].isna().all():
             continue
-        shared = {
+        shared: Trace = {
             "type": "scatter",
             "x": wall_clock(days.index, zone),
             "hovertemplate": style.hover(unit if "/" in unit else ""),

@@ -77,4 +77,4 @@ def _edges(steps: Steps) -> pd.DatetimeIndex:
         edges = days.tz_localize(zone, ambiguous=in_summer, nonexistent="shift_forward")
     edges_ns = edges.as_unit("ns").astype("int64").to_numpy()
     cut_ns = np.clip(edges_ns, steps.period.start.value, steps.period.end.value)
-    return pd.to_datetime(cut_ns, utc=True).tz_convert(zone)
+    return pd.DatetimeIndex(pd.to_datetime(cut_ns, utc=True)).tz_convert(zone)

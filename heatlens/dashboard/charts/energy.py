@@ -73,7 +73,7 @@ def energy_by_mode(steps: Steps, ratios: tuple[str, ...]) -> Figure:
         traces += [trace | inside for trace in bar("Electricity", electricity, _ELECTRICITY)]
     for key, symbol in zip(ratios, ("circle", "diamond"), strict=False):
         marker = {"color": style.INK, "size": 4 if len(electricity) > 40 else 7}
-        dots = {"type": "scatter", "mode": "markers", "marker": marker | {"symbol": symbol}}
+        dots: Trace = {"type": "scatter", "mode": "markers", "marker": marker | {"symbol": symbol}}
         ratio = {"y": values(steps.performance(key)), "yaxis": "y2", "name": key.upper()}
         if len(electricity) <= 12 and len(ratios) == 1:
             dots |= {"mode": "markers+text", "texttemplate": "%{y:.2f}", "cliponaxis": False}

@@ -45,5 +45,5 @@ def table_chart(table: Table, chart: Chart) -> Figure:
         yaxis=style.axis(chart.unit),
         barmode="relative" if chart.kind == "stacked" else "group",
         hovermode="closest" if chart.kind == "scatter" else "x unified",
-        showlegend=len(traces) > 1 or not table.title.endswith(traces[0]["name"]),
+        showlegend=len(traces) > 1 or not table.title.endswith(str(traces[0]["name"])),
     )

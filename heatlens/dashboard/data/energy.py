@@ -1,6 +1,7 @@
 """A period's energies by local hour, day or month."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -40,7 +41,12 @@ class Steps:
         return _ratio(self.total(f"{signal}:integral"), self.total(f"{signal}:seconds"))
 
     def in_modes(self, *modes: str) -> Flags:
-        return self.period.rollups["mode"].isin(modes).to_numpy(dtype=bool)
+        codes, names = self._modes
+        return np.take(names.isin(modes), codes)
+
+    @cached_property
+    def _modes(self) -> "tuple[np.ndarray, pd.Index[str]]":
+        return pd.factorize(self.period.rollups["mode"])
 
     def performance(self, key: str) -> Floats:
         """The "cop" or the "eer": a ratio of paired energies, at the period's own boundary."""

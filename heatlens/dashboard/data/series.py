@@ -88,7 +88,7 @@ def _from_track(trace: Trace, track: Track, inside: Flags, buckets: int) -> Seri
     keep = np.column_stack([inside & starts, inside & jumps]).ravel()
 
     def interleaved(at_start: np.ndarray, at_end: np.ndarray) -> np.ndarray:
-        return np.column_stack([at_start, at_end]).ravel()[keep]
+        return np.compress(keep, np.column_stack([at_start, at_end]))
 
     next_ns = np.append(trace.time_ns[1:], trace.time_ns[-1])
     stamps_ns, value = interleaved(trace.time_ns, next_ns), interleaved(track.at, track.end)
@@ -118,9 +118,9 @@ def _from_rollups(period: Period, name: str, buckets: int) -> Series:
     quarters_ns, firsts = np.unique(_quarter_starts_ns(period), return_index=True)
 
     def by_quarter(operation: np.ufunc, part: str) -> Floats:
-        values = column(period.rollups, f"{name}:{part}").to_numpy(dtype=float)
+        values: Floats = column(period.rollups, f"{name}:{part}").to_numpy(dtype=float)
         values = np.nan_to_num(values) if operation is np.add else values
-        return operation.reduceat(values, firsts) if len(firsts) else values
+        return np.asarray(operation.reduceat(values, firsts), float) if len(firsts) else values
 
     seconds = by_quarter(np.add, "seconds")
     lowest, highest = by_quarter(np.fmin, "min"), by_quarter(np.fmax, "max")

@@ -77,7 +77,11 @@ def _hint(question: Question) -> Element:
 
 
 def _setting(key: str, value: str, question: Question | None) -> Element:
-    field = {"answer": {"key": key}, "value": value, "placeholder": _EXAMPLES.get(key)}
+    field: dict[str, Any] = {
+        "answer": {"key": key},
+        "value": value,
+        "placeholder": _EXAMPLES.get(key),
+    }
     if key in _CHOICES:
         field["choices"] = list(_CHOICES[key].items())
     else:

@@ -1,25 +1,26 @@
-"""The tiles with a plant's present values, each beside its course over the last hours."""
+"""The tiles with a plant's present values, each beside its course over the last day."""
 
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from heatlens.analysis.comparison import expected_now
-from heatlens.analysis.pipeline import build_trace
-from heatlens.analysis.rollups import RUNNING_MODES
+from heatlens.analysis.rollups import QUARTER, RUNNING_MODES
 from heatlens.analysis.tracks import Floats
 from heatlens.dashboard import wording
-from heatlens.dashboard.backend import backend
+from heatlens.dashboard.backend import backend, utc_now
 from heatlens.dashboard.charts.sparkline import sparkline
+from heatlens.dashboard.data.energy import Steps, steps_of
+from heatlens.dashboard.data.ranges import DAY
 from heatlens.dashboard.data.signals import describe_signal
 from heatlens.dashboard.pages import widgets as ui
 from heatlens.dashboard.pages.headline import HELP, sensor_remedy
 from heatlens.dashboard.pages.view import Content
 from heatlens.plant.model import Plant
 
-_TREND_MINUTES = 180
 _ESTIMATE_HELP = (
     "From the refrigerant's pressures and temperatures in steady running, for the compressor "
     "alone. A heat meter and an electricity meter would give a measured figure."
@@ -44,25 +45,28 @@ class _Now:
     live: dict[str, Any]
 
     @cached_property
-    def trends(self) -> dict[str, Floats]:
-        """Each signal at each of the last minutes."""
-        plant, end = self.plant, pd.Timestamp(self.live["time"]).as_unit("ns").floor("1min")
+    def last_day(self) -> Steps:
+        """Whole quarter hours, so that it is read from the rollups and only now and then."""
+        plant, end = self.plant, pd.Timestamp(self.live["time"]).floor(QUARTER)
 
-        def read() -> dict[str, Floats]:
-            minutes = pd.date_range(end=end, periods=_TREND_MINUTES, freq="1min", unit="ns")
-            trace = build_trace(plant, backend().site.source(plant), minutes[0], end, quick=True)
-            points = trace.time_ns.searchsorted(minutes.astype("int64"), side="right") - 1
-            return {name: track.at[points.clip(0)] for name, track in trace.signals.items()}
+        def read() -> Steps:
+            return steps_of(backend().site.period(plant, end - DAY, end), "15min")
 
-        return backend().results.get(("trends", plant.id), (end, plant.text), read)
+        version = (end, plant.text, utc_now().floor("5min"))
+        return backend().results.get(("last day", plant.id), version, read)
+
+    def trend(self, signal: str) -> Floats:
+        day, means = self.last_day, np.full(DAY // QUARTER, np.nan)
+        means[(day.starts - day.period.start) // QUARTER] = day.mean(signal)
+        return means
 
     def tile(
         self, signal: str, label: str, help_text: str, detail: str, lead: bool = False
     ) -> Content:
         unit = describe_signal(signal)[1]
         value = wording.number(self.live["values"].get(signal), wording.digits_for(unit))
-        line = sparkline(self.trends[signal]) if signal in self.trends else None
-        help_text += " The line shows the last three hours." if line else ""
+        line = sparkline(self.trend(signal))
+        help_text += " The line shows the last 24 hours." if line else ""
         return ui.tile(label, value, unit, help_text, detail, lead, line and ui.drawing(line))
 
 
