@@ -21,25 +21,49 @@ class _Rows:
         self._runs = np.flatnonzero(np.append(True, keys[1:] != keys[:-1]))
         self._order = np.argsort(keys[self._runs], kind="stable")
         self.keys, self._rows = np.unique(keys[self._runs][self._order], return_index=True)
+        self._seconds = trace.seconds[window]
+        self._run_seconds = np.add.reduceat(self._seconds, self._runs)
+        self._run_lengths = np.diff(self._runs, append=len(keys)).astype(float)
 
     def reduce(self, operation: np.ufunc, values: Floats | Flags) -> Floats:
-        runs = operation.reduceat(values[self._window], self._runs)
-        reduced: Floats = operation.reduceat(runs[self._order], self._rows)
-        return reduced
+        return self._by_row(operation, operation.reduceat(values[self._window], self._runs))
 
     def sum(self, values: Floats) -> Floats:
         """NaN only where nothing is known."""
-        whole = self.reduce(np.add, values)
-        if not np.isnan(whole).any():
-            return whole
-        known = ~np.isnan(values)
-        partial = self.reduce(np.add, np.where(known, values, 0.0))
-        return np.where(self.reduce(np.logical_or, known), partial, np.nan)
+        runs, known = self._known_sums(values[self._window])
+        return np.where(self._by_row(np.logical_or, known), self._by_row(np.add, runs), np.nan)
 
-    def sum_and_weight(self, values: Floats, weights: Floats) -> tuple[Floats, Floats]:
-        known = ~np.isnan(values)
-        weight = self.reduce(np.add, weights * known)
-        total = self.reduce(np.add, np.where(known, values, 0.0) * weights)
+    def integral_and_seconds(self, means: Floats) -> tuple[Floats, Floats]:
+        return self._weighted(means[self._window] * self._seconds, self._seconds, self._run_seconds)
+
+    def total_and_count(self, samples: Floats) -> tuple[Floats, Floats]:
+        return self._weighted(samples[self._window], np.ones(1), self._run_lengths)
+
+    def _by_row(self, operation: np.ufunc, runs: Floats | Flags) -> Floats:
+        rows: Floats = operation.reduceat(runs[self._order], self._rows)
+        return rows
+
+    def _known_sums(self, values: Floats) -> tuple[Floats, Flags]:
+        """Each run's sum of what is known, and whether anything is."""
+        runs = np.add.reduceat(values, self._runs)
+        known = ~np.isnan(runs)
+        if known.all():
+            return runs, known
+        unknown = np.isnan(values)
+        some_known = ~np.logical_and.reduceat(unknown, self._runs)
+        if (some_known == known).all():
+            return np.where(known, runs, 0.0), known
+        return np.add.reduceat(np.where(unknown, 0.0, values), self._runs), some_known
+
+    def _weighted(
+        self, amounts: Floats, weights: Floats, whole_weights: Floats
+    ) -> tuple[Floats, Floats]:
+        runs = np.add.reduceat(amounts, self._runs)
+        if np.isnan(runs).any():
+            unknown = np.isnan(amounts)
+            runs = np.add.reduceat(np.where(unknown, 0.0, amounts), self._runs)
+            whole_weights = np.add.reduceat(weights * ~unknown, self._runs)
+        total, weight = self._by_row(np.add, runs), self._by_row(np.add, whole_weights)
         return np.where(weight > 0, total, np.nan), np.where(weight > 0, weight, np.nan)
 
 
@@ -54,15 +78,15 @@ def roll_up(trace: Trace, start: pd.Timestamp, end: pd.Timestamp) -> pd.DataFram
     done: dict[Track, tuple[Floats, Floats]] = {}
     for name, track in trace.signals.items():
         if track not in done:
-            done[track] = rows.sum_and_weight(track.mean, trace.seconds)
-            has_data |= ~np.isnan(track.mean)
+            done[track] = rows.integral_and_seconds(track.mean)
+            if not has_data[first:stop].all():
+                has_data |= ~np.isnan(track.mean)
         columns[f"{name}:integral"], columns[f"{name}:seconds"] = done[track]
         if name not in trace.readings:
             columns[f"{name}:min"] = rows.reduce(np.fmin, track.at)
             columns[f"{name}:max"] = rows.reduce(np.fmax, track.at)
-    ones = np.ones(len(trace))
     for key, sampled in trace.readings.items():
-        columns[f"{key}:total"], columns[f"{key}:samples"] = rows.sum_and_weight(sampled, ones)
+        columns[f"{key}:total"], columns[f"{key}:samples"] = rows.total_and_count(sampled)
         held = key in trace.signals and trace.plant.mappings[key][-1].sampling == "on-change"
         extremes = trace.signals[key].at if held else sampled
         columns[f"{key}:min"] = rows.reduce(np.fmin, extremes)

@@ -14,10 +14,12 @@ class Cells:
     def __init__(self, samples: pd.DataFrame) -> None:
         index = pd.DatetimeIndex(samples.index)
         self.time_ns: Stamps = (index if index.unit == "ns" else index.as_unit("ns")).asi8
+        numeric = all(dtype == np.float64 for dtype in samples.dtypes.to_numpy())
+        arrays = samples.to_numpy().T if numeric else (c.to_numpy() for _, c in samples.items())
         #: By the source's own names.
-        self.columns: dict[str, NDArray[Any]] = {
-            str(name): column.to_numpy() for name, column in samples.items()
-        }
+        self.columns: dict[str, NDArray[Any]] = dict(
+            zip(samples.columns.tolist(), arrays, strict=True)
+        )
         self._by_key = {column_key(name): cells for name, cells in reversed(self.columns.items())}
 
     def __len__(self) -> int:
