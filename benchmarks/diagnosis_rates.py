@@ -22,7 +22,7 @@ from tests.support.faulty_plant import FAULTS, START, HeatPump
 REFERENCE_DAYS, JUDGED_DAYS = 30, 14
 BASELINES = ("reference", "design")
 #: The thresholds were set on machines with lower seeds than these.
-FIRST_SEED = 1000
+FIRST_SEED = 2000
 #: Findings that are true of a plant with another fault, if that fault is bad enough.
 CONSEQUENCES = {"high_discharge_temperature"}
 

@@ -66,7 +66,7 @@ def row_prices(rows: Rows, needed: Any) -> Array | None:
     listed = electricity_prices(rows.plant, rows.times)
     if listed is None:
         return None
-    prices: Array = listed.to_numpy(dtype=float)
+    prices: Array = np.asarray(listed, dtype=np.float64)
     return None if np.isnan(prices[needed]).any() else np.nan_to_num(prices)
 
 

@@ -42,6 +42,15 @@ class Baseline:
     def name(self) -> str:
         return "the reference period" if self.kind == "reference" else "the design"
 
+    @property
+    def subcooling_follows_approach(self) -> "pd.Series[bool]":
+        """A flooded condenser, or gas in it, adds as much subcooling as approach. Dirt adds none.
+
+        A design states its subcooling at full load, so at part load less of the rise shows.
+        """
+        share = 0.6 if self.kind == "reference" else 0.35
+        return self.departure["subcooling"] >= share * self.departure["condenser_approach"]
+
 
 def baseline_of(period: Period, circuit: Circuit, cools: bool) -> Baseline | None:
     """The reference period if it has like conditions, else the design, else None."""

@@ -94,10 +94,10 @@ def liquid_line_restriction(case: Case) -> Finding | None:
 def overcharge(case: Case) -> Finding | None:
     case.needs(*_HIGH_SIDE, case.condenser_side)
     baseline, days = case.compared("subcooling", "condenser_approach")
-    symptom, departure = baseline.symptom, baseline.departure
+    symptom = baseline.symptom
     shown = (symptom["subcooling"] >= 1.5) & (symptom["condenser_approach"] >= 0.4)
-    shown &= departure["subcooling"] >= 0.75 * departure["condenser_approach"]
-    shown &= ~(symptom["superheat"] >= 0.75)
+    shown |= symptom["condenser_approach"] >= 1
+    shown &= baseline.subcooling_follows_approach & ~(symptom["superheat"] >= 0.75)
     return from_symptoms(case, _OVERCHARGE, baseline, shown[days])
 
 

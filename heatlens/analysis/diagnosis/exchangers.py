@@ -26,9 +26,7 @@ def fouled_condenser(case: Case) -> Finding | None:
     shown = baseline.symptom["condenser_approach"] >= 1
     what = "fouled condenser"
     if case.trusts("liquid_temperature"):
-        # A flooded condenser, or gas in it, adds as much subcooling as approach.
-        departure = baseline.departure
-        shown &= ~(departure["subcooling"] >= 0.6 * departure["condenser_approach"])
+        shown &= ~baseline.subcooling_follows_approach
     else:
         what += ", or else overcharge or air in the circuit"
     features = ("condenser_approach", "subcooling")

@@ -42,7 +42,7 @@ def test_a_severe_fault_is_named_with_its_start_and_nothing_else_is(fault):
     assert found.check and found.evidence["ongoing"]
 
 
-@pytest.mark.parametrize("fault", ["restriction", "condenser_fouling"])
+@pytest.mark.parametrize("fault", ["restriction", "condenser_fouling", "non_condensables"])
 def test_the_design_serves_where_no_reference_period_is_named(fault):
     (found,) = causes(run(severe(fault), design=True))
     assert (found.code, found.evidence["compared_with"]) == (FAULTS[fault][0], "design")
