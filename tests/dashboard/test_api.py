@@ -11,6 +11,7 @@ from heatlens.dashboard.app import create_app
 from heatlens.dashboard.server import start_server
 from heatlens.ingest.push import MAX_BODY_BYTES
 from heatlens.reports.schedule import issue_due_reports
+from heatlens.site.snapshots import take_snapshot
 from heatlens.store.errors import StoreUnavailable
 from tests.support.pages import Visitor, dashboard
 from tests.support.sites import at, cells
@@ -140,8 +141,9 @@ def test_influxdb_client_writes_to_the_real_server(site, token):
     assert (plant.id, cells(samples)) == ("theirs", {at(0): {"heat": 5.5}})
 
 
-def test_metrics_parse_and_give_no_cop_for_old_data(admin):
-    admin.get("/api/v1/plants")
+def test_metrics_parse_and_give_no_cop_for_old_data(site, admin):
+    for plant in site.plants().values():
+        assert take_snapshot(site, plant, at(241)).live["cop"]
     families = {
         f.name: f.samples for f in text_string_to_metric_families(admin.get("/metrics").text)
     }

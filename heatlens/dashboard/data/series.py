@@ -118,7 +118,7 @@ def _from_rollups(period: Period, name: str, buckets: int) -> Series:
     quarters_ns, firsts = np.unique(_quarter_starts_ns(period), return_index=True)
 
     def by_quarter(operation: np.ufunc, part: str) -> Floats:
-        values: Floats = column(period.rollups, f"{name}:{part}").to_numpy(dtype=float)
+        values: np.ndarray = column(period.rollups, f"{name}:{part}").to_numpy(dtype=float)
         values = np.nan_to_num(values) if operation is np.add else values
         return np.asarray(operation.reduceat(values, firsts), float) if len(firsts) else values
 

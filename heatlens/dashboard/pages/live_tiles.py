@@ -25,6 +25,11 @@ _ESTIMATE_HELP = (
     "From the refrigerant's pressures and temperatures in steady running, for the compressor "
     "alone. A heat meter and an electricity meter would give a measured figure."
 )
+#: Each with the tile that takes its place on a plant that lacks the sensors.
+_CIRCUIT_TILES = {
+    "superheat": ("supply_temperature", "Supply", "The water as it leaves the plant."),
+    "subcooling": ("outdoor_temperature", "Outdoor", "The outdoor air."),
+}
 _SOLAR_TILES = {
     "heat_kw": ("Solar heat", HELP["yield"]),
     "plane_irradiance": ("Irradiance", "The sun's power on a square metre of the collectors."),
@@ -36,7 +41,14 @@ _SOLAR_TILES = {
 
 def live_tiles(plant: Plant, live: dict[str, Any]) -> Content:
     now = _Now(plant, live)
-    return ui.tiles(*(_solar_tiles(now) if plant.kind == "solar" else _machine_tiles(now)))
+    if plant.kind == "solar":
+        return ui.tiles(*_solar_tiles(now))
+    lacking = (
+        f"{name.capitalize()}: {remedy[0].lower()}{remedy[1:]}."
+        for name in _CIRCUIT_TILES
+        if (remedy := sensor_remedy(plant, f"{name}_k"))
+    )
+    return ui.box("stack tight", ui.tiles(*_machine_tiles(now)), ui.muted(" ".join(lacking)))
 
 
 @dataclass(frozen=True)
@@ -96,11 +108,14 @@ def _machine_tiles(now: _Now) -> list[Content]:
     for meter in (duty, "electricity"):
         remedy = sensor_remedy(plant, f"{meter}_kwh")
         tiles.append(now.tile(f"{meter}_kw", meter.capitalize(), HELP[meter], remedy))
-    for name in ("superheat", "subcooling"):
+    for name, (other, label, help_text) in _CIRCUIT_TILES.items():
+        if sensor_remedy(plant, f"{name}_k"):
+            tiles += [now.tile(other, label, help_text, "")] if other in live["values"] else []
+            continue
         # The plant's own circuit, else each component's.
         signals = [key for key in live["values"] if key.rpartition(".")[2] == name]
         idle = "None in standby" if live["mode"] == "standby" else ""
-        detail = sensor_remedy(plant, f"{name}_k") or designed(name, "K") or idle
+        detail = designed(name, "K") or idle
         for signal in [name] if name in signals or not signals else signals:
             tiles.append(now.tile(signal, describe_signal(signal)[0], HELP[name], detail))
     return tiles
