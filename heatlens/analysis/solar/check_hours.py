@@ -81,9 +81,9 @@ class _Minutes:
             return np.zeros(self.stamps_ns.shape, dtype=bool)
         before_ns, beyond_ns = trace.time_ns[0] - HOUR_NS, trace.time_ns[-1] + 2 * HOUR_NS
         sampled_ns = np.r_[before_ns, trace.time_ns[~np.isnan(trace.readings[key])], beyond_ns]
-        after = sampled_ns.searchsorted(self.stamps_ns)
-        gap_ns = sampled_ns[after] - sampled_ns[after - 1]
-        in_gap = (sampled_ns[after] != self.stamps_ns) & (gap_ns > _LONGEST_GAP_S * 1e9)
+        gaps = np.flatnonzero(np.diff(sampled_ns) > _LONGEST_GAP_S * 1e9)
+        latest = gaps[sampled_ns[gaps].searchsorted(self.stamps_ns) - 1]
+        in_gap = self.stamps_ns < sampled_ns[latest + 1]
         first, last = sampled_ns.searchsorted([self.starts_ns, self.starts_ns + HOUR_NS], "right")
         return np.asarray(in_gap | (last - first < _FEWEST_SAMPLES)[:, None])
 

@@ -74,11 +74,17 @@ def _lines(path: Path) -> list[str]:
         raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path.") from None
     # Only the place's name can hold letters beyond ASCII.
     encoding = "utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
-    lines = content.decode(encoding, errors="replace").splitlines()
-    lines = [line for line in lines if line.strip(", \t")] or [""]
+    text = content.decode(encoding, errors="replace").replace("\0", "")
+    lines = [line for line in text.splitlines() if line.strip(",; \t")] or [""]
+    # A spreadsheet may have saved it with its own separator, decimal mark and padding.
+    separator = max(",;\t", key=lines[-1].count)
+    comma = " " if separator == "," else "."
+    try:
+        rows = list(csv.reader(lines, delimiter=separator))
+    except csv.Error:
+        return [""]
     # pvlib splits the first line at every comma, even one inside a quoted name.
-    cells = next(csv.reader([lines[0][:1000].replace("\0", "")]), [])
-    return [",".join(cell.replace(",", " ") for cell in cells), *lines[1:]]
+    return [",".join(cell.replace(",", comma) for cell in row).rstrip(",") for row in rows]
 
 
 def _checked(path: Path, cells: "pd.Series[float]", key: str, first_line: int) -> Array:

@@ -91,6 +91,16 @@ def test_an_epw_file_gives_the_same_year_as_its_tmy3(tmp_path, encoding):
     assert np.array_equal(weather.sun.up, greensboro().sun.up)
 
 
+def test_a_tmy3_file_that_a_spreadsheet_saved(tmp_path):
+    saved = TMY3.replace(",", ";").replace(".", ",").replace("\n", ";\n")
+    (tmp_path / "site.csv").write_text(saved)
+    weather = read_weather(tmp_path / "site.csv")
+    assert (weather.latitude_deg, weather.horizontal_w_m2.sum()) == pytest.approx(
+        (36.1, 1_566_200), 1e-4
+    )
+    assert np.array_equal(weather.air_c, greensboro().air_c)
+
+
 def test_a_leap_day_is_left_out(tmp_path):
     lines = epw(greensboro(), 2020)
     march = 8 + 59 * 24
