@@ -131,6 +131,12 @@ def soak(serve: Serve, load: FleetLoad, seconds: float) -> dict[str, float]:
     return dict(zip(TARGETS, figures, strict=True))
 
 
+def all_report(serve: Serve) -> bool:
+    assert serve.process.poll() is None, serve.log.read_text()
+    health = serve.health()
+    return health is not None and all(source["state"] == "ok" for source in health["sources"])
+
+
 def job_cpu_s(serve: Serve) -> float:
     return sum(job["cpu_seconds"] for job in serve.health()["jobs"].values())
 
@@ -150,7 +156,7 @@ def run(store: str, plants: int, seconds: float, kinds: tuple[str, ...]) -> dict
         serve = stack.enter_context(Serve(folder, token, **pinned)).ready()
         stack.enter_context(load.senders(serve.port, token))
         wait_until(
-            lambda: time.sleep(2) or all(s["state"] == "ok" for s in serve.health()["sources"]),
+            lambda: time.sleep(2) or all_report(serve),
             "a sample from every plant",
             300,
         )

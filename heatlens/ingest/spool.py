@@ -5,8 +5,10 @@ import secrets
 import sqlite3
 import threading
 import time
+from collections import deque
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
+from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,6 +16,8 @@ from heatlens.errors import HeatlensError
 from heatlens.ingest.rows import Row
 
 _FORMAT = 1
+#: SQLite before 3.32 takes 999 values in a statement.
+_BATCHES_PER_COMMIT = 300
 _SCHEMA = f"""
 PRAGMA auto_vacuum = FULL;
 PRAGMA journal_mode = WAL;
@@ -38,6 +42,14 @@ class Batch(NamedTuple):
     rows: list[Row]
 
 
+@dataclass
+class _Waiting:
+    values: tuple[str, float, str]
+    memo: tuple[str, str] | None
+    last_id: int = 0
+    problem: str = ""
+
+
 class Spool:
     """Batches that were accepted and are not yet stored. Safe against a power cut; thread-safe."""
 
@@ -45,7 +57,8 @@ class Spool:
         self.path = path
         #: Why the last write failed; empty once one has succeeded.
         self.problem = ""
-        self._lock = threading.Lock()
+        self._lock, self._appending = threading.Lock(), threading.Lock()
+        self._waiting: deque[_Waiting] = deque()
         with self._explaining_errors():
             path.parent.mkdir(parents=True, exist_ok=True)
             self._database = sqlite3.connect(path, check_same_thread=False)
@@ -56,20 +69,34 @@ class Spool:
     def append(
         self, plant_id: str, rows: Sequence[Row], memo: tuple[str, str] | None = None
     ) -> int:
-        """Put a batch on disk, and a source's memo with it or not at all. Gives the batch's id."""
-        text = json.dumps(rows, separators=(",", ":"))
+        """Put a batch on disk, and a source's memo with it or not at all.
+
+        Gives the id of the last batch in its commit, which all who are waiting share.
+        """
+        own = _Waiting((plant_id, time.time(), json.dumps(rows, separators=(",", ":"))), memo)
+        self._waiting.append(own)
+        with self._appending:
+            while not (own.last_id or own.problem):
+                count = min(len(self._waiting), _BATCHES_PER_COMMIT)
+                self._commit([self._waiting.popleft() for _ in range(count)])
+        if own.problem:
+            raise SpoolError(own.problem)
+        return own.last_id
+
+    def _commit(self, group: list[_Waiting]) -> None:
+        insert = f"INSERT INTO batches VALUES {', '.join(['(NULL, ?, ?, ?)'] * len(group))}"
+        last_id, problem = 0, "The spool failed unexpectedly."
         try:
             with self._transaction(durable=True) as database:
-                if memo:
-                    database.execute(_SET_MEMO, memo)
-                inserted = database.execute(
-                    "INSERT INTO batches VALUES (NULL, ?, ?, ?)", (plant_id, time.time(), text)
-                )
+                database.executemany(_SET_MEMO, [entry.memo for entry in group if entry.memo])
+                inserted = database.execute(insert, [v for entry in group for v in entry.values])
+            last_id, problem = inserted.lastrowid or 0, ""
         except SpoolError as error:
-            self.problem = str(error)
-            raise
-        self.problem = ""
-        return inserted.lastrowid or 0
+            problem = str(error)
+        finally:
+            self.problem = problem
+            for entry in group:
+                entry.last_id, entry.problem = last_id, problem
 
     def oldest(self, but_not: Collection[str] = (), max_bytes: int = 2**21) -> list[Batch]:
         """The first batches in order of arrival, leaving out those of some plants."""
@@ -91,7 +118,10 @@ class Spool:
     def remove(self, batches: Sequence[Batch]) -> None:
         # Not waited for: should a power cut undo it, the batches are stored again, to no effect.
         with self._transaction() as database:
-            database.executemany("DELETE FROM batches WHERE id = ?", [(b.id,) for b in batches])
+            database.execute(
+                "DELETE FROM batches WHERE id IN (SELECT value FROM json_each(?))",
+                (json.dumps([batch.id for batch in batches]),),
+            )
 
     def backlog(self) -> tuple[int, float]:
         """The number of batches, and the age of the oldest in seconds."""

@@ -12,6 +12,7 @@ from heatlens.ingest.set_aside import SetAside
 from heatlens.ingest.spool import Batch, Spool, SpoolError
 from heatlens.service.attempts import back_off_s
 from heatlens.service.health_board import HealthBoard
+from heatlens.service.precedence import Precedence
 from heatlens.site import Site
 from heatlens.store.errors import StoreRejected, StoreUnavailable
 
@@ -21,16 +22,18 @@ _FIRST_RETRY_S, _LONGEST_RETRY_S = 0.25, 5.0
 #: How long a plant is passed over after its samples met an error of no known kind.
 _HOLD_S = 30.0
 #: A busy fleet waits up to this long between two writes, so that its plants share commits.
-_LONGEST_GATHERING_S = 0.25
+_LONGEST_GATHERING_S = 0.4
 _MOST_WAITING = 2
 
 
 class Intake:
-    def __init__(self, site: Site, spool: Spool, board: HealthBoard) -> None:
+    def __init__(
+        self, site: Site, spool: Spool, board: HealthBoard, precedence: Precedence
+    ) -> None:
         self.spool, self.set_aside = spool, SetAside(site.data_folder)
         self.rows_accepted = 0
         self.store_available = True
-        self._site, self._board = site, board
+        self._site, self._board, self._precedence = site, board, precedence
         self._held_until: dict[str, float] = {}
         self._arrived, self._finishing, self._abandoned = (threading.Event() for _ in range(3))
         self._progress, self._waiting = threading.Condition(), threading.Semaphore(_MOST_WAITING)
@@ -90,9 +93,10 @@ class Intake:
             is_last_round, began_s = self._finishing.is_set(), time.thread_time()
             try:
                 held = [i for i, until in self._held_until.items() if until > time.monotonic()]
-                if batches := self.spool.oldest(but_not=held):
-                    self._store(batches)
-                    self._stored_id = max(self._stored_id, batches[-1].id)
+                with self._precedence.urgent():
+                    if batches := self.spool.oldest(but_not=held):
+                        self._store(batches)
+                        self._stored_id = max(self._stored_id, batches[-1].id)
             except (StoreUnavailable, SpoolError, OSError) as error:
                 failures += 1
                 self._set_available(False, f"Samples wait in the spool. {error}")
@@ -103,7 +107,7 @@ class Intake:
             failures = 0
             self._set_available(True, None)
             if batches:
-                self._finishing.wait(min(4 * (time.thread_time() - began_s), _LONGEST_GATHERING_S))
+                self._finishing.wait(min(10 * (time.thread_time() - began_s), _LONGEST_GATHERING_S))
             elif is_last_round:
                 return
             else:

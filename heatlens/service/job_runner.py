@@ -13,6 +13,7 @@ from heatlens.service import jobs
 from heatlens.service.attempts import reporting
 from heatlens.service.health_board import HealthBoard
 from heatlens.service.ownership import SITE_DUTIES, Ownership
+from heatlens.service.precedence import Precedence
 from heatlens.service.scheduler import Every
 from heatlens.site import Site
 
@@ -21,7 +22,10 @@ _LONGEST_REST_S = 5.0
 
 
 class JobRunner:
-    def __init__(self, site: Site, ownership: Ownership, board: HealthBoard) -> None:
+    def __init__(
+        self, site: Site, ownership: Ownership, board: HealthBoard, precedence: Precedence
+    ) -> None:
+        self._precedence = precedence
         self._site, self._ownership, self._board = site, ownership, board
         self._stopping = threading.Event()
         self._importing, self._beginning = threading.Lock(), threading.Lock()
@@ -81,6 +85,7 @@ class JobRunner:
         for plant_id in sorted(self._visited[job.name]):
             if self._stopping.wait(min(rest_s, _LONGEST_REST_S)):
                 return
+            self._precedence.give_way()
             began_s = time.thread_time()
             subjects.add(subject := f"{job.name} of {plant_id}")
             with self._ownership.working_on(plant_id) as is_owner, reporting(self._board, subject):

@@ -22,6 +22,7 @@ from heatlens.service.health_board import HealthBoard
 from heatlens.service.intake import Intake
 from heatlens.service.job_runner import JobRunner
 from heatlens.service.ownership import Ownership
+from heatlens.service.precedence import Precedence
 from heatlens.service.process import prepare_process, stop_signals
 from heatlens.service.scheduler import new_scheduler, recover_from_clock_step
 from heatlens.service.settings import service_settings
@@ -44,7 +45,7 @@ class Service:
             raise InputError(f'"{name}" cannot name a worker. Use letters, digits, "-" and "_".')
         self.site, self.name, self._owns_plants = site, name, owns_plants
         self._lease_s = service_settings(site).lease.total_seconds()
-        self._board = HealthBoard(site)
+        self._board, self.precedence = HealthBoard(site), Precedence()
         self._stopping = threading.Event()
         self._ownership: Ownership | None = None
         self._jobs: JobRunner | None = None
@@ -52,7 +53,7 @@ class Service:
     def __enter__(self) -> Self:
         with ExitStack() as started:
             spool = started.enter_context(own_spool(self.site, self.name))
-            self._intake = Intake(self.site, spool, self._board)
+            self._intake = Intake(self.site, spool, self._board, self.precedence)
             self._intake.start()
             started.callback(self._stop_intake)
             if self._owns_plants:
@@ -105,7 +106,7 @@ class Service:
         ownership = self._ownership = Ownership(self.site, worker_id, self._lease_s)
         scheduler = new_scheduler()
         fleet = Fleet(self.site, self._intake, self._board, scheduler)
-        jobs = self._jobs = JobRunner(self.site, ownership, self._board)
+        jobs = self._jobs = JobRunner(self.site, ownership, self._board, self.precedence)
 
         def follow() -> None:
             fleet.read_plant_files()
@@ -173,7 +174,8 @@ def serve(
     check_address(site, host)
     prepare_process()
     name = worker or ("dashboard" if dashboard_only else "main")
-    with stop_signals() as stop, Service(site, name, not dashboard_only) as service:
+    service = Service(site, name, not dashboard_only)
+    with stop_signals() as stop, service, service.precedence.for_pages():
         server = start_server(site, host, port, service.accept_samples, service.status)
         try:
             if on_ready:

@@ -59,7 +59,7 @@ def source_states(site: Site, plant_id: str | None = None) -> list[SourceState]:
         query = query.filter_by(plant_id=plant_id)
     with site.state.transaction() as connection:
         reports = {(row.plant_id, row.name): row for row in connection.execute(query)}
-    owners, states = census(site).owners, []
+    owners, states = census(site, plant_id).owners, []
     for plant in plants:
         for name, table in (plant.sources or {}).items():
             kind = str(table.get("type", "")) if isinstance(table, dict) else ""

@@ -2,6 +2,7 @@
 
 import os
 import threading
+import time
 from pathlib import Path
 
 from heatlens.errors import InputError, did_you_mean
@@ -9,6 +10,9 @@ from heatlens.plant.load import load_plant
 from heatlens.plant.model import Plant
 
 Signature = tuple[int, int, int]
+
+#: In a folder of more files, an edit in place may take this long to show in the list of plants.
+_LARGE_FLEET, _LARGE_FLEET_REUSE_S = 50, 5.0
 
 
 class PlantFolder:
@@ -19,11 +23,19 @@ class PlantFolder:
         self._loaded: dict[str, tuple[Signature, Plant | str]] = {}
         self._plants: dict[str, Plant] = {}
         self._broken: dict[Path, str] = {}
+        self._listing: Signature | None = None
+        self._scanned = 0.0
 
-    def scan(self) -> tuple[dict[str, Plant], dict[Path, str]]:
+    def scan(self, afresh: bool = False) -> tuple[dict[str, Plant], dict[Path, str]]:
         """The plants by id, and the files that cannot be used, with the reason."""
+        listing, now = _signature(self.folder), time.monotonic()
         with self._lock:
-            signatures = _signatures(self.folder)
+            is_recent = listing == self._listing and now - self._scanned < _LARGE_FLEET_REUSE_S
+            if is_recent and len(self._loaded) > _LARGE_FLEET and not afresh:
+                return dict(self._plants), dict(self._broken)
+        signatures = _signatures(self.folder)
+        with self._lock:
+            self._listing, self._scanned = listing, now
             if signatures != {name: known for name, (known, _) in self._loaded.items()}:
                 self._reload(signatures)
             return dict(self._plants), dict(self._broken)
@@ -40,18 +52,19 @@ class PlantFolder:
         return self._unchanged(written) or self._by_id(written)
 
     def get(self, plant_id: str) -> Plant | None:
-        return self._unchanged(plant_id) or self.scan()[0].get(plant_id)
+        return self._unchanged(plant_id) or self.scan(afresh=True)[0].get(plant_id)
 
     def _unchanged(self, plant_id: str) -> Plant | None:
         """A known plant at the cost of one look at the disk, however large the fleet."""
         with self._lock:
             plant = self._plants.get(plant_id)
-            if plant and plant.path and _signature(plant.path) == self._loaded[plant.path.name][0]:
-                return plant
-        return None
+            if not (plant and plant.path):
+                return None
+            known = self._loaded[plant.path.name][0]
+        return plant if _signature(plant.path) == known else None
 
     def _by_id(self, plant_id: str) -> Plant:
-        plants, broken = self.scan()
+        plants, broken = self.scan(afresh=True)
         if plant_id in plants:
             return plants[plant_id]
         for path, problem in broken.items():

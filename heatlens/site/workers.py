@@ -22,6 +22,8 @@ LEASES = sa.Table(
     sa.Column("plant_id", sa.String(64), primary_key=True),
     sa.Column("worker_id", sa.ForeignKey("workers.id", ondelete="CASCADE"), nullable=False),
 )
+#: In one row: this is read every two seconds, and each row costs a turn among the threads.
+_PLANT_IDS = sa.func.aggregate_strings(LEASES.c.plant_id, " ")
 
 
 class Census(NamedTuple):
@@ -30,13 +32,17 @@ class Census(NamedTuple):
     owners: dict[str, str]
 
 
-def census(site: Site) -> Census:
-    """The workers that are alive, and their plants."""
+def census(site: Site, plant_id: str | None = None) -> Census:
+    """The workers that are alive, and their plants; or the owner of one plant alone."""
     site.state.ensure(WORKERS, LEASES)
-    query = sa.select(WORKERS.c.id, LEASES.c.plant_id).outerjoin_from(WORKERS, LEASES)
+    query = (
+        sa.select(WORKERS.c.id, _PLANT_IDS).outerjoin_from(WORKERS, LEASES).group_by(WORKERS.c.id)
+    )
+    if plant_id is not None:
+        query = query.where(LEASES.c.plant_id == plant_id)
     with site.state.transaction() as connection:
         rows = connection.execute(query.where(WORKERS.c.expires_s >= _now_s(connection))).all()
-    owners = {plant_id: worker_id for worker_id, plant_id in rows if plant_id is not None}
+    owners = {owned: worker_id for worker_id, listed in rows for owned in (listed or "").split()}
     return Census(sorted({worker_id for worker_id, _ in rows}), owners)
 
 
@@ -71,7 +77,7 @@ class Leases:
             if wanted := [{"plant_id": i, "worker_id": self.worker_id} for i in sorted(claim)]:
                 connection.execute(WORKERS.delete().where(WORKERS.c.expires_s < now_s))
                 insert_new(connection, LEASES, wanted)
-            held = frozenset(connection.scalars(sa.select(LEASES.c.plant_id).where(mine)))
+            held = frozenset((connection.scalar(sa.select(_PLANT_IDS).where(mine)) or "").split())
         self._held = (held, began + 0.8 * self._lease_s)
 
     def leave(self) -> None:

@@ -93,7 +93,7 @@ class MqttSource(Source[MqttSettings]):
             if broker.resumed:
                 self._catch_up(broker, outlet)
             while not outlet.stopping.is_set():
-                self._take(broker, _next_batch(broker, 1.0), outlet)
+                self._take(broker, _next_batch(broker, 2.0), outlet)
 
     def trial(self, outlet: Outlet) -> list[str]:
         unheard, retained = set(self._reader.topics), set()

@@ -1,0 +1,60 @@
+"""Periodic jobs give way to samples and pages.
+
+Python runs one thread at a time. A thread that returns from each of a thousand small reads
+waits each time for one that computes, so a few jobs at once would starve the intake.
+"""
+
+import os
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+#: A store that hangs, or a busy dashboard, must not stop the jobs altogether.
+_LONGEST_WAIT_S = 3.0
+
+
+class Precedence:
+    def __init__(self) -> None:
+        self._urgent: set[int] = set()
+        self._changed = threading.Condition()
+
+    @contextmanager
+    def urgent(self) -> Iterator[None]:
+        self._begin()
+        try:
+            yield
+        finally:
+            self._end()
+
+    @contextmanager
+    def for_pages(self) -> Iterator[None]:
+        """Every web request but a push is urgent. A fleet's pushes never pause."""
+        from flask import request, request_started, request_tearing_down
+
+        def on_request(sender: object) -> None:
+            if request.blueprint != "push":
+                self._begin()
+
+        with (
+            request_started.connected_to(on_request),
+            request_tearing_down.connected_to(lambda sender, **_: self._end()),
+        ):
+            yield
+
+    def give_way(self) -> None:
+        """For a job's thread, between two plants."""
+        if sys.platform == "linux":  # on waking, this thread then pushes no other off its core
+            with suppress(OSError):
+                os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
+        with self._changed:
+            self._changed.wait_for(lambda: not self._urgent, _LONGEST_WAIT_S)
+
+    def _begin(self) -> None:
+        self._urgent.add(threading.get_ident())
+
+    def _end(self) -> None:
+        with self._changed:
+            self._urgent.discard(threading.get_ident())
+            if not self._urgent:
+                self._changed.notify_all()
