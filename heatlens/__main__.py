@@ -1,3 +1,3 @@
-from heatlens.cli.main import main
+from heatlens.cli.main import run
 
-main()
+run()

@@ -1,5 +1,6 @@
 """The `heatlens` program. Commands import heavy libraries late, so that `--help` is quick."""
 
+import gc
 import sys
 from importlib import import_module
 from typing import Annotated
@@ -59,6 +60,18 @@ def build_app() -> typer.Typer:
         else:
             app.command(name)(command)
     return app
+
+
+def run() -> None:
+    """The program as a whole process."""
+    # Loading pandas makes objects that never die. Searching them for garbage costs a short
+    # command a tenth of its time.
+    if sys.argv[1:2] not in (["serve"], ["demo"]):
+        gc.set_threshold(50_000)
+    try:
+        main()
+    finally:
+        gc.freeze()
 
 
 def main(arguments: list[str] | None = None) -> None:

@@ -7,7 +7,7 @@ from itertools import groupby
 
 import numpy as np
 
-from heatlens.analysis.cleaning.cells import Cells
+from heatlens.analysis.cleaning.cells import Cells, filled
 from heatlens.analysis.cleaning.counters import Steps
 from heatlens.analysis.cleaning.feeds import (
     Feed,
@@ -48,6 +48,9 @@ def clean_channels(plant: Plant, samples: Cells, marks_ns: Stamps) -> tuple[Trac
         readings = counters[feed][0] if feed.is_counter else clean_signal(plant, feed, samples)
         if len(readings.time_ns) == len(stamps_ns):
             return _Placed(feed, readings, row_positions)
+        cells = samples.get(feed.column)
+        if cells is not None and (rows := filled(cells)).sum() == len(readings.time_ns):
+            return _Placed(feed, readings, row_positions[rows])
         return _Placed(feed, readings, trace.time_ns.searchsorted(readings.time_ns))
 
     def alive(feed: Feed) -> Flags:
