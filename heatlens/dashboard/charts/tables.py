@@ -32,6 +32,8 @@ def table_chart(table: Table, chart: Chart) -> Figure:
 
     if numeric:
         x_axis = style.axis(table.columns[0])
+    elif all(re.fullmatch(r"\d{4}-\d\d", str(cell)) for cell in firsts):
+        x_axis = style.date_axis(hoverformat="%B %Y", **({"dtick": "M1"} if len(x) < 7 else {}))
     elif all(re.fullmatch(r"\d{4}-\d\d-\d\d([T ][\d:]+)?", str(cell)) for cell in firsts):
         has_time = len(str(firsts[0])) > len("2026-11-01")
         x_axis = style.date_axis(hoverformat=f"%a %-d %b %Y{', %H:%M' if has_time else ''}")

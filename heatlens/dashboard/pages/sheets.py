@@ -1,5 +1,6 @@
 """Pages made from sheets: the design model's figures, and the views that only some plants have."""
 
+from collections.abc import Callable
 from functools import partial
 
 import pandas as pd
@@ -51,22 +52,24 @@ def _period_sheet(name: str, view: View) -> Content:
     if sheet is None or not any(table.rows for table in sheet.tables):
         advice = " ".join(sheet.notes if sheet else []) or "Choose a longer range."
         return ui.empty_card("Nothing to show for this range", advice)
-    return sheet_content(sheet)
+    return _sheet_content(sheet, _measured_text)
 
 
-def sheet_content(sheet: Sheet) -> Content:
+def _sheet_content(sheet: Sheet, text: Callable[[Cell], str]) -> Content:
     tables = [table for table in sheet.tables if table.rows]
     top = None
     if tables and tables[0].columns == _FIGURE_COLUMNS and len(tables[0].rows) <= _MOST_TILES:
         first = tables.pop(0)
         rows = [(str(name), value, str(unit or "")) for name, value, unit in first.rows]
         items = (
-            ui.tile(name, _tile_text(value), unit, tile_help(sheet.key, name), lead=not position)
+            ui.tile(name, text(value), unit, tile_help(sheet.key, name), lead=not position)
             for position, (name, value, unit) in enumerate(rows)
         )
         top = ui.box("stack tight", ui.tiles(*items), ui.muted(first.note))
-    cards = [_table_card(f"{sheet.key}-{number}", table) for number, table in enumerate(tables)]
-    return ui.box("stack", top, ui.box("columns pairs", *cards), ui.remarks(sheet.notes))
+    cards = [
+        _table_card(f"{sheet.key}-{number}", table, text) for number, table in enumerate(tables)
+    ]
+    return ui.box("stack", top, ui.box("pairs", *cards), ui.remarks(sheet.notes))
 
 
 def _text(cell: Cell) -> str:
@@ -75,16 +78,17 @@ def _text(cell: Cell) -> str:
     return format_cell(cell).replace("-", "−")
 
 
-def _tile_text(cell: Cell) -> str:
-    return wording.number(cell) if isinstance(cell, float) and abs(cell) >= 10 else _text(cell)
+def _measured_text(cell: Cell) -> str:
+    """With fewer digits than a model's figure."""
+    return wording.number(cell) if isinstance(cell, float) and abs(cell) >= 0.1 else _text(cell)
 
 
-def _table_card(key: str, table: Table) -> Content:
+def _table_card(key: str, table: Table, text: Callable[[Cell], str]) -> Content:
     chart = table.chart and ui.graph(key, table.title, table_chart(table, table.chart), 300)
     if table.chart and table.chart.replaces_table:
         listed = None
     elif table.columns == _FIGURE_COLUMNS:
-        pairs = ((str(name), f"{_text(value)} {unit or ''}") for name, value, unit in table.rows)
+        pairs = ((str(name), f"{text(value)} {unit or ''}") for name, value, unit in table.rows)
         listed = ui.facts(pairs, "figures")
     else:
         numbers = [
@@ -92,7 +96,7 @@ def _table_card(key: str, table: Table) -> Content:
             for position in range(1, len(table.columns))
             if any(isinstance(row[position], int | float) for row in table.rows)
         ]
-        listed = ui.table(table.columns, ([*map(_text, row)] for row in table.rows), numbers)
+        listed = ui.table(table.columns, ([*map(text, row)] for row in table.rows), numbers)
     card = ui.card(table.title, "", chart, listed, ui.muted(table.note))
     if listed is not None and len(table.columns) >= _WIDE_TABLE:
         card.className += " wide"
@@ -114,7 +118,7 @@ def _model(view: View) -> Content:
         for sheet in sheets
     ]
     basis = ui.muted("Modelled from the plant file. Nothing on this page is measured.")
-    return [ui.box("row", *links), basis, sheet_content(chosen)]
+    return [ui.box("row", *links), basis, _sheet_content(chosen, _text)]
 
 
 MODEL_PAGE = Page(
