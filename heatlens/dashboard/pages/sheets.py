@@ -22,7 +22,7 @@ from heatlens.plant.model import Plant
 
 _FIGURE_COLUMNS = ("Figure", "Value", "Unit")
 _MOST_TILES = 8
-_WIDE_TABLE = 6
+_FITS_A_PHONE, _WIDE_TABLE = 4, 6
 
 
 def sheet_pages(plant: Plant) -> tuple[Page, ...]:
@@ -80,7 +80,10 @@ def _text(cell: Cell) -> str:
 
 def _measured_text(cell: Cell) -> str:
     """With fewer digits than a model's figure."""
-    return wording.number(cell) if isinstance(cell, float) and abs(cell) >= 0.1 else _text(cell)
+    if not isinstance(cell, float) or abs(cell) < 0.1:
+        return _text(cell)
+    is_rounded = abs(cell) < 10 and cell == round(cell, 1)
+    return wording.number(cell, 1 if is_rounded else None)
 
 
 def _table_card(key: str, table: Table, text: Callable[[Cell], str]) -> Content:
@@ -96,7 +99,8 @@ def _table_card(key: str, table: Table, text: Callable[[Cell], str]) -> Content:
             for position in range(1, len(table.columns))
             if any(isinstance(row[position], int | float) for row in table.rows)
         ]
-        listed = ui.table(table.columns, ([*map(text, row)] for row in table.rows), numbers)
+        rows = ([*map(text, row)] for row in table.rows)
+        listed = ui.table(table.columns, rows, numbers, cards=len(table.columns) > _FITS_A_PHONE)
     card = ui.card(table.title, "", chart, listed, ui.muted(table.note))
     if listed is not None and len(table.columns) >= _WIDE_TABLE:
         card.className += " wide"
