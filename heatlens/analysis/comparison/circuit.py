@@ -1,7 +1,6 @@
 """The refrigerant circuit in steady running, beside the design cycle at the same conditions."""
 
 from typing import Any, NamedTuple
-from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
@@ -13,7 +12,7 @@ from heatlens.analysis.circuit.points import steady_points, weighted_mean
 from heatlens.analysis.comparison.models import CycleModel, like_groups, models_of
 from heatlens.analysis.comparison.quantities import Quantity, accuracy, average
 from heatlens.analysis.figures.energy import relative_error
-from heatlens.analysis.period import Period
+from heatlens.analysis.period import Period, once_per_period
 from heatlens.analysis.rows import divide
 from heatlens.design.machine import Machine
 from heatlens.physics.arrays import Array
@@ -45,16 +44,8 @@ class _Paired(NamedTuple):
     figures: dict[str, Any]
 
 
-_KEPT: WeakKeyDictionary[Period, _Paired | None] = WeakKeyDictionary()
-
-
+@once_per_period
 def _paired(period: Period) -> _Paired | None:
-    if period not in _KEPT:
-        _KEPT[period] = _pair(period)
-    return _KEPT[period]
-
-
-def _pair(period: Period) -> _Paired | None:
     plant = period.plant
     if not {"suction_pressure", "discharge_pressure"} & plant.mappings.keys():
         return None

@@ -8,17 +8,16 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from math import hypot
 from typing import NamedTuple
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from heatlens.analysis.comparison.measured import Measured, measure
-from heatlens.analysis.comparison.models import Mask, Model, models_of
-from heatlens.analysis.period import Period
+from heatlens.analysis.comparison.models import Model, models_of
+from heatlens.analysis.period import Period, once_per_period
 from heatlens.analysis.rollups import QUARTER
 from heatlens.analysis.rows import divide
 from heatlens.analysis.summary import headline
-from heatlens.analysis.tracks import Positions
+from heatlens.analysis.tracks import Flags, Positions
 from heatlens.design.datasheet.building import heating_curve
 from heatlens.design.datasheet.ratings import DUTIES, RATIO_NAMES, Duty
 from heatlens.physics.arrays import Array
@@ -60,10 +59,10 @@ class Ledger:
         found = model.expect(at.only(solvable))
         self.ratio = _scatter(solvable, found.ratio)
         #: Working rows for which the model has an answer.
-        self.modelled: Mask = self.ratio > 0
+        self.modelled: Flags = self.ratio > 0
         #: Without those for which it has none, the rows that the waterfall accounts for.
-        self.counted: Mask = self.modelled | ~measured.working
-        self.extrapolated: Mask = _scatter(solvable, found.extrapolated.astype(float)) > 0
+        self.counted: Flags = self.modelled | ~measured.working
+        self.extrapolated: Flags = _scatter(solvable, found.extrapolated.astype(float)) > 0
         self._tolerance = np.nan_to_num(_scatter(solvable, found.tolerance))
         self._defrost_share = self._carried(_scatter(solvable, found.defrost_share))
         #: What the machine should have drawn for its output.
@@ -83,12 +82,12 @@ class Ledger:
         return np.where(self.counted & ~free, output_kwh * self._carried(divide(1.0, ratio)), 0.0)
 
     @cached_property
-    def compared(self) -> Mask:
+    def compared(self) -> Flags:
         """The rows of the COP: work, and defrosts where the model's COP includes them."""
         defrost = self.rows.in_mode("defrost") & self.model.basis.includes_defrost
         return (self.modelled | defrost) & ~self.measured.heater_mixed_in
 
-    def score(self, rows: Mask | None = None) -> Score | None:
+    def score(self, rows: Flags | None = None) -> Score | None:
         chosen = self.compared if rows is None else self.compared & rows
         output_kwh = self.measured.machine_output_kwh[chosen].sum()
         used_kwh, expected = self.measured.machine_kwh[chosen].sum(), self.expected_kwh[chosen]
@@ -106,7 +105,7 @@ class Ledger:
             float(weights[self.extrapolated[chosen]].sum()),
         )
 
-    def _error_share(self, account: str, rows: Mask) -> float:
+    def _error_share(self, account: str, rows: Flags) -> float:
         size_kwh = abs(self.rows.amount(f"{account}:kwh")[rows].sum())
         return self.rows.amount(f"{account}:error_kwh")[rows].sum() / size_kwh if size_kwh else 0.0
 
@@ -164,7 +163,7 @@ class Ledger:
         watched = blind_hours <= self.measured.hours[self.measured.working].sum() / 2
         return bool(watched or self.rows.in_mode("defrost").any())
 
-    def _defrost_and_recovery(self) -> Mask:
+    def _defrost_and_recovery(self) -> Flags:
         """Defrosts, and the unsettled running in their quarter hour and the next."""
         defrost = self.rows.in_mode("defrost")
         quarters = self.rows.times.as_unit("ns").to_numpy(dtype="int64") // QUARTER.value
@@ -213,7 +212,7 @@ class Split:
     inseparable_share: float
 
 
-def _scatter(rows: Mask, values: Array) -> Array:
+def _scatter(rows: Flags, values: Array) -> Array:
     whole = np.full(len(rows), np.nan)
     whole[rows] = values
     return whole
@@ -234,15 +233,10 @@ def ledger_for(period: Period, model: Model) -> Ledger | None:
     return Ledger(measured, model) if measured else None
 
 
-_KEPT: WeakKeyDictionary[Period, list[Ledger]] = WeakKeyDictionary()
-
-
+@once_per_period
 def ledgers(period: Period) -> list[Ledger]:
     """Each metered duty against its leading model, the one with most electricity first."""
-    if (kept := _KEPT.get(period)) is None:
-        duties = trusted_duties(period) if period.plant.design else []
-        leading = (model for duty in duties for model in models_of(period.plant, duty)[:1])
-        kept = [ledger for model in leading if (ledger := ledger_for(period, model))]
-        kept.sort(key=lambda ledger: -ledger.measured.machine_kwh[ledger.modelled].sum())
-        _KEPT[period] = kept
-    return kept
+    duties = trusted_duties(period) if period.plant.design else []
+    leading = (model for duty in duties for model in models_of(period.plant, duty)[:1])
+    found = [ledger for model in leading if (ledger := ledger_for(period, model))]
+    return sorted(found, key=lambda ledger: -ledger.measured.machine_kwh[ledger.modelled].sum())

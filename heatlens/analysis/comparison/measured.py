@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from heatlens.analysis.comparison.models import Basis, Conditions, Mask
+from heatlens.analysis.comparison.models import Basis, Conditions
 from heatlens.analysis.rollups import RUNNING_MODES
 from heatlens.analysis.rows import Rows, divide
+from heatlens.analysis.tracks import Flags
 from heatlens.design.datasheet.building import heating_curve, loads_of
 from heatlens.design.datasheet.performance import datasheet_of
 from heatlens.physics.arrays import Array
@@ -35,9 +36,9 @@ class Measured:
     auxiliary_kwh: Array
     hours: Array
     #: The compressor does its ordinary work, as far as the data shows.
-    working: Mask
+    working: Flags
     #: A heater was on whose share cannot be taken out.
-    heater_mixed_in: Mask
+    heater_mixed_in: Flags
     conditions: Conditions
     like_boundaries: bool
     notes: list[str]

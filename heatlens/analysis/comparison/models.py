@@ -7,13 +7,12 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from heatlens.analysis.tracks import Flags
 from heatlens.design.datasheet.performance import PerformanceMap, carnot_ratio, performance_map
 from heatlens.design.datasheet.ratings import Duty
 from heatlens.design.machine import Machine, machine_of
 from heatlens.physics.arrays import Array
 from heatlens.plant.model import Plant
-
-Mask = NDArray[np.bool_]
 
 # How far a sound machine may miss each model. These are Heatlens's assumptions.
 _DATASHEET_TOLERANCE = 0.07
@@ -35,7 +34,7 @@ class Conditions:
         source, supply = np.broadcast_arrays(np.atleast_1d(source_c), np.atleast_1d(supply_c))
         return cls(source * 1.0, supply * 1.0, source * np.nan, source * np.nan)
 
-    def only(self, rows: Mask) -> "Conditions":
+    def only(self, rows: Flags) -> "Conditions":
         return Conditions(*(values[rows] for values in vars(self).values()))
 
 
@@ -44,7 +43,7 @@ class Expectation(NamedTuple):
     ratio: Array
     #: The share of the expected electricity that is already there for defrosting.
     defrost_share: Array
-    extrapolated: Mask
+    extrapolated: Flags
     tolerance: Array
 
 

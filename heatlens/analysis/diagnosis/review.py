@@ -3,12 +3,11 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
-from weakref import WeakKeyDictionary
 
 from heatlens.analysis.circuit.circuits import circuits_of
 from heatlens.analysis.diagnosis import backup, charge, compressor, envelope, exchangers, heat_meter
 from heatlens.analysis.diagnosis.case import Case, Skipped
-from heatlens.analysis.period import Finding, Period
+from heatlens.analysis.period import Finding, Period, once_per_period
 from heatlens.analysis.rollups import HEATING_MODES
 
 #: Each is named like its finding's code. It returns None for "healthy", or raises `Skipped`.
@@ -35,9 +34,6 @@ class _Review:
     compared_with: str | None = None
 
 
-_kept: WeakKeyDictionary[Period, _Review] = WeakKeyDictionary()
-
-
 def diagnosis_findings(period: Period) -> list[Finding]:
     return list(_review(period).findings)
 
@@ -56,9 +52,8 @@ def diagnosis_section(period: Period) -> dict[str, Any]:
     }
 
 
+@once_per_period
 def _review(period: Period) -> _Review:
-    if period in _kept:
-        return _kept[period]
     review = _Review()
     found: dict[tuple[str, str | None], Finding] = {}
     for case in _cases(period):
@@ -78,7 +73,6 @@ def _review(period: Period) -> _Review:
         if case.baseline and not review.compared_with:
             review.compared_with = case.baseline.kind
     review.findings = list(found.values())
-    _kept[period] = review
     return review
 
 
