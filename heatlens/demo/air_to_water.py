@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from heatlens.analysis.tracks import Flags
 from heatlens.demo.circuit import Circuit, Conditions
 from heatlens.demo.plants import DemoPlant, from_example
-from heatlens.demo.sensors import Logger, Mask
+from heatlens.demo.sensors import Logger
 from heatlens.demo.weather import spells, weather
 from heatlens.design.datasheet.building import HEATING_LIMIT_C, heating_curve
 from heatlens.physics.arrays import Array
@@ -222,7 +223,7 @@ def _control(
     return _Course(states.astype(np.int64), frosts, np.clip(charged, 0, 1))
 
 
-def _reverse(circuit: Circuit, defrost: Mask) -> None:
+def _reverse(circuit: Circuit, defrost: Flags) -> None:
     """The reversed cycle draws on the warm water and condenses in the frosted coil."""
     circuit.electric_kw[defrost] = _DEFROST_ELECTRIC_KW
     circuit.evaporating_c[defrost], circuit.condensing_c[defrost] = 8, 30
@@ -231,7 +232,7 @@ def _reverse(circuit: Circuit, defrost: Mask) -> None:
 
 
 def _log_water(
-    logger: Logger, course: _Course, target_c: Array, in_season: Mask, spread_k: Array
+    logger: Logger, course: _Course, target_c: Array, in_season: Flags, spread_k: Array
 ) -> None:
     state = course.state
     working = (state == HEATING) | (state == HOT_WATER)

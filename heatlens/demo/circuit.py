@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from heatlens.analysis.comparison.models import like_groups
-from heatlens.demo.sensors import Logger, Mask
+from heatlens.analysis.tracks import Flags
+from heatlens.demo.sensors import Logger
 from heatlens.design.machine import machine_of
 from heatlens.physics.arrays import Array
 from heatlens.physics.refrigerants import refrigerant
@@ -45,7 +46,7 @@ class Circuit:
     def standing(cls, count: int) -> "Circuit":
         return cls(*(np.zeros(count) for _ in fields(cls)))
 
-    def run(self, plant: Plant, when: Mask, conditions: Conditions, cooling: bool = False) -> None:
+    def run(self, plant: Plant, when: Flags, conditions: Conditions, cooling: bool = False) -> None:
         """Fill in the samples `when`. Like conditions are solved once: a year is long."""
         machine = machine_of(plant)
         assert machine is not None
@@ -70,7 +71,7 @@ class Circuit:
             with_load = name.endswith(("_kw", "_kg_s"))
             target[when] = solved * given[3] / load_kw[group] if with_load else solved
 
-    def log(self, logger: Logger, plant: Plant, running: Mask, resting_c: ArrayLike) -> Array:
+    def log(self, logger: Logger, plant: Plant, running: Flags, resting_c: ArrayLike) -> Array:
         """Write the circuit's five sensors, and return the discharge temperature.
 
         In a standing circuit the pressures meet at saturation of its coldest part, `resting_c`.

@@ -3,9 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from heatlens.analysis.tracks import Flags
 from heatlens.demo.circuit import Circuit, Conditions
 from heatlens.demo.plants import DemoPlant, from_example
-from heatlens.demo.sensors import Logger, Mask, growing_fault
+from heatlens.demo.sensors import Logger, growing_fault
 from heatlens.demo.weather import spells, weather
 from heatlens.physics.arrays import Array
 from heatlens.physics.refrigerants import refrigerant
@@ -85,7 +86,7 @@ def _simulate(plant: Plant, start: pd.Timestamp, end: pd.Timestamp) -> pd.DataFr
     return logger.samples(end - pd.Timedelta(days=10))
 
 
-def _control(demand_kw: Array, night: Mask, step_h: float) -> tuple[Array, Array]:
+def _control(demand_kw: Array, night: Flags, step_h: float) -> tuple[Array, Array]:
     """Cooling made, and compressors running: ice at night, and by day only to last the shift."""
     stored_kwh, topping_up, charging, course = _BANK_KWH / 2, False, True, []
     for demand, cheap in zip(demand_kw.tolist(), night.tolist(), strict=True):
@@ -105,7 +106,7 @@ def _control(demand_kw: Array, night: Mask, step_h: float) -> tuple[Array, Array
     return made_kw, running
 
 
-def _log_recovery(logger: Logger, circuit: Circuit, wanted: Mask, discharge_c: Array) -> None:
+def _log_recovery(logger: Logger, circuit: Circuit, wanted: Flags, discharge_c: Array) -> None:
     """Both exchangers warm process water from 40 to 50 °C while the dairy has a use for it."""
     ammonia = refrigerant("R717")
     high_bara = ammonia.dew_pressure_bara(np.where(wanted, circuit.condensing_c, np.nan))

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from heatlens.analysis.tracks import Flags
 from heatlens.physics.arrays import Array
 
-Mask = NDArray[np.bool_]
 _OUTAGES_PER_YEAR = 6
 
 
@@ -35,7 +35,7 @@ class Logger:
             pd.Series(np.asarray(values, float)).ewm(alpha=weight, adjust=False).mean().to_numpy()
         )
 
-    def minutes_since_start(self, running: Mask) -> Array:
+    def minutes_since_start(self, running: Flags) -> Array:
         """How long each run has lasted. It began half a step before its first sample."""
         position = np.arange(len(running))
         last_stop = np.maximum.accumulate(np.where(running, -1, position))
@@ -48,7 +48,7 @@ class Logger:
         """A signal whose noise is a share of its value."""
         self._columns[column] = np.round(np.multiply(true, 1 + self._noise(noise)), digits)
 
-    def flag(self, column: str, on: Mask) -> None:
+    def flag(self, column: str, on: Flags) -> None:
         self._columns[column] = on.astype(float)
 
     def counter(self, column: str, power_kw: Array, first_kwh: float, digits: int) -> None:
