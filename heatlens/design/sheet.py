@@ -5,6 +5,8 @@ from typing import Any, Literal
 
 Cell = float | int | str | None
 
+MONTH_LABELS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+
 
 @dataclass(frozen=True)
 class Chart:

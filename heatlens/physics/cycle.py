@@ -25,7 +25,6 @@ class Cycle:
     liquid: StatePoint
     evaporator_inlet: StatePoint
     isentropic_enthalpy_kj_kg: Values
-    suction_entropy_kj_kg_k: Values
     suction_density_kg_m3: Values
 
     @property
@@ -104,6 +103,5 @@ def solve_cycle_at_pressures(
         StatePoint("Liquid", discharge_bara, liquid_enthalpy, liquid_c),
         StatePoint("Evaporator inlet", suction_bara, liquid_enthalpy, inlet_c),
         isentropic_enthalpy,
-        entropy,
         fluid.vapour_density_kg_m3(suction_bara, suction_c),
     )

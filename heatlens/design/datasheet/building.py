@@ -3,15 +3,15 @@
 from typing import Annotated
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from pydantic import BeforeValidator, Field, NonNegativeFloat, PositiveFloat, model_validator
 
 from heatlens.design.datasheet.ratings import Duty
+from heatlens.physics.arrays import Array
 from heatlens.plant.channels import one_or_many
 from heatlens.plant.model import Plant
 from heatlens.plant.schema import Section, key_error
 
-Array = NDArray[np.float64]
 OutdoorC = Annotated[float, Field(ge=-50, le=50)]
 WaterC = Annotated[float, Field(ge=-40, le=130)]
 Energies = Annotated[tuple[NonNegativeFloat, ...], BeforeValidator(one_or_many)]

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from heatlens.design.datasheet.ratings import KELVIN, Datasheet, Duty, parse_condition
+from heatlens.design.datasheet.ratings import Datasheet, Duty, parse_condition
+from heatlens.physics.arrays import KELVIN_AT_0_C, Array
 from heatlens.plant.model import Plant
 
-Array = NDArray[np.float64]
 Point = tuple[float, float, float]
 
 #: A condition this near the rating points does not count as extrapolated.
@@ -30,7 +30,7 @@ def carnot_ratio(duty: Duty, source_c: ArrayLike, supply_c: ArrayLike) -> Array:
     supply = np.asarray(supply_c, dtype=float)
     lift_k = (supply - np.asarray(source_c, dtype=float)) * (1 if duty == "heating" else -1)
     lift_k = np.maximum(np.maximum(lift_k, (lift_k + _SMALL_LIFT_K) / 2), _LEAST_LIFT_K)
-    return np.asarray((supply + KELVIN) / lift_k)
+    return np.asarray((supply + KELVIN_AT_0_C) / lift_k)
 
 
 class Grid:

@@ -6,12 +6,12 @@ from typing import Annotated, Any, Literal, NamedTuple
 from pydantic import AfterValidator, Field, NonNegativeFloat, PositiveFloat, model_validator
 
 from heatlens.errors import InputError
+from heatlens.physics.arrays import KELVIN_AT_0_C
 from heatlens.plant.schema import Section, key_error
 
 Duty = Literal["heating", "cooling"]
 DUTIES: tuple[Duty, ...] = ("heating", "cooling")
 RATIO_NAMES: dict[Duty, str] = {"heating": "COP", "cooling": "EER"}
-KELVIN = 273.15
 
 _NUMBER = r"([+-]?\d+(?:[.,]\d+)?)"
 # L and S are the German sheets' letters for air and brine. A bracket holds the wet bulb.
@@ -92,7 +92,7 @@ def _check_points(points: dict[str, Rating], duty: Duty) -> dict[str, Rating]:
             raise key_error(written, "a cooling point. Move it to [design.datasheet.cooling].")
         if duty == "cooling" and supply_c > max(source_c, 25):
             raise key_error(written, "a heating point. Move it to [design.datasheet.heating].")
-        carnot = (supply_c + KELVIN) / max(abs(supply_c - source_c), 5)
+        carnot = (supply_c + KELVIN_AT_0_C) / max(abs(supply_c - source_c), 5)
         lowest = 1.0 if duty == "heating" else 0.3
         if not lowest <= rating.ratio < carnot:
             raise key_error(

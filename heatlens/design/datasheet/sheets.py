@@ -7,10 +7,9 @@ import numpy as np
 from heatlens.design.datasheet.building import Loads, heating_curve, loads_of
 from heatlens.design.datasheet.performance import PerformanceMap, datasheet_of, performance_map
 from heatlens.design.datasheet.ratings import DUTIES, RATIO_NAMES, Duty, parse_condition
-from heatlens.design.sheet import Cell, Chart, Sheet, Table
+from heatlens.design.sheet import MONTH_LABELS, Cell, Chart, Sheet, Table
 from heatlens.plant.model import Plant
 
-MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 #: The source temperatures that a map is shown at, by duty and by whether the source is air.
 _SHOWN_SOURCES_C: dict[tuple[Duty, bool], tuple[int, ...]] = {
     ("heating", True): (-15, -7, 2, 7, 12, 20),
@@ -157,6 +156,6 @@ def _monthly_tables(loads: Loads) -> list[Table]:
     }
     if not needs:
         return []
-    rows: list[tuple[Cell, ...]] = list(zip(MONTHS, *needs.values(), strict=True))
+    rows: list[tuple[Cell, ...]] = list(zip(MONTH_LABELS, *needs.values(), strict=True))
     chart = Chart("bar", tuple(needs), "kWh")
     return [Table("Monthly needs", ("Month", *needs), rows, chart=chart)]

@@ -3,12 +3,11 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from heatlens.design.datasheet.sheets import MONTHS
 from heatlens.design.en15316.parameters import DOVIC
 from heatlens.design.en15316.settings import Factor, factor_steps, settings_of
 from heatlens.design.en15316.year import Year, reference_year
 from heatlens.design.figures import Figure, figure_table, format_cell, record_table
-from heatlens.design.sheet import Cell, Chart, Sheet, Table
+from heatlens.design.sheet import MONTH_LABELS, Cell, Chart, Sheet, Table
 from heatlens.plant.model import Plant
 
 _HEADLINE = (
@@ -115,7 +114,9 @@ def sheets(plant: Plant) -> list[Sheet]:
     if figures["heat_pump"]:
         bins = [_rounded(row) for row in figures["heat_pump"]["bins"]]
         tables.append(record_table("Bins", _BIN_HEADINGS, bins))
-    months = [_rounded(row) | {"month": MONTHS[row["month"] - 1]} for row in figures["months"]]
+    months = [
+        _rounded(row) | {"month": MONTH_LABELS[row["month"] - 1]} for row in figures["months"]
+    ]
     chart = Chart("bar", ("Generated kWh", "Delivered kWh"), "kWh")
     tables += [record_table("Months", _MONTH_HEADINGS, months, chart=chart), _defaults_table(year)]
     defaults = [default._asdict() for default in year.defaults]

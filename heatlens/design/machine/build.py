@@ -81,13 +81,10 @@ def _build(plant: Plant, given: CycleSettings) -> Machine:
             [given.source_in_c, point.condensing_c], plant.atmosphere_bar
         )
         sprayed = SprayedAir(point.condenser_kw / float(ends[1] - ends[0]), plant.atmosphere_bar)
-        return Machine(compression, point, load_ua, sprayed, channel, None)
+        return Machine(compression, point, load_ua, sprayed, channel)
     stated_ua = (condenser if given.cools else evaporator).ua_kw_k
     source = _source_stream(plant, given, *source_side, stated_ua)
-    # Any duty gives the same figure: every difference on this side is proportional to it.
-    inlet_k = source.difference_k(given.source_in_c, 1.0, 1.0)
-    overall_ua = 1 / float(lmtd_k(inlet_k, inlet_k - 1 / source.rate_kw_k))
-    return Machine(compression, point, load_ua, source, channel, overall_ua)
+    return Machine(compression, point, load_ua, source, channel)
 
 
 def _compression(plant: Plant, given: CycleSettings) -> Compression:

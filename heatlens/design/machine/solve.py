@@ -28,8 +28,6 @@ class Machine:
     source: SourceStream | SprayedAir
     #: The channel that `source_c` stands for.
     source_channel: str
-    #: Duty over the LMTD against the source's own temperatures, across any intermediate loop.
-    source_ua_kw_k: float | None
 
     @property
     def settings(self) -> CycleSettings:

@@ -8,11 +8,9 @@ from heatlens.design import recovery
 from heatlens.design.figures import Figure, plain
 from heatlens.design.ice_bank import ice_bank_of
 from heatlens.design.machine import Machine, machine_of
-from heatlens.design.sheet import Cell, Chart, Sheet, Table
+from heatlens.design.sheet import MONTH_LABELS, Cell, Chart, Sheet, Table
 from heatlens.design.sheets.rating import Shown, show_exchanger
 from heatlens.plant.model import Plant
-
-_MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 
 check = recovery.check_recovery
 
@@ -93,7 +91,7 @@ def _add_year(sheet: Sheet, plant: Plant, machine: Machine | None) -> None:
         return
     columns = tuple(f"{name} kWh" for name in months)
     rows: list[tuple[Cell, ...]] = list(
-        zip(_MONTHS, given.working_days, *months.values(), totals_kwh, strict=True)
+        zip(MONTH_LABELS, given.working_days, *months.values(), totals_kwh, strict=True)
     )
     note = f"Duty x {given.hours_per_day:g} h x working days."
     headings = ("Month", "Days", *columns, "Total kWh")

@@ -1,12 +1,11 @@
 """What `heatlens design` prints for `[design.solar]`."""
 
-import calendar
 from typing import Any
 
 import pandas as pd
 
 from heatlens.design.figures import Figure, figure_table, figure_values, plain, record_table
-from heatlens.design.sheet import Chart, Sheet, Table
+from heatlens.design.sheet import MONTH_LABELS, Chart, Sheet, Table
 from heatlens.design.solar import tank
 from heatlens.design.solar.collector import field_loop, heat_loss_w_m2, hemispherical_efficiency
 from heatlens.design.solar.costs import cost_figures, field_cost
@@ -121,9 +120,9 @@ def _year_sheet(solar: Solar, weather: Weather) -> Sheet:
     year = totals(hours)
     headings = _MONTH_HEADINGS | (_TANK_HEADINGS if solar.tank else {})
     months: list[dict[str, Any]] = []
-    for month in range(1, 13):
+    for month, label in enumerate(MONTH_LABELS, 1):
         own = totals(hours[weather.times.month == month])._asdict()
-        months.append({key: own.get(key, calendar.month_abbr[month]) for key in headings})
+        months.append({key: own.get(key, label) for key in headings})
     stacked = tuple(headings[key] for key in ("solar_kwh", "auxiliary_kwh") if key in headings)
     leading, further = _year_figures(solar, weather, year)
     tables = [

@@ -3,10 +3,12 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
+
+from heatlens.physics.arrays import Array
 
 
-def lmtd_k(one_end_k: ArrayLike, other_end_k: ArrayLike) -> NDArray[np.float64]:
+def lmtd_k(one_end_k: ArrayLike, other_end_k: ArrayLike) -> Array:
     """Log-mean of the two end differences. NaN where the temperatures touch or cross."""
     one, other = np.asarray(one_end_k, dtype=float), np.asarray(other_end_k, dtype=float)
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -14,7 +16,7 @@ def lmtd_k(one_end_k: ArrayLike, other_end_k: ArrayLike) -> NDArray[np.float64]:
     return np.where((one > 0) & (other > 0), mean, np.nan)
 
 
-def approach_k(duty_kw: ArrayLike, ua_kw_k: ArrayLike, spread_k: ArrayLike) -> NDArray[np.float64]:
+def approach_k(duty_kw: ArrayLike, ua_kw_k: ArrayLike, spread_k: ArrayLike) -> Array:
     """Saturation to the leaving liquid's temperature, from duty = UA x LMTD."""
     mean_k = np.maximum(np.asarray(duty_kw, dtype=float) / np.asarray(ua_kw_k), 1e-9)
     transfer_units = np.clip(np.asarray(spread_k, dtype=float) / mean_k, 1e-9, 50)
@@ -23,7 +25,7 @@ def approach_k(duty_kw: ArrayLike, ua_kw_k: ArrayLike, spread_k: ArrayLike) -> N
 
 def counterflow_effectiveness(
     ua_kw_k: ArrayLike, one_rate_kw_k: float, other_rate_kw_k: float
-) -> NDArray[np.float64]:
+) -> Array:
     """Duty over the most that the smaller heat-capacity rate could carry."""
     smaller, larger = sorted((one_rate_kw_k, other_rate_kw_k))
     transfer_units, ratio = np.asarray(ua_kw_k, dtype=float) / smaller, smaller / larger

@@ -23,9 +23,6 @@ class IceTubes(Tube):
         section_m2 = pi * (self._radius_m(thickness_mm) ** 2 - self._radius_m(0) ** 2)
         return ICE_DENSITY_KG_M3 * section_m2 * self.tube_length_m
 
-    def surface_m2(self, thickness_mm: float) -> float:
-        return 2 * pi * self._radius_m(thickness_mm) * self.tube_length_m
-
     def ua_kw_k(self, thickness_mm: float) -> float:
         """From the refrigerant to the pool."""
         radius_m = self._radius_m(thickness_mm)

@@ -1,30 +1,30 @@
 """Moist air over liquid water, per kg of dry air (ASHRAE Fundamentals, chapter 1)."""
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-Floats = NDArray[np.float64]
+from heatlens.physics.arrays import Array
 
 _GRID_C = np.linspace(-45, 80, 1251)
 
 
-def saturated_humidity(temperature_c: ArrayLike, pressure_bara: float) -> Floats:
+def saturated_humidity(temperature_c: ArrayLike, pressure_bara: float) -> Array:
     """kg of water per kg of dry air, with the vapour pressure of Buck 1981."""
     celsius = np.asarray(temperature_c, dtype=float)
     vapour_bar = 0.0061121 * np.exp((18.678 - celsius / 234.5) * celsius / (257.14 + celsius))
     return np.asarray(0.621945 * vapour_bar / (pressure_bara - vapour_bar))
 
 
-def enthalpy_kj_kg(temperature_c: ArrayLike, humidity: ArrayLike) -> Floats:
+def enthalpy_kj_kg(temperature_c: ArrayLike, humidity: ArrayLike) -> Array:
     celsius = np.asarray(temperature_c, dtype=float)
     return np.asarray(1.006 * celsius + np.asarray(humidity) * (2501 + 1.86 * celsius))
 
 
-def saturated_enthalpy_kj_kg(temperature_c: ArrayLike, pressure_bara: float) -> Floats:
+def saturated_enthalpy_kj_kg(temperature_c: ArrayLike, pressure_bara: float) -> Array:
     return enthalpy_kj_kg(temperature_c, saturated_humidity(temperature_c, pressure_bara))
 
 
-def saturation_temperature_c(enthalpy: ArrayLike, pressure_bara: float) -> Floats:
+def saturation_temperature_c(enthalpy: ArrayLike, pressure_bara: float) -> Array:
     """The temperature of saturated air with this enthalpy. NaN outside -45 to 80 °C."""
     grid = saturated_enthalpy_kj_kg(_GRID_C, pressure_bara)
     wanted = np.asarray(enthalpy, dtype=float)
@@ -39,7 +39,7 @@ def humidity_from_wet_bulb(air_c: float, wet_bulb_c: float, pressure_bara: float
 
 def wet_bulb_c(
     air_c: ArrayLike, relative_humidity_percent: ArrayLike, pressure_bara: float
-) -> Floats:
+) -> Array:
     saturated = saturated_humidity(air_c, pressure_bara)
     share = np.clip(np.asarray(relative_humidity_percent, dtype=float) / 100, 0, 1)
     humidity = 0.621945 * share * saturated / (0.621945 + (1 - share) * saturated)

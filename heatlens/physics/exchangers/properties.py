@@ -3,10 +3,9 @@
 from dataclasses import dataclass
 
 from heatlens.errors import InputError
+from heatlens.physics.arrays import KELVIN_AT_0_C
 from heatlens.physics.liquids import Liquid
 from heatlens.physics.refrigerants import Refrigerant
-
-_KELVIN = 273.15
 
 
 @dataclass(frozen=True)
@@ -65,12 +64,12 @@ def saturation(fluid: Refrigerant, pressure_bara: float) -> Saturation:
 
 
 def vapour_properties(fluid: Refrigerant, pressure_bara: float, temperature_c: float) -> Properties:
-    state = ("P", 1e5 * pressure_bara, "T|gas", temperature_c + _KELVIN)
+    state = ("P", 1e5 * pressure_bara, "T|gas", temperature_c + KELVIN_AT_0_C)
     return _properties(state, fluid.coolprop_name)
 
 
 def air_properties(pressure_bara: float, temperature_c: float) -> Properties:
-    return _properties(("P", 1e5 * pressure_bara, "T", temperature_c + _KELVIN), "Air")
+    return _properties(("P", 1e5 * pressure_bara, "T", temperature_c + KELVIN_AT_0_C), "Air")
 
 
 def molar_mass_g_mol(fluid: Refrigerant, pressure_bara: float) -> float:

@@ -75,9 +75,6 @@ class Refrigerant:
         """NaN above the bubble point, like the other liquid properties."""
         return self._state(Isobars.liquid, "enthalpy", pressure_bara, temperature_c)
 
-    def liquid_entropy_kj_kg_k(self, pressure_bara: Values, temperature_c: Values) -> Values:
-        return self._state(Isobars.liquid, "entropy", pressure_bara, temperature_c)
-
     def liquid_density_kg_m3(self, pressure_bara: Values, temperature_c: Values) -> Values:
         return np.exp(self._state(Isobars.liquid, "log_density", pressure_bara, temperature_c))
 
