@@ -1,7 +1,6 @@
 """A real Mosquitto broker on loopback, and a client that publishes to it."""
 
 import getpass
-import shutil
 import socket
 import subprocess
 import tempfile
@@ -11,6 +10,7 @@ from paho.mqtt.client import Client
 from paho.mqtt.enums import CallbackAPIVersion
 
 from tests.support.environment import free_port, require_program, wait_until
+from tests.support.server import Server
 
 CONFIGURATION = """
 user {user}
@@ -25,7 +25,7 @@ allow_anonymous true
 """
 
 
-class Broker:
+class Broker(Server):
     """Keeps its port and its sessions across `stop` and `start`."""
 
     def __init__(self, more_settings=""):
@@ -66,13 +66,6 @@ class Broker:
         sent = self._publisher.publish(topic, payload, qos=1, retain=retain)
         sent.wait_for_publish(60)
         assert sent.is_published()
-
-    def __enter__(self):
-        return self.start()
-
-    def __exit__(self, *_):
-        self.stop()
-        shutil.rmtree(self.folder, ignore_errors=True)
 
     def _answers(self):
         with socket.socket() as probe:

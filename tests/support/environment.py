@@ -17,12 +17,12 @@ def shared_path(relative):
     """A file of the real data that is not ours to commit. Skips where it is absent."""
     path = SHARED / relative
     if not path.exists():
-        pytest.skip(f"needs {relative} in ../shared, or in the folder that HEATLENS_SHARED names")
+        pytest.skip(f"needs {relative} in the folder that HEATLENS_SHARED names")
     return path
 
 
 def require_program(name, debian_package, folders=()):
-    """A program's path. A missing one skips on a user's machine and fails under CI."""
+    """A program's path. Without it the test is skipped, unless CI is set: then it fails."""
     search = os.pathsep.join([os.environ.get("PATH", ""), "/usr/sbin", *map(str, folders)])
     if path := shutil.which(name, path=search):
         return path

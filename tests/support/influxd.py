@@ -2,7 +2,6 @@
 
 import atexit
 import functools
-import shutil
 import subprocess
 import tempfile
 import urllib.request
@@ -10,6 +9,7 @@ import uuid
 from pathlib import Path
 
 from tests.support.environment import free_port, require_program, wait_until
+from tests.support.server import Server
 
 CONFIGURATION = """
 reporting-enabled = false
@@ -36,9 +36,7 @@ log-enabled = false
 """
 
 
-class Influxd:
-    """Keeps its port and its data across `stop` and `start`."""
-
+class Influxd(Server):
     def __init__(self, http_settings=""):
         self._program = require_program("influxd", "influxdb")
         self._http_settings = http_settings
@@ -72,14 +70,6 @@ class Influxd:
             self._process.wait()
             self._process = None
 
-    def restart(self):
-        self.stop()
-        self.start()
-
-    def close(self):
-        self.stop()
-        shutil.rmtree(self.folder, ignore_errors=True)
-
     def new_database(self):
         name = f"test_{uuid.uuid4().hex}"
         form = f"q=CREATE+DATABASE+{name}".encode()
@@ -89,12 +79,6 @@ class Influxd:
     def settings(self):
         """The text of a heatlens.toml for a database that nobody else uses."""
         return f'[store]\ninfluxdb = "{self.url}"\ndatabase = "test_{uuid.uuid4().hex}"\n'
-
-    def __enter__(self):
-        return self.start()
-
-    def __exit__(self, *_):
-        self.close()
 
     def _answers(self):
         try:

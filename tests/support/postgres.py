@@ -13,11 +13,10 @@ from pathlib import Path
 import psycopg
 
 from tests.support.environment import free_port, require_program, wait_until
+from tests.support.server import Server
 
 
-class Postgres:
-    """Keeps its port and its data across `stop` and `start`."""
-
+class Postgres(Server):
     def __init__(self):
         folders = sorted(Path("/usr/lib/postgresql").glob("*/bin"), reverse=True)
         initdb = require_program("initdb", "postgresql", folders)
@@ -52,26 +51,12 @@ class Postgres:
             self._process.wait()
             self._process = None
 
-    def restart(self):
-        self.stop()
-        self.start()
-
-    def close(self):
-        self.stop()
-        shutil.rmtree(self.folder, ignore_errors=True)
-
     def new_database(self):
         """The URL of an empty database, for `state` under [store]."""
         name = f"test_{uuid.uuid4().hex}"
         with psycopg.connect(self._url("postgres"), autocommit=True) as connection:
             connection.execute(f"CREATE DATABASE {name}")
         return self._url(name)
-
-    def __enter__(self):
-        return self.start()
-
-    def __exit__(self, *_):
-        self.close()
 
     def _url(self, database):
         return f"postgresql://heatlens@127.0.0.1:{self.port}/{database}"
