@@ -8,15 +8,12 @@ import sys
 import time
 from collections import Counter, defaultdict
 from dataclasses import replace
-from pathlib import Path
 
 import pandas as pd
 
 from heatlens.analysis.circuit.findings import circuit_findings
 from heatlens.analysis.diagnosis.review import diagnosis_findings
 from heatlens.analysis.pipeline import analyse_samples
-
-sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 from tests.support.faulty_plant import FAULTS, START, HeatPump
 
 REFERENCE_DAYS, JUDGED_DAYS = 30, 14
@@ -27,7 +24,8 @@ FIRST_SEED = 2000
 CONSEQUENCES = {"high_discharge_temperature"}
 
 
-def findings(seed, faults):
+def findings(seed: int, faults: dict[str, float]) -> tuple[dict[str, set[str]], set[str]]:
+    """The codes that the diagnosis raises against each baseline, and those about sensors."""
     machine = HeatPump.drawn(seed)
     samples = machine.samples(REFERENCE_DAYS + JUDGED_DAYS, faults, REFERENCE_DAYS, seed=seed)
     whole = analyse_samples(machine.plant(design=True), samples)
@@ -55,7 +53,9 @@ def main(machines: int = 18, first_seed: int = FIRST_SEED) -> None:
             shares = [f"{count / machines:.0%}" for count in (*found, sum(map(bool, wrong)))]
             print(f"| {fault} | {size:g} | {' | '.join(shares)} {others} |", flush=True)
 
-    healthy, alarms, named = 10 * machines, Counter(), defaultdict(set)
+    healthy = 10 * machines
+    alarms: Counter[str] = Counter()
+    named: defaultdict[str, set[str]] = defaultdict(set)
     for seed in range(first_seed, first_seed + healthy):
         codes, about_sensors = findings(seed, {})
         for name, raised in (codes | {"sensors": about_sensors}).items():

@@ -125,7 +125,7 @@ def peak_mib() -> float:
 
 def in_child(task: str, folder: Path) -> dict[str, float]:
     command = [sys.executable, __file__, "--child", task, str(folder)]
-    return json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
+    return dict(json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout))
 
 
 def compare(days: int) -> dict[str, float]:

@@ -9,19 +9,23 @@ import os
 import tempfile
 import time
 import timeit
+from collections.abc import Callable
 from unittest.mock import patch
 
 import numpy as np
 from CoolProp import CoolProp
 
-from heatlens.physics.refrigerants import circuit_states, refrigerant
+from heatlens.physics.arrays import KELVIN_AT_0_C, Array, Values
+from heatlens.physics.refrigerants import Refrigerant, circuit_states, refrigerant
 
 ROWS, PROPSSI_ROWS = 1_000_000, 2_000
 #: SVDSBTL takes pure fluids only.
 FLUIDS, SLOWEST_TO_BUILD = ("R32", "R290"), "R448A"
+#: Suction and discharge pressure, then suction, discharge and liquid temperature.
+Readings = tuple[Array, Array, Array, Array, Array]
 
 
-def sensor_rows(fluid, count):
+def sensor_rows(fluid: Refrigerant, count: int) -> Readings:
     uniform = np.random.default_rng(1).uniform
     evaporating_c, condensing_c = uniform(-25, 12, count), uniform(28, 62, count)
     return (
@@ -33,18 +37,20 @@ def sensor_rows(fluid, count):
     )
 
 
-def in_si(rows):
-    return [bara * 1e5 for bara in rows[:2]] + [celsius + 273.15 for celsius in rows[2:]]
+def in_si(rows: Readings) -> list[Array]:
+    return [bara * 1e5 for bara in rows[:2]] + [celsius + KELVIN_AT_0_C for celsius in rows[2:]]
 
 
-def with_propssi(name, low, high, suction, discharge, liquid):
-    def props(*arguments):
+def with_propssi(name: str, si_rows: list[Array]) -> tuple[Array, ...]:
+    low, high, suction, discharge, liquid = si_rows
+
+    def props(*arguments: str | float | Array) -> Values:
         return CoolProp.PropsSI(*arguments, name)
 
     entropy = props("S", "P", low, "T", suction)
     return (
-        props("T", "P", low, "Q", 1) - 273.15,
-        props("T", "P", high, "Q", 0) - 273.15,
+        props("T", "P", low, "Q", 1) - KELVIN_AT_0_C,
+        props("T", "P", high, "Q", 0) - KELVIN_AT_0_C,
         props("H", "P", low, "T", suction) / 1000,
         entropy / 1000,
         props("H", "P", high, "T", discharge) / 1000,
@@ -53,8 +59,9 @@ def with_propssi(name, low, high, suction, discharge, liquid):
     )
 
 
-def with_svdsbtl(state, low, high, suction, discharge, liquid):
+def with_svdsbtl(state: CoolProp.AbstractState, si_rows: list[Array]) -> None:
     """Only the three pressure-temperature calls: less than a whole row, in SVDSBTL's favour."""
+    low, high, suction, discharge, liquid = si_rows
     status = np.empty(len(low), dtype=np.int32)
     for pressure, temperature, keys in (
         (low, suction, [CoolProp.iHmass, CoolProp.iSmass]),
@@ -67,22 +74,22 @@ def with_svdsbtl(state, low, high, suction, discharge, liquid):
         assert not status.any(), "SVDSBTL refused some rows"
 
 
-def nanoseconds_a_row(compute, count):
+def nanoseconds_a_row(compute: Callable[[], object], count: int) -> float:
     """In CPU time, which other work on the machine disturbs least. The best of three."""
     return min(timeit.repeat(compute, timer=time.process_time, number=1, repeat=3)) / count * 1e9
 
 
-def compare(name):
+def compare(name: str) -> None:
     fluid = refrigerant(name)
     rows = sensor_rows(fluid, ROWS)
     si_rows = in_si(rows)
     few = [column[:PROPSSI_ROWS] for column in si_rows]
     ours = nanoseconds_a_row(lambda: circuit_states(fluid, *rows), ROWS)
-    propssi = nanoseconds_a_row(lambda: with_propssi(fluid.coolprop_name, *few), PROPSSI_ROWS)
+    propssi = nanoseconds_a_row(lambda: with_propssi(fluid.coolprop_name, few), PROPSSI_ROWS)
     state = CoolProp.AbstractState("SVDSBTL&HEOS", fluid.coolprop_name)
-    svdsbtl = nanoseconds_a_row(lambda: with_svdsbtl(state, *si_rows), ROWS)
+    svdsbtl = nanoseconds_a_row(lambda: with_svdsbtl(state, si_rows), ROWS)
     found = np.array(circuit_states(fluid, *rows))[:, :PROPSSI_ROWS]
-    errors = np.abs(found - with_propssi(fluid.coolprop_name, *few)).max(axis=1)
+    errors = np.abs(found - with_propssi(fluid.coolprop_name, few)).max(axis=1)
     print(f"{name}: {ours:.0f} ns of CPU a row")
     print(f"  PropsSI on arrays: {propssi:.0f} ns, {propssi / ours:.0f} times ours (target 200)")
     print(
