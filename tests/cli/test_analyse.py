@@ -99,6 +99,15 @@ def assert_the_flagged_defrosts(summary):
     assert abs(starts - pd.to_datetime(expected["first_on"])).max() <= pd.Timedelta(minutes=2)
 
 
+def assert_only_flagged_defrosts(summary, fewest, slack):
+    expected = pd.read_csv(shared_path("data/daikin-2024/expected_defrosts.csv"))
+    flagged = pd.DatetimeIndex(pd.to_datetime(expected["first_on"]))
+    assert len(summary["defrosts"]) >= fewest
+    assert summary["defrost"]["lower_bound"]
+    for defrost in summary["defrosts"]:
+        assert abs(flagged - pd.Timestamp(defrost["start"])).min() <= slack
+
+
 @pytest.mark.parametrize("flag", [FLAG, ""])
 def test_the_daikin_week(flag):
     summary = library.analyse(parse_plant(DAIKIN + flag), daikin_samples()).summary
@@ -126,12 +135,8 @@ def test_a_heater_that_no_meter_covers_has_no_cop():
 
 def test_the_daikin_defrosts_from_two_water_probes_alone():
     plant = parse_plant(re.sub(r"flow_rate.*", "", DAIKIN))
-    expected = pd.read_csv(shared_path("data/daikin-2024/expected_defrosts.csv"))
-    flagged = pd.DatetimeIndex(pd.to_datetime(expected["first_on"]))
-    found = library.analyse(plant, daikin_samples()).summary["defrosts"]
-    assert len(found) >= 6
-    for defrost in found:
-        assert abs(flagged - pd.Timestamp(defrost["start"])).min() <= pd.Timedelta(minutes=3)
+    summary = library.analyse(plant, daikin_samples()).summary
+    assert_only_flagged_defrosts(summary, fewest=7, slack=pd.Timedelta(minutes=3))
 
 
 def test_a_controller_that_logs_only_large_changes_raises_no_false_alarm():
@@ -158,3 +163,10 @@ def test_real_counters_with_backward_steps(name, column, kwh):
     plant = parse_plant(HEAD + f'electric_energy = {{ column = "{column}", unit = "kWh" }}')
     samples = library.read_files(plant, shared_path(f"data/exports/{name}"))
     assert library.analyse(plant, samples).summary["electricity_kwh"] == approx(kwh, abs=0.01)
+
+
+@pytest.mark.parametrize(("every", "fewest"), [(3, 9), (4, 5), (10, 5)])
+def test_slower_polling_misses_daikin_defrosts_and_says_so(every, fewest):
+    polled = parse_plant(DAIKIN.replace(', sampling = "on-change"', ""))
+    summary = library.analyse(polled, daikin_samples().ffill()[::every]).summary
+    assert_only_flagged_defrosts(summary, fewest, slack=pd.Timedelta(minutes=6))
