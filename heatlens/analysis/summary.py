@@ -1,6 +1,7 @@
 """The summary: one JSON object for a period, for the command line, the API and the reports."""
 
 import math
+from collections import defaultdict
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from heatlens.analysis.figures.energy import energy_figures
 from heatlens.analysis.findings.meters import meter_findings
 from heatlens.analysis.findings.probes import probe_findings
 from heatlens.analysis.period import Finding, Period
+from heatlens.analysis.rollups import total
 from heatlens.analysis.savings import mean_electricity_price
 from heatlens.analysis.solar.findings import solar_doubts
 
@@ -99,17 +101,18 @@ def _withhold(summary: dict[str, Any], findings: list[Finding]) -> dict[str, str
 
 
 def _why_missing(period: Period, summary: dict[str, Any]) -> dict[str, str]:
-    without_data = {
+    without_data = defaultdict(lambda: "its sensors gave no usable samples in this period")
+    without_data |= {
         "cooling_kwh": "the plant did not cool in this period",
         "eer": "the plant did not cool in this period",
         "cop": "there is no time in this period with both heat and electricity measured",
         "refrigerant_cop": "there was no steady running with believable readings",
         "heat_demand": "it takes five whole days of heating that follow the weather",
     }
+    if len(period.rollups) and not total(period.rollups, "seconds"):
+        without_data = defaultdict(lambda: "no two samples lie close enough to be joined")
     return {
-        able.key: able.remedy
-        or summary["withheld"].get(able.key)
-        or without_data.get(able.key, "its sensors gave no usable samples in this period")
+        able.key: able.remedy or summary["withheld"].get(able.key) or without_data[able.key]
         for able in capabilities(period.plant)
         if able.needs or summary.get(able.key, True) is None
     }

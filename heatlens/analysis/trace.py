@@ -89,6 +89,14 @@ class Trace:
         track = self.signals.get(flag)
         return track.end > 0 if track else np.zeros(len(self), dtype=bool)
 
+    def spacing_s(self, key: str) -> Floats:
+        """In each interval, the time between a channel's samples. Infinite beyond them."""
+        spacing_s = np.full(len(self), np.inf)
+        if len(sampled := np.flatnonzero(~np.isnan(self.readings[key]))) > 1:
+            gaps_s = np.diff(self.time_ns[sampled]) / SECOND_NS
+            spacing_s[sampled[0] : sampled[-1]] = np.repeat(gaps_s, np.diff(sampled))
+        return spacing_s
+
     def count(self, column: str, positions: Positions) -> None:
         """Add one to a sum at each of some points."""
         counts = self.sums.setdefault(column, np.full(len(self), np.nan))

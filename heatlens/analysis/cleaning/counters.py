@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from heatlens.analysis.cleaning.outliers import LONGEST_DROPOUT_NS, neighbours_of
+from heatlens.analysis.cleaning.outliers import LONGEST_DROPOUT_NS, NEIGHBOURS, neighbours_of
 from heatlens.analysis.cleaning.readings import Readings, Reason
 from heatlens.analysis.tracks import HOUR_NS, SECOND_NS, Flags, Floats, Positions, Stamps, stretches
 
@@ -49,13 +49,18 @@ def counted_steps(readings: Readings, rules: CounterRules) -> Steps:
     falls = np.flatnonzero(_breaks(time_ns, total, kwh, rules, smallest_kwh=2.0))
     usual_kwh = _usual_step(kwh, falls)
     kwh[falls] = np.nan
+    hours = np.diff(time_ns) / HOUR_NS
+    nearby_kw = neighbours_of(np.nan_to_num(np.abs(kwh)) / hours, falls).max(axis=1)
     resets = []
-    for fall, usual in zip(falls, usual_kwh, strict=True):
+    for fall, usual, rate_kw in zip(falls, usual_kwh, nearby_kw, strict=True):
         old, new = total[fall], total[fall + 1]
         if old - new <= min(0.01 * old, 100):
             kwh[fall] = new - old  # a correction: the counter will climb through it again
-        elif 0 <= new < old and _spans_midnight(time_ns, fall, rules.timezone):
-            kwh[fall] = new if new <= max(3 * usual, old / 2) else np.nan
+        elif 0 <= new < old and _restarts_by_calendar(time_ns, fall, old, rules.timezone):
+            if new <= max(3 * usual, min(old / 2, 2 + 3 * rate_kw * hours[fall])):
+                kwh[fall] = new
+            elif old >= 1000:
+                resets.append(fall + 1)
         else:
             resets.append(fall + 1)
             kwh[fall] = new if 0 <= new <= max(3 * usual, 0.1) and new < old / 2 else np.nan
@@ -197,6 +202,17 @@ def _outruns_neighbours(
     around_kw = neighbours_of(rate_kw, large).max(axis=1)
     found[large] = rate_kw[large] > np.where(around_kw > 0, 100 * around_kw, 2000)
     return found
+
+
+def _restarts_by_calendar(time_ns: Stamps, fall: np.integer, old_kwh: float, timezone: str) -> bool:
+    """Whether a fall can be a daily or a monthly total that starts again."""
+    if fall < NEIGHBOURS and old_kwh >= 100:
+        return False  # the record has only begun, and has not shown that it counts so much a day
+    if np.diff(time_ns[max(fall - 1, 0) : fall + 3]).min() < 20 * HOUR_NS:
+        return _spans_midnight(time_ns, fall, timezone)
+    # Nobody reads a daily total once a day. A reading at midnight may belong to either month.
+    ends = pd.to_datetime(time_ns[fall : fall + 2] + np.array([-3, 3]) * HOUR_NS, utc=True)
+    return len(set(ends.tz_convert(timezone).month)) > 1
 
 
 def _spans_midnight(time_ns: Stamps, step: int | np.integer, timezone: str) -> bool:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from heatlens.analysis.cleaning.cells import filled
 from heatlens.analysis.tracks import Flags, Floats, Stamps
 from heatlens.plant.channels import Mapping
-from heatlens.plant.glossary import ChannelType
+from heatlens.plant.glossary import ChannelType, column_key
 from heatlens.plant.units import conversion
 
 
@@ -103,6 +103,10 @@ def read_column(
     highest = (channel.highest if mapping.max is None else mapping.max) - offset
     if not lowest <= readings.value.min() <= readings.value.max() <= highest:
         if channel.quantity == "temperature":
+            # A signed register that was logged as unsigned shows frost as hundreds of degrees.
+            wrapped = (readings.value > highest) & (raw > 2**15) & (raw < 2**16)
+            wrapped[wrapped] = raw[wrapped] % 1 == 0
+            readings.value[wrapped] = (raw[wrapped] - 2**16) * (mapping.scale * factor) + shift
             readings.reject(readings.value == _DISCONNECTED_PROBE, Reason.ERROR_CODE)
         readings.reject((readings.value < lowest) | (readings.value > highest), Reason.IMPOSSIBLE)
     return readings
@@ -151,5 +155,5 @@ def _comparable(cell: Any) -> float | str:
     try:
         number = float(cell)
     except (TypeError, ValueError):
-        return str(cell).strip().casefold()
+        return column_key(str(cell))
     return "nan" if np.isnan(number) else number

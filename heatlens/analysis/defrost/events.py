@@ -108,7 +108,9 @@ def _block_means(trace: Trace, signals: _Signals, edges: Positions) -> Floats:
         np.diff(np.cumsum(np.insert(amounts, 0, 0.0, axis=1), axis=1)[:, edges - edges[0]])
         for amounts in (seconds, np.nan_to_num(values) * seconds)
     )
-    means: Floats = area / np.where(time_s > 0, time_s, np.nan)
+    # A run's first or last moments say nothing of a block: there the meters lag each other.
+    least_s = np.diff(trace.times_ns(edges)) / SECOND_NS / 2
+    means: Floats = area / np.where((time_s > 0) & (time_s >= least_s), time_s, np.nan)
     return means
 
 
@@ -153,9 +155,8 @@ def _note_blind_time(trace: Trace) -> None:
     step_s = np.full(len(trace), np.inf)
     if key and plant.mappings[key][-1].sampling == "on-change":
         step_s = np.zeros(len(trace)) if key == "defrost" else trace.seconds
-    elif key and len(sampled := np.flatnonzero(~np.isnan(trace.readings[key]))) > 1:
-        gaps_s = np.diff(trace.time_ns[sampled]) / SECOND_NS
-        step_s[sampled[0] : sampled[-1]] = np.repeat(gaps_s, np.diff(sampled))
+    elif key:
+        step_s = trace.spacing_s(key)
     may_heat = trace.in_modes(HEATING_MODES) | ((trace.mode == 0) & (trace.mean("heat_kw") > 0))
     trace.sums["defrost:blind_seconds"] = np.where(
         may_heat, (step_s > _LONGEST_STEP_S) * trace.seconds, np.nan

@@ -1,12 +1,15 @@
 """The energy accounts: heat apart from cooling, and each paired with its electricity."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from heatlens.analysis.derive.boundaries import Boundary, boundaries_of
 from heatlens.analysis.derive.meters import add_known, added
+from heatlens.analysis.derive.modes import chills_the_water
 from heatlens.analysis.rollups import HEATING_MODES
 from heatlens.analysis.trace import Meter, Trace
-from heatlens.analysis.tracks import Flags, Floats, Track
+from heatlens.analysis.tracks import HOUR_NS, Flags, Floats, Track
 from heatlens.physics.arrays import KELVIN_AT_0_C
 from heatlens.plant.glossary import split_key
 
@@ -51,9 +54,15 @@ def _heat_and_cooling(trace: Trace, key: str) -> dict[str, Meter]:
     if trace.plant.kind == "refrigeration" or not trace.cools.any():
         return {}
     sign = np.ones(len(trace))
-    if cooling_key not in trace.meters and key == "heat":
-        # Some meters count cooling forwards, and leave it to a flag to say what it is.
-        sign[trace.in_modes(["cooling"]) & trace.is_on("cooling") & (heat.kwh > 0)] = -1
+    stands_for_both = cooling_key not in trace.meters and key == "heat"
+    if stands_for_both:
+        # Some meters count cooling forwards, and leave it to a flag or the probes to say so.
+        is_known = trace.is_on("cooling") | chills_the_water(trace)
+        sign[trace.in_modes(["cooling"]) & is_known & (heat.kwh > 0)] = -1
+        # Many counters stand still in cooling. The power or the flow then has to do.
+        power_kwh = heat.kw.mean * trace.hours
+        stood = trace.cools & (np.abs(heat.kwh) < -1e-6 * power_kwh)
+        heat = replace(heat, kwh=np.where(stood, power_kwh, heat.kwh))
 
     def share(direction: int, otherwise: float | None) -> Meter:
         def of(values: Floats) -> Floats:
@@ -64,7 +73,19 @@ def _heat_and_cooling(trace: Trace, key: str) -> dict[str, Meter]:
         return Meter(of(heat.kwh), Track(of(heat.kw.at), of(heat.kw.end)), heat.blur_s, spread_kwh)
 
     cooling = {} if cooling_key in trace.meters else {cooling_key: share(-1, np.nan)}
+    if stands_for_both:
+        cooling[cooling_key] = _where_it_counts(trace, cooling[cooling_key])
     return {key: share(1, None), **cooling}
+
+
+def _where_it_counts(trace: Trace, cooling: Meter) -> Meter:
+    """A heat meter that shows no cooling for an hour either way does not measure it."""
+    idle = np.flatnonzero(trace.cools & (cooling.kwh == 0))
+    around = trace.shifted(idle, -HOUR_NS), trace.shifted(idle, HOUR_NS)
+    unseen = trace.summed(cooling.kwh > 0, *around) == 0
+    counts = np.ones(len(trace), dtype=bool)
+    counts[idle[unseen & (trace.summed(trace.in_modes(["cooling"]), *around) > 0)]] = False
+    return replace(cooling, kwh=np.where(counts, cooling.kwh, np.nan), kw=cooling.kw.where(counts))
 
 
 def _plus_what_is_known(main: Meter, extras: list[Meter]) -> Meter:

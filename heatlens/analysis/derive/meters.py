@@ -6,6 +6,8 @@ from functools import reduce
 import numpy as np
 
 from heatlens.analysis.cleaning.channels import CounterSteps, applies, sum_of
+from heatlens.analysis.cleaning.counters import Steps
+from heatlens.analysis.cleaning.feeds import Feed
 from heatlens.analysis.derive.spreading import spread_steps
 from heatlens.analysis.trace import Meter, Trace
 from heatlens.analysis.tracks import Floats, Track, derive
@@ -15,6 +17,12 @@ from heatlens.plant.model import Plant
 
 #: Electricity comes first, because it shapes heat counters that have no power of their own.
 _ORDER = sorted(METERS, key=lambda meter: meter != "electric")
+#: The counter behind each account of the COP and the EER.
+COUNTERS = {
+    "heat": "heat_energy", "cooling": "cooling_energy", "electricity": "electric_energy",
+}  # fmt: skip
+#: The resolutions that are told apart. 0 stands for any finer than 1 kWh.
+TICKS_KWH = (0, 1, 10, 100, 1000)
 
 
 def flow_channels(plant: Plant, component: str | None) -> tuple[str, str, str] | None:
@@ -140,6 +148,7 @@ def _counter(
             for feed, counted in columns
         )
         for feed, counted in columns:
+            _count_ticks(trace, feed, counted)
             for kind, stamps_ns in counted.incidents.items():
                 own_ns = stamps_ns[(stamps_ns >= feed.span[0]) & (stamps_ns < feed.span[1])]
                 if len(own_ns):
@@ -156,6 +165,21 @@ def _counter(
         whole = meter
     assert whole is not None
     return whole
+
+
+def _count_ticks(trace: Trace, feed: Feed, steps: Steps) -> None:
+    """Count the rises after a standstill by their last digit, which shows the resolution."""
+    if feed.mapping.counter != "total" or feed.key not in COUNTERS.values():
+        return
+    rises = np.flatnonzero((steps.kwh[:-1] == 0) & (steps.kwh[1:] > 0)) + 1
+    rises = rises[(steps.edges_ns[rises] >= feed.span[0]) & (steps.edges_ns[rises] < feed.span[1])]
+    digit_kwh = np.zeros(len(rises), dtype=int)
+    for tick_kwh in TICKS_KWH[1:]:
+        ticks = steps.kwh[rises] / tick_kwh
+        digit_kwh[(ticks > 0.5) & (np.abs(ticks - np.round(ticks)) < 1e-6)] = tick_kwh
+    for tick_kwh in np.unique(digit_kwh):
+        stamps_ns = steps.edges_ns[rises[digit_kwh == tick_kwh]]
+        trace.count(f"ticks:{feed.key}:{tick_kwh}", trace.time_ns.searchsorted(stamps_ns))
 
 
 def _heat_from_flow(

@@ -66,19 +66,31 @@ def _cools(trace: Trace, running: Flags, standing: Flags) -> Flags:
     if "cooling" in meters:
         return found | (undecided & (_kw(trace, "cooling") > np.fmax(_kw(trace, "heat"), 0)))
     heat_kw = _kw(trace, "heat")
-    reversed_heat = undecided & (heat_kw < -_NOISE_KW)
+    chills = running & chills_the_water(trace)
+    reversed_heat = undecided & ((heat_kw < -_NOISE_KW) | chills)
     if not reversed_heat.any():
         return found
+    warms = trace.mean("supply_temperature") > trace.mean("return_temperature")
+    heats = np.where(np.isnan(heat_kw), warms, heat_kw > _NOISE_KW) & ~standing & ~chills
     starts, stops = trace.bridged(reversed_heat & _could_be_chilled(trace), 3 * MINUTE_NS)
     minutes = (trace.times_ns(stops) - trace.times_ns(starts)) / MINUTE_NS
     heating_nearby = trace.summed(
-        running & (heat_kw > _NOISE_KW),
-        trace.shifted(starts, -30 * MINUTE_NS),
-        trace.shifted(stops, 30 * MINUTE_NS),
+        heats, trace.shifted(starts, -30 * MINUTE_NS), trace.shifted(stops, 30 * MINUTE_NS)
     )
     may_frost = (trace.plant.kind == "air-to-water") & ~(trace.mean("outdoor_temperature") > 20)
     lasting = (minutes > np.where(may_frost[starts], 20, 5)) | (heating_nearby == 0)
-    return found | marked(starts[lasting], stops[lasting], len(trace))
+    starts, stops = starts[lasting], stops[lasting]
+    # The meter lags the compressor, so a cooling run's first and last minutes show nothing.
+    edges = trace.shifted(starts, -10 * MINUTE_NS), trace.shifted(stops, 10 * MINUTE_NS)
+    lagging = marked(*edges, len(trace)) & undecided & running & ~heats
+    return found | marked(starts, stops, len(trace)) | lagging
+
+
+def chills_the_water(trace: Trace) -> Flags:
+    """The water leaves colder than it came, and colder than any heating circuit's."""
+    supply_c = trace.mean("supply_temperature")
+    colder = supply_c < np.minimum(trace.mean("return_temperature") - 0.5, 20)
+    return colder & (supply_c > 3) & ~(trace.mean("outdoor_temperature") < 12)
 
 
 def _could_be_chilled(trace: Trace) -> Flags:

@@ -51,6 +51,8 @@ def running_track(trace: Trace, component: str | None = None) -> Track | None:
     if by_power and lift:
         # A large plant draws more than any default while it stands, but its pressures even out.
         by_power = Track(by_power.at * ~(lift.at < 0.05), by_power.end * ~(lift.end < 0.05))
+    if by_power and component is None and (ticks := _only_the_output_ticks(trace)).any():
+        by_power = Track(np.where(ticks, 1.0, by_power.at), np.where(ticks, 1.0, by_power.end))
     evidence = [by_power, _above(lift, 0.15)]
     if component is None and not (found or by_power):
         outputs = (_telling_kw(trace, meter) for meter in ("heat", "cooling"))
@@ -66,6 +68,18 @@ def running_track(trace: Trace, component: str | None = None) -> Track | None:
 def heater_is_on(trace: Trace) -> Flags:
     power = _telling_kw(trace, "backup")
     return trace.is_on("backup") | (power.mean > _HEATER_ON_KW if power else False)
+
+
+def _only_the_output_ticks(trace: Trace) -> Flags:
+    """A slow, coarse electricity counter can miss a run that the heat meter shows."""
+    electric = trace.meters["electric"]
+    found = (electric.blur_s >= 900) & (electric.kwh == 0)
+    if not found.any():
+        return found
+    # A ground source also cools without its compressor.
+    meters = ["heat"] if trace.plant.kind.startswith(("water", "brine")) else ["heat", "cooling"]
+    outputs = [trace.meters[name].kw.mean > 0.5 for name in meters if name in trace.meters]
+    return found & reduce(np.logical_or, outputs, np.zeros_like(found)) & ~heater_is_on(trace)
 
 
 def _reported(trace: Trace, component: str | None) -> Track | None:

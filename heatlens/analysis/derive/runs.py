@@ -5,7 +5,7 @@ import numpy as np
 from heatlens.analysis.derive.running import heater_is_on
 from heatlens.analysis.rollups import RUNNING_MODES
 from heatlens.analysis.trace import Trace
-from heatlens.analysis.tracks import MINUTE_NS, marked
+from heatlens.analysis.tracks import MINUTE_NS, Flags, marked
 
 SHORT_RUN_MINUTES = 10
 #: With samples further apart, a whole run or pause can pass unseen.
@@ -19,10 +19,14 @@ def count_runs(trace: Trace) -> None:
         return
     seen = trace.mode != 0
     reported = any(key.endswith(("compressor", "compressor_speed")) for key in trace.signals)
-    if not reported:
-        source = next((name for name in ("electric", "heat") if name in trace.meters), None)
-        if source:
-            seen &= trace.meters[source].blur_s <= _LONGEST_STEP_S
+    source = next((name for name in ("electric", "heat") if name in trace.meters), None)
+    blurred = trace.meters[source].blur_s > _LONGEST_STEP_S if source else np.zeros_like(seen)
+    if blurred.any():
+        trace.sums["runs:blurred_seconds"] = np.where(blurred, trace.seconds, np.nan)
+    hidden = (blurred & (not reported)) | (seen & _seldom_polled(trace))
+    if hidden.any():
+        trace.sums["runs:hidden_seconds"] = np.where(hidden, trace.seconds, np.nan)
+    seen &= ~hidden
 
     # The compressor rests while its valve turns for a defrost. That is no new run.
     defrosts = trace.bridged(trace.in_modes(["defrost"]), 0)
@@ -43,4 +47,15 @@ def count_runs(trace: Trace) -> None:
     ):
         trace.sums[column] = np.where(seen, 0.0, np.nan)
         trace.sums[column][starts[which]] = 1
+    if len(unseen := starts[(starts > 0) & hidden[starts - 1]]):
+        trace.count("runs:hidden_starts", unseen)
     trace.sums["runs:seconds"] = np.where(seen, running * trace.seconds, np.nan)
+
+
+def _seldom_polled(trace: Trace) -> Flags:
+    """Where the signal that tells running from standing is bridged across too long a step."""
+    choices = ("compressor", "compressor_speed", "electric_power")
+    key = next((key for key in choices if key in trace.signals), None)
+    if key is None or trace.plant.mappings[key][-1].sampling == "on-change":
+        return np.zeros(len(trace), dtype=bool)
+    return (trace.spacing_s(key) > _LONGEST_STEP_S) & ~np.isnan(trace.mean(key))

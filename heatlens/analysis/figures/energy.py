@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from heatlens.analysis.derive.boundaries import boundaries_of
+from heatlens.analysis.derive.meters import COUNTERS, TICKS_KWH
 from heatlens.analysis.period import Period
 from heatlens.analysis.rollups import ratio, total
 from heatlens.plant.model import Plant
@@ -43,8 +44,15 @@ def widest_metered(plant: Plant, rollups: pd.DataFrame) -> str:
     )
 
 
+def error_kwh(rollups: pd.DataFrame, account: str) -> float | None:
+    """The sensors' permitted error, and a counter's last digit."""
+    sensors_kwh, key = total(rollups, f"{account}:error_kwh"), COUNTERS.get(account)
+    tick_kwh = next((tick for tick in TICKS_KWH if total(rollups, f"ticks:{key}:{tick}")), 0)
+    return None if sensors_kwh is None else hypot(sensors_kwh, tick_kwh)
+
+
 def relative_error(rollups: pd.DataFrame, account: str) -> float | None:
-    return ratio(total(rollups, f"{account}:error_kwh"), abs(total(rollups, f"{account}:kwh") or 0))
+    return ratio(error_kwh(rollups, account), abs(total(rollups, f"{account}:kwh") or 0))
 
 
 def energy_figures(period: Period) -> dict[str, Any]:
@@ -59,7 +67,7 @@ def energy_figures(period: Period) -> dict[str, Any]:
 
     return {
         **{f"{account}_kwh": total(rollups, f"{account}:kwh") for account in ACCOUNTS},
-        "heat_uncertainty_kwh": total(rollups, "heat:error_kwh"),
+        "heat_uncertainty_kwh": error_kwh(rollups, "heat"),
         "cop": cop,
         "cop_uncertainty": uncertainty(cop, "heat"),
         "eer": eer,
@@ -72,7 +80,9 @@ def energy_figures(period: Period) -> dict[str, Any]:
 def _covered_seconds(period: Period, boundary: str) -> float:
     """The time that the COP rests on; without a COP, the time of the plant's main figure."""
     rollups = period.rollups
-    seconds = [total(rollups, f"{account}:seconds") for account in ACCOUNTS]
+    # The cooling flag has seconds too, but no energy.
+    accounts = [account for account in ACCOUNTS if total(rollups, f"{account}:kwh") is not None]
+    seconds = [total(rollups, f"{account}:seconds") for account in accounts]
     metered = [value for value in seconds if value]
     if len(metered) > 1 and total(rollups, "electricity:seconds") and period.plant.kind != "solar":
         paired = total(rollups, "paired:seconds"), total(rollups, f"paired:{boundary}:seconds")

@@ -2,30 +2,35 @@
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from heatlens.analysis.derive.balance import WEIGHTED_TEMPERATURES
 from heatlens.analysis.derive.boundaries import boundaries_of, unmetered_inside
 from heatlens.analysis.figures.energy import cop_of, eer_of
-from heatlens.analysis.period import Period
-from heatlens.analysis.rollups import MODES, RUNNING_MODES, column, in_modes, mean, ratio, total
+from heatlens.analysis.period import Period, once_per_period
+from heatlens.analysis.rollups import (
+    MODES,
+    RUNNING_MODES,
+    column,
+    in_modes,
+    mean,
+    means,
+    ratio,
+    total,
+)
 from heatlens.plant.glossary import METERS
 
 
 def operation_section(period: Period) -> dict[str, Any]:
     rollups = period.rollups
-    standby = in_modes(rollups, ["standby"])
     return {
         "superheat_k": _running_mean(period, "superheat"),
         "subcooling_k": _running_mean(period, "subcooling"),
         "modes": _modes(period),
         "boundaries": _boundaries(period),
-        "cycling": cycling_figures(rollups),
-        "standby": {
-            "electricity_kwh": total(standby, "electricity:kwh"),
-            "mean_kw": mean(standby, "electricity_kw"),
-            "share": ratio(total(standby, "electricity:kwh"), total(rollups, "electricity:kwh")),
-        },
+        "cycling": cycling_figures(period),
+        "standby": standby_figures(rollups),
         "backup": {
             "electricity_kwh": total(rollups, "backup:kwh"),
             "hours": _hours(total(rollups, "backup:on_seconds")),
@@ -47,7 +52,48 @@ def heat_weighted(rollups: pd.DataFrame, signal: str) -> float | None:
     return ratio(total(rollups, name), total(rollups, f"{name}:kwh"))
 
 
-def cycling_figures(rollups: pd.DataFrame) -> dict[str, Any]:
+def standby_figures(rollups: pd.DataFrame) -> dict[str, Any]:
+    """Null where a slow or coarse counter's steps mix standing with running."""
+    standby = in_modes(rollups.filter(regex=r"^(mode|seconds|electricity|runs:)"), ["standby"])
+    mixed = (total(standby, "runs:blurred_seconds") or 0) > (total(standby, "seconds") or 0) / 2
+    if mixed or (total(rollups, "runs:blurred_seconds") and not total(standby, "electricity:kwh")):
+        standby = standby.iloc[:0]
+    return {
+        "electricity_kwh": total(standby, "electricity:kwh"),
+        "mean_kw": mean(standby, "electricity_kw"),
+        "share": ratio(total(standby, "electricity:kwh"), total(rollups, "electricity:kwh")),
+    }
+
+
+@once_per_period
+def idle_running(period: Period) -> tuple[float, float] | None:
+    """Hours in which standby passed for running, and the power then. None if there were few."""
+    if any(key.endswith(("compressor", "compressor_speed")) for key in period.plant.mappings):
+        return None
+    wanted = period.rollups.filter(regex=r"^(mode|seconds|(heat|cooling|electric)_kw:)")
+    running = in_modes(wanted, RUNNING_MODES)
+    electric_kw = means(running, "electric_kw")
+    output_kw = np.fmax(means(running, "heat_kw").abs(), means(running, "cooling_kw").abs())
+    idle = (output_kw < 0.3 * electric_kw) & (electric_kw < 0.2 * electric_kw.max())
+    idle_s = float(column(running, "seconds")[idle].sum())
+    if idle_s <= max(3600, 0.1 * (total(running, "seconds") or 0)):
+        return None
+    return idle_s / 3600, float(electric_kw[idle].quantile(0.95))
+
+
+def cycling_figures(period: Period) -> dict[str, Any]:
+    """Null where the sensors cannot show most starts."""
+    rollups = period.rollups.filter(regex=r"^(mode|steady|seconds|starts|runs:|compressor_starts:)")
+    figures = _counted_runs(rollups)
+    hidden = (total(rollups, "runs:hidden_starts") or 0) > (total(rollups, "runs:count") or 0) / 5
+    hidden_s = total(rollups[rollups["mode"] != "standby"], "runs:hidden_seconds") or 0
+    unwatched = hidden_s > (total(rollups, "runs:seconds") or 0)
+    if hidden or unwatched or idle_running(period):
+        return dict.fromkeys(figures) | {"controller_starts": figures["controller_starts"]}
+    return figures
+
+
+def _counted_runs(rollups: pd.DataFrame) -> dict[str, Any]:
     starts, running_s = total(rollups, "starts"), total(rollups, "runs:seconds")
     watched_s = float(column(rollups, "seconds")[column(rollups, "starts").notna()].sum())
     runs = max(total(rollups, "runs:count") or 0, 1) if running_s else None

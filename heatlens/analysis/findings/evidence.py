@@ -2,8 +2,10 @@
 
 import pandas as pd
 
+from heatlens.analysis.derive.meters import counted_parts, methods
 from heatlens.analysis.period import Period
 from heatlens.analysis.rollups import column, total
+from heatlens.plant.model import Plant
 
 #: The summary's figures that rest on the ratio of heat or cooling to electricity.
 RATIOS = ("cop", "eer")
@@ -24,3 +26,9 @@ def per_month(period: Period, kwh: float | None) -> float | None:
 
 def plural(count: float, noun: str) -> str:
     return f"{count:,.0f} {noun}{'' if round(count) == 1 else 's'}"
+
+
+def main_channel(plant: Plant, meter: str) -> str | None:
+    """The channel that a meter's energy mainly comes from."""
+    parts = counted_parts(plant, meter)
+    return next(iter(methods(plant, meter, parts[0]).values()))[0] if parts else None

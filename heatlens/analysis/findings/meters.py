@@ -3,14 +3,17 @@
 from collections.abc import Iterator
 from math import log
 
+import numpy as np
 import pandas as pd
 
-from heatlens.analysis.derive.meters import counted_parts, methods
-from heatlens.analysis.findings.evidence import RATIOS
+from heatlens.analysis.derive.meters import methods
+from heatlens.analysis.derive.running import running_threshold_kw
+from heatlens.analysis.findings.counter_kinds import counter_kind_findings
+from heatlens.analysis.findings.evidence import RATIOS, main_channel
+from heatlens.analysis.findings.stalls import stall_findings
 from heatlens.analysis.period import Finding, Period, once_per_period
-from heatlens.analysis.rollups import HEATING_MODES, column, in_modes, ratio, total
+from heatlens.analysis.rollups import HEATING_MODES, column, in_modes, mean, ratio, total
 from heatlens.plant.glossary import METERS, channel_key
-from heatlens.plant.model import Plant
 
 _UNIT_SLIPS = {
     3.6: "MJ and kWh, or m3/h and l/s",
@@ -33,14 +36,11 @@ _LEAST_RUNNING_S = 900
 
 @once_per_period
 def meter_findings(period: Period) -> list[Finding]:
-    found = [*_disagreements(period), *_reversed_meters(period), *_backup_place(period)]
-    return found if any(f.withholds for f in found) else [*found, *_impossible_ratios(period)]
-
-
-def main_channel(plant: Plant, meter: str) -> str | None:
-    """The channel that a meter's energy mainly comes from."""
-    parts = counted_parts(plant, meter)
-    return next(iter(methods(plant, meter, parts[0]).values()))[0] if parts else None
+    found = [*counter_kind_findings(period), *_disagreements(period)]
+    found += [*_reversed_meters(period), *_backup_place(period)]
+    for check in (stall_findings, _impossible_ratios):
+        found += [] if any(f.withholds for f in found) else check(period)
+    return [*found, *_unmetered_cooling(period)]
 
 
 def _disagreements(period: Period) -> Iterator[Finding]:
@@ -139,6 +139,24 @@ def _backup_place(period: Period) -> Iterator[Finding]:
         )
 
 
+def _unmetered_cooling(period: Period) -> Iterator[Finding]:
+    rollups, key = period.rollups, main_channel(period.plant, "heat")
+    if not key or main_channel(period.plant, "cooling") or total(rollups, "cooling:kwh"):
+        return
+    seconds = column(rollups, "heat:seconds").to_numpy()[(rollups["mode"] == "cooling").to_numpy()]
+    if (hours := float(np.nansum(seconds)) / 3600) >= 1:
+        yield Finding(
+            "cooling_unmetered",
+            key,
+            f"The plant cooled for {hours:,.1f} h, and {key} does not count cooling. That "
+            "electricity is left out of the COP.",
+            "info",
+            evidence={"hours": hours},
+            check="Map cooling_power or cooling_energy, or flow_rate with both probes.",
+            withholds=("cooling_kwh",),
+        )
+
+
 def _impossible_ratios(period: Period) -> Iterator[Finding]:
     """Judged over whole runs, the steady ones if there are enough."""
     plant = period.plant
@@ -147,16 +165,19 @@ def _impossible_ratios(period: Period) -> Iterator[Finding]:
         ("eer", "cooling", ("cooling",), "paired:cooling_electricity_kwh"),
     ):
         names = [f"paired:{meter}_kwh", electricity, "carnot:ideal_kwh", "carnot:actual_kwh"]
+        if names[0] not in period.rollups or plant.kind == "solar":
+            continue
         wanted = period.rollups.filter(["mode", "steady", "seconds", *names])
-        rows = in_modes(wanted, modes, steady=True)
-        if (total(rows, "seconds") or 0) < (total(in_modes(wanted, modes), "seconds") or 0) / 4:
-            rows = in_modes(wanted, modes)
+        rows = in_modes(wanted, modes)
+        steady = rows[rows["steady"]]
+        if (total(steady, "seconds") or 0) >= (total(rows, "seconds") or 0) / 4:
+            rows = steady
         ran = (total(rows, "seconds") or 0) >= _LEAST_RUNNING_S
         if not ran:  # a power that is far too small never counts as running
             rows = in_modes(wanted, ["standby", "unknown", *modes])
         output_kwh = total(rows, names[0]) or 0.0
         value = ratio(output_kwh, total(rows, electricity))
-        if value is None or plant.kind == "solar" or not (ran or output_kwh > 5):
+        if value is None or not (ran or output_kwh > 5):
             continue
         carnot_share = (
             ratio(total(rows, names[2]), total(rows, names[3])) if name == "cop" else None
@@ -166,21 +187,41 @@ def _impossible_ratios(period: Period) -> Iterator[Finding]:
         elif (carnot_share or 0) > _HIGHEST_CARNOT_SHARE:
             problem = "more than the Carnot limit at the measured temperatures"
         elif ran and abs(value) < _LOWEST_RATIO:
+            if _only_standby_ticks(period) or (name == "cop" and _only_between_cooling(wanted)):
+                continue
             problem = "less than a working machine can give"
         else:
             continue
         key = main_channel(plant, meter) or main_channel(plant, "heat")
         electric = main_channel(plant, "electric")
+        shown = np.format_float_positional(value, 3, fractional=False, trim="-")
         yield Finding(
             f"{name}_impossible",
             key,
-            f"The meters give {'a COP' if name == 'cop' else 'an EER'} of {value:,.3g}, {problem}. "
+            f"The meters give {'a COP' if name == 'cop' else 'an EER'} of {shown}, {problem}. "
             f"Either {key} or {electric} is wrong, so it is withheld.",
             "critical",
             evidence={name: value, "carnot_share": carnot_share},
             check="Check both units, that all phases are metered, and that the flow sensor turns. "
-            f"If the plant draws over {plant.running_above_kw or 0.2:g} kW while it stands, set "
+            f"If the plant draws over {running_threshold_kw(plant):g} kW while it stands, set "
             "running_above_kw.",
             signals=(f"{meter}_kw", "electricity_kw"),
             withholds=(name,),
         )
+
+
+def _only_between_cooling(rollups: pd.DataFrame) -> bool:
+    """The odd minutes of a cooling season in which the meter showed nothing are no heating."""
+    heating = in_modes(rollups, HEATING_MODES)
+    cooling_s = total(in_modes(rollups, ["cooling"]), "seconds")
+    brief = (total(heating, "seconds") or 0) < 0.1 * (cooling_s or 0)
+    return brief and (total(heating, "paired:heat_kwh") or 0) < 1
+
+
+def _only_standby_ticks(period: Period) -> bool:
+    """A coarse counter's tick looks like a run, even in a month in which the plant is off."""
+    rollups = period.rollups
+    if total(rollups, "heat:kwh") or total(rollups, "cooling:kwh"):
+        return False
+    is_low = (mean(rollups, "electricity_kw") or 0) < running_threshold_kw(period.plant)
+    return is_low and bool(total(rollups, "runs:blurred_seconds"))

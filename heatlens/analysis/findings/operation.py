@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 from heatlens.analysis.derive.running import running_threshold_kw
 from heatlens.analysis.derive.runs import SHORT_RUN_MINUTES
-from heatlens.analysis.figures.operation import cycling_figures
+from heatlens.analysis.figures.operation import cycling_figures, idle_running, standby_figures
 from heatlens.analysis.findings.evidence import first_seen, per_month
 from heatlens.analysis.period import Finding, Period
-from heatlens.analysis.rollups import HEATING_MODES, column, in_modes, mean, means, total
+from heatlens.analysis.rollups import HEATING_MODES, in_modes, mean, total
 
 _SHORT_RUNS_PER_DAY = 6
 #: EN 14825 counts off, standby and crankcase heating; together they seldom pass this.
@@ -19,7 +19,7 @@ def operation_findings(period: Period) -> list[Finding]:
 
 
 def _short_cycling(period: Period) -> Iterator[Finding]:
-    figures = cycling_figures(period.rollups.filter(regex=r"^(mode|steady|seconds|starts|runs:)"))
+    figures = cycling_figures(period)
     short, starts = figures["short_runs"] or 0, figures["starts"] or 0
     if short < 6 or short < starts / 3:
         return
@@ -39,11 +39,8 @@ def _short_cycling(period: Period) -> Iterator[Finding]:
 
 def _standby(period: Period) -> Iterator[Finding]:
     wanted = period.rollups.filter(regex=r"^(mode|steady|seconds|electricity(_kw)?:)")
-    standby = in_modes(wanted, ["standby"])
-    hours, standby_kw = (
-        (total(standby, "seconds") or 0) / 3600,
-        mean(standby, "electricity_kw") or 0,
-    )
+    hours = (total(in_modes(wanted, ["standby"]), "seconds") or 0) / 3600
+    standby_kw = standby_figures(period.rollups)["mean_kw"] or 0
     running_kw = mean(in_modes(wanted, HEATING_MODES), "electricity_kw") or 0
     usual_kw = max(_USUAL_STANDBY_KW, 0.02 * running_kw)
     if hours >= 24 and running_kw and standby_kw > 2 * usual_kw:
@@ -62,25 +59,15 @@ def _standby(period: Period) -> Iterator[Finding]:
 
 def _idle_running(period: Period) -> Iterator[Finding]:
     """A standby power above the threshold makes a standing plant look like a running one."""
-    plant = period.plant
-    if any(key.endswith(("compressor", "compressor_speed")) for key in plant.mappings):
-        return
-    wanted = period.rollups.filter(regex=r"^(mode|steady|seconds|heat_kw:|electric_kw:)")
-    running = in_modes(wanted, HEATING_MODES)
-    electric_kw = means(running, "electric_kw")
-    idle = (means(running, "heat_kw").abs() < 0.3 * electric_kw) & (
-        electric_kw < 0.2 * electric_kw.max()
-    )
-    idle_s = float(column(running, "seconds")[idle].sum())
-    if idle_s > max(6 * 3600, 0.1 * (total(running, "seconds") or 0)):
-        suggested_kw = 1.5 * float(electric_kw[idle].quantile(0.95))
+    if idle := idle_running(period):
+        plant, hours, suggested_kw = period.plant, idle[0], float(f"{1.5 * idle[1]:.2g}")
         yield Finding(
             "running_threshold",
             None,
-            f"For {idle_s / 3600:,.0f} h the plant drew over {running_threshold_kw(plant):g} kW "
-            "and gave no heat. That counts as running, which blurs the modes and starts.",
+            f"For {hours:,.0f} h the plant drew over {running_threshold_kw(plant):g} kW "
+            "and delivered nothing. That counts as running, which blurs the modes and starts.",
             "info",
-            evidence={"hours": idle_s / 3600},
-            check=f"If that is its standby power, set running_above_kw = {suggested_kw:.2g}.",
+            evidence={"hours": hours},
+            check=f"If that is its standby power, set running_above_kw = {suggested_kw:g}.",
             signals=("electric_kw", "heat_kw"),
         )

@@ -6,8 +6,7 @@ import numpy as np
 import pandas as pd
 
 from heatlens.analysis.derive.meters import counted_parts, methods, water_meter
-from heatlens.analysis.findings.evidence import RATIOS
-from heatlens.analysis.findings.meters import main_channel
+from heatlens.analysis.findings.evidence import RATIOS, main_channel
 from heatlens.analysis.period import Finding, Period, once_per_period
 from heatlens.analysis.rollups import (
     HEATING_MODES,

@@ -69,7 +69,9 @@ def _absent_or_gappy(period: Period, key: str) -> Iterator[Finding]:
             f"{key} has no samples in this period.",
             check=f"Check that the source delivers {columns}, and how the name is spelled.",
         )
-    if samples < 2 or quantity in ("energy", "count"):
+    # A flag shares its seconds with the meter of the same name, so its integral has to tell.
+    is_joined_flag = quantity == "flag" and total(rollups, f"{key}:integral") is not None
+    if samples < 2 or quantity in ("energy", "count") or is_joined_flag:
         return
     remedy = (
         'If it is logged slowly, set its interval (such as "1h") or max_gap. '

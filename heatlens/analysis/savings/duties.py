@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 
 from heatlens.analysis.derive.meters import counted_parts
+from heatlens.analysis.figures.energy import relative_error
 from heatlens.analysis.refrigeration import parts
 from heatlens.analysis.rollups import column
 from heatlens.analysis.savings.quarters import Floats, Quarters, share
@@ -44,10 +45,8 @@ def duties_of(quarters: Quarters) -> list[Duty]:
 
 def meter_uncertainty(quarters: Quarters, meter: str) -> float:
     """Relative, over the period."""
-    energy_kwh = abs(quarters.sum(f"{meter}:kwh").sum())
-    if not quarters.has(f"{meter}:error_kwh") or not energy_kwh:
-        return UNSTATED_METER_UNCERTAINTY
-    return float(quarters.sum(f"{meter}:error_kwh").sum() / energy_kwh)
+    error = relative_error(quarters.period.rollups, meter)
+    return UNSTATED_METER_UNCERTAINTY if error is None else error
 
 
 def _heating(quarters: Quarters) -> list[Duty]:

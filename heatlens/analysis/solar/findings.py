@@ -2,8 +2,7 @@
 
 from collections.abc import Iterator
 
-from heatlens.analysis.findings.evidence import first_seen, plural
-from heatlens.analysis.findings.meters import main_channel
+from heatlens.analysis.findings.evidence import first_seen, main_channel, plural
 from heatlens.analysis.period import Finding, Period, once_per_period
 from heatlens.analysis.rollups import column, in_modes, local_starts, mean, total
 from heatlens.analysis.solar.figures import paired_ratio

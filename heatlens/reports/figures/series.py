@@ -21,7 +21,7 @@ _GAPS_LISTED = 5
 
 def covered_seconds(quarters: Quarters) -> Floats:
     """By quarter: the time that heat and electricity both cover, or the only meter does."""
-    metered = [account for account in ACCOUNTS if quarters.has(f"{account}:seconds")]
+    metered = [account for account in ACCOUNTS if quarters.has(f"{account}:kwh")]
     if "electricity" in metered and len(metered) > 1 and quarters.plant.kind != "solar":
         return quarters.sum("paired:seconds")
     return quarters.sum(f"{metered[0]}:seconds" if metered else "seconds")

@@ -1,0 +1,53 @@
+"""A running total that is mapped as each interval's energy, or the other way round."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from heatlens.analysis.derive.meters import COUNTERS
+from heatlens.analysis.findings.evidence import RATIOS
+from heatlens.analysis.period import Finding, Period
+from heatlens.analysis.rollups import column, total
+from heatlens.plant.glossary import split_key
+
+_ACCOUNTS = {counter: account for account, counter in COUNTERS.items()}
+_LEAST_RESETS = 4
+_LEAST_RISES = 24
+
+
+def counter_kind_findings(period: Period) -> Iterator[Finding]:
+    for key, mappings in period.plant.mappings.items():
+        if not (account := _ACCOUNTS.get(split_key(key)[1])):
+            continue
+        if mappings[-1].counter == "total" and _keeps_falling(period.rollups, key):
+            message = f"{key} falls too often to be a running total."
+            check = 'If each value is one interval\'s energy, set counter = "per-interval".'
+        elif mappings[-1].counter == "per-interval" and _only_rises(period.rollups, key):
+            message = f"{key} only ever rises, as a running total does."
+            check = 'If it is one, set counter = "total".'
+        else:
+            continue
+        yield Finding(
+            "counter_kind",
+            key,
+            message,
+            "critical",
+            check=check,
+            signals=(key,),
+            withholds=(f"{account}_kwh", *RATIOS),
+        )
+
+
+def _keeps_falling(rollups: pd.DataFrame, key: str) -> bool:
+    resets = total(rollups, f"resets:{key}") or 0
+    falls = resets + (total(rollups, f"rejected:spike:{key}") or 0)
+    return resets >= _LEAST_RESETS and falls > 0.1 * (total(rollups, f"{key}:samples") or 0)
+
+
+def _only_rises(rollups: pd.DataFrame, key: str) -> bool:
+    highest = column(rollups, f"{key}:max").dropna().groupby(level=0).max()
+    steps = np.diff(highest.to_numpy())
+    if (steps > 0).sum() < _LEAST_RISES or (steps < 0).any():
+        return False
+    return bool(highest.index[-1] - highest.index[0] >= pd.Timedelta(days=1))
