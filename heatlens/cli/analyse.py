@@ -2,6 +2,7 @@
 
 import json
 import sys
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -16,6 +17,7 @@ from heatlens.cli.options import (
     SiteOption,
     ToOption,
 )
+from heatlens.cli.progress import progress_bar
 
 SamplesOption = Annotated[
     Path | None,
@@ -39,7 +41,8 @@ def command(
     from heatlens.site import find_plant
 
     found = find_plant(site, plant)
-    reading = read_files(files, found, columns=found.columns)
+    with progress_bar() as progress:
+        reading = read_files(files, found, partial(progress, "Reading"), columns=found.columns)
     for report in reading.reports:
         print(report.describe(), file=sys.stderr)
     analysis = analyse(found, reading.samples, start, end)

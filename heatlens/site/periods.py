@@ -123,7 +123,11 @@ def _narrowed(rows: pd.DataFrame, columns: Sequence[str] | None) -> pd.DataFrame
 def _joined(parts: Sequence[pd.DataFrame]) -> pd.DataFrame:
     """Ordering the parts first saves sorting a year of wide rows."""
     filled = sorted((part for part in parts if len(part)), key=lambda part: part.index[0])
-    rows = pd.concat(filled) if filled else empty_rollups()
+    if len(filled) == 1:
+        # A copy that shares the cached values until someone writes to it.
+        rows = filled[0].copy(deep=False)
+    else:
+        rows = pd.concat(filled) if filled else empty_rollups()
     return rows if rows.index.is_monotonic_increasing else rows.sort_index(kind="stable")
 
 
