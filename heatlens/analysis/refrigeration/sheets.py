@@ -8,10 +8,10 @@ import pandas as pd
 from heatlens.analysis.period import Period
 from heatlens.analysis.refrigeration import ice_bank, parts, recovery
 from heatlens.analysis.rollups import column, local_starts
-from heatlens.design.figures import Figure, figure_table, plain, record_table
-from heatlens.design.sheet import Cell, Chart, Sheet, Table
+from heatlens.analysis.time_tables import calendar_sums, labelled_rows
+from heatlens.design.figures import Figure, figure_table, record_table
+from heatlens.design.sheet import Chart, Sheet, Table
 
-_MOST_DAYS = 62
 _MOST_POINTS = 800
 _BALANCE_HEADINGS = {
     "name": "Exchanger",
@@ -122,17 +122,11 @@ def _recovery_over_time(period: Period) -> Table:
 def _over_time(
     period: Period, title: str, columns: Mapping[str, "pd.Series[float]"], stacked: tuple[str, ...]
 ) -> Table:
-    """By local day, or by month over a long period."""
-    by_day = period.seconds <= 86400 * _MOST_DAYS
-    starts = local_starts(period.rollups.index, period.plant.timezone, "day" if by_day else "month")
     frame = pd.DataFrame({heading: values.to_numpy() for heading, values in columns.items()})
-    sums = frame.groupby(starts).sum(min_count=1)
-    labels = pd.DatetimeIndex(sums.index).strftime("%Y-%m-%d" if by_day else "%Y-%m")
-    rows: list[tuple[Cell, ...]] = [
-        (label, *map(plain, values)) for label, values in zip(labels, sums.to_numpy(), strict=True)
-    ]
-    chart = Chart("stacked", stacked, "kWh", replaces_table=by_day)
-    return Table(title, ("Day" if by_day else "Month", *columns), rows, chart=chart)
+    sums = calendar_sums(period, frame)
+    step = str(sums.index.name)
+    chart = Chart("stacked", stacked, "kWh", replaces_table=step == "Day")
+    return Table(title, (step, *columns), labelled_rows(sums.index, sums), chart=chart)
 
 
 def _charge_table(period: Period, charge: "pd.Series[float]") -> Table:
@@ -147,8 +141,6 @@ def _charge_table(period: Period, charge: "pd.Series[float]") -> Table:
         sampled = percent.resample(step, closed="right", label="right").last()
         frame, heading, pattern = sampled.to_frame("State of charge %"), "Time", "%Y-%m-%d %H:%M"
     labels = pd.DatetimeIndex(frame.index).strftime(pattern)
-    rows: list[tuple[Cell, ...]] = [
-        (label, *map(plain, values)) for label, values in zip(labels, frame.to_numpy(), strict=True)
-    ]
+    rows = labelled_rows(labels, frame)
     chart = Chart("line", tuple(frame.columns), "%", replaces_table=True)
     return Table("State of charge", (heading, *frame.columns), rows, chart=chart)

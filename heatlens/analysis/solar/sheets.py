@@ -12,11 +12,12 @@ from heatlens.analysis.solar import comparison, figures, power_check
 from heatlens.analysis.solar.check_hours import REASONS
 from heatlens.analysis.solar.findings import solar_doubts
 from heatlens.analysis.solar.stage import TANK_SENSORS
-from heatlens.design.figures import Figure, figure_table, plain, record_table
+from heatlens.analysis.time_tables import calendar_sums, labelled_rows
+from heatlens.design.figures import Figure, figure_table, record_table
 from heatlens.design.sheet import Cell, Chart, Sheet, Table
 from heatlens.design.solar.settings import solar_of
 
-_MOST_DAYS = 62
+_MOST_BARS = 62
 _MOST_HOURS = 800
 _CURVE_BAND_K_M2_W = 0.01
 _BRIGHT_W_M2 = 300.0
@@ -172,20 +173,15 @@ def _figure(found: Mapping[str, Any], key: str, label: str, unit: str) -> Figure
 def _frame_table(
     title: str, heading: str, frame: pd.DataFrame, labels: Any, chart: Chart, note: str = ""
 ) -> Table:
-    rows: list[tuple[Cell, ...]] = [
-        (label, *map(plain, values)) for label, values in zip(labels, frame.to_numpy(), strict=True)
-    ]
+    rows = labelled_rows(labels, frame)
     return Table(title, (heading, *frame.columns), rows if len(frame.columns) else [], note, chart)
 
 
 def _night_losses(period: Period) -> Table:
-    by_day = period.seconds <= _MOST_DAYS * 86400
     lost_kwh = -column(period.rollups, "solar:night_kwh")
-    starts = local_starts(lost_kwh.index, period.plant.timezone, "day" if by_day else "month")
-    sums = lost_kwh.groupby(starts).sum(min_count=1).clip(lower=0).to_frame("Lost kWh")
-    labels = pd.DatetimeIndex(sums.index).strftime("%Y-%m-%d" if by_day else "%Y-%m")
+    sums = calendar_sums(period, lost_kwh.to_frame("Lost kWh")).clip(lower=0)
     chart = Chart("bar", ("Lost kWh",), "kWh", replaces_table=True)
-    return _frame_table("Night losses", "Day" if by_day else "Month", sums, labels, chart)
+    return _frame_table("Night losses", str(sums.index.name), sums, sums.index, chart)
 
 
 def _curve_table(period: Period) -> Table:
@@ -223,7 +219,7 @@ def _curve_table(period: Period) -> Table:
 def _dated(title: str, unit: str, records: list[dict[str, Any]]) -> Table:
     rows = [record | {"percent": _figure(record, "deviation", "", "%").value} for record in records]
     series = ("Measured kWh", "Modelled kWh")
-    chart = Chart("bar" if len(rows) <= _MOST_DAYS else "line", series, "kWh", unit == "day")
+    chart = Chart("bar" if len(rows) <= _MOST_BARS else "line", series, "kWh", unit == "day")
     headings = {unit: unit.capitalize(), **_DATE_HEADINGS}
     return record_table(title, headings, rows, chart=chart if unit == "day" or rows[2:] else None)
 
