@@ -62,3 +62,9 @@ class Rows:
 def divide(numerator: Array | float, denominator: Array) -> Array:
     """NaN where the denominator is not positive."""
     return numerator / np.where(denominator > 0, denominator, np.nan)
+
+
+def average(values: Array, weights: Array) -> float | None:
+    """Over the values that are known and have weight."""
+    known = np.isfinite(values) & (weights > 0)
+    return float(np.average(values[known], weights=weights[known])) if known.any() else None

@@ -8,7 +8,7 @@ import pandas as pd
 from heatlens.analysis.circuit.circuits import CIRCUIT_CHANNELS, Circuit, source_channel
 from heatlens.analysis.period import Period
 from heatlens.analysis.rollups import RUNNING_MODES, column, local_starts
-from heatlens.analysis.rows import Rows
+from heatlens.analysis.rows import Rows, average
 from heatlens.analysis.tracks import Flags, Floats
 
 _SHARED = (
@@ -44,9 +44,7 @@ def steady_points(period: Period, circuit: Circuit) -> pd.DataFrame:
 
 
 def weighted_mean(points: pd.DataFrame, name: str, weight: str = "seconds") -> float | None:
-    values, weights = points[name].to_numpy(dtype=float), points[weight].to_numpy(dtype=float)
-    known = np.isfinite(values) & (weights > 0)
-    return float(np.average(values[known], weights=weights[known])) if known.any() else None
+    return average(points[name].to_numpy(dtype=float), points[weight].to_numpy(dtype=float))
 
 
 def _build(period: Period, circuit: Circuit) -> pd.DataFrame:

@@ -10,10 +10,10 @@ from heatlens.analysis.circuit.figures import circuit_section
 from heatlens.analysis.circuit.findings import sensor_findings
 from heatlens.analysis.circuit.points import steady_points, weighted_mean
 from heatlens.analysis.comparison.models import CycleModel, like_groups, models_of
-from heatlens.analysis.comparison.quantities import Quantity, accuracy, average
+from heatlens.analysis.comparison.quantities import Quantity, accuracy
 from heatlens.analysis.figures.energy import relative_error
 from heatlens.analysis.period import Period, once_per_period
-from heatlens.analysis.rows import divide
+from heatlens.analysis.rows import average, divide
 from heatlens.design.machine import Machine
 from heatlens.physics.arrays import Array
 from heatlens.physics.exchangers.balance import lmtd_k

@@ -9,7 +9,7 @@ from heatlens.analysis.comparison.models import models_of
 from heatlens.analysis.comparison.waterfall import monthly_need_kwh
 from heatlens.analysis.figures.energy import relative_error
 from heatlens.analysis.period import Period
-from heatlens.analysis.rows import Rows
+from heatlens.analysis.rows import Rows, average
 from heatlens.design.datasheet.building import heating_curve, loads_of
 from heatlens.design.datasheet.ratings import RATIO_NAMES
 from heatlens.design.figures import plain
@@ -39,11 +39,6 @@ class Quantity(NamedTuple):
 
     def as_json(self) -> dict[str, Any]:
         return {name: plain(value) for name, value in self._asdict().items()}
-
-
-def average(values: Array, weights: Array) -> float | None:
-    known = np.isfinite(values) & (weights > 0)
-    return float(np.average(values[known], weights=weights[known])) if known.any() else None
 
 
 def accuracy(plant: Plant, channel: str, default: float = _PROBE_K) -> float:

@@ -8,6 +8,7 @@ from heatlens.analysis.circuit.balance import PLAUSIBLE_EFFICIENCY
 from heatlens.analysis.circuit.circuits import SATURATED_WITHIN_K
 from heatlens.analysis.derive.running import compressor_kw, running_track
 from heatlens.analysis.refrigeration.parts import meters_cooling_made
+from heatlens.analysis.rows import divide
 from heatlens.analysis.trace import Trace
 from heatlens.analysis.tracks import Floats
 from heatlens.design.machine import machine_of
@@ -74,7 +75,7 @@ def shared_signal(trace: Trace, name: str) -> Floats:
             values = trace.mean(f"{part}.{name}")
             counts = ~np.isnan(values) & (running.mean != 0 if running else True)
             total, count = total + np.where(counts, values, 0), count + counts
-    return total / np.where(count > 0, count, np.nan)
+    return divide(total, count)
 
 
 def _states(trace: Trace) -> CircuitStates | None:

@@ -11,6 +11,7 @@ from heatlens.analysis.derive.meters import counted_parts, methods
 from heatlens.analysis.figures.energy import widest_metered
 from heatlens.analysis.period import Period
 from heatlens.analysis.rollups import RUNNING_MODES, column, local_starts
+from heatlens.analysis.rows import divide
 from heatlens.analysis.tracks import Flags, Floats
 from heatlens.plant.model import Plant
 
@@ -38,7 +39,7 @@ class Steps:
         return np.where(np.bincount(positions, minlength=size) > 0, sums, np.nan)
 
     def mean(self, signal: str) -> Floats:
-        return _ratio(self.total(f"{signal}:integral"), self.total(f"{signal}:seconds"))
+        return divide(self.total(f"{signal}:integral"), self.total(f"{signal}:seconds"))
 
     def in_modes(self, *modes: str) -> Flags:
         codes, names = self._modes
@@ -55,7 +56,7 @@ class Steps:
             names = f"{prefix}:heat_kwh", f"{prefix}:electricity_kwh"
         else:
             names = "paired:cooling_kwh", "paired:cooling_electricity_kwh"
-        ratio = _ratio(self.total(names[0]), self.total(names[1]))
+        ratio = divide(self.total(names[0]), self.total(names[1]))
         working = self.in_modes(*RUNNING_MODES, "passive_cooling", "backup", "unknown")
         delivering = column(self.period.rollups, names[0]).to_numpy(dtype=float) > 0
         running_s = self.total("seconds", working & delivering)
@@ -82,7 +83,3 @@ def has_coarse_meters(plant: Plant) -> bool:
         for meter in ("heat", "cooling", "electric")
         for part in counted_parts(plant, meter)
     )
-
-
-def _ratio(numerator: Floats, denominator: Floats) -> Floats:
-    return numerator / np.where(denominator > 0, denominator, np.nan)

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
-Stamps = NDArray[np.int64]
+from heatlens.analysis.tracks import Floats, Stamps
 
 
 @dataclass(frozen=True)
