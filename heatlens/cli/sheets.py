@@ -33,7 +33,7 @@ def print_sheets(heading: str, sheets: Iterable[Sheet]) -> None:
 def _terminal_table(table: Table) -> TerminalTable:
     shown = TerminalTable(box=box.SIMPLE_HEAD, show_edge=False)
     for position, heading in enumerate(table.columns):
-        numeric = any(isinstance(row[position], int | float) for row in table.rows)
+        numeric = table.has_numbers(position)
         shown.add_column(heading, justify="right" if numeric else "left", overflow="fold")
     for row in table.rows:
         shown.add_row(*map(format_cell, row))

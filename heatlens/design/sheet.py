@@ -28,6 +28,9 @@ class Table:
     note: str = ""
     chart: Chart | None = None
 
+    def has_numbers(self, position: int) -> bool:
+        return any(isinstance(row[position], int | float) for row in self.rows)
+
 
 @dataclass(frozen=True)
 class Sheet:

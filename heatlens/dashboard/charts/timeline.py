@@ -75,7 +75,7 @@ def timeline(period: Period, history: History, notes: Sequence[Note] = ()) -> li
     return charts
 
 
-def campaigns(period: Period, history: History) -> list[tuple[pd.Timestamp, pd.Timestamp]]:
+def campaigns(history: History) -> list[tuple[pd.Timestamp, pd.Timestamp]]:
     """A few short test runs in a long range, which would each be one pixel wide; else none."""
     parts = [series.stamps_ns[~np.isnan(series.mean)] for series in history.series.values()]
     stamps = np.unique(np.concatenate([np.empty(0, dtype=np.int64), *parts]))
@@ -93,7 +93,7 @@ def campaigns(period: Period, history: History) -> list[tuple[pd.Timestamp, pd.T
 
 def _time_axis(period: Period, history: History) -> dict[str, Any]:
     zone = period.plant.timezone
-    runs = campaigns(period, history)
+    runs = campaigns(history)
     edges = wall_clock([runs[0][0], runs[-1][1]] if runs else [period.start, period.end], zone)
     fine = period.seconds <= 86_400
     axis = style.date_axis(

@@ -95,9 +95,7 @@ def _table_card(key: str, table: Table, text: Callable[[Cell], str]) -> Content:
         listed = ui.facts(pairs, "figures")
     else:
         numbers = [
-            position
-            for position in range(1, len(table.columns))
-            if any(isinstance(row[position], int | float) for row in table.rows)
+            position for position in range(1, len(table.columns)) if table.has_numbers(position)
         ]
         rows = ([*map(text, row)] for row in table.rows)
         listed = ui.table(table.columns, rows, numbers, cards=len(table.columns) > _FITS_A_PHONE)

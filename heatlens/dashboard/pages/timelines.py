@@ -66,7 +66,7 @@ def caption(period: Period, history: History, signals: Sequence[str]) -> Content
         sentences.append(
             "Lines are means; the band around each reaches its lowest and highest sample."
         )
-    if campaigns(period, history):
+    if campaigns(history):
         sentences.append("The days without data between these runs are left out of the time axis.")
     blank = [name for name, series in history.series.items() if not len(series.mean)]
     if blank:
