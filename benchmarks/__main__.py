@@ -9,8 +9,10 @@ import sys
 BENCHMARKS = (
     "start_up",
     "refrigerant_state",
+    "read_files",
     "import_year",
     "graz_year",
+    "job_costs",
     "monthly_report",
     "dashboard_views",
     "live_fleet",
