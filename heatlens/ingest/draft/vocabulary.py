@@ -11,8 +11,8 @@ from functools import cache
 from heatlens.plant.units import Quantity
 
 HOT_WATER = (
-    "<dhw>|hot ?water|warm ?wa[st]|<ww>|<bww>|<tww>|brauchwasser|trinkwasser|tapwater|<sww>|<ptv>"
-    "|topl. vod|sanitar"
+    "<dhw>|(?:domestic )?hot ?water|warm ?wa[st]|<ww>|<bww>|<tww>|brauchwasser|trinkwasser"
+    "|tapwater|<sww>|<ptv>|topl. vod|sanitar"
 )
 SPACE_HEATING = "space heating|<heating>|heizung|heizen|heizbetrieb|verwarm|<cv>|<ch>|grijanj"
 PHASE = r"<(?:l|phase|ph|fase|faza) ?[123abc]>|<(?:tariff?|tarief|tarifa) ?\d>|<[hn]t>"

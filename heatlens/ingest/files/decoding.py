@@ -6,11 +6,13 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from heatlens.ingest.files.opening import MAX_LINE_BYTES, OpenFile
+from heatlens.ingest.files.opening import MAX_LINE_BYTES, OpenFile, check_whole_size
 from heatlens.plant.glossary import column_key
 
 FIRST_BLOCK_BYTES = 2**17
 BLOCK_BYTES = 2**22
+
+JSON_START = re.compile(rb'\s*(?:```\w*\s*|(?://|#).*\s*)*(?:\{\s*"|\[\s*(?:\{|\[\s*[-\d"{n]))')
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32"),
@@ -132,6 +134,9 @@ def _code_page(block: bytes, expected: Sequence[str]) -> str:
 
 def _check_line_lengths(content: bytes, lines_before: int, opened: OpenFile) -> None:
     start = 0
+    if not lines_before and JSON_START.match(content[:2000]):  # a document may be one long line
+        start = content.find(b"\n") + 1 or len(content)
+        check_whole_size(start, opened.report)
     while len(content) - start > MAX_LINE_BYTES:
         end = content.rfind(b"\n", start, start + MAX_LINE_BYTES + 1)
         if end < 0:

@@ -22,7 +22,8 @@ class Dialect:
     on_change: bool = False
     #: Other names by which a plant file may call a column.
     short_names: Callable[[str], list[str]] = _no_short_names
-    warning: str = ""
+    #: The first cell, in lower case, of a row that gives each column's divisor.
+    divisor_row: str | None = None
 
 
 def _myuplink_names(name: str) -> list[str]:
@@ -44,8 +45,9 @@ def _hobo_names(name: str) -> list[str]:
 
 
 def _after_prefix(name: str) -> list[str]:
-    """Chronograf's measurement.field, and emoncms's tag:feed."""
-    return re.split(r"[.:]", name, maxsplit=1)[1:]
+    """Chronograf's measurement.field, emoncms's tag:feed, and Grafana's field {tags}."""
+    name = re.sub(r" ?\{.*=.*\}$", "", name)
+    return [name, *re.split(r"[.:]", name, maxsplit=1)[1:]]
 
 
 GENERAL = Dialect("table", short_names=_after_prefix)
@@ -74,11 +76,7 @@ DIALECTS = (
         on_change=True,
         short_names=_myuplink_names,
     ),
-    Dialect(
-        "NIBE USB log",
-        r"^divisors,",
-        warning='the "Divisors" row is not applied. Give a column with divisor 10 "scale = 0.1".',
-    ),
+    Dialect("NIBE USB log", r"^divisors,", divisor_row="divisors"),
     Dialect(
         "Keysight BenchLink",
         r"^scan,(time|\d+.*time stamp)|^scan sweep time",

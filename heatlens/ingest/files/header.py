@@ -83,6 +83,7 @@ def find_head(rows: list[Row], expected: Collection[str], time_column: str | Non
     else:
         layout = _named_layout(above, header, sample)
     layout.dialect = recognise(rows[:start])
+    _read_preamble(layout, rows[:start])
     remarks = (" ".join(row) for row in rows[:start])
     layout.zone_remark = " ".join(text for text in remarks if _ZONE_REMARK.search(text))
     # Rows just below the header whose time is unreadable are data, to be rejected as such.
@@ -91,6 +92,17 @@ def find_head(rows: list[Row], expected: Collection[str], time_column: str | Non
     ):
         start -= 1
     return Head(layout, start, header is not None)
+
+
+def _read_preamble(layout: Layout, rows: list[Row]) -> None:
+    """Divisors, and a list of channels that gives "CH1" a name."""
+    columns = {name: column for column, name in enumerate(layout.names) if column and name}
+    for row in filter(None, rows):
+        if row[0].casefold() == layout.dialect.divisor_row:
+            numbered = (pair for pair in enumerate(row) if re.fullmatch("10+", pair[1]))
+            layout.divisors = {column: int(cell[:10]) for column, cell in numbered}
+        elif row[0] in columns and row[1:] and cell_kind(row[1]) == "text":
+            layout.other_names.setdefault(columns[row[0]], []).append(row[1])
 
 
 def _is_values(row: Row) -> bool:

@@ -16,7 +16,7 @@ _TIME_WORD = re.compile(
     "times?|dates?|datetime|timestamps?|stamp|ts|dt|t|epoch|unix|unixtime|utc|elapsed|seconds"
     "|changed|updated|created|start|zeit|datum|uhrzeit|zeitstempel|zeitpunkt|messzeit|tijd"
     "|tijdstip|tijdstempel|datumtijd|vrijeme|vremenska|heure|horodatage|fecha|hora|ora|tid|aika"
-    "|czas|čas|cas|yyyymmdd"
+    "|czas|čas|cas|yyyymmdd|millis"
 )
 _FILLER = re.compile(
     "and|at|und|en|i|of|in|last|local|lokal|lokalno|s|secs?|second|ms|us|ns|millis|milliseconds"
@@ -55,7 +55,15 @@ def column_kind(cells: list[str]) -> CellKind:
 
 
 def words(name: str) -> list[str]:
-    return re.findall(r"[^\W\d_]+", column_key(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)))
+    return re.findall(
+        r"[^\W\d_]+", column_key(re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=UTC)(?=[A-Z][a-z])", " ", name))
+    )
+
+
+def loose_key(name: str) -> str:
+    """What "t_supply_C", "T Supply C" and "tSupplyC" have in common; or "P (W)" and "P [W]:"."""
+    key = column_key(name).replace("(", "[").replace(")", "]").removesuffix(":")
+    return re.sub(r"(?<=\D)[ _]+|[ _]+(?=\D)|(?<=[a-z])-(?=[a-z])", "", key)
 
 
 def is_time_name(name: str) -> bool:

@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 from heatlens.ingest.files.dialects import GENERAL, Dialect
 
 #: "whole": one column. "split": a date and a time of day. "parts": year, month, day and so on.
-TimeForm = Literal["whole", "split", "parts"]
+#: "date parts": year, month, day and a time of day.
+TimeForm = Literal["whole", "split", "parts", "date parts"]
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,8 @@ class Layout:
     sample: list[list[str]]
     #: By column, its names in the header's other rows.
     other_names: dict[int, list[str]] = field(default_factory=dict)
+    #: By column, what the file says its numbers are to be divided by.
+    divisors: dict[int, int] = field(default_factory=dict)
     dialect: Dialect = GENERAL
     separator: str = ""
     #: Lines above the header that speak of a time zone.

@@ -11,6 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from heatlens.ingest.files.header_units import split_unit
+from heatlens.ingest.files.kinds import loose_key
 from heatlens.ingest.files.layout import Batch, Layout
 from heatlens.ingest.files.opening import check_width
 from heatlens.ingest.files.report import shorten
@@ -21,6 +22,9 @@ from heatlens.ingest.files.zones import Stamps
 from heatlens.plant.glossary import column_key
 
 Labels = tuple[str, ...]
+
+#: Beside columns of remarks, one of these is the signal that the file is named after.
+_BARE_NAMES = frozenset(VALUE_NAMES) - {"state"}
 
 
 def row_labels(batch: Batch) -> tuple[Stamps, list[Labels]]:
@@ -34,11 +38,6 @@ def row_labels(batch: Batch) -> tuple[Stamps, list[Labels]]:
     return codes, list(
         zip(*(column.take(first_rows).to_pylist() for column in columns), strict=True)
     )
-
-
-def _loose_key(name: str) -> str:
-    """What "t_supply_C", "T Supply C" and "tSupplyC" have in common."""
-    return re.sub(r"(?<=\D)[ _]+|[ _]+(?=\D)|(?<=[a-z])-(?=[a-z])", "", column_key(name))
 
 
 def file_stem(name: str) -> str:
@@ -57,7 +56,7 @@ class Namer:
     def __init__(self, request: Request) -> None:
         self.request, self.report = request, request.report
         self.file_stem = file_stem(request.report.path.name)
-        self.expected = {_loose_key(name): name for name in request.expected}
+        self.expected = {loose_key(name): name for name in request.expected}
         self._long: dict[tuple[Labels, str], str] = {}
         self._reported: dict[str, str] = {}
 
@@ -81,6 +80,8 @@ class Namer:
             others[column] += [stem, undated(stem), own[column]]
             if column_key(layout.names[column]) in ("", *VALUE_NAMES):
                 own[column] = stem
+        elif len(bare := [c for c in columns if column_key(own[c]) in _BARE_NAMES]) == 1:
+            others[bare[0]] += [stem, undated(stem)]
         seen: Counter[str] = Counter()
         for column, name in own.items():
             seen[column_key(name)] += 1
@@ -89,11 +90,11 @@ class Namer:
                 self.report.warn(
                     f'"{shorten(name)}" heads several columns. The second is "{shorten(name)} (2)".'
                 )
-        claims = Counter(key for c in columns for key in {*map(_loose_key, [own[c], *others[c]])})
+        claims = Counter(key for c in columns for key in {*map(loose_key, [own[c], *others[c]])})
         taken = {column_key(name) for name in own.values()}
         return {
             c: self._choose(
-                name, [n for n in (name, *others[c]) if claims[_loose_key(n)] == 1], taken
+                name, [n for n in (name, *others[c]) if claims[loose_key(n)] == 1], taken
             )
             for c, name in own.items()
         }
@@ -132,7 +133,7 @@ class Namer:
     def _choose(self, own: str, others: Sequence[str], taken: set[str]) -> str:
         name = own
         if column_key(own) not in self.request.expected_keys:
-            known = (self.expected.get(_loose_key(other)) for other in others)
+            known = (self.expected.get(loose_key(other)) for other in others)
             name = next((k for k in known if k and column_key(k) not in taken), own)
         if name != own:
             self.report.note(f'"{shorten(own)}" is taken for the mapped column "{name}".')

@@ -9,6 +9,8 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from heatlens.ingest.files.decoding import JSON_START
+from heatlens.ingest.files.json_shapes import document_rows
 from heatlens.ingest.files.layout import Batch, Layout
 from heatlens.ingest.files.opening import OpenFile, check_whole_size, check_width
 from heatlens.ingest.files.report import shorten
@@ -31,16 +33,16 @@ def cell_text(value: Any) -> str:
 
 
 def is_json(start: bytes) -> bool:
-    return bool(
-        re.match(rb'\s*(?:```\w*\s*|(?://|#).*\s*)*(?:\{\s*"|\[\s*(?:\{|\[\s*[\d"]))', start[:2000])
-    )
+    return bool(JSON_START.match(start[:2000]))
 
 
 def json_batches(blocks: Iterator[bytes], request: Request) -> Iterator[Batch]:
-    first = next(blocks)
+    # Only the next block shows whether a long first line is the only one.
+    first = b"".join(islice(blocks, 2))
     starts = [line.strip() for line in first.split(b"\n", 30)[:30]]
     is_array = re.match(rb"\s*\[\s*[\[{]", first)
-    if is_array or b"{" in starts:
+    is_one_line = b"\n" not in first.strip() and b"[" in first and not request.growing
+    if is_array or b"{" in starts or is_one_line or _keys_are_times(first):
         request.report.format = "JSON"
         records = _document_records(chain([first], blocks), request)
     else:
@@ -63,6 +65,12 @@ def json_batches(blocks: Iterator[bytes], request: Request) -> Iterator[Batch]:
             for column in layout.needed
         }
         yield Batch(layout, columns, np.array([line for line, _ in chunk], np.int64))
+
+
+def _keys_are_times(start: bytes) -> bool:
+    """As pandas writes a table, on one line and with no array in it."""
+    key = rb'"(?:\d{4}-\d\d-\d\d[^"]*|\d{10,})": ?'
+    return b"\n" not in start.strip() and bool(re.match(rb'\s*\{(?:"[^"]*": ?\{)?' + key, start))
 
 
 def _line_records(
@@ -101,17 +109,7 @@ def _document_records(
         raise request.report.error(
             f"not valid JSON ({shorten(str(error))}). Give an array of objects, or one a line."
         ) from None
-    if isinstance(document, dict):
-        lists = [value for value in document.values() if isinstance(value, list)]
-        document = lists[0] if len(lists) == 1 else [document]
-    # Home Assistant's API gives a list of records for each entity; emoncms's gives pairs.
-    nested = (
-        item if item and isinstance(item, list) and isinstance(item[0], dict) else [item]
-        for item in document
-    )
-    for number, record in enumerate(chain.from_iterable(nested), 1):
-        if isinstance(record, list) and len(record) == 2:
-            record = {"time": record[0], "value": record[1]}
+    for number, record in enumerate(document_rows(document), 1):
         if isinstance(record, dict):
             yield number, _flat(record)
         else:

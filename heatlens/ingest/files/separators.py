@@ -19,13 +19,13 @@ _STAMP = (
     r"(?:\d{1,4}[./-]\w{1,3}[./-]\d{1,4}\.?|\d\d? [A-Za-z]{3} \d{4}) +\d\d?:\d\d\S*"
     r"(?: [AaPp][Mm]\b)?(?: (?:UTC|GMT|CES?T|[+-]\d\d:\d\d)(?!\S))?"
 )
-_TOKEN = re.compile(rf'"([^"]*)"|({_STAMP}|\S+)')
+TOKEN = re.compile(rf'"([^"]*)"|({_STAMP}|\S+)')
 _LINES_JUDGED = 30
 
 
 def split_line(line: str, separator: str) -> list[str]:
     if separator == WHITESPACE:
-        return [quoted or bare for quoted, bare in _TOKEN.findall(line)]
+        return [quoted or bare for quoted, bare in TOKEN.findall(line)]
     if '"' not in line:
         return [cell.strip() for cell in line.split(separator)]
     try:

@@ -1,6 +1,5 @@
 """One file as a stream of sample frames."""
 
-import re
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -16,7 +15,6 @@ from heatlens.ingest.files.dialects import GENERAL
 from heatlens.ingest.files.formats import Progress, read_batches
 from heatlens.ingest.files.frames import RepeatedHours, Repeats, Series, build_frames
 from heatlens.ingest.files.header_units import split_unit
-from heatlens.ingest.files.kinds import is_time_name
 from heatlens.ingest.files.layout import Batch, Group, Layout
 from heatlens.ingest.files.naming import Namer, row_labels
 from heatlens.ingest.files.report import FileReport, NoRows, counted, printable
@@ -24,13 +22,13 @@ from heatlens.ingest.files.request import Request
 from heatlens.ingest.files.survey import DateOrder, NumberReader
 from heatlens.ingest.files.time_columns import time_text
 from heatlens.ingest.files.timing import TimeReader
+from heatlens.ingest.files.untimed import account_for_untimed
 from heatlens.ingest.files.values import ValueMaker
 from heatlens.ingest.files.zones import Mask, Stamps, local_to_utc
 from heatlens.plant.file_settings import FileSettings
 from heatlens.plant.glossary import column_key
 from heatlens.plant.model import Plant
 
-_TOTALS = re.compile("(?i)total|sum|gesamt|totaal|ukupno|min|max|average|mean|avg|mittel")
 _BAD_QUALITY = r"(?i)^\W*(bad|invalid|fault|down|ungültig|schlecht|ongeldig)"
 _SKIPPED_TIME = (
     "the clock skipped these times when summer time began. If the logger ignores summer time, "
@@ -76,8 +74,6 @@ class FileStream:
         self._layout, dialect = layout, layout.dialect
         if dialect is not GENERAL:
             self.report.format, self.report.on_change = dialect.name, dialect.on_change
-        if dialect.warning:
-            self.report.warn(dialect.warning)
         self._time_readers = [
             TimeReader(
                 layout, group, self._request, self._plant_zone, self._date_order, self._numbers
@@ -124,7 +120,7 @@ class FileStream:
         times = reader.read(batch)
         ns, shift_ns, readable = times.ns, np.zeros(len(new), np.int64), times.readable
         if (unreadable := ~readable & new).any():
-            self._account_for(batch, group, np.flatnonzero(unreadable))
+            account_for_untimed(batch, group, np.flatnonzero(unreadable), self.report)
         local = np.flatnonzero(times.local & readable)
         if len(local):
             self.report.uses_plant_zone |= not reader.zone_is_stated
@@ -143,27 +139,6 @@ class FileStream:
                 )
                 self.report.warn(_SKIPPED_TIME)
         return ns, shift_ns, readable
-
-    def _account_for(self, batch: Batch, group: Group, rows: Stamps) -> None:
-        """Count rows that have no time, by what they are."""
-
-        def cells(columns: Iterable[int]) -> list[list[str]]:
-            taken = (
-                batch.columns[c].take(rows).cast(pa.string()) for c in columns if c in batch.columns
-            )
-            return [column.fill_null("").to_pylist() for column in taken]
-
-        for row, *texts in zip(rows, *cells(group.time), *cells(group.values), strict=True):
-            time = " ".join(texts[: len(group.time)]).strip()
-            if not "".join(texts).strip():
-                self.report.skip("empty rows", group is batch.layout.groups[0])
-            elif _TOTALS.match(time):
-                self.report.skip("rows of totals")
-            elif is_time_name(time):
-                self.report.skip("repeated header lines")
-            else:
-                reason = "a time that cannot be read" if time else "no time"
-                self.report.reject(reason, batch.lines[row], time or ", ".join(filter(None, texts)))
 
     def _signals(
         self, batch: Batch, group: Group, readable: Mask
@@ -190,6 +165,8 @@ class FileStream:
                 cells.text[~readable] = None
             if not layout.keys:
                 name = self._names[column]
+                if column in layout.divisors:
+                    cells = self._maker.divided(name, cells, layout.divisors[column])
                 units = np.array([_unit_of(layout, column)], object)
                 yield name, None, self._maker.values(name, cells, layout.dialect, units)
                 continue

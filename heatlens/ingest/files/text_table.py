@@ -1,4 +1,4 @@
-"""Separated text as batches. Arrow parses a regular block; any other is read line by line."""
+"""Separated text as batches. A block that is not regular is read line by line."""
 
 import re
 from collections import Counter
@@ -7,25 +7,24 @@ from itertools import chain, takewhile
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
-from pyarrow import csv as arrow_csv
 
+from heatlens.ingest.files.aligned import Alignment, split_spaced
 from heatlens.ingest.files.decoding import count_lines
 from heatlens.ingest.files.header import Head, find_head, is_comment, is_unit_row, looks_like_header
 from heatlens.ingest.files.kinds import cell_kind
+from heatlens.ingest.files.last_line import ends_in_cut_number
 from heatlens.ingest.files.layout import Batch
-from heatlens.ingest.files.opening import MAX_LINE_BYTES, check_width
+from heatlens.ingest.files.opening import check_width
+from heatlens.ingest.files.regular_rows import regular_batch
 from heatlens.ingest.files.report import shorten
 from heatlens.ingest.files.request import Request
 from heatlens.ingest.files.roles import assign_roles
 from heatlens.ingest.files.separators import (
     SEPARATOR_NAMES,
     WHITESPACE,
-    align_spaced_header,
     find_separator,
     split_line,
 )
-from heatlens.ingest.files.stamps import text_bytes
 
 _HEAD_LINES = 300
 _LONGEST_PREAMBLE_LINES = 3000
@@ -129,6 +128,7 @@ class _Section:
     def __init__(self, head: Head, above: list[str], start_line: int, request: Request) -> None:
         self.layout, self.start_line, self.request = head.layout, start_line, request
         self.report = request.report
+        self.alignment: Alignment | None = None
         self.lines_above = {text.strip() for text in above}
         widths = Counter(map(len, self.layout.sample))
         self.width = widths.most_common(1)[0][0]
@@ -143,10 +143,10 @@ class _Section:
             lines = [text.decode() for text in content.split(b"\n", count)[:count]]
             mark = separator or find_separator(lines)
             records = list(_records(lines, mark))
-            rows = [split_line(text, mark) for _, text in records]
+            rows, alignment = [split_line(text, mark) for _, text in records], None
             check_width(max(map(len, rows)) - 1, request.report)
             if mark == WHITESPACE:
-                _align_header(rows, [text for _, text in records])
+                rows, alignment = split_spaced([text for _, text in records])
             head = find_head(rows, request.expected_keys, request.settings.time_column)
             if head and (len(lines) < count or head.start < count - 50):
                 break
@@ -155,6 +155,7 @@ class _Section:
         head.layout.separator = mark
         above = [text for _, text in records[: head.start]]
         section = cls(head, above, line + records[head.start][0], request)
+        section.alignment = alignment
         section._settle(head, len(list(filter(str.strip, above))))
         return section
 
@@ -178,7 +179,10 @@ class _Section:
         for whole in blocks:
             end = whole.rfind(b"\n") + 1
             for block in filter(None, (whole[:end], whole[end:])):
-                batch, rest = self._regular(block, line) if block.endswith(b"\n") else None, b""
+                batch, rest = None, b""
+                if block.endswith(b"\n"):
+                    lines_to_pass = self.request.after_line - _CONTEXT_LINES - line
+                    batch = regular_batch(block, line, self.layout, self.width, lines_to_pass)
                 count = len(batch.lines) if batch else count_lines(block)
                 if batch is None:
                     batch, rest = self._irregular(block, line, previous)
@@ -191,55 +195,6 @@ class _Section:
                 previous = block[-20_000:]
         return b""
 
-    def _regular(self, block: bytes, line: int) -> Batch | None:
-        layout = self.layout
-        if layout.separator == WHITESPACE or (b"#" in block and re.search(rb"(?m)^#", block)):
-            return None
-        lines_to_pass = self.request.after_line - _CONTEXT_LINES - line
-        old = lines_to_pass > 0 and count_lines(block) <= lines_to_pass
-        needed = list(layout.groups[0].time) if old else layout.needed
-        present = [column for column in needed if column < self.width]
-        for numbers in ([layout.plain_numbers] if layout.plain_numbers else []) + [set()]:
-            table = self._parse(block, present, numbers)
-            if table is not None:
-                break
-        if table is None or self.width > len(layout.names) + 1:
-            return None
-        count = table.num_rows
-        columns = {column: pa.nulls(count, pa.string()) for column in needed}
-        columns |= {column: table[str(column)].combine_chunks() for column in present}
-        if self.width > len(layout.names) and table[str(self.width - 1)].null_count < count:
-            return None
-        if b'"' in block and (
-            count != count_lines(block) or any(map(_has_quotes, columns.values()))
-        ):
-            return None
-        if _has_words(columns[layout.groups[0].time[0]]):
-            return None
-        return Batch(layout, columns, np.arange(line + 1, line + 1 + count))
-
-    def _parse(self, block: bytes, columns: list[int], numbers: set[int]) -> pa.Table | None:
-        names = [str(column) for column in range(self.width)]
-        beyond = names[len(self.layout.names) :]
-        try:
-            return arrow_csv.read_csv(
-                pa.BufferReader(block),
-                arrow_csv.ReadOptions(column_names=names, block_size=MAX_LINE_BYTES + 1),
-                arrow_csv.ParseOptions(delimiter=self.layout.separator, ignore_empty_lines=False),
-                arrow_csv.ConvertOptions(
-                    column_types={
-                        n: pa.float64() if int(n) in numbers else pa.string() for n in names
-                    },
-                    include_columns=[str(column) for column in columns] + beyond,
-                    null_values=[""],
-                    strings_can_be_null=True,
-                    check_utf8=False,
-                    decimal_point=self.layout.decimal_mark,
-                ),
-            )
-        except pa.ArrowInvalid:
-            return None
-
     def _irregular(self, block: bytes, line: int, previous: bytes) -> tuple[Batch, bytes]:
         layout, rest = self.layout, b""
         lines = block.decode().removesuffix("\n").split("\n")
@@ -247,6 +202,8 @@ class _Section:
         time = layout.groups[0].time[0]
         for position, text in _records(lines, layout.separator):
             row, number = split_line(text, layout.separator), line + position + 1
+            if self.alignment and len(row) < self.width and block.endswith(b"\n"):
+                row = self.alignment.split(text)
             usual = len(row) == self.width and row[time : time + 1] and row[time][:1].isdigit()
             if not usual or text[0] == "#" or any(row[len(layout.names) :]):
                 if self._starts_section(text, row, "".join(lines[position + 1 : position + 2])):
@@ -254,7 +211,7 @@ class _Section:
                     break
                 if not self._is_data(text, row, number, block.endswith(b"\n")):
                     continue
-            if not block.endswith(b"\n") and self._ends_in_cut_number(row, previous):
+            if not block.endswith(b"\n") and ends_in_cut_number(row, previous, layout):
                 self.report.warn(
                     f'line {number} ends in "{row[-1]}", which looks cut short and was left out.'
                 )
@@ -271,6 +228,8 @@ class _Section:
 
     def _starts_section(self, text: str, row: list[str], below: str) -> bool:
         """A header does, unless it and the units below it are the same as before."""
+        if row and row[0].casefold() == self.layout.dialect.divisor_row:
+            return True
         units = split_line(below, self.layout.separator)
         other_units = below.strip() not in self.lines_above and is_unit_row(units)
         if text.strip() in self.lines_above and not other_units:
@@ -301,54 +260,3 @@ class _Section:
             if rejected:
                 self.report.reject(rejected, line, text)
         return not (skipped or rejected)
-
-    def _ends_in_cut_number(self, row: list[str], previous: bytes) -> bool:
-        """Without a line end, only the column's own habits show that a number is not whole."""
-        last = row[-1]
-        if not re.fullmatch(r"[-+\d.,eE]+", last) or len(row) - 1 in self.layout.groups[0].time:
-            return False
-        if re.search(r"\d[-+.,eE]+$", last) and not last.endswith("-"):
-            return True
-        earlier = previous.decode(errors="replace").split("\n")[1:][-31:-1]
-        rows = (split_line(text, self.layout.separator) for text in earlier)
-        cells = [r[-1] for r in rows if len(r) == len(row) and cell_kind(r[-1]) == "number"]
-        if len(cells) < 3 or self.layout.keys or last == "0":
-            return False
-        whole, decimals = zip(*map(_digit_counts, cells), strict=True)
-        last_whole, last_decimals = _digit_counts(last)
-        if len(set(decimals)) == 1 and last_decimals < decimals[0] and len(cells) >= 10:
-            return True
-        begins_alike = cells[-1].startswith(last[: max(len(last) - 1, 1)])
-        return not last_decimals and last_whole < min(whole) and begins_alike
-
-
-def _digit_counts(number: str) -> tuple[int, int]:
-    whole, *fraction = re.split(r"[.,]", number.lstrip("+-"), maxsplit=1)
-    return len(whole), len("".join(fraction))
-
-
-def _has_quotes(column: pa.Array) -> bool:
-    """Arrow keeps the quotes of a cell that has a space before them."""
-    return pa.types.is_string(column.type) and bool(pc.any(pc.match_substring(column, '"')).as_py())
-
-
-def _has_words(times: pa.Array) -> bool:
-    """Whether a time column holds anything like a header or a note."""
-    if times.null_count == len(times):
-        return False
-    codes, offsets = text_bytes(times)
-    if (codes[offsets[:-1][np.diff(offsets) > 0]] - ord("0") < 10).all():
-        return False
-    return not pc.all(pc.match_substring_regex(times, r"^\s*\d|\d:\d\d")).as_py()
-
-
-def _align_header(rows: list[list[str]], lines: list[str]) -> None:
-    """In a table that spaces separate, make the rows above the data match its cells."""
-    data = [row for row in rows if any(cell_kind(cell) == "number" for cell in row)]
-    if not data:
-        return
-    width = Counter(map(len, data)).most_common(1)[0][0]
-    typical = next(row for row in reversed(data) if len(row) == width)
-    for position, row in enumerate(rows):
-        if row and all(cell_kind(cell) in ("text", "empty") for cell in row):
-            rows[position] = align_spaced_header(lines[position], typical) or row

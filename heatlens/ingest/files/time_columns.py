@@ -36,6 +36,8 @@ def find_time(layout: Layout, kinds: list[CellKind], request: Request) -> Group:
     candidates = [c for c in range(len(keys)) if _can_be_time(c, layout, kinds[c])]
     parts = _part_columns(keys, kinds)
     if parts and "stamp" not in kinds:
+        if len(parts) == 3 and "clock" in kinds:
+            return Group((*parts, kinds.index("clock")), form="date parts")
         return Group(parts, form="parts")
     dated = [c for c in candidates if kinds[c] in ("stamp", "date")]
     # One setting serves all of a plant's files, so a file with one plain time may lack the name.
@@ -188,6 +190,8 @@ def time_text(batch: Batch, group: Group) -> pa.Array:
     if group.form == "parts":
         padded = [pc.ascii_lpad(part, 2, "0") for part in parts] + ["00"] * (6 - len(parts))
         parts = [_joined(padded[:3], "-"), _joined(padded[3:], ":")]
+    elif group.form == "date parts":
+        parts = [_joined([pc.ascii_lpad(part, 2, "0") for part in parts[:3]], "-"), parts[3]]
     elif group.form == "split":
         parts[0] = _each(_filled_down(parts[0], batch.layout), _date_text)
         if group.clock_unit:

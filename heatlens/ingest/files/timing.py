@@ -83,6 +83,12 @@ class TimeReader:
         else:
             times = self._from_text(column)
         times.readable &= (times.ns >= _EARLIEST_NS) & (times.ns < _LATEST_NS)
+        if self.kind != "number" and (row := _unmarked_afternoon(times)) is not None:
+            raise self.report.error(
+                "the time goes from 12 back to 1 o'clock, with no AM or PM, so morning and "
+                "afternoon cannot be told apart. Export it with a 24-hour clock.",
+                int(batch.lines[row]),
+            )
         return times
 
     def _describe(self, how: str) -> None:
@@ -194,6 +200,23 @@ class TimeReader:
             )
             raise self.report.undecided(doubt, "start", ["2026-11-01T06:30"])
         return to_utc(self.start, self.own_zone.key).value
+
+
+def _unmarked_afternoon(times: Times) -> int | None:
+    """The first row at which a 12-hour clock without AM and PM starts again."""
+    rows = np.flatnonzero(times.readable & times.local)
+    ns = times.ns[rows]
+    steps = np.diff(ns)
+    wraps = np.flatnonzero((steps > -12 * HOUR_NS) & (steps <= -11 * HOUR_NS))
+    if not len(wraps) or (steps < 0).mean() > 0.2:
+        return None
+    hours = ns % DAY_NS // HOUR_NS
+    # A long table's next signal also steps back, but on one day no further than its first row.
+    several_days = ns.max() - ns.min() > DAY_NS
+    wraps = wraps[(hours[wraps] == 12) & (several_days | (ns[wraps + 1] < ns[0] - HOUR_NS))]
+    return (
+        int(rows[wraps[0] + 1]) if len(wraps) and hours.min() >= 1 and hours.max() <= 12 else None
+    )
 
 
 def _from_timestamps(column: pa.Array) -> Times:

@@ -1,5 +1,6 @@
 """A signal's cells as the values that are handed on."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -47,6 +48,16 @@ class ValueMaker:
         if text is None or is_text is None or not is_text.any():
             return numbers
         return np.where(is_text, text, numbers.astype(object))
+
+    def divided(self, name: str, cells: Cells, divisor: int) -> Cells:
+        """By the file's own divisor, unless the plant file already scales the column."""
+        if any(mapping.scale != 1 for mapping in self.mappings.get(column_key(name), ())):
+            self.report.note(
+                f'"{shorten(name)}" has a scale, which stands in for its divisor of {divisor}.'
+            )
+            return cells
+        self.report.detected["divisors"] = "values divided by their divisors"
+        return replace(cells, numbers=cells.numbers / divisor)
 
     def _in_one_unit(
         self, name: str, numbers: NDArray[Any], text: NDArray[Any] | None, units: NDArray[Any]

@@ -11,13 +11,14 @@ from itertools import islice
 from typing import Any
 
 from heatlens.errors import InputError
-from heatlens.ingest.files.layout import Batch
+from heatlens.ingest.files.header_units import split_unit
+from heatlens.ingest.files.kinds import loose_key
+from heatlens.ingest.files.layout import Batch, Layout
 from heatlens.ingest.files.opening import OpenFile, check_whole_size, check_width
 from heatlens.ingest.files.records import cell_text
 from heatlens.ingest.files.report import FileReport, shorten
 from heatlens.ingest.files.request import Request
 from heatlens.ingest.files.text_table import text_batches
-from heatlens.plant.glossary import column_key
 
 #: The reader holds every cell between a sheet's corners, used or not.
 MAX_SHEET_CELLS = 30_000_000
@@ -43,7 +44,7 @@ def workbook_batches(opened: OpenFile, request: Request) -> Iterator[Batch]:
             continue
         if batch:
             usable.append(name)
-            known = request.expected_keys & {*map(column_key, [*batch.layout.names, name])}
+            known = _holds_mapped_column(batch.layout, name, request)
             mapped += [name] if known or batch.layout.keys else []
     if errors and not usable:
         raise errors[0]
@@ -59,6 +60,15 @@ def workbook_batches(opened: OpenFile, request: Request) -> Iterator[Batch]:
             batch.layout.sheet = name if len(chosen) > 1 else ""
             yield batch
     report.detected.pop("separator", None)
+
+
+def _holds_mapped_column(layout: Layout, sheet: str, request: Request) -> bool:
+    """Whether a sheet or one of its columns has a mapped name, leaving units aside."""
+    own, mapped = (
+        {loose_key(split_unit(name)[0]) for name in names}
+        for names in ([sheet, *layout.names], request.expected)
+    )
+    return bool(own & mapped)
 
 
 def _open_book(content: bytes, report: FileReport) -> Any:
@@ -110,8 +120,8 @@ def _sheet_batches(book: Any, name: str, request: Request) -> Iterator[Batch]:
         rows = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
     except BaseException as error:
         raise _unreadable(error, request.report) from None
-    # A CSV file that was opened with the wrong separator sits whole in the first column.
-    unsplit = all(not any(row[1:]) for row in rows[:200])
+    # A CSV file that was opened with the wrong separator sits whole in one column.
+    unsplit = len({n for row in rows[:200] for n, cell in enumerate(row) if cell != ""}) < 2
     return text_batches(
         _blocks(iter(rows), unsplit), replace(request, growing=False), "" if unsplit else "\t"
     )
@@ -121,7 +131,7 @@ def _blocks(rows: Iterator[list[Any]], unsplit: bool) -> Iterator[bytes]:
     while chunk := [[_text(value) for value in row] for row in islice(rows, _BLOCK_ROWS)]:
         text = io.StringIO()
         if unsplit:
-            text.writelines(f"{''.join(row[:1])}\n" for row in chunk)
+            text.writelines(f"{''.join(row)}\n" for row in chunk)
         else:
             csv.writer(text, delimiter="\t", lineterminator="\n").writerows(chunk)
         yield text.getvalue().encode()

@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from heatlens.ingest.files.dates import HOUR_NS, ZONE_NAMES, zone_offset_ns
+from heatlens.ingest.files.kinds import words
 
 Stamps = NDArray[np.int64]
 Mask = NDArray[np.bool_]
@@ -28,7 +29,7 @@ def stated_zone(text: str, local: ZoneInfo) -> tzinfo | None:
             continue
     if match := _STATED_OFFSET.search(text):
         return _fixed(zone_offset_ns(match[0]))
-    names = {word for word in re.findall(r"[^\W\d_]{3,}", text.upper()) if word in ZONE_NAMES}
+    names = ZONE_NAMES & {word.upper() for word in words(text) if len(word) > 2}
     if names & {"UTC", "GMT"} and len(names) == 1:
         return _fixed(0)
     winter = min(_seasons(local), key=lambda moment: moment.utcoffset() or timedelta())
