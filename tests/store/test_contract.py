@@ -141,8 +141,12 @@ def test_any_writes_read_back_as_their_merge(store, seed, monkeypatch):
             columns[name] = np.where(random.random(len(minutes)) < share, values, NAN)
         written.append(frame(minutes, **columns))
         store.write_samples({"a": written[-1]})
+    last_written = {}
+    for samples in written:
+        for time, values in cells(samples).items():
+            last_written.setdefault(time, {}).update(values)
+    assert cells(everything(store)) == last_written
     expected = FrameSource(merge_samples(written))
-    assert cells(everything(store)) == cells(merge_samples(written))
     for hour in (-1, *random.integers(0, 190, 3), 200):
         time = at(hour * 60)
         assert cells(store.read_samples("a", time, at(9000))) == cells(
