@@ -15,6 +15,7 @@ BENCHMARKS = (
     "job_costs",
     "monthly_report",
     "dashboard_views",
+    "job_costs",
     "live_fleet",
     "faults",
     "diagnosis_rates",

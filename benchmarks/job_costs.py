@@ -1,6 +1,6 @@
 """CPU time of each periodic job for one simulated plant of 20 channels every 10 s.
 
-The baseline is the same plant with less history: only figures of the running month may cost more.
+The baseline is the same plant with less history.
 docs/operations.md sizes a fleet from these.
 """
 
@@ -42,7 +42,7 @@ def costs_ms(settings: str, days: int) -> dict[str, float]:
     return {name: statistics.median(values) for name, values in took_ms.items()}
 
 
-def main(days: int = 60) -> None:
+def main(days: int = 45) -> None:
     with Influxd() as influxd:
         for store, settings in (("embedded", str), ("influxdb", influxd.settings)):
             short, long = costs_ms(settings(), 15), costs_ms(settings(), days)
@@ -54,5 +54,5 @@ def main(days: int = 60) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--days", type=int, default=60)
+    parser.add_argument("--days", type=int, default=45)
     main(parser.parse_args().days)

@@ -21,6 +21,8 @@ class HealthBoard:
         self._failing: dict[tuple[str, str], str] = {}
         self._newest_s: dict[tuple[str, str], float] = {}
         self._problems: dict[str, str] = {}
+        #: A job that outlives the service fails on the closed site, which is no news.
+        self.is_closed = False
 
     def started(self, plant_id: str, name: str, silent_after_s: float) -> None:
         self.forget(plant_id, name)
@@ -56,7 +58,7 @@ class HealthBoard:
         if problem is None:
             self._problems.pop(subject, None)
             return
-        if subject not in self._problems:
+        if subject not in self._problems and not self.is_closed:
             log.error("%s", problem, exc_info=cause)
         self._problems[subject] = problem
 

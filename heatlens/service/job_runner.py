@@ -83,9 +83,10 @@ class JobRunner:
         subjects, rest_s, round_began = set(), 0.0, time.monotonic()
         self._visited[job.name] = set(self._ownership.plant_ids)
         for plant_id in sorted(self._visited[job.name]):
-            if self._stopping.wait(min(rest_s, _LONGEST_REST_S)):
+            if not self._stopping.wait(min(rest_s, _LONGEST_REST_S)):
+                self._precedence.give_way()
+            if self._stopping.is_set():
                 return
-            self._precedence.give_way()
             began_s = time.thread_time()
             subjects.add(subject := f"{job.name} of {plant_id}")
             with self._ownership.working_on(plant_id) as is_owner, reporting(self._board, subject):

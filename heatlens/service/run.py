@@ -66,6 +66,7 @@ class Service:
 
     def __exit__(self, *error: object) -> None:
         self._started.close()
+        self._board.is_closed = True
 
     def accept_samples(self, plant: Plant, samples: pd.DataFrame) -> None:
         """Take pushed samples. Returns once they are on disk, or raises `SpoolError`."""
