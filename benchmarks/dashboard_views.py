@@ -9,7 +9,6 @@ import argparse
 import tempfile
 import time
 from collections.abc import Callable
-from dataclasses import replace
 from pathlib import Path
 from statistics import median
 from typing import Any
@@ -38,9 +37,15 @@ def measure(app: Any, address: str) -> tuple[float, float, float]:
     """Median wall and CPU milliseconds, and kilobytes."""
     runs = []
     for _ in range(REPEATS):
-        used, empty = app.extensions["heatlens"], Backend.__dataclass_fields__
-        caches = {name: empty[name].default_factory() for name in ("periods", "results")}
-        app.extensions["heatlens"] = replace(used, **caches)
+        used = app.extensions["heatlens"]
+        app.extensions["heatlens"] = Backend(
+            used.site,
+            used.accounts,
+            used.settings,
+            used.host,
+            used.accept_samples,
+            used.service_status,
+        )
         runs.append(timed(lambda: Visitor(app).open(address)))
     walls_ms, cpus_ms, shown = zip(*runs, strict=True)
     assert not shown[0].problems, (address, shown[0].problems)
@@ -57,7 +62,9 @@ def fill(site: Site, days: int) -> None:
 
 def views(site: Site) -> None:
     app, plant = dashboard(site), site.plant("year")
-    last = site.span(plant)[1]
+    span = site.span(plant)
+    assert span is not None
+    last = span[1]
     print(f"{'wall ms (CPU ms) kB':20}" + "".join(f"{name:>19}" for name in RANGES))
     rows = []
     for tab in Visitor(app).open("/plant/year").tabs:
