@@ -85,12 +85,14 @@ def test_an_unknown_error_holds_up_one_plant_and_loses_nothing(tmp_path, monkeyp
 
 
 def test_the_spool_of_a_worker_that_is_gone_is_taken_over(tmp_path):
-    with make_site(tmp_path, store_settings='[service]\nlease = "2s"') as site:
-        with closing(Spool(tmp_path / "data/spool/old.sqlite")) as spool:
-            spool.append("house", [Row(at(0).value, {"Heat": 7.0})])
-            with Service(site, "new", owns_plants=False):
-                wait_until(lambda: heat(site) == [7], "the old worker's sample")
-            assert spool.backlog()[0] == 0
+    with (
+        make_site(tmp_path, store_settings='[service]\nlease = "2s"') as site,
+        closing(Spool(tmp_path / "data/spool/old.sqlite")) as spool,
+    ):
+        spool.append("house", [Row(at(0).value, {"Heat": 7.0})])
+        with Service(site, "new", owns_plants=False):
+            wait_until(lambda: heat(site) == [7], "the old worker's sample")
+        assert spool.backlog()[0] == 0
 
 
 @pytest.mark.parametrize("sample", [frame([0], Heat=[1]), pd.DataFrame(index=frame([0]).index)])

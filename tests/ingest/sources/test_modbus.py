@@ -32,7 +32,11 @@ def over_tcp(port, columns, more='timeout = "30s"'):
         ([0xFFFF, 0xFFFE], 'data_type = "int32"', -2),
         ([0, 1, 0, 0], 'data_type = "uint64"', 2**32),
         ([0x41AC, 0xCCCD], 'data_type = "float32"', 21.6),
-        ([0xCDCC, 0xAC41], 'data_type="float32", word_order="low-first", byte_order="low-first"', 21.6),
+        (
+            [0xCDCC, 0xAC41],
+            'data_type = "float32", word_order = "low-first", byte_order = "low-first"',
+            21.6,
+        ),
         ([0x7FC0, 0], 'data_type = "float32"', "error nan"),
         ([0x7F80, 0], 'data_type = "float32"', "error inf"),
         ([0x4035, 0x8000, 0, 0], 'data_type = "float64"', 21.5),
@@ -59,7 +63,8 @@ def test_neighbours_are_read_together_and_nothing_is_written():
     tables = {0: range(201)}, {0: [7]}, {0: [False, False, False, True]}
     with modbus_server(*tables) as (port, requests):
         (row,) = read_once(over_tcp(port, columns)).rows
-    assert row.values == {f"r{n}": n for n in range(130)} | dict(far=200, input=7, pump=1, alarm=0)
+    others = {"far": 200, "input": 7, "pump": 1, "alarm": 0}
+    assert row.values == {f"r{n}": n for n in range(130)} | others
     assert requests == [(1, 3, 1), (2, 2, 1), (3, 0, 125), (3, 125, 5), (3, 200, 1), (4, 0, 1)]
 
 
