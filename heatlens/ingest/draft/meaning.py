@@ -8,6 +8,7 @@ import numpy as np
 from heatlens.analysis.cleaning.readings import read_column
 from heatlens.ingest.draft import vocabulary
 from heatlens.ingest.draft.profiles import Profile
+from heatlens.ingest.draft.sampling import usual_step_s
 from heatlens.ingest.draft.vocabulary import first_rule, plain_words, says
 from heatlens.ingest.files.header_units import quantity_of, split_unit, standard_unit
 from heatlens.plant.channels import Mapping
@@ -105,7 +106,8 @@ def _quantity(words: str, unit: str, profile: Profile) -> Quantity | None:
         return "power"
     if named is None and not says(words, vocabulary.OTHER_QUANTITY):
         if first_rule(words, vocabulary.METER_RULES) in ("heat", "electric"):
-            return "energy" if profile.only_rises else "power"
+            is_amount = says(words, vocabulary.AMOUNT) and usual_step_s(profile) >= 3600
+            return "energy" if profile.only_rises or is_amount else "power"
         return "temperature" if -50 < profile.percentile(50) < 200 else None
     return named
 

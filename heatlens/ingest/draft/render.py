@@ -4,6 +4,7 @@ import json
 import textwrap
 from collections.abc import Iterator, Sequence
 
+from heatlens.ingest.draft.components import Component, likely_components
 from heatlens.ingest.draft.drafting import Draft
 from heatlens.ingest.draft.guess import Guess, Question
 from heatlens.ingest.draft.sampling import interval_text, usual_step_s
@@ -18,7 +19,8 @@ _EXAMPLES = {"refrigerant": "R290", "file.start": "2026-11-01T06:30"}
 
 def render_plant(draft: Draft) -> str:
     parts = [_introduction(draft), _settings(draft, ""), _file_section(draft), _channels(draft)]
-    parts += [_candidates(draft), _unmapped(draft)]
+    components = likely_components(draft.guesses)
+    parts += [_candidates(draft, components), *map(_component, components), _unmapped(draft)]
     return "\n\n".join(filter(None, ("\n".join(part) for part in parts))) + "\n"
 
 
@@ -112,8 +114,21 @@ def _channels(draft: Draft) -> Iterator[str]:
         yield _mapping(channel, guesses, dict(first.flags).get(channel, ()))
 
 
-def _candidates(draft: Draft) -> Iterator[str]:
-    candidates = [guess for guess in draft.guesses if guess.candidate][:_UNMAPPED_NAMED]
+def _component(component: Component) -> Iterator[str]:
+    yield from _comment(
+        f"QUESTION: Is this another {component.role} of the plant? Then remove each # below."
+        + " Its heat is added to the plant's." * (component.role == "circuit")
+    )
+    yield f"# [components.{component.name}]"
+    yield f'# role = "{component.role}"'
+    for guess in component.guesses:
+        yield f"# channels.{_mapping(guess.candidate, [guess])}  # {guess.values}"
+
+
+def _candidates(draft: Draft, components: Sequence[Component]) -> Iterator[str]:
+    placed = {guess.column for component in components for guess in component.guesses}
+    candidates = [g for g in draft.guesses if g.candidate and g.column not in placed]
+    del candidates[_UNMAPPED_NAMED:]
     for reason in dict.fromkeys(guess.reason for guess in candidates):
         yield f"# Left out, because {reason}:"
         for guess in candidates:

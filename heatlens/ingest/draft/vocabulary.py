@@ -21,6 +21,8 @@ BRINE = "brine|<sole|<bron|glycol|glykol|glikol|rasolin|borehole|<ground(?! ?wat
 WELL = "<well>|ground ?water|grundwasser|grondwater|brunnen|bunar|podzemn"
 #: Counters that start again each day or month. The lifetime counter is the better one.
 PERIODIC = "today|daily|month|year|week|heute|<tages|monat|jahr|vandaag|maand|danas|dnevn"
+#: In hourly or daily rows, these name an energy and no power.
+AMOUNT = "generated|produced|consumed|delivered|<yield|erzeugt|ertrag|opgewekt|geleverd|proizveden"
 #: Meters of something other than the plant.
 FOREIGN = (
     "<pv>(?!$)|photovolt|<solar|<grid>|<house|<home>|feed in|export|<import>|batter|<ev>|<netz"

@@ -7,6 +7,7 @@ from heatlens.ingest.files.crosswise import crosswise_batches, is_crosswise
 from heatlens.ingest.files.decoding import text_blocks
 from heatlens.ingest.files.labview import is_labview, labview_batches
 from heatlens.ingest.files.layout import Batch
+from heatlens.ingest.files.log_lines import is_log_lines, log_batches
 from heatlens.ingest.files.opening import OpenFile, open_file
 from heatlens.ingest.files.records import is_json, json_batches, parquet_batches
 from heatlens.ingest.files.request import Request
@@ -19,6 +20,7 @@ Progress = Callable[[int, int], None]
 TEXT_FORMATS = (
     (is_labview, labview_batches),
     (is_json, json_batches),
+    (is_log_lines, log_batches),
     (is_crosswise, crosswise_batches),
 )
 

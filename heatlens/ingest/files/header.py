@@ -170,10 +170,17 @@ def _header_row(
     typical = Counter(map(_filled, sample)).most_common(1)[0][0]
     widest = max(map(len, sample))
 
+    named = [_names_the_time(row, sample[0], time_column) for row in above]
+    # A list of channels above the header holds mapped names too, but in other columns.
+    top = next((n - 1 for n, row in enumerate(above) if named[n] and not is_unit_row(row)), 0)
+
+    def is_listed(row: Row) -> bool:
+        return bool(row[0]) and any(row[0] in lower[1:] for lower in above[top + 1 :])
+
     def rank(position: int) -> tuple[int, ...]:
-        row = above[position]
-        is_named = _names_the_time(row, sample[0], time_column)
+        row, is_named = above[position], named[position]
         return (
+            position >= top and not (position == top and is_listed(row)),
             is_named or typical - 1 <= _filled(row) <= widest,
             sum(column_key(cell) in expected for cell in row),
             not is_unit_row(row),
@@ -213,6 +220,8 @@ def _named_layout(above: list[Row], header: int, sample: list[Row]) -> Layout:
     other_names = {
         c: [row[c] for row in others if row[c] and _filled(row) > 1] for c in range(width)
     }
+    if header and width == 2 and _filled(above[header - 1]) == 1:  # a title above one signal
+        other_names[1].append(max(padded[header - 1]))
     upper = padded[header - 1] if header and _filled(padded[header - 1]) > 1 else [""] * width
     return Layout(_distinct(names, upper, units), units, sample, other_names)
 

@@ -27,22 +27,10 @@ def document_rows(document: Any) -> Iterator[Any]:
     shared = set.intersection(*(set(labels) for labels, _ in found))
     for labels, rows in found:
         telling = [label for label in labels if label not in shared]
-        if not telling and not labels:
-            yield from rows
-        else:
-            name = ".".join(telling or labels[-1:])
-            yield from (_named(row, name, is_alone=not telling) for row in rows)
-
-
-def _named(row: Any, name: str, is_alone: bool) -> Any:
-    if not isinstance(row, dict):
-        return row
-    if is_alone and any(key not in VALUE_NAMES and not is_time_name(key) for key in row):
-        return row
-    return {
-        key if is_time_name(key) else name if key in VALUE_NAMES else f"{name}.{key}": value
-        for key, value in row.items()
-    }
+        name = ".".join(telling or labels[-1:])
+        for row in rows:
+            is_named = name and isinstance(row, dict) and (telling or row.keys() & VALUE_NAMES)
+            yield {"series_id": name, **row} if is_named and "entity_id" not in row else row
 
 
 def _is_time(value: Any) -> bool:
@@ -53,10 +41,17 @@ def _is_time(value: Any) -> bool:
 def _is_row(item: Any) -> bool:
     if not isinstance(item, dict):
         return False
+    held = (item[key] for key in _WRAPPERS if isinstance(item.get(key), list))
+    if any(_is_pair(cell) for cells in held for cell in cells[:1]):
+        return False
     return any(
         _is_time(value) or (is_time_name(key) and not isinstance(value, dict | list))
         for key, value in item.items()
     )
+
+
+def _is_header(cells: list[Any]) -> bool:
+    return all(isinstance(cell, str) for cell in cells) and any(map(is_time_name, cells))
 
 
 def _is_pair(item: Any) -> bool:
@@ -69,7 +64,9 @@ def _series(node: Any, labels: tuple[str, ...], depth: int) -> Iterator[Series]:
     if isinstance(node, list):
         head = node[:_ITEMS_JUDGED]
         if any(map(_is_row, head)):
-            yield labels, node
+            yield labels, _with_entity(node)
+        elif isinstance(node[0], list) and _is_header(node[0]):
+            yield labels, [_keyed(node[0], row) for row in node[1:]]
         elif pair := next(filter(_is_pair, head), None):
             keys = ("time", "value") if _is_time(pair[0]) else ("value", "time")
             yield labels, [_keyed(keys, item) for item in node]
@@ -83,6 +80,14 @@ def _series(node: Any, labels: tuple[str, ...], depth: int) -> Iterator[Series]:
             return
         for key, child in node.items():
             yield from _series(child, labels if key in _WRAPPERS else (*labels, key), depth + 1)
+
+
+def _with_entity(rows: list[Any]) -> list[Any]:
+    """Home Assistant's short answer names the entity in its first row alone."""
+    if not isinstance(rows[0], dict) or "entity_id" not in rows[0]:
+        return rows
+    entity = {"entity_id": rows[0]["entity_id"]}
+    return [entity | row if isinstance(row, dict) else row for row in rows]
 
 
 def _labels_in(node: Record) -> list[str]:
@@ -113,7 +118,7 @@ def _table(node: Record) -> list[Any]:
 def _parallel_arrays(node: Record) -> list[Any]:
     """Only arrays as long as that of the times are taken, since no other can be lined up."""
     arrays = {
-        "value" if key in _WRAPPERS else key: cells
+        "value" if key in (*_WRAPPERS, "y") else key: cells
         for key, cells in node.items()
         if isinstance(cells, list) and cells and not isinstance(cells[0], dict | list)
     }

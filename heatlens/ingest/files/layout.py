@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 from heatlens.ingest.files.dialects import GENERAL, Dialect
 
 #: "whole": one column. "split": a date and a time of day. "parts": year, month, day and so on.
-#: "date parts": year, month, day and a time of day.
-TimeForm = Literal["whole", "split", "parts", "date parts"]
+#: "date parts": year, month, day and a time of day. "clock parts": a date, hour and minute.
+TimeForm = Literal["whole", "split", "parts", "date parts", "clock parts"]
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from heatlens.ingest.files.header_units import split_unit
+from heatlens.ingest.files.header_units import is_unit, split_unit
 from heatlens.ingest.files.kinds import loose_key
 from heatlens.ingest.files.layout import Batch, Layout
 from heatlens.ingest.files.opening import check_width
@@ -69,6 +69,7 @@ class Namer:
                 *layout.other_names.get(column, ()),
                 *layout.dialect.short_names(name),
                 split_unit(name)[0],
+                _without_last_word(name),
                 f"{stem}.{name}",
                 f"{undated(stem)}.{name}",
                 *([f"{name} [{layout.units[column]}]"] if layout.units[column] else []),
@@ -122,6 +123,8 @@ class Namer:
                 others.append(_joined(full))
             elif not is_value and not several_values:
                 name, others = _joined(full[:-1]), [name, *others]
+            if column_key(field) in ("mean", "avg", "average"):  # beside "min" and "max"
+                others.append(_joined(full[:-1]))
             others.append(re.sub(r"\w+=", "", name))  # InfluxDB's tags
             self._long[labels, field] = self._choose(name or field, others, set())
         return self._long[labels, field]
@@ -142,6 +145,14 @@ class Namer:
             self.report.columns.append(name)
             check_width(len(self._reported), self.report)
         return self._reported[column_key(name)]
+
+
+def _without_last_word(name: str) -> str:
+    """If that is a unit, or "Value" below a heading. A single letter may be a phase."""
+    match = re.fullmatch(r"(.+)[ _]([^ _]{2,})", name)
+    return (
+        match[1] if match and (is_unit(match[2]) or column_key(match[2]) in _BARE_NAMES) else name
+    )
 
 
 def _joined(parts: Sequence[str]) -> str:

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, islice
 from typing import Any
 
@@ -47,7 +47,14 @@ def json_batches(blocks: Iterator[bytes], request: Request) -> Iterator[Batch]:
         records = _document_records(chain([first], blocks), request)
     else:
         request.report.format = "JSON Lines"
-        records = _line_records(chain([first], blocks), request)
+        records = line_records(chain([first], blocks), request, _object, "no valid JSON object")
+    yield from record_batches(records, request)
+
+
+def record_batches(
+    records: Iterator[tuple[int, dict[str, str]]], request: Request
+) -> Iterator[Batch]:
+    """Each record comes with its line."""
     layout = None
     names: dict[str, None] = {}
     while chunk := list(islice(records, max(_BATCH_CELLS // max(len(names), 50), 1))):
@@ -73,8 +80,19 @@ def _keys_are_times(start: bytes) -> bool:
     return b"\n" not in start.strip() and bool(re.match(rb'\s*\{(?:"[^"]*": ?\{)?' + key, start))
 
 
-def _line_records(
-    blocks: Iterable[bytes], request: Request
+def _object(text: str) -> dict[str, Any] | None:
+    try:
+        record = json.loads(text)
+    except (ValueError, RecursionError):
+        return None
+    return record if isinstance(record, dict) else None
+
+
+def line_records(
+    blocks: Iterable[bytes],
+    request: Request,
+    parse: Callable[[str], dict[str, Any] | None],
+    fault: str,
 ) -> Iterator[tuple[int, dict[str, str]]]:
     report, line = request.report, 0
     for block in blocks:
@@ -86,14 +104,10 @@ def _line_records(
             if not text or text.startswith(("#", "//", "```")):
                 report.skip("empty or comment lines", line > request.after_line)
                 continue
-            try:
-                record = json.loads(text)
-            except (ValueError, RecursionError):
-                record = None
-            if isinstance(record, dict):
+            if (record := parse(text)) is not None:
                 yield line, _flat(record)
             elif line > request.after_line:
-                report.reject("no valid JSON object", line, text)
+                report.reject(fault, line, text)
 
 
 def _document_records(

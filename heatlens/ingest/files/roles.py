@@ -12,17 +12,20 @@ from heatlens.plant.glossary import column_key
 
 #: Columns that name the signal of a row, the most telling first.
 _KEY_NAMES = (
-    "entity_id", "statistic_id", "entity", "_field", "series", "topic", "tagname", "tag_name",
-    "varname", "signal", "signal_name", "datapoint", "datenpunkt", "variable", "parameter",
-    "metric", "field", "sensor", "sensor_id", "sensor_name", "senzor", "channel", "channel_name",
-    "kanal", "kanaal", "point", "point_name", "item", "feed", "key", "tag", "tags", "name", "naam",
-    "naziv", "_measurement", "measurement", "device", "device_id", "meter", "meter_id",
+    "series_id", "entity_id", "statistic_id", "entity", "_field", "series", "topic", "tagname",
+    "tag_name", "varname", "signal", "signal_name", "datapoint", "datenpunkt", "variable",
+    "parameter", "metric", "field", "sensor", "sensor_id", "sensor_name", "senzor", "channel",
+    "channel_name", "kanal", "kanaal", "point", "point_name", "item", "feed", "key", "tag", "tags",
+    "name", "naam", "naziv", "_measurement", "measurement", "device", "device_id", "meter",
+    "meter_id",
 )  # fmt: skip
 #: Beside a signal's name, these tell it from its namesakes.
 _PLACE_NAMES = re.compile(
     "location|place|position|room|zone|circuit|site|plant|host|source|label|description|type|phase"
     "|ort|raum|anlage|bezeichnung|locatie|ruimte|lokacija"
 )
+#: A number under such a name may tell several meters in one table apart.
+_SERIAL_NAMES = re.compile(r"serial|serien|identifi|ad+ress|\bid\b|(meter|zähler).?n(o|r|um)")
 VALUE_NAMES = (
     "_value", "value", "state", "val", "varvalue", "reading", "payload", "wert", "messwert",
     "waarde", "vrijednost",
@@ -110,6 +113,11 @@ def _values(
             if only_label
             or _holds_mapped_names(column, layout, request)
             or _separates_rows(column, layout, time)
+        ][:1] or [
+            column
+            for column in others
+            if _SERIAL_NAMES.search(column_key(layout.names[column]))
+            and _separates_rows(column, layout, time)
         ][:1]
     else:
         keys += [

@@ -231,6 +231,10 @@ class _Section:
         if row and row[0].casefold() == self.layout.dialect.divisor_row:
             return True
         units = split_line(below, self.layout.separator)
+        is_title = [cell_kind(cell) for cell in row if cell] == ["text"]
+        if is_title and len(self.layout.names) == 2 and text.strip() not in self.lines_above:
+            # Tables of one signal each may differ in nothing but their titles.
+            return looks_like_header(units, self.request.settings.time_column)
         other_units = below.strip() not in self.lines_above and is_unit_row(units)
         if text.strip() in self.lines_above and not other_units:
             return False

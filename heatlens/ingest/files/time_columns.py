@@ -20,12 +20,15 @@ from heatlens.plant.glossary import column_key
 
 _BEST_NAMES = ("_time", "time", "timestamp", "last_changed", "datetime")
 _PARTS = (
-    ("year", "yyyy", "jahr", "jaar", "godina"), ("month", "monat", "maand", "mjesec"),
-    ("day", "tag", "dag", "dan"), ("hour", "hr", "hh", "stunde", "uur", "sat"),
-    ("minute", "min", "minuut", "minuta"), ("second", "sec", "sekunde", "seconde", "sekunda"),
+    ("year", "yyyy", "yy", "jahr", "jaar", "godina"), ("month", "mm", "monat", "maand", "mjesec"),
+    ("day", "dd", "tag", "dag", "dan"), ("hour", "hours", "hr", "hh", "stunde", "uur", "sat"),
+    ("minute", "minutes", "min", "mm", "minuten", "minuut", "minuta"),
+    ("second", "seconds", "sec", "ss", "sekunde", "sekunden", "seconde", "sekunda"),
 )  # fmt: skip
 _CLOCK_NAME = re.compile("time|zeit|uhrzeit|tijd|vrijeme|hhmm(ss)?")
 _ZONE_NAME = re.compile(r"(utc.?)?offset|(time.?|zeit|tijd)?zone|tz")
+#: When a row reached a server, which may be long after it was measured.
+_HANDLED = re.compile("receiv|insert|import|export|upload|server|empfang|ontvang")
 _DOTTED_CLOCK = r"^(\d\d?)\.([0-5]\d)\.([0-5]\d)$"
 
 
@@ -94,6 +97,7 @@ def _rank(column: int, layout: Layout, kinds: list[CellKind]) -> tuple[int, ...]
         2 if whole else dated,
         len(set(cells)) > 1 or dated,
         2 * len(cells) > len(layout.sample) or dated,
+        not _HANDLED.search(column_key(name)),
         epoch or bool(stamp and stamp[1].zone) or "utc" in words(name),
         column_key(name) in _BEST_NAMES or (dated and is_time_name(name)),
         is_time_name(name),
@@ -139,6 +143,9 @@ def _numbered_clock(day: int, column: int, layout: Layout) -> Group | None:
     name, cells = column_key(layout.names[column]), layout.cells(column)
     group = Group((day, column), form="split")
     if name in _PARTS[3] and _all_match(r"([01]?\d|2[0-4])$", cells):
+        after = column_key("".join(layout.names[column + 1 : column + 2]))
+        if after in _PARTS[4] and _all_match(r"[0-5]?\d$", layout.cells(column + 1)):
+            return Group((day, column, column + 1), form="clock parts")
         return replace(group, clock_unit="hour")
     if not _CLOCK_NAME.fullmatch(name):
         return None
@@ -154,7 +161,9 @@ def _is_zone(column: int, layout: Layout) -> bool:
     cells = layout.cells(column)
     named = _ZONE_NAME.fullmatch(column_key(layout.names[column]))
     return bool(named and cells) and all(
-        zone_offset_ns(cell) is not None and not parse_number(cell) for cell in cells
+        zone_offset_ns(cell) is not None
+        and (not parse_number(cell) or re.fullmatch(r"[+-]\d{4}", cell))
+        for cell in cells
     )
 
 
@@ -172,9 +181,11 @@ def _holds_periods(cells: list[str]) -> bool:
 
 
 def _part_columns(keys: list[str], kinds: list[CellKind]) -> tuple[int, ...]:
-    found = []
+    found: list[int] = []
     for names in _PARTS:
-        column = next((c for c, key in enumerate(keys) if key in names), None)
+        column = next((c for c, key in enumerate(keys) if key in names and c not in found), None)
+        if len(found) > 3 and column != found[-1] + 1:  # "min" elsewhere is a minimum
+            break
         if column is None or kinds[column] != "number":
             break
         found.append(column)
@@ -192,6 +203,9 @@ def time_text(batch: Batch, group: Group) -> pa.Array:
         parts = [_joined(padded[:3], "-"), _joined(padded[3:], ":")]
     elif group.form == "date parts":
         parts = [_joined([pc.ascii_lpad(part, 2, "0") for part in parts[:3]], "-"), parts[3]]
+    elif group.form == "clock parts":
+        clock = _joined([parts[1], pc.ascii_lpad(parts[2], 2, "0")], ":")
+        parts = [_each(parts[0], _date_text), clock]
     elif group.form == "split":
         parts[0] = _each(_filled_down(parts[0], batch.layout), _date_text)
         if group.clock_unit:

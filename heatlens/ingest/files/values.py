@@ -67,7 +67,11 @@ class ValueMaker:
         for unit in pd.unique(units[pd.notna(units)]):
             target = self.report.units.setdefault(name, unit)
             rows, change = units == unit, conversion_between(unit, target)
-            if change is None:
+            if change is None and unit in ("k", "K") and column_key(name) in self.mappings:
+                # Grafana shortens 1200 to "1.2 K".
+                numbers[rows] *= 1000
+                self.report.note(f'"{unit}" in the cells of "{shorten(name)}" is read as thousand.')
+            elif change is None:
                 text = np.full(len(numbers), None, object) if text is None else text.copy()
                 text[rows] = [f"{number:g} {unit}" for number in numbers[rows]]
                 self.report.warn(

@@ -2,7 +2,7 @@
 
 import re
 from datetime import datetime, timedelta, timezone, tzinfo
-from zoneinfo import ZoneInfo
+from zoneinfo import ZoneInfo, available_timezones
 
 import numpy as np
 import pandas as pd
@@ -17,6 +17,8 @@ Mask = NDArray[np.bool_]
 QUARTER_NS = HOUR_NS // 4
 _NOT_A_TIME = np.iinfo(np.int64).min
 _STATED_OFFSET = re.compile(r"(?:UTC|GMT) ?[+-] ?\d\d?(?::?\d\d)?|[+-]\d\d:\d\d", re.IGNORECASE)
+#: "(UTC+01:00) Amsterdam, Berlin" gives the winter offset of a zone that may have summer time.
+_WINDOWS_ZONE = re.compile(r"\(((?:UTC|GMT)(?:[+-]\d\d:\d\d)?)\) (?!Coord)([A-Z][a-z][A-Za-z ,]+)")
 
 
 def stated_zone(text: str, local: ZoneInfo) -> tzinfo | None:
@@ -27,12 +29,18 @@ def stated_zone(text: str, local: ZoneInfo) -> tzinfo | None:
             return ZoneInfo(name)
         except (KeyError, ValueError, OSError):
             continue
+    winter = min(_seasons(local), key=lambda moment: moment.utcoffset() or timedelta())
+    if match := _WINDOWS_ZONE.search(text):
+        if zone_offset_ns(match[1]) == _offset_ns(winter):
+            return local
+        cities = {city.strip().replace(" ", "_") for city in match[2].split(",")}
+        if known := [name for name in available_timezones() if name.split("/")[-1] in cities]:
+            return ZoneInfo(min(known))
     if match := _STATED_OFFSET.search(text):
         return _fixed(zone_offset_ns(match[0]))
     names = ZONE_NAMES & {word.upper() for word in words(text) if len(word) > 2}
     if names & {"UTC", "GMT"} and len(names) == 1:
         return _fixed(0)
-    winter = min(_seasons(local), key=lambda moment: moment.utcoffset() or timedelta())
     offsets = {zone_offset_ns(name) for name in names}
     # People write "CET" for Central European clocks all year round.
     if winter.tzname() in names or _offset_ns(winter) in offsets:

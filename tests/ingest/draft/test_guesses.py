@@ -259,3 +259,28 @@ def test_the_preview_spans_a_long_file_in_few_rows(tmp_path):
     assert (preview.index.tz_localize(None) - times[0]).total_seconds().tolist() == approx(
         (60 * preview["a"]).tolist(), abs=7200
     )
+
+
+def test_a_second_circuit_is_drafted_as_a_component_to_confirm(tmp_path):
+    columns = {"Electric power [kW]": 2 * POWER}
+    for number in (1, 2):
+        columns[f"HC{number} supply [°C]"], columns[f"HC{number} return [°C]"] = SUPPLY, RETURN
+        columns[f"HC{number} flow [l/min]"] = FLOW
+    path = table(tmp_path, columns)
+    asked, _, block = render_plant(draft_plant([path])).partition("# [components.circuit-2]")
+    plant = parse_plant(asked + "[components.circuit-2]" + block.replace("\n# ", "\n"))
+    summary = heatlens.analyse(plant, heatlens.read_files(plant, path)).summary
+    assert summary["cop"] == approx(3.46, abs=0.03)
+
+
+def test_daily_amounts_of_heating_and_hot_water_are_summed_energies(tmp_path):
+    days = pd.date_range("2026-01-01", periods=20, freq="D")
+    electricity = 20_000 + 3000 * (np.arange(20) % 2)
+    columns = {
+        "ConsumedElectricalEnergy:Heating": electricity,
+        "ConsumedElectricalEnergy:DomesticHotWater": electricity / 4,
+        "HeatGenerated:Heating": 4 * electricity,
+        "HeatGenerated:DomesticHotWater": electricity / 2,
+    }
+    path = table(tmp_path, columns, index=days)
+    assert cop(draft_plant([path]), path) == approx(4.5 / 1.25, abs=0.01)

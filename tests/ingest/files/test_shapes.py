@@ -33,7 +33,11 @@ DOCUMENTS = {
     "an array for each signal": {"time": TIMES, **VALUES},
     "arrays beside notes": {"units": {"time": "iso"}, "hourly": {"time": TIMES, **VALUES}},
     "pairs by name": PAIRS,
-    "records by name": {n: [{"ts": t, "value": v} for t, v in p] for n, p in PAIRS.items()},
+    "records by name": {
+        n: [{"ts": t, "value": v, "unit": "kW"} for t, v in p] for n, p in PAIRS.items()
+    },
+    "a header row": [["time", *VALUES], *ROWS],
+    "x and y": [{"name": name, "x": TIMES, "y": cells} for name, cells in VALUES.items()],
     "emoncms": [{"feedid": name, "data": pairs} for name, pairs in PAIRS.items()],
     "Graphite": [{"target": n, "datapoints": [p[::-1] for p in ps]} for n, ps in PAIRS.items()],
     "Prometheus": {
@@ -48,7 +52,8 @@ DOCUMENTS = {
         "results": [{"series": [{"name": "hp", "columns": ["time", *VALUES], "values": ROWS}]}]
     },
     "Home Assistant": [
-        [{"entity_id": name, "state": v, "last_changed": t} for t, v in pairs]
+        [{"entity_id": name, "state": pairs[0][1], "last_changed": pairs[0][0]}]
+        + [{"state": value, "last_changed": time} for time, value in pairs[1:]]
         for name, pairs in PAIRS.items()
     ],
     **{
@@ -168,3 +173,48 @@ def test_signals_that_each_cover_a_morning_are_no_12_hour_clock(tmp_path):
     times = pd.date_range("2026-01-13 01:00", "2026-01-13 12:30", freq="30min")
     rows = "".join(f"{time},{name},6\n" for name in VALUES for time in times)
     assert read(tmp_path, "time,name,value\n" + rows).samples.shape == (24, 2)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        lines("{} heat={} elec={}"),
+        lines('{} esp/ATTR {{"heat": {}, "elec": {}}}'),
+        lines("{0} heat power={1}") + lines("{0} elec power={2}"),
+        "time,statistic_id,max,mean\n" + lines("{0},heat,9,{1}\n{0},elec,9,{2}"),
+        "time,heat kW,elec_kW\n" + lines("{},{},{}"),
+        "heat\nTime,Value\n" + lines("{0},{1}") + "\nelec\nTime,Value\n" + lines("{0},{2}"),
+        "heat,,elec,\nTime,Value,Time,Value\n" + lines("{0},{1},{0},{2}"),
+        "received,measured,heat,elec\n" + lines("2026-01-14 09:00:0{1:.0f},{0},{1},{2}"),
+    ],
+)
+def test_logs_and_stacked_tables(tmp_path, text):
+    reading = read_files(write(tmp_path, text), mapping())
+    assert (stamps(reading), values(reading)) == (TIMES, VALUES)
+
+
+def test_serial_numbers_tell_meters_apart(tmp_path):
+    reading = read(tmp_path, "time;serial-number;power\n" + lines("{0};691;{1}\n{0};692;{2}"))
+    assert values(reading) == {"691": VALUES["heat"], "692": VALUES["elec"]}
+
+
+def test_thousands_as_grafana_shortens_them(tmp_path):
+    path = write(tmp_path, f"Time,heat\n{TIMES[0]},850\n{TIMES[1]},1.20 K\n")
+    assert values(read_files(path, mapping())) == {"heat": [850, 1200]}
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("Date,Hour,Minute", "2026-07-13,12,{}"),
+        ("Year,Month,Day,Hour,Minutes", "2026,7,13,12,{}"),
+        ("YYYY,MM,DD,hh,mm", "2026,7,13,12,{}"),
+        ("time,offset", "2026-07-13 13:0{},+0300"),
+        ("Time zone: (UTC+01:00) Amsterdam\ntime", "2026-07-13 12:0{}"),
+        ("Time zone: (UTC+02:00) Athens\ntime", "2026-07-13 13:0{}"),
+    ],
+)
+def test_summer_times_in_parts_or_with_a_zone_beside_them(tmp_path, header, row):
+    text = f"{header},heat\n" + "".join(f"{row.format(minute)},6\n" for minute in range(3))
+    reading = read(tmp_path, text, timezone="Europe/Berlin")
+    assert stamps(reading) == [time.replace("-01-", "-07-") for time in TIMES]
