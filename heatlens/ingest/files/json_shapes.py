@@ -27,10 +27,15 @@ def document_rows(document: Any) -> Iterator[Any]:
     shared = set.intersection(*(set(labels) for labels, _ in found))
     for labels, rows in found:
         telling = [label for label in labels if label not in shared]
-        name = ".".join(telling or labels[-1:])
         for row in rows:
-            is_named = name and isinstance(row, dict) and (telling or row.keys() & VALUE_NAMES)
-            yield {"series_id": name, **row} if is_named and "entity_id" not in row else row
+            if not isinstance(row, dict) or "entity_id" in row:
+                yield row
+            elif telling:
+                yield {"series_id": ".".join(telling), **row}
+            elif labels and len(row) == 2:
+                yield {labels[-1] if key in VALUE_NAMES else key: v for key, v in row.items()}
+            else:
+                yield row
 
 
 def _is_time(value: Any) -> bool:

@@ -36,6 +36,9 @@ DOCUMENTS = {
     "records by name": {
         n: [{"ts": t, "value": v, "unit": "kW"} for t, v in p] for n, p in PAIRS.items()
     },
+    "a long table under a key": {
+        "log": [{"time": t, "name": n, "value": v} for n, p in PAIRS.items() for t, v in p]
+    },
     "a header row": [["time", *VALUES], *ROWS],
     "x and y": [{"name": name, "x": TIMES, "y": cells} for name, cells in VALUES.items()],
     "emoncms": [{"feedid": name, "data": pairs} for name, pairs in PAIRS.items()],
@@ -189,7 +192,7 @@ def test_signals_that_each_cover_a_morning_are_no_12_hour_clock(tmp_path):
     ],
 )
 def test_logs_and_stacked_tables(tmp_path, text):
-    reading = read_files(write(tmp_path, text), mapping())
+    reading = read_files(write(tmp_path, text), mapping(), columns=VALUES)
     assert (stamps(reading), values(reading)) == (TIMES, VALUES)
 
 
