@@ -1,6 +1,6 @@
 """What the plant delivered, beside the electricity that it took in the same time."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -33,6 +33,8 @@ class Duty:
     name: str | None = None
     #: The heat comes from the refrigerant side, not from a meter.
     is_estimated: bool = False
+    #: What a solar tank lost of the yield. `useful_kwh` is already less this.
+    tank_loss_kwh: float = 0.0
 
 
 def meters_electricity(plant: Plant) -> bool:
@@ -40,7 +42,8 @@ def meters_electricity(plant: Plant) -> bool:
 
 
 def duties_of(quarters: Quarters) -> list[Duty]:
-    return [*_heating(quarters), *_cooling(quarters), *_recovery(quarters)]
+    heating = [_less_tank_loss(quarters, duty) for duty in _heating(quarters)]
+    return [*heating, *_cooling(quarters), *_recovery(quarters)]
 
 
 def meter_uncertainty(quarters: Quarters, meter: str) -> float:
@@ -65,6 +68,23 @@ def _heating(quarters: Quarters) -> list[Duty]:
         # Its electricity is bought for the cooling, and is counted there.
         return [Duty("recovery", heat_kwh, quarters.zeros(), seconds, uncertainty)]
     return [Duty(service, heat_kwh, electricity_kwh, seconds, uncertainty)]
+
+
+def _less_tank_loss(quarters: Quarters, duty: Duty) -> Duty:
+    """Solar heat that the tank loses replaces no fuel. A balance that gains is a meter's error."""
+    counted = share(duty.seconds, quarters.sum("heat:seconds")) if duty.service == "solar" else 0
+    loss_kwh = quarters.sum("solar:tank:unaccounted_kwh") * counted
+    if loss_kwh.sum() <= 0:
+        return duty
+    useful_kwh = duty.useful_kwh - loss_kwh
+    # The meter's error is a share of all the yield.
+    widening = max(abs(duty.useful_kwh.sum()) / max(abs(useful_kwh.sum()), 1e-9), 1)
+    return replace(
+        duty,
+        useful_kwh=useful_kwh,
+        uncertainty=float(duty.uncertainty * widening),
+        tank_loss_kwh=float(loss_kwh.sum()),
+    )
 
 
 def _cooling(quarters: Quarters) -> list[Duty]:

@@ -64,6 +64,7 @@ def _service(ledger: Ledger, line: Line) -> Json:
         "service": line.duty.service,
         "name": line.duty.name,
         "delivered_kwh": float(line.duty.useful_kwh.sum()) if has_useful else None,
+        "tank_loss_kwh": line.duty.tank_loss_kwh or None,
         "electricity_kwh": float(line.duty.electricity_kwh.sum()),
         "baseline_fuel_kwh": float(line.bought.fuel_kwh.sum()),
         "baseline_electricity_kwh": float(line.bought.electricity_kwh.sum()),

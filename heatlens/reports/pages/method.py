@@ -133,6 +133,10 @@ def _conversion(say: Wording, service: Json, settings: Json) -> Iterator[list[st
     """From what was delivered to what the baseline would have bought."""
     name, delivered_kwh = service_name(say, service), service["delivered_kwh"]
     fuel_kwh, electricity_kwh = service["baseline_fuel_kwh"], service["baseline_electricity_kwh"]
+    if loss_kwh := service["tank_loss_kwh"]:
+        amounts = (delivered_kwh + loss_kwh, loss_kwh, delivered_kwh)
+        text = "{} − {} = {}".format(*(say.number(kwh, 2, "kWh") for kwh in amounts))
+        yield [say("method.less_tank_loss", service=name), text]
     if delivered_kwh is None:
         yield [name, say(f"method.{service['service']}")]
         if fuel_kwh and settings.get("kwh_per_unit"):

@@ -115,7 +115,7 @@ def _hero(say: Wording, data: Json) -> Hero:
     if not in_money:
         lines.append(missing_price(say, data, baseline))
     if data["report"]["plant"]["kind"] == "solar":
-        lines += _solar_caveats(say, data, baseline)
+        lines += _solar_caveats(say, baseline)
     if data["boundary"] == "H1" and data["report"]["plant"]["kind"].endswith("-to-water"):
         lines.append(say("overview.compressor_only"))
     return Hero(
@@ -131,11 +131,10 @@ def _hero(say: Wording, data: Json) -> Hero:
     )
 
 
-def _solar_caveats(say: Wording, data: Json, baseline: Json) -> list[str]:
+def _solar_caveats(say: Wording, baseline: Json) -> list[str]:
     lines = [say(f"note.{n['code']}") for n in baseline["notes"] if n["code"].startswith("solar_")]
-    loss_kwh = ((data.get("solar") or {}).get("tank") or {}).get("unaccounted_kwh")
-    if lines and loss_kwh and loss_kwh > 0:
-        lines.append(say("overview.tank_loss", loss=say.kwh(loss_kwh)))
+    if loss_kwh := sum(service["tank_loss_kwh"] or 0 for service in baseline["services"]):
+        lines.insert(1, say("overview.tank_loss", loss=say.kwh(loss_kwh)))
     return lines
 
 

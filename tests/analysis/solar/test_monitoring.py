@@ -128,6 +128,19 @@ def test_the_tank():
     assert "tank_overheated" in warnings_of(summary)
 
 
+@pytest.mark.parametrize(("demand_kw", "saved_kwh"), [(20, 240), (40, 59.5 * SUNNY_HOURS)])
+def test_what_the_tank_loses_is_not_saved(demand_kw, saved_kwh):
+    """With a level tank, the sun gave what the users drew beyond the boilers' 10 kW."""
+    samples = steady_day().assign(
+        demand_power=demand_kw,
+        auxiliary_power=10.0,
+        tank_top_temperature=80.0,
+        tank_bottom_temperature=60.0,
+    )
+    summary = summary_of(samples, field(more=TANK) + '\n[baseline]\ntype = "district-heat"')
+    assert summary["savings"]["kwh"] == pytest.approx(saved_kwh, rel=0.001)
+
+
 def test_live_values():
     samples = steady_day().loc[:"2025-06-01 12:00"]
     live = live_figures(plant_for(samples), FrameSource(samples), samples.index[-1])

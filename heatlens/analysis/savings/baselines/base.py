@@ -121,8 +121,9 @@ class Baseline(Section):
                 if duty.is_estimated:
                     notes.append({"code": "recovery_estimated", "name": duty.name})
                 if duty.service == "solar":
-                    is_metered = meters_electricity(quarters.plant)
-                    notes.append({"code": "solar_yield" if is_metered else "solar_pump_unmetered"})
+                    notes.append({"code": "solar_net" if duty.tank_loss_kwh else "solar_yield"})
+                    if not meters_electricity(quarters.plant):
+                        notes.append({"code": "solar_pump_unmetered"})
             elif duty.useful_kwh.sum() > 0 and duty.service != "cooling":
                 notes.append({"code": "heating_not_compared"})
             elif duty.useful_kwh.sum() > 0 and not self.tariff_shift:
