@@ -1,7 +1,6 @@
 """The summary: one JSON object for a period, for the command line, the API and the reports."""
 
 import math
-from collections import defaultdict
 from typing import Any
 
 import numpy as np
@@ -101,8 +100,8 @@ def _withhold(summary: dict[str, Any], findings: list[Finding]) -> dict[str, str
 
 
 def _why_missing(period: Period, summary: dict[str, Any]) -> dict[str, str]:
-    without_data = defaultdict(lambda: "its sensors gave no usable samples in this period")
-    without_data |= {
+    no_samples = "its sensors gave no usable samples in this period"
+    without_data = {
         "cooling_kwh": "the plant did not cool in this period",
         "eer": "the plant did not cool in this period",
         "cop": "there is no time in this period with both heat and electricity measured",
@@ -110,9 +109,11 @@ def _why_missing(period: Period, summary: dict[str, Any]) -> dict[str, str]:
         "heat_demand": "it takes five whole days of heating that follow the weather",
     }
     if len(period.rollups) and not total(period.rollups, "seconds"):
-        without_data = defaultdict(lambda: "no two samples lie close enough to be joined")
+        without_data, no_samples = {}, "no two samples lie close enough to be joined"
     return {
-        able.key: able.remedy or summary["withheld"].get(able.key) or without_data[able.key]
+        able.key: able.remedy
+        or summary["withheld"].get(able.key)
+        or without_data.get(able.key, no_samples)
         for able in capabilities(period.plant)
         if able.needs or summary.get(able.key, True) is None
     }

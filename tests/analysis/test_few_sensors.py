@@ -122,10 +122,11 @@ def test_a_monthly_total_that_is_read_daily():
     "heat",
     [
         {"heat_power": 8.0 * RUNS, **CHILLED},
+        {"heat_energy": counter(8.0 * RUNS), "cooling": 1},
         {"heat_energy": counter(-8.0 * RUNS * (MINUTES % 120 > 0) * 12 / 11)},
         {"heat_energy": counter(0.0 * RUNS), "heat_power": -8.0 * RUNS},
     ],
-    ids=["counts-forwards", "lags", "counter-stands"],
+    ids=["power-forwards", "counter-forwards", "lags", "counter-stands"],
 )
 def test_cooling_through_a_heat_meter(heat):
     summary = summary_of(samples_of(MINUTES, electric_power=2.0 * RUNS, **heat))
@@ -139,6 +140,22 @@ def test_cooling_that_no_meter_counts_is_not_zero(evidence):
     summary = summary_of(samples)
     assert (summary["cooling_kwh"], graver_than_info(summary)) == (None, [])
     assert is_translated(finding(summary, "cooling_unmetered"))
+
+
+def test_the_first_tick_of_heat_after_cooling_is_no_cooling():
+    heats = MINUTES >= 2880
+    samples = samples_of(
+        MINUTES,
+        electric_power=2.0 * RUNS,
+        heat_energy=counter(8.0 * RUNS * heats, 1),
+        cooling=~heats,
+    )
+    summary = summary_of(samples)
+    assert (summary["heat_kwh"], summary["cooling_kwh"], summary["eer"]) == (
+        approx(192),
+        None,
+        None,
+    )
 
 
 def test_the_cooling_flag_is_no_meter():

@@ -57,8 +57,7 @@ def _heat_and_cooling(trace: Trace, key: str) -> dict[str, Meter]:
     stands_for_both = cooling_key not in trace.meters and key == "heat"
     if stands_for_both:
         # Some meters count cooling forwards, and leave it to a flag or the probes to say so.
-        is_known = trace.is_on("cooling") | chills_the_water(trace)
-        sign[trace.in_modes(["cooling"]) & is_known & (heat.kwh > 0)] = -1
+        sign[_counts_cooling_forwards(trace, heat)] = -1
         # Many counters stand still in cooling. The power or the flow then has to do.
         power_kwh = heat.kw.mean * trace.hours
         stood = trace.cools & (np.abs(heat.kwh) < -1e-6 * power_kwh)
@@ -76,6 +75,17 @@ def _heat_and_cooling(trace: Trace, key: str) -> dict[str, Meter]:
     if stands_for_both:
         cooling[cooling_key] = _where_it_counts(trace, cooling[cooling_key])
     return {key: share(1, None), **cooling}
+
+
+def _counts_cooling_forwards(trace: Trace, heat: Meter) -> Flags:
+    cooling = trace.in_modes(["cooling"])
+    found = cooling & (heat.kwh > 0) & (trace.is_on("cooling") | chills_the_water(trace))
+    stepped = np.flatnonzero(found & (heat.blur_s > 0))
+    if electric := trace.meters.get("electric"):
+        # A tick of the next heating run reaches back into the cooling, but is too little for it.
+        around = trace.shifted(stepped, -HOUR_NS), trace.shifted(stepped, HOUR_NS)
+        found[stepped] = trace.summed((heat.kwh - electric.kwh) * cooling, *around) >= 0
+    return found
 
 
 def _where_it_counts(trace: Trace, cooling: Meter) -> Meter:

@@ -73,13 +73,14 @@ def heater_is_on(trace: Trace) -> Flags:
 def _only_the_output_ticks(trace: Trace) -> Flags:
     """A slow, coarse electricity counter can miss a run that the heat meter shows."""
     electric = trace.meters["electric"]
-    found = (electric.blur_s >= 900) & (electric.kwh == 0)
+    found: Flags = (electric.blur_s >= 900) & (electric.kwh == 0)
     if not found.any():
         return found
     # A ground source also cools without its compressor.
     meters = ["heat"] if trace.plant.kind.startswith(("water", "brine")) else ["heat", "cooling"]
     outputs = [trace.meters[name].kw.mean > 0.5 for name in meters if name in trace.meters]
-    return found & reduce(np.logical_or, outputs, np.zeros_like(found)) & ~heater_is_on(trace)
+    found &= reduce(np.logical_or, outputs, np.zeros_like(found))
+    return found & ~heater_is_on(trace)
 
 
 def _reported(trace: Trace, component: str | None) -> Track | None:

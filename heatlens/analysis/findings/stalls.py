@@ -83,7 +83,7 @@ def _stalled(own_kwh: Floats, other_kwh: Floats, is_counter: bool) -> Flags:
     starts, stops, length = starts[long], stops[long], len(counts)
     suspect = marked(starts, stops, length)
     if not counts.any() or not long.any():
-        return suspect & (other_kwh.sum() > _LEAST_UNEXPLAINED_KWH)
+        return suspect & bool(other_kwh.sum() > _LEAST_UNEXPLAINED_KWH)
 
     tick_kwh = _largest_tick_kwh(own_kwh, counts) if is_counter else 0.0
     for start, stop in zip(starts, stops, strict=True):
