@@ -85,8 +85,8 @@ def test_a_counters_last_digit_widens_the_band():
     [([9, 8, 3, 0.5, 6] * 12, ""), (range(5000, 5300, 5), 'counter = "per-interval"')],
 )
 def test_the_wrong_kind_of_counter_gives_no_energy(readings, option):
-    summary = summary_of(samples_of(60, electric_energy=readings), {"electric_energy": option})
-    assert summary["electricity_kwh"] is None
+    summary = summary_of(samples_of(60, heat_energy=readings), {"heat_energy": option})
+    assert (summary["heat_kwh"], summary["cooling_kwh"]) == (None, None)
     assert is_translated(finding(summary, "counter_kind"))
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from heatlens.analysis.derive.meters import COUNTERS
+from heatlens.analysis.derive.meters import COUNTERS, counted_parts
 from heatlens.analysis.findings.evidence import RATIOS
 from heatlens.analysis.period import Finding, Period
 from heatlens.analysis.rollups import column, total
@@ -28,6 +28,8 @@ def counter_kind_findings(period: Period) -> Iterator[Finding]:
             check = 'If it is one, set counter = "total".'
         else:
             continue
+        # Without a meter of its own, cooling is what the heat counter counts backwards.
+        also_cooling = account == "heat" and not counted_parts(period.plant, "cooling")
         yield Finding(
             "counter_kind",
             key,
@@ -35,7 +37,7 @@ def counter_kind_findings(period: Period) -> Iterator[Finding]:
             "critical",
             check=check,
             signals=(key,),
-            withholds=(f"{account}_kwh", *RATIOS),
+            withholds=(f"{account}_kwh", *["cooling_kwh"] * also_cooling, *RATIOS),
         )
 
 
