@@ -1,8 +1,10 @@
 """A period's defrosts: the list, what they cost, and how often they came."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from heatlens.analysis.figures.energy import cop_of, positive_ratio
 from heatlens.analysis.period import Event, Period
@@ -18,11 +20,17 @@ def values_of(events: list[Event], key: str) -> list[float]:
     return [event.values[key] for event in events if event.values.get(key) is not None]
 
 
+def _rows(period: Period, modes: Iterable[str]) -> pd.DataFrame:
+    """Only the columns that are needed here: copying a year of all of them is slow."""
+    needed = r"^(mode|seconds|paired:(heat|electricity)_kwh|outdoor_temperature:)"
+    return in_modes(period.rollups.filter(regex=needed), modes)
+
+
 def defrost_cost_kwh(period: Period) -> float | None:
     """The defrosts' own electricity, and what it takes to put back the heat that they drew."""
-    defrosting = in_modes(period.rollups, ["defrost"])
+    defrosting = _rows(period, ["defrost"])
     electricity_kwh = total(defrosting, "paired:electricity_kwh")
-    heating_cop = cop_of(in_modes(period.rollups, HEATING_MODES))
+    heating_cop = cop_of(_rows(period, HEATING_MODES))
     if electricity_kwh is None or heating_cop is None:
         return None
     return electricity_kwh - (total(defrosting, "paired:heat_kwh") or 0.0) / heating_cop
@@ -45,7 +53,7 @@ def defrost_section(period: Period) -> dict[str, Any]:
     heat_kwh, input_kwh = (total(rollups, f"paired:{key}_kwh") for key in ("heat", "electricity"))
     cop = cop_of(rollups)
     without = positive_ratio(heat_kwh, input_kwh - cost_kwh) if input_kwh and cost_kwh else None
-    heating_s = total(in_modes(rollups, HEATING_MODES), "seconds") or 0.0
+    heating_s = total(_rows(period, HEATING_MODES), "seconds") or 0.0
     blind_s = total(rollups, "defrost:blind_seconds") or 0.0
     durations_s = values_of(events, "duration_s")
     sums = {key: values_of(events, key) for key in ("heat_drawn_kwh", "electricity_kwh", "ice_kg")}
@@ -68,7 +76,7 @@ def defrost_section(period: Period) -> dict[str, Any]:
 
 def _frequency(period: Period, events: list[Event]) -> list[dict[str, Any]]:
     """Defrosts per hour of heating, in bins of outdoor temperature named by their middle."""
-    heating = in_modes(period.rollups, HEATING_MODES)
+    heating = _rows(period, HEATING_MODES)
     bins = np.floor(means(heating, "outdoor_temperature").to_numpy() / _BIN_K)
     hours = column(heating, "seconds").groupby(bins).sum() / 3600
     event_bins = np.floor(np.array(values_of(events, "outdoor_c")) / _BIN_K)
