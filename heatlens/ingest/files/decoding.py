@@ -12,7 +12,9 @@ from heatlens.plant.glossary import column_key
 FIRST_BLOCK_BYTES = 2**17
 BLOCK_BYTES = 2**22
 
-JSON_START = re.compile(rb'\s*(?:```\w*\s*|(?://|#).*\s*)*(?:\{\s*"|\[\s*(?:\{|\[\s*[-\d"{n]))')
+JSON_START = re.compile(
+    rb'\s*(?:```\w*\s*|(?://|#).*\s*|/\*.*\*/\s*)*(?:\{\s*"|\[\s*(?:\{|\[\s*[-\d"{n]))'
+)
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32"),

@@ -1,7 +1,7 @@
 """Choosing a file's reader by its content, whatever its name."""
 
 from collections.abc import Callable, Iterator
-from itertools import chain
+from itertools import chain, islice
 
 from heatlens.ingest.files.crosswise import crosswise_batches, is_crosswise
 from heatlens.ingest.files.decoding import text_blocks
@@ -41,8 +41,11 @@ def _batches(opened: OpenFile, request: Request) -> Iterator[Batch]:
     if opened.kind == "workbook":
         return workbook_batches(opened, request)
     blocks = text_blocks(opened, request.expected)
-    first = next(blocks, b"")
+    start = [next(blocks, b"")]
+    if start[0].startswith((b"#", b"/", b"`")):  # the first block may hold nothing but a comment
+        start += islice(blocks, 1)
+    first = b"".join(start)
     if first.lstrip()[:15].lower().startswith((b"<!doctype", b"<html", b"<?xml", b"%pdf")):
         raise request.report.error("is a web page, XML or PDF, and no table. Export it as CSV.")
     reader = next((read for suits, read in TEXT_FORMATS if suits(first)), text_batches)
-    return reader(chain([first], blocks), request)
+    return reader(chain(start, blocks), request)

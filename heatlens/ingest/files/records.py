@@ -20,6 +20,7 @@ from heatlens.ingest.files.roles import assign_roles
 _BATCH_CELLS = 1_000_000
 _SAMPLE_ROWS = 300
 _DEEPEST_NESTING = 8
+_REMARK = re.compile(rb"(?m)^(?:#|//|/\*|```).*")
 
 
 def cell_text(value: Any) -> str:
@@ -38,16 +39,17 @@ def is_json(start: bytes) -> bool:
 
 def json_batches(blocks: Iterator[bytes], request: Request) -> Iterator[Batch]:
     # Only the next block shows whether a long first line is the only one.
-    first = b"".join(islice(blocks, 2))
-    starts = [line.strip() for line in first.split(b"\n", 30)[:30]]
-    is_array = re.match(rb"\s*\[\s*[\[{]", first)
-    is_one_line = b"\n" not in first.strip() and b"[" in first and not request.growing
-    if is_array or b"{" in starts or is_one_line or _keys_are_times(first):
+    first = list(islice(blocks, 2))
+    bare = _REMARK.sub(b"", b"".join(first)).strip()
+    starts = [line.strip() for line in bare.split(b"\n", 30)[:30]]
+    is_array = re.match(rb"\[\s*[\[{]", bare)
+    is_one_line = b"\n" not in bare and b"[" in bare and not request.growing
+    if is_array or b"{" in starts or is_one_line or _keys_are_times(bare):
         request.report.format = "JSON"
-        records = _document_records(chain([first], blocks), request)
+        records = _document_records(chain(first, blocks), request)
     else:
         request.report.format = "JSON Lines"
-        records = line_records(chain([first], blocks), request, _object, "no valid JSON object")
+        records = line_records(chain(first, blocks), request, _object, "no valid JSON object")
     yield from record_batches(records, request)
 
 
@@ -118,7 +120,7 @@ def _document_records(
         content += block
         check_whole_size(len(content), request.report)
     try:
-        document = json.loads(content)
+        document = json.loads(_REMARK.sub(b"", content))
     except (ValueError, RecursionError) as error:
         raise request.report.error(
             f"not valid JSON ({shorten(str(error))}). Give an array of objects, or one a line."

@@ -202,7 +202,11 @@ class _Section:
         time = layout.groups[0].time[0]
         for position, text in _records(lines, layout.separator):
             row, number = split_line(text, layout.separator), line + position + 1
-            if self.alignment and len(row) < self.width and block.endswith(b"\n"):
+            if (
+                self.alignment
+                and len(row) < self.width
+                and (block.endswith(b"\n") or not self.alignment.ends_early(text))
+            ):
                 row = self.alignment.split(text)
             usual = len(row) == self.width and row[time : time + 1] and row[time][:1].isdigit()
             if not usual or text[0] == "#" or any(row[len(layout.names) :]):

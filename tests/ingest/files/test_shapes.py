@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from heatlens.errors import InputError
-from heatlens.ingest.files import read_files
+from heatlens.ingest.files import read_files, stream_file
 from tests.support.files import plant_with, read, stamps, values, write
 
 TIMES = ["2026-01-13 10:00:00", "2026-01-13 10:01:00", "2026-01-13 10:02:00"]
@@ -78,6 +78,15 @@ def test_an_array_of_another_length_is_not_lined_up_with_the_times(tmp_path):
     assert values(reading) == {"heat": VALUES["heat"]}
 
 
+def test_a_json_document_may_stand_below_a_comment(tmp_path):
+    assert values(read(tmp_path, "// export\n" + json.dumps({"time": TIMES, **VALUES}))) == VALUES
+
+
+def test_growing_json_lines_are_read_up_to_the_unfinished_one(tmp_path):
+    path = write(tmp_path, lines('{{"time": "{}", "heat": {}}}') + '{"time": "2026-')
+    assert pd.concat(stream_file(path, growing=True))["heat"].tolist() == VALUES["heat"]
+
+
 def test_a_json_document_may_pass_the_limit_of_a_line(tmp_path):
     document = {"note": "x" * 2**21, "time": TIMES, **VALUES}
     assert values(read(tmp_path, json.dumps(document))) == VALUES
@@ -93,7 +102,7 @@ def test_a_json_document_may_pass_the_limit_of_a_line(tmp_path):
         "# time                 outdoor  heat  elec\n"
         "  2026-01-13T10:00:00  -3.5     6     2\n"
         "  2026-01-13T10:01:00           6.5   2.5\n"
-        "  2026-01-13T10:02:00           7     3\n",
+        "  2026-01-13T10:02:00           7     3",
     ],
 )
 def test_a_blank_cell_in_lined_up_columns_shifts_nothing(tmp_path, text):
