@@ -67,6 +67,12 @@ class Period:
     def events_of(self, kind: str) -> list[Event]:
         return [event for event in self.events if event.kind == kind]
 
+    def remember(self, key: Any, compute: Callable[[], T]) -> T:
+        """Keep a result with this period. Callers share it, so they must not change it."""
+        if key not in self._memo:
+            self._memo[key] = compute()
+        return cast(T, self._memo[key])
+
     def between(self, start: pd.Timestamp, end: pd.Timestamp) -> "Period":
         """A part of this period. Its edges should fall on quarter hours."""
         start, end = max(start, self.start), min(end, self.end)
@@ -78,12 +84,10 @@ class Period:
 
 
 def once_per_period(compute: Callable[[Period], T]) -> Callable[[Period], T]:
-    """Keep a result with its period. Callers share it, so they must not change it."""
+    """`Period.remember` for a function of the period alone."""
 
     @wraps(compute)
     def kept(period: Period) -> T:
-        if compute not in period._memo:
-            period._memo[compute] = compute(period)
-        return cast(T, period._memo[compute])
+        return period.remember(compute, lambda: compute(period))
 
     return kept

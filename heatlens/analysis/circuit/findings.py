@@ -1,14 +1,11 @@
 """Findings about the refrigerant side's sensors, each cause named once."""
 
 from dataclasses import replace
-from weakref import WeakKeyDictionary
 
 from heatlens.analysis.circuit import pressures, probes
 from heatlens.analysis.circuit.circuits import CIRCUIT_CHANNELS, Circuit, circuits_of
 from heatlens.analysis.circuit.points import operating_points
 from heatlens.analysis.period import Finding, Period
-
-_kept: WeakKeyDictionary[Period, dict[str | None, list[Finding]]] = WeakKeyDictionary()
 
 
 def circuit_findings(period: Period) -> list[Finding]:
@@ -23,11 +20,9 @@ def circuit_findings(period: Period) -> list[Finding]:
 
 
 def sensor_findings(period: Period, circuit: Circuit) -> list[Finding]:
-    kept = _kept.setdefault(period, {})
-    if circuit.component not in kept:
-        unmapped = len(circuit.lacks(*CIRCUIT_CHANNELS)) == len(CIRCUIT_CHANNELS)
-        kept[circuit.component] = [] if unmapped else _look(period, circuit)
-    return kept[circuit.component]
+    if len(circuit.lacks(*CIRCUIT_CHANNELS)) == len(CIRCUIT_CHANNELS):
+        return []
+    return period.remember(("sensor findings", circuit.component), lambda: _look(period, circuit))
 
 
 def withheld(period: Period, circuit: Circuit) -> set[str]:

@@ -1,7 +1,5 @@
 """A circuit's operating points: the mean of each quarter hour's running, from the rollups."""
 
-from weakref import WeakKeyDictionary
-
 import numpy as np
 import pandas as pd
 
@@ -23,8 +21,6 @@ _OWN = (
 #: A row in which a component stood for longer than this mixes running and standing.
 _RUNNING_SHARE = 0.95
 
-_kept: WeakKeyDictionary[Period, dict[str | None, pd.DataFrame]] = WeakKeyDictionary()
-
 
 def operating_points(period: Period, circuit: Circuit) -> pd.DataFrame:
     """One row for each rollup row in which the compressor runs, or may. Not to be changed.
@@ -32,10 +28,7 @@ def operating_points(period: Period, circuit: Circuit) -> pd.DataFrame:
     The columns are the signals above under their plain names, the `keys` of `_build`, and those
     that `_add_exchangers` adds. What the plant does not measure is NaN.
     """
-    kept = _kept.setdefault(period, {})
-    if circuit.component not in kept:
-        kept[circuit.component] = _build(period, circuit)
-    return kept[circuit.component]
+    return period.remember(("operating points", circuit.component), lambda: _build(period, circuit))
 
 
 def steady_points(period: Period, circuit: Circuit) -> pd.DataFrame:
