@@ -10,6 +10,7 @@ from pydantic import BaseModel, ConfigDict, TypeAdapter, ValidationError, model_
 from pydantic_core import ErrorDetails, PydanticCustomError
 
 from heatlens.errors import InputError, did_you_mean
+from heatlens.plant.text_files import encoding_of, read_bytes
 
 T = TypeVar("T")
 KeyPath = Sequence[str | int]
@@ -41,13 +42,9 @@ class Section(BaseModel):
 
 def read_toml_text(path: Path) -> str:
     """The text of a TOML file, however an editor saved it."""
+    content = read_bytes(path)
     try:
-        content = path.read_bytes()
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path.") from None
-    encoding = "utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
-    try:
-        return content.decode(encoding)
+        return content.decode(encoding_of(content))
     except UnicodeDecodeError as error:
         if set(content) & set(range(128, 256)) <= _SAME_IN_WESTERN_AND_CENTRAL_CODE_PAGES:
             return content.decode("cp1252")

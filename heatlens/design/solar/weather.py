@@ -11,6 +11,7 @@ import pandas as pd
 from heatlens.design.solar.sun import Sun, sun_from_angles
 from heatlens.errors import InputError
 from heatlens.physics.arrays import Array
+from heatlens.plant.text_files import encoding_of, read_bytes
 
 _HOURS = 8760
 #: A typical year's months come from many years. The sun is that of one without a leap day.
@@ -68,13 +69,9 @@ def _in_step(clock: pd.DatetimeIndex, times: pd.DatetimeIndex) -> bool:
 
 
 def _lines(path: Path) -> list[str]:
-    try:
-        content = path.read_bytes()
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path.") from None
+    content = read_bytes(path)
     # Only the place's name can hold letters beyond ASCII.
-    encoding = "utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
-    text = content.decode(encoding, errors="replace").replace("\0", "")
+    text = content.decode(encoding_of(content), errors="replace").replace("\0", "")
     lines = [line for line in text.splitlines() if line.strip(",; \t")] or [""]
     # A spreadsheet may have saved it with its own separator, decimal mark and padding.
     separator = max(",;\t", key=lines[-1].count)

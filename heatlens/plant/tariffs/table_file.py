@@ -15,6 +15,7 @@ from zoneinfo import ZoneInfo
 import pandas as pd
 
 from heatlens.errors import InputError
+from heatlens.plant.text_files import encoding_of, unreadable
 
 _LARGEST_BYTES = 50_000_000
 _STARTS_LIKE_A_DATE = re.compile(r"\d{1,4}[-./] ?\d{1,2}\b")
@@ -41,7 +42,7 @@ def read_table(path: Path, timezone: str, date_order: str | None = None) -> Tabl
             raise InputError(f"{path}: larger than 50 MB. Keep only the years that are needed.")
         return _read(path, timezone, date_order, status.st_mtime_ns, status.st_size)
     except OSError as error:
-        raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path.") from None
+        raise unreadable(path, error) from None
 
 
 @lru_cache(maxsize=32)
@@ -94,8 +95,7 @@ def _round_trip(moment: datetime) -> datetime | None:
 
 def _split(path: Path, content: bytes) -> tuple[list[str], list[tuple[int, list[str]]]]:
     """The headings, and each row of data with its line number."""
-    encoding = "utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
-    lines = content.decode(encoding, errors="replace").splitlines()
+    lines = content.decode(encoding_of(content), errors="replace").splitlines()
     sample = next((line for line in lines if _STARTS_LIKE_A_DATE.match(line.strip('" '))), None)
     if sample is None:
         raise InputError(
