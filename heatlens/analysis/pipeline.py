@@ -21,6 +21,7 @@ from heatlens.analysis.source import FrameSource, SampleSource
 from heatlens.analysis.trace import Trace
 from heatlens.errors import InputError
 from heatlens.plant.model import Plant
+from heatlens.plant.times import range_text
 
 __all__ = [
     "affected_range", "analyse_samples", "analyse_window", "build_trace", "data_range",
@@ -84,7 +85,7 @@ def analyse_samples(
 
     first, last = start or whole[0], end or whole[1]
     if first >= last or first >= whole[1] or last <= whole[0]:
-        covered = " to ".join(f"{t.tz_convert(plant.timezone):%Y-%m-%d %H:%M}" for t in whole)
+        covered = range_text(whole, plant.timezone)
         raise InputError(f"no samples lie in that range. The data runs from {covered}.")
     healthy = (
         registry.load("analysis.diagnosis:reference_range")(plant) if plant.diagnosis else None

@@ -17,7 +17,7 @@ from heatlens.site.refresh import refresh
 from heatlens.site.staging import Staged, staging
 from heatlens.store.blocks import utc_time
 from heatlens.store.errors import KEEP_FOREVER, StoreRejected, StoreUnavailable
-from heatlens.store.ledger import next_month
+from heatlens.store.months import next_month
 
 #: Small frames are stored together, up to this size.
 _CELLS_PER_WRITE = 1_300_000

@@ -14,6 +14,7 @@ _SECONDS_PER = {
     "ms": 0.001, "s": 1, "sec": 1, "second": 1, "m": 60, "min": 60, "minute": 60,
     "h": 3600, "hr": 3600, "hour": 3600, "d": 86400, "day": 86400, "w": 604800, "week": 604800,
 }  # fmt: skip
+WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _LONGEST = timedelta(days=36_500)
 
 
@@ -75,6 +76,10 @@ def parse_range(
     if first is not None and last is not None and first >= last:
         raise InputError(f'"from" ({start}) must come before "to" ({end}).')
     return first, last
+
+
+def range_text(edges: tuple[pd.Timestamp, pd.Timestamp], timezone: str) -> str:
+    return " to ".join(f"{edge.tz_convert(timezone):%Y-%m-%d %H:%M}" for edge in edges)
 
 
 Duration = Annotated[timedelta, BeforeValidator(parse_duration)]

@@ -11,12 +11,13 @@ from heatlens.analysis.rollups import QUARTER
 from heatlens.errors import InputError
 from heatlens.plant.glossary import column_key
 from heatlens.plant.model import Plant
+from heatlens.plant.times import range_text
 from heatlens.site.progress import Progress, unwatched
 from heatlens.site.site import Site
 from heatlens.site.staging import staging
 from heatlens.site.tables import Layout, TableFormat, write_table
 from heatlens.store.durable import replacing
-from heatlens.store.ledger import months_between, next_month
+from heatlens.store.months import months_between, next_month
 from heatlens.store.protocol import Span
 from heatlens.store.quarters import quarter_figures
 
@@ -61,7 +62,7 @@ def export(
                 layout.take_in(frame)
                 staged.add(frame)
         if not staged.rows:
-            covered = " to ".join(f"{t.tz_convert(plant.timezone):%Y-%m-%d %H:%M}" for t in whole)
+            covered = range_text(whole, plant.timezone)
             raise InputError(f"no {level} data lies in that range. The data runs from {covered}.")
         write_table(file, table_format, layout, staged, progress)
         return staged.rows

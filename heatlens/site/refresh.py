@@ -20,8 +20,9 @@ from heatlens.analysis.rollups import KEYS, join_rollups
 from heatlens.plant.model import Plant
 from heatlens.site.stale import clip_ranges, staleness
 from heatlens.store.blocks import nanoseconds
-from heatlens.store.ledger import Generations, Month, months_between, next_month
+from heatlens.store.ledger import Generations, Month
 from heatlens.store.marks import Mark
+from heatlens.store.months import months_between, next_month
 from heatlens.store.parallel import in_threads
 from heatlens.store.protocol import Span
 from heatlens.store.rollup_rows import GENERATION

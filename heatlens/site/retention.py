@@ -13,7 +13,8 @@ from heatlens.site.refresh import refresh
 from heatlens.site.site import Site
 from heatlens.site.stale import clip_ranges, join_ranges, ranges_outside, staleness
 from heatlens.store.blocks import nanoseconds
-from heatlens.store.ledger import Month, month_of
+from heatlens.store.ledger import Month
+from heatlens.store.months import month_of
 from heatlens.store.protocol import EARLIEST, Span
 
 #: Old files that were just imported keep their samples this long: time to correct the plant file.

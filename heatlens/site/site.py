@@ -24,6 +24,7 @@ from heatlens.store import ledger, marks, version
 from heatlens.store.blocks import nanoseconds, utc_time
 from heatlens.store.embedded.store import EmbeddedStore
 from heatlens.store.errors import StoreUnavailable
+from heatlens.store.months import next_month
 from heatlens.store.protocol import Span, Store
 from heatlens.store.state import State, postgres_state, sqlite_state
 
@@ -128,7 +129,7 @@ class Site:
         frozen = [heading for heading in self.ledger.overview(plant.id) if heading.frozen]
         for heading in frozen[:1] + frozen[-1:]:
             start = utc_time(heading.start_ns)
-            (month,) = self.ledger.months(plant.id, start, ledger.next_month(start))
+            (month,) = self.ledger.months(plant.id, start, next_month(start))
             ends += list(month.quarters[month.current > 0][[0, -1]])
         return (min(ends), max(ends)) if ends else None
 

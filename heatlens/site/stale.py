@@ -10,8 +10,9 @@ from heatlens.analysis.rollups import QUARTER
 from heatlens.plant.model import Plant
 from heatlens.site.samples import StoredSamples
 from heatlens.store.blocks import utc_time
-from heatlens.store.ledger import Heading, months_between, next_month
+from heatlens.store.ledger import Heading
 from heatlens.store.marks import Mark
+from heatlens.store.months import months_between, next_month
 from heatlens.store.protocol import Span
 
 #: Marks closer than this are analysed as one range: cheaper than two beginnings.

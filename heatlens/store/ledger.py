@@ -20,6 +20,7 @@ from sqlalchemy.dialects import postgresql, sqlite
 from heatlens.analysis.period import Event
 from heatlens.analysis.rollups import QUARTER
 from heatlens.store.blocks import nanoseconds, utc_time
+from heatlens.store.months import month_of, next_month
 from heatlens.store.rollup_rows import GENERATION
 from heatlens.store.state import State
 
@@ -100,24 +101,6 @@ class Month:
         is_current = stored[GENERATION].to_numpy() == self.current[self.positions(stored.index)]
         rows = stored if is_current.all() else stored[is_current]
         return rows if rows.index.is_monotonic_increasing else rows.sort_index(kind="stable")
-
-
-def month_of(moment: pd.Timestamp) -> pd.Timestamp:
-    in_utc = moment.tz_convert("UTC")
-    return pd.Timestamp(in_utc.year, in_utc.month, 1, tz="UTC").as_unit("ns")
-
-
-def next_month(start: pd.Timestamp) -> pd.Timestamp:
-    return start + pd.Timedelta(days=start.days_in_month)
-
-
-def months_between(start: pd.Timestamp, end: pd.Timestamp) -> list[pd.Timestamp]:
-    """The start of each month that a range touches."""
-    months, month = [], month_of(start)
-    while start < end and month < end:
-        months.append(month)
-        month = next_month(month)
-    return months
 
 
 class Ledger:

@@ -3,7 +3,8 @@
 import numpy as np
 
 from heatlens.analysis.rollups import local_starts
-from heatlens.analysis.savings.quarters import Floats, Quarters
+from heatlens.analysis.savings.quarters import Quarters
+from heatlens.analysis.tracks import Floats
 from heatlens.plant.tariffs.calendar import in_hours
 from heatlens.plant.tariffs.dated import Step, values_at
 

@@ -9,7 +9,8 @@ from heatlens.analysis.derive.meters import counted_parts
 from heatlens.analysis.figures.energy import relative_error
 from heatlens.analysis.refrigeration import parts
 from heatlens.analysis.rollups import column
-from heatlens.analysis.savings.quarters import Floats, Quarters, share
+from heatlens.analysis.savings.quarters import Quarters, share
+from heatlens.analysis.tracks import Floats
 from heatlens.plant.model import Plant
 
 Service = Literal["heating", "solar", "cooling", "recovery", "tariff_shift", "whole_site"]

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from heatlens.analysis.savings.quarters import Floats, Quarters, share
+from heatlens.analysis.savings.quarters import Quarters, share
+from heatlens.analysis.tracks import Floats
 
 HEATING_BASE_C = 15.5
 COOLING_BASE_C = 18.0

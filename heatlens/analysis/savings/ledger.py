@@ -15,7 +15,8 @@ import pandas as pd
 from heatlens.analysis.savings import charges
 from heatlens.analysis.savings.baselines.base import Baseline, BilledBaseline, Comparison, Line
 from heatlens.analysis.savings.duties import meter_uncertainty
-from heatlens.analysis.savings.quarters import Floats, Quarters, known, valued
+from heatlens.analysis.savings.quarters import Quarters, known, valued
+from heatlens.analysis.tracks import Floats
 
 Measure = Literal["kwh", "money", "co2_kg", "primary_kwh"]
 MEASURES: tuple[Measure, ...] = ("kwh", "money", "co2_kg", "primary_kwh")

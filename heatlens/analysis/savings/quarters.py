@@ -9,12 +9,11 @@ from numpy.typing import NDArray
 
 from heatlens.analysis.period import Period
 from heatlens.analysis.rollups import local_starts, total
+from heatlens.analysis.tracks import Floats
 from heatlens.plant.model import Plant
 from heatlens.plant.tariffs.dated import Step, values_at
 from heatlens.plant.tariffs.prices import prices_and_rates, tariff_of
 from heatlens.plant.tariffs.schema import Tariff
-
-Floats = NDArray[np.float64]
 
 
 def valued(amounts: Floats, factors: Floats) -> Floats:

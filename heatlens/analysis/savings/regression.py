@@ -10,11 +10,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from heatlens.analysis.tracks import Floats
+from heatlens.plant.times import WEEKDAYS
+
 Model = Literal["auto", "linear", "change-point", "day-of-week"]
 
 CONFIDENCE = 0.90
-_WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _TEMPERATURE_SEGMENTS = 6
 _CHANGE_POINT_STEP_K = 0.5
 #: A slope needs this share of the observations under it, and at least three.
@@ -32,7 +33,7 @@ class Term:
 
     @property
     def name(self) -> str:
-        return _WEEKDAYS[int(self.at)] if self.kind == "weekday" else self.kind
+        return WEEKDAYS[int(self.at)] if self.kind == "weekday" else self.kind
 
     def values(self, outdoor_c: Floats, weekday: NDArray[np.int32]) -> Floats:
         match self.kind:

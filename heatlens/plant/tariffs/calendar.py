@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from pydantic import AfterValidator
 
 from heatlens.errors import InputError
+from heatlens.plant.times import WEEKDAYS
 
-_WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _MONTHS = (
     "january", "february", "march", "april", "may", "june",
     "july", "august", "september", "october", "november", "december",
@@ -54,7 +54,7 @@ def _positions(text: str, names: tuple[str, ...], example: str) -> list[int]:
 
 def weekday_numbers(days: str) -> list[int]:
     """Monday is 0."""
-    return _positions(days, _WEEKDAYS, '"mon-fri" or "sat, sun"')
+    return _positions(days, WEEKDAYS, '"mon-fri" or "sat, sun"')
 
 
 def month_numbers(months: str) -> list[int]:

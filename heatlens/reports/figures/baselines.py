@@ -8,7 +8,8 @@ import pandas as pd
 from heatlens.analysis.savings import charges
 from heatlens.analysis.savings.baselines.base import BilledBaseline, Line
 from heatlens.analysis.savings.ledger import Ledger
-from heatlens.analysis.savings.quarters import Floats, Quarters, known, valued
+from heatlens.analysis.savings.quarters import Quarters, known, valued
+from heatlens.analysis.tracks import Floats
 from heatlens.plant.tariffs.dated import Step, values_at
 from heatlens.plant.tariffs.prices import MARKET, STANDARD
 from heatlens.reports.model import Json

@@ -10,7 +10,8 @@ from heatlens.analysis.figures.energy import ACCOUNTS
 from heatlens.analysis.savings.baselines import baselines_of
 from heatlens.analysis.savings.cost import daily_cost
 from heatlens.analysis.savings.ledger import MEASURES, Ledger
-from heatlens.analysis.savings.quarters import Floats, Quarters, known
+from heatlens.analysis.savings.quarters import Quarters, known
+from heatlens.analysis.tracks import Floats
 from heatlens.plant.model import Plant
 from heatlens.reports.model import Json
 

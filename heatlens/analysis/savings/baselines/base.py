@@ -9,7 +9,8 @@ from pydantic import AfterValidator, Field, PositiveFloat, model_validator
 from heatlens.analysis.derive.meters import counted_parts
 from heatlens.analysis.refrigeration.parts import meters_cooling_made
 from heatlens.analysis.savings.duties import Duty, duties_of, meters_electricity
-from heatlens.analysis.savings.quarters import Floats, Quarters, share
+from heatlens.analysis.savings.quarters import Quarters, share
+from heatlens.analysis.tracks import Floats
 from heatlens.errors import InputError
 from heatlens.plant.model import Plant
 from heatlens.plant.schema import Section, key_error

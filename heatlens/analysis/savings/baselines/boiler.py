@@ -11,7 +11,8 @@ from pydantic import Field, NonNegativeFloat, field_validator, model_validator
 from heatlens.analysis.savings.baselines.base import Bought, Comparison
 from heatlens.analysis.savings.baselines.fuel import BurnsFuel, CalorificValue
 from heatlens.analysis.savings.duties import Duty
-from heatlens.analysis.savings.quarters import Floats, Quarters, share
+from heatlens.analysis.savings.quarters import Quarters, share
+from heatlens.analysis.tracks import Floats
 from heatlens.design.datasheet.building import HEATING_LIMIT_C
 from heatlens.design.en15316.boiler import Boiler
 from heatlens.design.en15316.distribution import Water, water_at, weather_share

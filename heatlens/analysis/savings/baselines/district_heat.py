@@ -1,7 +1,8 @@
 """Heat that is bought as heat."""
 
 from heatlens.analysis.savings.baselines.base import BilledBaseline, Bought, Efficiency, Uncertainty
-from heatlens.analysis.savings.quarters import Floats, Quarters
+from heatlens.analysis.savings.quarters import Quarters
+from heatlens.analysis.tracks import Floats
 
 
 class DistrictHeat(BilledBaseline):

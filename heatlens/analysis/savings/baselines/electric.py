@@ -9,7 +9,8 @@ from heatlens.analysis.savings.baselines.base import (
     PerformanceRatio,
     Uncertainty,
 )
-from heatlens.analysis.savings.quarters import Floats, Quarters
+from heatlens.analysis.savings.quarters import Quarters
+from heatlens.analysis.tracks import Floats
 from heatlens.plant.schema import key_error
 
 

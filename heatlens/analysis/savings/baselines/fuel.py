@@ -5,7 +5,8 @@ from typing import Literal
 from pydantic import Field, model_validator
 
 from heatlens.analysis.savings.baselines.base import BilledBaseline, Bought, Efficiency
-from heatlens.analysis.savings.quarters import Floats, Quarters
+from heatlens.analysis.savings.quarters import Quarters
+from heatlens.analysis.tracks import Floats
 from heatlens.plant.schema import key_error
 
 CalorificValue = Literal["net", "gross"]

@@ -10,8 +10,9 @@ from pydantic import Field, model_validator
 from heatlens.analysis.rollups import local_starts
 from heatlens.analysis.savings.baselines.base import BilledBaseline, Bought, Comparison, Line
 from heatlens.analysis.savings.duties import Duty
-from heatlens.analysis.savings.quarters import Floats, Quarters, share
+from heatlens.analysis.savings.quarters import Quarters, share
 from heatlens.analysis.savings.regression import CONFIDENCE, Fit, Model, fit_use
+from heatlens.analysis.tracks import Floats
 from heatlens.plant.model import Plant
 from heatlens.plant.schema import key_error
 from heatlens.plant.tariffs.dated import within
