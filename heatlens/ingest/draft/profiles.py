@@ -9,10 +9,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from heatlens.analysis.tracks import Floats, Stamps
 from heatlens.ingest.files.report import shorten
-from heatlens.ingest.files.zones import Stamps
-
-Floats = NDArray[np.float64]
 
 _KEPT = 4000
 _STATES = 40

@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from heatlens.analysis.tracks import Flags, Stamps
 from heatlens.ingest.files.dates import HOUR_NS
 from heatlens.ingest.files.report import FileReport
-from heatlens.ingest.files.zones import Mask, Stamps, second_pass
+from heatlens.ingest.files.zones import second_pass
 
 #: A long table's frame is mostly empty cells, so its rows are handed on in smaller parts.
 _FRAME_CELLS = 4_000_000
@@ -98,11 +99,11 @@ class RepeatedHours:
     #: Steps forward in time, less steps back, between neighbouring rows.
     direction: int = 0
 
-    def watch(self, local_ns: Stamps, utc_ns: Stamps, repeated: Mask) -> None:
+    def watch(self, local_ns: Stamps, utc_ns: Stamps, repeated: Flags) -> None:
         self.direction += int(np.sign(np.diff(local_ns)).sum())
         self.hours_seen.update(pd.unique(utc_ns[~repeated] // HOUR_NS).tolist())
 
-    def hold(self, series: Series, shift_ns: Stamps, new: Mask) -> None:
+    def hold(self, series: Series, shift_ns: Stamps, new: Flags) -> None:
         night_of_row = series.ns // (24 * HOUR_NS)
         for night in np.unique(night_of_row):
             part = tuple(

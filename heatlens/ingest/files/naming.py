@@ -10,6 +10,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from heatlens.analysis.tracks import Stamps
 from heatlens.ingest.files.header_units import is_unit, split_unit
 from heatlens.ingest.files.kinds import loose_key
 from heatlens.ingest.files.layout import Batch, Layout
@@ -18,7 +19,6 @@ from heatlens.ingest.files.report import shorten
 from heatlens.ingest.files.request import Request
 from heatlens.ingest.files.roles import VALUE_NAMES
 from heatlens.ingest.files.survey import all_labels
-from heatlens.ingest.files.zones import Stamps
 from heatlens.plant.glossary import column_key
 
 Labels = tuple[str, ...]

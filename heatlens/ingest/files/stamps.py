@@ -10,6 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from heatlens.analysis.tracks import Stamps
 from heatlens.ingest.files.dates import (
     DAY_NS,
     HOUR_NS,
@@ -21,7 +22,6 @@ from heatlens.ingest.files.dates import (
     parse_day,
     parse_stamp,
 )
-from heatlens.ingest.files.zones import Stamps
 
 # A day of one-second stamps fits, so a long file parses each time of day once.
 _cached_clock = lru_cache(maxsize=90_000)(parse_clock)

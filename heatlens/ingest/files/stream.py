@@ -10,6 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from heatlens.analysis.tracks import Flags, Stamps
 from heatlens.errors import InputError
 from heatlens.ingest.files.dialects import GENERAL
 from heatlens.ingest.files.formats import Progress, read_batches
@@ -24,7 +25,7 @@ from heatlens.ingest.files.time_columns import time_text
 from heatlens.ingest.files.timing import TimeReader
 from heatlens.ingest.files.untimed import account_for_untimed
 from heatlens.ingest.files.values import ValueMaker
-from heatlens.ingest.files.zones import Mask, Stamps, local_to_utc
+from heatlens.ingest.files.zones import local_to_utc
 from heatlens.plant.file_settings import FileSettings
 from heatlens.plant.glossary import column_key
 from heatlens.plant.model import Plant
@@ -114,8 +115,8 @@ class FileStream:
         return build_frames(stamps, series, self._repeats)
 
     def _utc(
-        self, batch: Batch, group: Group, reader: TimeReader, new: Mask
-    ) -> tuple[Stamps, Stamps, Mask]:
+        self, batch: Batch, group: Group, reader: TimeReader, new: Flags
+    ) -> tuple[Stamps, Stamps, Flags]:
         """Each row's time; how much later it is if the clock showed it twice; and if it has one."""
         times = reader.read(batch)
         ns, shift_ns, readable = times.ns, np.zeros(len(new), np.int64), times.readable
@@ -141,7 +142,7 @@ class FileStream:
         return ns, shift_ns, readable
 
     def _signals(
-        self, batch: Batch, group: Group, readable: Mask
+        self, batch: Batch, group: Group, readable: Flags
     ) -> Iterator[tuple[str, Stamps | None, NDArray[Any]]]:
         """Each signal's name, its rows (None for all) and its values. If unwanted, no name."""
         layout = batch.layout
@@ -232,7 +233,7 @@ def _no_rows(report: FileReport) -> NoRows:
     return NoRows(f"{report.path}: holds no rows of data. Export it again.")
 
 
-def _rows_by_labels(batch: Batch, readable: Mask) -> Iterator[tuple[tuple[str, ...], Stamps]]:
+def _rows_by_labels(batch: Batch, readable: Flags) -> Iterator[tuple[tuple[str, ...], Stamps]]:
     codes, labels = row_labels(batch)
     rows = np.flatnonzero(readable)
     rows = rows[np.argsort(codes[rows], kind="stable")]

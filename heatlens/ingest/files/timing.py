@@ -11,6 +11,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from heatlens.analysis.tracks import Flags, Stamps
 from heatlens.ingest.files.dates import COMPACT, DAY_NS, HOUR_NS, SECOND_NS
 from heatlens.ingest.files.kinds import column_kind, words
 from heatlens.ingest.files.layout import Batch, Group, Layout
@@ -19,7 +20,7 @@ from heatlens.ingest.files.report import shorten
 from heatlens.ingest.files.request import Request
 from heatlens.ingest.files.stamps import WrittenStamps, split_stamps
 from heatlens.ingest.files.time_columns import time_text
-from heatlens.ingest.files.zones import Mask, Stamps, abbreviation_offset_ns, stated_zone
+from heatlens.ingest.files.zones import abbreviation_offset_ns, stated_zone
 from heatlens.plant.times import to_utc
 
 LABVIEW_EPOCH_NS = pd.Timestamp("1904-01-01").value
@@ -39,9 +40,9 @@ _BEGINS = frozenset(["start", "begin", "beginn", "from", "von", "van", "od", "po
 @dataclass
 class Times:
     ns: Stamps
-    readable: Mask
+    readable: Flags
     #: The stamp has no offset, so `ns` is what the local clock showed.
-    local: Mask
+    local: Flags
 
 
 class TimeReader:

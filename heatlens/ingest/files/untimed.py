@@ -5,10 +5,10 @@ from collections.abc import Iterable
 
 import pyarrow as pa
 
+from heatlens.analysis.tracks import Stamps
 from heatlens.ingest.files.kinds import is_time_name
 from heatlens.ingest.files.layout import Batch, Group
 from heatlens.ingest.files.report import FileReport
-from heatlens.ingest.files.zones import Stamps
 
 _TOTALS = re.compile("(?i)total|sum|gesamt|totaal|ukupno|min|max|average|mean|avg|mittel")
 

@@ -6,13 +6,10 @@ from zoneinfo import ZoneInfo, available_timezones
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
+from heatlens.analysis.tracks import Flags, Stamps
 from heatlens.ingest.files.dates import HOUR_NS, ZONE_NAMES, zone_offset_ns
 from heatlens.ingest.files.kinds import words
-
-Stamps = NDArray[np.int64]
-Mask = NDArray[np.bool_]
 
 QUARTER_NS = HOUR_NS // 4
 _NOT_A_TIME = np.iinfo(np.int64).min
@@ -66,7 +63,7 @@ def _fixed(offset_ns: int | None) -> tzinfo | None:
     return None if offset_ns is None else timezone(timedelta(microseconds=offset_ns // 1000))
 
 
-def local_to_utc(local_ns: Stamps, zone: tzinfo) -> tuple[Stamps, Stamps, Mask]:
+def local_to_utc(local_ns: Stamps, zone: tzinfo) -> tuple[Stamps, Stamps, Flags]:
     """The earlier and the later meaning of each stamp, and which stamps the clock skipped.
 
     The two meanings differ only in the repeated autumn hour.
@@ -97,7 +94,7 @@ def local_to_utc(local_ns: Stamps, zone: tzinfo) -> tuple[Stamps, Stamps, Mask]:
     )
 
 
-def second_pass(earlier: Stamps, rows_before: bool, rows_after: bool) -> tuple[Mask, bool]:
+def second_pass(earlier: Stamps, rows_before: bool, rows_after: bool) -> tuple[Flags, bool]:
     """Which of one signal's rows in a repeated hour came second, and whether the file shows it.
 
     Rows are in the order of writing. `rows_before` and `rows_after` say whether the file has
