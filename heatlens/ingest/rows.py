@@ -40,6 +40,11 @@ def utc(time_ns: int) -> pd.Timestamp:
     return pd.Timestamp(time_ns, unit="ns", tz="UTC")
 
 
+def whole_ms(time_ns: int) -> int:
+    """Rounded down to a millisecond, and still in nanoseconds."""
+    return time_ns // 10**6 * 10**6
+
+
 def shown(raw: object) -> str:
     """A sender's value, short and printable enough for a message."""
     text = repr(raw)

@@ -13,7 +13,7 @@ from typing import Any, Literal
 from pydantic import Field, model_validator
 
 from heatlens.errors import InputError
-from heatlens.ingest.rows import Row
+from heatlens.ingest.rows import Row, whole_ms
 from heatlens.ingest.sources.base import (
     ColumnName,
     Outlet,
@@ -117,7 +117,7 @@ class MBusSource(Source[MBusSettings]):
         if status & _PERMANENT_ERROR:
             problems.append(f"{self._meter} reports a permanent error. Look at its display.")
         if values:
-            outlet.spool([Row(time.time_ns() // 10**6 * 10**6, values)])
+            outlet.spool([Row(whole_ms(time.time_ns()), values)])
         if problems:
             outlet.warn(" ".join(problems[:3]))
 

@@ -11,7 +11,7 @@ from pymodbus import FramerType, ModbusException
 from pymodbus.client import ModbusSerialClient, ModbusTcpClient
 from pymodbus.exceptions import ConnectionException
 
-from heatlens.ingest.rows import Row, Value
+from heatlens.ingest.rows import Row, Value, whole_ms
 from heatlens.ingest.sources.base import (
     ColumnName,
     Outlet,
@@ -130,7 +130,7 @@ class ModbusSource(Source[ModbusSettings]):
 
     def _read_blocks(self) -> tuple[Row, list[str]]:
         client = self._client = self._client or self._connect()
-        time_ns = time.time_ns() // 10**6 * 10**6
+        time_ns = whole_ms(time.time_ns())
         values: dict[str, Value] = {}
         problems, waiting, done = [], self._blocks[::-1], []
         while waiting:

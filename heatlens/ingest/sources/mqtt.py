@@ -12,7 +12,7 @@ from typing import Any, Literal
 from paho.mqtt.client import MQTTMessage
 from pydantic import Field, model_validator
 
-from heatlens.ingest.rows import Row, Value, stamp_zone
+from heatlens.ingest.rows import Row, Value, stamp_zone, whole_ms
 from heatlens.ingest.sources.base import (
     ColumnName,
     Outlet,
@@ -169,7 +169,7 @@ class MqttSource(Source[MqttSettings]):
 
     def _stamp(self) -> int:
         """The present millisecond, or the next that is still free."""
-        now_ns = time.time_ns() // 10**6 * 10**6
+        now_ns = whole_ms(time.time_ns())
         taken = 0 <= self._last_stamp_ns - now_ns < 10**10
         self._last_stamp_ns = self._last_stamp_ns + 10**6 if taken else now_ns
         return self._last_stamp_ns

@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, Field, model_validator
 
 from heatlens.errors import InputError
-from heatlens.ingest.rows import Row, Value, as_value
+from heatlens.ingest.rows import Row, Value, as_value, whole_ms
 from heatlens.ingest.sources.base import (
     Address,
     ColumnName,
@@ -79,7 +79,7 @@ class OpcUaSource(Source[OpcUaSettings]):
             except InputError as error:
                 problems.append(f"{column} ({node}): {error}")
         # Not the server's stamp: that says when the value last changed.
-        outlet.spool([Row(time.time_ns() // 10**6 * 10**6, values)])
+        outlet.spool([Row(whole_ms(time.time_ns()), values)])
         if problems:
             outlet.warn(" ".join(problems[:3]))
 

@@ -20,6 +20,7 @@ from heatlens.ingest.rows import (
     stamp_zone,
     to_samples,
     utc,
+    whole_ms,
 )
 from heatlens.ingest.sources.base import (
     Address,
@@ -146,7 +147,7 @@ class UrlSource(Source[UrlSettings]):
         if table is ABSENT:
             raise SourceError(f'the reply has nothing at rows = "{settings.rows}". Check the path.')
         try:
-            return self._rows(table, fetched_ns // 10**6 * 10**6, outlet)
+            return self._rows(table, whole_ms(fetched_ns), outlet)
         except InputError as error:
             raise SourceError(f"in the reply: {error}") from None
 
