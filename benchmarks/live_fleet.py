@@ -67,7 +67,12 @@ def memory_mib(pid: int) -> float:
 def time_to_live_figures(serve: Serve, load: FleetLoad, kind: str) -> float:
     """From the moment that the next sample leaves its plant until the API's answer holds it."""
     samples: queue.SimpleQueue[tuple[int, float]] = queue.SimpleQueue()
-    load.on_sample = lambda n, time_s: load.kinds[n] == kind and samples.put((n, time_s))
+
+    def note(number: int, time_s: float) -> None:
+        if load.kinds[number] == kind:
+            samples.put((number, time_s))
+
+    load.on_sample = note
     number, sent_s = samples.get(timeout=LONGEST_WAIT_S)
     while time.time() - sent_s < LONGEST_WAIT_S:
         time.sleep(0.1)
@@ -108,7 +113,9 @@ def soak(serve: Serve, load: FleetLoad, seconds: float) -> dict[str, float]:
     pid, kinds, page = serve.process.pid, sorted(set(load.kinds)), open_fleet_page(serve)
     stat, metrics = Path(f"/proc/{pid}/stat"), job_cpu_s(serve)
     accepted, began_s, began_cpu_s = serve.health()["samples_accepted"], time.time(), cpu_s(stat)
-    latencies_s, pages_s, memory = [], [], []
+    latencies_s: list[float] = []
+    pages_s: list[float] = []
+    memory: list[float] = []
     while len(memory) < 4:
         latencies_s.append(time_to_live_figures(serve, load, kinds[len(latencies_s) % len(kinds)]))
         if len(latencies_s) % 3 == 1:
@@ -132,6 +139,7 @@ def soak(serve: Serve, load: FleetLoad, seconds: float) -> dict[str, float]:
 
 
 def all_report(serve: Serve) -> bool:
+    time.sleep(2)  # asking more often would slow the start
     assert serve.process.poll() is None, serve.log.read_text()
     health = serve.health()
     return health is not None and all(source["state"] == "ok" for source in health["sources"])
@@ -155,11 +163,7 @@ def run(store: str, plants: int, seconds: float, kinds: tuple[str, ...]) -> dict
         pinned = {"preexec_fn": lambda: os.sched_setaffinity(0, [core])}
         serve = stack.enter_context(Serve(folder, token, **pinned)).ready()
         stack.enter_context(load.senders(serve.port, token))
-        wait_until(
-            lambda: time.sleep(2) or all_report(serve),
-            "a sample from every plant",
-            300,
-        )
+        wait_until(lambda: all_report(serve), "a sample from every plant", 300)
         figures = soak(serve, load, seconds)
         for problem in serve.health()["problems"][:3]:
             print(f"  The service reports: {problem}")
