@@ -41,7 +41,7 @@ def plant_text(sections="", columns=("heat_power", "electric_power"), kind="air-
 
 
 def hourly(start, end, **columns):
-    """Samples from local `start` through `end`. A column is a value, or a function of local time."""
+    """Samples from local `start` through `end`. A column is a value or a function of local time."""
     index = pd.date_range(to_utc(start, ZONE), to_utc(end, ZONE), freq="h", name="time", unit="ns")
     local = index.tz_convert(ZONE)
     values = {name: value(local) if callable(value) else value for name, value in columns.items()}
