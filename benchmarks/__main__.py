@@ -5,20 +5,19 @@ import platform
 import subprocess
 import sys
 
-#: The quick ones first. The last three take about 50, 10 and 10 minutes.
+#: The quick ones first. The last one soaks each store for 20 minutes.
 BENCHMARKS = (
     "start_up",
     "refrigerant_state",
     "read_files",
     "import_year",
     "graz_year",
-    "job_costs",
     "monthly_report",
     "dashboard_views",
     "job_costs",
-    "live_fleet",
     "faults",
     "diagnosis_rates",
+    "live_fleet",
 )
 
 
