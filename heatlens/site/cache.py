@@ -9,25 +9,46 @@ T = TypeVar("T")
 
 
 class SizedCache(Generic[T]):
-    """Drops what was used least recently once the sizes add up to more than a limit."""
+    """Drops what was used least recently once the sizes add up to more than a limit.
+
+    A subject is kept in one revision only. Otherwise a live plant would fill the cache with parts
+    that nobody can ask for again.
+    """
 
     def __init__(self, limit_bytes: int) -> None:
-        self._free_bytes = limit_bytes
-        self._entries: OrderedDict[Hashable, tuple[Hashable, T, int]] = OrderedDict()
+        self.used_bytes, self._limit_bytes = 0, limit_bytes
+        self._entries: OrderedDict[tuple[Hashable, Hashable], tuple[T, int]] = OrderedDict()
+        self._subjects: dict[Hashable, tuple[Hashable, set[Hashable]]] = {}
         self._lock = threading.Lock()
 
-    def get(self, key: Hashable, revision: Hashable) -> T | None:
+    def get(self, subject: Hashable, revision: Hashable, part: Hashable = None) -> T | None:
         with self._lock:
-            if key not in self._entries or self._entries[key][0] != revision:
+            if (subject, part) not in self._entries or self._subjects[subject][0] != revision:
                 return None
-            self._entries.move_to_end(key)
-            return self._entries[key][1]
+            self._entries.move_to_end((subject, part))
+            return self._entries[subject, part][0]
 
-    def put(self, key: Hashable, revision: Hashable, value: T, size_bytes: int) -> None:
+    def put(
+        self,
+        subject: Hashable,
+        revision: Hashable,
+        value: T,
+        size_bytes: int,
+        part: Hashable = None,
+    ) -> None:
         with self._lock:
-            if key in self._entries:
-                self._free_bytes += self._entries.pop(key)[2]
-            self._entries[key] = (revision, value, size_bytes)
-            self._free_bytes -= size_bytes
-            while self._free_bytes < 0:
-                self._free_bytes += self._entries.popitem(last=False)[1][2]
+            kept_revision, parts = self._subjects.get(subject, (revision, set()))
+            for replaced in parts & {part} if kept_revision == revision else set(parts):
+                self._drop(subject, replaced)
+            self._subjects.setdefault(subject, (revision, set()))[1].add(part)
+            self._entries[subject, part] = (value, size_bytes)
+            self.used_bytes += size_bytes
+            while self.used_bytes > self._limit_bytes:
+                self._drop(*next(iter(self._entries)))
+
+    def _drop(self, subject: Hashable, part: Hashable) -> None:
+        self.used_bytes -= self._entries.pop((subject, part))[1]
+        parts = self._subjects[subject][1]
+        parts.remove(part)
+        if not parts:
+            del self._subjects[subject]

@@ -98,11 +98,10 @@ def _unusable(
 def _analysed(
     site: "Site", plant: Plant, span: Span, revision: str
 ) -> tuple[pd.DataFrame, list[Event]]:
-    key = (plant.id, span[0].value, span[1].value)
-    result = site.cache.get(key, revision)
+    result = site.cache.get(plant.id, revision, span)
     if result is None:
         result = analyse_stored(site, plant, *span)
-        site.cache.put(key, revision, result, _size_bytes(result[0]))
+        site.cache.put(plant.id, revision, result, _size_bytes(result[0]), span)
     return result
 
 
