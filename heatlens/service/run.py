@@ -21,6 +21,7 @@ from heatlens.service.fleet import Fleet
 from heatlens.service.health_board import HealthBoard
 from heatlens.service.intake import Intake
 from heatlens.service.job_runner import JobRunner
+from heatlens.service.memory import release_free_memory, share_one_heap
 from heatlens.service.ownership import Ownership
 from heatlens.service.precedence import Precedence
 from heatlens.service.process import prepare_process, stop_signals
@@ -59,6 +60,7 @@ class Service:
             if self._owns_plants:
                 self._start_work(started)
             self._repeat(started, 1.0, "source states", self._publish)
+            self._repeat(started, 30.0, "memory", release_free_memory)
             adopt = partial(adopt_spools, self.site, self._intake)
             self._repeat(started, self._lease_s / 2, "other workers' spools", adopt)
             self._started = started.pop_all()
@@ -174,6 +176,7 @@ def serve(
 
     check_address(site, host)
     prepare_process()
+    share_one_heap()
     name = worker or ("dashboard" if dashboard_only else "main")
     service = Service(site, name, not dashboard_only)
     with stop_signals() as stop, service, service.precedence.for_pages():
