@@ -7,6 +7,8 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
+from heatlens.service.memory import share_one_heap
+
 _OPEN_FILES = 65_536
 
 
@@ -21,6 +23,7 @@ def prepare_process() -> None:
     logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s", level=logging.WARNING)
     logging.getLogger("heatlens").setLevel(logging.INFO)
     quieten_libraries()
+    share_one_heap()
     # A thread that comes back from a read waits this long for an analysis to let it run.
     sys.setswitchinterval(0.001)
     if sys.platform != "win32":

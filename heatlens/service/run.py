@@ -21,7 +21,7 @@ from heatlens.service.fleet import Fleet
 from heatlens.service.health_board import HealthBoard
 from heatlens.service.intake import Intake
 from heatlens.service.job_runner import JobRunner
-from heatlens.service.memory import release_free_memory, share_one_heap
+from heatlens.service.memory import release_free_memory
 from heatlens.service.ownership import Ownership
 from heatlens.service.precedence import Precedence
 from heatlens.service.process import prepare_process, stop_signals
@@ -176,7 +176,6 @@ def serve(
 
     check_address(site, host)
     prepare_process()
-    share_one_heap()
     name = worker or ("dashboard" if dashboard_only else "main")
     service = Service(site, name, not dashboard_only)
     with stop_signals() as stop, service, service.precedence.for_pages():

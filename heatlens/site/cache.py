@@ -38,8 +38,9 @@ class SizedCache(Generic[T]):
     ) -> None:
         with self._lock:
             kept_revision, parts = self._subjects.get(subject, (revision, set()))
-            for replaced in parts & {part} if kept_revision == revision else set(parts):
-                self._drop(subject, replaced)
+            for kept_part in list(parts):
+                if kept_revision != revision or kept_part == part:
+                    self._drop(subject, kept_part)
             self._subjects.setdefault(subject, (revision, set()))[1].add(part)
             self._entries[subject, part] = (value, size_bytes)
             self.used_bytes += size_bytes
