@@ -17,11 +17,11 @@ from heatlens.plant.paths import resolve_path
 from heatlens.plant.refrigerants import RefrigerantName
 from heatlens.plant.schema import Section, key_error, locate, validate
 from heatlens.plant.times import TimeZoneName, to_utc
+from heatlens.plant.traits import TRAITS, PlantKind, Traits
 from heatlens.plant.units import STANDARD_ATMOSPHERE_BAR
 
 T = TypeVar("T")
 
-PlantKind = Literal["air-to-water", "water-to-water", "brine-to-water", "refrigeration", "solar"]
 Boundary = Literal["H1", "H2", "H3", "H4", "unstated"]
 
 
@@ -85,6 +85,10 @@ class Plant(Section):
     @property
     def title(self) -> str:
         return self.name or self.id
+
+    @property
+    def traits(self) -> Traits:
+        return TRAITS[self.kind]
 
     @property
     def path(self) -> Path | None:

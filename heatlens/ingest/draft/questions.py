@@ -11,7 +11,7 @@ from heatlens.ingest.draft.survey import Survey
 from heatlens.ingest.draft.units import accepts, unit_choices
 from heatlens.ingest.files.report import shorten
 from heatlens.plant.glossary import GLOSSARY
-from heatlens.plant.model import PlantKind
+from heatlens.plant.traits import PlantKind
 
 _BOUNDARY = (
     "What does the electricity meter cover? H1: the compressor. H2: also the source fan or pump. "

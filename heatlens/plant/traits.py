@@ -1,0 +1,51 @@
+"""What each kind of plant is like. Code asks `plant.traits`, never for the kind's name."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+PlantKind = Literal["air-to-water", "water-to-water", "brine-to-water", "refrigeration", "solar"]
+HeatSource = Literal["air", "water", "brine", "sun", "cooling-load"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Traits:
+    #: Where the plant takes heat from. A refrigeration plant takes it from what it cools.
+    source: HeatSource
+    #: The temperature of the side that faces the surroundings: the heat source, or the sink
+    #: while cooling.
+    source_channel: Literal["outdoor_temperature", "source_in_temperature"]
+    #: What the plant is there to deliver, and so what its main flow meter measures.
+    main_output: Literal["heat", "cooling"]
+    #: Without a compressor there is no COP, no refrigerant circuit and no defrost.
+    has_compressor: bool = True
+    #: True where an outdoor coil ices up in heating and has to be defrosted.
+    can_frost: bool = False
+
+    @property
+    def is_heat_pump(self) -> bool:
+        """True where a compressor heats a building, and cooling is the reversed duty."""
+        return self.has_compressor and self.main_output == "heat"
+
+    @property
+    def has_source_loop(self) -> bool:
+        """True where pumped water or brine brings the source's heat, and can cool passively."""
+        return self.source in ("water", "brine")
+
+
+TRAITS: dict[PlantKind, Traits] = {
+    "air-to-water": Traits(
+        source="air", source_channel="outdoor_temperature", main_output="heat", can_frost=True
+    ),
+    "water-to-water": Traits(
+        source="water", source_channel="source_in_temperature", main_output="heat"
+    ),
+    "brine-to-water": Traits(
+        source="brine", source_channel="source_in_temperature", main_output="heat"
+    ),
+    "refrigeration": Traits(
+        source="cooling-load", source_channel="source_in_temperature", main_output="cooling"
+    ),
+    "solar": Traits(
+        source="sun", source_channel="outdoor_temperature", main_output="heat", has_compressor=False
+    ),
+}
