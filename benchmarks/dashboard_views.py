@@ -16,8 +16,8 @@ from typing import Any
 import pandas as pd
 
 from heatlens.dashboard.backend import Backend
-from heatlens.site import Site, open_site
-from heatlens.site.snapshots import take_snapshot
+from heatlens.site.records.snapshots import take_snapshot
+from heatlens.site.site import Site, open_site
 from tests.support.fleet import fleet_plant, history
 from tests.support.pages import Visitor, dashboard
 from tests.support.serving import write_site

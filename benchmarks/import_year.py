@@ -90,7 +90,7 @@ def measure(task: str, folder: Path) -> dict[str, float]:
 
     from heatlens.ingest.importing import import_files
     from heatlens.physics.refrigerants import refrigerant
-    from heatlens.site import open_site
+    from heatlens.site.site import open_site
 
     refrigerant("R410A").dew_point_c(8.0)  # its tables are built once for a machine
     if task == "warm":

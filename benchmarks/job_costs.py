@@ -14,7 +14,7 @@ import pandas as pd
 
 from heatlens.analysis.registry import load
 from heatlens.service.jobs import PLANT_JOBS
-from heatlens.site import open_site
+from heatlens.site.site import open_site
 from tests.support.fleet import fleet_plant, history
 from tests.support.influxd import Influxd
 from tests.support.serving import write_site

@@ -16,8 +16,8 @@ import numpy as np
 import pandas as pd
 from playwright.sync_api import sync_playwright
 
-from heatlens.site import open_site
-from heatlens.site.snapshots import take_snapshot
+from heatlens.site.records.snapshots import take_snapshot
+from heatlens.site.site import open_site
 from tests.support.broker import Broker
 from tests.support.environment import require_program, wait_until
 from tests.support.fleet import history

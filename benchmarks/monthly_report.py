@@ -18,7 +18,7 @@ import pandas as pd
 from heatlens.demo.plants import DEMO_PLANTS
 from heatlens.demo.site import build_demo_site
 from heatlens.reports import build_report, render
-from heatlens.site import open_site
+from heatlens.site.site import open_site
 
 NOW, MONTH = pd.Timestamp("2026-12-02", tz="UTC"), "2026-11"
 WITH_HISTORY = [name for name in DEMO_PLANTS if name not in ("fsb-zagreb", "demo-live")]

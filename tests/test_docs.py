@@ -19,7 +19,7 @@ from heatlens.reports.settings import Mail, Operator
 from heatlens.service.alerts.settings import SiteAlerts
 from heatlens.service.settings import ServiceSettings
 from heatlens.service.validation import PLANT_CHECKS, mistakes
-from heatlens.site.settings import StoreSettings, parse_settings
+from heatlens.site.config.settings import StoreSettings, parse_settings
 from tests.support.cli import heatlens
 from tests.support.environment import EXAMPLES, REPOSITORY
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 if TYPE_CHECKING:
-    from heatlens.site.accounts import Account, Accounts
+    from heatlens.site.records.accounts import Account, Accounts
 
 NameArgument = Annotated[str, typer.Argument(metavar="NAME")]
 PlantsOption = Annotated[
@@ -19,8 +19,8 @@ PlantsOption = Annotated[
 
 @contextmanager
 def open_accounts(folder: Path) -> Iterator["Accounts"]:
-    from heatlens.site import open_site
-    from heatlens.site.accounts import Accounts
+    from heatlens.site.records.accounts import Accounts
+    from heatlens.site.site import open_site
 
     with open_site(folder) as site:
         yield Accounts(site)

@@ -38,7 +38,7 @@ def command(
     from heatlens.cli.summary_text import summary_text
     from heatlens.ingest.files import read_files
     from heatlens.notebook import analyse
-    from heatlens.site import find_plant
+    from heatlens.site.config.plants import find_plant
 
     found = find_plant(site, plant)
     with progress_bar() as progress:

@@ -12,8 +12,8 @@ def command(
     site: SiteOption = CURRENT_FOLDER,
 ) -> None:
     """Save the whole site in one file, even while it runs."""
-    from heatlens.site import open_existing_site
-    from heatlens.site.backup import back_up, files_left_out
+    from heatlens.site.site import open_existing_site
+    from heatlens.site.transfer.backup import back_up, files_left_out
 
     with open_existing_site(site) as opened, progress_bar() as progress:
         copied = back_up(opened, file, progress)

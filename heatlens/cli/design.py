@@ -11,7 +11,7 @@ def command(
     """Print the figures of a plant's design models."""
     from heatlens.cli.sheets import print_sheets
     from heatlens.design.registry import design_sheets
-    from heatlens.site import find_plant
+    from heatlens.site.config.plants import find_plant
 
     found = find_plant(site, plant)
     sheets = design_sheets(found)

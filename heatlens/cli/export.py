@@ -20,8 +20,9 @@ def command(
 ) -> None:
     """Write stored data as CSV or Parquet."""
     from heatlens.plant.times import parse_range
-    from heatlens.site import find_plant, open_existing_site
-    from heatlens.site.export import export_file
+    from heatlens.site.config.plants import find_plant
+    from heatlens.site.site import open_existing_site
+    from heatlens.site.transfer.export import export_file
 
     found = find_plant(site, plant)
     edges = parse_range(start, end, found.timezone)

@@ -10,7 +10,8 @@ def command(plant: PlantArgument, files: FilesArgument, site: SiteOption = CURRE
     """
     from heatlens.analysis.registry import check_plant
     from heatlens.ingest.importing import import_files
-    from heatlens.site import find_plant, open_site
+    from heatlens.site.config.plants import find_plant
+    from heatlens.site.site import open_site
 
     found = find_plant(site, plant)
     check_plant(found)

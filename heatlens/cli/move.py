@@ -22,7 +22,7 @@ def command(
 
     Stop `heatlens serve` first. The copy is checked before heatlens.toml is changed.
     """
-    from heatlens.site.move import move_site
+    from heatlens.site.transfer.move import move_site
 
     with progress_bar() as progress:
         copied = move_site(site, influxdb, database, state, progress)

@@ -22,8 +22,8 @@ def command(
     site: SiteOption = CURRENT_FOLDER,
 ) -> None:
     """Analyse stored history again, from the raw samples."""
-    from heatlens.site import open_existing_site
-    from heatlens.site.rebuild import rebuild_named
+    from heatlens.site.maintenance.rebuild import rebuild_named
+    from heatlens.site.site import open_existing_site
 
     with open_existing_site(site) as opened, progress_bar() as progress:
         rebuilt = rebuild_named(opened, plants or [], jobs, dask, progress)

@@ -51,7 +51,8 @@ def command(
         raise InputError(f"give the period, like this: heatlens report {usage}")
 
     from heatlens.reports import requests
-    from heatlens.site import find_plant, open_site
+    from heatlens.site.config.plants import find_plant
+    from heatlens.site.site import open_site
 
     plant = find_plant(site, words[0]) if words and not fleet else None
     if listing:

@@ -15,7 +15,7 @@ def command(
 
     Files that are in the folder already stay, so a heatlens.toml there can name another store.
     """
-    from heatlens.site.restore import restore
+    from heatlens.site.transfer.restore import restore
 
     with progress_bar() as progress:
         copied, rebuilt = restore(file, site, progress)

@@ -21,7 +21,7 @@ def command(
 ) -> None:
     """Collect, analyse, report and serve the dashboard, until stopped."""
     from heatlens.service.run import serve
-    from heatlens.site import open_site
+    from heatlens.site.site import open_site
 
     with open_site(site) as opened:
         serve(opened, host, port, _announce, worker, dashboard_only)

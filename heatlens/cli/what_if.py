@@ -41,7 +41,8 @@ def command(
     from heatlens.analysis.registry import check_plant
     from heatlens.ingest.files import read_files
     from heatlens.plant.times import parse_range
-    from heatlens.site import find_plant, open_site
+    from heatlens.site.config.plants import find_plant
+    from heatlens.site.site import open_site
 
     if not (supply or condensing):
         raise InputError("name a change in kelvin, such as --supply -5 or --condensing -3.")

@@ -11,8 +11,8 @@ from heatlens.dashboard.backend import AcceptSamples, Backend, ServiceStatus
 from heatlens.dashboard.pages.shell import add_pages
 from heatlens.dashboard.responses import content_policy, error_response, finish
 from heatlens.dashboard.settings import server_settings
-from heatlens.site import Site
-from heatlens.site.accounts import Accounts
+from heatlens.site.records.accounts import Accounts
+from heatlens.site.site import Site
 
 
 def create_app(

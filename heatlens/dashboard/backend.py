@@ -11,8 +11,8 @@ from werkzeug.exceptions import Forbidden, NotFound
 from heatlens.dashboard.data.cache import Cache
 from heatlens.dashboard.settings import ServerSettings
 from heatlens.plant.model import Plant
-from heatlens.site import Site
-from heatlens.site.accounts import Account, Accounts
+from heatlens.site.records.accounts import Account, Accounts
+from heatlens.site.site import Site
 
 AcceptSamples = Callable[[Plant, pd.DataFrame], None]
 ServiceStatus = Callable[[], dict[str, Any]]

@@ -15,8 +15,8 @@ from heatlens.dashboard.backend import AcceptSamples, ServiceStatus
 from heatlens.dashboard.settings import MEGABYTE, ServerSettings, server_settings
 from heatlens.errors import InputError
 from heatlens.ingest.push import MAX_BODY_BYTES
-from heatlens.site import Site
-from heatlens.site.accounts import Accounts
+from heatlens.site.records.accounts import Accounts
+from heatlens.site.site import Site
 
 _DRAIN_S = 10
 

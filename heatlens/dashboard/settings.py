@@ -6,7 +6,7 @@ from pydantic import BeforeValidator, Field, IPvAnyAddress
 
 from heatlens.plant.channels import one_or_many
 from heatlens.plant.schema import Section
-from heatlens.site import Site
+from heatlens.site.site import Site
 
 MEGABYTE = 2**20
 

@@ -14,7 +14,7 @@ import pandas as pd
 from heatlens.demo.plants import DemoPlant
 from heatlens.demo.site import build_demo_site
 from heatlens.errors import HeatlensError, InputError
-from heatlens.site import Site, open_site
+from heatlens.site.site import Site, open_site
 
 HOST = "127.0.0.1"
 _USUAL_PORT = 8050

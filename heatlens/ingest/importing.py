@@ -10,11 +10,11 @@ import pandas as pd
 from heatlens.ingest.files import FileReport, check_columns, stream_files
 from heatlens.plant.model import Plant
 from heatlens.plant.samples import merge_samples
-from heatlens.site import Site
-from heatlens.site.adopting import adopt_plant
+from heatlens.site.history.refresh import refresh
+from heatlens.site.maintenance.adopting import adopt_plant
 from heatlens.site.progress import Progress, unwatched
-from heatlens.site.refresh import refresh
-from heatlens.site.staging import Staged, staging
+from heatlens.site.site import Site
+from heatlens.site.transfer.staging import Staged, staging
 from heatlens.store.blocks import utc_time
 from heatlens.store.errors import KEEP_FOREVER, StoreRejected, StoreUnavailable
 from heatlens.store.months import next_month
@@ -108,7 +108,7 @@ def _in_groups(frames: Iterable[pd.DataFrame]) -> Iterator[list[pd.DataFrame]]:
 
 
 def _frozen_note(site: Site, plant: Plant, reports: Sequence[FileReport]) -> str | None:
-    frozen = (utc_time(h.start_ns) for h in site.ledger.overview(plant.id) if h.frozen)
+    frozen = (utc_time(h.start_ns) for h in site.rollup_index.overview(plant.id) if h.frozen)
     spans = [(report.first, report.last) for report in reports if report.first and report.last]
     touched = [
         f"{month:%Y-%m}"

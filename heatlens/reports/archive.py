@@ -9,7 +9,7 @@ import pandas as pd
 import sqlalchemy as sql
 
 from heatlens.reports.model import MEDIA_TYPES, Json, file_name
-from heatlens.site import Site
+from heatlens.site.site import Site
 
 PLANT_FILE = "toml"
 

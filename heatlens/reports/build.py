@@ -27,7 +27,7 @@ from heatlens.reports.figures.series import (
 from heatlens.reports.model import REPORT_FORMAT, Json, Report
 from heatlens.reports.periods import Days, parse_days
 from heatlens.reports.settings import Operator, known_locale, operator_of, report_settings
-from heatlens.site import Site
+from heatlens.site.site import Site
 from heatlens.version import __version__
 
 #: A longer report's workbook has days only.

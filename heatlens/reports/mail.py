@@ -24,7 +24,7 @@ from heatlens.reports import archive
 from heatlens.reports.archive import MAIL, Issued
 from heatlens.reports.pages.letter import cover_letter
 from heatlens.reports.settings import Mail, mail_settings, report_settings
-from heatlens.site import Site
+from heatlens.site.site import Site
 
 _log = logging.getLogger(__name__)
 

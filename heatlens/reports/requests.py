@@ -16,7 +16,7 @@ from heatlens.reports.model import MEDIA_TYPES, Report
 from heatlens.reports.periods import parse_days
 from heatlens.reports.rendering import check_format, render
 from heatlens.reports.revisions import issue_report, moved_figures
-from heatlens.site import Site
+from heatlens.site.site import Site
 from heatlens.store.durable import replacing
 
 

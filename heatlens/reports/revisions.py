@@ -15,7 +15,7 @@ from heatlens.reports.pages.revision import change_lines
 from heatlens.reports.periods import Days
 from heatlens.reports.rendering import render
 from heatlens.reports.settings import report_settings
-from heatlens.site import Site
+from heatlens.site.site import Site
 
 #: Figures that make a revision when they move, with the smallest move that a reader could see.
 _OF_THE_PLANT = {

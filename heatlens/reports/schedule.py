@@ -16,8 +16,8 @@ from heatlens.reports.mail import send_waiting
 from heatlens.reports.periods import Days, parse_days
 from heatlens.reports.revisions import issue_report
 from heatlens.reports.settings import report_settings
-from heatlens.site import Site
-from heatlens.store.ledger import Heading
+from heatlens.site.site import Site
+from heatlens.store.rollup_index import MonthStatus
 
 #: Of the history that a plant brings with it, this many months are issued.
 _MONTHS_OF_HISTORY = 24
@@ -77,12 +77,12 @@ def _issue_months(site: Site, plant: Plant, now: pd.Timestamp) -> list[Issued]:
     today = (now - report_settings(plant).issue_after).tz_convert(plant.timezone).date()
     latest = Days.of_month(today.replace(day=1) - timedelta(days=1))
     first_mailed = _first_mailed_month(site, plant, latest)
-    headings, reviews = site.ledger.overview(plant.id), _reviews(site, plant)
+    statuses, reviews = site.rollup_index.overview(plant.id), _reviews(site, plant)
     plant_inputs = repr((plant.text, named_files(plant)))
     issued: list[Issued] = []
     unmailed = 0
-    for month in _months(plant, headings, latest, first_mailed, reviews):
-        review = _review_of(month, plant_inputs, headings, now)
+    for month in _months(plant, statuses, latest, first_mailed, reviews):
+        review = _review_of(month, plant_inputs, statuses, now)
         if not review.is_due_after(reviews.get(month.label)):
             continue
         earlier = archive.list_issued(site, plant.id, month.label)
@@ -100,15 +100,15 @@ def _issue_months(site: Site, plant: Plant, now: pd.Timestamp) -> list[Issued]:
 
 def _months(
     plant: Plant,
-    headings: list[Heading],
+    statuses: list[MonthStatus],
     latest: Days,
     first_mailed: str,
     reviews: dict[str, _Review],
 ) -> list[Days]:
     """Ended months that stored months touch, or that were reviewed before; the latest first."""
     labels = set()
-    for heading in headings:
-        start = pd.Timestamp(heading.start_ns, tz="UTC")
+    for status in statuses:
+        start = pd.Timestamp(status.start_ns, tz="UTC")
         for moment in (start, start + pd.DateOffset(months=1) - pd.Timedelta(seconds=1)):
             labels.add(f"{moment.tz_convert(plant.timezone):%Y-%m}")
     ended = sorted((label for label in labels if label <= latest.label), reverse=True)
@@ -117,11 +117,11 @@ def _months(
 
 
 def _review_of(
-    month: Days, plant_inputs: str, headings: list[Heading], now: pd.Timestamp
+    month: Days, plant_inputs: str, statuses: list[MonthStatus], now: pd.Timestamp
 ) -> _Review:
     own_ns, day_ns = pd.Timestamp(month.first, tz="UTC").value, pd.Timedelta(days=1).value
-    own = [heading.revision for heading in headings if heading.start_ns == own_ns]
-    near = (h.revision for h in headings if abs(h.start_ns - own_ns) <= 31 * day_ns)
+    own = [status.revision for status in statuses if status.start_ns == own_ns]
+    near = (s.revision for s in statuses if abs(s.start_ns - own_ns) <= 31 * day_ns)
     inputs = hashlib.sha256(f"{plant_inputs}{own}".encode()).hexdigest()
     return _Review(inputs, sum(near), int(now.timestamp()))
 

@@ -18,10 +18,10 @@ from heatlens.plant.glossary import GLOSSARY, column_key, split_key
 from heatlens.plant.model import Plant
 from heatlens.service.process import quieten_libraries
 from heatlens.service.validation import PLANT_CHECKS, RECIPIENT_CHECKS, SITE_CHECKS, mistakes
-from heatlens.site import open_site
-from heatlens.site.health import SourceState, source_states
-from heatlens.site.plants import PlantFolder
-from heatlens.site.settings import load_settings
+from heatlens.site.config.plants import PlantFolder
+from heatlens.site.config.settings import load_settings
+from heatlens.site.records.health import SourceState, source_states
+from heatlens.site.site import open_site
 
 _COLUMNS_SHOWN = 60
 

@@ -18,8 +18,8 @@ from heatlens.service.attempts import back_off_s
 from heatlens.service.health_board import HealthBoard
 from heatlens.service.intake import Intake
 from heatlens.service.scheduler import Every
-from heatlens.site import Site
-from heatlens.site.bookmarks import move_bookmark, read_bookmarks
+from heatlens.site.records.bookmarks import move_bookmark, read_bookmarks
+from heatlens.site.site import Site
 
 log = logging.getLogger("heatlens")
 

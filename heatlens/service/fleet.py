@@ -11,7 +11,7 @@ from heatlens.plant.model import Plant
 from heatlens.service.collector import Collector
 from heatlens.service.health_board import HealthBoard
 from heatlens.service.intake import Intake
-from heatlens.site import Site
+from heatlens.site.site import Site
 
 #: After this long, a source that will not stop no longer keeps its plant from another worker.
 _LONGEST_STOP_S = 30.0

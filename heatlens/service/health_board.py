@@ -5,8 +5,8 @@ import threading
 import time
 from typing import Any
 
-from heatlens.site import Site
-from heatlens.site.health import record_states
+from heatlens.site.records.health import record_states
+from heatlens.site.site import Site
 
 log = logging.getLogger("heatlens")
 

@@ -13,7 +13,7 @@ from heatlens.ingest.spool import Batch, Spool, SpoolError
 from heatlens.service.attempts import back_off_s
 from heatlens.service.health_board import HealthBoard
 from heatlens.service.precedence import Precedence
-from heatlens.site import Site
+from heatlens.site.site import Site
 from heatlens.store.errors import StoreRejected, StoreUnavailable
 
 log = logging.getLogger("heatlens")

@@ -15,7 +15,7 @@ from heatlens.service.health_board import HealthBoard
 from heatlens.service.ownership import SITE_DUTIES, Ownership
 from heatlens.service.precedence import Precedence
 from heatlens.service.scheduler import Every
-from heatlens.site import Site
+from heatlens.site.site import Site
 
 #: A plant whose history is being rebuilt must not make the next one wait many times as long.
 _LONGEST_REST_S = 5.0

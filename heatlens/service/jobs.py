@@ -27,7 +27,7 @@ PLANT_JOBS: tuple[PlantJob, ...] = (
     PlantJob("analysis", "service.upkeep:refresh_rollups", every_s=30, core_share=0.3),
     PlantJob("alerts from findings", "service.alerts.review:review_findings", every_s=900),
     PlantJob("reports", "reports.schedule:issue_due_reports", every_s=300, core_share=0.1),
-    PlantJob("retention", "site.retention:expire_raw_samples", every_s=3600),
+    PlantJob("retention", "site.maintenance.retention:expire_raw_samples", every_s=3600),
 )
 
 SITE_JOBS: tuple[SiteJob, ...] = (

@@ -6,8 +6,8 @@ from collections import Counter
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 
-from heatlens.site import Site
-from heatlens.site.workers import Leases, census
+from heatlens.site.records.workers import Leases, census
+from heatlens.site.site import Site
 
 #: Leased like a plant, under a name that no plant can have: the right to run the site's own jobs.
 SITE_DUTIES = "(site)"

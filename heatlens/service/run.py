@@ -28,7 +28,7 @@ from heatlens.service.process import prepare_process, stop_signals
 from heatlens.service.scheduler import new_scheduler, recover_from_clock_step
 from heatlens.service.settings import service_settings
 from heatlens.service.spools import adopt_spools, own_spool
-from heatlens.site import Site
+from heatlens.site.site import Site
 
 log = logging.getLogger("heatlens")
 

@@ -6,7 +6,7 @@ from pydantic import Field
 
 from heatlens.plant.schema import Section
 from heatlens.plant.times import Duration
-from heatlens.site import Site
+from heatlens.site.site import Site
 
 
 class ServiceSettings(Section):

@@ -10,7 +10,7 @@ from filelock import Timeout
 from heatlens.errors import InputError
 from heatlens.ingest.spool import Spool
 from heatlens.service.intake import Intake
-from heatlens.site import Site
+from heatlens.site.site import Site
 
 log = logging.getLogger("heatlens")
 

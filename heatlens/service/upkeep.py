@@ -4,8 +4,8 @@ import pandas as pd
 
 from heatlens.plant.model import Plant
 from heatlens.service.alerts.review import review_live
-from heatlens.site import Site
-from heatlens.site.snapshots import update_live, update_month
+from heatlens.site.records.snapshots import update_live, update_month
+from heatlens.site.site import Site
 
 
 def watch_live(site: Site, plant: Plant, now: pd.Timestamp) -> None:

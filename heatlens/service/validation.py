@@ -9,7 +9,7 @@ from heatlens.analysis.registry import CHECKS, load
 from heatlens.errors import InputError
 from heatlens.plant.model import Plant
 from heatlens.reports.settings import mail_settings, report_settings
-from heatlens.site import Site
+from heatlens.site.site import Site
 
 #: Each raises `InputError`. They take a plant, a site, and a site and a plant.
 PLANT_CHECKS = (

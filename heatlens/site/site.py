@@ -16,11 +16,11 @@ from heatlens.analysis.period import Event, Period
 from heatlens.errors import InputError
 from heatlens.plant.model import Plant
 from heatlens.plant.samples import merge_samples
-from heatlens.site.cache import SizedCache
-from heatlens.site.plants import PlantFolder
-from heatlens.site.samples import StoredSamples
-from heatlens.site.settings import FILE_NAME, Settings, StoreSettings, load_settings
-from heatlens.store import ledger, marks, version
+from heatlens.site.config.plants import PlantFolder
+from heatlens.site.config.settings import FILE_NAME, Settings, StoreSettings, load_settings
+from heatlens.site.history.cache import SizedCache
+from heatlens.site.history.samples import StoredSamples
+from heatlens.store import dirty_ranges, rollup_index, version
 from heatlens.store.blocks import nanoseconds, utc_time
 from heatlens.store.embedded.store import EmbeddedStore
 from heatlens.store.errors import StoreUnavailable
@@ -48,7 +48,8 @@ class Site:
             self.state = open_state(self.data_folder, settings)
             opened.callback(self.state.close)
             self._check_state()
-            self.marks, self.ledger = marks.Marks(self.state), ledger.Ledger(self.state)
+            self.dirty_ranges = dirty_ranges.DirtyRanges(self.state)
+            self.rollup_index = rollup_index.RollupIndex(self.state)
             self.store = open_store(self.data_folder, settings.store)
             opened.callback(self.store.close)
             self._opened = opened.pop_all()
@@ -82,7 +83,8 @@ class Site:
         }
         times_ns = {plant_id: nanoseconds(samples.index) for plant_id, samples in merged.items()}
         if merged:
-            with self.marks.writing({i: (int(t.min()), int(t.max())) for i, t in times_ns.items()}):
+            ranges_ns = {i: (int(t.min()), int(t.max())) for i, t in times_ns.items()}
+            with self.dirty_ranges.writing(ranges_ns):
                 self.store.write_samples(merged)
 
     def refresh(
@@ -92,7 +94,7 @@ class Site:
 
         Without `wait`, do nothing if this machine is refreshing the plant already.
         """
-        from heatlens.site.refresh import refresh
+        from heatlens.site.history.refresh import refresh
 
         try:
             with self.refresh_lock(plant).acquire(blocking=wait):
@@ -108,7 +110,7 @@ class Site:
         columns: Sequence[str] | None = None,
     ) -> Period:
         """Always right, refreshed or not. With `columns`, only those rollups and no reference."""
-        from heatlens.site.periods import read_period
+        from heatlens.site.history.periods import read_period
 
         start, end = (edge.tz_convert("UTC").as_unit("ns") for edge in (start, end))
         period = read_period(self, plant, start, end, columns)
@@ -126,18 +128,20 @@ class Site:
     def span(self, plant: Plant) -> Span | None:
         """The first and the last sample's time; the quarter's, where samples have expired."""
         ends = list(self.source(plant).span() or ())
-        frozen = [heading for heading in self.ledger.overview(plant.id) if heading.frozen]
-        for heading in frozen[:1] + frozen[-1:]:
-            start = utc_time(heading.start_ns)
-            (month,) = self.ledger.months(plant.id, start, next_month(start))
+        frozen = [status for status in self.rollup_index.overview(plant.id) if status.frozen]
+        for status in frozen[:1] + frozen[-1:]:
+            start = utc_time(status.start_ns)
+            (month,) = self.rollup_index.months(plant.id, start, next_month(start))
             ends += list(month.quarters[month.current > 0][[0, -1]])
         return (min(ends), max(ends)) if ends else None
 
     def revision(self, plant: Plant) -> str:
         """Changes whenever a period of the plant may have."""
-        from heatlens.site.periods import revision_of
+        from heatlens.site.history.periods import revision_of
 
-        return revision_of(plant, self.marks.of(plant.id), self.ledger.overview(plant.id))
+        return revision_of(
+            plant, self.dirty_ranges.of(plant.id), self.rollup_index.overview(plant.id)
+        )
 
     def lock(self, name: str) -> FileLock:
         """A lock among this machine's threads and processes, which a crash releases."""
@@ -164,14 +168,14 @@ class Site:
     def _check_state(self) -> None:
         facts = version.read_facts(self.state)
         version.refuse_newer(int(facts.get("format", 0)), "The state database")
-        self.state.ensure(marks.dirty_marks, ledger.rollup_months, ledger.events)
+        self.state.ensure(dirty_ranges.dirty_marks, rollup_index.rollup_months, rollup_index.events)
         if "format" not in facts:
             version.write_fact(self.state, "format", str(version.FORMAT_VERSION))
         kind = store_kind(self.settings.store)
         if facts.get("store") == kind:
             return
         with self.state.transaction() as connection:
-            tables = (marks.dirty_marks, ledger.rollup_months)
+            tables = (dirty_ranges.dirty_marks, rollup_index.rollup_months)
             has_history = any(connection.execute(t.select().limit(1)).first() for t in tables)
         if has_history and "store" in facts:
             remedy = "Take this setting out, and run `heatlens move`."

@@ -1,8 +1,8 @@
 import pandas as pd
 import pytest
 
-from heatlens.site import open_site
-from heatlens.site.accounts import SESSION_IDLE, Accounts
+from heatlens.site.records.accounts import SESSION_IDLE, Accounts
+from heatlens.site.site import open_site
 from tests.support.cli import heatlens
 from tests.support.serving import write_site
 from tests.support.sites import T0

@@ -4,9 +4,9 @@ import re
 
 import pytest
 
-from heatlens.site.accounts import Accounts
-from heatlens.site.alerts import list_alerts
-from heatlens.site.notes import list_notes
+from heatlens.site.records.accounts import Accounts
+from heatlens.site.records.alerts import list_alerts
+from heatlens.site.records.notes import list_notes
 from tests.support.pages import Shown, Visitor, dashboard
 from tests.support.sites import T0, at
 from tests.support.two_plants import PASSWORD, THEIR_WORD, tokens_of, two_plant_site

@@ -3,7 +3,7 @@ import tomllib
 
 import pytest
 
-from heatlens.site import open_site
+from heatlens.site.site import open_site
 from tests.support.cli import heatlens
 from tests.support.environment import EXAMPLES
 from tests.support.pages import Visitor, dashboard

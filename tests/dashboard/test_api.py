@@ -11,7 +11,7 @@ from heatlens.dashboard.app import create_app
 from heatlens.dashboard.server import start_server
 from heatlens.ingest.push import MAX_BODY_BYTES
 from heatlens.reports.schedule import issue_due_reports
-from heatlens.site.snapshots import take_snapshot
+from heatlens.site.records.snapshots import take_snapshot
 from heatlens.store.errors import StoreUnavailable
 from tests.support.pages import Visitor, dashboard
 from tests.support.sites import at, cells

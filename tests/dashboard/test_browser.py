@@ -9,9 +9,9 @@ from pypdf import PdfReader
 
 from heatlens.dashboard.server import start_server
 from heatlens.demo.site import build_demo_site
-from heatlens.site import open_site
-from heatlens.site.accounts import Accounts
-from heatlens.site.alerts import list_alerts
+from heatlens.site.records.accounts import Accounts
+from heatlens.site.records.alerts import list_alerts
+from heatlens.site.site import open_site
 from tests.support.browser import chromium, wait_until_drawn, watched_page
 from tests.support.environment import EXAMPLES
 from tests.support.two_plants import PASSWORD, plant_file, raise_alert, steady_samples

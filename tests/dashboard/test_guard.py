@@ -5,8 +5,8 @@ import pytest
 from heatlens.dashboard.access.throttle import WINDOW_S, LoginThrottle
 from heatlens.dashboard.server import start_server
 from heatlens.errors import InputError
-from heatlens.site import open_site
-from heatlens.site.accounts import Accounts
+from heatlens.site.records.accounts import Accounts
+from heatlens.site.site import open_site
 from tests.support.pages import Visitor, dashboard
 from tests.support.serving import write_site
 from tests.support.two_plants import PASSWORD, plant_file

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from heatlens.dashboard.data.ranges import local_text, page_range
 from heatlens.dashboard.data.thinning import Series, thin
 from heatlens.plant.times import to_utc
-from heatlens.site import open_site
+from heatlens.site.site import open_site
 from tests.support.pages import Visitor, dashboard
 from tests.support.serving import write_site
 from tests.support.sites import T0, at

@@ -16,7 +16,7 @@ from heatlens.demo.run import feed
 from heatlens.demo.site import build_demo_site
 from heatlens.demo.weather import weather
 from heatlens.plant.load import parse_plant
-from heatlens.site import open_site
+from heatlens.site.site import open_site
 from tests.support.cli import heatlens
 
 NOW = pd.Timestamp("2026-03-10 12:00:30", tz="UTC")

@@ -13,9 +13,9 @@ import pytest
 from paho.mqtt import MQTTException, publish, subscribe
 
 from heatlens.dashboard.server import start_server
-from heatlens.site import open_site
-from heatlens.site.accounts import Accounts
-from heatlens.site.settings import load_settings
+from heatlens.site.config.settings import load_settings
+from heatlens.site.records.accounts import Accounts
+from heatlens.site.site import open_site
 from heatlens.store.influx.client import InfluxClient
 from tests.support.cli import heatlens
 from tests.support.environment import EXAMPLES, REPOSITORY, free_port, require_program, wait_until

@@ -8,7 +8,8 @@ from heatlens.analysis.rollups import total
 from heatlens.ingest.files import read_files
 from heatlens.ingest.importing import import_files
 from heatlens.plant.load import load_plant
-from heatlens.site import find_plant, open_site
+from heatlens.site.config.plants import find_plant
+from heatlens.site.site import open_site
 from heatlens.store.embedded import samples as embedded_samples
 from heatlens.store.influx.client import InfluxClient
 from tests.support.cli import heatlens

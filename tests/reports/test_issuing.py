@@ -12,7 +12,7 @@ from aiosmtpd.smtp import AuthResult
 
 from heatlens.reports.archive import list_issued, read_issued, read_plant_file
 from heatlens.reports.schedule import issue_due_reports
-from heatlens.site import open_site
+from heatlens.site.site import open_site
 from tests.support.environment import require_program
 from tests.support.metered import GAS, ZONE, hourly
 from tests.support.postgres import shared_postgres

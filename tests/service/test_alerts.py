@@ -10,8 +10,8 @@ from aiosmtpd.controller import Controller
 from heatlens.errors import HeatlensError, InputError
 from heatlens.service.alerts.delivery import deliver_notices
 from heatlens.service.alerts.review import review_findings, review_live
-from heatlens.site import open_site
-from heatlens.site.alerts import acknowledge, list_alerts
+from heatlens.site.records.alerts import acknowledge, list_alerts
+from heatlens.site.site import open_site
 from tests.support.environment import free_port
 from tests.support.sites import at, frame, make_site
 
@@ -100,7 +100,7 @@ def test_silence_raises_its_own_alert_and_clears_no_other(site):
 
 def test_a_declared_source_that_fails_raises_an_alert(site, monkeypatch):
     from heatlens.service.alerts import conditions
-    from heatlens.site.health import SourceState
+    from heatlens.site.records.health import SourceState
 
     plant = site.plant("house").model_copy(update={"sources": {"meter": {}}})
     failing = SourceState("house", "meter", "modbus", "failing", None, "no reply")

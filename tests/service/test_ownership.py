@@ -3,7 +3,7 @@ import time
 import pytest
 
 from heatlens.service.ownership import SITE_DUTIES, Ownership
-from heatlens.site.workers import census
+from heatlens.site.records.workers import census
 from tests.support.postgres import shared_postgres
 from tests.support.sites import make_site
 

@@ -14,7 +14,7 @@ from influxdb_client.client.write_api import SYNCHRONOUS
 from heatlens.errors import InputError
 from heatlens.ingest.spool import Spool
 from heatlens.service.run import Service
-from heatlens.site import open_site
+from heatlens.site.site import open_site
 from heatlens.store.protocol import EARLIEST, LATEST
 from tests.support.cli import heatlens
 from tests.support.devices import modbus_server

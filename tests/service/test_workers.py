@@ -11,9 +11,9 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 import pandas as pd
 from aiosmtpd.controller import Controller
 
-from heatlens.site import open_site
-from heatlens.site.alerts import NOTICES
-from heatlens.site.workers import census
+from heatlens.site.records.alerts import NOTICES
+from heatlens.site.records.workers import census
+from heatlens.site.site import open_site
 from heatlens.store.protocol import EARLIEST, LATEST
 from tests.support.broker import Broker
 from tests.support.environment import free_port, wait_until

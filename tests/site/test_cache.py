@@ -1,7 +1,7 @@
 import pandas as pd
 
-from heatlens.site import open_site
-from heatlens.site.cache import SizedCache
+from heatlens.site.history.cache import SizedCache
+from heatlens.site.site import open_site
 from tests.support.fleet import fleet_plant, history
 from tests.support.serving import write_site
 

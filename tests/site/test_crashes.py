@@ -9,7 +9,7 @@ from contextlib import contextmanager
 import pytest
 
 from heatlens.analysis.pipeline import analyse_samples
-from heatlens.site import open_site
+from heatlens.site.site import open_site
 from heatlens.store.errors import StoreUnavailable
 from heatlens.store.protocol import EARLIEST, LATEST
 from tests.support.environment import REPOSITORY
@@ -17,7 +17,7 @@ from tests.support.sites import assert_same_period, at, cells, make_site, simula
 
 WRITER = """
 import sys
-from heatlens.site import open_site
+from heatlens.site.site import open_site
 from tests.support.sites import simulated_samples
 
 samples, site = simulated_samples(hours=2000), open_site(sys.argv[1])

@@ -5,8 +5,8 @@ import csv
 import pandas as pd
 import pytest
 
-from heatlens.site import open_site
-from heatlens.site import samples as stored_samples
+from heatlens.site.history import samples as stored_samples
+from heatlens.site.site import open_site
 from heatlens.store.protocol import EARLIEST, LATEST
 from tests.support.cli import heatlens
 from tests.support.sites import PLANT, cells, frame, make_site, simulated_samples

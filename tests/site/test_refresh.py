@@ -7,8 +7,9 @@ import pytest
 from heatlens.analysis.pipeline import analyse_samples
 from heatlens.analysis.rollups import total
 from heatlens.plant.samples import merge_samples
-from heatlens.site import open_site, periods, refresh
-from heatlens.site import samples as stored_samples
+from heatlens.site.history import periods, refresh
+from heatlens.site.history import samples as stored_samples
+from heatlens.site.site import open_site
 from heatlens.store.errors import StoreUnavailable
 from heatlens.store.protocol import EARLIEST, LATEST
 from tests.support.postgres import shared_postgres
@@ -94,7 +95,7 @@ def test_a_late_sample_rewrites_only_its_quarter_and_a_repeat_nothing(site):
     assert heat_kwh(site) == pytest.approx(6.1)  # a triangle of 3 kW over 4 minutes
     assert site.refresh(plant) == 1
     assert heat_kwh(site) == pytest.approx(6.1)
-    assert site.marks.of("house") == []
+    assert site.dirty_ranges.of("house") == []
 
 
 @BOTH_STORES
@@ -121,7 +122,7 @@ def test_rows_of_a_refresh_that_crashed_never_show(site, monkeypatch):
     plant = site.plant("house")
     site.add_samples(plant, frame([20, 22, 24], Heat=[-4, -4, 6], Defrost=["ON", np.nan, "OFF"]))
     with monkeypatch.context() as patched, pytest.raises(ZeroDivisionError):
-        patched.setattr(site.ledger, "commit", lambda *_: 1 / 0)
+        patched.setattr(site.rollup_index, "commit", lambda *_: 1 / 0)
         site.refresh(plant)
     corrected = frame([20, 22], Heat=[9, 6], Defrost=["OFF", np.nan])
     site.add_samples(plant, corrected)
@@ -147,19 +148,19 @@ def test_samples_that_land_while_a_refresh_runs_stay_marked(site, monkeypatch):
 
 
 def test_an_analysis_that_was_overtaken_is_done_again(site, monkeypatch):
-    plant, commit = site.plant("house"), site.ledger.commit
+    plant, commit = site.plant("house"), site.rollup_index.commit
     site.add_samples(plant, frame([22], Heat=[9]))
 
     def overtaken(*arguments):
-        monkeypatch.setattr(site.ledger, "commit", commit)
+        monkeypatch.setattr(site.rollup_index, "commit", commit)
         with open_site(site.folder) as other:  # as on another machine, which has its own locks
             other.add_samples(plant, frame([22], Heat=[6]))
             refresh.refresh(other, plant)
         return commit(*arguments)
 
-    monkeypatch.setattr(site.ledger, "commit", overtaken)
+    monkeypatch.setattr(site.rollup_index, "commit", overtaken)
     site.refresh(plant)
-    assert site.marks.of("house") == []
+    assert site.dirty_ranges.of("house") == []
     assert heat_kwh(site) == pytest.approx(6)
 
 
@@ -179,4 +180,4 @@ def test_a_period_can_be_narrowed_to_some_columns(site):
 def test_batches_of_several_plants_are_stored_together(site):
     site.add_batches([("a", frame([1], x=[1])), ("b", frame([2], x=[2])), ("a", frame([1], x=[3]))])
     assert site.store.read_samples("a", EARLIEST, LATEST)["x"].tolist() == [3]
-    assert [mark[1:] for mark in site.marks.of("b")] == [(at(2).value, at(2).value, True)]
+    assert [mark[1:] for mark in site.dirty_ranges.of("b")] == [(at(2).value, at(2).value, True)]

@@ -3,7 +3,8 @@
 import pytest
 
 from heatlens.errors import InputError
-from heatlens.site import find_plant, open_site
+from heatlens.site.config.plants import find_plant
+from heatlens.site.site import open_site
 from heatlens.store.version import write_fact
 from tests.support.cli import heatlens
 from tests.support.sites import PLANT, frame, make_site

@@ -1,7 +1,12 @@
 import pandas as pd
 import pytest
 
-from heatlens.site.snapshots import fleet_snapshots, take_snapshot, update_live, update_month
+from heatlens.site.records.snapshots import (
+    fleet_snapshots,
+    take_snapshot,
+    update_live,
+    update_month,
+)
 from tests.support.sites import at, frame, make_site, simulated_samples
 
 

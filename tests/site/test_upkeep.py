@@ -15,8 +15,10 @@ from heatlens.analysis.summary import summarise
 from heatlens.errors import InputError
 from heatlens.ingest.importing import import_files
 from heatlens.service.jobs import PLANT_JOBS
-from heatlens.site import open_site, restore, retention
-from heatlens.site.retention import expire_raw_samples
+from heatlens.site.maintenance import retention
+from heatlens.site.maintenance.retention import expire_raw_samples
+from heatlens.site.site import open_site
+from heatlens.site.transfer import restore
 from heatlens.store.protocol import EARLIEST, LATEST
 from tests.support.cli import heatlens
 from tests.support.environment import free_port

@@ -13,8 +13,8 @@ import numpy as np
 import pandas as pd
 
 from heatlens.analysis.pipeline import analyse_samples
-from heatlens.site import open_site
-from heatlens.site.refresh import visible_rows
+from heatlens.site.history.refresh import visible_rows
+from heatlens.site.site import open_site
 from heatlens.store.protocol import EARLIEST, LATEST
 from tests.support.broker import Broker
 from tests.support.environment import wait_until
@@ -169,7 +169,7 @@ class FaultRun:
         batch = analyse_samples(plant, samples, start, end)
         rollups = pd.concat(
             visible_rows(site.store.read_rollups(plant.id, month.start, month.end), month)
-            for month in site.ledger.months(plant.id, start, end)
+            for month in site.rollup_index.months(plant.id, start, end)
         )
-        events = site.ledger.events(plant.id, start, end)
+        events = site.rollup_index.events(plant.id, start, end)
         assert_same_period(replace(batch, rollups=rollups.sort_index(), events=events), batch)

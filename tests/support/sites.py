@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from heatlens.site import open_site
+from heatlens.site.site import open_site
 from tests.support.influxd import shared_influxd
 
 T0 = pd.Timestamp("2026-01-31T12:00", tz="UTC").as_unit("ns")

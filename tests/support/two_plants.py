@@ -2,10 +2,10 @@
 
 import pandas as pd
 
-from heatlens.site import open_site
-from heatlens.site.accounts import Accounts
-from heatlens.site.alerts import ALERTS
-from heatlens.site.notes import add_note
+from heatlens.site.records.accounts import Accounts
+from heatlens.site.records.alerts import ALERTS
+from heatlens.site.records.notes import add_note
+from heatlens.site.site import open_site
 from tests.support.serving import write_site
 from tests.support.sites import T0
 

@@ -13,7 +13,7 @@ from heatlens.dashboard.access.hosts import is_loopback, is_own_host
 from heatlens.dashboard.backend import backend, utc_now
 from heatlens.dashboard.settings import MEGABYTE
 from heatlens.ingest.push import MAX_BODY_BYTES
-from heatlens.site.accounts import Account
+from heatlens.site.records.accounts import Account
 
 SESSION_COOKIE = "heatlens_session"
 

@@ -12,7 +12,7 @@ from heatlens.dashboard.access.csrf import COOKIE_LIFE_S, csrf_token
 from heatlens.dashboard.access.guard import NOBODY, SESSION_COOKIE
 from heatlens.dashboard.access.throttle import LoginThrottle
 from heatlens.dashboard.backend import backend, utc_now, visitor
-from heatlens.site.accounts import user_key
+from heatlens.site.records.accounts import user_key
 
 log = logging.getLogger(__name__)
 

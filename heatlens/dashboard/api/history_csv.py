@@ -14,7 +14,7 @@ from heatlens.dashboard.data.ranges import DAY, TimeRange
 from heatlens.dashboard.data.signals import describe_signal, plant_signals
 from heatlens.errors import InputError
 from heatlens.plant.model import Plant
-from heatlens.site import Site
+from heatlens.site.site import Site
 
 _STEPS: tuple[Step, ...] = ("15min", "hour", "day", "month")
 _WINDOW = 5 * DAY

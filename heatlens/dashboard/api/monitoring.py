@@ -12,8 +12,8 @@ from prometheus_client.registry import Collector
 from heatlens.dashboard.access.guard import NOBODY
 from heatlens.dashboard.api.replies import json_reply
 from heatlens.dashboard.backend import backend, utc_now, visitor
-from heatlens.site.health import SourceState, source_states
-from heatlens.site.snapshots import fleet_snapshots
+from heatlens.site.records.health import SourceState, source_states
+from heatlens.site.records.snapshots import fleet_snapshots
 
 routes = Blueprint("monitoring", __name__)
 

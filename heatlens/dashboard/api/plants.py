@@ -18,9 +18,9 @@ from heatlens.dashboard.data.series import read_history
 from heatlens.dashboard.data.signals import checked_signals, describe_signal, plant_signals
 from heatlens.plant.model import Plant
 from heatlens.plant.times import parse_range
-from heatlens.site.alerts import list_alerts
-from heatlens.site.health import source_states
-from heatlens.site.notes import list_notes
+from heatlens.site.records.alerts import list_alerts
+from heatlens.site.records.health import source_states
+from heatlens.site.records.notes import list_notes
 
 routes = Blueprint("plants", __name__, url_prefix="/api/v1/plants")
 unknown_routes = Blueprint("unknown", __name__)

@@ -17,7 +17,7 @@ from heatlens.dashboard.charts.figure import Figure, Trace, plain_text, values, 
 from heatlens.dashboard.data.series import History, ModeBand
 from heatlens.dashboard.data.signals import describe_signal
 from heatlens.dashboard.data.thinning import Series
-from heatlens.site.notes import Note
+from heatlens.site.records.notes import Note
 
 _SIGNAL_COLOURS = {
     "heat_kw": style.RED,

@@ -19,7 +19,7 @@ from heatlens.ingest.importing import import_files
 from heatlens.plant.load import load_plant, parse_plant
 from heatlens.plant.model import Plant
 from heatlens.plant.samples import merge_samples
-from heatlens.site.snapshots import take_snapshot
+from heatlens.site.records.snapshots import take_snapshot
 from heatlens.store.durable import replacing
 
 #: These can name files, servers or secrets. Only a plant file edited on the server has them.

@@ -11,9 +11,9 @@ import pandas as pd
 from heatlens.dashboard.backend import backend, readable_plants
 from heatlens.errors import HeatlensError
 from heatlens.plant.model import Plant
-from heatlens.site.alerts import Alert, list_alerts
-from heatlens.site.health import source_states
-from heatlens.site.snapshots import Snapshot, fleet_snapshots, take_snapshot
+from heatlens.site.records.alerts import Alert, list_alerts
+from heatlens.site.records.health import source_states
+from heatlens.site.records.snapshots import Snapshot, fleet_snapshots, take_snapshot
 
 log = logging.getLogger(__name__)
 

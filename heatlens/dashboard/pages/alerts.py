@@ -11,7 +11,7 @@ from heatlens.dashboard.data.signals import default_signals, evidence_signals
 from heatlens.dashboard.pages import widgets as ui
 from heatlens.dashboard.pages.timelines import evidence_block, history_of
 from heatlens.dashboard.pages.view import Content, View
-from heatlens.site.alerts import Alert, acknowledge, list_alerts
+from heatlens.site.records.alerts import Alert, acknowledge, list_alerts
 
 _MOST_CLEARED = 10
 

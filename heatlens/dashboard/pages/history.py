@@ -33,7 +33,7 @@ from heatlens.dashboard.pages.timelines import caption, history_of, timeline_blo
 from heatlens.dashboard.pages.view import Content, Page, Panel, View
 from heatlens.errors import InputError
 from heatlens.plant.glossary import column_key
-from heatlens.site.notes import list_notes
+from heatlens.site.records.notes import list_notes
 
 _MOST_NOTES_MARKED = 60
 

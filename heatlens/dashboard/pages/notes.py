@@ -12,7 +12,7 @@ from heatlens.dashboard.pages import widgets as ui
 from heatlens.dashboard.pages.view import Content, View
 from heatlens.errors import InputError
 from heatlens.plant.times import to_utc
-from heatlens.site.notes import LONGEST_NOTE, add_note, delete_note, list_notes
+from heatlens.site.records.notes import LONGEST_NOTE, add_note, delete_note, list_notes
 
 _MOST_LISTED = 100
 

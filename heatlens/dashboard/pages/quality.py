@@ -15,7 +15,7 @@ from heatlens.dashboard.pages import widgets as ui
 from heatlens.dashboard.pages.range_bar import has_data, no_data, range_bar
 from heatlens.dashboard.pages.view import Content, Page, Panel, View
 from heatlens.errors import InputError
-from heatlens.site.health import SourceState, source_states
+from heatlens.site.records.health import SourceState, source_states
 
 _STATES = {
     "ok": ("Delivering", "good"),

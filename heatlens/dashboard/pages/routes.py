@@ -24,7 +24,7 @@ from heatlens.dashboard.pages import widgets as ui
 from heatlens.dashboard.pages.sheets import MODEL_PAGE, sheet_pages
 from heatlens.dashboard.pages.view import Content, Page, Panel, View
 from heatlens.plant.model import Plant
-from heatlens.site.alerts import list_alerts
+from heatlens.site.records.alerts import list_alerts
 
 
 def plant_pages(plant: Plant) -> list[Page]:

@@ -12,7 +12,7 @@ from heatlens.dashboard.data.signals import COLUMN_PREFIX, describe_signal
 from heatlens.dashboard.pages.view import Content
 from heatlens.dashboard.pages.widgets import box, graph, legend, muted
 from heatlens.dashboard.wording import MODE_LABELS
-from heatlens.site.notes import Note
+from heatlens.site.records.notes import Note
 
 #: Shared among a page's signals. Each bucket is a mean and two extremes, about 95 bytes.
 _BUCKETS_ON_A_PAGE = 4500

@@ -15,7 +15,7 @@ from heatlens.reports.figures.months import month_sums
 from heatlens.reports.figures.series import month_records, record_of
 from heatlens.reports.model import Json
 from heatlens.reports.periods import Days
-from heatlens.site import Site
+from heatlens.site.site import Site
 
 
 class History:

@@ -17,9 +17,9 @@ from heatlens.plant.model import Plant
 from heatlens.reports.figures.inputs import named_files
 from heatlens.reports.figures.series import daily_sums
 from heatlens.reports.periods import Days
-from heatlens.site import Site
-from heatlens.site.stale import staleness
-from heatlens.site.upsert import upsert
+from heatlens.site.history.stale import staleness
+from heatlens.site.site import Site
+from heatlens.store.upsert import upsert
 from heatlens.version import __version__
 
 _KEPT = sql.Table(
@@ -46,9 +46,9 @@ def month_sums(site: Site, plant: Plant, days: Days) -> Iterator[tuple[Days, Mon
     with site.state.transaction() as connection:
         rows = connection.execute(_KEPT.select().where(_KEPT.c.plant_id == plant.id))
         kept = {(row.period, row.inputs): row.sums for row in rows}
-    # Marks first, as in reading a period.
-    marks = site.marks.of(plant.id)
-    headings = site.ledger.overview(plant.id)
+    # Dirty ranges first, as in reading a period.
+    marks = site.dirty_ranges.of(plant.id)
+    headings = site.rollup_index.overview(plant.id)
     stale = staleness(plant, site.source(plant), marks, headings).ranges
     settings = __version__, fingerprint(plant), plant.text, named_files(plant)
     for month in days.months():

@@ -11,9 +11,9 @@ from heatlens.analysis.signals import describe
 from heatlens.analysis.summary import period_findings
 from heatlens.plant.model import Plant
 from heatlens.service.alerts.settings import Threshold, plant_alerts
-from heatlens.site import Site
-from heatlens.site.health import source_states
-from heatlens.site.snapshots import update_live
+from heatlens.site.records.health import source_states
+from heatlens.site.records.snapshots import update_live
+from heatlens.site.site import Site
 
 _FINDINGS_WINDOW = pd.Timedelta(days=3)
 FINDING_RAISES_AFTER = timedelta(hours=1)

@@ -8,8 +8,8 @@ import pandas as pd
 
 from heatlens.errors import HeatlensError, InputError
 from heatlens.service.alerts.settings import site_targets
-from heatlens.site import Site
-from heatlens.site.alerts import NOTICES
+from heatlens.site.records.alerts import NOTICES
+from heatlens.site.site import Site
 
 _FIRST_RETRY_S = 30
 _LONGEST_RETRY_S = 3600

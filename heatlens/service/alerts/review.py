@@ -15,8 +15,8 @@ from heatlens.service.alerts.conditions import (
     live_conditions,
 )
 from heatlens.service.alerts.settings import plant_targets
-from heatlens.site import Site
-from heatlens.site.alerts import ALERTS, NOTICES
+from heatlens.site.records.alerts import ALERTS, NOTICES
+from heatlens.site.site import Site
 
 
 def review_live(site: Site, plant: Plant, now: pd.Timestamp) -> None:

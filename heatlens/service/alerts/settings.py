@@ -13,7 +13,7 @@ from heatlens.plant.channels import one_or_many
 from heatlens.plant.model import Plant
 from heatlens.plant.schema import Section
 from heatlens.plant.times import Duration
-from heatlens.site import Site
+from heatlens.site.site import Site
 
 #: Used where heatlens.toml names no targets.
 DEFAULT_VARIABLE = "HEATLENS_NOTIFY"

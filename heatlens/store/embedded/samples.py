@@ -1,4 +1,4 @@
-"""Raw samples on a shelf. Its files do not overlap in time, and the tail is newer than they."""
+"""Raw samples on a parquet. Its files do not overlap in time, and the tail is newer than they."""
 
 import sqlite3
 from collections.abc import Collection, Iterator
@@ -9,7 +9,7 @@ import pandas as pd
 from heatlens.analysis.source import Direction, FrameSource
 from heatlens.plant.samples import merge_samples
 from heatlens.store.blocks import Block, block_of, frame_of, nanoseconds, samples_of
-from heatlens.store.embedded.shelf import Listed, Shelf, filled_cells
+from heatlens.store.embedded.parquet_files import Listed, ParquetFiles, filled_cells
 from heatlens.store.protocol import EARLIEST, LATEST
 
 #: A file is rewritten whole, so it is kept small: a week of 10-second data.
@@ -18,59 +18,63 @@ CELLS_PER_FILE = 2_000_000
 
 
 def read_samples(
-    shelf: Shelf, start_ns: int, end_ns: int, names: Collection[str] | None
+    parquet: ParquetFiles, start_ns: int, end_ns: int, names: Collection[str] | None
 ) -> pd.DataFrame:
     def read(database: sqlite3.Connection) -> list[Block]:
-        files = shelf.files(database, start_ns, end_ns)
-        blocks = [shelf.read(file.name, start_ns, end_ns, names) for file in files]
-        return blocks + _tail(shelf, database, start_ns, end_ns, names)
+        files = parquet.files(database, start_ns, end_ns)
+        blocks = [parquet.read(file.name, start_ns, end_ns, names) for file in files]
+        return blocks + _tail(parquet, database, start_ns, end_ns, names)
 
-    return samples_of(shelf.snapshot(read))
+    return samples_of(parquet.snapshot(read))
 
 
 def nearest_samples(
-    shelf: Shelf, time: pd.Timestamp, direction: Direction, count: int, names: Collection[str]
+    parquet: ParquetFiles,
+    time: pd.Timestamp,
+    direction: Direction,
+    count: int,
+    names: Collection[str],
 ) -> pd.DataFrame:
-    blocks = shelf.snapshot(
-        lambda database: _Search(shelf, database, time.value, direction, count, names).run()
+    blocks = parquet.snapshot(
+        lambda database: _Search(parquet, database, time.value, direction, count, names).run()
     )
     return FrameSource(samples_of(blocks)).nearest(time, direction, count)
 
 
-def fold(shelf: Shelf, newer: Block | None = None) -> None:
+def fold(parquet: ParquetFiles, newer: Block | None = None) -> None:
     """Move the tail, and a block that is newer still, into the files."""
-    with shelf.lock():
-        with shelf.index.reading() as database:
-            tail_ids, blocks = shelf.tail(database, EARLIEST.value, LATEST.value)
-            files = shelf.files(database, EARLIEST.value, LATEST.value)
+    with parquet.lock():
+        with parquet.index.reading() as database:
+            tail_ids, blocks = parquet.tail(database, EARLIEST.value, LATEST.value)
+            files = parquet.files(database, EARLIEST.value, LATEST.value)
         rows = samples_of([*blocks, newer] if newer else blocks)
         replaced: list[Listed] = []
 
         def rewritten() -> Iterator[Block]:
             for file, part in _share_out(rows, files):
                 if file is not None:
-                    old = frame_of([shelf.read(file.name, EARLIEST.value, LATEST.value)])
+                    old = frame_of([parquet.read(file.name, EARLIEST.value, LATEST.value)])
                     part = merge_samples([old, part])
                     if len(part) == len(old) and part.equals(old):
                         continue
                     replaced.append(file)
                 yield from _file_sized(part)
 
-        shelf.swap(rewritten(), replaced, tail_ids)
+        parquet.swap(rewritten(), replaced, tail_ids)
 
 
-def drop_samples(shelf: Shelf, start_ns: int, end_ns: int) -> None:
-    fold(shelf)
-    with shelf.lock():
-        with shelf.index.reading() as database:
-            files = shelf.files(database, start_ns, end_ns)
+def drop_samples(parquet: ParquetFiles, start_ns: int, end_ns: int) -> None:
+    fold(parquet)
+    with parquet.lock():
+        with parquet.index.reading() as database:
+            files = parquet.files(database, start_ns, end_ns)
         kept = (
-            shelf.read(file.name, first_ns, last_ns)
+            parquet.read(file.name, first_ns, last_ns)
             for file in files
             for first_ns, last_ns in ((file.first_ns, start_ns), (end_ns, file.last_ns + 1))
             if first_ns < last_ns
         )
-        shelf.swap(kept, files)
+        parquet.swap(kept, files)
 
 
 def _share_out(
@@ -105,13 +109,13 @@ def _file_sized(rows: pd.DataFrame) -> Iterator[Block]:
 
 
 def _tail(
-    shelf: Shelf,
+    parquet: ParquetFiles,
     database: sqlite3.Connection,
     start_ns: int,
     end_ns: int,
     names: Collection[str] | None,
 ) -> list[Block]:
-    _, blocks = shelf.tail(database, start_ns, end_ns)
+    _, blocks = parquet.tail(database, start_ns, end_ns)
     return [
         _part(block, (block.times_ns >= start_ns) & (block.times_ns < end_ns), names)
         for block in blocks
@@ -132,21 +136,21 @@ class _Search:
 
     def __init__(
         self,
-        shelf: Shelf,
+        parquet: ParquetFiles,
         database: sqlite3.Connection,
         time_ns: int,
         direction: Direction,
         count: int,
         names: Collection[str],
     ) -> None:
-        self._shelf, self._database = shelf, database
+        self._parquet_files, self._database = parquet, database
         self._backwards = direction == "before"
         self._range_ns = (EARLIEST.value, time_ns) if self._backwards else (time_ns, LATEST.value)
         self._lacking = dict.fromkeys(names, count)
         self._found: list[Block] = []
 
     def run(self) -> list[Block]:
-        tail = _tail(self._shelf, self._database, *self._range_ns, self._lacking)
+        tail = _tail(self._parquet_files, self._database, *self._range_ns, self._lacking)
         cursor_ns = self._range_ns[self._backwards]
         file = self._next_file("files", "kind", "samples", cursor_ns)
         if file and self._is_enough(tail, file):
@@ -170,7 +174,7 @@ class _Search:
             f"SELECT name, first_ns, last_ns FROM files WHERE name = (SELECT "
             f"{'name' if table == 'files' else 'file'} FROM {table} "
             f"WHERE plant = ? AND {key} = ? AND {beyond} LIMIT 1)",
-            (self._shelf.plant_id, value, cursor_ns),
+            (self._parquet_files.plant_id, value, cursor_ns),
         ).fetchone()
         return file
 
@@ -184,7 +188,7 @@ class _Search:
         return len(rows) > 0 and all(counts.get(n, 0) >= c for n, c in self._lacking.items())
 
     def _take_from(self, name: str) -> None:
-        with self._shelf.open(name) as file:
+        with self._parquet_files.open(name) as file:
             groups = file.groups(*self._range_ns)
             for group in reversed(groups) if self._backwards else groups:
                 if self._found and not self._lacking:

@@ -16,7 +16,7 @@ from heatlens.plant.samples import merge_samples
 from heatlens.store.blocks import Block, block_of
 from heatlens.store.embedded import samples
 from heatlens.store.embedded.index import OVERLAPS, Index, Kind, append_tail
-from heatlens.store.embedded.shelf import Shelf
+from heatlens.store.embedded.parquet_files import ParquetFiles
 from heatlens.store.errors import StoreRejected, StoreUnavailable
 from heatlens.store.rollup_rows import GENERATION, rollups_of
 
@@ -47,7 +47,7 @@ class EmbeddedStore:
             }
             small = {i: b for i, b in blocks.items() if len(b.times_ns) <= _LARGEST_TAIL_ENTRY}
             for plant_id in blocks.keys() - small.keys():
-                samples.fold(self._shelf(plant_id, "samples"), blocks[plant_id])
+                samples.fold(self._parquet_files(plant_id, "samples"), blocks[plant_id])
             with self._index.writing() as database:
                 for plant_id, block in small.items():
                     append_tail(database, plant_id, "samples", block)
@@ -55,7 +55,7 @@ class EmbeddedStore:
         for plant_id in due:
             try:
                 with self._failures():
-                    samples.fold(self._shelf(plant_id, "samples"))
+                    samples.fold(self._parquet_files(plant_id, "samples"))
             except StoreUnavailable as error:
                 _log.warning("%s: new samples stay in the tail for now. %s", plant_id, error)
 
@@ -68,8 +68,8 @@ class EmbeddedStore:
     ) -> pd.DataFrame:
         with self._failures():
             names = None if columns is None else self._stored_names(plant_id, columns)
-            shelf = self._shelf(plant_id, "samples")
-            return samples.read_samples(shelf, start.value, max(start, end).value, names)
+            parquet = self._parquet_files(plant_id, "samples")
+            return samples.read_samples(parquet, start.value, max(start, end).value, names)
 
     def nearest_samples(
         self,
@@ -81,8 +81,8 @@ class EmbeddedStore:
     ) -> pd.DataFrame:
         with self._failures():
             names = self._stored_names(plant_id, columns)
-            shelf = self._shelf(plant_id, "samples")
-            return samples.nearest_samples(shelf, time, direction, count, names)
+            parquet = self._parquet_files(plant_id, "samples")
+            return samples.nearest_samples(parquet, time, direction, count, names)
 
     def count_samples(self, plant_id: str, start: pd.Timestamp, end: pd.Timestamp) -> int:
         count = 0
@@ -98,7 +98,7 @@ class EmbeddedStore:
 
     def drop_samples(self, plant_id: str, start: pd.Timestamp, end: pd.Timestamp) -> None:
         with self._failures():
-            samples.drop_samples(self._shelf(plant_id, "samples"), start.value, end.value)
+            samples.drop_samples(self._parquet_files(plant_id, "samples"), start.value, end.value)
 
     def columns(self, plant_id: str) -> list[str]:
         return list(self._catalogue(plant_id).values())
@@ -117,44 +117,46 @@ class EmbeddedStore:
         with self._failures():
             block = block_of(rollups.sort_index(kind="stable"))
             if len(rollups) > _LARGEST_TAIL_ENTRY:
-                shelf = self._shelf(plant_id, "rollups")
-                with shelf.lock():
-                    shelf.swap([block])
+                parquet = self._parquet_files(plant_id, "rollups")
+                with parquet.lock():
+                    parquet.swap([block])
                 return
             with self._index.writing() as database:
                 append_tail(database, plant_id, "rollups", block)
 
     def read_rollups(self, plant_id: str, start: pd.Timestamp, end: pd.Timestamp) -> pd.DataFrame:
-        shelf = self._shelf(plant_id, "rollups")
+        parquet = self._parquet_files(plant_id, "rollups")
         range_ns = start.value, max(start, end).value
 
         def read(database: sqlite3.Connection) -> list[Block]:
-            blocks = [shelf.read(file.name, *range_ns) for file in shelf.files(database, *range_ns)]
-            return blocks + shelf.tail(database, *range_ns)[1]
+            blocks = [
+                parquet.read(file.name, *range_ns) for file in parquet.files(database, *range_ns)
+            ]
+            return blocks + parquet.tail(database, *range_ns)[1]
 
         with self._failures():
-            rows = rollups_of(shelf.snapshot(read))
+            rows = rollups_of(parquet.snapshot(read))
         inside = (rows.index >= start) & (rows.index < end)
         return rows if inside.all() else rows[inside]
 
     def discard_rollups(self, plant_id: str, current: "pd.Series[int]") -> None:
-        shelf = self._shelf(plant_id, "rollups")
+        parquet = self._parquet_files(plant_id, "rollups")
         range_ns = current.index[0].value, (current.index[-1] + QUARTER).value
-        with self._failures(), shelf.lock():
+        with self._failures(), parquet.lock():
             with self._index.reading() as database:
-                files = shelf.files(database, *range_ns)
-                tail_ids, tail = shelf.tail(database, *range_ns)
-            whole = [shelf.read(file.name, file.first_ns, file.last_ns + 1) for file in files]
+                files = parquet.files(database, *range_ns)
+                tail_ids, tail = parquet.tail(database, *range_ns)
+            whole = [parquet.read(file.name, file.first_ns, file.last_ns + 1) for file in files]
             rows = rollups_of(whole + tail).sort_index(kind="stable")
             oldest_kept = current.abs().reindex(rows.index, fill_value=0).to_numpy()
             kept = rows[rows[GENERATION].to_numpy() >= oldest_kept]
-            shelf.swap([block_of(kept)], files, tail_ids)
+            parquet.swap([block_of(kept)], files, tail_ids)
 
     def close(self) -> None:
         self._index.close()
 
-    def _shelf(self, plant_id: str, kind: Kind) -> Shelf:
-        return Shelf(self._index, self._folder / kind / plant_id, plant_id, kind)
+    def _parquet_files(self, plant_id: str, kind: Kind) -> ParquetFiles:
+        return ParquetFiles(self._index, self._folder / kind / plant_id, plant_id, kind)
 
     def _catalogue(self, plant_id: str) -> dict[str, str]:
         with self._failures(), self._index.reading() as database:

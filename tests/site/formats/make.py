@@ -15,14 +15,14 @@ import pandas as pd
 from heatlens.ingest.rows import to_rows
 from heatlens.ingest.spool import Spool
 from heatlens.service.alerts.review import review_live
-from heatlens.site import open_site
-from heatlens.site.accounts import Accounts
-from heatlens.site.alerts import acknowledge, list_alerts
-from heatlens.site.backup import back_up
-from heatlens.site.bookmarks import move_bookmark
-from heatlens.site.notes import add_note
-from heatlens.site.retention import expire_raw_samples
-from heatlens.site.snapshots import take_snapshot
+from heatlens.site.maintenance.retention import expire_raw_samples
+from heatlens.site.records.accounts import Accounts
+from heatlens.site.records.alerts import acknowledge, list_alerts
+from heatlens.site.records.bookmarks import move_bookmark
+from heatlens.site.records.notes import add_note
+from heatlens.site.records.snapshots import take_snapshot
+from heatlens.site.site import open_site
+from heatlens.site.transfer.backup import back_up
 from heatlens.store.version import FORMAT_VERSION
 from tests.support.cli import heatlens
 

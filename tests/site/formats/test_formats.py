@@ -13,12 +13,12 @@ from heatlens.analysis.summary import summarise
 from heatlens.ingest.rows import to_samples
 from heatlens.ingest.spool import Spool
 from heatlens.reports.archive import list_issued, read_issued
-from heatlens.site import open_site
-from heatlens.site.accounts import Accounts
-from heatlens.site.alerts import list_alerts
-from heatlens.site.bookmarks import read_bookmarks
-from heatlens.site.notes import add_note, list_notes
-from heatlens.site.snapshots import fleet_snapshots
+from heatlens.site.records.accounts import Accounts
+from heatlens.site.records.alerts import list_alerts
+from heatlens.site.records.bookmarks import read_bookmarks
+from heatlens.site.records.notes import add_note, list_notes
+from heatlens.site.records.snapshots import fleet_snapshots
+from heatlens.site.site import open_site
 from heatlens.store.version import FORMAT_VERSION
 from tests.support.cli import heatlens
 from tests.support.influxd import shared_influxd

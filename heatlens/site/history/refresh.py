@@ -8,7 +8,6 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import chain
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -18,17 +17,15 @@ from heatlens.analysis.period import Event
 from heatlens.analysis.pipeline import analyse_window, fingerprint
 from heatlens.analysis.rollups import KEYS, join_rollups
 from heatlens.plant.model import Plant
-from heatlens.site.stale import clip_ranges, staleness
+from heatlens.site.history.stale import clip_ranges, staleness
+from heatlens.site.history.storage import HistoryStorage
 from heatlens.store.blocks import nanoseconds
-from heatlens.store.ledger import Generations, Month
-from heatlens.store.marks import Mark
+from heatlens.store.dirty_ranges import DirtyRange
 from heatlens.store.months import months_between, next_month
 from heatlens.store.parallel import in_threads
 from heatlens.store.protocol import Span
+from heatlens.store.rollup_index import Generations, IndexedMonth
 from heatlens.store.rollup_rows import GENERATION
-
-if TYPE_CHECKING:
-    from heatlens.site.site import Site
 
 #: From this many changed quarters on, the space of what they replace is freed at once.
 _MANY_QUARTERS = 96
@@ -46,14 +43,14 @@ class MonthTask:
 
 @dataclass(frozen=True)
 class Plan:
-    """Tasks that can run in any order or at once, and the marks to clear after them all."""
+    """Tasks that can run in any order or at once, and the dirty ranges to clear after them all."""
 
     tasks: list[MonthTask]
-    marks: list[Mark]
+    dirty: list[DirtyRange]
 
 
 def refresh(
-    site: "Site",
+    site: HistoryStorage,
     plant: Plant,
     progress: Callable[[int, int], None] | None = None,
     threaded: bool = False,
@@ -69,26 +66,26 @@ def refresh(
         changed += count
         if progress:
             progress(done, len(plan.tasks))
-    site.marks.clear(plan.marks)
+    site.dirty_ranges.clear(plan.dirty)
     return changed
 
 
-def plan_refresh(site: "Site", plant: Plant, everything: bool = False) -> Plan:
-    marks, headings = site.marks.of(plant.id), site.ledger.overview(plant.id)
+def plan_refresh(site: HistoryStorage, plant: Plant, everything: bool = False) -> Plan:
+    dirty, statuses = site.dirty_ranges.of(plant.id), site.rollup_index.overview(plant.id)
     if everything:
-        headings = [heading._replace(fingerprint="") for heading in headings]
-    stale = staleness(plant, site.source(plant), marks, headings)
+        statuses = [status._replace(fingerprint="") for status in statuses]
+    stale = staleness(plant, site.source(plant), dirty, statuses)
     months = sorted({month for span in stale.ranges for month in months_between(*span)})
-    site.ledger.enter(plant.id, stale.whole_months, fingerprint="")
-    site.ledger.enter(plant.id, months, fingerprint(plant))
-    return Plan([MonthTask(m, clip_ranges(stale.ranges, m, next_month(m))) for m in months], marks)
+    site.rollup_index.enter(plant.id, stale.whole_months, fingerprint="")
+    site.rollup_index.enter(plant.id, months, fingerprint(plant))
+    return Plan([MonthTask(m, clip_ranges(stale.ranges, m, next_month(m))) for m in months], dirty)
 
 
-def refresh_month(site: "Site", plant: Plant, task: MonthTask) -> int:
+def refresh_month(site: HistoryStorage, plant: Plant, task: MonthTask) -> int:
     """Returns how many quarters have changed."""
     changed, pending = 0, list(task.ranges)
     while pending:
-        (month,) = site.ledger.months(plant.id, task.start, next_month(task.start))
+        (month,) = site.rollup_index.months(plant.id, task.start, next_month(task.start))
         if month.frozen:
             break
         if month.fingerprint != fingerprint(plant):
@@ -101,7 +98,7 @@ def refresh_month(site: "Site", plant: Plant, task: MonthTask) -> int:
 
 
 def analyse_stored(
-    site: "Site", plant: Plant, start: pd.Timestamp, end: pd.Timestamp
+    site: HistoryStorage, plant: Plant, start: pd.Timestamp, end: pd.Timestamp
 ) -> tuple[pd.DataFrame, list[Event]]:
     """Rollups and events from the raw samples, in bounded memory."""
     source = site.source(plant)
@@ -110,13 +107,13 @@ def analyse_stored(
     return join_rollups(part.rollups for part in parts), events
 
 
-def visible_rows(stored: pd.DataFrame, month: Month) -> pd.DataFrame:
+def visible_rows(stored: pd.DataFrame, month: IndexedMonth) -> pd.DataFrame:
     """The stored rows of current generations, as plain rollups."""
     return month.current_rows(stored).drop(columns=GENERATION)
 
 
 def _rewrite(
-    site: "Site", plant: Plant, month: Month, start: pd.Timestamp, end: pd.Timestamp
+    site: HistoryStorage, plant: Plant, month: IndexedMonth, start: pd.Timestamp, end: pd.Timestamp
 ) -> int | None:
     """Store what has changed in a range. None if another analysis got in between."""
     rollups, events = analyse_stored(site, plant, start, end)
@@ -127,23 +124,25 @@ def _rewrite(
         seen = np.zeros_like(current)
         np.maximum.at(seen, month.positions(stored.index), stored[GENERATION].to_numpy())
         alike = len(changed) >= _MANY_QUARTERS
-        current[changed] = site.ledger.reserve(month, changed, seen[changed], alike)
+        current[changed] = site.rollup_index.reserve(month, changed, seen[changed], alike)
         positions = month.positions(rollups.index)
         numbered = pd.concat(
             [rollups, pd.Series(current[positions], rollups.index, name=GENERATION)], axis=1
         )
         site.store.write_rollups(plant.id, numbered[np.isin(positions, changed)])
         current[np.setdiff1d(changed, positions)] *= -1
-    same_events = _same_events(site.ledger.events(plant.id, start, end), events)
+    same_events = _same_events(site.rollup_index.events(plant.id, start, end), events)
     replaced_events = None if same_events else (start, end, events)
-    if not site.ledger.commit(month, fingerprint(plant), current, replaced_events):
+    if not site.rollup_index.commit(month, fingerprint(plant), current, replaced_events):
         return None
     if len(changed):
         _tidy(site, month, current, changed)
     return len(changed)
 
 
-def _tidy(site: "Site", month: Month, current: Generations, changed: NDArray[np.int64]) -> None:
+def _tidy(
+    site: HistoryStorage, month: IndexedMonth, current: Generations, changed: NDArray[np.int64]
+) -> None:
     replaced = np.count_nonzero(month.current[changed])
     emptied = (current[changed] < 0).any()
     is_due = (month.revision + 1) % _REVISIONS_BETWEEN_TIDYING == 0
@@ -152,7 +151,11 @@ def _tidy(site: "Site", month: Month, current: Generations, changed: NDArray[np.
 
 
 def _changed_quarters(
-    month: Month, old: pd.DataFrame, new: pd.DataFrame, start: pd.Timestamp, end: pd.Timestamp
+    month: IndexedMonth,
+    old: pd.DataFrame,
+    new: pd.DataFrame,
+    start: pd.Timestamp,
+    end: pd.Timestamp,
 ) -> NDArray[np.int64]:
     """Their positions in the month."""
     size = len(month.current)

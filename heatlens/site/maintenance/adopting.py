@@ -9,7 +9,7 @@ from heatlens.errors import InputError
 from heatlens.plant.load import load_plant
 from heatlens.plant.model import Plant
 from heatlens.plant.schema import read_toml_text
-from heatlens.site.named_files import named_paths
+from heatlens.site.config.named_files import named_paths
 from heatlens.site.site import Site
 from heatlens.store.durable import replacing
 

@@ -16,9 +16,9 @@ from pathlib import Path
 import pandas as pd
 
 from heatlens.errors import InputError
-from heatlens.site.named_files import named_paths
+from heatlens.site.config.named_files import named_paths
+from heatlens.site.history.samples import StoredSamples
 from heatlens.site.progress import Progress, unwatched
-from heatlens.site.samples import StoredSamples
 from heatlens.site.site import Site
 from heatlens.store.blocks import block_of
 from heatlens.store.durable import replacing
@@ -82,7 +82,7 @@ def back_up(site: Site, path: Path, progress: Progress = unwatched) -> Copied:
 def stored_plant_ids(site: Site) -> list[str]:
     """The plants with history here, plant file or not. Other sites may share the InfluxDB."""
     with_file = site.plants().keys() & site.store.plant_ids()
-    return sorted({*with_file, *site.marks.plant_ids(), *site.ledger.plant_ids()})
+    return sorted({*with_file, *site.dirty_ranges.plant_ids(), *site.rollup_index.plant_ids()})
 
 
 def files_left_out(site: Site) -> list[Path]:
@@ -133,7 +133,7 @@ def _add_history(archive: zipfile.ZipFile, site: Site, plant_id: str) -> int:
     for number, samples in enumerate(StoredSamples(site.store, plant_id).frames()):
         add(f"samples/{plant_id}/{number:06}.parquet", samples)
         count += len(samples)
-    for month in site.ledger.months(plant_id, EARLIEST, LATEST):
+    for month in site.rollup_index.months(plant_id, EARLIEST, LATEST):
         if month.frozen:
             stored = site.store.read_rollups(plant_id, month.start, month.end)
             add(f"rollups/{plant_id}/{month.start:%Y-%m}.parquet", month.current_rows(stored))

@@ -14,7 +14,7 @@ import pyarrow.parquet
 
 from heatlens.plant.glossary import column_key
 from heatlens.site.progress import Progress
-from heatlens.site.staging import Staged
+from heatlens.site.transfer.staging import Staged
 from heatlens.store.blocks import block_of, nanoseconds
 
 TableFormat = Literal["csv", "parquet"]

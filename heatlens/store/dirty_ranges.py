@@ -42,7 +42,7 @@ _DELETE_OWN = dirty_marks.delete().where(
 _SELECT = dirty_marks.select().where(_column.plant_id == sa.bindparam("plant_id"))
 
 
-class Mark(NamedTuple):
+class DirtyRange(NamedTuple):
     id: int
     first_ns: int
     last_ns: int
@@ -50,14 +50,14 @@ class Mark(NamedTuple):
     is_settled: bool
 
 
-class Marks:
+class DirtyRanges:
     def __init__(self, state: State) -> None:
         self._state = state
         self._token = uuid.uuid4().hex
 
     @contextmanager
     def writing(self, ranges: Mapping[str, tuple[int, int]]) -> Iterator[None]:
-        """Mark each plant's first and last nanosecond around a write."""
+        """Record each plant's first and last nanosecond around a write."""
         writer = f"{self._token}:{threading.get_ident()}"
         opened = [
             {
@@ -77,12 +77,12 @@ class Marks:
             connection.execute(_DELETE_OWN, opened)
             connection.execute(_INSERT, [mark | {"writer": ""} for mark in opened])
 
-    def of(self, plant_id: str) -> list[Mark]:
+    def of(self, plant_id: str) -> list[DirtyRange]:
         long_ago_s = time.time() - ABANDONED_AFTER_S
         with self._state.transaction() as connection:
             rows = connection.execute(_SELECT, {"plant_id": plant_id}).all()
         return [
-            Mark(mark_id, first_ns, last_ns, not writer or opened_s < long_ago_s)
+            DirtyRange(mark_id, first_ns, last_ns, not writer or opened_s < long_ago_s)
             for mark_id, _, first_ns, last_ns, writer, opened_s in rows
         ]
 
@@ -90,7 +90,7 @@ class Marks:
         with self._state.transaction() as connection:
             return list(connection.scalars(sa.select(_column.plant_id).distinct()))
 
-    def clear(self, marks: Sequence[Mark]) -> None:
+    def clear(self, marks: Sequence[DirtyRange]) -> None:
         """Forget the settled ones among marks that have been analysed."""
         if settled := [{"mark": mark.id} for mark in marks if mark.is_settled]:
             with self._state.transaction() as connection:

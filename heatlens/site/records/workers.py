@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
-from heatlens.site import Site
-from heatlens.site.upsert import insert_new, upsert
+from heatlens.site.site import Site
+from heatlens.store.upsert import insert_new, upsert
 
 _TABLES = sa.MetaData()
 WORKERS = sa.Table(

@@ -36,7 +36,7 @@ class Listed(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Shelf:
+class ParquetFiles:
     index: Index
     folder: Path
     plant_id: str

@@ -16,8 +16,8 @@ from heatlens.analysis.savings import savings_headline
 from heatlens.analysis.summary import headline, plain_json
 from heatlens.plant.model import Plant
 from heatlens.plant.times import to_utc
-from heatlens.site import Site
-from heatlens.site.upsert import upsert
+from heatlens.site.site import Site
+from heatlens.store.upsert import upsert
 
 #: Live figures are worked out again after this long, even with no newer sample.
 _LONGEST_REUSE_S = 60

@@ -6,7 +6,7 @@ import pandas as pd
 import sqlalchemy as sql
 
 from heatlens.errors import InputError
-from heatlens.site import Site
+from heatlens.site.site import Site
 
 LONGEST_NOTE = 500
 

@@ -13,9 +13,9 @@ from heatlens.analysis.pipeline import fingerprint
 from heatlens.errors import HeatlensError, InputError
 from heatlens.plant.load import load_plant
 from heatlens.plant.model import Plant
-from heatlens.site.adopting import adopt_plant
+from heatlens.site.history.refresh import MonthTask, plan_refresh, refresh_month
+from heatlens.site.maintenance.adopting import adopt_plant
 from heatlens.site.progress import Progress, unwatched
-from heatlens.site.refresh import MonthTask, plan_refresh, refresh_month
 from heatlens.site.site import Site, open_site
 
 #: A process takes about as long to start as a month takes to analyse.
@@ -90,7 +90,7 @@ def rebuild(
             rebuilt.months[plant_id] += 1
             rebuilt.changed_quarters[plant_id] += outcome
     for plant_id in plans.keys() - rebuilt.failures.keys():
-        site.marks.clear(plans[plant_id].marks)
+        site.dirty_ranges.clear(plans[plant_id].dirty)
     return rebuilt
 
 
@@ -133,7 +133,7 @@ def _in_worker(folder: Path, plant_file: str, wanted: str, task: MonthTask) -> i
         if fingerprint(plant) != wanted:
             return f"a worker has another {plant_file}, or another version of Heatlens."
         with open_site(folder) as site:
-            if not site.ledger.months(plant.id, *task.ranges[0]):
+            if not site.rollup_index.months(plant.id, *task.ranges[0]):
                 return f"a worker's {folder} has another state database. Share one among them."
             return _attempt(site, plant, task)
     except HeatlensError as error:

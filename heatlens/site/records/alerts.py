@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 import sqlalchemy as sa
 
-from heatlens.site import Site
+from heatlens.site.site import Site
 
 _METADATA = sa.MetaData()
 ALERTS = sa.Table(

@@ -13,11 +13,11 @@ import pyarrow as pa
 
 from heatlens.errors import InputError
 from heatlens.plant.schema import read_toml_text
-from heatlens.site.backup import MANIFEST, STATE, Copied
+from heatlens.site.config.settings import FILE_NAME, Settings, load_settings, parse_settings
+from heatlens.site.maintenance.rebuild import Rebuilt, rebuild
 from heatlens.site.progress import Progress, unwatched
-from heatlens.site.rebuild import Rebuilt, rebuild
-from heatlens.site.settings import FILE_NAME, Settings, load_settings, parse_settings
 from heatlens.site.site import RESTORING, Site, open_state, open_store, store_kind
+from heatlens.site.transfer.backup import MANIFEST, STATE, Copied
 from heatlens.store.blocks import samples_of
 from heatlens.store.durable import replacing
 from heatlens.store.parquet import BlockFile
@@ -47,7 +47,7 @@ def restore(path: Path, folder: Path, progress: Progress = unwatched) -> tuple[C
         with Site(folder, settings, alone=True) as site:
             rows = _restore_history(archive, site, progress)
             for plant_id in plant_ids:
-                site.ledger.invalidate(plant_id)
+                site.rollup_index.invalidate(plant_id)
             (folder / RESTORING).unlink()
     with Site(folder, settings) as site:
         rebuilt = rebuild(site, list(site.plants().values()), progress=progress)

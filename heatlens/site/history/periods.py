@@ -1,7 +1,6 @@
 """Reading a period: stored rollups where they hold, and analysis on the spot for the rest."""
 
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -10,38 +9,36 @@ from heatlens.analysis.period import Event, Period
 from heatlens.analysis.pipeline import fingerprint
 from heatlens.analysis.rollups import KEYS, QUARTER, empty_rollups
 from heatlens.plant.model import Plant
-from heatlens.site.refresh import analyse_stored, visible_rows
-from heatlens.site.stale import clip_ranges, join_ranges, ranges_outside, staleness
+from heatlens.site.history.refresh import analyse_stored, visible_rows
+from heatlens.site.history.stale import clip_ranges, join_ranges, ranges_outside, staleness
+from heatlens.site.history.storage import HistoryStorage
 from heatlens.store.blocks import nanoseconds, utc_time
-from heatlens.store.ledger import Heading, Month
-from heatlens.store.marks import Mark
+from heatlens.store.dirty_ranges import DirtyRange
 from heatlens.store.protocol import Span
-
-if TYPE_CHECKING:
-    from heatlens.site.site import Site
+from heatlens.store.rollup_index import IndexedMonth, MonthStatus
 
 #: A read of at least this much of a month takes in all of it, and keeps it for the next.
 _WORTH_KEEPING = pd.Timedelta(days=3)
 
 
-def revision_of(plant: Plant, marks: Sequence[Mark], headings: Sequence[Heading]) -> str:
-    stored = sum(heading.revision for heading in headings)
-    return f"{fingerprint(plant)}-{stored}-{len(marks)}-{sum(mark.id for mark in marks)}"
+def revision_of(plant: Plant, dirty: Sequence[DirtyRange], statuses: Sequence[MonthStatus]) -> str:
+    stored = sum(status.revision for status in statuses)
+    return f"{fingerprint(plant)}-{stored}-{len(dirty)}-{sum(one.id for one in dirty)}"
 
 
 def read_period(
-    site: "Site",
+    site: HistoryStorage,
     plant: Plant,
     start: pd.Timestamp,
     end: pd.Timestamp,
     columns: Sequence[str] | None = None,
 ) -> Period:
-    # Marks first: a refresh that ends meanwhile then costs time, but hides nothing.
-    marks = site.marks.of(plant.id)
-    headings = site.ledger.overview(plant.id)
-    stale = clip_ranges(staleness(plant, site.source(plant), marks, headings).ranges, start, end)
-    months = site.ledger.months(plant.id, start, end)
-    events = site.ledger.events(plant.id, start, end)
+    # Dirty ranges first: a refresh that ends meanwhile then costs time, but hides nothing.
+    dirty = site.dirty_ranges.of(plant.id)
+    statuses = site.rollup_index.overview(plant.id)
+    stale = clip_ranges(staleness(plant, site.source(plant), dirty, statuses).ranges, start, end)
+    months = site.rollup_index.months(plant.id, start, end)
+    events = site.rollup_index.events(plant.id, start, end)
     stored = [_stored_rows(site, month, start, end) for month in months]
     for month, rows in zip(months, stored, strict=True):
         stale += clip_ranges(_unusable(plant, month, rows, start, end), start, end)
@@ -52,7 +49,7 @@ def read_period(
     parts = [_without(_narrowed(rows, columns), stale) for rows in stored]
     events = [event for event in events if not any(a <= event.start < b for a, b in stale)]
     for span in stale:
-        rollups, found = _analysed(site, plant, span, revision_of(plant, marks, headings))
+        rollups, found = _analysed(site, plant, span, revision_of(plant, dirty, statuses))
         parts.append(_narrowed(rollups, columns))
         events += found
     events.sort(key=lambda event: event.start)
@@ -60,7 +57,7 @@ def read_period(
 
 
 def _stored_rows(
-    site: "Site", month: Month, start: pd.Timestamp, end: pd.Timestamp
+    site: HistoryStorage, month: IndexedMonth, start: pd.Timestamp, end: pd.Timestamp
 ) -> pd.DataFrame:
     """The visible rows of every quarter that the range touches."""
     start, end = max(start.floor(QUARTER), month.start), min(end, month.end)
@@ -79,7 +76,7 @@ def _stored_rows(
 
 
 def _unusable(
-    plant: Plant, month: Month, rows: pd.DataFrame, start: pd.Timestamp, end: pd.Timestamp
+    plant: Plant, month: IndexedMonth, rows: pd.DataFrame, start: pd.Timestamp, end: pd.Timestamp
 ) -> Iterator[Span]:
     """Quarters that the range cuts through, or whose rows a rebuild has just taken away."""
     if month.fingerprint != fingerprint(plant):
@@ -96,7 +93,7 @@ def _unusable(
 
 
 def _analysed(
-    site: "Site", plant: Plant, span: Span, revision: str
+    site: HistoryStorage, plant: Plant, span: Span, revision: str
 ) -> tuple[pd.DataFrame, list[Event]]:
     result = site.cache.get(plant.id, revision, span)
     if result is None:

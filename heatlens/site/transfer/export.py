@@ -14,8 +14,8 @@ from heatlens.plant.model import Plant
 from heatlens.plant.times import range_text
 from heatlens.site.progress import Progress, unwatched
 from heatlens.site.site import Site
-from heatlens.site.staging import staging
-from heatlens.site.tables import Layout, TableFormat, write_table
+from heatlens.site.transfer.staging import staging
+from heatlens.site.transfer.tables import Layout, TableFormat, write_table
 from heatlens.store.durable import replacing
 from heatlens.store.months import months_between, next_month
 from heatlens.store.protocol import Span

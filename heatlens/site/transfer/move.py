@@ -10,11 +10,11 @@ import pandas as pd
 import tomlkit
 
 from heatlens.errors import HeatlensError, InputError
-from heatlens.site.backup import Copied, stored_plant_ids
+from heatlens.site.config.settings import Settings, parse_settings
+from heatlens.site.history.samples import StoredSamples
 from heatlens.site.progress import Progress, unwatched
-from heatlens.site.samples import StoredSamples
-from heatlens.site.settings import Settings, parse_settings
 from heatlens.site.site import Site, open_existing_site, open_state, open_store, store_kind
+from heatlens.site.transfer.backup import Copied, stored_plant_ids
 from heatlens.store.blocks import same_samples
 from heatlens.store.durable import replacing
 from heatlens.store.errors import KEEP_FOREVER
@@ -93,7 +93,7 @@ def _copy_history(site: Site, target: Store, progress: Progress) -> Copied:
             if not same_samples(samples, target.read_samples(plant_id, samples.index[0], end)):
                 raise _not_kept(plant_id)
             rows += len(samples)
-        for month in site.ledger.months(plant_id, EARLIEST, LATEST):
+        for month in site.rollup_index.months(plant_id, EARLIEST, LATEST):
             rollups = month.current_rows(site.store.read_rollups(plant_id, month.start, month.end))
             target.write_rollups(plant_id, rollups)
             arrived = month.current_rows(target.read_rollups(plant_id, month.start, month.end))

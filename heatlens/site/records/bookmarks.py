@@ -5,8 +5,8 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from heatlens.site import Site
-from heatlens.site.upsert import upsert
+from heatlens.site.site import Site
+from heatlens.store.upsert import upsert
 
 BOOKMARKS = sa.Table(
     "bookmarks",

@@ -9,13 +9,13 @@ from heatlens.analysis.context import read_context
 from heatlens.analysis.pipeline import fingerprint
 from heatlens.analysis.rollups import QUARTER
 from heatlens.plant.model import Plant
-from heatlens.site.refresh import refresh
+from heatlens.site.history.refresh import refresh
+from heatlens.site.history.stale import clip_ranges, join_ranges, ranges_outside, staleness
 from heatlens.site.site import Site
-from heatlens.site.stale import clip_ranges, join_ranges, ranges_outside, staleness
 from heatlens.store.blocks import nanoseconds
-from heatlens.store.ledger import Month
 from heatlens.store.months import month_of
 from heatlens.store.protocol import EARLIEST, Span
+from heatlens.store.rollup_index import IndexedMonth
 
 #: Old files that were just imported keep their samples this long: time to correct the plant file.
 GRACE = pd.Timedelta(days=7)
@@ -44,11 +44,13 @@ def expire_raw_samples(site: Site, plant: Plant, now: pd.Timestamp) -> None:
                     site.store.drop_samples(plant.id, *span)
 
 
-def _freeze(site: Site, plant: Plant, horizon: pd.Timestamp, now: pd.Timestamp) -> list[Month]:
+def _freeze(
+    site: Site, plant: Plant, horizon: pd.Timestamp, now: pd.Timestamp
+) -> list[IndexedMonth]:
     """Oldest first, up to the first month that is not ready. One without figures is passed over."""
-    months = site.ledger.months(plant.id, EARLIEST, horizon)
-    marks, headings = site.marks.of(plant.id), site.ledger.overview(plant.id)
-    stale = staleness(plant, site.source(plant), marks, headings).ranges
+    months = site.rollup_index.months(plant.id, EARLIEST, horizon)
+    dirty, statuses = site.dirty_ranges.of(plant.id), site.rollup_index.overview(plant.id)
+    stale = staleness(plant, site.source(plant), dirty, statuses).ranges
     frozen = []
     for month in months:
         if not month.frozen:
@@ -59,7 +61,7 @@ def _freeze(site: Site, plant: Plant, horizon: pd.Timestamp, now: pd.Timestamp) 
             )
             if is_ready and not (month.current > 0).any():
                 continue
-            if not (is_ready and site.ledger.freeze(month)):
+            if not (is_ready and site.rollup_index.freeze(month)):
                 break
         frozen.append(month)
     return frozen

@@ -8,14 +8,14 @@ import pandas as pd
 from heatlens.analysis.pipeline import affected_range, fingerprint
 from heatlens.analysis.rollups import QUARTER
 from heatlens.plant.model import Plant
-from heatlens.site.samples import StoredSamples
+from heatlens.site.history.samples import StoredSamples
 from heatlens.store.blocks import utc_time
-from heatlens.store.ledger import Heading
-from heatlens.store.marks import Mark
+from heatlens.store.dirty_ranges import DirtyRange
 from heatlens.store.months import months_between, next_month
 from heatlens.store.protocol import Span
+from heatlens.store.rollup_index import MonthStatus
 
-#: Marks closer than this are analysed as one range: cheaper than two beginnings.
+#: Dirty ranges closer than this are analysed as one range: cheaper than two beginnings.
 _JOINED_WITHIN = pd.Timedelta(hours=6)
 
 
@@ -28,16 +28,19 @@ class Staleness:
 
 
 def staleness(
-    plant: Plant, source: StoredSamples, marks: Sequence[Mark], headings: Sequence[Heading]
+    plant: Plant,
+    source: StoredSamples,
+    dirty: Sequence[DirtyRange],
+    statuses: Sequence[MonthStatus],
 ) -> Staleness:
     wanted = fingerprint(plant)
-    open_months = [heading for heading in headings if not heading.frozen]
-    whole = {utc_time(h.start_ns) for h in open_months if h.fingerprint != wanted}
+    open_months = [status for status in statuses if not status.frozen]
+    whole = {utc_time(s.start_ns) for s in open_months if s.fingerprint != wanted}
     if (whole or not open_months) and (span := source.span()):
         # Another plant file can give figures in months that had none.
-        entered = {utc_time(heading.start_ns) for heading in headings}
+        entered = {utc_time(status.start_ns) for status in statuses}
         whole |= set(months_between(*affected_range(plant, source, *span))) - entered
-    marked = join_ranges(((mark.first_ns, mark.last_ns) for mark in marks), _JOINED_WITHIN)
+    marked = join_ranges(((one.first_ns, one.last_ns) for one in dirty), _JOINED_WITHIN)
     ranges = [affected_range(plant, source, first, last) for first, last in marked]
     ranges += [(month, next_month(month)) for month in whole]
     aligned = ((start.floor(QUARTER).value, end.ceil(QUARTER).value) for start, end in ranges)

@@ -15,7 +15,7 @@ from sqlalchemy.exc import IntegrityError
 from werkzeug.security import check_password_hash, generate_password_hash
 
 from heatlens.errors import InputError, did_you_mean
-from heatlens.site import Site
+from heatlens.site.site import Site
 
 Role = Literal["admin", "viewer", "writer"]
 

@@ -8,9 +8,9 @@ from typing import Any, Literal
 import pandas as pd
 import sqlalchemy as sa
 
-from heatlens.site import Site
-from heatlens.site.upsert import upsert
-from heatlens.site.workers import census
+from heatlens.site.records.workers import census
+from heatlens.site.site import Site
+from heatlens.store.upsert import upsert
 
 State = Literal["ok", "waiting", "silent", "failing", "stopped"]
 

@@ -1,4 +1,4 @@
-"""The ledger: which generation of each quarter hour counts, and the events that go with them.
+"""The rollup index: which generation of each quarter hour counts, and the events that go with them.
 
 New rollups reach the store under a generation that was never used for their quarter. They become
 visible, with their events, in the one transaction that makes that generation current.
@@ -15,7 +15,6 @@ import numpy as np
 import pandas as pd
 import sqlalchemy as sa
 from numpy.typing import NDArray
-from sqlalchemy.dialects import postgresql, sqlite
 
 from heatlens.analysis.period import Event
 from heatlens.analysis.rollups import QUARTER
@@ -23,6 +22,7 @@ from heatlens.store.blocks import nanoseconds, utc_time
 from heatlens.store.months import month_of, next_month
 from heatlens.store.rollup_rows import GENERATION
 from heatlens.store.state import State
+from heatlens.store.upsert import insert_new
 
 Generations = NDArray[np.int64]
 
@@ -60,7 +60,7 @@ _OVERVIEW = sa.select(_month.start_ns, _month.fingerprint, _month.revision, _mon
 )
 
 
-class Heading(NamedTuple):
+class MonthStatus(NamedTuple):
     start_ns: int
     fingerprint: str
     revision: int
@@ -68,7 +68,7 @@ class Heading(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Month:
+class IndexedMonth:
     """One plant's calendar month, in UTC."""
 
     plant_id: str
@@ -103,7 +103,7 @@ class Month:
         return rows if rows.index.is_monotonic_increasing else rows.sort_index(kind="stable")
 
 
-class Ledger:
+class RollupIndex:
     def __init__(self, state: State) -> None:
         self._state = state
 
@@ -111,13 +111,13 @@ class Ledger:
         with self._state.transaction() as connection:
             return list(connection.scalars(sa.select(_month.plant_id).distinct()))
 
-    def overview(self, plant_id: str) -> list[Heading]:
+    def overview(self, plant_id: str) -> list[MonthStatus]:
         with self._state.transaction() as connection:
             rows = connection.execute(_OVERVIEW, {"plant_id": plant_id}).all()
-        return sorted(Heading(*row) for row in rows)
+        return sorted(MonthStatus(*row) for row in rows)
 
-    def months(self, plant_id: str, start: pd.Timestamp, end: pd.Timestamp) -> list[Month]:
-        """The months of a range that are in the ledger."""
+    def months(self, plant_id: str, start: pd.Timestamp, end: pd.Timestamp) -> list[IndexedMonth]:
+        """The months of a range that are in the index."""
         query = rollup_months.select().where(
             _month.plant_id == plant_id,
             _month.start_ns >= month_of(start).value,
@@ -126,7 +126,7 @@ class Ledger:
         with self._state.transaction() as connection:
             rows = connection.execute(query.order_by(_month.start_ns)).all()
         return [
-            Month(
+            IndexedMonth(
                 plant_id,
                 utc_time(row.start_ns),
                 row.fingerprint,
@@ -141,14 +141,13 @@ class Ledger:
 
     def enter(self, plant_id: str, starts: Iterable[pd.Timestamp], fingerprint: str) -> None:
         """Add months, with no rollups, unless they are there."""
-        dialect = sqlite if self._state.path else postgresql
         rows = [
             {"plant_id": plant_id, "start_ns": start.value, "fingerprint": fingerprint}
             for start in starts
         ]
         if rows:
             with self._state.transaction() as connection:
-                connection.execute(dialect.insert(rollup_months).on_conflict_do_nothing(), rows)
+                insert_new(connection, rollup_months, rows)
 
     def invalidate(self, plant_id: str) -> None:
         """Make every month that can be analysed again stale."""
@@ -157,7 +156,7 @@ class Ledger:
             connection.execute(update.values(fingerprint="", version=_month.version + 1))
 
     def reserve(
-        self, month: Month, positions: NDArray[np.int64], seen: Generations, alike: bool
+        self, month: IndexedMonth, positions: NDArray[np.int64], seen: Generations, alike: bool
     ) -> Generations:
         """Issue a new generation for some quarters, above any `seen` for them in the store.
 
@@ -176,7 +175,7 @@ class Ledger:
 
     def commit(
         self,
-        month: Month,
+        month: IndexedMonth,
         fingerprint: str,
         current: Generations,
         replaced_events: tuple[pd.Timestamp, pd.Timestamp, Sequence[Event]] | None,
@@ -202,7 +201,7 @@ class Ledger:
                     connection.execute(events.insert(), rows)
         return True
 
-    def freeze(self, month: Month) -> bool:
+    def freeze(self, month: IndexedMonth) -> bool:
         """Declare a month's rollups final. False if it has been analysed since it was read."""
         update = _update(month).where(_month.version == month.version)
         with self._state.transaction() as connection:
@@ -219,11 +218,11 @@ class Ledger:
         ]
 
 
-def _is(month: Month) -> sa.ColumnElement[bool]:
+def _is(month: IndexedMonth) -> sa.ColumnElement[bool]:
     return sa.and_(_month.plant_id == month.plant_id, _month.start_ns == month.start.value)
 
 
-def _update(month: Month) -> sa.Update:
+def _update(month: IndexedMonth) -> sa.Update:
     return rollup_months.update().where(_is(month))
 
 

@@ -1,0 +1,24 @@
+"""The parts of a site that reading and refreshing its history need."""
+
+from typing import Protocol
+
+import pandas as pd
+
+from heatlens.analysis.period import Event
+from heatlens.plant.model import Plant
+from heatlens.site.history.cache import SizedCache
+from heatlens.site.history.samples import StoredSamples
+from heatlens.store.dirty_ranges import DirtyRanges
+from heatlens.store.protocol import Store
+from heatlens.store.rollup_index import RollupIndex
+
+
+class HistoryStorage(Protocol):
+    """Implemented by `Site`, which imports this package and so cannot be imported by it."""
+
+    store: Store
+    dirty_ranges: DirtyRanges
+    rollup_index: RollupIndex
+    cache: SizedCache[tuple[pd.DataFrame, list[Event]]]
+
+    def source(self, plant: Plant) -> StoredSamples: ...

@@ -1,0 +1,1 @@
+"""Copying a site's data out or in: backup, restore, export, and moving to other servers."""
