@@ -12,7 +12,7 @@ class Traits:
     #: Where the plant takes heat from. A refrigeration plant takes it from what it cools.
     source: HeatSource
     #: The temperature of the side that faces the surroundings: the heat source, or the sink
-    #: while cooling.
+    #: while cooling. A solar field has no lift, and seldom maps it.
     source_channel: Literal["outdoor_temperature", "source_in_temperature"]
     #: What the plant is there to deliver, and so what its main flow meter measures.
     main_output: Literal["heat", "cooling"]
@@ -46,6 +46,9 @@ TRAITS: dict[PlantKind, Traits] = {
         source="cooling-load", source_channel="source_in_temperature", main_output="cooling"
     ),
     "solar": Traits(
-        source="sun", source_channel="outdoor_temperature", main_output="heat", has_compressor=False
+        source="sun",
+        source_channel="source_in_temperature",
+        main_output="heat",
+        has_compressor=False,
     ),
 }

@@ -66,7 +66,7 @@ def circuits_of(plant: Plant) -> list[Circuit]:
 
 def source_channel(plant: Plant) -> str:
     """The temperature of what the plant takes heat from, or gives it to when it cools."""
-    if plant.kind != "refrigeration":
-        return "outdoor_temperature" if plant.kind == "air-to-water" else "source_in_temperature"
+    if plant.traits.main_output == "heat":
+        return plant.traits.source_channel
     choices = ("source_in_temperature", "wet_bulb_temperature")
     return next((name for name in choices if name in plant.mappings), "outdoor_temperature")

@@ -130,7 +130,7 @@ def _skipped(circuit: Circuit, figures: dict[str, Any], has_steady: bool) -> dic
     """Why each figure that is null is so."""
     plant, source = circuit.plant, source_channel(circuit.plant)
     high, low = ["discharge_pressure", "supply_temperature"], ["suction_pressure", source]
-    if plant.kind == "refrigeration" or figures["eer"]:
+    if plant.traits.main_output == "cooling" or figures["eer"]:
         high[1], low[1] = low[1], high[1]
     needs = {
         "pressure_ratio": COMPRESSOR_CHANNELS[:2],

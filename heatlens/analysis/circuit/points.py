@@ -59,7 +59,7 @@ def _build(period: Period, circuit: Circuit) -> pd.DataFrame:
     for name in ("isentropic_efficiency", "refrigerant_cop", "refrigerant_eer"):
         values[f"{name}:seconds"] = rows[circuit.own(f"{name}:seconds")]
     cools = rows.in_mode("cooling")
-    _add_exchangers(values, cools, plant.shell_loss, plant.kind == "air-to-water")
+    _add_exchangers(values, cools, plant.shell_loss, plant.traits.source == "air")
     keys = {
         "time": rows.times,
         "day": local_starts(rows.times, plant.timezone, "day"),

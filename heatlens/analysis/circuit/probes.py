@@ -130,6 +130,8 @@ def _why_too_cool(circuit: Circuit) -> str:
         "Clamp the probe within 15 cm of the compressor and insulate it. Wet suction, liquid or "
         "vapour injection, and gauge pressures mapped as absolute have the same effect."
     )
-    if circuit.plant.kind == "refrigeration" and not counted_parts(circuit.plant, "oil_cooling"):
+    if circuit.plant.traits.main_output == "cooling" and not counted_parts(
+        circuit.plant, "oil_cooling"
+    ):
         return f"If oil cools the compressor, map oil_cooling_power. Otherwise: {advice}"
     return advice

@@ -88,7 +88,7 @@ def _expected_points(
 
     # The same definition as the measurement's: against the inlet alone where no outlet is known.
     outlet_c = signal("source_out_temperature")
-    outlet_c = np.where(np.isnan(outlet_c) | (plant.kind == "air-to-water"), source_c, outlet_c)
+    outlet_c = np.where(np.isnan(outlet_c) | (plant.traits.source == "air"), source_c, outlet_c)
     load_side, source_side = (return_c, supply_c), (source_c, outlet_c)
     warm, cold = (source_side, load_side) if cools else (load_side, source_side)
 

@@ -219,7 +219,9 @@ def _scatter(rows: Flags, values: Array) -> Array:
 
 
 def duties_of(plant: Plant) -> tuple[Duty, ...]:
-    return {"refrigeration": DUTIES[1:], "solar": ()}.get(plant.kind, DUTIES)
+    if not plant.traits.has_compressor:
+        return ()
+    return ("cooling",) if plant.traits.main_output == "cooling" else DUTIES
 
 
 def trusted_duties(period: Period) -> list[Duty]:

@@ -70,7 +70,7 @@ def _duty(plant: Plant, now: dict[str, float], mode: str | None) -> Duty | None:
     if mode is not None and mode not in RUNNING_MODES:
         return None
     cools = mode == "cooling" if mode else now.get("cooling_kw", 0) > 0
-    return "cooling" if cools or plant.kind == "refrigeration" else "heating"
+    return "cooling" if cools or plant.traits.main_output == "cooling" else "heating"
 
 
 def _source_c(plant: Plant, signal: str, now: dict[str, float]) -> float:

@@ -210,8 +210,8 @@ def _reversed_cycle(plant: Plant, machine: Machine) -> list[Model]:
 
 def carnot_model(plant: Plant, duty: Duty) -> CarnotModel:
     """For a plant without a design: between its saturation temperatures, else its media."""
-    by_air = plant.kind == "air-to-water" or "source_in_temperature" not in plant.mappings
-    by_air &= plant.kind not in ("water-to-water", "brine-to-water")
+    by_air = plant.traits.source == "air" or "source_in_temperature" not in plant.mappings
+    by_air &= not plant.traits.has_source_loop
     signals = ("outdoor_temperature" if by_air else "source_in_temperature", "supply_temperature")
     name = "Carnot scaling between source and supply"
     if plant.refrigerant and {"suction_pressure", "discharge_pressure"} <= plant.mappings.keys():

@@ -55,7 +55,7 @@ def ratio_quantities(period: Period, ledger: Ledger) -> list[Quantity]:
             continue
         basis = each.model.basis
         defrosts = "with" if basis.includes_defrost else "without"
-        frosts = period.plant.kind == "air-to-water" and each.duty == "heating"
+        frosts = period.plant.traits.can_frost and each.duty == "heating"
         notes = [
             f"While running, at {basis.boundary}" + (f", {defrosts} defrosts." * frosts or ".")
         ]
@@ -93,7 +93,7 @@ def _metered(period: Period, ledger: Ledger, value: float | None) -> float | Non
 
 def _key(ledger: Ledger, key: str) -> str:
     """A reversible heat pump's cooling figures stand beside its heating figures."""
-    reversed_ = ledger.duty == "cooling" and ledger.rows.plant.kind != "refrigeration"
+    reversed_ = ledger.duty == "cooling" and ledger.rows.plant.traits.main_output == "heat"
     return f"cooling_{key}" if reversed_ else key
 
 

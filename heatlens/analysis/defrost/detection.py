@@ -27,7 +27,7 @@ def defrost_intervals(trace: Trace, running: Flags) -> Flags:
     flagged &= ~stuck
     unflagged = np.isnan(trace.mean("defrost")) | stuck
     has_flags = any(key.endswith(".defrost") for key in trace.signals)
-    if trace.plant.kind != "air-to-water" or has_flags or not (unflagged & running).any():
+    if not trace.plant.traits.can_frost or has_flags or not (unflagged & running).any():
         return flagged
 
     power = compressor_kw(trace)

@@ -32,7 +32,7 @@ class _Signals:
 
 
 def add_defrosts(trace: Trace) -> None:
-    if trace.plant.kind == "air-to-water":
+    if trace.plant.traits.can_frost:
         _note_blind_time(trace)
     starts, stops = trace.bridged(trace.in_modes(["defrost"]), 0)
     if not len(starts):

@@ -51,7 +51,7 @@ def _seconds_where(trace: Trace, covered: Flags) -> Floats:
 def _heat_and_cooling(trace: Trace, key: str) -> dict[str, Meter]:
     """While the plant cools, what a heat meter counts backwards is cooling."""
     heat, cooling_key = trace.meters[key], key.removesuffix("heat") + "cooling"
-    if trace.plant.kind == "refrigeration" or not trace.cools.any():
+    if trace.plant.traits.main_output == "cooling" or not trace.cools.any():
         return {}
     sign = np.ones(len(trace))
     stands_for_both = cooling_key not in trace.meters and key == "heat"
@@ -117,7 +117,7 @@ def _pair(
 ) -> None:
     """Sums over the time that both meters cover, whose ratio is the COP or the EER."""
     sums, paired = trace.sums, np.zeros(len(trace), dtype=bool)
-    heats = ~trace.cools | (trace.plant.kind == "refrigeration")
+    heats = ~trace.cools | (trace.plant.traits.main_output == "cooling")
     for boundary in boundaries:
         electricity_kwh = accounts["electric"].kwh
         for meter, sign in boundary.meters.items():
@@ -170,11 +170,11 @@ def _weigh_temperatures(trace: Trace, heat_kwh: Floats) -> None:
                 np.isnan(weighted), np.nan, weight_kwh
             )
 
-    source = "outdoor" if trace.plant.kind == "air-to-water" else "source_in"
-    needed = {"supply_temperature", f"{source}_temperature"}
+    source = trace.plant.traits.source_channel
+    needed = {"supply_temperature", source}
     if needed <= trace.signals.keys() and "paired:heat_kwh" in trace.sums:
         supply_c = trace.mean("supply_temperature")
-        lift_k = np.maximum(supply_c - trace.mean(f"{source}_temperature"), 0)
+        lift_k = np.maximum(supply_c - trace.mean(source), 0)
         ideal_kwh = trace.sums["paired:heat_kwh"] * lift_k / (supply_c + KELVIN_AT_0_C)
         known = trace.in_modes(HEATING_MODES) & ~np.isnan(ideal_kwh)
         trace.sums["carnot:ideal_kwh"] = np.where(known, ideal_kwh, np.nan)

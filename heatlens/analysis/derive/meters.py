@@ -39,7 +39,7 @@ def water_meter(plant: Plant, component: str | None) -> str:
     """The meter that a part's flow times spread stands for."""
     if component is not None and plant.components[component].role == "recovery":
         return "recovered_heat"
-    return "cooling" if plant.kind == "refrigeration" else "heat"
+    return plant.traits.main_output
 
 
 def methods(plant: Plant, meter: str, component: str | None = None) -> dict[str, tuple[str, ...]]:

@@ -13,7 +13,7 @@ _NOISE_KW = 0.1
 
 
 def assign_modes(trace: Trace) -> None:
-    if trace.plant.kind == "solar":
+    if not trace.plant.traits.has_compressor:
         return
     if track := running_track(trace):
         trace.signals["running"] = track
@@ -23,7 +23,7 @@ def assign_modes(trace: Trace) -> None:
     hot_water = _makes_hot_water(trace, running)
     cooling = _cools(trace, running, standing) & ~defrost & ~hot_water
     passive = trace.is_on("passive_cooling") & ~running
-    if trace.plant.kind in ("water-to-water", "brine-to-water"):
+    if trace.plant.traits.has_source_loop:
         passive |= standing & _cools_without_compressor(trace, standing)
 
     for mode, where in (
@@ -50,7 +50,7 @@ def _makes_hot_water(trace: Trace, running: Flags) -> Flags:
         if part.role == "hot-water":
             own_kw = _kw(trace, f"{name}.heat")
             found |= (own_kw > _NOISE_KW) & ~(own_kw < _kw(trace, "heat") / 2)
-    if "cooling" in trace.signals and trace.plant.kind != "refrigeration":
+    if "cooling" in trace.signals and trace.plant.traits.main_output == "heat":
         # A controller stays "set to cool" while it heats the tank.
         warm = trace.mean("supply_temperature") > np.fmax(trace.mean("return_temperature"), 30)
         found |= trace.is_on("cooling") & running & warm
@@ -59,7 +59,9 @@ def _makes_hot_water(trace: Trace, running: Flags) -> Flags:
 
 def _cools(trace: Trace, running: Flags, standing: Flags) -> Flags:
     meters = trace.meters
-    if trace.plant.kind == "refrigeration" or ("cooling" in meters and "heat" not in meters):
+    if trace.plant.traits.main_output == "cooling" or (
+        "cooling" in meters and "heat" not in meters
+    ):
         return np.ones(len(trace), dtype=bool)
     undecided = np.isnan(trace.mean("cooling")) & ~standing
     found = trace.is_on("cooling")
@@ -77,7 +79,7 @@ def _cools(trace: Trace, running: Flags, standing: Flags) -> Flags:
     heating_nearby = trace.summed(
         heats, trace.shifted(starts, -30 * MINUTE_NS), trace.shifted(stops, 30 * MINUTE_NS)
     )
-    may_frost = (trace.plant.kind == "air-to-water") & ~(trace.mean("outdoor_temperature") > 20)
+    may_frost = trace.plant.traits.can_frost & ~(trace.mean("outdoor_temperature") > 20)
     lasting = (minutes > np.where(may_frost[starts], 20, 5)) | (heating_nearby == 0)
     starts, stops = starts[lasting], stops[lasting]
     # The meter lags the compressor, so a cooling run's first and last minutes show nothing.

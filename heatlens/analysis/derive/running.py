@@ -77,7 +77,7 @@ def _only_the_output_ticks(trace: Trace) -> Flags:
     if not found.any():
         return found
     # A ground source also cools without its compressor.
-    meters = ["heat"] if trace.plant.kind.startswith(("water", "brine")) else ["heat", "cooling"]
+    meters = ["heat"] if trace.plant.traits.has_source_loop else ["heat", "cooling"]
     outputs = [trace.meters[name].kw.mean > 0.5 for name in meters if name in trace.meters]
     found &= reduce(np.logical_or, outputs, np.zeros_like(found))
     return found & ~heater_is_on(trace)

@@ -117,7 +117,7 @@ def _by_day(
     departure = points[list(FEATURES)] - expected
     judged = departure.notna()
     beyond_weather = departure.copy()
-    if circuit.plant.kind == "air-to-water":
+    if circuit.plant.traits.can_frost:
         frosts = (points["source_temperature"] < 7) & ~points["cools"]
         beyond_weather.loc[frosts, "evaporator_approach"] -= _FROST_K
     enough = judged.mul(points["seconds"], axis=0).groupby(points["day"]).sum() >= _SHORTEST_DAY_S

@@ -44,9 +44,8 @@ def fouled_evaporator(case: Case) -> Finding | None:
     shown = (symptom["evaporator_approach"] >= 1) & ~(symptom["subcooling"] <= -1)
     what = "fouled evaporator"
     if case.evaporator_side == source_channel(case.plant):
-        what += (
-            f", or too little {'air' if case.plant.kind == 'air-to-water' else 'flow'} through it"
-        )
+        medium = "air" if case.plant.traits.source == "air" else "flow"
+        what += f", or too little {medium} through it"
     if case.trusts("suction_temperature"):
         shown &= ~(symptom["superheat"] >= 0.5)
     else:

@@ -40,7 +40,7 @@ def diagnosis_findings(period: Period) -> list[Finding]:
 
 def diagnosis_section(period: Period) -> dict[str, Any]:
     """The summary's `diagnosis`: no finding means "healthy" only for what was checked."""
-    if period.plant.kind == "solar":
+    if not period.plant.traits.has_compressor:
         return {"diagnosis": None}
     review, codes = _review(period), [rule.__name__ for rule in RULES]
     return {
@@ -78,9 +78,9 @@ def _review(period: Period) -> _Review:
 
 def _cases(period: Period) -> list[Case]:
     plant, modes = period.plant, set(period.rollups["mode"].unique())
-    if plant.kind == "solar":
+    if not plant.traits.has_compressor:
         return []
-    cools = plant.kind == "refrigeration" or "cooling" in modes
+    cools = plant.traits.main_output == "cooling" or "cooling" in modes
     heats = not cools or bool(modes & {*HEATING_MODES, "backup"})
     duties = [duty for duty, occurs in ((False, heats), (True, cools)) if occurs]
     return [Case(period, circuit, duty) for circuit in circuits_of(plant) for duty in duties]

@@ -28,7 +28,7 @@ _YEAR_KEYS = ("heating_need_kwh", "hot_water_need_kwh", "delivered_kwh", "primar
 
 def compare(period: Period) -> dict[str, Any]:
     plant, year = period.plant, reference_year(period.plant)
-    metered = Metered(period, year.balance.heat_pump is not None and plant.kind != "solar")
+    metered = Metered(period, year.balance.heat_pump is not None and plant.traits.has_compressor)
     found = {
         "basis": "modelled",
         "boundary": metered.boundary if metered.with_electricity else None,

@@ -26,7 +26,7 @@ _PUMPED_STEPS = ("emission", "distribution", "hot_water_distribution")
 def at_the_meters(plant: Plant, boundary: str, balance: Balance) -> dict[str, Array]:
     """`heat_kwh`, and for a heat pump `electricity_kwh`, `backup_kwh` and `all_heat_kwh`."""
     unit, run, steps = balance.heat_pump, balance.generation.operation, balance.steps
-    if plant.kind == "solar":
+    if plant.traits.source == "sun":
         sun = balance.solar
         return {"heat_kwh": sun.useful_kwh.sum(axis=0) + sun.tank_loss_kwh} if sun else {}
     before_kwh = _lost_before_the_meter_kwh(plant, balance)

@@ -165,7 +165,7 @@ def _impossible_ratios(period: Period) -> Iterator[Finding]:
         ("eer", "cooling", ("cooling",), "paired:cooling_electricity_kwh"),
     ):
         names = [f"paired:{meter}_kwh", electricity, "carnot:ideal_kwh", "carnot:actual_kwh"]
-        if names[0] not in period.rollups or plant.kind == "solar":
+        if names[0] not in period.rollups or not plant.traits.has_compressor:
             continue
         wanted = period.rollups.filter(["mode", "steady", "seconds", *names])
         rows = in_modes(wanted, modes)

@@ -66,7 +66,7 @@ def _stuck(period: Period) -> Iterator[Finding]:
     }
     for key in keys:
         # A well's water really keeps its temperature for weeks.
-        if key.endswith("source_in_temperature") and plant.kind == "water-to-water":
+        if key.endswith("source_in_temperature") and plant.traits.source == "water":
             continue
         own = np.flatnonzero(~np.isnan(extremes[key][0]))
         lowest, highest = (values[own] for values in extremes[key])
@@ -132,11 +132,11 @@ def _range(lowest: Floats, highest: Floats, during: Positions) -> float:
 def _swapped(period: Period) -> Iterator[Finding]:
     """While it heats, the supply is the warmer pipe; while it cools, the colder."""
     plant = period.plant
-    chiller = plant.kind == "refrigeration"
-    meter = "cooling" if chiller else "heat"
+    meter = plant.traits.main_output
+    chiller = meter == "cooling"
     wanted = period.rollups.filter(regex=rf"^(mode|steady|seconds|{meter}:kwh)$|supply_t|return_t")
     rows = in_modes(wanted, ("cooling",) if chiller else HEATING_MODES)
-    if plant.kind == "solar" or (total(rows, "seconds") or 0) < _LEAST_RUNNING_S:
+    if not plant.traits.has_compressor or (total(rows, "seconds") or 0) < _LEAST_RUNNING_S:
         return
     energy_kwh = total(rows, f"{meter}:kwh")
     backwards = energy_kwh is not None and energy_kwh < 0

@@ -26,12 +26,12 @@ _LEAST_FROZEN_KW = 1.0
 
 def stall_findings(period: Period) -> list[Finding]:
     plant = period.plant
-    if plant.kind == "solar" or len(period.rollups) < _LEAST_QUARTERS:
+    if not plant.traits.has_compressor or len(period.rollups) < _LEAST_QUARTERS:
         return []
     heat, electricity = "paired:heat_kwh", "paired:electricity_kwh"
     # Passive cooling needs next to no electricity, so cooling is checked one way only.
     pairs = [("cooling", "electric", "paired:cooling_kwh", "paired:cooling_electricity_kwh")]
-    if plant.kind != "refrigeration":
+    if plant.traits.main_output == "heat":
         pairs += [("heat", "electric", heat, electricity), ("electric", "heat", electricity, heat)]
     found = [finding for pair in pairs for finding in _stall(period, *pair)]
     return found or list(_frozen_heat(period))

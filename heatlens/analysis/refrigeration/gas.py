@@ -104,7 +104,7 @@ def _flow_kg_s(
     suction = states.suction_enthalpy_kj_kg
     ideal_kj_kg = _positive(states.isentropic_enthalpy_kj_kg - suction)
     choices = [trace.mean("refrigerant_flow_rate")]
-    if plant.kind == "refrigeration" and meters_cooling_made(plant):
+    if plant.traits.main_output == "cooling" and meters_cooling_made(plant):
         meter = trace.meters["cooling"]
         cooling_kw = np.where(meter.blur_s <= _LONGEST_STEP_S, meter.kw.mean, np.nan)
         choices.append(

@@ -31,7 +31,7 @@ def has_gas_probes(plant: Plant, name: str) -> bool:
 
 
 def has_ice_bank(plant: Plant) -> bool:
-    metered = plant.kind == "refrigeration" and bool(counted_parts(plant, "demand"))
+    metered = plant.traits.main_output == "cooling" and bool(counted_parts(plant, "demand"))
     return metered or "ice_bank" in (plant.design or {})
 
 

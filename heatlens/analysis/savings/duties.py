@@ -54,7 +54,7 @@ def meter_uncertainty(quarters: Quarters, meter: str) -> float:
 
 
 def _heating(quarters: Quarters) -> list[Duty]:
-    is_solar = quarters.plant.kind == "solar"
+    is_solar = quarters.plant.traits.source == "sun"
     service: Service = "solar" if is_solar else "heating"
     uncertainty = meter_uncertainty(quarters, "heat")
     if is_solar and not meters_electricity(quarters.plant) and quarters.has("heat:kwh"):
@@ -65,7 +65,7 @@ def _heating(quarters: Quarters) -> list[Duty]:
     heat_kwh = quarters.sum("paired:heat_kwh")
     electricity_kwh = quarters.sum("paired:electricity_kwh")
     seconds = _seconds_where(quarters, "paired:heat_kwh")
-    if quarters.plant.kind == "refrigeration":
+    if quarters.plant.traits.main_output == "cooling":
         # Its electricity is bought for the cooling, and is counted there.
         return [Duty("recovery", heat_kwh, quarters.zeros(), seconds, uncertainty)]
     return [Duty(service, heat_kwh, electricity_kwh, seconds, uncertainty)]
@@ -94,7 +94,7 @@ def _cooling(quarters: Quarters) -> list[Duty]:
     cooling_kwh = quarters.sum("paired:cooling_kwh")
     electricity_kwh = quarters.sum("paired:cooling_electricity_kwh")
     seconds = _seconds_where(quarters, "paired:cooling_kwh")
-    if not counted_parts(quarters.plant, "heat") or quarters.plant.kind == "refrigeration":
+    if not counted_parts(quarters.plant, "heat") or quarters.plant.traits.main_output == "cooling":
         # With no heating to carry it, standby is a cost of cooling.
         rollups = quarters.period.rollups
         idle = (rollups["mode"] == "standby") & column(rollups, "paired:cooling_kwh").isna()

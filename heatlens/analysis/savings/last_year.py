@@ -68,17 +68,17 @@ def _least(driver: str) -> float:
 
 
 def _meter(quarters: Quarters) -> str:
-    return "heat" if quarters.plant.kind == "solar" else "electricity"
+    return "electricity" if quarters.plant.traits.has_compressor else "heat"
 
 
 def _daily_means(quarters: Quarters) -> _DailyMeans | None:
-    meter, kind = _meter(quarters), quarters.plant.kind
+    meter, traits = _meter(quarters), quarters.plant.traits
     covered = quarters.by_day(quarters.sum(f"{meter}:seconds")) / quarters.day_seconds
     outdoor_c = quarters.daily_mean("outdoor_temperature")
     drivers: dict[str, tuple[tuple[str, ...] | None, Floats]] = {}
-    if kind == "solar":
+    if traits.source == "sun":
         drivers["irradiation"] = None, quarters.daily_mean("plane_irradiance", _WHOLE_DAY) * 0.024
-    elif kind != "refrigeration":
+    elif traits.is_heat_pump:
         drivers["heating"] = _HEATING_MODES, np.maximum(HEATING_BASE_C - outdoor_c, 0)
         drivers["cooling"] = _COOLING_MODES, np.maximum(outdoor_c - COOLING_BASE_C, 0)
     whole = covered >= _WHOLE_DAY

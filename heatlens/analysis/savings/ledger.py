@@ -77,7 +77,8 @@ class Ledger:
     @property
     def standing_charge_counts(self) -> bool:
         """Not if the baseline pays it too. A chiller does, whether or not heat is recovered."""
-        return not (self.baseline.buys_electricity or self.quarters.plant.kind == "refrigeration")
+        is_chiller = self.quarters.plant.traits.main_output == "cooling"
+        return not (self.baseline.buys_electricity or is_chiller)
 
     @cached_property
     def factors(self) -> dict[Measure, tuple[Floats, Floats]]:

@@ -17,7 +17,7 @@ _SHORTEST_BALANCE_S = 7 * 86400
 
 
 def solar_section(period: Period) -> dict[str, Any]:
-    if period.plant.kind != "solar":
+    if period.plant.traits.source != "sun":
         return {"solar": None}
     figures = field_figures(period) | {
         "tank": tank_figures(period),

@@ -28,7 +28,7 @@ _AGAINST_CURVE = ("heat_kw", "collector_curve_kw")
 
 
 def solar_findings(period: Period) -> list[Finding]:
-    if period.plant.kind != "solar":
+    if period.plant.traits.source != "sun":
         return []
     overheating = [*_stagnation(period), *_hot_tank(period)]
     if doubts := solar_doubts(period):
@@ -39,7 +39,7 @@ def solar_findings(period: Period) -> list[Finding]:
 @once_per_period
 def solar_doubts(period: Period) -> list[Finding]:
     """Results that no field can give. They withhold the figures that rest on them."""
-    if period.plant.kind != "solar":
+    if period.plant.traits.source != "sun":
         return []
     return (
         list(_reversed(period)) or list(_more_than_the_sun(period)) or list(_misplaced_sun(period))

@@ -32,7 +32,7 @@ _DATE_HEADINGS = {
 
 
 def field_sheet(period: Period) -> Sheet | None:
-    if period.plant.kind != "solar":
+    if period.plant.traits.source != "sun":
         return None
     if unusable := _unusable(period, "solar_field", "Solar field"):
         return unusable
@@ -140,7 +140,7 @@ def power_check_sheet(period: Period) -> Sheet | None:
 
 
 def tank_sheet(period: Period) -> Sheet | None:
-    found = figures.tank_figures(period) if period.plant.kind == "solar" else None
+    found = figures.tank_figures(period) if period.plant.traits.source == "sun" else None
     if found is None:
         return None
     shown = [

@@ -36,7 +36,7 @@ TANK_SENSORS = tuple(f"tank_{place}_temperature" for place in ("bottom", "middle
 
 
 def add_solar(trace: Trace) -> None:
-    if trace.plant.kind != "solar":
+    if trace.plant.traits.source != "sun":
         return
     solar = solar_of(trace.plant)
     _assign_modes(trace, solar.area_m2 if solar else SMALL_FIELD_M2)

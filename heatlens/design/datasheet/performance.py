@@ -171,8 +171,8 @@ def performance_map(plant: Plant, duty: Duty) -> PerformanceMap | None:
     sheet = datasheet_of(plant)
     if sheet is None or not sheet.points(duty):
         return None
-    for written in sheet.points(duty) if plant.kind.endswith("-to-water") else ():
-        if parse_condition(written).air != (plant.kind == "air-to-water"):
+    for written in sheet.points(duty) if plant.traits.is_heat_pump else ():
+        if parse_condition(written).air != (plant.traits.source == "air"):
             raise plant.error(
                 f"design.datasheet.{duty}.{written}",
                 f'this source does not fit kind = "{plant.kind}". '

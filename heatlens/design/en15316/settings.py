@@ -85,8 +85,8 @@ def _generator(written: dict[str, Any]) -> str:
 
 def _from_other_sections(plant: Plant, written: dict[str, Any]) -> dict[str, Any]:
     found: dict[str, Any] = {}
-    if plant.kind.endswith("-to-water"):
-        found["heat_pump.source"] = plant.kind.removesuffix("-to-water")
+    if plant.traits.is_heat_pump:
+        found["heat_pump.source"] = plant.traits.source
     if (sheet := datasheet_of(plant)) and sheet.source_kw is not None:
         found["heat_pump.source_w"] = 1000 * sheet.source_kw
     if curve := heating_curve(plant):
@@ -96,7 +96,7 @@ def _from_other_sections(plant: Plant, written: dict[str, Any]) -> dict[str, Any
     if loads := loads_of(plant):
         found["climate.design_outdoor_c"] = loads.outdoor_c
         found["hot_water.need_kwh"] = list(loads.hot_water_kwh) or None
-        if plant.kind != "air-to-water":
+        if plant.traits.source != "air":
             found["heat_pump.source_c"] = loads.source_c
         if "climate.site" not in written:
             found["climate.outdoor_c"] = list(loads.monthly_outdoor_c) or None

@@ -84,7 +84,7 @@ _FACTORS: dict[Factor, str] = {"primary_factor": "Primary energy", "co2_kg_per_k
 
 
 def check(plant: Plant) -> None:
-    if plant.kind == "refrigeration":
+    if plant.traits.main_output == "cooling":
         raise plant.error("design.en15316", "it models a building's heating. Remove it here.")
     if settings_of(plant).weather == "measured" and "outdoor_temperature" not in plant.mappings:
         raise plant.error(

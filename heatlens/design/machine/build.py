@@ -133,10 +133,10 @@ def _source_channel(plant: Plant, given: CycleSettings, condenser: CondenserSett
         return "wet_bulb_temperature"
     if given.cools and (condenser.type or condenser.plates):
         by_air = condenser.type == "air"
-    elif plant.kind == "refrigeration":
+    elif plant.traits.main_output == "cooling":
         by_air = "source_in_temperature" not in plant.mappings
     else:
-        by_air = plant.kind == "air-to-water"
+        by_air = plant.traits.source == "air"
     return "outdoor_temperature" if by_air else "source_in_temperature"
 
 

@@ -43,7 +43,7 @@ _SEARCH_HEADINGS = {
 
 def check(plant: Plant) -> None:
     solar = solar_of(plant)
-    if solar is None or plant.kind != "solar":
+    if solar is None or plant.traits.source != "sun":
         raise plant.error("design.solar", 'this table belongs to a plant with kind = "solar".')
     searched_m2 = [m.row_area_m2 * (rows + 1) for m in solar.search for rows in range(m.most_rows)]
     try:

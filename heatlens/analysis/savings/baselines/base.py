@@ -153,7 +153,7 @@ class Baseline(Section):
             seconds = cooling.duty.seconds
         else:
             # Without a cooling line, this one carries the plant's electricity as well.
-            modes = None if quarters.plant.kind == "refrigeration" else ("cooling",)
+            modes = None if quarters.plant.traits.main_output == "cooling" else ("cooling",)
             extra_kwh = quarters.sum("recovery:extra_electricity_kwh")
             unshifted_kwh = carried_kwh = quarters.sum("electricity:kwh", modes) - extra_kwh
             seconds = quarters.sum("electricity:seconds", modes)
