@@ -6,14 +6,19 @@ import numpy as np
 import pandas as pd
 
 from heatlens.analysis.cleaning.cells import Cells
-from heatlens.analysis.cleaning.feeds import Feed, clean_counter, feeds_of, raw_readings
-from heatlens.analysis.cleaning.life import holding_sources, signs_of_life
+from heatlens.analysis.cleaning.mapped_columns import (
+    MappedColumn,
+    clean_counter,
+    mapped_columns_of,
+    raw_readings,
+)
 from heatlens.analysis.cleaning.outliers import (
     LONGEST_DROPOUT_NS,
     NEIGHBOURS,
     is_code,
     lasting_codes,
 )
+from heatlens.analysis.cleaning.source_uptime import holding_sources, rows_written_by
 from heatlens.analysis.derive.spreading import LONGEST_SHAPED_NS
 from heatlens.analysis.rollups import QUARTER
 from heatlens.analysis.source import Direction, SampleSource
@@ -52,16 +57,18 @@ def read_context(
 
 def data_range(plant: Plant, source: SampleSource) -> tuple[pd.Timestamp, pd.Timestamp] | None:
     """From the first sample to just past the last. None if there are no samples."""
-    own_intervals = [feed for feed in feeds_of(plant) if feed.mapping.counter == "per-interval"]
-    columns = [feed.column for feed in own_intervals]
+    own_intervals = [
+        mapped for mapped in mapped_columns_of(plant) if mapped.mapping.counter == "per-interval"
+    ]
+    columns = [mapped.column for mapped in own_intervals]
     first = source.nearest(_EARLIEST, "after", _NEAREST, columns)
     last = source.nearest(_LATEST, "before", _NEAREST, columns)
     if not len(first):
         return None
     start, end = first.index[0], last.index[-1] + _INSTANT
-    for feed in own_intervals:
-        start = _furthest(start, "before", [clean_counter(plant, feed, Cells(first))[1].edges_ns])
-        end = _furthest(end, "after", [clean_counter(plant, feed, Cells(last))[1].edges_ns])
+    for mapped in own_intervals:
+        start = _furthest(start, "before", [clean_counter(plant, mapped, Cells(first))[1].edges_ns])
+        end = _furthest(end, "after", [clean_counter(plant, mapped, Cells(last))[1].edges_ns])
     return start, end
 
 
@@ -71,17 +78,21 @@ def affected_range(
     """The quarters whose rollups and events can change with the samples from `first` to `last`."""
     earliest = source.nearest(first, "after", 1, plant.columns)
     inside = Cells(earliest[earliest.index <= last])
-    changed = [feed for feed in feeds_of(plant) if len(raw_readings(plant, feed, inside).value)]
+    changed = [
+        mapped
+        for mapped in mapped_columns_of(plant)
+        if len(raw_readings(plant, mapped, inside).value)
+    ]
     beyond = last + pd.Timedelta(1)
     start = _reach(plant, source, changed, first, "before")
     end = _reach(plant, source, changed, beyond, "after")
-    for feed in (feed for feed in changed if feed.mapping.counter == "per-interval"):
+    for mapped in (mapped for mapped in changed if mapped.mapping.counter == "per-interval"):
         # Unless it is declared, a value's interval is told from its neighbours, old and new.
-        earlier = source.nearest(first, "before", _NEAREST, [feed.column]).index
-        later = source.nearest(beyond, "after", _NEAREST, [feed.column]).index
+        earlier = source.nearest(first, "before", _NEAREST, [mapped.column]).index
+        later = source.nearest(beyond, "after", _NEAREST, [mapped.column]).index
         outer = min([first, *earlier]), max([last, *later])
-        length = 1.5 * feed.mapping.interval if feed.mapping.interval else outer[1] - outer[0]
-        if feed.mapping.stamp == "end":
+        length = 1.5 * mapped.mapping.interval if mapped.mapping.interval else outer[1] - outer[0]
+        if mapped.mapping.stamp == "end":
             start = min(start, outer[0] - length)
         else:
             end = max(end, outer[1] + length)
@@ -89,16 +100,20 @@ def affected_range(
 
 
 def _reach(
-    plant: Plant, source: SampleSource, changed: list[Feed], edge: pd.Timestamp, way: Direction
+    plant: Plant,
+    source: SampleSource,
+    changed: list[MappedColumn],
+    edge: pd.Timestamp,
+    way: Direction,
 ) -> pd.Timestamp:
     near = Cells(_surroundings(plant, source, edge, way, thorough=True))
     outwards = slice(None, None, -1 if way == "before" else 1)
     reached = _silences(plant, near, edge, way, include_longer=True)
-    for feed in changed:
-        time_ns = raw_readings(plant, feed, near).time_ns[outwards]
-        if feed.on_change and way == "after" and len(time_ns) < _NEAREST:
+    for mapped in changed:
+        time_ns = raw_readings(plant, mapped, near).time_ns[outwards]
+        if mapped.on_change and way == "after" and len(time_ns) < _NEAREST:
             reached.append(pd.DatetimeIndex(source.nearest(_LATEST, "before", 1, []).index).asi8)
-        if not (feed.on_change and feed.channel.quantity == "flag" and way == "before"):
+        if not (mapped.on_change and mapped.channel.quantity == "flag" and way == "before"):
             reached.append(time_ns)
     return _furthest(edge, way, reached)
 
@@ -111,39 +126,39 @@ def _surroundings(
     if not thorough or not len(parts[0]):
         return parts[0]
     nearest = Cells(parts[0])
-    for feed in feeds_of(plant):
-        if not (feed.is_counter or lasting_codes(feed.name)):
+    for mapped in mapped_columns_of(plant):
+        if not (mapped.is_counter or lasting_codes(mapped.name)):
             continue
         near, cells, count = parts[0], nearest, _NEAREST
-        while count < _MOST_NEAREST and _ends_in_bad_run(plant, feed, cells, count):
+        while count < _MOST_NEAREST and _ends_in_bad_run(plant, mapped, cells, count):
             count *= 16
-            near = source.nearest(edge, way, count, [feed.column])
+            near = source.nearest(edge, way, count, [mapped.column])
             cells = Cells(near)
         if count > _NEAREST:
-            parts.append(near[_ends_of_runs(plant, feed, cells, way)])
+            parts.append(near[_ends_of_runs(plant, mapped, cells, way)])
     return merge_samples(parts)
 
 
-def _suspects(plant: Plant, feed: Feed, near: Cells) -> tuple[Stamps, Flags, Flags]:
-    """A feed's stamps, which samples may be false, and which are rejected anyway."""
-    readings = raw_readings(plant, feed, near)
-    codes = lasting_codes(feed.name) or (0.0,) * (feed.mapping.counter == "total")
+def _suspects(plant: Plant, mapped: MappedColumn, near: Cells) -> tuple[Stamps, Flags, Flags]:
+    """A mapped column's stamps, which samples may be false, and which are rejected anyway."""
+    readings = raw_readings(plant, mapped, near)
+    codes = lasting_codes(mapped.name) or (0.0,) * (mapped.mapping.counter == "total")
     return readings.time_ns, is_code(readings.value, codes) & readings.accepted, ~readings.accepted
 
 
-def _ends_in_bad_run(plant: Plant, feed: Feed, near: Cells, count: int) -> bool:
-    time_ns, doubtful, rejected = _suspects(plant, feed, near)
+def _ends_in_bad_run(plant: Plant, mapped: MappedColumn, near: Cells, count: int) -> bool:
+    time_ns, doubtful, rejected = _suspects(plant, mapped, near)
     if len(time_ns) < count or (~doubtful & ~rejected).sum() > NEIGHBOURS:
         return False
     if doubtful.any():
         return bool(np.ptp(time_ns[doubtful]) <= LONGEST_DROPOUT_NS)
-    return feed.is_counter
+    return mapped.is_counter
 
 
-def _ends_of_runs(plant: Plant, feed: Feed, near: Cells, way: Direction) -> Flags:
+def _ends_of_runs(plant: Plant, mapped: MappedColumn, near: Cells, way: Direction) -> Flags:
     """Leave out the middle of each bad run, and sound samples that are further off than needed."""
     outwards = slice(None, None, -1 if way == "before" else 1)
-    time_ns, doubtful, rejected = (array[outwards] for array in _suspects(plant, feed, near))
+    time_ns, doubtful, rejected = (array[outwards] for array in _suspects(plant, mapped, near))
     sound = ~doubtful & ~rejected
     at_an_end = np.diff(doubtful, prepend=False) | np.diff(doubtful, append=False)
     keep = (sound | (doubtful & at_an_end)) & (np.cumsum(sound) <= _NEAREST)
@@ -159,9 +174,9 @@ def _needed_in_full(plant: Plant, near: Cells, edge: pd.Timestamp, way: Directio
         silences = _silences(plant, near, edge, way, include_longer=False)
         long_ones = [stamps for stamps in silences if edge.value - stamps[0] > QUARTER.value]
         reached += [stamps - MARGIN.value for stamps in long_ones]
-    for feed in feeds_of(plant):
-        if feed.channel.quantity == "energy":
-            time_ns, doubtful, rejected = _suspects(plant, feed, near)
+    for mapped in mapped_columns_of(plant):
+        if mapped.channel.quantity == "energy":
+            time_ns, doubtful, rejected = _suspects(plant, mapped, near)
             distance_ns = np.sort(np.abs(time_ns[~doubtful & ~rejected] - edge.value))[:2]
             distance_ns = distance_ns[
                 (distance_ns > QUARTER.value) & (distance_ns <= LONGEST_SHAPED_NS)
@@ -181,8 +196,8 @@ def _silences(
     """
     found = []
     for name, silence_ns in holding_sources(plant).items():
-        life_ns = near.time_ns[signs_of_life(plant, near, name)]
-        nearest_ns = life_ns[-1:] if way == "before" else life_ns[:1]
+        written_ns = near.time_ns[rows_written_by(plant, near, name)]
+        nearest_ns = written_ns[-1:] if way == "before" else written_ns[:1]
         if len(nearest_ns) and abs(nearest_ns[0] - edge.value) <= silence_ns:
             found.append(nearest_ns + (silence_ns if include_longer and way == "after" else 0))
     return found

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from heatlens.analysis.aggregate import roll_up
-from heatlens.analysis.cleaning.feeds import feeds_of
+from heatlens.analysis.cleaning.mapped_columns import mapped_columns_of
 from heatlens.analysis.derive.meters import counted_parts, methods
 from heatlens.analysis.period import Period
 from heatlens.analysis.pipeline import build_trace
@@ -55,7 +55,7 @@ def live_figures(plant: Plant, source: SampleSource, now: pd.Timestamp) -> dict[
 
 def patience_ns(plant: Plant) -> int:
     """How old the latest sample may be before the figures count as stale."""
-    return min((feed.max_gap_ns for feed in feeds_of(plant)), default=QUARTER.value)
+    return min((mapped.max_gap_ns for mapped in mapped_columns_of(plant)), default=QUARTER.value)
 
 
 def _only_while_running(key: str) -> bool:
@@ -70,7 +70,7 @@ def _latest(trace: Trace, point: int, known: Flags, within_ns: int) -> int | Non
 
 def _values(trace: Trace, point: int) -> dict[str, float | None]:
     """Sources report at different moments, so each signal gives its own latest value."""
-    gaps_ns = {feed.key: feed.max_gap_ns for feed in feeds_of(trace.plant)}
+    gaps_ns = {mapped.key: mapped.max_gap_ns for mapped in mapped_columns_of(trace.plant)}
     longest_ns = max(gaps_ns.values(), default=QUARTER.value)
     series = trace.readings | {name: track.at for name, track in trace.signals.items()}
     values: dict[str, float | None] = {}

@@ -12,7 +12,7 @@ import pandas as pd
 from heatlens.analysis import registry
 from heatlens.analysis.aggregate import roll_up
 from heatlens.analysis.cleaning.channels import clean_channels
-from heatlens.analysis.cleaning.life import source_names
+from heatlens.analysis.cleaning.source_uptime import source_names
 from heatlens.analysis.context import affected_range, data_range, read_context
 from heatlens.analysis.derive.meters import add_meters
 from heatlens.analysis.period import Period

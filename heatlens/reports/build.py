@@ -9,8 +9,8 @@ from heatlens.analysis.comparison import deviation
 from heatlens.analysis.registry import period_sheets
 from heatlens.analysis.savings import meters_are_in_doubt, savings_section
 from heatlens.analysis.savings.baselines import baselines_of
-from heatlens.analysis.savings.ledger import Ledger
 from heatlens.analysis.savings.quarters import Quarters
+from heatlens.analysis.savings.savings import Savings
 from heatlens.analysis.summary import headline, plain_json, summarise
 from heatlens.errors import InputError
 from heatlens.plant.model import Plant
@@ -46,10 +46,10 @@ def build_report(
     if "electricity_kwh" in withheld:
         summary["electricity_cost"] = None
         withheld.add("cost")
-    ledgers = [] if in_doubt else [Ledger(quarters, one) for one in baselines_of(plant)]
+    all_savings = [] if in_doubt else [Savings(quarters, one) for one in baselines_of(plant)]
     history = History(site, plant, days)
     has_data = bool(len(period.rollups))
-    counted = ledgers[0].seconds if summary["savings"] else covered_seconds(quarters)
+    counted = all_savings[0].seconds if summary["savings"] else covered_seconds(quarters)
     coverage = summary["savings"]["coverage"] if summary["savings"] else summary["coverage"]
     is_of_months = len(list(days.months())) > 1
     doubtful = [] if in_doubt or not is_of_months else history.months_in_doubt(days.first)
@@ -74,8 +74,8 @@ def build_report(
         "months_in_doubt": doubtful,
     }
     baselines = [
-        baseline_figures(ledger) | {"payback": history.payback(number)}
-        for number, ledger in enumerate(ledgers)
+        baseline_figures(savings) | {"payback": history.payback(number)}
+        for number, savings in enumerate(all_savings)
     ]
     data = {
         "report": about,
@@ -85,13 +85,15 @@ def build_report(
         "actions": best_actions(quarters, summary, baselines) if has_data else [],
         "year_to_date": history.year_to_date() if days.kind == "month" and not in_doubt else None,
         "last_year": None if in_doubt else history.last_year(quarters),
-        **series_figures(quarters, ledgers, withheld),
+        **series_figures(quarters, all_savings, withheld),
         "sheets": [asdict(sheet) for sheet in period_sheets(period)] if has_data else [],
         "data": data_figures(quarters) | {"gaps": longest_gaps(quarters, counted)},
         "inputs": input_figures(quarters, summary),
     }
     is_short = period.end - period.start <= _LONGEST_BY_QUARTER
-    return Report(plain_json(data), logo, quarter_table(quarters, ledgers) if is_short else None)
+    return Report(
+        plain_json(data), logo, quarter_table(quarters, all_savings) if is_short else None
+    )
 
 
 def build_fleet_report(

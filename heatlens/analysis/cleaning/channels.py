@@ -9,69 +9,76 @@ import numpy as np
 
 from heatlens.analysis.cleaning.cells import Cells, filled
 from heatlens.analysis.cleaning.counters import Steps
-from heatlens.analysis.cleaning.feeds import (
-    Feed,
+from heatlens.analysis.cleaning.mapped_columns import (
+    MappedColumn,
     clean_counter,
     clean_signal,
-    feeds_of,
+    mapped_columns_of,
     nanoseconds,
 )
-from heatlens.analysis.cleaning.life import alive_intervals, source_of
 from heatlens.analysis.cleaning.readings import Readings, Reason, clean_offset
+from heatlens.analysis.cleaning.source_uptime import source_of, uptime_intervals
 from heatlens.analysis.trace import Trace
 from heatlens.analysis.tracks import Flags, Floats, Positions, Stamps, Track, following
 from heatlens.plant.model import Plant
 
 #: By counter channel: for each mapping in turn, the steps of each of its columns.
-CounterSteps = dict[str, list[list[tuple[Feed, Steps]]]]
+CounterSteps = dict[str, list[list[tuple[MappedColumn, Steps]]]]
 
 
 @dataclass(frozen=True, eq=False)
 class _Placed:
-    """A feed's readings, with their positions on the timeline."""
+    """A mapped column's readings, with their positions on the timeline."""
 
-    feed: Feed
+    mapped: MappedColumn
     readings: Readings
     positions: Positions
 
 
 def clean_channels(plant: Plant, samples: Cells, marks_ns: Stamps) -> tuple[Trace, CounterSteps]:
     """A trace of the cleaned signals, whose timeline also has a point at each of `marks_ns`."""
-    feeds = feeds_of(plant)
-    counters = {feed: clean_counter(plant, feed, samples) for feed in feeds if feed.is_counter}
+    mapped_columns = mapped_columns_of(plant)
+    counters = {
+        mapped: clean_counter(plant, mapped, samples)
+        for mapped in mapped_columns
+        if mapped.is_counter
+    }
     stamps_ns = samples.time_ns
-    trace = Trace(plant, _timeline(stamps_ns, marks_ns, feeds, counters))
+    trace = Trace(plant, _timeline(stamps_ns, marks_ns, mapped_columns, counters))
     row_positions = _positions(trace.time_ns, stamps_ns)
-    lives: dict[tuple[str, int | None], Flags] = {}
+    uptimes: dict[tuple[str, int | None], Flags] = {}
 
-    def place(feed: Feed) -> _Placed:
-        readings = counters[feed][0] if feed.is_counter else clean_signal(plant, feed, samples)
+    def place(mapped: MappedColumn) -> _Placed:
+        readings = (
+            counters[mapped][0] if mapped.is_counter else clean_signal(plant, mapped, samples)
+        )
         if len(readings.time_ns) == len(stamps_ns):
-            return _Placed(feed, readings, row_positions)
-        cells = samples.get(feed.column)
+            return _Placed(mapped, readings, row_positions)
+        cells = samples.get(mapped.column)
         if cells is not None and (rows := filled(cells)).sum() == len(readings.time_ns):
-            return _Placed(feed, readings, row_positions[rows])
-        return _Placed(feed, readings, trace.time_ns.searchsorted(readings.time_ns))
+            return _Placed(mapped, readings, row_positions[rows])
+        return _Placed(mapped, readings, trace.time_ns.searchsorted(readings.time_ns))
 
-    def alive(feed: Feed) -> Flags:
-        gap = feed.mapping.declared_gap
-        key = (source_of(plant, feed.column), nanoseconds(gap) if gap else None)
-        if key not in lives:
-            lives[key] = alive_intervals(plant, samples, *key, trace.time_ns)
-        return lives[key]
+    def alive(mapped: MappedColumn) -> Flags:
+        gap = mapped.mapping.declared_gap
+        key = (source_of(plant, mapped.column), nanoseconds(gap) if gap else None)
+        if key not in uptimes:
+            uptimes[key] = uptime_intervals(plant, samples, *key, trace.time_ns)
+        return uptimes[key]
 
     steps: CounterSteps = {}
-    for (key, _), columns in groupby(feeds, key=lambda feed: (feed.key, feed.span)):
-        placed = [place(feed) for feed in columns]
-        feed = placed[0].feed
+    for (key, _), columns in groupby(mapped_columns, key=lambda mapped: (mapped.key, mapped.span)):
+        placed = [place(mapped) for mapped in columns]
+        mapped = placed[0].mapped
         for column in placed:
             _count_rejections(trace, column)
-        if feed.is_counter:
-            steps.setdefault(key, []).append([(p.feed, counters[p.feed][1]) for p in placed])
-            _add_readings(trace, feed, sum_of(_sampled(trace, column) for column in placed))
+        if mapped.is_counter:
+            steps.setdefault(key, []).append([(p.mapped, counters[p.mapped][1]) for p in placed])
+            _add_readings(trace, mapped, sum_of(_sampled(trace, column) for column in placed))
             continue
         tracks = [
-            _held(trace, p, alive(p.feed)) if feed.on_change else _polled(trace, p) for p in placed
+            _held(trace, p, alive(p.mapped)) if mapped.on_change else _polled(trace, p)
+            for p in placed
         ]
         _add_signal(trace, placed, tracks)
     return trace, steps
@@ -81,10 +88,10 @@ def sum_of(arrays: Iterable[Floats]) -> Floats:
     return reduce(np.add, arrays)
 
 
-def applies(trace: Trace, feed: Feed) -> Flags | None:
-    """The points from which a feed counts; None if from all."""
-    first, stop = trace.time_ns.searchsorted(feed.span)
-    holes = [trace.time_ns.searchsorted(exclusion) for exclusion in feed.exclusions]
+def applies(trace: Trace, mapped: MappedColumn) -> Flags | None:
+    """The points from which a mapped column counts; None if from all."""
+    first, stop = trace.time_ns.searchsorted(mapped.span)
+    holes = [trace.time_ns.searchsorted(exclusion) for exclusion in mapped.exclusions]
     if (first, stop) == (0, len(trace)) and all(start == end for start, end in holes):
         return None
     inside = np.zeros(len(trace), dtype=bool)
@@ -97,18 +104,23 @@ def applies(trace: Trace, feed: Feed) -> Flags | None:
 def _timeline(
     stamps_ns: Stamps,
     marks_ns: Stamps,
-    feeds: tuple[Feed, ...],
-    counters: dict[Feed, tuple[Readings, Steps]],
+    mapped_columns: tuple[MappedColumn, ...],
+    counters: dict[MappedColumn, tuple[Readings, Steps]],
 ) -> Stamps:
     changes = np.array(
-        [edge for feed in feeds for span in (feed.span, *feed.exclusions) for edge in span],
+        [
+            edge
+            for mapped in mapped_columns
+            for span in (mapped.span, *mapped.exclusions)
+            for edge in span
+        ],
         dtype=np.int64,
     )
     extras = [marks_ns, changes[(changes > marks_ns[0]) & (changes < marks_ns[-1])]]
     extras += [
         steps.edges_ns
-        for feed, (_, steps) in counters.items()
-        if feed.mapping.counter == "per-interval" or feed.mapping.exchanges
+        for mapped, (_, steps) in counters.items()
+        if mapped.mapping.counter == "per-interval" or mapped.mapping.exchanges
     ]
     extra_ns = np.unique(np.concatenate(extras))
     if not len(stamps_ns):
@@ -126,7 +138,7 @@ def _positions(time_ns: Stamps, stamps_ns: Stamps) -> Positions:
 
 
 def _accepted(column: _Placed) -> tuple[Positions, Stamps, Floats]:
-    readings, offset = column.readings, clean_offset(column.feed.mapping, column.feed.channel)
+    readings, offset = column.readings, clean_offset(column.mapped.mapping, column.mapped.channel)
     keep = readings.accepted if readings.reason.any() else slice(None)
     values = readings.value[keep]
     return column.positions[keep], readings.time_ns[keep], values + offset if offset else values
@@ -145,7 +157,7 @@ def _polled(trace: Trace, column: _Placed) -> tuple[Floats, Track]:
     sampled = np.full(len(trace), np.nan)
     sampled[positions] = values
     steps_ns = np.diff(time_ns)
-    too_long = steps_ns > column.feed.max_gap_ns
+    too_long = steps_ns > column.mapped.max_gap_ns
     between = np.flatnonzero(np.isnan(sampled))
     earlier = positions.searchsorted(between) - 1
     bridged = (earlier >= 0) & (earlier < len(steps_ns))
@@ -153,7 +165,7 @@ def _polled(trace: Trace, column: _Placed) -> tuple[Floats, Track]:
     between, earlier = between[bridged], earlier[bridged]
 
     at = sampled.copy() if len(between) else sampled
-    if column.feed.channel.quantity == "flag":
+    if column.mapped.channel.quantity == "flag":
         at[between] = values[earlier]
         end = at.copy()
         end[positions[-1:]] = np.nan
@@ -167,7 +179,7 @@ def _polled(trace: Trace, column: _Placed) -> tuple[Floats, Track]:
 
 def _held(trace: Trace, column: _Placed, alive: Flags) -> tuple[Floats, Track]:
     """Each value stands until the next. A source that reports a failure ends it too."""
-    readings, offset = column.readings, clean_offset(column.feed.mapping, column.feed.channel)
+    readings, offset = column.readings, clean_offset(column.mapped.mapping, column.mapped.channel)
     stands = readings.reason != Reason.SPIKE
     values = np.where(readings.accepted, readings.value + offset, np.nan)[stands]
     lengths = np.diff(column.positions[stands], prepend=0, append=len(trace))
@@ -180,33 +192,33 @@ def _held(trace: Trace, column: _Placed, alive: Flags) -> tuple[Floats, Track]:
 
 
 def _add_signal(trace: Trace, placed: list[_Placed], columns: list[tuple[Floats, Track]]) -> None:
-    feed = placed[0].feed
+    mapped = placed[0].mapped
     sampled, track = columns[0]
     if len(columns) > 1:
-        join = np.maximum if feed.channel.quantity == "flag" else np.add
+        join = np.maximum if mapped.channel.quantity == "flag" else np.add
         track = Track(
             reduce(join, (track.at for _, track in columns)),
             reduce(join, (track.end for _, track in columns)),
         )
         any_sample = reduce(np.fmax, (sampled for sampled, _ in columns))
         sampled = np.where(np.isnan(any_sample), np.nan, track.at)
-    if (inside := applies(trace, feed)) is not None:
+    if (inside := applies(trace, mapped)) is not None:
         track = track.where(inside)
-    trace.signals[feed.key] = track.otherwise(trace.signals.get(feed.key))
-    _add_readings(trace, feed, sampled)
+    trace.signals[mapped.key] = track.otherwise(trace.signals.get(mapped.key))
+    _add_readings(trace, mapped, sampled)
 
 
-def _add_readings(trace: Trace, feed: Feed, sampled: Floats) -> None:
-    if (inside := applies(trace, feed)) is not None:
-        sampled = np.where(inside, sampled, trace.readings.get(feed.key, np.nan))
-    trace.readings[feed.key] = sampled
+def _add_readings(trace: Trace, mapped: MappedColumn, sampled: Floats) -> None:
+    if (inside := applies(trace, mapped)) is not None:
+        sampled = np.where(inside, sampled, trace.readings.get(mapped.key, np.nan))
+    trace.readings[mapped.key] = sampled
 
 
 def _count_rejections(trace: Trace, column: _Placed) -> None:
-    readings, (start_ns, end_ns) = column.readings, column.feed.span
+    readings, (start_ns, end_ns) = column.readings, column.mapped.span
     rejected = np.flatnonzero(readings.reason)
     time_ns = readings.time_ns[rejected]
     rejected = rejected[(time_ns >= start_ns) & (time_ns < end_ns)]
     for reason in np.unique(readings.reason[rejected]):
         positions = column.positions[rejected[readings.reason[rejected] == reason]]
-        trace.count(f"rejected:{Reason(reason).name.lower()}:{column.feed.key}", positions)
+        trace.count(f"rejected:{Reason(reason).name.lower()}:{column.mapped.key}", positions)

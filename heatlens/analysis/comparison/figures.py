@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from heatlens.analysis.comparison.circuit import EXCHANGERS, circuit_quantities, daily_ua
-from heatlens.analysis.comparison.ledger import Ledger, Score, duties_of, ledgers
+from heatlens.analysis.comparison.loss_breakdown import LossBreakdown, Score, breakdowns, duties_of
 from heatlens.analysis.comparison.models import Basis, models_of
 from heatlens.analysis.comparison.quantities import (
     defrost_quantities,
@@ -48,11 +48,11 @@ def compare(period: Period) -> dict[str, Any] | None:
     if not bases:
         return None
     scored = _scored(period)
-    usable = [ledger for ledger, _ in scored]
+    usable = [breakdown for breakdown, _ in scored]
     basis, score = (usable[0].model.basis, scored[0][1]) if scored else (bases[0], None)
     quantities = [
-        *(quantity for ledger in usable for quantity in ratio_quantities(period, ledger)),
-        *(quantity for ledger in usable for quantity in operating_quantities(period, ledger)),
+        *(quantity for breakdown in usable for quantity in ratio_quantities(period, breakdown)),
+        *(quantity for breakdown in usable for quantity in operating_quantities(period, breakdown)),
         *circuit_quantities(period),
         *defrost_quantities(period),
         *recovery_quantities(period),
@@ -62,7 +62,7 @@ def compare(period: Period) -> dict[str, Any] | None:
         "basis": "modelled",
         "duty": basis.duty,
         "boundary": basis.boundary,
-        "like_boundaries": all(ledger.measured.like_boundaries for ledger in usable),
+        "like_boundaries": all(breakdown.measured.like_boundaries for breakdown in usable),
         "deviation": score and score.deviation,
         "deviation_uncertainty": score and score.uncertainty * (1 + score.deviation),
         "margin": score and score.margin,
@@ -79,8 +79,8 @@ def _leading_bases(plant: Plant) -> list[Basis]:
     return [model.basis for duty in duties_of(plant) for model in models_of(plant, duty)[:1]]
 
 
-def _scored(period: Period) -> list[tuple[Ledger, Score]]:
-    return [(ledger, score) for ledger in ledgers(period) if (score := ledger.score())]
+def _scored(period: Period) -> list[tuple[LossBreakdown, Score]]:
+    return [(breakdown, score) for breakdown in breakdowns(period) if (score := breakdown.score())]
 
 
 def _verdict(score: Score) -> str:
@@ -89,17 +89,17 @@ def _verdict(score: Score) -> str:
     return "above design" if score.deviation > 0 else "below design"
 
 
-def _notes(period: Period, scored: list[tuple[Ledger, Score]]) -> list[str]:
+def _notes(period: Period, scored: list[tuple[LossBreakdown, Score]]) -> list[str]:
     notes = []
-    for ledger, score in scored:
+    for breakdown, score in scored:
         if score.extrapolated_share >= 0.05:
             notes.append(
-                f"{score.extrapolated_share:.0%} of the {ledger.duty} ran outside the range of the "
-                f"{ledger.model.basis.name}, so its expected {RATIO_NAMES[ledger.duty]} is "
-                "extrapolated."
+                f"{score.extrapolated_share:.0%} of the {breakdown.duty} ran outside the range of "
+                f"the {breakdown.model.basis.name}, so its expected "
+                f"{RATIO_NAMES[breakdown.duty]} is extrapolated."
             )
-        notes += ledger.measured.notes + waterfall_notes(period, ledger)
-    inside_kwh = sum(ledger.measured.electricity_kwh.sum() for ledger, _ in scored)
+        notes += breakdown.measured.notes + waterfall_notes(period, breakdown)
+    inside_kwh = sum(breakdown.measured.electricity_kwh.sum() for breakdown, _ in scored)
     all_kwh = total(period.rollups, "electricity:kwh") or 0.0
     if all_kwh - inside_kwh > max(0.005 * all_kwh, 0.05):
         notes.append(
@@ -111,8 +111,8 @@ def _notes(period: Period, scored: list[tuple[Ledger, Score]]) -> list[str]:
 
 def _why_nothing(period: Period, bases: list[Basis]) -> str:
     mapped, basis = period.plant.mappings, bases[0]
-    for ledger in ledgers(period):
-        at, basis = ledger.measured.conditions, ledger.model.basis
+    for breakdown in breakdowns(period):
+        at, basis = breakdown.measured.conditions, breakdown.model.basis
         for signal, values in (
             (basis.source_signal, at.source_c),
             (basis.supply_signal, at.supply_c),
@@ -120,7 +120,7 @@ def _why_nothing(period: Period, bases: list[Basis]) -> str:
             if np.isnan(values).all():
                 remedy = "which has no samples here" if signal in mapped else "which is not mapped"
                 return f"The {basis.name} is driven by {signal}, {remedy}."
-        if ledger.measured.working.any() and not ledger.modelled.any():
+        if breakdown.measured.working.any() and not breakdown.modelled.any():
             return f"The {basis.name} has no answer at the measured temperatures. Check both."
     output = "heat" if basis.duty == "heating" else "cooling"
     return f"This period has no running with believable {output} and electricity, both measured."
@@ -129,9 +129,9 @@ def _why_nothing(period: Period, bases: list[Basis]) -> str:
 def daily(period: Period) -> pd.DataFrame:
     """By local day: the COP and EER as in `compare`, the machine's electricity, and the UAs."""
     columns: dict[str, pd.Series[float]] = {}
-    for ledger in ledgers(period):
-        for key, values in _by_day(ledger).items():
-            series = pd.Series(values, ledger.rows.days[1])
+    for breakdown in breakdowns(period):
+        for key, values in _by_day(breakdown).items():
+            series = pd.Series(values, breakdown.rows.days[1])
             if key in columns and key.endswith("_kwh"):
                 series = series.add(columns[key], fill_value=0)
             elif key in columns:
@@ -147,13 +147,20 @@ def daily(period: Period) -> pd.DataFrame:
     return frame.reindex(columns=list(DAILY_COLUMNS)).astype(float).rename_axis("day")
 
 
-def _by_day(ledger: Ledger) -> dict[str, Array]:
-    rows, measured = ledger.rows, ledger.measured
-    amounts = measured.machine_output_kwh, ledger.expected_kwh, measured.machine_kwh, measured.hours
-    output_kwh, expected_kwh, used_kwh, hours = (rows.by_day(a * ledger.compared) for a in amounts)
+def _by_day(breakdown: LossBreakdown) -> dict[str, Array]:
+    rows, measured = breakdown.rows, breakdown.measured
+    amounts = (
+        measured.machine_output_kwh,
+        breakdown.expected_kwh,
+        measured.machine_kwh,
+        measured.hours,
+    )
+    output_kwh, expected_kwh, used_kwh, hours = (
+        rows.by_day(a * breakdown.compared) for a in amounts
+    )
     telling = (hours >= _SHORTEST_DAY_HOURS) & (output_kwh > 0)
     expected_kwh, used_kwh = (np.where(telling, kwh, np.nan) for kwh in (expected_kwh, used_kwh))
-    name = RATIO_NAMES[ledger.duty].lower()
+    name = RATIO_NAMES[breakdown.duty].lower()
     return {
         f"expected_{name}": divide(output_kwh, expected_kwh),
         f"measured_{name}": divide(output_kwh, used_kwh),

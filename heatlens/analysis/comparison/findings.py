@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from heatlens.analysis.comparison.ledger import Ledger, ledgers
+from heatlens.analysis.comparison.loss_breakdown import LossBreakdown, breakdowns
 from heatlens.analysis.comparison.quantities import space_heating_kwh
 from heatlens.analysis.period import Finding, Period
 from heatlens.analysis.rows import divide
@@ -19,22 +19,25 @@ _FEWEST_DAYS = 3
 def design_findings(period: Period) -> list[Finding]:
     rules = (_supply_above_curve, _below_design)
     return [
-        found for ledger in ledgers(period) for rule in rules if (found := rule(period, ledger))
+        found
+        for breakdown in breakdowns(period)
+        for rule in rules
+        if (found := rule(period, breakdown))
     ]
 
 
-def _since(ledger: Ledger, excess: Array, weights: Array, limit: float) -> int | None:
+def _since(breakdown: LossBreakdown, excess: Array, weights: Array, limit: float) -> int | None:
     """The day from which `excess` over `weights` stays above `limit` up to the period's end.
 
     The start is the one that gathers most beyond two thirds of the limit, as in a CUSUM test.
     """
-    rows = ledger.rows
+    rows = breakdown.rows
     excess_on, weights_on, hours_on, days_on = (
         np.cumsum(by_day[::-1], dtype=np.float64)[::-1]
         for by_day in (
             rows.by_day(excess),
             rows.by_day(weights),
-            rows.by_day(ledger.measured.hours * (weights > 0)),
+            rows.by_day(breakdown.measured.hours * (weights > 0)),
             rows.by_day(weights) > 0,
         )
     )
@@ -48,26 +51,28 @@ def _since(ledger: Ledger, excess: Array, weights: Array, limit: float) -> int |
     return day if gathered[latest] > 0 else None
 
 
-def _per_month(period: Period, ledger: Ledger, step: str, day: int) -> float | None:
-    later = ledger.rows.days[0] >= day
-    since = period.rollups.index.searchsorted(ledger.rows.days[1][day])
+def _per_month(period: Period, breakdown: LossBreakdown, step: str, day: int) -> float | None:
+    later = breakdown.rows.days[0] >= day
+    since = period.rollups.index.searchsorted(breakdown.rows.days[1][day])
     covered_days = period.rollups["paired:seconds"].iloc[since:].sum() / 86_400
-    kwh = float(ledger.split.steps[step][later].sum() * 30 / covered_days)
+    kwh = float(breakdown.split.steps[step][later].sum() * 30 / covered_days)
     return kwh if kwh > 0 else None
 
 
-def _start(period: Period, ledger: Ledger, day: int) -> pd.Timestamp:
-    return max(ledger.rows.days[1][day].tz_convert("UTC"), period.start)
+def _start(period: Period, breakdown: LossBreakdown, day: int) -> pd.Timestamp:
+    return max(breakdown.rows.days[1][day].tz_convert("UTC"), period.start)
 
 
-def _supply_above_curve(period: Period, ledger: Ledger) -> Finding | None:
-    if ledger.duty != "heating" or heating_curve(period.plant) is None:
+def _supply_above_curve(period: Period, breakdown: LossBreakdown) -> Finding | None:
+    if breakdown.duty != "heating" or heating_curve(period.plant) is None:
         return None
-    weights = space_heating_kwh(ledger)
-    above = np.nan_to_num(ledger.measured.conditions.supply_c - ledger.design_supply_c) * weights
-    if (day := _since(ledger, above, weights, _SUPPLY_ABOVE_CURVE_K)) is None:
+    weights = space_heating_kwh(breakdown)
+    above = (
+        np.nan_to_num(breakdown.measured.conditions.supply_c - breakdown.design_supply_c) * weights
+    )
+    if (day := _since(breakdown, above, weights, _SUPPLY_ABOVE_CURVE_K)) is None:
         return None
-    later = ledger.rows.days[0] >= day
+    later = breakdown.rows.days[0] >= day
     above_k = float(above[later].sum() / weights[later].sum())
     plant = period.plant
     tells_hot_water = "hot_water" in plant.mappings or any(
@@ -78,32 +83,32 @@ def _supply_above_curve(period: Period, ledger: Ledger) -> Finding | None:
         "supply_temperature",
         f"Space heating runs {above_k:.1f} K hotter than the design's heating curve.",
         category="operation",
-        since=_start(period, ledger, day),
+        since=_start(period, breakdown, day),
         evidence={"above_curve_k": above_k, "heat_kwh": float(weights[later].sum())},
         check="Compare the controller's curve with the design's. Lower it a kelvin or two at a "
         "time, with the room valves open, for as long as the rooms stay warm."
         + ("" if tells_hot_water else " If the plant also makes hot water, map hot_water first."),
-        excess_kwh_per_month=_per_month(period, ledger, "supply_temperature", day),
+        excess_kwh_per_month=_per_month(period, breakdown, "supply_temperature", day),
         signals=("supply_temperature", "outdoor_temperature"),
     )
 
 
-def _below_design(period: Period, ledger: Ledger) -> Finding | None:
+def _below_design(period: Period, breakdown: LossBreakdown) -> Finding | None:
     """Judged on the machine's own step, so that cycling or a heater does not set it off."""
-    whole = ledger.score()
+    whole = breakdown.score()
     if whole is None:
         return None
-    rows = ledger.modelled & ledger.compared
-    weights = np.maximum(ledger.expected_kwh, 0) * rows
-    excess = ledger.split.steps["machine"] * rows
-    if (day := _since(ledger, excess, weights, 1 / (1 - min(whole.margin, 0.9)) - 1)) is None:
+    rows = breakdown.modelled & breakdown.compared
+    weights = np.maximum(breakdown.expected_kwh, 0) * rows
+    excess = breakdown.split.steps["machine"] * rows
+    if (day := _since(breakdown, excess, weights, 1 / (1 - min(whole.margin, 0.9)) - 1)) is None:
         return None
-    later = ledger.rows.days[0] >= day
-    score = ledger.score(later)
+    later = breakdown.rows.days[0] >= day
+    score = breakdown.score(later)
     shortfall = 1 - float(divide(weights[later].sum(), (weights + excess)[later].sum()))
     if score is None or min(shortfall, -score.deviation) <= score.margin:
         return None
-    name, basis = RATIO_NAMES[ledger.duty], ledger.model.basis
+    name, basis = RATIO_NAMES[breakdown.duty], breakdown.model.basis
     beyond = (
         f" Most of this running lies outside the range of the {basis.name}."
         if score.extrapolated_share > 0.5
@@ -116,7 +121,7 @@ def _below_design(period: Period, ledger: Ledger) -> Finding | None:
         f"{score.expected:.2f}. That is {-score.deviation:.0%} lower, and errors of the meters and "
         f"the model could explain only {score.margin:.0%}.{beyond}",
         category="operation",
-        since=_start(period, ledger, day),
+        since=_start(period, breakdown, day),
         evidence={
             "expected": score.expected,
             "measured": score.measured,
@@ -127,6 +132,6 @@ def _below_design(period: Period, ledger: Ledger) -> Finding | None:
         check="First rule out the measurement: the heat meter, its fluid, and what else is on the "
         "electricity meter. Then look at flows, both exchangers and the refrigerant charge. An "
         "oversized machine at its lowest speed also falls short of its rating.",
-        excess_kwh_per_month=_per_month(period, ledger, "machine", day),
-        signals=("heat_kw" if ledger.duty == "heating" else "cooling_kw", "electric_kw"),
+        excess_kwh_per_month=_per_month(period, breakdown, "machine", day),
+        signals=("heat_kw" if breakdown.duty == "heating" else "cooling_kw", "electric_kw"),
     )

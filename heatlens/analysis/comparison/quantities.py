@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from heatlens.analysis.comparison.ledger import Ledger, ledger_for
+from heatlens.analysis.comparison.loss_breakdown import LossBreakdown, breakdown_for
 from heatlens.analysis.comparison.models import models_of
 from heatlens.analysis.comparison.waterfall import monthly_need_kwh
 from heatlens.analysis.figures.energy import relative_error
@@ -46,11 +46,11 @@ def accuracy(plant: Plant, channel: str, default: float = _PROBE_K) -> float:
     return (mappings[-1].accuracy or default) if mappings else default
 
 
-def ratio_quantities(period: Period, ledger: Ledger) -> list[Quantity]:
+def ratio_quantities(period: Period, breakdown: LossBreakdown) -> list[Quantity]:
     """The COP or EER against the leading model, and against the plant's other one."""
-    others = (ledger_for(period, model) for model in models_of(period.plant, ledger.duty)[1:])
-    name, found = RATIO_NAMES[ledger.duty], []
-    for each in (ledger, *others):
+    others = (breakdown_for(period, model) for model in models_of(period.plant, breakdown.duty)[1:])
+    name, found = RATIO_NAMES[breakdown.duty], []
+    for each in (breakdown, *others):
         if each is None or (score := each.score()) is None:
             continue
         basis = each.model.basis
@@ -61,10 +61,10 @@ def ratio_quantities(period: Period, ledger: Ledger) -> list[Quantity]:
         ]
         if score.extrapolated_share >= 0.01:
             notes.append(f"{score.extrapolated_share:.0%} of the expectation is extrapolated.")
-        notes += [note for note in each.measured.notes if note not in ledger.measured.notes]
+        notes += [note for note in each.measured.notes if note not in breakdown.measured.notes]
         found.append(
             Quantity(
-                name.lower() if each is ledger else f"{name.lower()}_{basis.key}",
+                name.lower() if each is breakdown else f"{name.lower()}_{basis.key}",
                 f"{name}, by the {'data sheet' if basis.key == 'datasheet' else basis.name}",
                 "",
                 score.expected,
@@ -76,114 +76,114 @@ def ratio_quantities(period: Period, ledger: Ledger) -> list[Quantity]:
     return found
 
 
-def operating_quantities(period: Period, ledger: Ledger) -> list[Quantity]:
+def operating_quantities(period: Period, breakdown: LossBreakdown) -> list[Quantity]:
     found = (
-        _capacity(period, ledger),
-        _supply(ledger),
-        _need(period, ledger),
-        _peak(period, ledger),
+        _capacity(period, breakdown),
+        _supply(breakdown),
+        _need(period, breakdown),
+        _peak(period, breakdown),
     )
     return [quantity for quantity in found if quantity]
 
 
-def _metered(period: Period, ledger: Ledger, value: float | None) -> float | None:
-    share = relative_error(period.rollups, "heat" if ledger.duty == "heating" else "cooling")
+def _metered(period: Period, breakdown: LossBreakdown, value: float | None) -> float | None:
+    share = relative_error(period.rollups, "heat" if breakdown.duty == "heating" else "cooling")
     return None if value is None or share is None else abs(value) * share
 
 
-def _key(ledger: Ledger, key: str) -> str:
+def _key(breakdown: LossBreakdown, key: str) -> str:
     """A reversible heat pump's cooling figures stand beside its heating figures."""
-    reversed_ = ledger.duty == "cooling" and ledger.rows.plant.traits.main_output == "heat"
+    reversed_ = breakdown.duty == "cooling" and breakdown.rows.plant.traits.main_output == "heat"
     return f"cooling_{key}" if reversed_ else key
 
 
-def _capacity(period: Period, ledger: Ledger) -> Quantity | None:
+def _capacity(period: Period, breakdown: LossBreakdown) -> Quantity | None:
     """Judged in the tenth of steady running with most output, where it is nearest full speed."""
-    at = ledger.measured.conditions
-    steady = ledger.modelled & ledger.rows.steady & (at.load_kw > 0)
+    at = breakdown.measured.conditions
+    steady = breakdown.modelled & breakdown.rows.steady & (at.load_kw > 0)
     if not steady.any():
         return None
     busiest = steady & (at.load_kw >= np.quantile(at.load_kw[steady], 0.9))
-    hours = ledger.measured.hours[busiest]
-    models = models_of(period.plant, ledger.duty)
+    hours = breakdown.measured.hours[busiest]
+    models = models_of(period.plant, breakdown.duty)
     rated = (average(model.capacity_kw(at.only(busiest)), hours) for model in models)
     if (expected_kw := next(filter(None, rated), None)) is None:
         return None
     output_kw = average(at.load_kw[busiest], hours)
     return Quantity(
-        _key(ledger, "capacity"),
-        f"{ledger.duty.capitalize()} capacity",
+        _key(breakdown, "capacity"),
+        f"{breakdown.duty.capitalize()} capacity",
         "kW",
         expected_kw,
         output_kw,
-        _metered(period, ledger, output_kw),
+        _metered(period, breakdown, output_kw),
         "Full speed, beside the busiest tenth of steady running. A lower output can be part load.",
     )
 
 
-def space_heating_kwh(ledger: Ledger) -> Array:
+def space_heating_kwh(breakdown: LossBreakdown) -> Array:
     """The weights of a supply temperature that is held against the heating curve."""
-    rooms = ledger.modelled & ledger.rows.in_mode("space_heating")
-    known = rooms & np.isfinite(ledger.design_supply_c)
-    return np.where(known, np.maximum(ledger.measured.output_kwh, 0), 0.0)
+    rooms = breakdown.modelled & breakdown.rows.in_mode("space_heating")
+    known = rooms & np.isfinite(breakdown.design_supply_c)
+    return np.where(known, np.maximum(breakdown.measured.output_kwh, 0), 0.0)
 
 
-def _supply(ledger: Ledger) -> Quantity | None:
-    plant = ledger.rows.plant
+def _supply(breakdown: LossBreakdown) -> Quantity | None:
+    plant = breakdown.rows.plant
     measures_it = "supply_temperature" in plant.mappings
-    if ledger.duty != "heating" or heating_curve(plant) is None or not measures_it:
+    if breakdown.duty != "heating" or heating_curve(plant) is None or not measures_it:
         return None
-    weights = space_heating_kwh(ledger)
+    weights = space_heating_kwh(breakdown)
     if not weights.any():
         return None
     return Quantity(
         "supply_temperature",
         "Supply temperature",
         "°C",
-        average(ledger.design_supply_c, weights),
-        average(ledger.measured.conditions.supply_c, weights),
+        average(breakdown.design_supply_c, weights),
+        average(breakdown.measured.conditions.supply_c, weights),
         accuracy(plant, "supply_temperature"),
         "Space heating, weighted by heat, beside the design's curve.",
     )
 
 
-def _need(period: Period, ledger: Ledger) -> Quantity | None:
-    needs = monthly_need_kwh(period, ledger)
+def _need(period: Period, breakdown: LossBreakdown) -> Quantity | None:
+    needs = monthly_need_kwh(period, breakdown)
     if needs is None:
         return None
-    output_kwh = float(ledger.measured.output_kwh[ledger.counted].sum())
-    name = "heat" if ledger.duty == "heating" else "cooling"
+    output_kwh = float(breakdown.measured.output_kwh[breakdown.counted].sum())
+    name = "heat" if breakdown.duty == "heating" else "cooling"
     return Quantity(
         f"{name}_need",
         f"{name.capitalize()} delivered",
         "kWh",
         float(needs.sum()),
         output_kwh,
-        _metered(period, ledger, output_kwh),
+        _metered(period, breakdown, output_kwh),
         "The design's monthly need for the time measured. Not corrected for weather.",
     )
 
 
-def _peak(period: Period, ledger: Ledger) -> Quantity | None:
+def _peak(period: Period, breakdown: LossBreakdown) -> Quantity | None:
     loads = loads_of(period.plant)
-    design_kw = loads and (loads.heating_kw if ledger.duty == "heating" else loads.cooling_kw)
+    design_kw = loads and (loads.heating_kw if breakdown.duty == "heating" else loads.cooling_kw)
     if not design_kw:
         return None
-    rows: Rows = ledger.rows
+    rows: Rows = breakdown.rows
     hour = rows.times.as_unit("ns").to_numpy(dtype="int64") // 3_600_000_000_000
-    for_rooms = ledger.measured.output_kwh * ~rows.in_mode("hot_water")
-    whole = np.bincount(hour - hour[0], ledger.measured.hours) > 0.95
+    for_rooms = breakdown.measured.output_kwh * ~rows.in_mode("hot_water")
+    whole = np.bincount(hour - hour[0], breakdown.measured.hours) > 0.95
     if not whole.any():
         return None
     peak_kw = float(np.bincount(hour - hour[0], for_rooms)[whole].max())
-    design_day = loads and loads.outdoor_c is not None and ledger.duty == "heating"
+    design_day = loads and loads.outdoor_c is not None and breakdown.duty == "heating"
     return Quantity(
-        _key(ledger, "peak_load"),
-        f"Peak {ledger.duty} load",
+        _key(breakdown, "peak_load"),
+        f"Peak {breakdown.duty} load",
         "kW",
         design_kw,
         peak_kw,
-        _metered(period, ledger, peak_kw),
+        _metered(period, breakdown, peak_kw),
         "The highest hour, beside the design load"
         + (f" at {loads.outdoor_c:g} °C." if loads and design_day else "."),
     )

@@ -5,7 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from heatlens.analysis.comparison.ledger import Ledger, ledger_for, ledgers, trusted_duties
+from heatlens.analysis.comparison.loss_breakdown import (
+    LossBreakdown,
+    breakdown_for,
+    breakdowns,
+    trusted_duties,
+)
 from heatlens.analysis.comparison.models import carnot_model
 from heatlens.analysis.comparison.waterfall import row_prices
 from heatlens.analysis.period import Period
@@ -42,20 +47,23 @@ def what_if(
         **dict.fromkeys(["method", "ratio_name", "cop", "what_if_cop", "electricity_kwh"]),
         **dict.fromkeys(["what_if_kwh", "saving_kwh", "saving_share", "saving_money"]),
     }
-    ledger = _main_ledger(period)
-    if ledger is None:
+    breakdown = _main_breakdown(period)
+    if breakdown is None:
         reason = (
             "This takes running with believable heat or cooling and electricity, and the supply "
             "and source temperatures or both refrigerant pressures."
         )
         return result | {"notes": [reason]}
     notes: list[str] = []
-    saved = _saved_kwh(ledger, supply_change_k, condensing_change_k, notes)
-    prices = row_prices(ledger.rows, saved != 0)
-    output_kwh, used_kwh = ledger.measured.output_kwh.sum(), ledger.measured.electricity_kwh.sum()
+    saved = _saved_kwh(breakdown, supply_change_k, condensing_change_k, notes)
+    prices = row_prices(breakdown.rows, saved != 0)
+    output_kwh, used_kwh = (
+        breakdown.measured.output_kwh.sum(),
+        breakdown.measured.electricity_kwh.sum(),
+    )
     return result | {
-        "method": ledger.model.basis.name,
-        "ratio_name": RATIO_NAMES[ledger.duty],
+        "method": breakdown.model.basis.name,
+        "ratio_name": RATIO_NAMES[breakdown.duty],
         "cop": float(output_kwh / used_kwh),
         "what_if_cop": float(output_kwh / (used_kwh - saved.sum())),
         "electricity_kwh": float(used_kwh),
@@ -63,26 +71,30 @@ def what_if(
         "saving_kwh": float(saved.sum()),
         "saving_share": float(saved.sum() / used_kwh),
         "saving_money": None if prices is None else float((saved * prices).sum()),
-        "notes": notes + _caveats(ledger, supply_change_k, condensing_change_k),
+        "notes": notes + _caveats(breakdown, supply_change_k, condensing_change_k),
     }
 
 
-def _main_ledger(period: Period) -> Ledger | None:
+def _main_breakdown(period: Period) -> LossBreakdown | None:
     """The duty that took most electricity: by its design where that answers, else by Carnot."""
-    found = [ledger for ledger in ledgers(period) if ledger.score()]
-    for duty in set(trusted_duties(period)) - {ledger.duty for ledger in found}:
-        ledger = ledger_for(period, carnot_model(period.plant, duty))
-        found += [ledger] if ledger and ledger.score() else []
+    found = [breakdown for breakdown in breakdowns(period) if breakdown.score()]
+    for duty in set(trusted_duties(period)) - {breakdown.duty for breakdown in found}:
+        breakdown = breakdown_for(period, carnot_model(period.plant, duty))
+        found += [breakdown] if breakdown and breakdown.score() else []
     return max(found, key=lambda one: one.measured.machine_kwh[one.modelled].sum(), default=None)
 
 
-def _saved_kwh(ledger: Ledger, supply_k: float, condensing_k: float, notes: list[str]) -> Array:
-    measured, basis = ledger.measured, ledger.model.basis
-    rows = ledger.modelled & ~measured.heater_mixed_in
+def _saved_kwh(
+    breakdown: LossBreakdown, supply_k: float, condensing_k: float, notes: list[str]
+) -> Array:
+    measured, basis = breakdown.measured, breakdown.model.basis
+    rows = breakdown.modelled & ~measured.heater_mixed_in
     at = measured.conditions.only(rows)
     # The tank needs its temperature, whatever the rooms get.
-    moved = replace(at, supply_c=at.supply_c + supply_k * ~ledger.rows.in_mode("hot_water")[rows])
-    before, after = ledger.model.expect(at), ledger.model.expect(moved, condensing_k)
+    moved = replace(
+        at, supply_c=at.supply_c + supply_k * ~breakdown.rows.in_mode("hot_water")[rows]
+    )
+    before, after = breakdown.model.expect(at), breakdown.model.expect(moved, condensing_k)
     used_kwh, saved_kwh = measured.machine_kwh[rows], np.zeros(len(rows))
     saved_kwh[rows] = used_kwh * np.nan_to_num(1 - before.ratio / after.ratio)
 
@@ -104,9 +116,9 @@ def _saved_kwh(ledger: Ledger, supply_k: float, condensing_k: float, notes: list
     return saved_kwh
 
 
-def _caveats(ledger: Ledger, supply_k: float, condensing_k: float) -> list[str]:
-    plant, notes = ledger.rows.plant, []
-    if supply_k and ledger.duty == "heating":
+def _caveats(breakdown: LossBreakdown, supply_k: float, condensing_k: float) -> list[str]:
+    plant, notes = breakdown.rows.plant, []
+    if supply_k and breakdown.duty == "heating":
         notes.append(
             "The emitters must deliver the same heat at that supply. Hot water is unchanged."
         )

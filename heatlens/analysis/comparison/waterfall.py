@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from heatlens.analysis.comparison.ledger import Ledger
+from heatlens.analysis.comparison.loss_breakdown import LossBreakdown
 from heatlens.analysis.comparison.models import Conditions
 from heatlens.analysis.period import Period
 from heatlens.analysis.rows import Rows
@@ -28,23 +28,23 @@ LABELS = {
 _SHORTEST_NEED_HOURS = 20
 
 
-def waterfall(period: Period, ledgers: list[Ledger]) -> list[dict[str, Any]]:
+def waterfall(period: Period, breakdowns: list[LossBreakdown]) -> list[dict[str, Any]]:
     kwh, money, priced = dict.fromkeys(LABELS, 0.0), dict.fromkeys(LABELS, 0.0), True
-    for ledger in ledgers:
-        metered_kwh = ledger.measured.electricity_kwh * ledger.counted
+    for breakdown in breakdowns:
+        metered_kwh = breakdown.measured.electricity_kwh * breakdown.counted
         parts = {
-            "weather_load": ledger.split.base_kwh,
-            **ledger.split.steps,
+            "weather_load": breakdown.split.base_kwh,
+            **breakdown.split.steps,
             "measured": metered_kwh,
         }
-        prices = row_prices(ledger.rows, ledger.counted)
+        prices = row_prices(breakdown.rows, breakdown.counted)
         for key, amounts in parts.items():
             kwh[key] += float(amounts.sum())
             money[key] += 0.0 if prices is None else float((amounts * prices).sum())
-        design_kwh = _design_kwh(period, ledger)
+        design_kwh = _design_kwh(period, breakdown)
         kwh["design"] += design_kwh
         priced &= prices is not None
-        if prices is not None and (weights := np.maximum(ledger.split.base_kwh, 0)).any():
+        if prices is not None and (weights := np.maximum(breakdown.split.base_kwh, 0)).any():
             # The design names no hours, so it pays what the plant's own hours cost.
             money["design"] += design_kwh * float(np.average(prices, weights=weights))
     for sums in (kwh, money):
@@ -70,10 +70,10 @@ def row_prices(rows: Rows, needed: Any) -> Array | None:
     return None if np.isnan(prices[needed]).any() else np.nan_to_num(prices)
 
 
-def monthly_need_kwh(period: Period, ledger: Ledger) -> Array | None:
+def monthly_need_kwh(period: Period, breakdown: LossBreakdown) -> Array | None:
     """The design's need in each of the twelve months, for just the time that is accounted for."""
     loads = loads_of(period.plant)
-    needs = loads.monthly_kwh(ledger.duty) if loads else None
+    needs = loads.monthly_kwh(breakdown.duty) if loads else None
     if needs is None:
         return None
     every = Rows(period.plant, period.rollups, np.ones(len(period.rollups), dtype=bool))
@@ -82,24 +82,28 @@ def monthly_need_kwh(period: Period, ledger: Ledger) -> Array | None:
         return None
     starts = every.days[1]
     shares = every.by_day(hours) / (24 * starts.days_in_month.to_numpy())
-    output_kwh = np.maximum(ledger.measured.output_kwh, 0)
-    counted_share = output_kwh[ledger.counted].sum() / output_kwh.sum() if output_kwh.any() else 1
+    output_kwh = np.maximum(breakdown.measured.output_kwh, 0)
+    counted_share = (
+        output_kwh[breakdown.counted].sum() / output_kwh.sum() if output_kwh.any() else 1
+    )
     return np.asarray(needs * np.bincount(starts.month - 1, shares, 12) * counted_share)
 
 
-def _design_kwh(period: Period, ledger: Ledger) -> float:
+def _design_kwh(period: Period, breakdown: LossBreakdown) -> float:
     """The design's need, or else the measured output, at the design's own conditions."""
-    output_kwh = monthly_need_kwh(period, ledger)
+    output_kwh = monthly_need_kwh(period, breakdown)
     if output_kwh is None:
-        daily_kwh = ledger.rows.by_day(ledger.measured.output_kwh * ledger.counted)
-        output_kwh = np.asarray(np.bincount(ledger.rows.days[1].month - 1, daily_kwh, 12), float)
-    ratios = period.plant.remember(("design ratios", ledger.duty), lambda: _design_ratios(ledger))
+        daily_kwh = breakdown.rows.by_day(breakdown.measured.output_kwh * breakdown.counted)
+        output_kwh = np.asarray(np.bincount(breakdown.rows.days[1].month - 1, daily_kwh, 12), float)
+    ratios = period.plant.remember(
+        ("design ratios", breakdown.duty), lambda: _design_ratios(breakdown)
+    )
     return float((output_kwh / ratios).sum())
 
 
-def _design_ratios(ledger: Ledger) -> Array:
+def _design_ratios(breakdown: LossBreakdown) -> Array:
     """The COP or EER that the design promises in each month."""
-    plant, basis = ledger.rows.plant, ledger.model.basis
+    plant, basis = breakdown.rows.plant, breakdown.model.basis
     loads = loads_of(plant)
     if loads and (
         promised := loads.seasonal_cop if basis.duty == "heating" else loads.seasonal_eer
@@ -117,39 +121,39 @@ def _design_ratios(ledger: Ledger) -> Array:
     if basis.duty == "heating" and (curve := heating_curve(plant)):
         # Without a climate, 2 °C stands for the heating season, as in a data sheet.
         supply_c = curve.at(np.full(12, 2.0) if outdoor_c is None else outdoor_c)
-    ratios = ledger.model.expect(Conditions.at(source_c, supply_c)).ratio
-    return np.where(ratios > 0, ratios, ledger.model.expect(nominal).ratio)
+    ratios = breakdown.model.expect(Conditions.at(source_c, supply_c)).ratio
+    return np.where(ratios > 0, ratios, breakdown.model.expect(nominal).ratio)
 
 
-def waterfall_notes(period: Period, ledger: Ledger) -> list[str]:
+def waterfall_notes(period: Period, breakdown: LossBreakdown) -> list[str]:
     """What a reader must know to take the steps for what they are."""
-    plant, split, notes = period.plant, ledger.split, []
-    output = "heat" if ledger.duty == "heating" else "cooling"
-    if monthly_need_kwh(period, ledger) is None:
+    plant, split, notes = period.plant, breakdown.split, []
+    output = "heat" if breakdown.duty == "heating" else "cooling"
+    if monthly_need_kwh(period, breakdown) is None:
         notes.append(
             f"Design electricity is the measured {output} at the design's conditions: "
             "no monthly need applies."
         )
-    if ledger.duty == "heating" and heating_curve(plant) is None:
+    if breakdown.duty == "heating" and heating_curve(plant) is None:
         notes.append(
             "Without [design.heating_curve], the supply and hot-water steps count from the "
-            f"design point's {ledger.model.basis.supply_c:g} °C."
+            f"design point's {breakdown.model.basis.supply_c:g} °C."
         )
-    elif np.isnan(ledger.design_supply_c[ledger.modelled]).all():
+    elif np.isnan(breakdown.design_supply_c[breakdown.modelled]).all():
         notes.append("The heating curve needs outdoor_temperature, so its steps stay at zero.")
     if split.defrost_allowance_kwh >= 0.05:
         notes.append(
             f"The data sheet's points include defrosting, an estimated "
             f"{split.defrost_allowance_kwh:,.1f} kWh here. The defrost step is what exceeds that."
         )
-    if not ledger.sees_defrosts:
+    if not breakdown.sees_defrosts:
         notes.append("Any defrost that fell between two samples counts as the machine's.")
     if split.inseparable_share > 0.25:
         notes.append(
             f"{split.inseparable_share:.0%} of the {output} was made with too little steady "
             "running to tell cycling losses from the machine's own. They are in its step."
         )
-    if (left_kwh := ledger.measured.electricity_kwh[~ledger.counted].sum()) >= 0.05:
+    if (left_kwh := breakdown.measured.electricity_kwh[~breakdown.counted].sum()) >= 0.05:
         notes.append(
             f"{left_kwh:,.1f} kWh of electricity is left out: a temperature was missing, or the "
             "model has no answer at those conditions."

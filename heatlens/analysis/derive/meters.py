@@ -7,7 +7,7 @@ import numpy as np
 
 from heatlens.analysis.cleaning.channels import CounterSteps, applies, sum_of
 from heatlens.analysis.cleaning.counters import Steps
-from heatlens.analysis.cleaning.feeds import Feed
+from heatlens.analysis.cleaning.mapped_columns import MappedColumn
 from heatlens.analysis.derive.spreading import spread_steps
 from heatlens.analysis.trace import Meter, Trace
 from heatlens.analysis.tracks import Floats, Track, derive
@@ -144,13 +144,13 @@ def _counter(
     for columns in steps[key]:
         share_kwh = None if power_kwh is None else power_kwh / len(columns)
         meter = added(
-            spread_steps(trace, counted, feed.max_gap_ns, share_kwh, driving_kwh)
-            for feed, counted in columns
+            spread_steps(trace, counted, mapped.max_gap_ns, share_kwh, driving_kwh)
+            for mapped, counted in columns
         )
-        for feed, counted in columns:
-            _count_ticks(trace, feed, counted)
+        for mapped, counted in columns:
+            _count_ticks(trace, mapped, counted)
             for kind, stamps_ns in counted.incidents.items():
-                own_ns = stamps_ns[(stamps_ns >= feed.span[0]) & (stamps_ns < feed.span[1])]
+                own_ns = stamps_ns[(stamps_ns >= mapped.span[0]) & (stamps_ns < mapped.span[1])]
                 if len(own_ns):
                     trace.count(f"{kind}:{key}", trace.time_ns.searchsorted(own_ns))
         if (inside := applies(trace, columns[0][0])) is not None:
@@ -167,19 +167,21 @@ def _counter(
     return whole
 
 
-def _count_ticks(trace: Trace, feed: Feed, steps: Steps) -> None:
+def _count_ticks(trace: Trace, mapped: MappedColumn, steps: Steps) -> None:
     """Count the rises after a standstill by their last digit, which shows the resolution."""
-    if feed.mapping.counter != "total" or feed.key not in COUNTERS.values():
+    if mapped.mapping.counter != "total" or mapped.key not in COUNTERS.values():
         return
     rises = np.flatnonzero((steps.kwh[:-1] == 0) & (steps.kwh[1:] > 0)) + 1
-    rises = rises[(steps.edges_ns[rises] >= feed.span[0]) & (steps.edges_ns[rises] < feed.span[1])]
+    rises = rises[
+        (steps.edges_ns[rises] >= mapped.span[0]) & (steps.edges_ns[rises] < mapped.span[1])
+    ]
     digit_kwh = np.zeros(len(rises), dtype=int)
     for tick_kwh in TICKS_KWH[1:]:
         ticks = steps.kwh[rises] / tick_kwh
         digit_kwh[(ticks > 0.5) & (np.abs(ticks - np.round(ticks)) < 1e-6)] = tick_kwh
     for tick_kwh in np.unique(digit_kwh):
         stamps_ns = steps.edges_ns[rises[digit_kwh == tick_kwh]]
-        trace.count(f"ticks:{feed.key}:{tick_kwh}", trace.time_ns.searchsorted(stamps_ns))
+        trace.count(f"ticks:{mapped.key}:{tick_kwh}", trace.time_ns.searchsorted(stamps_ns))
 
 
 def _heat_from_flow(

@@ -8,8 +8,8 @@ from heatlens.analysis.findings.probes import probe_findings
 from heatlens.analysis.period import Period
 from heatlens.analysis.savings.baselines import baselines_of
 from heatlens.analysis.savings.cost import electricity_cost, mean_electricity_price
-from heatlens.analysis.savings.ledger import Ledger
 from heatlens.analysis.savings.quarters import Quarters
+from heatlens.analysis.savings.savings import Savings
 from heatlens.analysis.solar.findings import solar_doubts
 from heatlens.plant import tariffs
 from heatlens.plant.model import Plant
@@ -25,14 +25,17 @@ __all__ = [
 
 def savings_headline(period: Period) -> dict[str, Any] | None:
     """What was saved against the first baseline. None without one, or with nothing to compare."""
-    saved = _first_ledger(Quarters(period))
+    saved = _against_first_baseline(Quarters(period))
     return None if saved is None or meters_are_in_doubt(period) else saved
 
 
 def savings_section(period: Period) -> dict[str, Any]:
     """The summary withholds these itself when a finding casts doubt on the meters."""
     quarters = Quarters(period)
-    return {"electricity_cost": electricity_cost(quarters), "savings": _first_ledger(quarters)}
+    return {
+        "electricity_cost": electricity_cost(quarters),
+        "savings": _against_first_baseline(quarters),
+    }
 
 
 def meters_are_in_doubt(period: Period) -> bool:
@@ -48,9 +51,9 @@ def check(plant: Plant) -> None:
         baseline.check(plant)
 
 
-def _first_ledger(quarters: Quarters) -> dict[str, Any] | None:
+def _against_first_baseline(quarters: Quarters) -> dict[str, Any] | None:
     baselines = baselines_of(quarters.plant)
     if not baselines or not len(quarters.times):
         return None
-    ledger = Ledger(quarters, baselines[0])
-    return ledger.headline() if ledger.seconds.any() else None
+    savings = Savings(quarters, baselines[0])
+    return savings.headline() if savings.seconds.any() else None

@@ -16,7 +16,7 @@ def payback_years(investment: float, yearly_saving: float | None) -> float | Non
 
 
 def payback_progress(investment: float, days: pd.DataFrame) -> dict[str, Any]:
-    """From the `Ledger.days` of the plant's whole life, up to the end of the report."""
+    """From the `Savings.days` of the plant's whole life, up to the end of the report."""
     counted = days[days["coverage"] > 0]
     priced = counted.dropna(subset="money")
     saved = float(priced["money"].sum()) if len(priced) else None

@@ -1,4 +1,4 @@
-"""A ledger as JSON: its totals, its services, and the items of both bills."""
+"""The savings against one baseline as JSON: totals, services and the items of both bills."""
 
 from collections.abc import Iterator
 
@@ -7,8 +7,8 @@ import pandas as pd
 
 from heatlens.analysis.savings import charges
 from heatlens.analysis.savings.baselines.base import BilledBaseline, Line
-from heatlens.analysis.savings.ledger import Ledger
 from heatlens.analysis.savings.quarters import Quarters, known, valued
+from heatlens.analysis.savings.savings import Savings
 from heatlens.analysis.tracks import Floats
 from heatlens.plant.tariffs.dated import Step, values_at
 from heatlens.plant.tariffs.prices import MARKET, STANDARD
@@ -17,18 +17,18 @@ from heatlens.reports.model import Json
 _SIDES = ("money", "kwh", "co2_kg", "primary_kwh", "demand", "fixed")
 
 
-def baseline_figures(ledger: Ledger) -> Json:
+def baseline_figures(savings: Savings) -> Json:
     return {
-        **ledger.headline(),
-        "named": ledger.baseline.name is not None,
-        "against": {name: ledger.total(f"baseline_{name}") for name in _SIDES},
-        "plant": {name: ledger.total(f"plant_{name}") for name in _SIDES},
-        "services": [_service(ledger, line) for line in ledger.lines],
-        "baseline_bill": list(_baseline_bill(ledger)),
-        "plant_bill": list(_plant_bill(ledger)),
-        "bands": {name: ledger.bands(name) for name in ("money", "kwh")},
-        "model": ledger.comparison.model,
-        "notes": ledger.comparison.notes,
+        **savings.headline(),
+        "named": savings.baseline.name is not None,
+        "against": {name: savings.total(f"baseline_{name}") for name in _SIDES},
+        "plant": {name: savings.total(f"plant_{name}") for name in _SIDES},
+        "services": [_service(savings, line) for line in savings.lines],
+        "baseline_bill": list(_baseline_bill(savings)),
+        "plant_bill": list(_plant_bill(savings)),
+        "bands": {name: savings.bands(name) for name in ("money", "kwh")},
+        "model": savings.comparison.model,
+        "notes": savings.comparison.notes,
     }
 
 
@@ -58,8 +58,8 @@ def electricity_bill(quarters: Quarters, kwh: Floats, shares: Floats) -> Iterato
                 yield _item("demand", quantity, "kW month", item["price"]) | {"peak_kw": peak_kw}
 
 
-def _service(ledger: Ledger, line: Line) -> Json:
-    baseline_money, plant_money = (side.sum() for side in ledger.sides(line, "money"))
+def _service(savings: Savings, line: Line) -> Json:
+    baseline_money, plant_money = (side.sum() for side in savings.sides(line, "money"))
     has_useful = line.duty.service not in ("tariff_shift", "whole_site")
     return {
         "service": line.duty.service,
@@ -91,22 +91,22 @@ def _by_month(
         yield _item(item, float(shares[values == value].sum()), "month", float(value) / months)
 
 
-def _baseline_bill(ledger: Ledger) -> Iterator[Json]:
-    quarters, baseline, shares = ledger.quarters, ledger.baseline, ledger.month_shares
+def _baseline_bill(savings: Savings) -> Iterator[Json]:
+    quarters, baseline, shares = savings.quarters, savings.baseline, savings.month_shares
     if isinstance(baseline, BilledBaseline):
-        units = pd.Series(ledger.fuel_kwh / baseline.billed_kwh_per_unit)
+        units = pd.Series(savings.fuel_kwh / baseline.billed_kwh_per_unit)
         by_price = units.groupby(quarters.dated(baseline.price), dropna=False).sum()
         for price, quantity in zip(by_price.index, by_price, strict=True):
             if quantity:
                 yield _item("fuel", float(quantity), baseline.unit, known(price))
-    yield from electricity_bill(quarters, ledger.baseline_electricity_kwh, shares)
+    yield from electricity_bill(quarters, savings.baseline_electricity_kwh, shares)
     yield from _by_month(quarters, "fixed", baseline.fixed_cost_per_year, shares, 12)
 
 
-def _plant_bill(ledger: Ledger) -> Iterator[Json]:
-    quarters, tariff, shares = ledger.quarters, ledger.quarters.tariff, ledger.month_shares
-    yield from electricity_bill(quarters, ledger.plant_kwh, shares)
-    if ledger.standing_charge_counts:
+def _plant_bill(savings: Savings) -> Iterator[Json]:
+    quarters, tariff, shares = savings.quarters, savings.quarters.tariff, savings.month_shares
+    yield from electricity_bill(quarters, savings.plant_kwh, shares)
+    if savings.standing_charge_counts:
         yield from _by_month(quarters, "standing", tariff.standing_charge_per_month, shares)
     yield from _by_month(quarters, "maintenance", tariff.maintenance_per_year, shares, 12)
 

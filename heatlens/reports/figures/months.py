@@ -11,8 +11,8 @@ import sqlalchemy as sql
 from heatlens.analysis.pipeline import fingerprint
 from heatlens.analysis.savings import meters_are_in_doubt
 from heatlens.analysis.savings.baselines import baselines_of
-from heatlens.analysis.savings.ledger import Ledger
 from heatlens.analysis.savings.quarters import Quarters
+from heatlens.analysis.savings.savings import Savings
 from heatlens.plant.model import Plant
 from heatlens.reports.figures.inputs import named_files
 from heatlens.reports.figures.series import daily_sums
@@ -70,7 +70,7 @@ def month_sums(site: Site, plant: Plant, days: Days) -> Iterator[tuple[Days, Mon
 
 def _work_out(site: Site, plant: Plant, start: pd.Timestamp, end: pd.Timestamp) -> MonthSums:
     quarters = Quarters(site.period(plant, start, end))
-    days = daily_sums(quarters, [Ledger(quarters, baseline) for baseline in baselines_of(plant)])
+    days = daily_sums(quarters, [Savings(quarters, baseline) for baseline in baselines_of(plant)])
     return MonthSums(
         meters_are_in_doubt(quarters.period), {name: days[name].tolist() for name in days}
     )

@@ -9,8 +9,8 @@ import pandas as pd
 from heatlens.analysis.figures.energy import ACCOUNTS
 from heatlens.analysis.savings.baselines import baselines_of
 from heatlens.analysis.savings.cost import daily_cost
-from heatlens.analysis.savings.ledger import MEASURES, Ledger
 from heatlens.analysis.savings.quarters import Quarters, known
+from heatlens.analysis.savings.savings import MEASURES, Savings
 from heatlens.analysis.tracks import Floats
 from heatlens.plant.model import Plant
 from heatlens.reports.model import Json
@@ -28,7 +28,7 @@ def covered_seconds(quarters: Quarters) -> Floats:
     return quarters.sum(f"{metered[0]}:seconds" if metered else "seconds")
 
 
-def daily_sums(quarters: Quarters, ledgers: list[Ledger]) -> dict[str, Floats]:
+def daily_sums(quarters: Quarters, all_savings: list[Savings]) -> dict[str, Floats]:
     """By local day, and all of them add up. NaN where a price or factor is missing."""
 
     def by_day(name: str) -> Floats:
@@ -42,17 +42,19 @@ def daily_sums(quarters: Quarters, ledgers: list[Ledger]) -> dict[str, Floats]:
         **{f"paired:{name}": by_day(f"paired:{name}") for name in _PAIRED},
         **{f"outdoor:{s}": by_day(f"outdoor_temperature:{s}") for s in ("integral", "seconds")},
     }
-    for number, ledger in enumerate(ledgers):
+    for number, savings in enumerate(all_savings):
         for name in SAVED:
             lacks_currency = name.endswith("money") and not quarters.tariff.currency
-            saved = ledger.days[name].to_numpy()
+            saved = savings.days[name].to_numpy()
             days[f"saved:{number}:{name}"] = saved * np.nan if lacks_currency else saved
-        days[f"saved:{number}:seconds"] = quarters.by_day(ledger.seconds)
+        days[f"saved:{number}:seconds"] = quarters.by_day(savings.seconds)
     return days
 
 
-def series_figures(quarters: Quarters, ledgers: list[Ledger], withheld: Collection[str]) -> Json:
-    plant, days = quarters.plant, pd.DataFrame(daily_sums(quarters, ledgers), quarters.days)
+def series_figures(
+    quarters: Quarters, all_savings: list[Savings], withheld: Collection[str]
+) -> Json:
+    plant, days = quarters.plant, pd.DataFrame(daily_sums(quarters, all_savings), quarters.days)
     return {
         "days": [
             {"date": f"{day:%Y-%m-%d}", **record_of(plant, sums, withheld)}
@@ -114,16 +116,16 @@ def longest_gaps(quarters: Quarters, seconds: Floats) -> list[Json]:
     ]
 
 
-def quarter_table(quarters: Quarters, ledgers: list[Ledger]) -> pd.DataFrame:
+def quarter_table(quarters: Quarters, all_savings: list[Savings]) -> pd.DataFrame:
     """The first baseline's sum, or else the electricity's cost, by quarter hour."""
     columns = {"electricity_kwh": quarters.sum("electricity:kwh"), "price": quarters.prices}
-    for ledger in ledgers[:1]:
-        useful_kwh = sum((line.duty.useful_kwh for line in ledger.lines), quarters.zeros())
+    for savings in all_savings[:1]:
+        useful_kwh = sum((line.duty.useful_kwh for line in savings.lines), quarters.zeros())
         columns |= {
             "counted_useful_kwh": useful_kwh,
-            "counted_electricity_kwh": ledger.plant_kwh,
-            "baseline_fuel_kwh": ledger.fuel_kwh,
-            "fuel_price": ledger.factors["money"][1],
-            "baseline_electricity_kwh": ledger.baseline_electricity_kwh,
+            "counted_electricity_kwh": savings.plant_kwh,
+            "baseline_fuel_kwh": savings.fuel_kwh,
+            "fuel_price": savings.factors["money"][1],
+            "baseline_electricity_kwh": savings.baseline_electricity_kwh,
         }
     return pd.DataFrame(columns, index=quarters.times.tz_convert(quarters.plant.timezone))

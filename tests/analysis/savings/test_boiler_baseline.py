@@ -8,8 +8,8 @@ from pytest import approx
 
 from heatlens.analysis.savings import check
 from heatlens.analysis.savings.baselines import baselines_of
-from heatlens.analysis.savings.ledger import Ledger
 from heatlens.analysis.savings.quarters import Quarters
+from heatlens.analysis.savings.savings import Savings
 from heatlens.errors import InputError
 from heatlens.plant.load import parse_plant
 from tests.support.metered import hourly, metered_period, plant_text
@@ -22,24 +22,24 @@ billed_on = "net"
 """
 
 
-def ledger(text=BOILER, start="2026-01-01", end="2026-02-01", kind="air-to-water", **columns):
+def savings_of(text=BOILER, start="2026-01-01", end="2026-02-01", kind="air-to-water", **columns):
     samples = hourly(start, end, **{"heat_power": 20, "electric_power": 6} | columns)
     period = metered_period(text, samples, kind)
-    return Ledger(Quarters(period), baselines_of(period.plant)[0])
+    return Savings(Quarters(period), baselines_of(period.plant)[0])
 
 
 def test_a_winter_month_on_either_calorific_value():
-    net = ledger()
+    net = savings_of()
     assert net.fuel_kwh.sum() == approx(16924.0, rel=1e-4)
     assert net.baseline_electricity_kwh.sum() == approx(81.67, rel=1e-3)
     assert "standby_loss_kw = 0.6542 kW" in net.comparison.notes[0]["defaults"]
-    gross = ledger(BOILER.replace('"net"', '"gross"\ngross_per_net = 1.11'))
+    gross = savings_of(BOILER.replace('"net"', '"gross"\ngross_per_net = 1.11'))
     assert gross.fuel_kwh.sum() == approx(1.11 * 16924.0, rel=1e-4)
 
 
 def test_warm_days_get_the_published_summer_efficiency():
     summer = {"heat_power": 2709 / 3960, "electric_power": 0.25, "outdoor_temperature": 22}
-    found = ledger(start="2026-07-01", end="2026-07-11", **summer)
+    found = savings_of(start="2026-07-01", end="2026-07-11", **summer)
     assert found.fuel_kwh.sum() == approx((4761 + 8) * 240 / 3960, rel=1e-3)
 
 
@@ -48,7 +48,7 @@ def test_a_day_without_heat_burns_nothing_and_days_add_up():
         return np.select([times.day == 1, times.day == 2], [0.01, 20], 5)
 
     def fuel_kwh(start, end):
-        found = ledger(
+        found = savings_of(
             start=start, end=end, heat_power=heat_kw, electric_power=lambda t: heat_kw(t) / 3
         )
         return found.quarters.by_day(found.fuel_kwh)
@@ -63,7 +63,7 @@ def test_a_day_without_heat_burns_nothing_and_days_add_up():
 def test_weather_compensation_gives_the_water_of_the_day():
     def fuel_kwh(settings):
         text = BOILER.replace('"standard"', '"condensing"') + settings
-        return ledger(text, end="2026-01-03", outdoor_temperature=5).fuel_kwh.sum()
+        return savings_of(text, end="2026-01-03", outdoor_temperature=5).fuel_kwh.sum()
 
     halfway = fuel_kwh("supply_c = 45\nreturn_c = 37.5")
     assert fuel_kwh("design_outdoor_c = -10") == approx(halfway)
@@ -71,18 +71,18 @@ def test_weather_compensation_gives_the_water_of_the_day():
 
 
 def test_old_tanks_and_old_bills_adjust_the_fuel():
-    adjusted = ledger(BOILER + "tank_loss_kwh_per_day = 24\ncalibration = 1.1", heat_power=19)
+    adjusted = savings_of(BOILER + "tank_loss_kwh_per_day = 24\ncalibration = 1.1", heat_power=19)
     assert adjusted.fuel_kwh.sum() == approx(1.1 * 16924.0, rel=1e-4)
 
 
 def test_heat_beyond_the_boiler_s_output_is_counted_and_noted():
-    found = ledger(end="2026-01-03", heat_power=45, electric_power=15)
+    found = savings_of(end="2026-01-03", heat_power=45, electric_power=15)
     assert found.fuel_kwh.sum() == approx(2160 / 0.88254 - 0.75 * 0.23027 * 72, rel=1e-4)
     assert found.comparison.notes[-1] == {"code": "boiler_too_small", "days": 2}
 
 
 def test_solar_heat_saves_no_standby_loss():
-    found = ledger(end="2026-01-03", kind="solar", heat_power=1, electric_power=0.05)
+    found = savings_of(end="2026-01-03", kind="solar", heat_power=1, electric_power=0.05)
     assert found.fuel_kwh.sum() == approx(48 / 0.88254 - 0.75 * 0.23027 * 1.6, rel=1e-4)
 
 

@@ -1,12 +1,12 @@
-"""The theses' own sums, through cleaning, rollups and the ledger, with the examples' prices."""
+"""The theses' own sums, through cleaning, rollups and the savings, with the examples' prices."""
 
 import numpy as np
 import pytest
 
 from heatlens.analysis.savings.baselines import baselines_of
-from heatlens.analysis.savings.ledger import Ledger
 from heatlens.analysis.savings.payback import payback_progress, payback_years
 from heatlens.analysis.savings.quarters import Quarters
+from heatlens.analysis.savings.savings import Savings
 from tests.support.environment import EXAMPLES
 from tests.support.metered import hourly, metered_period
 
@@ -17,15 +17,15 @@ def prices_of(example):
     return "\n".join(f"[{table}" for table in tables if table.startswith(("tariff", "[baseline")))
 
 
-def ledgers(period):
-    return [Ledger(Quarters(period), baseline) for baseline in baselines_of(period.plant)]
+def all_savings_of(period):
+    return [Savings(Quarters(period), baseline) for baseline in baselines_of(period.plant)]
 
 
 def test_running_costs_of_the_zagreb_classrooms():
     heat_kw = 21_560 / 240
     samples = hourly("2018-11-01", "2018-11-11", heat_power=heat_kw, electric_power=heat_kw / 3.19)
     water_source = '\n[[baseline]]\ntype = "heat-pump"\ncop = 4.4'
-    every = ledgers(metered_period(prices_of("fsb-zagreb") + water_source, samples))
+    every = all_savings_of(metered_period(prices_of("fsb-zagreb") + water_source, samples))
     # Pokas, table 17. Its 16,675 for oil comes from rounding 2,886 l to 2,900.
     assert [round(one.total("baseline_money")) for one in every] == [9_032, 16_596, 5_210, 4_263]
     assert round(every[0].total("plant_money")) == 5_880
@@ -46,15 +46,17 @@ def test_both_paybacks_of_the_groundwater_plant():
         cooling_power=lambda local: ~winter(local) * 13_560 * 2.73 / summer_h,
         electric_power=lambda local: np.where(winter(local), 13_214 / winter_h, 7_906 / summer_h),
     )
-    (ledger,) = ledgers(metered_period(prices_of("water-to-water"), samples, "water-to-water"))
-    assert ledger.total("energy_money") == pytest.approx(29_348.2, abs=1)
-    assert ledger.total("fixed_money") == pytest.approx(254_955, abs=0.01)
-    progress = payback_progress(642_000, ledger.days)
+    (savings,) = all_savings_of(
+        metered_period(prices_of("water-to-water"), samples, "water-to-water")
+    )
+    assert savings.total("energy_money") == pytest.approx(29_348.2, abs=1)
+    assert savings.total("fixed_money") == pytest.approx(254_955, abs=0.01)
+    progress = payback_progress(642_000, savings.days)
     assert round(progress["years"], 2) == 2.26
     assert round(progress["years_on_energy_alone"], 1) == 21.9
     assert progress["share"] == pytest.approx((304_211.6 - 19_908) / 642_000, abs=1e-5)
 
-    half_year = payback_progress(642_000, ledger.days.iloc[:181])
+    half_year = payback_progress(642_000, savings.days.iloc[:181])
     assert half_year["years"] is None
     assert 0 < half_year["share"] < progress["share"]
 
@@ -80,9 +82,11 @@ def test_heat_recovery_of_the_dairy():
         desuperheater__heat_power=lambda local: gas_kw[local.month - 1] * working(local),
         oil_cooler__heat_power=lambda local: oil_kw[local.month - 1] * working(local),
     )
-    (ledger,) = ledgers(metered_period(prices_of("ammonia-dairy"), samples, "refrigeration"))
-    recovery = [line for line in ledger.lines if line.duty.service == "recovery"]
-    money = {line.duty.name: ledger.sides(line, "money")[0].sum() for line in recovery}
+    (savings,) = all_savings_of(
+        metered_period(prices_of("ammonia-dairy"), samples, "refrigeration")
+    )
+    recovery = [line for line in savings.lines if line.duty.service == "recovery"]
+    money = {line.duty.name: savings.sides(line, "money")[0].sum() for line in recovery}
     assert money == pytest.approx({"desuperheater": 21_248.80, "oil_cooler": 11_157.25}, rel=1e-4)
-    assert ledger.total("kwh") == pytest.approx(514_382, rel=1e-4)
+    assert savings.total("kwh") == pytest.approx(514_382, rel=1e-4)
     assert sum(money.values()) == pytest.approx(32_406.05, rel=1e-4)

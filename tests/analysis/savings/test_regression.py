@@ -4,9 +4,9 @@ import pytest
 
 from heatlens.analysis.pipeline import analyse_samples
 from heatlens.analysis.savings.baselines import baselines_of
-from heatlens.analysis.savings.ledger import Ledger
 from heatlens.analysis.savings.quarters import Quarters
 from heatlens.analysis.savings.regression import fit_use
+from heatlens.analysis.savings.savings import Savings
 from heatlens.plant.load import parse_plant
 from heatlens.plant.times import to_utc
 from tests.support.environment import shared_path
@@ -61,10 +61,10 @@ def test_the_real_building_as_a_plant(building):
     """)  # noqa: E501
     samples = building.tz_localize("UTC").set_axis(building.tz_localize("UTC").index.as_unit("ns"))
     period = analyse_samples(plant, samples, *(to_utc(f"{y}-03-01", "UTC") for y in (2014, 2015)))
-    ledger = Ledger(Quarters(period), baselines_of(plant)[0])
-    assert ledger.comparison.model["model"] == "day-of-week"
-    assert ledger.total("kwh") == pytest.approx(408_142, rel=0.03)
-    assert ledger.uncertainty("kwh") > 0.2 * ledger.total("kwh")
+    savings = Savings(Quarters(period), baselines_of(plant)[0])
+    assert savings.comparison.model["model"] == "day-of-week"
+    assert savings.total("kwh") == pytest.approx(408_142, rel=0.03)
+    assert savings.uncertainty("kwh") > 0.2 * savings.total("kwh")
 
 
 def test_a_planted_change_point_is_found():
@@ -104,14 +104,14 @@ def against_bills(folder, months=12, scatter=0, outdoor_c=5, year=2026):
         f"{year}-02-01", f"{year}-02-11", electric_power=1, outdoor_temperature=outdoor_c
     )
     period = metered_period(BILLS, samples, folder=folder)
-    return Ledger(Quarters(period), baselines_of(period.plant)[0])
+    return Savings(Quarters(period), baselines_of(period.plant)[0])
 
 
 def test_monthly_gas_bills_as_the_history(tmp_path):
-    ledger = against_bills(tmp_path)
-    assert ledger.total("money") == pytest.approx(10 * 12 - 240 * 0.2)
-    assert ledger.headline()["basis"] == "measured"
-    assert ledger.comparison.notes == []
+    savings = against_bills(tmp_path)
+    assert savings.total("money") == pytest.approx(10 * 12 - 240 * 0.2)
+    assert savings.headline()["basis"] == "measured"
+    assert savings.comparison.notes == []
 
 
 @pytest.mark.parametrize(
@@ -124,6 +124,6 @@ def test_monthly_gas_bills_as_the_history(tmp_path):
     ],
 )
 def test_an_insufficient_history_says_so(tmp_path, options, code, gives_a_figure):
-    ledger = against_bills(tmp_path, **options)
-    assert [note["code"] for note in ledger.comparison.notes] == [code]
-    assert (ledger.total("kwh") is not None) == gives_a_figure
+    savings = against_bills(tmp_path, **options)
+    assert [note["code"] for note in savings.comparison.notes] == [code]
+    assert (savings.total("kwh") is not None) == gives_a_figure

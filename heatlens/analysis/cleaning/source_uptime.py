@@ -46,7 +46,7 @@ def holding_sources(plant: Plant) -> dict[str, int]:
     return longest
 
 
-def signs_of_life(plant: Plant, samples: Cells, source: str) -> Flags:
+def rows_written_by(plant: Plant, samples: Cells, source: str) -> Flags:
     """The rows that a source wrote. A blank row can only be a file's, and counts for all."""
     if not source_names(plant):
         return np.ones(len(samples), dtype=bool)
@@ -54,15 +54,15 @@ def signs_of_life(plant: Plant, samples: Cells, source: str) -> Flags:
     return _any_filled(samples, own) | ~_any_filled(samples, samples.columns)
 
 
-def alive_intervals(
+def uptime_intervals(
     plant: Plant, samples: Cells, source: str, silence_ns: int | None, time_ns: Stamps
 ) -> Flags:
     """The intervals of a timeline through which a source's last values still stand."""
-    rows = signs_of_life(plant, samples, source)
-    life_ns = samples.time_ns[rows]
-    if not len(life_ns):
+    rows = rows_written_by(plant, samples, source)
+    written_ns = samples.time_ns[rows]
+    if not len(written_ns):
         return np.zeros(len(time_ns), dtype=bool)
-    steps_ns = np.diff(life_ns)
+    steps_ns = np.diff(written_ns)
     silent = steps_ns > (silence_ns or LONGEST_SILENCE_NS)
     doubtful = np.flatnonzero((steps_ns > _SHORT_SILENCE_NS) & ~silent)
     doubtful = doubtful[doubtful >= _HEARTBEATS]
@@ -74,8 +74,8 @@ def alive_intervals(
         frequent = beats_ns.max(axis=1) <= 5 * MINUTE_NS
         writes_anyway = _brings_no_news(plant, samples)[rows][earlier + 1].any(axis=1)
         silent[doubtful[regular & frequent & writes_anyway]] = True
-    starts_ns = np.concatenate([life_ns[:1], life_ns[1:][silent]])
-    ends_ns = np.concatenate([life_ns[:-1][silent], life_ns[-1:]])
+    starts_ns = np.concatenate([written_ns[:1], written_ns[1:][silent]])
+    ends_ns = np.concatenate([written_ns[:-1][silent], written_ns[-1:]])
     return marked(time_ns.searchsorted(starts_ns), time_ns.searchsorted(ends_ns), len(time_ns))
 
 

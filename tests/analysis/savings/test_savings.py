@@ -1,11 +1,16 @@
 import numpy as np
 import pytest
 
-from heatlens.analysis import savings
+from heatlens.analysis.savings import (
+    check,
+    mean_electricity_price,
+    savings_headline,
+    savings_section,
+)
 from heatlens.analysis.savings.baselines import baselines_of
 from heatlens.analysis.savings.last_year import against_last_year
-from heatlens.analysis.savings.ledger import Ledger
 from heatlens.analysis.savings.quarters import Quarters
+from heatlens.analysis.savings.savings import Savings
 from heatlens.errors import InputError
 from heatlens.plant.load import parse_plant
 from tests.support.metered import GAS, hourly, metered_period, plant_text
@@ -19,12 +24,12 @@ def one_day(heat_kw=9, electric_kw=3):
 
 
 def saved(sections, samples, kind="air-to-water"):
-    return savings.savings_headline(metered_period(sections, samples, kind))
+    return savings_headline(metered_period(sections, samples, kind))
 
 
-def ledger_of(sections, samples, kind="air-to-water"):
+def savings_of(sections, samples, kind="air-to-water"):
     period = metered_period(sections, samples, kind)
-    return Ledger(Quarters(period), baselines_of(period.plant)[0])
+    return Savings(Quarters(period), baselines_of(period.plant)[0])
 
 
 def test_a_day_against_gas_by_hand():
@@ -62,16 +67,16 @@ def test_a_loss_is_negative():
     ],
 )
 def test_each_kind_of_baseline(baseline, cost):
-    ledger = ledger_of(f"{EUR}price = 0.2\n[baseline]\n{baseline}", one_day())
-    assert ledger.total("baseline_money") == pytest.approx(cost)
+    savings = savings_of(f"{EUR}price = 0.2\n[baseline]\n{baseline}", one_day())
+    assert savings.total("baseline_money") == pytest.approx(cost)
 
 
 def test_heat_is_not_credited_while_electricity_is_missing():
     samples = one_day()
     excluded = "[[exclude]]\nfrom = 2026-01-05T06:00:00\nto = 2026-01-05T18:00:00\n"
-    ledger = ledger_of(f'{GAS}{excluded}channels = "electric_power"', samples)
-    assert ledger.coverage == pytest.approx(0.5, abs=1 / 24 + 1e-9)
-    assert ledger.total("money") == pytest.approx(7.20 * ledger.coverage)
+    savings = savings_of(f'{GAS}{excluded}channels = "electric_power"', samples)
+    assert savings.coverage == pytest.approx(0.5, abs=1 / 24 + 1e-9)
+    assert savings.total("money") == pytest.approx(7.20 * savings.coverage)
 
 
 @pytest.mark.parametrize(
@@ -99,9 +104,9 @@ def test_nothing_is_saved_without_a_baseline_or_a_heat_meter():
 )
 def test_the_night_rate_through_the_clock_changes(day, next_day, night_h):
     period = metered_period(NIGHT, hourly(f"2026-{day}", f"2026-{next_day}", electric_power=1))
-    cost = savings.savings_section(period)["electricity_cost"]["total"]
+    cost = savings_section(period)["electricity_cost"]["total"]
     assert cost == pytest.approx(night_h * 0.1 + 16 * 0.2)
-    assert savings.mean_electricity_price(period) == pytest.approx(cost / (night_h + 16))
+    assert mean_electricity_price(period) == pytest.approx(cost / (night_h + 16))
 
 
 def test_fixed_and_demand_charges_stand_apart():
@@ -109,13 +114,13 @@ def test_fixed_and_demand_charges_stand_apart():
     sections = GAS.replace("price = 0.20", f"price = 0.20\n{charges}") + "fixed_cost_per_year = 360"
     samples = hourly("2026-04-01", "2026-05-01", heat_power=9, electric_power=3)
     samples.iloc[100, 1] = 5
-    ledger = ledger_of(sections, samples)
-    assert ledger.total("plant_demand") == pytest.approx(5 * 2)
-    assert ledger.total("energy_money") == pytest.approx(30 * 7.20 - 2 * 0.2 - 10)
-    assert ledger.total("fixed_money") == pytest.approx(30 - 10 - 6)
+    savings = savings_of(sections, samples)
+    assert savings.total("plant_demand") == pytest.approx(5 * 2)
+    assert savings.total("energy_money") == pytest.approx(30 * 7.20 - 2 * 0.2 - 10)
+    assert savings.total("fixed_money") == pytest.approx(30 - 10 - 6)
 
     # An electric baseline pays the same standing charge, and its own peak of 9 kW.
-    electric = ledger_of(f'{EUR}price = 0.2\n{charges}\n[baseline]\ntype = "electric"', samples)
+    electric = savings_of(f'{EUR}price = 0.2\n{charges}\n[baseline]\ntype = "electric"', samples)
     assert electric.total("fixed_money") == pytest.approx(-10)
     assert electric.total("baseline_demand") == pytest.approx(18)
 
@@ -180,4 +185,4 @@ def test_last_year_is_carried_to_this_years_degree_days():
 )
 def test_a_bad_baseline_is_named(sections, message):
     with pytest.raises(InputError, match=message):
-        savings.check(parse_plant(plant_text(sections)))
+        check(parse_plant(plant_text(sections)))

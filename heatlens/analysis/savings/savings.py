@@ -23,7 +23,7 @@ MEASURES: tuple[Measure, ...] = ("kwh", "money", "co2_kg", "primary_kwh")
 
 
 @dataclass(frozen=True, eq=False)
-class Ledger:
+class Savings:
     quarters: Quarters
     baseline: Baseline
 

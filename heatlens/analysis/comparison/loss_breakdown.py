@@ -48,7 +48,7 @@ class Score(NamedTuple):
         return float(np.hypot(self.uncertainty, self.tolerance))
 
 
-class Ledger:
+class LossBreakdown:
     """One duty against one model. Arrays hold a value for each measured row."""
 
     def __init__(self, measured: Measured, model: Model) -> None:
@@ -230,15 +230,17 @@ def trusted_duties(period: Period) -> list[Duty]:
     return [duty for duty in duties_of(period.plant) if RATIO_NAMES[duty].lower() not in withheld]
 
 
-def ledger_for(period: Period, model: Model) -> Ledger | None:
+def breakdown_for(period: Period, model: Model) -> LossBreakdown | None:
     measured = measure(period.plant, period.rollups, model.basis)
-    return Ledger(measured, model) if measured else None
+    return LossBreakdown(measured, model) if measured else None
 
 
 @once_per_period
-def ledgers(period: Period) -> list[Ledger]:
+def breakdowns(period: Period) -> list[LossBreakdown]:
     """Each metered duty against its leading model, the one with most electricity first."""
     duties = trusted_duties(period) if period.plant.design else []
     leading = (model for duty in duties for model in models_of(period.plant, duty)[:1])
-    found = [ledger for model in leading if (ledger := ledger_for(period, model))]
-    return sorted(found, key=lambda ledger: -ledger.measured.machine_kwh[ledger.modelled].sum())
+    found = [breakdown for model in leading if (breakdown := breakdown_for(period, model))]
+    return sorted(
+        found, key=lambda breakdown: -breakdown.measured.machine_kwh[breakdown.modelled].sum()
+    )

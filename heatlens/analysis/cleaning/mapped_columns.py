@@ -22,7 +22,7 @@ _ALWAYS: Span = (-(2**62), 2**63 - 1)
 
 
 @dataclass(frozen=True, eq=False)
-class Feed:
+class MappedColumn:
     """One column of one mapping of a channel."""
 
     key: str
@@ -59,13 +59,16 @@ def nanoseconds(duration: timedelta) -> int:
     return duration // timedelta(microseconds=1) * 1000
 
 
-def feeds_of(plant: Plant) -> tuple[Feed, ...]:
+def mapped_columns_of(plant: Plant) -> tuple[MappedColumn, ...]:
     return plant.remember(
-        "feeds", lambda: tuple(feed for key in plant.mappings for feed in _feeds(plant, key))
+        "mapped_columns",
+        lambda: tuple(
+            mapped for key in plant.mappings for mapped in _columns_of_channel(plant, key)
+        ),
     )
 
 
-def _feeds(plant: Plant, key: str) -> list[Feed]:
+def _columns_of_channel(plant: Plant, key: str) -> list[MappedColumn]:
     mappings = plant.mappings[key]
     edges = [
         to_utc(mapping.valid_from, plant.timezone).value if mapping.valid_from else _ALWAYS[0]
@@ -77,7 +80,7 @@ def _feeds(plant: Plant, key: str) -> list[Feed]:
         for period in plant.exclude
         if key in period.channels or not period.channels
     )
-    feeds = []
+    mapped_columns = []
     for index, mapping in enumerate(mappings):
         first = last = index
         while first > 0 and meanings[first - 1] == meanings[index]:
@@ -85,36 +88,39 @@ def _feeds(plant: Plant, key: str) -> list[Feed]:
         while last + 1 < len(mappings) and meanings[last + 1] == meanings[index]:
             last += 1
         span, reach = (edges[index], edges[index + 1]), (edges[first], edges[last + 1])
-        feeds += [Feed(key, mapping, column, span, reach, exclusions) for column in mapping.columns]
-    return feeds
+        mapped_columns += [
+            MappedColumn(key, mapping, column, span, reach, exclusions)
+            for column in mapping.columns
+        ]
+    return mapped_columns
 
 
-def raw_readings(plant: Plant, feed: Feed, samples: Cells) -> Readings:
-    """A feed's samples, each judged on its own."""
-    time_ns, column = samples.time_ns, samples.get(feed.column)
-    first, stop = (0, 0) if column is None else time_ns.searchsorted(feed.reach)
+def raw_readings(plant: Plant, mapped: MappedColumn, samples: Cells) -> Readings:
+    """A mapped column's samples, each judged on its own."""
+    time_ns, column = samples.time_ns, samples.get(mapped.column)
+    first, stop = (0, 0) if column is None else time_ns.searchsorted(mapped.reach)
     cells = np.empty(0) if column is None else column[first:stop]
     readings = read_column(
-        time_ns[first:stop], cells, feed.mapping, feed.channel, plant.atmosphere_bar
+        time_ns[first:stop], cells, mapped.mapping, mapped.channel, plant.atmosphere_bar
     )
-    for exclusion in feed.exclusions:
+    for exclusion in mapped.exclusions:
         first, stop = readings.time_ns.searchsorted(exclusion)
         readings.reason[first:stop] = Reason.EXCLUDED
     return readings
 
 
-def clean_signal(plant: Plant, feed: Feed, samples: Cells) -> Readings:
-    readings = raw_readings(plant, feed, samples)
-    reject_outliers(readings, feed.name, feed.on_change)
+def clean_signal(plant: Plant, mapped: MappedColumn, samples: Cells) -> Readings:
+    readings = raw_readings(plant, mapped, samples)
+    reject_outliers(readings, mapped.name, mapped.on_change)
     return readings
 
 
-def clean_counter(plant: Plant, feed: Feed, samples: Cells) -> tuple[Readings, Steps]:
-    mapping, readings = feed.mapping, raw_readings(plant, feed, samples)
-    factor = mapping.scale * conversion(mapping.unit, feed.channel.quantity).factor
+def clean_counter(plant: Plant, mapped: MappedColumn, samples: Cells) -> tuple[Readings, Steps]:
+    mapping, readings = mapped.mapping, raw_readings(plant, mapped, samples)
+    factor = mapping.scale * conversion(mapping.unit, mapped.channel.quantity).factor
     rules = CounterRules(
         plant.timezone,
-        can_fall=feed.name in ("heat_energy", "cooling_energy", "recovered_heat_energy"),
+        can_fall=mapped.name in ("heat_energy", "cooling_energy", "recovered_heat_energy"),
         rollover_kwh=abs(mapping.rollover * factor) if mapping.rollover else None,
         max_kw=mapping.max_kw,
     )
@@ -140,7 +146,7 @@ def clean_counter(plant: Plant, feed: Feed, samples: Cells) -> tuple[Readings, S
             if swap.old_reading is not None:
                 steps = _extended(steps, at_ns, swap.old_reading * factor - totals[-1])
         meters.append(steps)
-    return readings, _without_exclusions(_joined(meters), feed.exclusions)
+    return readings, _without_exclusions(_joined(meters), mapped.exclusions)
 
 
 def _extended(steps: Steps, at_ns: int, kwh: float) -> Steps:
