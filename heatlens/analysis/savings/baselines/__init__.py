@@ -1,22 +1,25 @@
 """The plant file's `[[baseline]]` tables. The first is the one that headlines use."""
 
-from importlib import import_module
-
 from heatlens.analysis.savings.baselines.base import Baseline, BilledBaseline
+from heatlens.analysis.savings.baselines.boiler import En15316Boiler
+from heatlens.analysis.savings.baselines.district_heat import DistrictHeat
+from heatlens.analysis.savings.baselines.electric import Chiller, DirectElectric, HeatPump
+from heatlens.analysis.savings.baselines.fuel import Fuel
+from heatlens.analysis.savings.baselines.history import History
 from heatlens.errors import InputError, did_you_mean
 from heatlens.plant.model import Plant
 from heatlens.plant.schema import locate, validate
 from heatlens.plant.tariffs import currency
 
-#: A baseline's `type`, and its "module:class" in this package.
-TYPES = {
-    "fuel": "fuel:Fuel",
-    "en15316-boiler": "boiler:En15316Boiler",
-    "district-heat": "district_heat:DistrictHeat",
-    "electric": "electric:DirectElectric",
-    "heat-pump": "electric:HeatPump",
-    "chiller": "electric:Chiller",
-    "history": "history:History",
+#: A baseline's `type`, and the class that reads its table.
+TYPES: dict[str, type[Baseline]] = {
+    "fuel": Fuel,
+    "en15316-boiler": En15316Boiler,
+    "district-heat": DistrictHeat,
+    "electric": DirectElectric,
+    "heat-pump": HeatPump,
+    "chiller": Chiller,
+    "history": History,
 }
 
 
@@ -37,9 +40,7 @@ def _read(plant: Plant) -> list[Baseline]:
                 f"{locate(plant.origin, text, [*at, 'type'])}: give one of {known}."
                 + did_you_mean(str(written), TYPES)
             )
-        module, name = TYPES[written].split(":")
-        schema: type[Baseline] = getattr(import_module(f"{__name__}.{module}"), name)
-        baseline = validate(schema, table, plant.origin, text, at)
+        baseline = validate(TYPES[written], table, plant.origin, text, at)
         if any(earlier.title == baseline.title for earlier in baselines):
             place = locate(plant.origin, text, at)
             raise InputError(f'{place}: two are called "{baseline.title}". Give each its own name.')
