@@ -12,7 +12,6 @@ from pathlib import Path
 
 import pandas as pd
 
-from heatlens.analysis.registry import load
 from heatlens.service.jobs import PLANT_JOBS
 from heatlens.site.site import open_site
 from tests.support.fleet import fleet_plant, history
@@ -37,7 +36,7 @@ def costs_ms(settings: str, days: int) -> dict[str, float]:
             site.add_samples(plant, history(now_s, ROUND_S / 3600))
             for job in PLANT_JOBS:
                 began_s = time.process_time()
-                load(job.function)(site, plant, pd.Timestamp(now_s, unit="s", tz="UTC"))
+                job.function(site, plant, pd.Timestamp(now_s, unit="s", tz="UTC"))
                 took_ms[job.name].append(1000 * (time.process_time() - began_s))
     return {name: statistics.median(values) for name, values in took_ms.items()}
 

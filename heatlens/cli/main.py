@@ -2,32 +2,50 @@
 
 import gc
 import sys
-from importlib import import_module
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
 
+from heatlens.cli import (
+    analyse,
+    backup,
+    check,
+    demo,
+    design,
+    export,
+    import_files,
+    init,
+    move,
+    rebuild,
+    report,
+    restore,
+    serve,
+    token,
+    user,
+    what_if,
+)
 from heatlens.errors import HeatlensError, InputError
 from heatlens.version import __version__
 
-#: Command name to module. A module offers `command`: a function, or a `typer.Typer` group.
-COMMANDS = {
-    "demo": "demo",
-    "init": "init",
-    "check": "check",
-    "analyse": "analyse",
-    "import": "import_files",
-    "serve": "serve",
-    "design": "design",
-    "what-if": "what_if",
-    "report": "report",
-    "export": "export",
-    "user": "user",
-    "token": "token",
-    "rebuild": "rebuild",
-    "backup": "backup",
-    "restore": "restore",
-    "move": "move",
+#: By name, in the order of `--help`. A `typer.Typer` is a group of subcommands.
+COMMANDS: dict[str, Callable[..., None] | typer.Typer] = {
+    "demo": demo.command,
+    "init": init.command,
+    "check": check.command,
+    "analyse": analyse.command,
+    "import": import_files.command,
+    "serve": serve.command,
+    "design": design.command,
+    "what-if": what_if.command,
+    "report": report.command,
+    "export": export.command,
+    "user": user.command,
+    "token": token.command,
+    "rebuild": rebuild.command,
+    "backup": backup.command,
+    "restore": restore.command,
+    "move": move.command,
 }
 
 
@@ -53,8 +71,7 @@ def build_app() -> typer.Typer:
         pretty_exceptions_enable=False,
     )
     app.callback()(_options)
-    for name, module in COMMANDS.items():
-        command = import_module(f"heatlens.cli.{module}").command
+    for name, command in COMMANDS.items():
         if isinstance(command, typer.Typer):
             app.add_typer(command, name=name)
         else:

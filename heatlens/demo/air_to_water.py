@@ -7,8 +7,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from heatlens.analysis.tracks import Flags
+from heatlens.demo.base import DemoPlant, from_example
 from heatlens.demo.circuit import Circuit, Conditions
-from heatlens.demo.plants import DemoPlant, from_example
 from heatlens.demo.sensors import Logger
 from heatlens.demo.weather import spells, weather
 from heatlens.design.datasheet.building import HEATING_LIMIT_C, heating_curve

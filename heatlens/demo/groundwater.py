@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from heatlens.demo.base import DemoPlant, from_example
 from heatlens.demo.circuit import Circuit, Conditions
-from heatlens.demo.plants import DemoPlant, from_example
 from heatlens.demo.sensors import Logger, growing_fault
 from heatlens.demo.weather import weather
 from heatlens.physics.arrays import Array

@@ -12,8 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from heatlens.demo.plants import DemoPlant
-from heatlens.demo.site import AHEAD
+from heatlens.demo.base import AHEAD, DemoPlant
 from heatlens.errors import HeatlensError
 from heatlens.physics.arrays import Array
 

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from heatlens.demo.plants import DemoPlant
+from heatlens.demo.base import DemoPlant
 from heatlens.demo.site import build_demo_site
 from heatlens.errors import HeatlensError, InputError
 from heatlens.site.site import Site, open_site

@@ -6,13 +6,11 @@ from pathlib import Path
 
 import pandas as pd
 
-from heatlens.demo.plants import DEMO_PLANTS, DemoPlant, build_plant
+from heatlens.demo.base import AHEAD, DemoPlant
+from heatlens.demo.plants import DEMO_PLANTS, build_plant
 from heatlens.errors import InputError
 from heatlens.site.records.snapshots import take_snapshot
 from heatlens.site.site import open_site
-
-#: Simulations run this far past the present, so that a running demo keeps receiving samples.
-AHEAD = pd.Timedelta(days=7)
 
 
 def build_demo_site(

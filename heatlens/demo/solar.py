@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from heatlens.demo.plants import DemoPlant, from_example
+from heatlens.demo.base import DemoPlant, from_example
 from heatlens.demo.sensors import Logger, growing_fault
 from heatlens.demo.weather import spells, weather
 from heatlens.design.solar import collector, irradiance

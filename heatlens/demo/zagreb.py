@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from heatlens.demo.plants import DemoPlant, example_folder
+from heatlens.demo.base import DemoPlant, example_folder
 from heatlens.ingest.files import read_files
 from heatlens.plant.load import load_plant
 

@@ -2,13 +2,11 @@
 
 import threading
 import time
-from collections.abc import Callable
 from datetime import UTC, datetime, timedelta
 from typing import Any
 
 import pandas as pd
 
-from heatlens.analysis.registry import load
 from heatlens.service import jobs
 from heatlens.service.attempts import reporting
 from heatlens.service.health_board import HealthBoard
@@ -28,7 +26,7 @@ class JobRunner:
         self._precedence = precedence
         self._site, self._ownership, self._board = site, ownership, board
         self._stopping = threading.Event()
-        self._importing, self._beginning = threading.Lock(), threading.Lock()
+        self._beginning = threading.Lock()
         self._visited: dict[str, set[str]] = {}
         self._rounds: dict[str, threading.Thread] = {}
         self._costs: dict[str, dict[str, float]] = {
@@ -65,10 +63,6 @@ class JobRunner:
             for name, cost in self._costs.items()
         }
 
-    def _function(self, name: str) -> Callable[..., Any]:
-        with self._importing:  # two threads that import one package can see it half made
-            return load(name)
-
     def _begin(self, job: jobs.PlantJob | jobs.SiteJob) -> None:
         # Not on the scheduler's own threads: Python waits for those before it exits.
         work = self._plant_round if isinstance(job, jobs.PlantJob) else self._site_round
@@ -91,7 +85,7 @@ class JobRunner:
             subjects.add(subject := f"{job.name} of {plant_id}")
             with self._ownership.working_on(plant_id) as is_owner, reporting(self._board, subject):
                 if is_owner and (plant := self._site.plant_by_id(plant_id)):
-                    self._function(job.function)(self._site, plant, pd.Timestamp.now("UTC"))
+                    job.function(self._site, plant, pd.Timestamp.now("UTC"))
             used_s = time.thread_time() - began_s
             self._costs[job.name]["cpu_seconds"] += used_s
             rest_s = used_s * (1 / job.core_share - 1)
@@ -101,4 +95,4 @@ class JobRunner:
     def _site_round(self, job: jobs.SiteJob) -> None:
         with self._ownership.working_on(SITE_DUTIES) as is_owner, reporting(self._board, job.name):
             if is_owner:
-                self._function(job.function)(self._site, pd.Timestamp.now("UTC"))
+                job.function(self._site, pd.Timestamp.now("UTC"))

@@ -1,38 +1,31 @@
 """Every check of a plant file's and of heatlens.toml's sections."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from typing import TypeVarTuple
 
 import pandas as pd
 
 from heatlens.analysis.registry import CHECKS, load
+from heatlens.dashboard.settings import server_settings
 from heatlens.errors import InputError
 from heatlens.plant.model import Plant
-from heatlens.reports.settings import mail_settings, report_settings
+from heatlens.reports.settings import check as check_report_section
+from heatlens.reports.settings import check_site, mail_settings, report_settings
+from heatlens.service.alerts.delivery import check_targets
+from heatlens.service.alerts.settings import plant_alerts, plant_targets
+from heatlens.service.settings import service_settings
 from heatlens.site.site import Site
 
-#: Each raises `InputError`. They take a plant, a site, and a site and a plant.
-PLANT_CHECKS = (
-    *CHECKS,
-    "reports.settings:check",
-    "service.alerts.settings:plant_alerts",
-)
-SITE_CHECKS = (
-    "service.settings:service_settings",
-    "dashboard.settings:server_settings",
-    "reports.settings:check_site",
-    "service.validation:check_mail_password",
-    "service.alerts.delivery:check_targets",
-)
-RECIPIENT_CHECKS = ("service.alerts.settings:plant_targets", "service.validation:check_mail_server")
+Arguments = TypeVarTuple("Arguments")
 
 
-def mistakes(checks: Iterable[str], *arguments: object) -> list[str]:
-    """One section's mistake hides no other's."""
+def mistakes(checks: Iterable[Callable[[*Arguments], object]], *arguments: *Arguments) -> list[str]:
+    """Run every check and return the distinct error messages, not just the first."""
     found = []
-    for name in checks:
+    for check in checks:
         try:
-            load(name)(*arguments)
+            check(*arguments)
         except InputError as error:
             found.append(str(error))
     return list(dict.fromkeys(found))
@@ -47,6 +40,22 @@ def check_mail_password(site: Site) -> None:
 def check_mail_server(site: Site, plant: Plant) -> None:
     if report_settings(plant).mail_to and mail_settings(site) is None:
         raise plant.error("report.mail_to", "heatlens.toml names no server. Add [mail] to it.")
+
+
+#: Each check raises `InputError` for a mistake.
+PLANT_CHECKS: tuple[Callable[[Plant], object], ...] = (
+    *map(load, CHECKS),
+    check_report_section,
+    plant_alerts,
+)
+SITE_CHECKS: tuple[Callable[[Site], object], ...] = (
+    service_settings,
+    server_settings,
+    check_site,
+    check_mail_password,
+    check_targets,
+)
+RECIPIENT_CHECKS: tuple[Callable[[Site, Plant], object], ...] = (plant_targets, check_mail_server)
 
 
 def check_sections(site: Site, plant: Plant, now: pd.Timestamp) -> None:

@@ -4,7 +4,7 @@ import pytest
 from heatlens.analysis.pipeline import analyse_samples
 from heatlens.analysis.summary import headline
 from heatlens.demo import live_plant
-from heatlens.demo.site import AHEAD
+from heatlens.demo.base import AHEAD
 from heatlens.ingest.rows import to_samples
 from heatlens.ingest.sources.registry import build_sources
 from heatlens.plant.load import parse_plant

@@ -9,7 +9,6 @@ import pytest
 import sqlalchemy as sa
 
 from heatlens.analysis.pipeline import analyse_samples
-from heatlens.analysis.registry import load
 from heatlens.analysis.rollups import total
 from heatlens.analysis.summary import summarise
 from heatlens.errors import InputError
@@ -152,7 +151,7 @@ def test_the_service_has_a_job_that_expires_samples(tmp_path, monkeypatch):
         site.add_samples(site.plant("house"), old)
         site.refresh(site.plant("house"))
         (job,) = (job for job in PLANT_JOBS if job.name == "retention")
-        load(job.function)(site, site.plant("house"), pd.Timestamp.now("UTC"))
+        job.function(site, site.plant("house"), pd.Timestamp.now("UTC"))
         assert site.store.count_samples("house", EARLIEST, LATEST) < len(old) / 10
 
 

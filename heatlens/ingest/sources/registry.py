@@ -1,7 +1,7 @@
-"""The types of source. Each line names "module:class" in this package."""
+"""The types of source. Each is imported, with its protocol's library, only when a plant uses it."""
 
 import re
-from importlib import import_module
+from collections.abc import Callable
 from typing import Any
 
 from heatlens.errors import did_you_mean
@@ -9,15 +9,67 @@ from heatlens.ingest.sources.base import Source
 from heatlens.plant.glossary import column_key
 from heatlens.plant.model import Plant
 
-TYPES = {
-    "modbus": "modbus:ModbusSource",
-    "mqtt": "mqtt:MqttSource",
-    "mbus": "mbus:MBusSource",
-    "opcua": "opcua:OpcUaSource",
-    "folder": "folder:FolderSource",
-    "influxdb": "influxdb:InfluxSource",
-    "url": "url:UrlSource",
-    "push": "pushed:PushedSource",
+SourceClass = type[Source[Any]]
+
+
+def _modbus() -> SourceClass:
+    from heatlens.ingest.sources.modbus import ModbusSource
+
+    return ModbusSource
+
+
+def _mqtt() -> SourceClass:
+    from heatlens.ingest.sources.mqtt import MqttSource
+
+    return MqttSource
+
+
+def _mbus() -> SourceClass:
+    from heatlens.ingest.sources.mbus import MBusSource
+
+    return MBusSource
+
+
+def _opcua() -> SourceClass:
+    from heatlens.ingest.sources.opcua import OpcUaSource
+
+    return OpcUaSource
+
+
+def _folder() -> SourceClass:
+    from heatlens.ingest.sources.folder import FolderSource
+
+    return FolderSource
+
+
+def _influxdb() -> SourceClass:
+    from heatlens.ingest.sources.influxdb import InfluxSource
+
+    return InfluxSource
+
+
+def _url() -> SourceClass:
+    from heatlens.ingest.sources.url import UrlSource
+
+    return UrlSource
+
+
+def _push() -> SourceClass:
+    from heatlens.ingest.sources.pushed import PushedSource
+
+    return PushedSource
+
+
+#: By the `type` key of a `[sources.NAME]` table.
+TYPES: dict[str, Callable[[], SourceClass]] = {
+    "modbus": _modbus,
+    "mqtt": _mqtt,
+    "mbus": _mbus,
+    "opcua": _opcua,
+    "folder": _folder,
+    "influxdb": _influxdb,
+    "url": _url,
+    "push": _push,
 }
 
 
@@ -47,9 +99,5 @@ def _build(plant: Plant, name: str, table: Any) -> Source[Any]:
         remedy = did_you_mean(kind, TYPES) or f" Use one of: {', '.join(TYPES)}."
         problem = f'"{kind}" is not a type of source.' if kind else "this key is required."
         raise plant.error(f"sources.{name}.type", problem + remedy)
-    module, class_name = TYPES[kind].split(":")
-    source_class = getattr(import_module(f"heatlens.ingest.sources.{module}"), class_name)
-    source: Source[Any] = source_class(
-        plant, name, plant.section(f"sources.{name}", source_class.schema)
-    )
-    return source
+    source_class = TYPES[kind]()
+    return source_class(plant, name, plant.section(f"sources.{name}", source_class.schema))
