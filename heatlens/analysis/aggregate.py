@@ -1,4 +1,4 @@
-"""Turn a trace into quarter-hour rollups."""
+"""Sum a trace into rollups: one row for each quarter hour, mode and steady or unsteady state."""
 
 import numpy as np
 import pandas as pd
@@ -11,7 +11,10 @@ _ROWS_PER_QUARTER = 2 * len(MODES)
 
 
 class _Rows:
-    """Reduces per-interval values to one for each quarter, mode and steadiness."""
+    """Groups a trace's intervals into rollup rows, and reduces per-interval arrays to those rows.
+
+    A "run" here is a stretch of consecutive intervals that belong to the same row.
+    """
 
     def __init__(self, trace: Trace, window: slice) -> None:
         self._window = window
@@ -29,7 +32,7 @@ class _Rows:
         return self._by_row(operation, operation.reduceat(values[self._window], self._runs))
 
     def sum(self, values: Floats) -> Floats:
-        """NaN only where nothing is known."""
+        """Sum each row's known values. The sum is NaN only if all of them are unknown."""
         runs, known = self._known_sums(values[self._window])
         return np.where(self._by_row(np.logical_or, known), self._by_row(np.add, runs), np.nan)
 
@@ -44,7 +47,7 @@ class _Rows:
         return rows
 
     def _known_sums(self, values: Floats) -> tuple[Floats, Flags]:
-        """Each run's sum of what is known, and whether anything is."""
+        """Return each run's sum without NaNs, and whether the run has any known value."""
         runs = np.add.reduceat(values, self._runs)
         known = ~np.isnan(runs)
         if known.all():
@@ -58,6 +61,7 @@ class _Rows:
     def _weighted(
         self, amounts: Floats, weights: Floats, whole_weights: Floats
     ) -> tuple[Floats, Floats]:
+        """Return each row's sum of known amounts, and the sum of those amounts' weights."""
         runs = np.add.reduceat(amounts, self._runs)
         if np.isnan(runs).any():
             unknown = np.isnan(amounts)
@@ -68,7 +72,7 @@ class _Rows:
 
 
 def roll_up(trace: Trace, start: pd.Timestamp, end: pd.Timestamp) -> pd.DataFrame:
-    """The rollups of the intervals from `start` up to `end`, which must be points of the trace."""
+    """Return the rollups from `start` up to `end`. Both must be points of the trace's timeline."""
     first, stop = trace.time_ns.searchsorted([start.value, end.value])
     if first == stop:
         return empty_rollups()

@@ -1,4 +1,8 @@
-"""How far a sample's influence reaches: what to read around a window, and what new data changes."""
+"""Find which samples to read around a time window, and which quarter hours new samples change.
+
+A result near a window's edge depends on samples outside it: a counter's previous reading, the last
+value of an on-change signal, the neighbours that expose an outlier.
+"""
 
 from collections.abc import Iterable
 
@@ -26,7 +30,8 @@ from heatlens.analysis.tracks import Flags, Stamps
 from heatlens.plant.model import Plant
 from heatlens.plant.samples import merge_samples
 
-#: Two hours for a coarse counter's step, one for modes and defrosts, one for a frozen probe.
+#: The time read on each side of a window: two hours for a coarse counter's step, one for modes and
+#: defrosts, and one for a frozen probe.
 MARGIN = pd.Timedelta(hours=4)
 _NEAREST = 2 * NEIGHBOURS
 _MOST_NEAREST = 2**21
@@ -37,9 +42,11 @@ _INSTANT = pd.Timedelta(microseconds=1)
 def read_context(
     plant: Plant, source: SampleSource, start: pd.Timestamp, end: pd.Timestamp, thorough: bool
 ) -> tuple[Cells, pd.Timestamp, pd.Timestamp]:
-    """Every sample that can bear on a window, and the range within which none is left out.
+    """Read a window's samples, with all those outside it that can affect its results.
 
-    Unless `thorough`, it does not search for the far end of a long dropout.
+    Also returns the start and end of the range that was read in full. Beyond it only the nearest
+    samples of each column are included. Unless `thorough`, the far end of a long dropout is not
+    searched for.
     """
     edges, outside = [], []
     sides: tuple[tuple[pd.Timestamp, Direction], ...] = (
@@ -56,7 +63,10 @@ def read_context(
 
 
 def data_range(plant: Plant, source: SampleSource) -> tuple[pd.Timestamp, pd.Timestamp] | None:
-    """From the first sample to just past the last. None if there are no samples."""
+    """Return the range that a plant's samples cover, or None if there are none.
+
+    It includes the intervals that the first and last values of a per-interval counter stand for.
+    """
     own_intervals = [
         mapped for mapped in mapped_columns_of(plant) if mapped.mapping.counter == "per-interval"
     ]
@@ -75,7 +85,7 @@ def data_range(plant: Plant, source: SampleSource) -> tuple[pd.Timestamp, pd.Tim
 def affected_range(
     plant: Plant, source: SampleSource, first: pd.Timestamp, last: pd.Timestamp
 ) -> tuple[pd.Timestamp, pd.Timestamp]:
-    """The quarters whose rollups and events can change with the samples from `first` to `last`."""
+    """Return the range to analyse again after the samples from `first` to `last` have changed."""
     earliest = source.nearest(first, "after", 1, plant.columns)
     inside = Cells(earliest[earliest.index <= last])
     changed = [
@@ -87,7 +97,7 @@ def affected_range(
     start = _reach(plant, source, changed, first, "before")
     end = _reach(plant, source, changed, beyond, "after")
     for mapped in (mapped for mapped in changed if mapped.mapping.counter == "per-interval"):
-        # Unless it is declared, a value's interval is told from its neighbours, old and new.
+        # An undeclared interval is inferred from the neighbouring values, so theirs may change too.
         earlier = source.nearest(first, "before", _NEAREST, [mapped.column]).index
         later = source.nearest(beyond, "after", _NEAREST, [mapped.column]).index
         outer = min([first, *earlier]), max([last, *later])
@@ -106,6 +116,7 @@ def _reach(
     edge: pd.Timestamp,
     way: Direction,
 ) -> pd.Timestamp:
+    """Return the furthest time beyond `edge` whose results depend on the changed columns."""
     near = Cells(_surroundings(plant, source, edge, way, thorough=True))
     outwards = slice(None, None, -1 if way == "before" else 1)
     reached = _silences(plant, near, edge, way, include_longer=True)
@@ -121,7 +132,7 @@ def _reach(
 def _surroundings(
     plant: Plant, source: SampleSource, edge: pd.Timestamp, way: Direction, thorough: bool
 ) -> pd.DataFrame:
-    """The nearest samples beyond an edge, and the first sound ones beyond any run of bad ones."""
+    """Read the nearest samples beyond an edge. If `thorough`, read on past a run of bad ones."""
     parts = [source.nearest(edge, way, _NEAREST, None if holding_sources(plant) else plant.columns)]
     if not thorough or not len(parts[0]):
         return parts[0]
@@ -140,13 +151,14 @@ def _surroundings(
 
 
 def _suspects(plant: Plant, mapped: MappedColumn, near: Cells) -> tuple[Stamps, Flags, Flags]:
-    """A mapped column's stamps, which samples may be false, and which are rejected anyway."""
+    """Return a column's times, which values look like a failure code, and which are rejected."""
     readings = raw_readings(plant, mapped, near)
     codes = lasting_codes(mapped.name) or (0.0,) * (mapped.mapping.counter == "total")
     return readings.time_ns, is_code(readings.value, codes) & readings.accepted, ~readings.accepted
 
 
 def _ends_in_bad_run(plant: Plant, mapped: MappedColumn, near: Cells, count: int) -> bool:
+    """Whether the `count` samples read so far hold too few good ones, so that more must be read."""
     time_ns, doubtful, rejected = _suspects(plant, mapped, near)
     if len(time_ns) < count or (~doubtful & ~rejected).sum() > NEIGHBOURS:
         return False
@@ -156,7 +168,7 @@ def _ends_in_bad_run(plant: Plant, mapped: MappedColumn, near: Cells, count: int
 
 
 def _ends_of_runs(plant: Plant, mapped: MappedColumn, near: Cells, way: Direction) -> Flags:
-    """Leave out the middle of each bad run, and sound samples that are further off than needed."""
+    """Select the rows worth keeping: both ends of each suspect run, and the nearest good ones."""
     outwards = slice(None, None, -1 if way == "before" else 1)
     time_ns, doubtful, rejected = (array[outwards] for array in _suspects(plant, mapped, near))
     sound = ~doubtful & ~rejected
@@ -166,7 +178,11 @@ def _ends_of_runs(plant: Plant, mapped: MappedColumn, near: Cells, way: Directio
 
 
 def _needed_in_full(plant: Plant, near: Cells, edge: pd.Timestamp, way: Direction) -> pd.Timestamp:
-    """How far every row is needed: to shape a counter's step, and to judge a silence."""
+    """Move an edge outwards to include every row that one of two rules needs.
+
+    A counter's step across the edge is shaped by the power during all of that step. Whether a
+    silence across the edge is an outage depends on how regularly the source wrote before it.
+    """
     if not len(near):
         return edge
     reached = []
@@ -189,10 +205,11 @@ def _needed_in_full(plant: Plant, near: Cells, edge: pd.Timestamp, way: Directio
 def _silences(
     plant: Plant, near: Cells, edge: pd.Timestamp, way: Direction, include_longer: bool
 ) -> list[Stamps]:
-    """For each source with held signals, its nearest sign of life if that can bridge the edge.
+    """For each source of on-change signals, find its nearest row beyond the edge.
 
-    With `include_longer`, also the end of a silence that starts just after the edge: whether
-    that is bridged depends on the rows before it.
+    A row counts only if a value can be held for that long. With `include_longer`, a time after the
+    edge is moved on by the longest silence: whether a silence that starts there is an outage
+    depends on the rows before it.
     """
     found = []
     for name, silence_ns in holding_sources(plant).items():

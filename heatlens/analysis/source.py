@@ -24,10 +24,10 @@ class SampleSource(Protocol):
         count: int,
         columns: Sequence[str] | None = None,
     ) -> pd.DataFrame:
-        """Each column's `count` nearest samples, and the nearest row of any kind.
+        """Return each column's `count` samples nearest to `time`, and the nearest row of all.
 
-        "before" leaves `time` itself out, and "after" takes it in. A column shows no sample
-        beyond its own `count`.
+        "before" excludes `time` itself, and "after" includes it. A column's cells beyond its own
+        `count` samples are left empty, even in rows that are returned for another column.
         """
 
 
@@ -70,7 +70,10 @@ class FrameSource:
 
 
 def _first_filled(values: NDArray[np.generic], rows: range, count: int) -> NDArray[np.intp]:
-    """Look in growing stretches, so that a dense column costs the same in any length of frame."""
+    """Return the positions of the first `count` non-empty cells among `rows`.
+
+    The search widens step by step, so that it does not scan all of a long, dense column.
+    """
     reach = 4 * count
     while True:
         near = rows[:reach]

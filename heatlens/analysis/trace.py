@@ -25,12 +25,13 @@ from heatlens.plant.model import Plant
 
 @dataclass(frozen=True, eq=False)
 class Meter:
-    """One flow of energy, from whichever of counter, power and flow rate is there."""
+    """The energy and power of one flow, such as heat, from its counter, power or flow rate."""
 
-    #: Per interval.
+    #: The energy in each interval.
     kwh: Floats
     kw: Track
-    #: Per interval, the length of the counter's step where `kw` is only that step's mean; else 0.
+    #: Per interval, the time that `kw` is averaged over where it comes from a counter's step. 0
+    #: where the power itself is measured.
     blur_s: Floats
     #: Per interval, the part of `kwh` that a counter's difference spread over a gap.
     spread_kwh: Floats | None = None
@@ -38,10 +39,11 @@ class Meter:
 
 @dataclass(eq=False)
 class Trace:
-    """Holds a few hours more than the window at each end.
+    """A plant's signals, energies and modes on one timeline. Each stage of analysis adds to it.
 
-    A stage's result at one point may depend on the hour before and after it, and on nothing
-    further off. Otherwise it would depend on the window.
+    It covers the requested window and a few hours more at each end. A stage's result at one point
+    may depend on the hour before and after it, and on nothing further off. Otherwise the result
+    would change with the window that was asked for.
     """
 
     plant: Plant
@@ -53,14 +55,15 @@ class Trace:
     sums: dict[str, Floats] = field(default_factory=dict)
     #: Per channel, the value at each point where it has an accepted sample; else NaN.
     readings: dict[str, Floats] = field(default_factory=dict)
-    #: As metered, before cooling is told from heat: "heat", or "NAME.heat" for a component.
+    #: Energy flows as metered, before cooling is separated from heat. The keys are like "heat", or
+    #: "NAME.heat" for a component.
     meters: dict[str, Meter] = field(default_factory=dict)
     events: list[Event] = field(default_factory=list)
     #: Per interval, a position in `MODES`.
     mode: NDArray[np.int8] = field(init=False)
-    #: Per interval, whether the compressor has settled in its ordinary work.
+    #: Per interval, whether the compressor runs in steady state, outside defrost.
     steady: Flags = field(init=False)
-    #: Per interval, whether electricity goes to cooling's account; standby can too.
+    #: Per interval, whether the electricity counts towards cooling. Standby after cooling does.
     cools: Flags = field(init=False)
 
     def __post_init__(self) -> None:
@@ -90,7 +93,7 @@ class Trace:
         return track.end > 0 if track else np.zeros(len(self), dtype=bool)
 
     def spacing_s(self, key: str) -> Floats:
-        """In each interval, the time between a channel's samples. Infinite beyond them."""
+        """Return the time between the channel's samples around each interval. Infinite if none."""
         spacing_s = np.full(len(self), np.inf)
         if len(sampled := np.flatnonzero(~np.isnan(self.readings[key]))) > 1:
             gaps_s = np.diff(self.time_ns[sampled]) / SECOND_NS
@@ -98,7 +101,7 @@ class Trace:
         return spacing_s
 
     def count(self, column: str, positions: Positions) -> None:
-        """Add one to a sum at each of some points."""
+        """Add one to the rollup column at each of the given points."""
         counts = self.sums.setdefault(column, np.full(len(self), np.nan))
         counts[positions] = np.nan_to_num(counts[positions]) + 1
 
@@ -112,7 +115,7 @@ class Trace:
         return pd.Timestamp(int(self.time_ns[min(position, len(self) - 1)]), tz="UTC")
 
     def times_ns(self, positions: Positions) -> Stamps:
-        """The stamps at some positions; one past the end counts as the end."""
+        """Return the times at some positions. A position past the end gives the last time."""
         return self.time_ns[np.minimum(positions, len(self) - 1)]
 
     def shifted(self, positions: Positions, by_ns: int) -> Positions:
@@ -120,7 +123,7 @@ class Trace:
         return self.time_ns.searchsorted(self.times_ns(positions) + by_ns)
 
     def summed(self, amounts: Floats | Flags, starts: Positions, stops: Positions) -> Floats:
-        """The sum of per-interval amounts over each range. Unknown amounts count as nothing."""
+        """Sum per-interval amounts from each start up to its stop. NaN counts as zero."""
         if not len(starts):
             return np.zeros(0)
         running = np.zeros(len(amounts) + 1)
@@ -128,7 +131,7 @@ class Trace:
         return running[stops] - running[starts]
 
     def bridged(self, flags: Flags, shorter_than_ns: int) -> tuple[Positions, Positions]:
-        """The stretches of true values, joined across short breaks."""
+        """Return where stretches of true values start and stop, ignoring short breaks."""
         starts, stops = stretches(flags)
         apart = self.times_ns(starts[1:]) - self.times_ns(stops[:-1]) >= shorter_than_ns
         return np.append(starts[:1], starts[1:][apart]), np.append(stops[:-1][apart], stops[-1:])

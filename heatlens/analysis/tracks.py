@@ -43,7 +43,7 @@ class Track:
         return Track(np.where(keep, self.at, np.nan), np.where(keep, self.end, np.nan))
 
     def otherwise(self, fallback: "Track | None") -> "Track":
-        """This track, with its gaps filled from another."""
+        """Return this track with its gaps filled from `fallback`."""
         if fallback is None:
             return self
         take = np.isnan(self.at) | (np.isnan(self.end) & ~np.isnan(fallback.end))
@@ -56,7 +56,10 @@ def stepped(values: Floats) -> Track:
 
 
 def derive(function: Callable[..., Any], *tracks: Track) -> Track:
-    """Apply an array function to tracks, without computing any point twice."""
+    """Return the track that results from applying an element-wise function to some tracks.
+
+    An interval's end is computed only where it differs from the next point, which saves time.
+    """
     at = np.asarray(function(*(track.at for track in tracks)), dtype=float)
     end = following(at)
     jumps = np.zeros(len(at), dtype=bool)
@@ -69,12 +72,12 @@ def derive(function: Callable[..., Any], *tracks: Track) -> Track:
 
 
 def known_or_zero(values: Floats | Flags) -> Floats:
-    """Several times quicker than `np.nan_to_num`, which also looks for infinities."""
+    """Replace NaN with zero. Quicker than `np.nan_to_num`, which also looks for infinities."""
     return np.where(np.isnan(values), 0.0, values)
 
 
 def following(values: Floats) -> Floats:
-    """Each point's next value."""
+    """Return the next point's value at each point, and NaN at the last."""
     shifted = np.empty(len(values))
     shifted[:-1], shifted[-1:] = values[1:], np.nan
     return shifted
@@ -87,7 +90,7 @@ def stretches(flags: Flags) -> tuple[Positions, Positions]:
 
 
 def marked(starts: Positions, stops: Positions, length: int) -> Flags:
-    """The reverse of `stretches`. The stretches may overlap."""
+    """Return flags that are true from each start up to its stop. The ranges may overlap."""
     steps = np.zeros(length + 1, dtype=np.int32)
     np.add.at(steps, starts, 1)
     np.add.at(steps, stops, -1)

@@ -1,4 +1,4 @@
-"""Property functions take floats or arrays, and give back the same."""
+"""Types and constants for property functions, which take floats or arrays and return the same."""
 
 from typing import Any
 

@@ -18,7 +18,7 @@ class StatePoint:
 
 @dataclass(frozen=True)
 class Cycle:
-    """Floats, or arrays of many operating points. A point that cannot exist is NaN."""
+    """A solved cycle, for one operating point or arrays of many. An impossible point is NaN."""
 
     suction: StatePoint
     discharge: StatePoint

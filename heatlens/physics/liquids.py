@@ -37,7 +37,7 @@ _WATER = np.array([
     (250, 798.89, 4.8701, 0.1063, 0.6169),
 ])  # fmt: skip
 
-#: A probe's error, or a moment of supercooling, must not put a gap in the heat.
+#: Properties are extended below freezing, so that a probe's error leaves no gap in the heat.
 _BELOW_FREEZING_K = 5.0
 _COLDEST_C, _HOTTEST_C = -60.0, 250.0
 #: The glycol data end at 100 °C, and solar circuits run hotter.
@@ -101,7 +101,10 @@ def liquid(fluid: Fluid) -> Liquid:
 def heat_flow_kw(
     liquid: Liquid, flow_l_s: Values, supply_c: Values, return_c: Values, metered_at_c: Values
 ) -> Values:
-    """Mass flow times the enthalpy difference (EN 1434-1), with the density at the flow meter."""
+    """Return the heat that a liquid carries: mass flow times enthalpy difference (EN 1434-1).
+
+    The density is taken at the flow meter's temperature.
+    """
     mass_flow_kg_s = flow_l_s * liquid.density_kg_m3(metered_at_c) / 1000
     return mass_flow_kg_s * (liquid.enthalpy_kj_kg(supply_c) - liquid.enthalpy_kj_kg(return_c))
 

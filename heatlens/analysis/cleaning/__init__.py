@@ -1,1 +1,1 @@
-"""From raw samples to believable channels."""
+"""Convert raw samples to standard units, reject false ones, and put them on one timeline."""

@@ -16,7 +16,7 @@ class Cells:
         self.time_ns: Stamps = (index if index.unit == "ns" else index.as_unit("ns")).asi8
         numeric = all(dtype == np.float64 for dtype in samples.dtypes.to_numpy())
         arrays = samples.to_numpy().T if numeric else (c.to_numpy() for _, c in samples.items())
-        #: By the source's own names.
+        #: Each column's cells, by the name that the data source gave it.
         self.columns: dict[str, NDArray[Any]] = dict(
             zip(samples.columns.tolist(), arrays, strict=True)
         )
@@ -26,7 +26,7 @@ class Cells:
         return len(self.time_ns)
 
     def get(self, column: str) -> NDArray[Any] | None:
-        """A column in any of its spellings."""
+        """Return a column by name, whatever its case or outer spaces. None if it is absent."""
         return self._by_key.get(column_key(column))
 
 

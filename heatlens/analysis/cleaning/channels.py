@@ -1,4 +1,4 @@
-"""Put every channel on one timeline."""
+"""Clean every mapped column, and put the channels on one timeline as the start of a trace."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -36,7 +36,10 @@ class _Placed:
 
 
 def clean_channels(plant: Plant, samples: Cells, marks_ns: Stamps) -> tuple[Trace, CounterSteps]:
-    """A trace of the cleaned signals, whose timeline also has a point at each of `marks_ns`."""
+    """Return a trace of the cleaned signals, and the counters' steps.
+
+    The timeline has a point at every sample, and at each of `marks_ns`.
+    """
     mapped_columns = mapped_columns_of(plant)
     counters = {
         mapped: clean_counter(plant, mapped, samples)
@@ -89,7 +92,7 @@ def sum_of(arrays: Iterable[Floats]) -> Floats:
 
 
 def applies(trace: Trace, mapped: MappedColumn) -> Flags | None:
-    """The points from which a mapped column counts; None if from all."""
+    """Mark the points at which a column's mapping is valid and not excluded. None means all."""
     first, stop = trace.time_ns.searchsorted(mapped.span)
     holes = [trace.time_ns.searchsorted(exclusion) for exclusion in mapped.exclusions]
     if (first, stop) == (0, len(trace)) and all(start == end for start, end in holes):
@@ -152,7 +155,10 @@ def _sampled(trace: Trace, column: _Placed) -> Floats:
 
 
 def _polled(trace: Trace, column: _Placed) -> tuple[Floats, Track]:
-    """Straight lines between samples, or steps for a flag, across gaps up to the limit."""
+    """Return a polled column's samples and its track, which bridges gaps up to `max_gap`.
+
+    A number is interpolated linearly. A flag keeps its value until the next sample.
+    """
     positions, time_ns, values = _accepted(column)
     sampled = np.full(len(trace), np.nan)
     sampled[positions] = values
@@ -178,7 +184,11 @@ def _polled(trace: Trace, column: _Placed) -> tuple[Floats, Track]:
 
 
 def _held(trace: Trace, column: _Placed, alive: Flags) -> tuple[Floats, Track]:
-    """Each value stands until the next. A source that reports a failure ends it too."""
+    """Return an on-change column's samples and its track, which holds each value until the next.
+
+    The hold ends where the source stops reporting (`alive` is false), or at a rejected value other
+    than a spike.
+    """
     readings, offset = column.readings, clean_offset(column.mapped.mapping, column.mapped.channel)
     stands = readings.reason != Reason.SPIKE
     values = np.where(readings.accepted, readings.value + offset, np.nan)[stands]

@@ -1,4 +1,4 @@
-"""What a counter really counted between its readings."""
+"""Turn a counter's readings into the energy between them, despite resets, dropouts and spikes."""
 
 from dataclasses import dataclass
 
@@ -9,7 +9,7 @@ from heatlens.analysis.cleaning.outliers import LONGEST_DROPOUT_NS, NEIGHBOURS, 
 from heatlens.analysis.cleaning.readings import Readings, Reason
 from heatlens.analysis.tracks import HOUR_NS, SECOND_NS, Flags, Floats, Positions, Stamps, stretches
 
-#: The longest run of wild readings, unless they are all the same.
+#: A spike has at most this many different readings. A repeated value counts once.
 _LONGEST_SPIKE = 3
 
 
@@ -75,7 +75,7 @@ def counted_steps(readings: Readings, rules: CounterRules) -> Steps:
 def interval_steps(
     readings: Readings, interval_ns: int | None, stamped_at_start: bool, rules: CounterRules
 ) -> Steps:
-    """Steps of a counter that gives each interval's own energy."""
+    """Return the steps of a column whose values are each one interval's energy, not a total."""
     # Mirrored in time, stamps at the start become stamps at the end.
     order = slice(None, None, -1 if stamped_at_start else 1)
     sign = -1 if stamped_at_start else 1
@@ -95,7 +95,7 @@ def interval_steps(
 
 
 def _interval_lengths(ends_ns: Stamps, interval_ns: int | None) -> Stamps:
-    """Each value covers the time since the one before, unless values are missing between."""
+    """Return the time each value covers: since the last, or the usual time after a gap."""
     since_ns = np.diff(ends_ns, prepend=ends_ns[0] - 400 * 24 * HOUR_NS)
     if interval_ns:
         usual_ns = np.full(len(ends_ns), interval_ns)
@@ -110,7 +110,7 @@ def _interval_lengths(ends_ns: Stamps, interval_ns: int | None) -> Stamps:
 
 
 def _dropouts(time_ns: Stamps, total: Floats, rules: CounterRules) -> Flags:
-    """Zeros after which the counter carries on where it was, or has not spoken yet."""
+    """Mark false zeros: the counter then resumes at its old total, or the data ends with them."""
     found = np.zeros(len(total), dtype=bool)
     for first, stop in zip(*stretches(total == 0), strict=True):
         if first == 0 or total[first - 1] < 0:
@@ -133,7 +133,7 @@ def _dropouts(time_ns: Stamps, total: Floats, rules: CounterRules) -> Flags:
 
 
 def _spikes(time_ns: Stamps, total: Floats, rules: CounterRules) -> Flags:
-    """Readings far above or below the line that the counter then goes back to."""
+    """Mark brief readings far above or below the total to which the counter then returns."""
     found = np.zeros(len(total), dtype=bool)
     steps = np.diff(total)
     smallest_kwh = 2.0 if rules.can_fall else 0.05
@@ -164,7 +164,7 @@ def _spikes(time_ns: Stamps, total: Floats, rules: CounterRules) -> Flags:
 def _breaks(
     time_ns: Stamps, total: Floats, steps: Floats, rules: CounterRules, smallest_kwh: float
 ) -> Flags:
-    """Falls that neither rounding nor a defrost explains."""
+    """Mark the steps in which a counter falls by more than rounding or a defrost can explain."""
     found = np.zeros(len(steps), dtype=bool)
     falls = np.flatnonzero(steps < 0)
     size = -steps[falls]
@@ -177,14 +177,18 @@ def _breaks(
 
 
 def _usual_step(steps: Floats, positions: Positions) -> Floats:
-    """The second largest step nearby: the largest may be the other side of a spike."""
+    """Return the size of a normal step near each position.
+
+    That is the largest step nearby, or the second largest if the largest is so big that it may be
+    the other side of the same spike.
+    """
     around = np.sort(np.abs(neighbours_of(steps, positions)), axis=1)
     largest, second = around[:, -1], around[:, -2]
     return np.where(largest < np.abs(steps[positions]) / 2, largest, second)
 
 
 def _too_fast(time_ns: Stamps, total: Floats, kwh: Floats, rules: CounterRules) -> Flags:
-    """Rises that are no energy: another meter, or a wild reading that nothing contradicts yet."""
+    """Mark rises too fast to be real: a replaced meter, or a spike at the end of the data."""
     # After standing still, a counter may be coarse, or catching up.
     stood_still = np.append(False, kwh[:-1] == 0)[: len(kwh)]
     smallest_kwh = np.where(stood_still, np.where(total[:-1] == 0, 500.0, 1010.0), 50.0)
@@ -194,6 +198,7 @@ def _too_fast(time_ns: Stamps, total: Floats, kwh: Floats, rules: CounterRules) 
 def _outruns_neighbours(
     kwh: Floats, hours: Floats, smallest_kwh: Floats, rules: CounterRules
 ) -> Flags:
+    """Mark steps faster than `max_kw` or, without it, large ones far above their neighbours."""
     rate_kw = np.nan_to_num(np.abs(kwh) / hours)
     if rules.max_kw:
         return rate_kw > rules.max_kw
@@ -205,18 +210,21 @@ def _outruns_neighbours(
 
 
 def _restarts_by_calendar(time_ns: Stamps, fall: np.integer, old_kwh: float, timezone: str) -> bool:
-    """Whether a fall can be a daily or a monthly total that starts again."""
+    """Whether a fall may be the regular restart of a daily or monthly total."""
     if fall < NEIGHBOURS and old_kwh >= 100:
-        return False  # the record has only begun, and has not shown that it counts so much a day
+        return False  # too few earlier readings to show that this much is one day's total
     if np.diff(time_ns[max(fall - 1, 0) : fall + 3]).min() < 20 * HOUR_NS:
         return _spans_midnight(time_ns, fall, timezone)
-    # Nobody reads a daily total once a day. A reading at midnight may belong to either month.
+    # Readings a day apart can only be a monthly total. Allow three hours around the month's end.
     ends = pd.to_datetime(time_ns[fall : fall + 2] + np.array([-3, 3]) * HOUR_NS, utc=True)
     return len(set(ends.tz_convert(timezone).month)) > 1
 
 
 def _spans_midnight(time_ns: Stamps, step: int | np.integer, timezone: str) -> bool:
-    """Daily and monthly totals start again at midnight: local, UTC, or a poll later."""
+    """Whether a step crosses local or UTC midnight, when daily and monthly totals restart.
+
+    A short step also counts if it starts within five minutes after midnight.
+    """
     first_ns, last_ns = int(time_ns[step]), int(time_ns[step + 1])
     if last_ns - first_ns <= 900 * SECOND_NS:
         first_ns -= 300 * SECOND_NS

@@ -1,4 +1,4 @@
-"""Each mapped column, cleaned, for the time in which its mapping applies."""
+"""List the source columns that a plant file maps to channels, and clean each one's samples."""
 
 from dataclasses import dataclass
 from datetime import timedelta
@@ -23,14 +23,15 @@ _ALWAYS: Span = (-(2**62), 2**63 - 1)
 
 @dataclass(frozen=True, eq=False)
 class MappedColumn:
-    """One column of one mapping of a channel."""
+    """One source column, the channel that it is mapped to, and when that mapping applies."""
 
     key: str
     mapping: Mapping
     column: str
     #: When the mapping applies.
     span: Span
-    #: When the column means the same, so that its samples are this mapping's neighbours.
+    #: `span`, widened by adjacent mappings with the same columns, unit, scale and counter type.
+    #: Samples in this range can be compared with each other.
     reach: Span
     exclusions: tuple[Span, ...]
 
@@ -96,7 +97,10 @@ def _columns_of_channel(plant: Plant, key: str) -> list[MappedColumn]:
 
 
 def raw_readings(plant: Plant, mapped: MappedColumn, samples: Cells) -> Readings:
-    """A mapped column's samples, each judged on its own."""
+    """Convert a column's samples, and reject those that are invalid or in an excluded period.
+
+    Samples are not yet compared with their neighbours: see `clean_signal` and `clean_counter`.
+    """
     time_ns, column = samples.time_ns, samples.get(mapped.column)
     first, stop = (0, 0) if column is None else time_ns.searchsorted(mapped.reach)
     cells = np.empty(0) if column is None else column[first:stop]
@@ -110,12 +114,14 @@ def raw_readings(plant: Plant, mapped: MappedColumn, samples: Cells) -> Readings
 
 
 def clean_signal(plant: Plant, mapped: MappedColumn, samples: Cells) -> Readings:
+    """Return the readings of a column that is not a counter, with outliers rejected."""
     readings = raw_readings(plant, mapped, samples)
     reject_outliers(readings, mapped.name, mapped.on_change)
     return readings
 
 
 def clean_counter(plant: Plant, mapped: MappedColumn, samples: Cells) -> tuple[Readings, Steps]:
+    """Return a counter's readings and the energy between them, across any meter exchanges."""
     mapping, readings = mapped.mapping, raw_readings(plant, mapped, samples)
     factor = mapping.scale * conversion(mapping.unit, mapped.channel.quantity).factor
     rules = CounterRules(
@@ -150,7 +156,7 @@ def clean_counter(plant: Plant, mapped: MappedColumn, samples: Cells) -> tuple[R
 
 
 def _extended(steps: Steps, at_ns: int, kwh: float) -> Steps:
-    """Add the step between a meter's outermost sample and the reading noted at its exchange."""
+    """Add the energy between a meter's first or last sample and the reading at its exchange."""
     if at_ns > steps.edges_ns[-1]:
         return Steps(np.append(steps.edges_ns, at_ns), np.append(steps.kwh, kwh), steps.incidents)
     if at_ns < steps.edges_ns[0]:
@@ -159,7 +165,7 @@ def _extended(steps: Steps, at_ns: int, kwh: float) -> Steps:
 
 
 def _joined(meters: list[Steps]) -> Steps:
-    """Successive meters as one, with unknown energy wherever they do not meet."""
+    """Join the steps of successive meters. The energy between one meter and the next is unknown."""
     meters = [steps for steps in meters if len(steps.edges_ns)] or meters[:1]
     if len(meters) == 1:
         return meters[0]
@@ -174,7 +180,7 @@ def _joined(meters: list[Steps]) -> Steps:
 
 
 def _without_exclusions(steps: Steps, exclusions: tuple[Span, ...]) -> Steps:
-    """A difference survives a gap, but must not carry an excluded period's energy across it."""
+    """Mark as unknown the energy of every step that overlaps an excluded period."""
     for start_ns, end_ns in exclusions:
         steps.kwh[(steps.edges_ns[1:] > start_ns) & (steps.edges_ns[:-1] < end_ns)] = np.nan
     return steps

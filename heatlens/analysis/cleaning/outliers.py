@@ -1,4 +1,4 @@
-"""Readings that are possible in themselves, but not beside their neighbours."""
+"""Reject readings that are within a channel's limits but implausible beside their neighbours."""
 
 from itertools import pairwise
 
@@ -29,7 +29,7 @@ _POWER_ON_C = 85.0
 _JUMP_K = {"room": (5, 4), "outdoor": (8, 4), "wet_bulb": (8, 4)}
 _WATER_JUMP_K = (40, 20)
 _GAS_JUMP_K = (100, 20)
-#: These really swing across 0 or 85 °C from one sample to the next.
+#: Temperatures that can really jump to 0 or 85 °C from one sample to the next.
 _FAST = ("suction", "discharge", "liquid", "coil", "hot_in", "hot_out", "collector")
 _NEAR_ZERO = ("outdoor", "wet_bulb", "source_in", "source_out")
 #: Below these sizes, in kW and l/s, a lone peak may be a short run.
@@ -37,7 +37,7 @@ _SMALLEST_SPIKE = {"power": 30.0, "flow": 3.0}
 
 
 def lasting_codes(name: str) -> tuple[float, ...]:
-    """Values that a failed probe of this channel may repeat for days."""
+    """Return the values, such as 85 °C, that a failed probe of this channel may repeat for days."""
     place = name.removesuffix("_temperature")
     if GLOSSARY[name].quantity != "temperature" or place in (*_FAST, "setpoint"):
         return ()
@@ -61,7 +61,7 @@ def reject_outliers(readings: Readings, name: str, on_change: bool) -> None:
 
 
 def neighbours_of(values: Floats, positions: Positions) -> Floats:
-    """One row for each position: the values around it, with 0 beyond the ends."""
+    """Return the `NEIGHBOURS` values on each side of each position. 0 beyond the ends."""
     offsets = np.r_[-NEIGHBOURS:0, 1 : NEIGHBOURS + 1]
     around = positions[:, None] + offsets
     inside = (around >= 0) & (around < len(values))
@@ -83,7 +83,7 @@ def _accepted(readings: Readings) -> tuple[Positions, Stamps, Floats]:
 
 
 def _false_codes(time_ns: Stamps, value: Floats, name: str, on_change: bool) -> Flags:
-    """Runs of exactly 0 or 85 °C that the temperature jumps into and out of."""
+    """Mark runs of exactly 0 or 85 °C that begin and end with a jump: a probe's failure codes."""
     place = name.removesuffix("_temperature")
     suspects = is_code(value, (_POWER_ON_C,) if place in _FAST else (_POWER_ON_C, 0.0))
     if suspects.all() or not suspects.any():
@@ -108,7 +108,7 @@ def _false_codes(time_ns: Stamps, value: Floats, name: str, on_change: bool) -> 
 
 
 def _excursions(time_ns: Stamps, value: Floats, jump_k: float, per_hour_k: float) -> Positions:
-    """A jump away and a jump back, with a few samples or one frozen value between."""
+    """Find the samples between an implausible jump and a jump back: up to three, or all equal."""
     steps = np.diff(value)
     jumps = np.flatnonzero(np.abs(steps) > jump_k)
     found: list[int] = []
@@ -128,7 +128,7 @@ def _excursions(time_ns: Stamps, value: Floats, jump_k: float, per_hour_k: float
 
 
 def _lone_peaks(time_ns: Stamps, value: Floats, smallest: float, on_change: bool) -> Positions:
-    """Single samples far above all their neighbours, and too brief or too large to be a run."""
+    """Find single samples far above their neighbours, too brief or large to be a compressor run."""
     size = np.abs(value)
     peaks = np.flatnonzero(size > smallest)
     if len(value) < 3 or not len(peaks):

@@ -1,4 +1,4 @@
-"""One column's samples as numbers in the clean unit, each accepted or rejected for a reason."""
+"""Convert a column's samples to numbers in the channel's standard unit, and reject invalid ones."""
 
 from dataclasses import dataclass
 from enum import IntEnum
@@ -28,7 +28,7 @@ class Reason(IntEnum):
     EXCLUDED = 7
 
 
-#: The ends of 16- and 32-bit registers, and loggers' marks for "no value".
+#: The limits of 16- and 32-bit registers, and loggers' marks for "no value".
 _ERROR_CODES = (
     -32768, -32767, 32767, 65535, -3276.8, 3276.7, 6553.5, -9999, -99999,
     -2147483648, 2147483647, 4294967295,
@@ -53,7 +53,7 @@ _NO_STATE = ("unavailable", "unknown", "none", "null", "nan", "n/a", "")
 @dataclass(frozen=True, eq=False)
 class Readings:
     time_ns: Stamps
-    #: In the clean unit, before the mapping's `offset`.
+    #: In the channel's standard unit, before the mapping's `offset` is added.
     value: Floats
     reason: NDArray[np.int8]
 
@@ -62,13 +62,13 @@ class Readings:
         return np.logical_not(self.reason)
 
     def reject(self, which: Flags | NDArray[np.intp], reason: Reason) -> None:
-        """A sample keeps the first reason that it was given."""
+        """Reject some samples. One that is already rejected keeps its first reason."""
         chosen = np.flatnonzero(which) if which.dtype == bool else which
         self.reason[chosen[self.reason[chosen] == 0]] = reason
 
 
 def clean_offset(mapping: Mapping, channel: ChannelType) -> float:
-    """The mapping's `offset`, which is written in the column's unit, in the clean unit."""
+    """Convert the mapping's `offset` from the column's unit to the channel's standard unit."""
     return mapping.offset * conversion(mapping.unit, channel.quantity).factor
 
 
@@ -79,7 +79,7 @@ def read_column(
     channel: ChannelType,
     atmosphere_bar: float,
 ) -> Readings:
-    """Convert a column, and reject what is wrong whatever its neighbours are."""
+    """Convert a column, and reject unreadable cells, error codes and values outside the limits."""
     if not (rows := filled(cells)).all():
         time_ns, cells = time_ns[rows], cells[rows]
     raw, reason = _numbers(cells, mapping, channel.quantity == "flag")
@@ -113,7 +113,10 @@ def read_column(
 
 
 def _register_codes(raw: Floats) -> Flags:
-    """A power in watts passes through 32767, so a code's value beside its like is a reading."""
+    """Mark loggers' error codes, such as 32767.
+
+    A power in watts can really be 32767, so a value within 10 % of a valid neighbour is kept.
+    """
     found = np.isin(raw, _ERROR_CODES)
     places = np.flatnonzero(found)
     for beside in (np.maximum(places - 1, 0), np.minimum(places + 1, len(raw) - 1)):

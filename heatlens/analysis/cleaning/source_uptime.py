@@ -1,4 +1,4 @@
-"""When a source was alive, which is for how long its on-change signals hold."""
+"""Find the spans in which a source was reporting. An on-change value is held only inside them."""
 
 from collections.abc import Iterable
 
@@ -12,9 +12,9 @@ from heatlens.plant.model import Plant
 
 LONGEST_SILENCE_NS = DAY_NS
 _SHORT_SILENCE_NS = 15 * MINUTE_NS
-#: So many regular rows show that a source writes on a clock.
+#: How many rows before a silence are checked to see whether the source writes on a clock.
 _HEARTBEATS = 20
-#: Files and pushed samples count as one source.
+#: The source name of columns that no live source declares: files and pushed samples.
 _UNDECLARED = ""
 
 
@@ -37,7 +37,7 @@ def source_of(plant: Plant, column: str) -> str:
 
 
 def holding_sources(plant: Plant) -> dict[str, int]:
-    """For each source with an on-change signal, the longest silence that any of them bridges."""
+    """For each source of on-change signals, return the longest time that a value is held, in ns."""
     longest: dict[str, int] = {}
     for mapping in (m for ms in plant.mappings.values() for m in ms if m.sampling == "on-change"):
         silence_ns = pd.Timedelta(mapping.declared_gap or LONGEST_SILENCE_NS).value
@@ -47,7 +47,7 @@ def holding_sources(plant: Plant) -> dict[str, int]:
 
 
 def rows_written_by(plant: Plant, samples: Cells, source: str) -> Flags:
-    """The rows that a source wrote. A blank row can only be a file's, and counts for all."""
+    """Mark the rows that a source wrote. A blank row comes from a file, and counts for all."""
     if not source_names(plant):
         return np.ones(len(samples), dtype=bool)
     own = [column for column in samples.columns if source_of(plant, column) == source]
@@ -57,7 +57,12 @@ def rows_written_by(plant: Plant, samples: Cells, source: str) -> Flags:
 def uptime_intervals(
     plant: Plant, samples: Cells, source: str, silence_ns: int | None, time_ns: Stamps
 ) -> Flags:
-    """The intervals of a timeline through which a source's last values still stand."""
+    """Mark the intervals of the timeline `time_ns` in which a source was reporting.
+
+    A silence longer than `silence_ns` is an outage. Without that limit, an outage is a silence of
+    over a day, or of over 15 minutes from a source that had been writing at short, regular
+    intervals even when nothing changed.
+    """
     rows = rows_written_by(plant, samples, source)
     written_ns = samples.time_ns[rows]
     if not len(written_ns):
@@ -80,7 +85,7 @@ def uptime_intervals(
 
 
 def _brings_no_news(plant: Plant, samples: Cells) -> Flags:
-    """Rows in which no mapped column changed. A source that writes only changes has none."""
+    """Mark rows in which no mapped column changed: the sign of a source that writes on a clock."""
     mapped = {column_key(column) for column in plant.columns}
     news = np.zeros(len(samples), dtype=bool)
     for name, cells in samples.columns.items():

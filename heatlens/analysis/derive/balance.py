@@ -1,4 +1,7 @@
-"""The energy accounts: heat apart from cooling, and each paired with its electricity."""
+"""Add the energy sums to a trace: heat, cooling and electricity, and their pairs for the COP.
+
+A "paired" sum covers only the time in which both the output and the electricity were measured.
+"""
 
 from dataclasses import replace
 
@@ -49,7 +52,7 @@ def _seconds_where(trace: Trace, covered: Flags) -> Floats:
 
 
 def _heat_and_cooling(trace: Trace, key: str) -> dict[str, Meter]:
-    """While the plant cools, what a heat meter counts backwards is cooling."""
+    """Split a heat meter's energy into heat and cooling: its negative heat in cooling mode."""
     heat, cooling_key = trace.meters[key], key.removesuffix("heat") + "cooling"
     if trace.plant.traits.main_output == "cooling" or not trace.cools.any():
         return {}
@@ -58,7 +61,7 @@ def _heat_and_cooling(trace: Trace, key: str) -> dict[str, Meter]:
     if stands_for_both:
         # Some meters count cooling forwards, and leave it to a flag or the probes to say so.
         sign[_counts_cooling_forwards(trace, heat)] = -1
-        # Many counters stand still in cooling. The power or the flow then has to do.
+        # Many counters stand still in cooling. Use the power or the flow there.
         power_kwh = heat.kw.mean * trace.hours
         stood = trace.cools & (np.abs(heat.kwh) < -1e-6 * power_kwh)
         heat = replace(heat, kwh=np.where(stood, power_kwh, heat.kwh))
@@ -78,18 +81,20 @@ def _heat_and_cooling(trace: Trace, key: str) -> dict[str, Meter]:
 
 
 def _counts_cooling_forwards(trace: Trace, heat: Meter) -> Flags:
+    """Mark the cooling intervals in which the heat meter counts the cooling as positive energy."""
     cooling = trace.in_modes(["cooling"])
     found = cooling & (heat.kwh > 0) & (trace.is_on("cooling") | chills_the_water(trace))
     stepped = np.flatnonzero(found & (heat.blur_s > 0))
     if electric := trace.meters.get("electric"):
-        # A tick of the next heating run reaches back into the cooling, but is too little for it.
+        # A coarse counter's first tick of the next heating run is spread back into the cooling. It
+        # shows by being less than the electricity used, which real cooling is not.
         around = trace.shifted(stepped, -HOUR_NS), trace.shifted(stepped, HOUR_NS)
         found[stepped] = trace.summed((heat.kwh - electric.kwh) * cooling, *around) >= 0
     return found
 
 
 def _where_it_counts(trace: Trace, cooling: Meter) -> Meter:
-    """A heat meter that shows no cooling for an hour either way does not measure it."""
+    """Mark cooling as unknown, not zero, where the meter shows none for an hour either way."""
     idle = np.flatnonzero(trace.cools & (cooling.kwh == 0))
     around = trace.shifted(idle, -HOUR_NS), trace.shifted(idle, HOUR_NS)
     unseen = trace.summed(cooling.kwh > 0, *around) == 0
@@ -99,7 +104,7 @@ def _where_it_counts(trace: Trace, cooling: Meter) -> Meter:
 
 
 def _plus_what_is_known(main: Meter, extras: list[Meter]) -> Meter:
-    """A total that a silent auxiliary meter does not erase."""
+    """Add auxiliary meters to a main one. Their gaps count as zero, so the total stays known."""
     zeroed = [
         Meter(
             np.nan_to_num(extra.kwh),
@@ -115,7 +120,7 @@ def _plus_what_is_known(main: Meter, extras: list[Meter]) -> Meter:
 def _pair(
     trace: Trace, accounts: dict[str, Meter], heat: Meter | None, boundaries: list[Boundary]
 ) -> None:
-    """Sums over the time that both meters cover, whose ratio is the COP or the EER."""
+    """Add the output and electricity over the time that both meters cover, for each boundary."""
     sums, paired = trace.sums, np.zeros(len(trace), dtype=bool)
     heats = ~trace.cools | (trace.plant.traits.main_output == "cooling")
     for boundary in boundaries:
@@ -148,7 +153,7 @@ def _pair(
 
 
 def _heat_within(trace: Trace, metered_kwh: Floats, boundary: Boundary) -> Floats | None:
-    """The heater's heat belongs to a boundary exactly if its electricity does."""
+    """Return the heat at a boundary: with the backup heater's only if its electricity is inside."""
     backup, position = trace.meters.get("backup"), trace.plant.backup_heater
     if backup is None:
         return metered_kwh
@@ -156,11 +161,12 @@ def _heat_within(trace: Trace, metered_kwh: Floats, boundary: Boundary) -> Float
         return metered_kwh + backup.kwh if position == "after-heat-meter" else metered_kwh
     if position == "before-heat-meter":
         return metered_kwh - backup.kwh
-    # With the heater's place unknown, its idle time is all that a narrow boundary can use.
+    # If the metered heat may or may not include the heater's, use only the time that it is off.
     return metered_kwh if position else np.where(backup.kw.mean < 0.1, metered_kwh, np.nan)
 
 
 def _weigh_temperatures(trace: Trace, heat_kwh: Floats) -> None:
+    """Add the sums for heat-weighted mean temperatures, and for the share of the Carnot COP."""
     weight_kwh = np.where((heat_kwh > 0) & ~trace.in_modes(["defrost"]), heat_kwh, np.nan)
     for signal in WEIGHTED_TEMPERATURES:
         if signal in trace.signals:

@@ -18,7 +18,7 @@ class Boundary(NamedTuple):
 
 
 def boundaries_of(plant: Plant) -> list[Boundary]:
-    """From the narrowest to the widest."""
+    """Return the boundaries whose electricity can be computed, from the narrowest to the widest."""
     metered = [meter for meter in _ADDS.values() if counted_parts(plant, meter)]
     if plant.boundary == "unstated":
         return [Boundary("unstated", dict.fromkeys(metered, 1), takes_in_backup=True)]
@@ -35,7 +35,7 @@ def boundaries_of(plant: Plant) -> list[Boundary]:
 
 
 def unmetered_inside(plant: Plant, label: str) -> list[str]:
-    """What a boundary should take in, but no meter covers."""
+    """List the consumers, such as "backup", that a boundary includes but no meter does."""
     if label == "unstated" or plant.boundary == "unstated":
         return []
     between = _LABELS[_LABELS.index(plant.boundary) + 1 : _LABELS.index(label)]

@@ -1,4 +1,7 @@
-"""Energy from a counter, else a power, else flow times spread; then totals over components."""
+"""Compute each energy flow from a counter, else a power, else flow rate and temperatures.
+
+The plant's total is the sum of its own meter and those of its components, each called a "part".
+"""
 
 from collections.abc import Iterable
 from functools import reduce
@@ -17,11 +20,11 @@ from heatlens.plant.model import Plant
 
 #: Electricity comes first, because it shapes heat counters that have no power of their own.
 _ORDER = sorted(METERS, key=lambda meter: meter != "electric")
-#: The counter behind each account of the COP and the EER.
+#: The counter channel of each energy in the COP and the EER.
 COUNTERS = {
     "heat": "heat_energy", "cooling": "cooling_energy", "electricity": "electric_energy",
 }  # fmt: skip
-#: The resolutions that are told apart. 0 stands for any finer than 1 kWh.
+#: The counter resolutions that are recognised. 0 stands for any finer than 1 kWh.
 TICKS_KWH = (0, 1, 10, 100, 1000)
 
 
@@ -36,14 +39,17 @@ def flow_channels(plant: Plant, component: str | None) -> tuple[str, str, str] |
 
 
 def water_meter(plant: Plant, component: str | None) -> str:
-    """The meter that a part's flow times spread stands for."""
+    """Name the energy that a part's flow meter measures: heat, cooling or recovered heat."""
     if component is not None and plant.components[component].role == "recovery":
         return "recovered_heat"
     return plant.traits.main_output
 
 
 def methods(plant: Plant, meter: str, component: str | None = None) -> dict[str, tuple[str, ...]]:
-    """The ways in which a part measures a meter, best first, each with its channel keys."""
+    """Return how a part can measure an energy, best first, with the channel keys of each way.
+
+    The ways are "counter", "power" and "flow".
+    """
     names = [meter]
     if water_meter(plant, component) == "recovered_heat" and meter in ("heat", "recovered_heat"):
         names = ["recovered_heat", "heat"] if meter == "recovered_heat" else []
@@ -58,7 +64,7 @@ def methods(plant: Plant, meter: str, component: str | None = None) -> dict[str,
 
 
 def counted_parts(plant: Plant, meter: str) -> list[str | None]:
-    """The parts whose meters add up to the plant's; None stands for the plant's own."""
+    """Return the components whose meters add up to the plant's total. None is the plant itself."""
     parts = [part for part in (None, *plant.components) if methods(plant, meter, part)]
     counted = [part for part in parts if part is None or not plant.components[part].submeter]
     return counted or parts
@@ -86,7 +92,7 @@ def add_meters(trace: Trace, steps: CounterSteps) -> None:
 
 
 def added(meters: Iterable[Meter]) -> Meter:
-    """Meters as one, which is known only where all of them are."""
+    """Add meters together. The sum is unknown wherever one of them is."""
     first, *rest = every = list(meters)
     if not rest:
         return first
@@ -100,7 +106,7 @@ def added(meters: Iterable[Meter]) -> Meter:
 
 
 def add_known(first: Floats, second: Floats) -> Floats:
-    """A sum in which an unknown part counts as nothing, unless both are unknown."""
+    """Add two arrays, counting NaN as zero unless both values are NaN."""
     return np.where(np.isnan(first), second, np.where(np.isnan(second), first, first + second))
 
 
@@ -168,7 +174,7 @@ def _counter(
 
 
 def _count_ticks(trace: Trace, mapped: MappedColumn, steps: Steps) -> None:
-    """Count the rises after a standstill by their last digit, which shows the resolution."""
+    """Count a counter's rises after a standstill by resolution: multiples of 1, 10, 100 kWh..."""
     if mapped.mapping.counter != "total" or mapped.key not in COUNTERS.values():
         return
     rises = np.flatnonzero((steps.kwh[:-1] == 0) & (steps.kwh[1:] > 0)) + 1
@@ -200,7 +206,7 @@ def _heat_from_flow(
 
 
 def _compare(trace: Trace, name: str, used_kwh: Floats, other_kwh: Floats) -> None:
-    """Keep the sums of two methods over the time that both cover."""
+    """Add the energy by two methods over the time that both cover, to check one by the other."""
     both = ~np.isnan(used_kwh + other_kwh)
     # Many heat meters stand still while heat flows backwards.
     both &= ~(np.abs(used_kwh) < -1e-6 * other_kwh)

@@ -1,4 +1,4 @@
-"""What the plant is doing in each interval."""
+"""Assign an operating mode, such as standby, hot water or defrost, to each interval of a trace."""
 
 import numpy as np
 
@@ -58,6 +58,7 @@ def _makes_hot_water(trace: Trace, running: Flags) -> Flags:
 
 
 def _cools(trace: Trace, running: Flags, standing: Flags) -> Flags:
+    """Mark where the plant is set to cool: by its flag, else its meters or water temperatures."""
     meters = trace.meters
     if trace.plant.traits.main_output == "cooling" or (
         "cooling" in meters and "heat" not in meters
@@ -89,14 +90,17 @@ def _cools(trace: Trace, running: Flags, standing: Flags) -> Flags:
 
 
 def chills_the_water(trace: Trace) -> Flags:
-    """The water leaves colder than it came, and colder than any heating circuit's."""
+    """Mark where the supply is colder than the return and below 20 °C, except in cold weather."""
     supply_c = trace.mean("supply_temperature")
     colder = supply_c < np.minimum(trace.mean("return_temperature") - 0.5, 20)
     return colder & (supply_c > 3) & ~(trace.mean("outdoor_temperature") < 12)
 
 
 def _could_be_chilled(trace: Trace) -> Flags:
-    """Negative heat with warm water, or on a cold day, is a swapped pair of probes."""
+    """Mark where negative heat can be cooling. With warm water or weather too cold, it cannot.
+
+    There it points to swapped supply and return probes.
+    """
     water_c = np.fmin(trace.mean("supply_temperature"), trace.mean("return_temperature"))
     return (water_c < 18) | ~((water_c > 24) | (trace.mean("outdoor_temperature") < 12))
 
@@ -114,7 +118,7 @@ def _cools_without_compressor(trace: Trace, standing: Flags) -> Flags:
 
 
 def _just_cooled(trace: Trace) -> Flags:
-    """The pause after a cooling run, up to the next work or for an hour."""
+    """Mark cooling and the pause after it, until another mode starts or for at most an hour."""
     cooled = trace.in_modes(["cooling", "passive_cooling"])
     if not cooled.any():
         return cooled

@@ -12,7 +12,7 @@ from heatlens.plant.model import Plant
 #: A house's heat pump draws up to about 150 W with only its pump and controls on.
 DEFAULT_RUNNING_KW = 0.2
 _HEATER_ON_KW = 0.1
-#: A counter's step that is longer than this mixes running and standing.
+#: A counter's step longer than this averages over runs and pauses, and cannot tell them apart.
 _LONGEST_TELLING_STEP_S = 75 * 60
 
 
@@ -21,7 +21,7 @@ def running_threshold_kw(plant: Plant) -> float:
 
 
 def compressor_kw(trace: Trace, component: str | None = None) -> Track | None:
-    """Electric power, less the metered heaters and pumps that the boundary takes in."""
+    """Return the electric power, less any metered heater and pump that the main meter includes."""
     power = _telling_kw(trace, channel_key("electric", component))
     inside = {"H3": ["backup"], "H4": ["backup", "pump"]}.get(trace.plant.boundary, [])
     for meter in inside if component is None else []:
@@ -33,7 +33,11 @@ def compressor_kw(trace: Trace, component: str | None = None) -> Track | None:
 
 
 def running_track(trace: Trace, component: str | None = None) -> Track | None:
-    """1 while it runs and 0 while it stands. For the plant: while any compressor runs."""
+    """Return a track that is 1 while the compressor runs and 0 while it is off.
+
+    The evidence, best first: its flag or speed, electric power, the pressure ratio, and heat or
+    cooling output. Without a `component`, the track is 1 while any compressor runs.
+    """
     plant = trace.plant
     found = _reported(trace, component)
     if component is None and found is None:
@@ -71,7 +75,7 @@ def heater_is_on(trace: Trace) -> Flags:
 
 
 def _only_the_output_ticks(trace: Trace) -> Flags:
-    """A slow, coarse electricity counter can miss a run that the heat meter shows."""
+    """Mark where a slow, coarse electricity counter stands still despite heat or cooling."""
     electric = trace.meters["electric"]
     found: Flags = (electric.blur_s >= 900) & (electric.kwh == 0)
     if not found.any():
@@ -90,6 +94,7 @@ def _reported(trace: Trace, component: str | None) -> Track | None:
 
 
 def _telling_kw(trace: Trace, key: str) -> Track | None:
+    """Return a meter's power, without the parts averaged over too long to show single runs."""
     meter = trace.meters.get(key)
     if meter is None or meter.blur_s.max() <= _LONGEST_TELLING_STEP_S:
         return meter.kw if meter else None

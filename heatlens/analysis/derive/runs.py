@@ -53,7 +53,7 @@ def count_runs(trace: Trace) -> None:
 
 
 def _seldom_polled(trace: Trace) -> Flags:
-    """Where the signal that tells running from standing is bridged across too long a step."""
+    """Mark where the signal that shows running is sampled too seldom to see every start."""
     choices = ("compressor", "compressor_speed", "electric_power")
     key = next((key for key in choices if key in trace.signals), None)
     if key is None or trace.plant.mappings[key][-1].sampling == "on-change":

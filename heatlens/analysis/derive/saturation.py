@@ -10,7 +10,10 @@ from heatlens.plant.glossary import channel_key
 
 
 def add_saturation(trace: Trace) -> None:
-    """Both are dew points, as compressor data sheets give them (EN 12900)."""
+    """Add the evaporating and condensing temperatures, from suction and discharge pressure.
+
+    Both are dew points, as compressor data sheets give them (EN 12900).
+    """
     plant = trace.plant
     for component in (None, *plant.components) if plant.refrigerant else ():
         for side, signal in (("suction", "evaporating"), ("discharge", "condensing")):

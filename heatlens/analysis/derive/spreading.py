@@ -1,4 +1,4 @@
-"""Share a counter's steps out over the intervals of a timeline."""
+"""Distribute the energy between a counter's readings over the intervals of a timeline."""
 
 import numpy as np
 
@@ -6,7 +6,7 @@ from heatlens.analysis.cleaning.counters import Steps
 from heatlens.analysis.trace import Meter, Trace
 from heatlens.analysis.tracks import HOUR_NS, MINUTE_NS, SECOND_NS, Floats, Stamps, stepped
 
-#: A daily reading still takes its shape from the power, on the longest day of the year too.
+#: The longest step that follows the power's shape: a daily reading, even on a 25-hour day.
 LONGEST_SHAPED_NS = 26 * HOUR_NS
 #: A coarse counter's tick is taken to have built up over at most this time.
 _LONGEST_TICK_NS = 2 * HOUR_NS
@@ -19,7 +19,11 @@ def spread_steps(
     own_kwh: Floats | None = None,
     driving_kwh: Floats | None = None,
 ) -> Meter:
-    """Each step's energy, shaped by the meter's own power, else by what drives it, else evenly."""
+    """Distribute each counter step's energy over the intervals that it covers.
+
+    The distribution follows the same meter's power (`own_kwh`), else the electricity that drives
+    the output (`driving_kwh`), else it is even in time.
+    """
     kwh, blur_s, spread_kwh = (np.full(len(trace), fill) for fill in (np.nan, 0.0, 0.0))
     if len(steps.kwh):
         edges_ns, step_kwh, longest_ns = _whole_ticks(steps, own_kwh is not None)
@@ -51,9 +55,9 @@ def spread_steps(
 
 
 def _whole_ticks(steps: Steps, has_power: bool) -> tuple[Stamps, Floats, Stamps]:
-    """Join a coarse counter's unchanged readings to the tick that follows them.
+    """Merge a coarse counter's unchanged readings into the rise ("tick") that follows them.
 
-    Also gives the longest wait for a reading within each joined step.
+    Returns the merged steps' edges, their energy, and the longest time between readings in each.
     """
     edges_ns, kwh = steps.edges_ns, steps.kwh
     step_ns = np.diff(edges_ns)

@@ -1,4 +1,4 @@
-"""Running that has settled, so that pressures and temperatures can be judged."""
+"""Mark steady-state running, in which pressures and temperatures can be judged."""
 
 import numpy as np
 
@@ -19,7 +19,7 @@ def mark_steady(trace: Trace) -> None:
     steady = trace.in_modes(RUNNING_MODES) & ~heater_is_on(trace)
     if not steady.any():
         return
-    # The edge of a gap is no change: nothing says that the machine started there.
+    # The edge of a data gap (mode 0) is not a change of mode: the machine may have run through it.
     mode = trace.mode
     changes = np.flatnonzero((mode[1:] != mode[:-1]) & (mode[1:] != 0) & (mode[:-1] != 0)) + 1
     unsettled = trace.shifted(changes, -_BEFORE_CHANGE_NS), trace.shifted(changes, _SETTLING_NS)
@@ -39,7 +39,10 @@ def mark_steady(trace: Trace) -> None:
 def _means_around(
     trace: Trace, means: Floats, points: Positions, starts: Positions, stops: Positions
 ) -> tuple[Floats, Floats]:
-    """Over the running time alone, so that a stop does not unsettle the minutes before it."""
+    """Return a signal's mean before and after each point.
+
+    Only running time counts, so that a stop does not make the minutes before it look unsteady.
+    """
     seconds = np.where(np.isnan(means) | ~trace.in_modes(RUNNING_MODES), 0.0, trace.seconds)
     time_s, area = (
         np.concatenate([[0.0], np.cumsum(amounts)])

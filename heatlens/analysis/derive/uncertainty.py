@@ -1,6 +1,6 @@
-"""How wrong each energy may be, from the accuracy of its sensors.
+"""Estimate each energy's measurement uncertainty from the accuracy of its sensors.
 
-A sensor's error is much the same all month, so the errors of intervals add up in full.
+A sensor's error is systematic, so the errors of intervals add up in full and do not average out.
 """
 
 from math import hypot
@@ -52,6 +52,7 @@ def _accuracy(plant: Plant, key: str, default: float) -> float:
 
 
 def _thermal_share(trace: Trace, meter: str, component: str | None) -> Floats:
+    """Return the relative uncertainty of a part's heat or cooling in each interval."""
     plant = trace.plant
     method, keys = next(iter(methods(plant, meter, component).items()))
     if method != "flow" and (percent := _accuracy(plant, keys[0], 0.0)):

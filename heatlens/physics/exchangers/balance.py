@@ -1,4 +1,7 @@
-"""What holds for any counterflow exchanger (Incropera, Fundamentals of Heat Transfer, ch. 11)."""
+"""LMTD, approach and effectiveness of a counterflow exchanger.
+
+See Incropera, Fundamentals of Heat and Mass Transfer, chapter 11.
+"""
 
 from dataclasses import dataclass
 
@@ -17,7 +20,7 @@ def lmtd_k(one_end_k: ArrayLike, other_end_k: ArrayLike) -> Array:
 
 
 def approach_k(duty_kw: ArrayLike, ua_kw_k: ArrayLike, spread_k: ArrayLike) -> Array:
-    """Saturation to the leaving liquid's temperature, from duty = UA x LMTD."""
+    """Return the difference between saturation and the leaving liquid, from duty = UA x LMTD."""
     mean_k = np.maximum(np.asarray(duty_kw, dtype=float) / np.asarray(ua_kw_k), 1e-9)
     transfer_units = np.clip(np.asarray(spread_k, dtype=float) / mean_k, 1e-9, 50)
     return np.asarray(mean_k * transfer_units / np.expm1(transfer_units))
@@ -26,7 +29,7 @@ def approach_k(duty_kw: ArrayLike, ua_kw_k: ArrayLike, spread_k: ArrayLike) -> A
 def counterflow_effectiveness(
     ua_kw_k: ArrayLike, one_rate_kw_k: float, other_rate_kw_k: float
 ) -> Array:
-    """Duty over the most that the smaller heat-capacity rate could carry."""
+    """Return the effectiveness: the duty over the most that the smaller capacity rate can carry."""
     smaller, larger = sorted((one_rate_kw_k, other_rate_kw_k))
     transfer_units, ratio = np.asarray(ua_kw_k, dtype=float) / smaller, smaller / larger
     if ratio > 1 - 1e-6:
@@ -57,13 +60,13 @@ class Zone:
 
 @dataclass(frozen=True)
 class Rating:
-    """The area that a duty needs, beside the area that is there."""
+    """The area that a duty needs, zone by zone, and the area that is installed."""
 
     zones: tuple[Zone, ...]
     installed_area_m2: float
     hot_drop_kpa: float | None = None
     cold_drop_kpa: float | None = None
-    #: Where a correlation was used outside its published range.
+    #: A message for each correlation that was used outside its published range.
     cautions: tuple[str, ...] = ()
 
     @property

@@ -14,10 +14,10 @@ from heatlens.plant.schema import key_error
 class Coil(Tube):
     conductivity_w_mk: PositiveFloat = 372
     rows: PositiveInt
-    #: Across the air flow, and from row to row.
+    #: The tubes' spacing across the air flow, and from row to row.
     tube_pitch_mm: PositiveFloat
     row_pitch_mm: PositiveFloat | None = None
-    #: Of all tubes together.
+    #: The total for all tubes.
     tube_length_m: PositiveFloat
     fin_pitch_mm: float = Field(ge=0.5, le=50)
     fin_thickness_mm: float = Field(ge=0.02)
@@ -107,7 +107,10 @@ def _free_area_m2(coil: Coil) -> float:
 
 
 def _bare_tube_film(coil: Coil, air_flow_kg_s: float, air: Properties) -> float:
-    """With each tube's share of a plate fin taken as a round fin of the same area."""
+    """Return the air's film coefficient, referred to the bare tube (Ganguli, VDI Heat Atlas).
+
+    Each tube's share of a plate fin is taken as a round fin of the same area.
+    """
     from ht import h_Ganguli_VDI
 
     film = h_Ganguli_VDI(

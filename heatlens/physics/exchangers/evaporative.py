@@ -1,4 +1,4 @@
-"""An evaporative condenser: tubes, a water film, and air that takes the heat as enthalpy."""
+"""Rate an evaporative condenser, in which heat passes from tubes to spray water and on to air."""
 
 from dataclasses import dataclass
 
@@ -19,7 +19,7 @@ class SprayedTubes(Tube):
     air_flow_kg_s: PositiveFloat
     #: The air's film coefficient over its heat capacity (Lewis).
     evaporation_kg_m2s: PositiveFloat
-    #: The surface of film and drops over that of the tubes.
+    #: The surface of the water film and drops, divided by that of the tubes.
     wetted_ratio: float = Field(1.5, ge=0.1, le=5)
     #: Scale and rust, without the wall.
     fouling_m2k_w: NonNegativeFloat = 0
@@ -30,7 +30,11 @@ class SprayedTubes(Tube):
 
 @dataclass(frozen=True)
 class EvaporativeCondenser:
-    """Both sides must carry the duty, and the spray water's temperature lies between them."""
+    """An evaporative condenser at one operating point.
+
+    The same duty passes from the refrigerant to the spray water and from there to the air. That
+    fixes the spray temperature, between the condensing temperature and the wet bulb.
+    """
 
     tubes: SprayedTubes
     duty_kw: float
@@ -83,7 +87,11 @@ class EvaporativeCondenser:
         return float(brentq(surplus_m2, lowest_c, highest_c))
 
     def evaporated_kg_s(self, spray_c: float) -> float:
-        """The air moves on a straight line towards saturation at the spray temperature."""
+        """Return the water that evaporates.
+
+        The air's state is taken to move on a straight line towards saturation at the spray
+        temperature.
+        """
         saturated = float(moist_air.saturated_humidity(spray_c, self.atmosphere_bar))
         potential_kj_kg = float(moist_air.enthalpy_kj_kg(spray_c, saturated)) - self.air_in_kj_kg
         return self.duty_kw / potential_kj_kg * (saturated - self.humidity_in)

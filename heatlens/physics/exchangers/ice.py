@@ -12,9 +12,13 @@ ICE_CONDUCTIVITY_W_MK = 2.21
 
 
 class IceTubes(Tube):
-    """Refrigerant film, wall, ice and water film lie in series, and all heat becomes ice."""
+    """The evaporator tubes of an ice bank.
 
-    #: Of one evaporator.
+    The resistances of refrigerant film, wall, ice and water film are in series, and all the heat
+    removed goes into freezing.
+    """
+
+    #: The length of tube in one evaporator.
     tube_length_m: PositiveFloat
     refrigerant_film_w_m2k: PositiveFloat
     water_film_w_m2k: PositiveFloat
@@ -24,14 +28,17 @@ class IceTubes(Tube):
         return ICE_DENSITY_KG_M3 * section_m2 * self.tube_length_m
 
     def ua_kw_k(self, thickness_mm: float) -> float:
-        """From the refrigerant to the pool."""
+        """Return the conductance from the refrigerant through the ice to the water."""
         radius_m = self._radius_m(thickness_mm)
         ice = log(radius_m / self._radius_m(0)) / ICE_CONDUCTIVITY_W_MK
         resistance = self._inside + ice + 1 / (self.water_film_w_m2k * radius_m)
         return 2 * pi * self.tube_length_m / resistance / 1000
 
     def hours_to_grow(self, thickness_mm: float, difference_k: float) -> float:
-        """The integral of latent heat times resistance, from the bare tube outwards."""
+        """Return the time to grow ice this thick at a constant temperature difference.
+
+        It is the integral of latent heat times thermal resistance over the ice's radius.
+        """
         bare_m, radius_m = self._radius_m(0), self._radius_m(thickness_mm)
         half_ring_m2 = (radius_m**2 - bare_m**2) / 2
         ice = (radius_m**2 * log(radius_m / bare_m) - half_ring_m2) / (2 * ICE_CONDUCTIVITY_W_MK)
@@ -53,6 +60,6 @@ class IceTubes(Tube):
 
     @property
     def _inside(self) -> float:
-        """Refrigerant film and wall, times 2 pi, for a metre of tube: m K/W."""
+        """The resistance of refrigerant film and wall for a metre of tube, times 2 pi, in m K/W."""
         film = 1 / (self.refrigerant_film_w_m2k * self.inner_mm / 2000)
         return film + self.wall_m2k_w / self._radius_m(0)

@@ -9,7 +9,7 @@ _GRID_C = np.linspace(-45, 80, 1251)
 
 
 def saturated_humidity(temperature_c: ArrayLike, pressure_bara: float) -> Array:
-    """kg of water per kg of dry air, with the vapour pressure of Buck 1981."""
+    """Return saturated air's humidity ratio in kg/kg, with the vapour pressure of Buck 1981."""
     celsius = np.asarray(temperature_c, dtype=float)
     vapour_bar = 0.0061121 * np.exp((18.678 - celsius / 234.5) * celsius / (257.14 + celsius))
     return np.asarray(0.621945 * vapour_bar / (pressure_bara - vapour_bar))

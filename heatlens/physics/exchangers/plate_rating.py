@@ -12,7 +12,7 @@ from heatlens.physics.exchangers.properties import Properties, Saturation, Strea
 
 @dataclass(frozen=True)
 class Condensation:
-    """The refrigerant's way through a condenser."""
+    """The refrigerant's flow, temperatures and duty in each zone of a condenser."""
 
     flow_kg_s: float
     vapour: Properties
@@ -48,7 +48,7 @@ def rate_evaporator(
     state: Saturation,
     refrigerant_flow_kg_s: float,
 ) -> Rating:
-    """One zone at the evaporating temperature, superheating included."""
+    """Rate a plate evaporator as one zone at the evaporating temperature, superheating included."""
     water_side = plates.channel(water.flow_kg_s, "water")
     boiling_side = plates.channel(refrigerant_flow_kg_s, "other")
     water_film = water_side.single_phase_film(water.properties)
@@ -66,7 +66,7 @@ def rate_evaporator(
 
 
 def rate_condenser(plates: CondenserPlates, water: Stream, gas: Condensation) -> Rating:
-    """Desuperheating, condensing and subcooling zones, in counterflow with the water."""
+    """Rate a counterflow plate condenser in desuperheating, condensing and subcooling zones."""
     water_side = plates.channel(water.flow_kg_s, "water")
     gas_side = plates.channel(gas.flow_kg_s, "other")
     water_film = water_side.single_phase_film(water.properties)

@@ -33,11 +33,11 @@ class Plates(Section):
 
     @property
     def area_m2(self) -> float:
-        """The two end plates have fluid on one side only, and transfer nothing."""
+        """The heat transfer area. The end plates are wetted on one side only, and do not count."""
         return self.length_m * self.width_m * self.enlargement * (self.count - 2)
 
     def channel(self, flow_kg_s: float, side: Literal["water", "other"]) -> "Channel":
-        """One side's flow. Where the channels do not divide evenly, the water has the odd one."""
+        """Return one side of the pack at a flow. The water gets any odd channel."""
         channels = self.count // 2 if side == "water" else (self.count - 1) // 2
         return Channel(self, flow_kg_s, flow_kg_s / (channels * self.width_m * self.gap_mm / 1000))
 
@@ -86,7 +86,7 @@ class Channel:
         return nusselt * fluid.conductivity_w_m_k / plates.diameter_m
 
     def boiling_film(self, state: Saturation, flux_w_m2: float) -> float:
-        """Hsieh and Lin 2002."""
+        """Return the film coefficient of flow boiling, by Hsieh and Lin 2002."""
         return 88 * self._liquid_film(state) * sqrt(self._boiling_number(state, flux_w_m2))
 
     def kuo_film(self, state: Saturation, flux_w_m2: float, quality: float) -> float:
@@ -120,7 +120,7 @@ class Channel:
         return heads / (2 * fluid.density_kg_m3) / 1000
 
     def cautions(self, fluid: Properties) -> list[str]:
-        """Where the single-phase correlation is outside its range."""
+        """Return a message for each limit of the single-phase correlation that is exceeded."""
         plates, found = self.plates, []
         lowest, highest = (30, 65) if plates.single_phase == "kumar" else (20, 62)
         if not lowest <= plates.chevron_deg <= highest:

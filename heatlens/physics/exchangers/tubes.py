@@ -52,7 +52,10 @@ class OilCoolerTubes(Tube):
 
 
 def rate_oil_cooler(tubes: OilCoolerTubes, duty_kw: float, oil: Stream, water: Stream) -> Rating:
-    """Dittus-Boelter inside, and Nu = 0.4 Re^0.6 Pr^0.36 (Žukauskas) across the bundle."""
+    """Return the area that a shell-and-tube oil cooler needs for a duty.
+
+    The films are Dittus-Boelter inside, and Nu = 0.4 Re^0.6 Pr^0.36 (Žukauskas) across the bundle.
+    """
     from ht import turbulent_Dittus_Boelter
 
     outer_m, inner_m = tubes.outer_mm / 1000, tubes.inner_mm / 1000

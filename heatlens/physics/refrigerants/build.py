@@ -93,7 +93,11 @@ def _critical_isochore(state: Any, pascals: Array, critical: CriticalPoint) -> A
 
 
 def _side(state: Any, pascals: Array, line: Array, far_k: float) -> Array:
-    """Enthalpy, entropy and log density by row and column, walking each isobar from `line`."""
+    """Tabulate enthalpy, entropy and log density along each isobar, from `line` to `far_k`.
+
+    `line` holds each isobar's starting temperature and density: saturation, or the critical
+    density.
+    """
     shares = np.linspace(0, 1, _SOLVED_COLUMNS) ** 4
     nodes = []
     for pascal, (line_k, density) in zip(pascals.tolist(), line.tolist(), strict=True):

@@ -32,7 +32,7 @@ class PropertyTables:
     #: The spacing of the rows, and the number of the last subcritical one.
     row_step: float
     critical_row: float
-    #: By row.
+    #: One value for each pressure.
     dew_c: Array
     bubble_c: Array
     dew_enthalpy: Array
@@ -41,7 +41,7 @@ class PropertyTables:
     bubble_entropy: Array
     hottest_enthalpy: Array
     hottest_entropy: Array
-    #: By row and temperature.
+    #: One value for each pressure and temperature.
     hot_enthalpy: Grid
     hot_entropy: Grid
     hot_log_density: Grid

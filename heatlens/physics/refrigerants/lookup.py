@@ -32,7 +32,10 @@ def elementwise(compute: Callable[..., tuple[Array, ...]], *arguments: Values) -
 
 
 class Isobars:
-    """Pressures located in the tables once, for several properties. Use inside `elementwise`."""
+    """Looks up properties at some pressures, which are located in the tables only once.
+
+    Use it inside `elementwise`.
+    """
 
     def __init__(self, tables: PropertyTables, pressure_bara: Array) -> None:
         self._tables = tables
@@ -62,11 +65,11 @@ class Isobars:
         return self._subcritical(self._line(self._tables.bubble_enthalpy))
 
     def vapour(self, temperature_c: Array, *quantities: str) -> list[Array]:
-        """Any of "enthalpy", "entropy" and "log_density". NaN below the dew point."""
+        """Return the vapour's "enthalpy", "entropy" or "log_density". NaN below the dew point."""
         return self._single_phase("hot", "cold", temperature_c, quantities)
 
     def liquid(self, temperature_c: Array, *quantities: str) -> list[Array]:
-        """Any of "enthalpy", "entropy" and "log_density". NaN above the bubble point."""
+        """Return liquid "enthalpy", "entropy" or "log_density". NaN above the bubble point."""
         return self._single_phase("cold", "hot", temperature_c, quantities)
 
     def enthalpy_at_entropy(self, entropy: Array) -> Array:
@@ -115,7 +118,7 @@ class Isobars:
         self, side: str, other: str, temperature_c: Array, quantities: tuple[str, ...]
     ) -> list[Array]:
         results = self._side(side, temperature_c, quantities)
-        if self._any_supercritical:  # one phase, which goes on across the line
+        if self._any_supercritical:  # a single phase, so use whichever side has the temperature
             above = temperature_c > self._hot_start_c
             across = self._supercritical & (above if side == "cold" else ~above)
             if across.any():
@@ -136,7 +139,7 @@ class Isobars:
         return self._grids(grids, np.sqrt(np.sqrt(away_k / span_k)))
 
     def _dense_c(self, quantity: str, target: Array) -> Array:
-        """The temperature on the cold side, by bisection: few callers come here."""
+        """Find the liquid's temperature at an enthalpy or entropy, by bisection."""
         low_c, high_c = np.full_like(target, self._tables.coldest_c), self._cold_start_c
         reachable = target >= self._side("cold", low_c, (quantity,))[0]
         for _ in range(22):

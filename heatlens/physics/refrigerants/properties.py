@@ -26,7 +26,10 @@ class SaturationDome(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Refrigerant:
-    """Above the critical pressure there is no saturation, and vapour and liquid are the same."""
+    """A refrigerant's properties, interpolated in its tables.
+
+    Above the critical pressure, saturation properties are NaN and vapour and liquid are the same.
+    """
 
     name: str
     tables: PropertyTables
@@ -62,7 +65,7 @@ class Refrigerant:
         return self._each(Isobars.bubble_enthalpy, pressure_bara)
 
     def vapour_enthalpy_kj_kg(self, pressure_bara: Values, temperature_c: Values) -> Values:
-        """NaN below the dew point, like the other vapour properties."""
+        """Return the vapour's enthalpy. NaN below the dew point, like its other properties."""
         return self._state(Isobars.vapour, "enthalpy", pressure_bara, temperature_c)
 
     def vapour_entropy_kj_kg_k(self, pressure_bara: Values, temperature_c: Values) -> Values:
@@ -72,18 +75,21 @@ class Refrigerant:
         return np.exp(self._state(Isobars.vapour, "log_density", pressure_bara, temperature_c))
 
     def liquid_enthalpy_kj_kg(self, pressure_bara: Values, temperature_c: Values) -> Values:
-        """NaN above the bubble point, like the other liquid properties."""
+        """Return the liquid's enthalpy. NaN above the bubble point, like its other properties."""
         return self._state(Isobars.liquid, "enthalpy", pressure_bara, temperature_c)
 
     def liquid_density_kg_m3(self, pressure_bara: Values, temperature_c: Values) -> Values:
         return np.exp(self._state(Isobars.liquid, "log_density", pressure_bara, temperature_c))
 
     def isentropic_enthalpy_kj_kg(self, pressure_bara: Values, entropy_kj_kg_k: Values) -> Values:
-        """Where a compression at this entropy ends, inside the dome or outside."""
+        """Return the enthalpy after isentropic compression to this pressure, even if wet."""
         return self._each(Isobars.enthalpy_at_entropy, pressure_bara, entropy_kj_kg_k)
 
     def vapour_temperature_c(self, pressure_bara: Values, enthalpy_kj_kg: Values) -> Values:
-        """Also answers for liquid, and inside the dome, where a glide counts as linear."""
+        """Return the temperature at a pressure and enthalpy, for vapour, liquid or a mix of both.
+
+        In the two-phase region, a blend's glide is taken as linear in enthalpy.
+        """
         return self._each(Isobars.temperature_at_enthalpy, pressure_bara, enthalpy_kj_kg)
 
     def saturation_dome(self) -> SaturationDome:

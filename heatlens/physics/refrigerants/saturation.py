@@ -1,4 +1,4 @@
-"""Saturation lines from CoolProp, bridged where its solver fails."""
+"""Compute saturation lines with CoolProp, and interpolate where its solver fails."""
 
 from typing import Any, NamedTuple
 
@@ -91,7 +91,7 @@ def _step(state: Any, quality: int, known: Any, pascal: float, halvings: int) ->
 
 
 def _continues(known: Any, found: Any) -> bool:
-    """False for the false solution in which both phases are the same, and for a jump."""
+    """Whether a solution continues the saturation line: two distinct phases, and no jump."""
     gap_known, gap_found = (point.rhomolar_liq - point.rhomolar_vap for point in (known, found))
     distinct = gap_found > 0.02 * found.rhomolar_liq
     return bool(distinct and 0.7 < gap_found / gap_known < 1.3 and abs(found.T - known.T) < 10)

@@ -29,10 +29,10 @@ def circuit_states(
     liquid_bara: Values | None = None,
     saturated_within_k: float = 0.0,
 ) -> CircuitStates:
-    """All that a row of sensors tells, with each pressure located in the tables only once.
+    """Compute a circuit's saturation temperatures, enthalpies and suction entropy from its sensors.
 
-    Suction gas or liquid that reads on the wrong side of saturation by `saturated_within_k` or
-    less is taken as saturated. Further inside the dome its state is unknown, and NaN.
+    Suction gas or liquid that reads on the wrong side of saturation by `saturated_within_k` or less
+    is taken as saturated. Further inside the dome its state is unknown, and NaN.
     """
 
     def compute(*row: Array) -> tuple[Array, ...]:
