@@ -8,7 +8,8 @@ import pandas as pd
 import tomlkit
 
 from heatlens.demo.plants import build_plant
-from heatlens.site import open_site
+from heatlens.demo.site import AHEAD
+from heatlens.site.site import open_site
 
 ZONE = "Europe/Zagreb"
 MONTH = "2026-11"
@@ -55,6 +56,9 @@ VARIANTS = {
     "groundwater-wrong-flow": Variant("demo-groundwater", _sixty_times, ("flow_m3_h",)),
     # It cools until autumn and heats from then on.
     "groundwater-both-duties": Variant("demo-groundwater", first_day="2026-07-01"),
+    "brine-sound": Variant("demo-live"),
+    "brine-reversed-clamp": Variant("demo-live", _reversed, ("power", "electricity")),
+    "brine-wrong-flow": Variant("demo-live", _sixty_times, ("flow",)),
     "dairy-sound": Variant("demo-dairy"),
     "dairy-reversed-clamp": Variant("demo-dairy", _reversed, ("p_el_1_kW", "p_el_2_kW")),
     "solar-sound": Variant("demo-solar"),
@@ -68,7 +72,9 @@ VARIANTS = {
 @cache
 def _simulated(demo_id, first_day):
     start = pd.Timestamp(first_day, tz=ZONE)
-    return build_plant(demo_id, start.tz_convert("UTC"), _END.tz_convert("UTC"))
+    # The live plant leaves the time ahead to its controller, which does not run here.
+    end = _END.floor("1min") + AHEAD if demo_id == "demo-live" else _END
+    return build_plant(demo_id, start.tz_convert("UTC"), end.tz_convert("UTC"))
 
 
 def plant_and_samples(plant_id):
@@ -79,6 +85,7 @@ def plant_and_samples(plant_id):
     if variant.fault:
         samples[columns] = variant.fault(samples[columns])
     table = tomlkit.parse(demo.text)
+    table.pop("sources", None)
     table["id"], table["name"] = plant_id, plant_id.replace("-", " ").capitalize()
     return tomlkit.dumps(table), samples
 
