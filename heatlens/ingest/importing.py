@@ -1,4 +1,4 @@
-"""Measurement files into a site: read them all, then store, then analyse."""
+"""Import measurement files into a site: read them all, then store, then analyse."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -45,7 +45,7 @@ def import_files(
 ) -> Imported:
     """Store and analyse files, in bounded memory. If one cannot be read, none is stored.
 
-    A plant that is not the site's own becomes so.
+    A plant file from outside the site is copied into it.
     """
     progress = progress or unwatched
     with staging(site.data_folder) as staged:

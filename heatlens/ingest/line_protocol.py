@@ -40,7 +40,9 @@ class _Series(NamedTuple):
 
     @property
     def plain_name(self) -> str:
-        """The field's key; for a field called "value", whatever says which value it is."""
+        """The default column name: the field's key, or for "value" its entity, topic or
+        measurement.
+        """
         tags = dict(self.tags)
         if self.field != "value":
             return self.field
@@ -128,7 +130,7 @@ def _field_value(written: str) -> Value | None:
 def _columns(
     readings: dict[_Series, dict[int, Value]], plant: Plant, problems: list[str]
 ) -> dict[_Series, str]:
-    """Name each series. Two that report side by side never share a column."""
+    """Choose a column name for each series. Series that overlap in time never share one."""
     mapped = {column_key(column) for column in plant.columns}
     names, sharing = {}, defaultdict(list)
     for series in readings:

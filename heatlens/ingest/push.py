@@ -26,7 +26,7 @@ from heatlens.plant.model import Plant
 
 MAX_BODY_BYTES = 16 * 2**20
 MAX_COLUMNS = 1000
-#: Times by columns: a small body with few values in each of many columns makes a large table.
+#: Limits rows times columns, since a small but sparse body can make a huge table.
 MAX_CELLS = 5_000_000
 
 _EXAMPLE = '[{"time": "2026-11-01T06:30:00Z", "supply": 35.2}]'
@@ -37,7 +37,7 @@ class BodyTooLarge(InputError):
 
 
 class PartialWrite(InputError):
-    """Some lines are wrong. `samples` holds the others: senders do not repeat a refused batch."""
+    """Some lines are wrong. `samples` holds the good ones, since senders do not resend a batch."""
 
     def __init__(self, message: str, samples: pd.DataFrame) -> None:
         super().__init__(message)

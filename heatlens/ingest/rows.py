@@ -1,4 +1,4 @@
-"""Samples on their way in: light rows, and the checks that every live source applies to them."""
+"""The row type that live sources produce, and the checks of its values, names and times."""
 
 import math
 import re
@@ -46,7 +46,7 @@ def whole_ms(time_ns: int) -> int:
 
 
 def shown(raw: object) -> str:
-    """A sender's value, short and printable enough for a message."""
+    """Format a sender's value for an error message: printable, and at most 60 characters."""
     text = repr(raw)
     return text if len(text) <= 60 else f"{text[:57]}..."
 
@@ -83,7 +83,7 @@ def stamp_zone(plant: Plant) -> str:
 
 
 def parse_stamp(raw: Any, zone: str, now_ns: int, previous_ns: int | None = None) -> int:
-    """ISO 8601, or seconds to nanoseconds since 1970, as nanoseconds."""
+    """Parse ISO 8601, or a Unix time in s, ms, µs or ns, into nanoseconds since 1970."""
     if isinstance(raw, str) and re.fullmatch(r"\d{9,19}(\.\d{1,9})?", raw.strip(), re.ASCII):
         raw = float(raw) if "." in raw else int(raw)
     if isinstance(raw, int | float) and not isinstance(raw, bool) and abs(raw) < 1e20:
@@ -102,7 +102,8 @@ def parse_stamp(raw: Any, zone: str, now_ns: int, previous_ns: int | None = None
     first, second = (_nanoseconds(moment.replace(tzinfo=ZoneInfo(zone), fold=f)) for f in (0, 1))
     if second < first:
         raise InputError(f"{shown(raw)} does not exist in {zone}. Send the time with its offset.")
-    # In the hour that autumn repeats: the pass that is going on, or that keeps the rows in order.
+    # The hour that repeats when summer time ends is ambiguous. Choose the occurrence that keeps the
+    # rows in order, or else the one that is going on now.
     if previous_ns is not None:
         return second if first < previous_ns < second else first
     return second if abs(second - now_ns) < FUTURE_TOLERANCE_NS else first

@@ -15,7 +15,7 @@ class SetAside:
         self.folder = data_folder / "set-aside"
 
     def keep_rejected(self, plant_id: str, rows: Sequence[Row], reason: str) -> Path:
-        """A file for the batch, named after its content, and one for the reason."""
+        """Save a batch that the store rejected, with the reason in a text file beside it."""
         content = _json_lines(rows)
         path = self.folder / f"{plant_id}.{hashlib.sha256(content).hexdigest()[:12]}.jsonl"
         self.folder.mkdir(exist_ok=True)
@@ -26,7 +26,7 @@ class SetAside:
         return path
 
     def keep_untimed(self, plant_id: str, rows: Sequence[Row]) -> None:
-        """Readings of unknown time, under their time of arrival."""
+        """Save readings whose time is unknown, stamped with their time of arrival."""
         folder = self.folder / "untimed"
         folder.mkdir(parents=True, exist_ok=True)
         with (folder / f"{plant_id}.{utc(rows[0].time_ns):%Y-%m-%d}.jsonl").open("ab") as file:

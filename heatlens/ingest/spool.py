@@ -1,4 +1,4 @@
-"""The queue on disk between the sources and the store."""
+"""The spool: a durable queue on disk between the sources and the store."""
 
 import json
 import secrets
@@ -69,9 +69,9 @@ class Spool:
     def append(
         self, plant_id: str, rows: Sequence[Row], memo: tuple[str, str] | None = None
     ) -> int:
-        """Put a batch on disk, and a source's memo with it or not at all.
+        """Put a batch on disk, atomically with the source's memo.
 
-        Gives the id of the last batch in its commit, which all who are waiting share.
+        Concurrent calls share one commit. Returns the id of the last batch in that commit.
         """
         own = _Waiting((plant_id, time.time(), json.dumps(rows, separators=(",", ":"))), memo)
         self._waiting.append(own)
@@ -116,7 +116,7 @@ class Spool:
         return [Batch(n, i, [Row(*row) for row in json.loads(text)]) for n, i, text in found]
 
     def remove(self, batches: Sequence[Batch]) -> None:
-        # Not waited for: should a power cut undo it, the batches are stored again, to no effect.
+        # No fsync is needed: if a power cut undoes this, storing the batches again changes nothing.
         with self._transaction() as database:
             database.execute(
                 "DELETE FROM batches WHERE id IN (SELECT value FROM json_each(?))",

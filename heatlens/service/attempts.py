@@ -1,4 +1,4 @@
-"""Work whose failure is reported and tried again, and never ends the service."""
+"""Helpers for work that may fail: report the error, and wait longer before each retry."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager

@@ -82,7 +82,7 @@ def _plants(folder: Path, id_or_path: str | None, verdict: Verdict) -> list[Plan
 def _check_site(
     folder: Path, plants: list[Plant], wrong: dict[str, list[str]], verdict: Verdict
 ) -> dict[tuple[str, str], SourceState]:
-    """Try the settings and the store. Gives what the service last reported of its sources."""
+    """Check the settings and the store. Returns the source states that the service last saved."""
     try:
         with (
             TemporaryDirectory() as empty,
@@ -99,7 +99,7 @@ def _check_site(
 
 
 def _is_set_up(folder: Path) -> bool:
-    """A check leaves no data folder behind where there was no site."""
+    """Return whether the folder is a site already, so that a check never creates one."""
     return bool(load_settings(folder).tables) or (folder / "data" / "locks").is_dir()
 
 
@@ -140,7 +140,7 @@ def _describe_trial(plant: Plant, trial: Trial, state: SourceState | None) -> It
 
 
 def _as_channels(plant: Plant, column: str, time_ns: int, value: Value) -> Iterator[str]:
-    """What analysis makes of a value, so that a wrong unit or scale shows at once."""
+    """Describe a raw value as each mapped channel reads it, to show a wrong unit or scale."""
     for key, (*_, mapping) in plant.mappings.items():
         if column_key(column) in map(column_key, mapping.columns):
             channel = GLOSSARY[split_key(key)[1]]

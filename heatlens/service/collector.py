@@ -1,4 +1,4 @@
-"""One source at work, on a thread of its own, so that it can hold up no other."""
+"""Run one live source on its own thread, so that a slow one cannot delay the others."""
 
 import logging
 import threading
@@ -29,7 +29,7 @@ _TIMEOUTS_UNTIL_HUNG = 10
 
 
 class Collector:
-    """The source's outlet, too."""
+    """Polls or listens to one source, retries after failures, and serves as its `Outlet`."""
 
     def __init__(self, source: Source[Any], site: Site, intake: Intake, board: HealthBoard) -> None:
         self.source, self.stopping = source, threading.Event()
@@ -43,12 +43,12 @@ class Collector:
         self._predecessor: Collector | None = None
 
     def start(self, scheduler: Any, predecessor: "Collector | None" = None) -> None:
-        """`predecessor` read the same device under the plant file's last version."""
+        """Start collecting. `predecessor` is the collector being replaced; it is waited for first."""
         self._predecessor = predecessor
         self._board.started(*self._who, self.source.silent_after.total_seconds())
         if not self.source.listens:
             interval = self.source.settings.interval
-            # Each source has its own moment in the interval, so that a fleet's load is even.
+            # Give each source a fixed offset within its interval, to spread a fleet's load.
             phase = zlib.crc32("/".join(self._who).encode()) / 2**32
             self._job = scheduler.add_job(self._tick, Every(interval, phase))
         self._due.set()

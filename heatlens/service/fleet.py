@@ -1,4 +1,4 @@
-"""Keeping the running sources in step with the plant files and with the plants that are owned."""
+"""Start and stop collectors as plant files change, and as this worker gains or loses plants."""
 
 import time
 from collections.abc import Collection
@@ -13,14 +13,15 @@ from heatlens.service.health_board import HealthBoard
 from heatlens.service.intake import Intake
 from heatlens.site.site import Site
 
-#: After this long, a source that will not stop no longer keeps its plant from another worker.
+#: A plant can be handed to another worker after this long, even if a source has not stopped.
 _LONGEST_STOP_S = 30.0
 
 
 class Fleet:
     def __init__(self, site: Site, intake: Intake, board: HealthBoard, scheduler: Any) -> None:
         self._site, self._intake, self._board, self._scheduler = site, intake, board, scheduler
-        #: Each plant's last version whose sources were valid. A bad edit stops no collection.
+        #: Each plant's last version with valid sources, so that a bad edit does not stop
+        #: collection.
         self.plants: dict[str, Plant] = {}
         self._running: dict[str, tuple[Plant, list[Collector]]] = {}
         self._stopped: dict[str, tuple[float, list[Collector]]] = {}

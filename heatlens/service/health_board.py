@@ -1,4 +1,4 @@
-"""What this process knows of its sources and its own troubles."""
+"""Track the state of this process's sources, and the problems of the service itself."""
 
 import logging
 import threading
@@ -21,7 +21,7 @@ class HealthBoard:
         self._failing: dict[tuple[str, str], str] = {}
         self._newest_s: dict[tuple[str, str], float] = {}
         self._problems: dict[str, str] = {}
-        #: A job that outlives the service fails on the closed site, which is no news.
+        #: Set at shutdown, so that the errors of jobs that outlive the site are not logged.
         self.is_closed = False
 
     def started(self, plant_id: str, name: str, silent_after_s: float) -> None:
@@ -54,7 +54,7 @@ class HealthBoard:
         return bool(self._failing)
 
     def report(self, subject: str, problem: str | None, cause: Exception | None = None) -> None:
-        """Set or clear a trouble of the service itself. It is logged when it begins."""
+        """Set a service problem, or clear it with None. It is logged only when it first appears."""
         if problem is None:
             self._problems.pop(subject, None)
             return

@@ -1,4 +1,4 @@
-"""The way from a source to the store: into the spool first, and out of it in order."""
+"""Accept samples into the spool, and move them from there to the store in order of arrival."""
 
 import logging
 import threading
@@ -19,7 +19,7 @@ from heatlens.store.errors import StoreRejected, StoreUnavailable
 log = logging.getLogger("heatlens")
 
 _FIRST_RETRY_S, _LONGEST_RETRY_S = 0.25, 5.0
-#: How long a plant is passed over after its samples met an error of no known kind.
+#: How long a plant's batches wait in the spool after storing them raised an unexpected error.
 _HOLD_S = 30.0
 #: A busy fleet waits up to this long between two writes, so that its plants share commits.
 _LONGEST_GATHERING_S = 0.4
@@ -53,20 +53,24 @@ class Intake:
     def accept(
         self, plant_id: str, rows: Sequence[Row], memo: tuple[str, str] | None = None
     ) -> int:
-        """Returns once the rows are on disk, with the id of their batch."""
+        """Append rows to the spool. Returns their batch's id once they are on disk."""
         batch_id = self.spool.append(plant_id, rows, memo)
         self._count(len(rows))
         self._arrived.set()
         return batch_id
 
     def adopt(self, batches: Sequence[Batch]) -> None:
-        """Returns once another spool's batches are in this one."""
+        """Copy batches from another worker's spool into this one."""
         for plant_id, rows in _by_plant(batches).items():
             self.spool.append(plant_id, rows)
         self._arrived.set()
 
     def wait_until_stored(self, batch_id: int, wait_s: float) -> None:
-        """Returns at once if others are waiting: a fleet's senders would take every web thread."""
+        """Wait until a batch is in the store, for at most `wait_s`.
+
+        Returns at once if others are waiting already, so that pushes cannot occupy every web
+        thread.
+        """
         if self._waiting.acquire(blocking=False):
             with self._progress:
                 self._progress.wait_for(
@@ -75,7 +79,7 @@ class Intake:
             self._waiting.release()
 
     def store_now(self, plant_id: str, samples: pd.DataFrame) -> None:
-        """Past the spool, for a source that can read the samples again if this fails."""
+        """Store samples directly, without the spool, for a source that can read them again."""
         try:
             self._site.add_batches([(plant_id, samples)])
         except StoreRejected as error:
@@ -122,7 +126,7 @@ class Intake:
             self._progress.notify_all()
 
     def _store(self, batches: list[Batch]) -> None:
-        """Store batches together. If that fails, find by halving the one that is to blame."""
+        """Store batches in one write. If that fails, halve them to isolate the failing one."""
         batches = [b for b in batches if self._held_until.get(b.plant_id, 0) <= time.monotonic()]
         try:
             self._site.add_batches((i, to_samples(rows)) for i, rows in _by_plant(batches).items())

@@ -15,7 +15,7 @@ from heatlens.service.precedence import Precedence
 from heatlens.service.scheduler import Every
 from heatlens.site.site import Site
 
-#: A plant whose history is being rebuilt must not make the next one wait many times as long.
+#: Caps the pause after a plant, so that one long rebuild does not delay the next plant for long.
 _LONGEST_REST_S = 5.0
 
 
@@ -40,7 +40,7 @@ class JobRunner:
             scheduler.add_job(self._begin, trigger, [job], next_run_time=datetime.now(UTC))
 
     def welcome_new_plants(self) -> None:
-        """A plant that was added or taken over does not wait for a slow job's next turn."""
+        """Start jobs now for plants that were just added or taken over, ahead of the schedule."""
         plant_ids = set(self._ownership.plant_ids)
         for job in jobs.PLANT_JOBS:
             if plant_ids - self._visited.get(job.name, plant_ids):
@@ -50,7 +50,7 @@ class JobRunner:
         self._stopping.set()
 
     def join(self, wait_s: float) -> bool:
-        """True if no job is running any more."""
+        """Wait up to `wait_s` for running jobs. Returns True if all have ended."""
         deadline = time.monotonic() + wait_s
         for thread in (threads := list(self._rounds.values())):
             thread.join(max(deadline - time.monotonic(), 0))

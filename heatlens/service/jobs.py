@@ -21,7 +21,8 @@ class PlantJob(NamedTuple):
     name: str
     function: Callable[[Site, Plant, pd.Timestamp], object]
     every_s: float
-    #: In a large fleet a round takes longer than `every_s`, rather than more of a core than this.
+    #: The largest share of a core that the job may use. A large fleet's round then exceeds
+    #: `every_s`.
     core_share: float = 0.05
 
 

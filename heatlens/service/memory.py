@@ -11,13 +11,13 @@ _GLIBC = ctypes.CDLL(None) if platform.libc_ver()[0] == "glibc" else None
 
 
 def share_one_heap() -> None:
-    """glibc gives threads heaps of their own, and each round of a job would swell another."""
+    """Make glibc use one heap for all threads. Otherwise each job thread would grow its own."""
     if _GLIBC:
         _GLIBC.mallopt(_M_ARENA_MAX, 1)
 
 
 def release_free_memory() -> None:
-    """Neither allocator returns the holes between live objects unless it is asked to."""
+    """Return freed memory to the system, which Arrow and glibc do only when asked."""
     pa.default_memory_pool().release_unused()
     if _GLIBC:
         _GLIBC.malloc_trim(ctypes.c_size_t(0))

@@ -1,4 +1,4 @@
-"""This worker's fair share of the plants."""
+"""Share the plants equally among the running workers, by leases."""
 
 import math
 import threading
@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from heatlens.site.records.workers import Leases, census
 from heatlens.site.site import Site
 
-#: Leased like a plant, under a name that no plant can have: the right to run the site's own jobs.
+#: The lease for running the site-wide jobs. No plant can have this id.
 SITE_DUTIES = "(site)"
 
 
@@ -22,12 +22,12 @@ class Ownership:
 
     @property
     def plant_ids(self) -> list[str]:
-        """The plants to collect from. While the state database is away, the last ones known."""
+        """The plants to collect from. While the state database is down, the last ones known."""
         return sorted(self._leases.held - self._leaving - {SITE_DUTIES})
 
     @contextmanager
     def working_on(self, plant_id: str) -> Iterator[bool]:
-        """Whether a job may run. The plant is not handed over until the block ends."""
+        """Yield whether this worker owns the plant, and delay any handover until the block ends."""
         with self._lock:
             self._jobs_running[plant_id] += 1
             is_owner = self._leases.owns(plant_id) and plant_id not in self._leaving
@@ -45,7 +45,7 @@ class Ownership:
         mine = {plant_id for plant_id, owner in owners.items() if owner == me} - {SITE_DUTIES}
         staying = sorted(mine.intersection(known))[:share]
         with self._lock:
-            # A plant is shed in two steps: first its sources and jobs end, then its lease.
+            # Release a plant in two steps: first stop its sources and jobs, then give up its lease.
             quiet = [
                 plant_id
                 for plant_id in self._leaving.difference(staying)

@@ -1,7 +1,7 @@
-"""Periodic jobs give way to samples and pages.
+"""Make periodic jobs pause while samples are being stored or pages are being served.
 
-Python runs one thread at a time. A thread that returns from each of a thousand small reads
-waits each time for one that computes, so a few jobs at once would starve the intake.
+Python runs one thread at a time. A thread that does many small reads waits after each one for any
+thread that is computing, so a few jobs at once would starve the intake.
 """
 
 import os
@@ -29,7 +29,7 @@ class Precedence:
 
     @contextmanager
     def for_pages(self) -> Iterator[None]:
-        """Every web request but a push is urgent. A fleet's pushes never pause."""
+        """Treat web requests as urgent, except pushes, which in a large fleet never stop."""
         from flask import request, request_started, request_tearing_down
 
         def on_request(sender: object) -> None:
@@ -43,7 +43,7 @@ class Precedence:
             yield
 
     def give_way(self) -> None:
-        """For a job's thread, between two plants."""
+        """Wait until no urgent work is running. A job calls this between two plants."""
         if sys.platform == "linux":  # on waking, this thread then pushes no other off its core
             with suppress(OSError):
                 os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))

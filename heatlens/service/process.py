@@ -1,4 +1,4 @@
-"""What a long-running process asks of Python and of the operating system."""
+"""Set up logging, limits and signal handling for a long-running process."""
 
 import logging
 import signal
@@ -13,7 +13,7 @@ _OPEN_FILES = 65_536
 
 
 def quieten_libraries() -> None:
-    """They log every failed attempt. A source's state says the same once, without secrets."""
+    """Silence libraries that log every failed attempt. A source's state reports it once."""
     for name in ("pymodbus", "asyncua", "urllib3"):
         logging.getLogger(name).setLevel(logging.CRITICAL)
     logging.getLogger("apscheduler").setLevel(logging.ERROR)
@@ -45,7 +45,7 @@ def stop_signals() -> Iterator[threading.Event]:
 
     def on_signal(number: int, frame: object) -> None:
         signal.signal(number, signal.SIG_DFL)
-        # From another thread: the handler may have interrupted a holder of the event's lock.
+        # Set it from another thread: the interrupted code may be holding the event's lock.
         threading.Thread(target=stop.set).start()
 
     before = {number: signal.signal(number, on_signal) for number in numbers}

@@ -39,7 +39,7 @@ _STOP_SOURCES_S, _STOP_DRAIN_S, _STOP_JOBS_S = 3.0, 15.0, 3.0
 
 
 class Service:
-    """Everything but the web server. Runs from `__enter__` to `__exit__`."""
+    """The service without its web server: intake, collectors and jobs. Use it in a `with`."""
 
     def __init__(self, site: Site, name: str = "main", owns_plants: bool = True) -> None:
         if not re.fullmatch(r"[A-Za-z0-9][\w-]{0,63}", name, re.ASCII):
@@ -137,7 +137,7 @@ class Service:
     def _repeat(
         self, started: ExitStack, every_s: float, subject: str, work: Callable[[], None]
     ) -> None:
-        """For the service's own upkeep, which must not depend on the time of day."""
+        """Run `work` every `every_s` on its own thread, unaffected by changes of the system clock."""
 
         def run() -> None:
             while not self._stopping.wait(every_s):

@@ -8,10 +8,13 @@ from apscheduler.triggers.interval import IntervalTrigger
 
 
 class Every(IntervalTrigger):  # type: ignore[misc]
-    """APScheduler lists each missed run before it merges them: millions, after a leap of years."""
+    """An interval trigger that skips missed runs.
+
+    APScheduler's own lists every missed run first: millions, if the clock jumps by years.
+    """
 
     def __init__(self, interval: timedelta, phase: float = 0.0) -> None:
-        """`phase`, from 0 to 1, is the moment within each interval."""
+        """`phase`, from 0 to 1, is the offset within each interval at which it fires."""
         first = datetime(1970, 1, 2, tzinfo=UTC) + phase * interval
         super().__init__(seconds=interval.total_seconds(), start_date=first, timezone=UTC)
 
@@ -24,7 +27,7 @@ def new_scheduler() -> Any:
 
 
 def recover_from_clock_step(scheduler: Any) -> None:
-    """It goes by the time of day, so a clock set back by an hour would pause it as long."""
+    """Reschedule jobs after the clock was set back, which would otherwise pause them as long."""
     for job in scheduler.get_jobs():
         now = datetime.now(UTC)
         if job.next_run_time > now + job.trigger.interval + timedelta(seconds=1):

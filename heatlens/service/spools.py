@@ -1,4 +1,4 @@
-"""Each worker's spool in a site's folder, and what becomes of one whose worker is gone."""
+"""Open a worker's spool, and take over the spools of workers that are gone."""
 
 import logging
 from collections.abc import Iterator
@@ -14,7 +14,7 @@ from heatlens.site.site import Site
 
 log = logging.getLogger("heatlens")
 
-#: Long enough for another worker to finish its look into this one's spool.
+#: How long to wait for our own spool's lock, which another worker may hold briefly.
 _PATIENCE_S = 2.0
 
 
@@ -32,7 +32,7 @@ def own_spool(site: Site, worker: str) -> Iterator[Spool]:
 
 
 def adopt_spools(site: Site, intake: Intake) -> None:
-    """Take over what a dead or renamed worker had acknowledged and not yet stored."""
+    """Move unstored batches from the spools of dead or renamed workers into this one's."""
     for path in _folder(site).glob("*.sqlite"):
         while path != intake.spool.path and _adopt_some(site, path.stem, intake):
             log.info('Took over samples from the spool of "%s".', path.stem)

@@ -1,4 +1,4 @@
-"""Every check of a plant file's and of heatlens.toml's sections."""
+"""Validate the sections of plant files and of heatlens.toml."""
 
 import os
 from collections.abc import Callable, Iterable
@@ -59,7 +59,7 @@ RECIPIENT_CHECKS: tuple[Callable[[Site, Plant], object], ...] = (plant_targets, 
 
 
 def check_sections(site: Site, plant: Plant, now: pd.Timestamp) -> None:
-    """Have a mistake in the design, the tariff or the like reported. Collection needs none."""
+    """Raise the first mistake in a plant's design, tariff or other section. Collection goes on."""
 
     def validate() -> None:
         if found := mistakes(PLANT_CHECKS, plant) or mistakes(RECIPIENT_CHECKS, site, plant):
@@ -69,6 +69,6 @@ def check_sections(site: Site, plant: Plant, now: pd.Timestamp) -> None:
 
 
 def check_settings(site: Site, now: pd.Timestamp) -> None:
-    """So that a wrong target or mail login shows before the first notice is due."""
+    """Raise the first mistake in heatlens.toml, so that it shows before a notice is due."""
     if found := mistakes(SITE_CHECKS, site):
         raise InputError(found[0])

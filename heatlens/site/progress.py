@@ -1,10 +1,10 @@
-"""How long tasks tell their caller where they are."""
+"""The callback by which long tasks report their progress."""
 
 from collections.abc import Callable
 
-#: Takes what is being done, how much of it is done, and how much there is.
+#: Called with the stage's name, the amount done and the total.
 Progress = Callable[[str, float, float], None]
 
 
 def unwatched(stage: str, done: float, total: float) -> None:
-    """The progress of a task that nobody watches."""
+    """Ignore progress. This is the default callback."""

@@ -34,7 +34,7 @@ _CACHE_BYTES = 192 * 2**20
 
 
 class Site:
-    """Safe to share between threads, and to open in several processes at once."""
+    """An open site. Safe to share between threads, and to open in several processes at once."""
 
     def __init__(self, folder: Path, settings: Settings, alone: bool = False) -> None:
         self.folder, self.settings = folder, settings
@@ -55,14 +55,16 @@ class Site:
             self._opened = opened.pop_all()
 
     def plants(self) -> dict[str, Plant]:
-        """By id. Follows edits, and leaves a broken file out."""
+        """Return the plants by id, reloading edited files and leaving out broken ones."""
         return self._plants.scan()[0]
 
     def broken_plants(self) -> dict[Path, str]:
         return self._plants.scan()[1]
 
     def plant(self, id_or_path: str | Path) -> Plant:
-        """Text from a request must go through `plant_by_id`, which never takes it for a path."""
+        """Find a plant by id or path. For text from a request use `plant_by_id`, which takes no
+        path.
+        """
         return self._plants.find(id_or_path)
 
     def plant_by_id(self, plant_id: str) -> Plant | None:
@@ -73,7 +75,7 @@ class Site:
         self.add_batches([(plant.id, samples)])
 
     def add_batches(self, batches: Iterable[tuple[str, pd.DataFrame]]) -> None:
-        """As `add_samples`, by plant id, with the commits shared among all the batches."""
+        """Store (plant id, samples) pairs as `add_samples` does, sharing the commits among them."""
         frames: dict[str, list[pd.DataFrame]] = {}
         for plant_id, samples in batches:
             if len(samples):
@@ -90,9 +92,10 @@ class Site:
     def refresh(
         self, plant: Plant, wait: bool = True, progress: Callable[[int, int], None] | None = None
     ) -> int:
-        """Analyse what new samples or a changed plant file affect. Returns the quarters changed.
+        """Update the rollups that new samples or a changed plant file affect.
 
-        Without `wait`, do nothing if this machine is refreshing the plant already.
+        Returns the number of quarter hours that changed. Without `wait`, does nothing if this
+        machine is already refreshing the plant.
         """
         from heatlens.site.history.refresh import refresh
 
@@ -109,7 +112,10 @@ class Site:
         end: pd.Timestamp,
         columns: Sequence[str] | None = None,
     ) -> Period:
-        """Always right, refreshed or not. With `columns`, only those rollups and no reference."""
+        """Return the period's rollups and events, analysing any part that is out of date.
+
+        With `columns`, only those rollup columns are returned, and no reference period.
+        """
         from heatlens.site.history.periods import read_period
 
         start, end = (edge.tz_convert("UTC").as_unit("ns") for edge in (start, end))
@@ -126,7 +132,7 @@ class Site:
         return StoredSamples(self.store, plant.id)
 
     def span(self, plant: Plant) -> Span | None:
-        """The first and the last sample's time; the quarter's, where samples have expired."""
+        """Return the first and last sample's time. Where samples have expired, rollups give it."""
         ends = list(self.source(plant).span() or ())
         frozen = [status for status in self.rollup_index.overview(plant.id) if status.frozen]
         for status in frozen[:1] + frozen[-1:]:
@@ -136,7 +142,7 @@ class Site:
         return (min(ends), max(ends)) if ends else None
 
     def revision(self, plant: Plant) -> str:
-        """Changes whenever a period of the plant may have."""
+        """Return a cache key that changes whenever any of the plant's figures may have changed."""
         from heatlens.site.history.periods import revision_of
 
         return revision_of(
@@ -148,7 +154,7 @@ class Site:
         return FileLock(self.data_folder / "locks" / f"{name}.lock")
 
     def refresh_lock(self, plant: Plant) -> FileLock:
-        """Saves work from being done twice. No result depends on it."""
+        """Return the lock that avoids duplicate refreshes. Results are correct without it."""
         return self.lock(f"refresh-{plant.id}")
 
     def close(self) -> None:
@@ -198,7 +204,7 @@ def open_site(folder: str | Path, alone: bool = False) -> Site:
 
 
 def open_existing_site(folder: str | Path, alone: bool = False) -> Site:
-    """As `open_site`, for work that makes no sense on a mistyped folder."""
+    """Open a site as `open_site` does, but refuse a folder that is not a site yet."""
     if not any(Path(folder, name).exists() for name in (FILE_NAME, "plants", "data/format.json")):
         raise InputError(f"{Path(folder).absolute()} is not a site. Give its folder with --site.")
     return open_site(folder, alone)
@@ -229,7 +235,10 @@ def open_store(data_folder: Path, settings: StoreSettings) -> Store:
 
 
 def _announce(data_folder: Path, alone: bool) -> sqlite3.Connection:
-    """Hold a shared or an exclusive lock. SQLite has both on every system."""
+    """Lock the site as open: shared, or exclusive with `alone`.
+
+    The lock is a SQLite transaction, because SQLite offers both kinds on every operating system.
+    """
     path = data_folder / "locks" / "open.lock"
     try:
         lock = sqlite3.connect(path, timeout=1, isolation_level=None, check_same_thread=False)

@@ -1,4 +1,4 @@
-"""Frames as plain arrays, with numbers and text apart, as both stores keep them."""
+"""Convert frames to and from blocks: plain arrays with numbers and text kept separately."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -72,7 +72,7 @@ def block_of(frame: pd.DataFrame) -> Block:
 
 
 def frame_of(blocks: Sequence[Block]) -> pd.DataFrame:
-    """The blocks' rows one after another, neither sorted nor merged."""
+    """Concatenate blocks into one frame, without sorting or merging rows."""
     names = list(dict.fromkeys(name for block in blocks for name in block.names))
     position_of = {name: position for position, name in enumerate(names)}
     times_ns = np.concatenate([np.empty(0, np.int64), *(block.times_ns for block in blocks)])

@@ -1,7 +1,8 @@
-"""Dirty marks: the ranges whose samples have changed since they were last analysed.
+"""Dirty ranges: the time ranges whose samples have changed since they were last analysed.
 
-A writer opens a mark before it writes, so that no crash can leave samples unmarked, and settles
-it afterwards. Analysis clears only the marks that were settled before it began to read.
+A writer records a range before it writes, so that a crash cannot leave new samples unnoticed, and
+marks it settled afterwards. Analysis clears only the ranges that were settled before it began to
+read.
 """
 
 import threading
@@ -15,7 +16,7 @@ import sqlalchemy as sa
 
 from heatlens.store.state import State
 
-#: A mark left open for this long belongs to a write that has failed, or to a dead process.
+#: A range that stays unsettled this long counts as settled: its write failed or its process died.
 ABANDONED_AFTER_S = 900
 
 dirty_marks = sa.Table(
@@ -25,7 +26,7 @@ dirty_marks = sa.Table(
     sa.Column("plant_id", sa.String(64), nullable=False),
     sa.Column("first_ns", sa.BigInteger, nullable=False),
     sa.Column("last_ns", sa.BigInteger, nullable=False),
-    #: Who is still writing; empty once the mark is settled.
+    #: Who is still writing; empty once the range is settled.
     sa.Column("writer", sa.String(64), nullable=False),
     sa.Column("opened_s", sa.BigInteger, nullable=False),
     sa.Index("dirty_marks_by_plant", "plant_id", "writer"),
@@ -51,13 +52,15 @@ class DirtyRange(NamedTuple):
 
 
 class DirtyRanges:
+    """Records, lists and clears dirty ranges, in the state database."""
+
     def __init__(self, state: State) -> None:
         self._state = state
         self._token = uuid.uuid4().hex
 
     @contextmanager
     def writing(self, ranges: Mapping[str, tuple[int, int]]) -> Iterator[None]:
-        """Record each plant's first and last nanosecond around a write."""
+        """Record a dirty range for the write in this block: (first_ns, last_ns) by plant id."""
         writer = f"{self._token}:{threading.get_ident()}"
         opened = [
             {
@@ -91,7 +94,7 @@ class DirtyRanges:
             return list(connection.scalars(sa.select(_column.plant_id).distinct()))
 
     def clear(self, marks: Sequence[DirtyRange]) -> None:
-        """Forget the settled ones among marks that have been analysed."""
+        """Delete ranges that have been analysed, except those that were still being written."""
         if settled := [{"mark": mark.id} for mark in marks if mark.is_settled]:
             with self._state.transaction() as connection:
                 delete = dirty_marks.delete().where(_column.id == sa.bindparam("mark"))

@@ -10,7 +10,7 @@ from typing import IO
 
 @contextmanager
 def replacing(path: Path, mode: int = 0o666) -> Iterator[IO[bytes]]:
-    """A file that takes the place of `path` once the block has ended well and it is on disk."""
+    """Write a temporary file, and atomically rename it to `path` if the block succeeds."""
     partial = path.with_name(f".{path.name}.{uuid.uuid4().hex[:8]}.partial")
     try:
         with open(partial, "xb", opener=lambda name, flags: os.open(name, flags, mode)) as file:
@@ -28,7 +28,7 @@ def replacing(path: Path, mode: int = 0o666) -> Iterator[IO[bytes]]:
 
 
 def sync_folder(folder: Path) -> None:
-    """Put a folder's list of names on disk. Windows neither can nor needs to."""
+    """Flush a folder's entries to disk. Windows cannot do so, and does not need to."""
     if os.name == "posix":
         descriptor = os.open(folder, os.O_RDONLY)
         try:

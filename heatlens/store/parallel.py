@@ -1,4 +1,4 @@
-"""Bulk work on a second core. NumPy and Arrow release the interpreter for most of it."""
+"""Run bulk work on two threads. NumPy and Arrow release the interpreter lock for most of it."""
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator

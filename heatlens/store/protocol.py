@@ -1,4 +1,4 @@
-"""What Heatlens asks of a store. Every method is safe to call from any thread or process."""
+"""The interface of a store. Every method is safe to call from any thread or process."""
 
 from collections.abc import Mapping, Sequence
 from typing import Protocol
@@ -15,10 +15,10 @@ Span = tuple[pd.Timestamp, pd.Timestamp]
 
 
 class Store(Protocol):
-    """Raw samples, and rollups that are only ever added, each row under a generation.
+    """Storage for raw samples and for rollups.
 
-    Ranges are start <= time < end. Which generation of a quarter counts is not the store's
-    business: the state database says so.
+    Ranges are start <= time < end. Rollups are never overwritten: each row has a generation number,
+    and `RollupIndex` records which generation of each quarter hour is current.
     """
 
     def write_samples(self, batches: Mapping[str, pd.DataFrame]) -> None:
@@ -56,16 +56,16 @@ class Store(Protocol):
         """Every plant that has samples."""
 
     def write_rollups(self, plant_id: str, rollups: pd.DataFrame) -> None:
-        """Durably add rollups with a `generation` column. A quarter takes each generation once."""
+        """Durably add rollups with a `generation` column, which is new for each quarter hour."""
 
     def read_rollups(self, plant_id: str, start: pd.Timestamp, end: pd.Timestamp) -> pd.DataFrame:
         """The rollups of every generation, in any order, with their `generation` column."""
 
     def discard_rollups(self, plant_id: str, current: "pd.Series[int]") -> None:
-        """Free what space it can of rows older than the `current` generation of their quarter.
+        """Delete, where possible, rows older than the `current` generation of their quarter hour.
 
-        `current` lists every quarter of one calendar month, in UTC. A negative generation is one
-        that left its quarter without rows.
+        `current` lists every quarter hour of one UTC month. A negative generation means that the
+        quarter hour now has no rows.
         """
 
     def close(self) -> None: ...

@@ -1,4 +1,4 @@
-"""Rollups as a person wants them, in Grafana or in a spreadsheet."""
+"""Turn rollups into readable quarter-hour figures, for Grafana or a spreadsheet."""
 
 import pandas as pd
 

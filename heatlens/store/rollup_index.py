@@ -1,7 +1,8 @@
-"""The rollup index: which generation of each quarter hour counts, and the events that go with them.
+"""The rollup index: the current generation of each quarter hour's rollups, and the events.
 
-New rollups reach the store under a generation that was never used for their quarter. They become
-visible, with their events, in the one transaction that makes that generation current.
+A generation is a version number. New rollups are written to the store under one that their quarter
+hour has never had. They become visible, with their events, in the single transaction that makes
+that generation current.
 """
 
 import json
@@ -32,11 +33,11 @@ rollup_months = sa.Table(
     _metadata,
     sa.Column("plant_id", sa.String(64), primary_key=True),
     sa.Column("start_ns", sa.BigInteger, primary_key=True, autoincrement=False),
-    #: Of the plant file that the whole month was analysed with; empty until it has been.
+    #: The fingerprint of the plant file that the whole month was analysed with; empty until then.
     sa.Column("fingerprint", sa.Text, nullable=False, default=""),
-    #: Counts analyses, so that one that was overtaken can tell.
+    #: Rises with every commit, so that a concurrent analysis can detect the conflict.
     sa.Column("version", sa.BigInteger, nullable=False, default=0),
-    #: Counts the analyses that changed something.
+    #: Rises only with commits that changed rollups or events.
     sa.Column("revision", sa.BigInteger, nullable=False, default=0),
     sa.Column("changed_s", sa.BigInteger, nullable=False, default=0),
     #: Its raw samples have expired, so its rollups are final.
@@ -61,6 +62,8 @@ _OVERVIEW = sa.select(_month.start_ns, _month.fingerprint, _month.revision, _mon
 
 
 class MonthStatus(NamedTuple):
+    """A month's index entry without its generations: enough to tell whether it is up to date."""
+
     start_ns: int
     fingerprint: str
     revision: int
@@ -69,7 +72,7 @@ class MonthStatus(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class IndexedMonth:
-    """One plant's calendar month, in UTC."""
+    """The index entry of one plant's UTC month, with each quarter hour's current generation."""
 
     plant_id: str
     start: pd.Timestamp
@@ -79,7 +82,7 @@ class IndexedMonth:
     #: When its figures last changed, in seconds since the epoch.
     changed_s: int
     frozen: bool
-    #: For each quarter: 0 if it never had rollups, and negative if that generation has none.
+    #: Each quarter hour's generation: 0 if it never had rollups, negative if it has none now.
     current: Generations
 
     @property
@@ -97,13 +100,15 @@ class IndexedMonth:
         return (moment.value - self.start.value) // QUARTER.value
 
     def current_rows(self, stored: pd.DataFrame) -> pd.DataFrame:
-        """Of this month's stored rollups, those that count, in order of time."""
+        """Keep the stored rollups of each quarter hour's current generation, in time order."""
         is_current = stored[GENERATION].to_numpy() == self.current[self.positions(stored.index)]
         rows = stored if is_current.all() else stored[is_current]
         return rows if rows.index.is_monotonic_increasing else rows.sort_index(kind="stable")
 
 
 class RollupIndex:
+    """Reads and commits the index entries and the events, in the state database."""
+
     def __init__(self, state: State) -> None:
         self._state = state
 
@@ -140,7 +145,7 @@ class RollupIndex:
         ]
 
     def enter(self, plant_id: str, starts: Iterable[pd.Timestamp], fingerprint: str) -> None:
-        """Add months, with no rollups, unless they are there."""
+        """Add empty months to the index. Months that are already there are left unchanged."""
         rows = [
             {"plant_id": plant_id, "start_ns": start.value, "fingerprint": fingerprint}
             for start in starts
@@ -150,7 +155,7 @@ class RollupIndex:
                 insert_new(connection, rollup_months, rows)
 
     def invalidate(self, plant_id: str) -> None:
-        """Make every month that can be analysed again stale."""
+        """Mark every month that is not frozen as out of date."""
         update = rollup_months.update().where(_month.plant_id == plant_id, ~_month.frozen)
         with self._state.transaction() as connection:
             connection.execute(update.values(fingerprint="", version=_month.version + 1))
@@ -158,10 +163,11 @@ class RollupIndex:
     def reserve(
         self, month: IndexedMonth, positions: NDArray[np.int64], seen: Generations, alike: bool
     ) -> Generations:
-        """Issue a new generation for some quarters, above any `seen` for them in the store.
+        """Reserve new generations for some quarter hours, above any `seen` for them in the store.
 
-        Counting for each quarter keeps the numbers, which are tags in InfluxDB, few. With `alike`
-        they all get one number, so that what they replace can be deleted in one stroke.
+        Each quarter hour counts on its own, which keeps InfluxDB's distinct tag values few. With
+        `alike` they all get the same number, so that one query can delete the rows that they
+        replace.
         """
         with self._state.transaction() as connection:
             # Writing first takes the row's lock.

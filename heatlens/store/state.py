@@ -1,4 +1,4 @@
-"""The SQL database for everything that needs transactions: SQLite, or PostgreSQL."""
+"""The state database (SQLite or PostgreSQL), which holds everything that needs transactions."""
 
 import sqlite3
 import threading
@@ -27,7 +27,7 @@ class State:
         self._lock = threading.Lock()
 
     def ensure(self, *tables: sa.Table) -> None:
-        """Create what is missing of some tables. Cheap enough to call before every use.
+        """Create any missing tables, columns and indexes. Cheap enough to call before every use.
 
         A column that a release adds must be nullable, or have a `server_default`.
         """
@@ -89,7 +89,7 @@ def sqlite_state(path: Path) -> State:
 
 
 def postgres_state(url: str, origin: str) -> State:
-    """`origin` says where the URL came from. The URL may hold a password, so no error shows it."""
+    """Open a PostgreSQL state. Errors name `origin` and not the URL, which may hold a password."""
     try:
         parsed = sa.make_url(url)
     except (sa.exc.ArgumentError, ValueError):

@@ -33,7 +33,7 @@ def snapshot_state(state: State, copy: Path) -> None:
 
 
 def holds_a_site(state: State) -> bool:
-    """Whether there is more in it than opening a site leaves."""
+    """Return whether the database holds any rows beyond those that opening a site writes."""
     with state.transaction() as connection:
         names = set(sa.inspect(connection).get_table_names()) - {site_facts.name}
         probes = (sa.select(sa.literal(1)).select_from(sa.table(name)).limit(1) for name in names)
@@ -89,7 +89,7 @@ def _portable(table: sa.Table, metadata: sa.MetaData) -> sa.Table:
 
 
 def _portable_type(kind: sa.types.TypeEngine[Any]) -> sa.types.TypeEngine[Any]:
-    """SQLite holds more than a column's declared type lets PostgreSQL take."""
+    """Widen a column type, since SQLite holds values that PostgreSQL's same type would refuse."""
     if isinstance(kind, sa.Integer):
         return sa.BigInteger().with_variant(sa.Integer(), "sqlite")
     if isinstance(kind, sa.Float):
@@ -100,7 +100,7 @@ def _portable_type(kind: sa.types.TypeEngine[Any]) -> sa.types.TypeEngine[Any]:
 
 
 def _advance_sequence(connection: sa.Connection, table: sa.Table, column: sa.Column[int]) -> None:
-    """Rows that came with their ids have not moved PostgreSQL's counter."""
+    """Move PostgreSQL's id sequence past the rows that were inserted with their own ids."""
     sequence = sa.func.pg_get_serial_sequence(f'"{table.name}"', column.name)
     following = sa.func.coalesce(sa.func.max(column), 0) + 1
     connection.execute(sa.select(sa.func.setval(sequence, following, False)))

@@ -1,4 +1,4 @@
-"""INSERT ... ON CONFLICT, which SQLAlchemy offers for each database apart."""
+"""INSERT ... ON CONFLICT for both SQLite and PostgreSQL."""
 
 from collections.abc import Mapping, Sequence
 from functools import cache
@@ -17,7 +17,7 @@ def upsert(connection: sa.Connection, table: sa.Table, rows: Sequence[Mapping[st
 def insert_new(
     connection: sa.Connection, table: sa.Table, rows: Sequence[Mapping[str, Any]]
 ) -> None:
-    """Add the rows whose key is free."""
+    """Insert rows, skipping those whose key exists already."""
     connection.execute(_insert(connection.dialect.name, table).on_conflict_do_nothing(), rows)
 
 

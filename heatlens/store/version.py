@@ -1,4 +1,4 @@
-"""The version of everything that a site stores, and what else the state says about the site."""
+"""The storage format's version, and other key-value facts about a site in its state database."""
 
 import json
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""Which column each channel takes, where several are named alike."""
+"""Assign columns to channels, and choose among columns that could be the same channel."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -101,7 +101,7 @@ def _guess(profile: Profile, meaning: Meaning, on_change: bool, chosen: Mapping[
 def _heat_meters_recognised(
     guesses: list[Guess], profiles: dict[str, Profile], preview: pd.DataFrame
 ) -> list[Guess]:
-    """A bare "Power" or "Energy" that equals flow times spread is a heat meter's."""
+    """Reassign a vague "Power" or "Energy" column to heat if it matches flow times spread."""
     balance = Balance(guesses, profiles, preview)
     flows = [guess for guess in guesses if guess.channel == "flow_rate"]
     water_kw = balance.mean_kw(flows[0]) if flows else 0
@@ -177,7 +177,7 @@ def _set_aside(guess: Guess, reason: str) -> Guess:
 def _unless_risky(
     guess: Guess, guesses: list[Guess], meanings: dict[str, Meaning], boundary_is_known: bool
 ) -> Guess:
-    """A meter that might be counted twice, or be another thing's, waits for the user."""
+    """Leave unmapped, or mark as doubtful, a meter that may be counted twice or not be the plant's."""
     if not guess.channel.endswith(("_power", "_energy")) or guess.confidence == "confirmed":
         return guess
     if guess.channel.startswith(FURTHER_METERS) and not boundary_is_known:

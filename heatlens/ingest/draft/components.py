@@ -1,4 +1,4 @@
-"""Numbered namesakes of mapped columns, which suggest a second compressor or circuit."""
+"""Detect a second compressor or circuit from columns that differ from mapped ones by a number."""
 
 import re
 from collections.abc import Sequence
@@ -21,7 +21,7 @@ class Component:
 
 
 def likely_components(guesses: Sequence[Guess]) -> list[Component]:
-    """A circuit needs a flow meter of its own; a second probe alone is only a second probe."""
+    """Group numbered columns into components. A circuit counts only if it has a flow meter."""
     mapped = {guess.channel: guess.column for guess in guesses if guess.channel}
     found: dict[str, Component] = {}
     for guess in guesses:

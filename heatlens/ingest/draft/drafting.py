@@ -1,4 +1,4 @@
-"""From files and the user's answers to a draft."""
+"""Build a draft plant from measurement files and the user's answers."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
@@ -32,7 +32,7 @@ _FILE_QUESTIONS = {
 @dataclass(frozen=True, eq=False)
 class Draft:
     survey: Survey
-    #: What the files left open. They were surveyed with a stand-in for each answer.
+    #: Questions that reading the files raised. The survey used a provisional answer to each.
     undecided: tuple[Question, ...]
     given: Mapping[str, str] = field(default_factory=dict)
     choices: Choices = field(default_factory=dict)
@@ -47,7 +47,7 @@ class Draft:
 
     @cached_property
     def guesses(self) -> list[Guess]:
-        """One for each column, mapped or not."""
+        """A guess for each column, mapped or not."""
         return guess_columns(self.survey, self.choices, "boundary" in self.given)
 
     @cached_property
@@ -74,7 +74,7 @@ class Draft:
     def revised(
         self, settings: Mapping[str, str] | None = None, channels: Choices | None = None
     ) -> "Draft":
-        """With further answers, and without reading the files again."""
+        """Return the draft with further answers applied, without reading the files again."""
         choices = dict(self.choices)
         for column, chosen in (channels or {}).items():
             earlier = {} if "channel" in chosen else choices.get(column, {})
@@ -100,7 +100,7 @@ def draft_plant(
 
 
 def _surveyed(files: list[Path], assumed: dict[str, str], progress: Progress | None) -> Draft:
-    """What a file leaves open becomes a question. Any answer that suits all files stands in."""
+    """Survey the files. An ambiguity becomes a question, with a provisional answer that fits."""
     try:
         return Draft(survey_files(files, bare_plant(assumed), progress), ())
     except Undecided as error:

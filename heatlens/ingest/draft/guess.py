@@ -13,7 +13,7 @@ class Question:
     key: str
     column: str = ""
     choices: tuple[str, ...] = ()
-    #: There is no figure until it is answered.
+    #: True if no figure can be computed until it is answered.
     blocking: bool = False
 
 
@@ -33,7 +33,7 @@ class Guess:
     scale: float = 1
     sampling: str = "polled"
     counter: str = "total"
-    #: For the energy of each interval: which of its ends the stamp is.
+    #: For per-interval energy: whether the timestamp is the interval's "start" or "end".
     stamp: str = "end"
     #: Given only where the defaults would take the column's steps for gaps.
     interval: str = ""

@@ -1,4 +1,4 @@
-"""The channel that one column is, judged by its name, its unit and its values."""
+"""Guess a column's channel from its name, its unit and its values."""
 
 import re
 from dataclasses import dataclass, replace
@@ -28,7 +28,7 @@ class Meaning:
     channel: str = ""
     #: The name as plain words, without its unit.
     words: str = ""
-    #: The name leaves room for another channel.
+    #: True if the name could also mean another channel.
     is_vague: bool = False
     flags: tuple[tuple[str, tuple[str, ...]], ...] = ()
 
@@ -122,7 +122,7 @@ def _is_switch(profile: Profile) -> bool:
 
 
 def _states(words: str, profile: Profile) -> Meaning:
-    """A column of modes gives a flag for each mode that Heatlens knows."""
+    """Map a text column of operating modes to a flag for each mode that Heatlens knows."""
     flags: dict[str, tuple[str, ...]] = {}
     for state in profile.words if says(words, vocabulary.MODE) and len(profile.words) < 20 else ():
         if flag := first_rule(plain_words(state), vocabulary.RULES["flag"]):

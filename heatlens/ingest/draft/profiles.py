@@ -1,4 +1,4 @@
-"""What a column's samples are like, gathered in bounded memory."""
+"""Statistics of a column's samples, gathered in bounded memory."""
 
 from collections import Counter
 from dataclasses import dataclass, field
@@ -18,7 +18,7 @@ _NO_STATE = ("unavailable", "unknown", "none")
 
 
 class _Thinned:
-    """Every so-manieth row of a few parallel arrays that grow without end."""
+    """A bounded sample of growing parallel arrays: every n-th row, with n doubling as needed."""
 
     def __init__(self, *empty: NDArray[Any]) -> None:
         self.arrays, self._stride, self._seen = list(empty), 1, 0
@@ -116,7 +116,7 @@ class Profile:
 
     @property
     def only_rises(self) -> bool:
-        """As a counter does, apart from its resets and dropouts."""
+        """Whether the values rise like a counter's, allowing for resets and dropouts."""
         return self.moves["fall"] <= max(self.moves["rise"] / 5, min(self.moves["rise"] - 1, 1))
 
     def percentile(self, share: float) -> float:

@@ -25,7 +25,7 @@ def render_plant(draft: Draft) -> str:
 
 
 def _quoted(text: str) -> str:
-    """JSON's escapes are TOML's too, but JSON leaves some control characters as they are."""
+    """Quote a TOML string: JSON's escapes, plus those for unprintable characters."""
     written = json.dumps(text, ensure_ascii=False)
     return "".join(c if c.isprintable() else f"\\U{ord(c):08x}" for c in written)
 

@@ -10,7 +10,10 @@ _USUAL_S = (1, 2, 5, 10, 15, 20, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 2
 
 
 def on_change_columns(profiles: list[Profile]) -> set[str]:
-    """A few samples prove nothing, so such a column follows the others of its kind."""
+    """Name the columns that are logged on change.
+
+    A column with too little evidence is included if at least half of those like it are proven.
+    """
     proven = {p.name for p in profiles if p.format_is_on_change or _shows_on_change(p)}
     alike = {
         p.name for p in profiles if _has_blanks(p) and _repeat_share(p) <= 0.1 and not _is_steady(p)
@@ -32,7 +35,7 @@ def _has_blanks(profile: Profile) -> bool:
 
 
 def _shows_on_change(profile: Profile) -> bool:
-    """Its values never repeat, though it pauses, and though a polled signal's would."""
+    """Return whether a column pauses often and hardly repeats a value, unlike a polled one."""
     if profile.samples < _ENOUGH_SAMPLES or _repeat_share(profile) > 0.03:
         return False
     if not (_has_blanks(profile) or profile.is_alone):
@@ -49,7 +52,7 @@ def usual_step_s(profile: Profile) -> float:
 
 
 def is_irregular(profile: Profile) -> bool:
-    """Much of its time lies in many pauses that would count as gaps."""
+    """Return whether over a fifth of the column's time lies in pauses that would count as gaps."""
     steps_s = profile.steps_s
     gaps_s = steps_s[steps_s > max(DEFAULT_MAX_GAP.total_seconds(), 2.5 * usual_step_s(profile))]
     return len(gaps_s) >= 10 and bool(gaps_s.sum() > 0.2 * steps_s.sum())
@@ -60,7 +63,7 @@ def needs_interval(profile: Profile) -> bool:
 
 
 def interval_text(seconds: float) -> str:
-    """As a plant file writes it, without a logger's jitter."""
+    """Format an interval for a plant file, rounded to a usual logging step if one is near."""
     seconds = next((usual for usual in _USUAL_S if abs(seconds / usual - 1) < 0.05), seconds)
     for unit, size_s in (("d", 86400), ("h", 3600), ("min", 60), ("s", 1)):
         if seconds >= 5 * size_s or (seconds >= size_s and seconds % size_s == 0):

@@ -1,4 +1,4 @@
-"""The keys of a plant file that stand above its channels."""
+"""Guess and validate a draft's general settings: id, kind, time zone, refrigerant and so on."""
 
 import re
 import unicodedata
@@ -22,7 +22,7 @@ SETTINGS = (
 
 
 def bare_plant(settings: Mapping[str, str]) -> Plant:
-    """A plant with no channels yet, which checks the settings and tells the reader of them."""
+    """Build a plant without channels, to validate the settings and pass them to the file reader."""
     table: dict[str, Any] = {"id": "plant", "kind": "air-to-water", "timezone": "UTC", "file": {}}
     for key, value in settings.items():
         if key not in SETTINGS:
@@ -43,7 +43,7 @@ def own_timezone() -> str:
 
 
 def guess_id(paths: Sequence[Path]) -> str:
-    """From the files' common name, or else from their folder's."""
+    """Guess a plant id from the files' common name, or else from their folder's."""
     stems = {undated(file_stem(path.name)) for path in paths}
     stem = stems.pop() if len(stems) == 1 else ""
     if re.fullmatch(r"(?i)(measure\w*|data|export|history|log|values|samples)?[\W\d_]*", stem):
@@ -67,7 +67,7 @@ def guess_kind(guesses: Sequence[Guess]) -> str:
 
 
 def guess_refrigerant(names: Sequence[str]) -> str:
-    """One that a header or a file's name gives. Short numbers are too often something else."""
+    """Find a refrigerant in column or file names. Of two-digit numbers only R32 is trusted."""
     for number in re.findall(
         r"(?<![A-Za-z\d])R-?(?:32|\d{3,4}[A-Za-z]{0,2})(?![A-Za-z\d])", " ".join(names)
     ):

@@ -66,7 +66,7 @@ def _clash(one: Profile, other: Profile) -> bool:
 
 
 def _told_apart(namesakes: list[tuple[Profile, str]]) -> list[Profile]:
-    """The reader also knows a column as "file.column", and a file's only one as "file"."""
+    """Rename different signals that share a name to "file.column" or "file", as the reader does."""
     if len(namesakes) == 1:
         return [namesakes[0][0]]
     short = [undated(stem) for _, stem in namesakes]
@@ -79,7 +79,7 @@ def _told_apart(namesakes: list[tuple[Profile, str]]) -> list[Profile]:
 
 
 def _preview(profiles: list[Profile]) -> pd.DataFrame:
-    """Neighbouring samples share a row, so that signals logged at different times line up."""
+    """Build a short table of all signals, putting samples that are close in time in one row."""
     columns = {profile.name: profile.series() for profile in profiles}
     every = [np.empty(0, np.int64), *(series.index.to_numpy() for series in columns.values())]
     ns = np.unique(np.concatenate(every))

@@ -1,4 +1,4 @@
-"""The unit of a column that states none, from its values and from the other meters."""
+"""Guess the unit of a column that states none, from its values and from the other meters."""
 
 from dataclasses import replace
 from math import inf, isfinite, log
@@ -28,7 +28,7 @@ _CHOICES: dict[Quantity, tuple[str, ...]] = {
     "humidity": ("%", "fraction"),
     "frequency": ("Hz", "rpm"),
 }
-#: By quantity, the unit whose bound is the first above a column's high values.
+#: By quantity, (upper bound, unit) pairs. The first bound above a column's high values wins.
 _BY_SIZE: dict[Quantity, tuple[tuple[float, str], ...]] = {
     "pressure": ((3, "MPa"), (60, "bar"), (600, "psi"), (20_000, "kPa"), (inf, "Pa")),
     "flow": ((0.05, "m3/s"), (5, "m3/h"), (200, "l/min"), (inf, "l/h")),
@@ -40,7 +40,7 @@ _BY_SIZE: dict[Quantity, tuple[tuple[float, str], ...]] = {
     "humidity": ((1.1, "fraction"), (inf, "%")),
     "frequency": ((300, "Hz"), (inf, "rpm")),
 }
-#: A median above these is no temperature in °C.
+#: A median above these limits suggests °F.
 _HIGHEST_C = {"outdoor": 38, "room": 45, "return": 75, "hot_water": 85, "source_in": 35}
 _WATER_KJ_L_K = 4.18
 _USUAL_COP = 3.5
@@ -60,7 +60,7 @@ def accepts(channel: str, unit: str) -> bool:
 
 
 def with_unit(guess: Guess, profile: Profile) -> Guess:
-    """The stated unit, or else the one that the size of the values suggests."""
+    """Give a guess the stated unit, or else the one that the size of the values suggests."""
     quantity = GLOSSARY[guess.channel or guess.candidate].quantity
     name, unit = name_and_unit(profile)
     if quantity not in _CHOICES:
@@ -93,7 +93,7 @@ def _with_temperature_unit(guess: Guess, profile: Profile) -> Guess:
 
 
 def harmonise_temperatures(guesses: list[Guess], profiles: dict[str, Profile]) -> list[Guess]:
-    """One logger writes all its temperatures alike, and some of them show how."""
+    """Give temperatures of guessed unit a common unit and scale, as one logger would write them."""
     probes = [g for g in guesses if (g.channel or g.candidate).endswith("_temperature")]
     scale = min((guess.scale for guess in probes), default=1)
     stated = {guess.unit for guess in probes if not guess.unit_is_guessed}
@@ -127,7 +127,7 @@ def _hourly_rise(guess: Guess, profile: Profile) -> float:
 
 
 class Balance:
-    """The mean power behind each meter, to choose the units that make the meters agree."""
+    """Compares the meters' mean powers, to choose the units that make them agree."""
 
     def __init__(
         self, guesses: list[Guess], profiles: dict[str, Profile], preview: pd.DataFrame
@@ -138,14 +138,14 @@ class Balance:
         return [guess for guess in self.guesses if guess.channel in channels]
 
     def _signal(self, guess: Guess) -> "pd.Series[float]":
-        """In the clean unit, without the extremes that may be error codes."""
+        """Return a column in its channel's unit, clipped to drop extremes that may be error codes."""
         profile = self.profiles[guess.column]
         cells = pd.to_numeric(self.preview[guess.column], errors="coerce").astype(float)
         held = cells.clip(profile.percentile(1), profile.percentile(99)).ffill()
         return held * guess.scale * conversion(guess.unit, GLOSSARY[guess.channel].quantity).factor
 
     def _mean(self, signal: "pd.Series[float]") -> float:
-        """Over time, since a plant that is logged on change writes little while it stands."""
+        """Return the time-weighted mean, since an on-change log has few samples during standstill."""
         steps = np.diff(self.preview.index.to_numpy("datetime64[ms]")).astype(float)
         held_ms = np.minimum(steps, _LONGEST_HOLD_MS)[signal.notna().to_numpy()[:-1]]
         return float(signal.iloc[:-1].dropna().to_numpy() @ held_ms / (held_ms.sum() or np.nan))
@@ -168,7 +168,7 @@ class Balance:
         return self.mean_kw(guess) * together * (_USUAL_COP if is_electric else 1)
 
     def settled(self) -> list[Guess]:
-        """A guessed unit gives way to another only if it is out by more than a COP can be."""
+        """Correct guessed units that put a meter further from the others than a COP could explain."""
         order = ("heat_power", "electric_power", "heat_energy", "electric_energy", "flow_rate")
         meters = [guess for channel in order for guess in self._of(channel)]
         known = [g for g in meters if isfinite(kw := self._as_heat_kw(g)) and kw > 0]

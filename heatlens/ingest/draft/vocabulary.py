@@ -21,14 +21,14 @@ BRINE = "brine|<sole|<bron|glycol|glykol|glikol|rasolin|borehole|<ground(?! ?wat
 WELL = "<well>|ground ?water|grundwasser|grondwater|brunnen|bunar|podzemn"
 #: Counters that start again each day or month. The lifetime counter is the better one.
 PERIODIC = "today|daily|month|year|week|heute|<tages|monat|jahr|vandaag|maand|danas|dnevn"
-#: In hourly or daily rows, these name an energy and no power.
+#: In hourly or daily rows, these words mean an energy and not a power.
 AMOUNT = "generated|produced|consumed|delivered|<yield|erzeugt|ertrag|opgewekt|geleverd|proizveden"
 #: Meters of something other than the plant.
 FOREIGN = (
     "<pv>(?!$)|photovolt|<solar|<grid>|<house|<home>|feed in|export|<import>|batter|<ev>|<netz"
     "|haushalt|einspeis|teruglever|zonne|<kuc[ae]|<gas>"
 )
-#: No reading of the channel itself, though named after it.
+#: Words for values that are named after a channel but are not its reading, such as a limit.
 DERIVED = (
     "<delta|<d t>|<dt>|differen|spreiz|verschil|razlik|superheat|subcool|u?e?berhitz|unterkuh"
     "|unterkueh|pregrij|pothla|oververhit|onderkoel|offset|<limit|hyster|<cop>|<eer>|<scop>"
@@ -175,7 +175,7 @@ RULES: dict[Quantity, tuple[tuple[str, ...], ...]] = {
         ("shaded", "<shad(?:e|ow)|verschatt|schaduw|<sjen|zasjen"),
     ),
 }
-#: For power and energy, the meter.
+#: Rules as in `RULES`, which give the meter that a power or energy column belongs to.
 METER_RULES: tuple[tuple[str, ...], ...] = (
     ("", "<boiler|kessel|<ketel|<kotao"),
     ("backup", _BACKUP),
@@ -198,7 +198,10 @@ _HEAT_PUMP = (
 
 
 def plain_words(name: str) -> str:
-    """ "sensor.heatPump_flowT2" as "flow t 2": that it is a heat pump's says nothing of heat."""
+    """Split a name into lower-case words: "sensor.heatPump_flowT2" gives "flow t 2".
+
+    "Heat pump" is dropped, so that it is not taken to mean heat.
+    """
     parted = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", name[:200])
     letters = unicodedata.normalize("NFKD", parted.casefold())
     bare = "".join(letter for letter in letters if not unicodedata.combining(letter))
@@ -216,7 +219,7 @@ def says(words: str, pattern: str) -> bool:
 
 
 def without(words: str, pattern: str) -> str:
-    """Without each word that the pattern touches."""
+    """Remove each word that the pattern matches, in whole or in part."""
     return " ".join(_compiled(rf"\w*?(?:{pattern})\w*").sub(" ", words).split())
 
 

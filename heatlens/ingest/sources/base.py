@@ -27,28 +27,31 @@ class SourceError(HeatlensError):
 
 
 class Outlet(Protocol):
-    """Where a source puts what it reads. A call that returns has put it on disk."""
+    """The destination of what a source reads. Once a call returns, its data is on disk."""
 
     stopping: threading.Event
 
     def spool(self, rows: Sequence[Row], memo: str | None = None) -> None:
-        """For readings that cannot be fetched again. A memo is saved with them or not at all."""
+        """Queue readings that cannot be fetched again.
+
+        `memo` is a text of the source's own, saved atomically with them and returned by `memo()`.
+        """
 
     def memo(self) -> str | None: ...
 
     def store(self, samples: pd.DataFrame) -> None:
-        """For history that its source keeps. Raises while the store is away."""
+        """Store history that the source could fetch again. Raises while the store is down."""
 
     def bookmarks(self) -> dict[str, Any]: ...
 
     def move_bookmark(self, key: str, value: Any) -> None:
-        """Call after `store`. None removes the bookmark."""
+        """Record how far the source has read. Call it after `store`. None removes the bookmark."""
 
     def keep_untimed(self, rows: Sequence[Row]) -> None:
-        """For readings whose time is unknown: they go to a file, and not into the store."""
+        """Save readings whose time is unknown to a file, and not to the store."""
 
     def connected(self) -> None:
-        """A listening source is ready for messages."""
+        """Report that a listening source is connected and ready for messages."""
 
     def warn(self, problem: str) -> None:
         """Report a fault that does not stop the rest from being read."""
@@ -72,7 +75,10 @@ def _without_login(url: str) -> str:
 
 
 def with_defaults(source: dict[str, Any], keys: Sequence[str], short_key: str) -> dict[str, Any]:
-    """Hand a source's `keys` down to its columns. A column that is no table is its `short_key`."""
+    """Copy a source's `keys` into each of its columns as defaults.
+
+    A column that is written as a plain value stands for `{short_key: value}`.
+    """
     if not isinstance(source.get("columns"), dict):
         return source
     shared = {key: source[key] for key in keys if key in source}
@@ -104,7 +110,7 @@ Settings = TypeVar("Settings", bound=SourceSettings)
 
 
 class Source(ABC, Generic[Settings]):
-    """One `[sources.NAME]` table at work. Building one connects to nothing."""
+    """A live source, built from a `[sources.NAME]` table. Building it opens no connection."""
 
     schema: type[Settings]
     #: True if `collect` lasts as long as its connection, False if it runs once each interval.
@@ -128,7 +134,7 @@ class Source(ABC, Generic[Settings]):
 
     @property
     def silent_after(self) -> timedelta:
-        """As set; else the longest silence that the source's channels put up with."""
+        """How long without a sample counts as silence: as set, or else from the channels' gaps."""
         settings: Any = self.settings
         own = {column_key(column) for column in settings.columns}
         gaps = [
@@ -157,7 +163,7 @@ class Source(ABC, Generic[Settings]):
 
 
 def bookmark_key(*settings: object) -> str:
-    """A name that changes with the settings, so that history is then read afresh."""
+    """Hash settings into a bookmark key, so that changing them makes the source read afresh."""
     return hashlib.sha256(repr(settings).encode()).hexdigest()[:16]
 
 
@@ -166,6 +172,6 @@ _bus_locks: dict[str, threading.Lock] = {}
 
 @contextmanager
 def taking_turns(bus: str) -> Iterator[None]:
-    """Devices on one wire cannot be asked at once."""
+    """Hold the lock of a shared bus, since only one of its devices can be asked at a time."""
     with _bus_locks.setdefault(bus, threading.Lock()):
         yield

@@ -51,7 +51,7 @@ class FolderSettings(SourceSettings):
 
 
 class _Mark(NamedTuple):
-    """How a file looked when it was last read, and up to which line."""
+    """A file's bookmark: its identity and size when last read, and the last line that was read."""
 
     inode: int
     size: int
@@ -236,7 +236,7 @@ def _has_only_grown(path: Path, status: os.stat_result, mark: _Mark) -> bool:
 
 
 def _edges(path: Path, size: int) -> str:
-    """A digest of both ends of a file's first `size` bytes."""
+    """Hash the start and the end of a file's first `size` bytes, to detect a rewritten file."""
     with path.open("rb") as file:
         head = file.read(min(size, _EDGE_BYTES))
         file.seek(max(size - _EDGE_BYTES, 0))

@@ -1,4 +1,4 @@
-"""An existing InfluxDB, read from a bookmark on."""
+"""A source that copies points from an existing InfluxDB, resuming from a bookmark."""
 
 import time
 from contextlib import closing
@@ -167,7 +167,7 @@ class InfluxSource(Source[InfluxSettings]):
             )
             _refuse_rivals(found)
             points = sorted((p for series in found for p in series.rows), key=lambda p: p[0])
-            # LIMIT holds for each series, so beyond it a series that was cut has a hole.
+            # LIMIT applies to each series, so the merged points are complete only up to the limit.
             points = points[:limit] if order == "ASC" else points[-limit:]
             values = ((time_ns, as_value(raw)) for time_ns, raw in points)
             return [Row(t, {} if value is None else {name: value}) for t, value in values]
@@ -196,7 +196,7 @@ def _nothing_for(names: list[str]) -> str:
 
 
 def _refuse_rivals(found: list[Series]) -> None:
-    """One series may follow another, as when a tag is renamed. Two at once are two sensors."""
+    """Raise if matching series overlap in time, which means two sensors and not a renamed tag."""
     spans = sorted(
         (*sorted((series.rows[0][0], series.rows[-1][0])), position)
         for position, series in enumerate(found)

@@ -62,7 +62,7 @@ class MBusSettings(WireSettings):
 
 @cache
 def _meterbus() -> Any:
-    """Importing pyMeterBus sets up the root logger, unless that has a handler."""
+    """Import pyMeterBus without letting it configure the root logger."""
     logging.root.addHandler(placeholder := logging.NullHandler())
     import meterbus
 
@@ -71,7 +71,7 @@ def _meterbus() -> Any:
 
 
 class _Line:
-    """What pyMeterBus needs of a port. It gives up on noise, which the library reads for ever."""
+    """A port for pyMeterBus that limits the bytes of a reply, or it would read noise for ever."""
 
     def __init__(self, stream: Any) -> None:
         self._stream, self._allowance = stream, 0
@@ -212,7 +212,7 @@ class MBusSource(Source[MBusSettings]):
             raise serial_problem(self._place) from None
 
     def _check_units(self) -> None:
-        """The unit on a meter's display is not the one that is stored."""
+        """Check that channels are mapped in the units that this source stores, not the display's."""
         choices = {column_key(name): choice for name, choice in self.settings.columns.items()}
         for key, mappings in self.plant.mappings.items():
             component, name = split_key(key)

@@ -72,7 +72,7 @@ class ModbusSettings(WireSettings):
 
 
 class _TcpClient(ModbusTcpClient):
-    """pymodbus waits with select(), which fails once a process has 1024 files open."""
+    """A client that avoids pymodbus's select(), which fails once a process has 1024 files open."""
 
     socket: socket.socket | None
 
@@ -140,7 +140,7 @@ class ModbusSource(Source[ModbusSettings]):
             )
             refusal = reply.exception_code if reply.isError() else None
             if refusal in _WRONG_ADDRESS and len(block.columns) > 1:
-                # One wrong address must not cost its neighbours.
+                # Ask for each column separately, so that one wrong address does not lose the rest.
                 waiting += [plan_blocks({n: r}, 1, 0)[0] for n, r in block.columns.items()]
                 continue
             done.append(block)

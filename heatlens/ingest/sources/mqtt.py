@@ -34,7 +34,8 @@ from heatlens.plant.schema import key_error
 _BATCH_PAUSE_S, _LONGEST_BATCH_S = 0.02, 0.25
 #: The broker's queue is taken to be empty after this pause, or this long after connecting.
 _QUEUE_PAUSE_S, _LONGEST_QUEUE_S = 0.3, 60.0
-#: More than a broker sends without acknowledgement (Mosquitto: 20).
+#: How many message receipts are kept to detect repeats. It is more than a broker sends without
+#: acknowledgement (Mosquitto: 20).
 _RECEIPTS = 128
 
 
@@ -111,7 +112,11 @@ class MqttSource(Source[MqttSettings]):
         ]
 
     def _catch_up(self, broker: BrokerConnection, outlet: Outlet) -> None:
-        """Take what the broker queued. Readings without a time cannot all have been made now."""
+        """Read the messages that the broker queued while we were away.
+
+        Those without a timestamp are set aside, and only each column's newest is stored as of now.
+        Per-interval amounts are all stored, since each one counts.
+        """
         newest: dict[str, Value] = {}
         deadline = time.monotonic() + _LONGEST_QUEUE_S
         while time.monotonic() < deadline and not outlet.stopping.is_set():
@@ -168,7 +173,7 @@ class MqttSource(Source[MqttSettings]):
         return timed, untimed, problems
 
     def _stamp(self) -> int:
-        """The present millisecond, or the next that is still free."""
+        """Return the present millisecond in nanoseconds, or the next one if it is already used."""
         now_ns = whole_ms(time.time_ns())
         taken = 0 <= self._last_stamp_ns - now_ns < 10**10
         self._last_stamp_ns = self._last_stamp_ns + 10**6 if taken else now_ns

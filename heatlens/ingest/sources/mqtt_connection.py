@@ -17,7 +17,10 @@ _Selector = getattr(selectors, "PollSelector", selectors.SelectSelector)
 
 
 class BrokerConnection:
-    """paho's own loop needs three descriptors for each plant and fails past the 1024th."""
+    """An MQTT connection with its own network loop.
+
+    paho's loop needs three file descriptors for each plant, and fails past the 1024th.
+    """
 
     def __init__(self, client_id: str, persistent: bool, timeout_s: float) -> None:
         self.client = Client(

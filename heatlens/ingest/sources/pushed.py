@@ -1,4 +1,4 @@
-"""A sender that pushes over HTTP. Declaring it has its silence noticed."""
+"""A sender that pushes over HTTP. It is declared so that its silence can be reported."""
 
 from collections.abc import Iterable
 from typing import Literal

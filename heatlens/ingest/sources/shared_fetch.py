@@ -38,7 +38,10 @@ def fetch_shared(
     reuse_s: float,
     reader: Hashable,
 ) -> tuple[int, bytes]:
-    """When the reply was fetched, and its body. No `reader` is given one reply twice."""
+    """Fetch a URL, or reuse another reader's recent reply. Returns its time in ns and its body.
+
+    A `reader` never gets the same reply twice.
+    """
     with _replies_lock:
         now = time.monotonic()
         for key in [key for key, reply in _replies.items() if reply.expires < now]:

@@ -14,7 +14,7 @@ from heatlens.ingest.sources.base import Source
 
 @dataclass
 class Trial:
-    """What a source gave. It is the source's outlet, too."""
+    """The result of reading a source once. It serves as the source's `Outlet` meanwhile."""
 
     source: Source[Any]
     #: Each column's newest value, with its time in nanoseconds.

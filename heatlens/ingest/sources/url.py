@@ -1,4 +1,4 @@
-"""A JSON URL: a device's present values, or a history that is fetched from a bookmark on."""
+"""A source that polls a JSON URL for present values, or for history from a bookmark on."""
 
 import json
 import re

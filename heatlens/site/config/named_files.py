@@ -5,16 +5,16 @@ from collections.abc import Iterator, MutableMapping
 from pathlib import Path
 from typing import Any
 
-#: Under these keys stands a user's text or a column's name, whatever it looks like.
+#: Values under these keys are user text or column names, even if they look like a path.
 _NEVER_A_PATH = {"id", "name", "channels", "columns", "column", "time_column", "url", "topic"}
-#: A source may watch for files that do not exist yet.
+#: In a source's table these keys are always paths, even if the file does not exist yet.
 _WATCHED = {"path", "folder"}
 
 
 def named_paths(
     table: MutableMapping[str, Any], folder: Path, in_sources: bool = False
 ) -> Iterator[tuple[MutableMapping[str, Any], str, Path]]:
-    """Each table and key whose value is a path, and that path as seen from `folder`."""
+    """Yield (table, key, path) for each value that is a path, resolved against `folder`."""
     for key, value in list(table.items()):
         if key in _NEVER_A_PATH:
             continue

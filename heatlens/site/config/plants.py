@@ -1,4 +1,4 @@
-"""The plant files of a site, followed as they are edited."""
+"""Load a site's plant files, and reload those that change on disk."""
 
 import os
 import threading
@@ -11,7 +11,7 @@ from heatlens.plant.model import Plant
 
 Signature = tuple[int, int, int]
 
-#: In a folder of more files, an edit in place may take this long to show in the list of plants.
+#: With more plant files than this, a scan is reused for this long, so an edit may show late.
 _LARGE_FLEET, _LARGE_FLEET_REUSE_S = 50, 5.0
 
 
@@ -55,7 +55,9 @@ class PlantFolder:
         return self._unchanged(plant_id) or self.scan(afresh=True)[0].get(plant_id)
 
     def _unchanged(self, plant_id: str) -> Plant | None:
-        """A known plant at the cost of one look at the disk, however large the fleet."""
+        """Return the cached plant if its file is unchanged. Costs one `stat`, whatever the fleet's
+        size.
+        """
         with self._lock:
             plant = self._plants.get(plant_id)
             if not (plant and plant.path):
@@ -83,7 +85,7 @@ class PlantFolder:
             for name, signature in signatures.items()
         }
         self._plants, self._broken = {}, {}
-        # Of two files with one id, the one named after it counts.
+        # If two files have the same id, the file that is named after the id wins.
         for name in sorted(signatures, key=lambda name: (not self._is_named_by_id(name), name)):
             plant = self._loaded[name][1]
             if isinstance(plant, str):

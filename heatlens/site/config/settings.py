@@ -15,7 +15,7 @@ from heatlens.plant.times import Duration
 T = TypeVar("T")
 
 FILE_NAME = "heatlens.toml"
-#: Each has its schema beside the code that uses it: read it with `Settings.section`.
+#: The allowed tables. Each schema is defined where it is used; read it with `Settings.section`.
 TABLES = ("store", "server", "service", "mail", "operator", "alerts")
 
 

@@ -1,4 +1,4 @@
-"""Rollups that were read or worked out lately."""
+"""An in-memory cache for rollups that were recently read or computed."""
 
 import threading
 from collections import OrderedDict
@@ -9,10 +9,10 @@ T = TypeVar("T")
 
 
 class SizedCache(Generic[T]):
-    """Drops what was used least recently once the sizes add up to more than a limit.
+    """A least-recently-used cache with a limit on its total size in bytes.
 
-    A subject is kept in one revision only. Otherwise a live plant would fill the cache with parts
-    that nobody can ask for again.
+    An entry belongs to a subject (such as a plant) and a revision. Storing a new revision drops the
+    subject's older entries, which a live plant would otherwise pile up.
     """
 
     def __init__(self, limit_bytes: int) -> None:

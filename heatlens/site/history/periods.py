@@ -1,4 +1,4 @@
-"""Reading a period: stored rollups where they hold, and analysis on the spot for the rest."""
+"""Read a period from stored rollups, and analyse the raw samples of any out-of-date part."""
 
 from collections.abc import Iterator, Sequence
 
@@ -17,7 +17,7 @@ from heatlens.store.dirty_ranges import DirtyRange
 from heatlens.store.protocol import Span
 from heatlens.store.rollup_index import IndexedMonth, MonthStatus
 
-#: A read of at least this much of a month takes in all of it, and keeps it for the next.
+#: A read of at least this much of a month loads the whole month and caches it.
 _WORTH_KEEPING = pd.Timedelta(days=3)
 
 
@@ -33,7 +33,8 @@ def read_period(
     end: pd.Timestamp,
     columns: Sequence[str] | None = None,
 ) -> Period:
-    # Dirty ranges first: a refresh that ends meanwhile then costs time, but hides nothing.
+    # Read the dirty ranges before the index. If a refresh finishes in between, a range is then
+    # analysed needlessly, but never missed.
     dirty = site.dirty_ranges.of(plant.id)
     statuses = site.rollup_index.overview(plant.id)
     stale = clip_ranges(staleness(plant, site.source(plant), dirty, statuses).ranges, start, end)
@@ -42,7 +43,7 @@ def read_period(
     stored = [_stored_rows(site, month, start, end) for month in months]
     for month, rows in zip(months, stored, strict=True):
         stale += clip_ranges(_unusable(plant, month, rows, start, end), start, end)
-    # A month without raw samples cannot be analysed again: its whole quarters must serve.
+    # A frozen month has no raw samples to analyse again, so its stored rollups are used.
     frozen = [(month.start, month.end) for month in months if month.frozen]
     stale = ranges_outside(join_ranges((a.value, b.value) for a, b in stale), frozen)
 
@@ -59,7 +60,7 @@ def read_period(
 def _stored_rows(
     site: HistoryStorage, month: IndexedMonth, start: pd.Timestamp, end: pd.Timestamp
 ) -> pd.DataFrame:
-    """The visible rows of every quarter that the range touches."""
+    """Return the current rollups of each quarter hour of the month that the range touches."""
     start, end = max(start.floor(QUARTER), month.start), min(end, month.end)
     if not (month.current > 0).any():
         return empty_rollups()
@@ -78,7 +79,11 @@ def _stored_rows(
 def _unusable(
     plant: Plant, month: IndexedMonth, rows: pd.DataFrame, start: pd.Timestamp, end: pd.Timestamp
 ) -> Iterator[Span]:
-    """Quarters that the range cuts through, or whose rows a rebuild has just taken away."""
+    """Yield the spans of a month whose stored rollups cannot be used for this range.
+
+    That is the whole month if the plant file has changed. Otherwise it is the quarter hours that an
+    edge of the range cuts through, and those whose rows a concurrent rebuild has just deleted.
+    """
     if month.fingerprint != fingerprint(plant):
         yield month.start, month.end
         return
@@ -117,7 +122,7 @@ def _narrowed(rows: pd.DataFrame, columns: Sequence[str] | None) -> pd.DataFrame
 
 
 def _joined(parts: Sequence[pd.DataFrame]) -> pd.DataFrame:
-    """Ordering the parts first saves sorting a year of wide rows."""
+    """Concatenate rollups in time order. Sorting the parts first avoids sorting every row."""
     filled = sorted((part for part in parts if len(part)), key=lambda part: part.index[0])
     if len(filled) == 1:
         # A copy that shares the cached values until someone writes to it.
@@ -128,5 +133,5 @@ def _joined(parts: Sequence[pd.DataFrame]) -> pd.DataFrame:
 
 
 def _size_bytes(rows: pd.DataFrame) -> int:
-    """Roughly, and with what pandas spends on even an empty frame."""
+    """Estimate a frame's memory, including pandas' fixed overhead."""
     return 8 * rows.size + 200 * len(rows.columns) + 20_000

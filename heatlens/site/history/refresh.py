@@ -1,7 +1,7 @@
-"""Bringing a plant's stored rollups and events up to date.
+"""Bring a plant's stored rollups and events up to date.
 
-Any number of processes may do so at once: an analysis that another has overtaken is not
-committed, but done again.
+Several processes may do this at once. If another commits the same month first, the analysis is
+discarded and repeated.
 """
 
 from collections.abc import Callable, Sequence
@@ -27,11 +27,11 @@ from heatlens.store.protocol import Span
 from heatlens.store.rollup_index import Generations, IndexedMonth
 from heatlens.store.rollup_rows import GENERATION
 
-#: From this many changed quarters on, the space of what they replace is freed at once.
+#: When at least this many quarter hours are replaced, their old rows are deleted at once.
 _MANY_QUARTERS = 96
-#: Small changes to a month are tidied up after this many of them.
+#: After smaller changes, a month's old rows are deleted once in this many revisions.
 _REVISIONS_BETWEEN_TIDYING = 48
-#: Sums over another window differ in their last digits. That is no change.
+#: Tolerance for "unchanged": sums over a different window differ in their last digits.
 _SAME = {"rtol": 1e-11, "atol": 1e-11}
 
 
@@ -55,10 +55,13 @@ def refresh(
     progress: Callable[[int, int], None] | None = None,
     threaded: bool = False,
 ) -> int:
-    """Returns how many quarters have changed. `progress` gets the months done and to do."""
+    """Analyse every out-of-date range, and return the number of quarter hours that changed.
+
+    `progress` is called with the months done and the months in all.
+    """
     plan = plan_refresh(site, plant)
     work = partial(refresh_month, site, plant)
-    # The first month loads the modules and the fluid's tables, which two threads would both do.
+    # Run the first month alone: it loads modules and fluid tables, which two threads would both do.
     alone = 1 if threaded else len(plan.tasks)
     counts = chain(map(work, plan.tasks[:alone]), in_threads(work, plan.tasks[alone:]))
     changed = 0
@@ -82,7 +85,7 @@ def plan_refresh(site: HistoryStorage, plant: Plant, everything: bool = False) -
 
 
 def refresh_month(site: HistoryStorage, plant: Plant, task: MonthTask) -> int:
-    """Returns how many quarters have changed."""
+    """Analyse one month's out-of-date ranges, and return the number of quarter hours that changed."""
     changed, pending = 0, list(task.ranges)
     while pending:
         (month,) = site.rollup_index.months(plant.id, task.start, next_month(task.start))
@@ -100,7 +103,7 @@ def refresh_month(site: HistoryStorage, plant: Plant, task: MonthTask) -> int:
 def analyse_stored(
     site: HistoryStorage, plant: Plant, start: pd.Timestamp, end: pd.Timestamp
 ) -> tuple[pd.DataFrame, list[Event]]:
-    """Rollups and events from the raw samples, in bounded memory."""
+    """Compute rollups and events from the stored samples, a window at a time to bound memory."""
     source = site.source(plant)
     parts = [analyse_window(plant, source, *window) for window in source.windows(start, end)]
     events = [event for part in parts for event in part.events]
@@ -108,14 +111,17 @@ def analyse_stored(
 
 
 def visible_rows(stored: pd.DataFrame, month: IndexedMonth) -> pd.DataFrame:
-    """The stored rows of current generations, as plain rollups."""
+    """Keep the rows of each quarter hour's current generation, and drop the generation column."""
     return month.current_rows(stored).drop(columns=GENERATION)
 
 
 def _rewrite(
     site: HistoryStorage, plant: Plant, month: IndexedMonth, start: pd.Timestamp, end: pd.Timestamp
 ) -> int | None:
-    """Store what has changed in a range. None if another analysis got in between."""
+    """Analyse a range and store the rollups and events that changed.
+
+    Returns the number of changed quarter hours, or None if another analysis committed first.
+    """
     rollups, events = analyse_stored(site, plant, start, end)
     stored = site.store.read_rollups(plant.id, start, end)
     changed = _changed_quarters(month, visible_rows(stored, month), rollups, start, end)
@@ -157,7 +163,7 @@ def _changed_quarters(
     start: pd.Timestamp,
     end: pd.Timestamp,
 ) -> NDArray[np.int64]:
-    """Their positions in the month."""
+    """Return the positions in the month of the quarter hours whose rollups differ."""
     size = len(month.current)
     old_positions, new_positions = month.positions(old.index), month.positions(new.index)
     new_counts = np.bincount(new_positions, minlength=size)

@@ -9,7 +9,7 @@ from heatlens.analysis.rollups import QUARTER
 from heatlens.analysis.source import Direction
 from heatlens.store.protocol import EARLIEST, LATEST, Span, Store
 
-#: What is read at once: about nine days of 10-second data.
+#: The most rows that are read at once: about nine days of 10-second data.
 ROWS_PER_WINDOW = 80_000
 
 
@@ -37,7 +37,7 @@ class StoredSamples:
         return (first.index[0], last.index[-1]) if len(last) else None
 
     def windows(self, start: pd.Timestamp, end: pd.Timestamp) -> Iterator[Span]:
-        """A range cut at quarter hours into parts that each fit in memory."""
+        """Split a range at quarter hours into windows that each fit in memory."""
         middle = (start + (end - start) / 2).floor(QUARTER)
         is_short = end - start < 4 * QUARTER
         if is_short or self.store.count_samples(self.plant_id, start, end) <= ROWS_PER_WINDOW:

@@ -1,4 +1,4 @@
-"""Which of a plant's stored rollups no longer follow from its samples and its plant file."""
+"""Find the ranges whose stored rollups are out of date, after new samples or a plant-file edit."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -15,7 +15,7 @@ from heatlens.store.months import months_between, next_month
 from heatlens.store.protocol import Span
 from heatlens.store.rollup_index import MonthStatus
 
-#: Dirty ranges closer than this are analysed as one range: cheaper than two beginnings.
+#: Dirty ranges closer than this are analysed together, since each analysis has a start-up cost.
 _JOINED_WITHIN = pd.Timedelta(hours=6)
 
 
@@ -37,7 +37,7 @@ def staleness(
     open_months = [status for status in statuses if not status.frozen]
     whole = {utc_time(s.start_ns) for s in open_months if s.fingerprint != wanted}
     if (whole or not open_months) and (span := source.span()):
-        # Another plant file can give figures in months that had none.
+        # A changed plant file can give figures in months that are not in the index yet.
         entered = {utc_time(status.start_ns) for status in statuses}
         whole |= set(months_between(*affected_range(plant, source, *span))) - entered
     marked = join_ranges(((one.first_ns, one.last_ns) for one in dirty), _JOINED_WITHIN)

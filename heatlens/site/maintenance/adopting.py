@@ -1,4 +1,4 @@
-"""Making a plant file from elsewhere one of a site's own."""
+"""Copy a plant file from outside a site into its `plants` folder."""
 
 import hashlib
 import re
@@ -18,7 +18,7 @@ _WITH_FOOTER = re.compile(r"(.*)" + _FOOTER.format(r"(\w+)"), re.DOTALL)
 
 
 def adopt_plant(site: Site, plant: Plant) -> tuple[Plant, str | None]:
-    """The site's own plant of this id, copied in if need be, and what to tell the user."""
+    """Return the site's plant with this id, copying the file in if needed, and a note for the user."""
     own = site.plant_by_id(plant.id)
     if own and own.path and plant.path and own.path.samefile(plant.path):
         return own, None
@@ -43,7 +43,7 @@ def adopt_plant(site: Site, plant: Plant) -> tuple[Plant, str | None]:
 
 
 def _portable_text(plant: Plant) -> str:
-    """The plant file, with the paths in it made to hold from any folder."""
+    """Return the plant file's text with its relative paths made absolute."""
     if plant.path is None:
         return plant.text
     document, folder = tomlkit.parse(plant.text), plant.path.absolute().parent

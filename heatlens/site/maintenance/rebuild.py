@@ -1,4 +1,4 @@
-"""Analysing a fleet's history again, a month to a task, on local processes or on Dask."""
+"""Analyse all stored history again, one month per task, in local processes or on Dask."""
 
 import multiprocessing
 import os
@@ -24,7 +24,7 @@ _TASKS_PER_PROCESS = 3
 
 @dataclass
 class Rebuilt:
-    #: Each by plant id.
+    #: `months`, `changed_quarters` and `failures` are keyed by plant id.
     months: Counter[str] = field(default_factory=Counter)
     changed_quarters: Counter[str] = field(default_factory=Counter)
     failures: dict[str, str] = field(default_factory=dict)
@@ -95,7 +95,7 @@ def rebuild(
 
 
 def _attempt(site: Site, plant: Plant, task: MonthTask) -> int | str:
-    """How many quarters changed, or what went wrong."""
+    """Refresh one month. Returns the number of changed quarter hours, or an error message."""
     try:
         return refresh_month(site, plant, task)
     except HeatlensError as error:

@@ -17,12 +17,13 @@ from heatlens.store.months import month_of
 from heatlens.store.protocol import EARLIEST, Span
 from heatlens.store.rollup_index import IndexedMonth
 
-#: Old files that were just imported keep their samples this long: time to correct the plant file.
+#: A month keeps its samples this long after its figures last changed, so that there is time to
+#: correct the plant file after importing old data.
 GRACE = pd.Timedelta(days=7)
-#: The first month that stays can be analysed again only if it still sees what went before it.
+#: Samples just before the first kept month stay too: analysing that month again needs them.
 _CONTEXT = pd.Timedelta(days=2)
 _CONTEXT_SAMPLES = 16
-#: The service analyses on the same beat as it expires, so the two would meet every time.
+#: How long to wait for the refresh lock. The service's analysis job often holds it just then.
 _ROUTINE_REFRESH_S = 5
 
 
@@ -47,7 +48,10 @@ def expire_raw_samples(site: Site, plant: Plant, now: pd.Timestamp) -> None:
 def _freeze(
     site: Site, plant: Plant, horizon: pd.Timestamp, now: pd.Timestamp
 ) -> list[IndexedMonth]:
-    """Oldest first, up to the first month that is not ready. One without figures is passed over."""
+    """Freeze the months before `horizon`, oldest first, and return all that are frozen.
+
+    Stops at the first month that is out of date or changed recently. Skips months without rollups.
+    """
     months = site.rollup_index.months(plant.id, EARLIEST, horizon)
     dirty, statuses = site.dirty_ranges.of(plant.id), site.rollup_index.overview(plant.id)
     stale = staleness(plant, site.source(plant), dirty, statuses).ranges
@@ -71,7 +75,7 @@ def _context_of(site: Site, plant: Plant, edge: pd.Timestamp) -> list[Span]:
     source = site.source(plant)
     needed, first, _ = read_context(plant, source, edge, edge + QUARTER, thorough=True)
     first = min(first, edge - _CONTEXT)
-    # Columns that are not mapped today may be tomorrow.
+    # Keep earlier samples of every column, since an unmapped one may be mapped later.
     earlier = source.nearest(first, "before", _CONTEXT_SAMPLES)
     times_ns = [*needed.time_ns[needed.time_ns < first.value], *nanoseconds(earlier.index)]
     ranges_ns = [(time_ns, time_ns + 1) for time_ns in times_ns]

@@ -72,7 +72,7 @@ class Account:
 
 
 def user_key(name: str) -> str:
-    """A user's name as stored: a phone's keyboard capitalises it and adds a space."""
+    """Normalise a user name for storage. Phone keyboards add a capital and a trailing space."""
     return unicodedata.normalize("NFC", name.strip().lower())
 
 

@@ -1,4 +1,4 @@
-"""Alerts, from the first sighting of a condition to its end, and the notices that they owe."""
+"""Stored alerts, and the queue of notices that are still to be sent about them."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -15,7 +15,7 @@ ALERTS = sa.Table(
     _METADATA,
     sa.Column("id", sa.Integer, primary_key=True),
     sa.Column("plant_id", sa.String(64), nullable=False),
-    #: Names the condition until it clears. Unique, so that two workers cannot both raise it.
+    #: Identifies the condition while it is open. Unique, so that two workers cannot both raise it.
     sa.Column("open_key", sa.Text),
     sa.Column("code", sa.Text, nullable=False),
     sa.Column("channel", sa.Text),
@@ -62,7 +62,7 @@ class Alert:
 
 
 def list_alerts(site: Site, plant_id: str | None = None, open_only: bool = False) -> list[Alert]:
-    """The open ones first, and the newest first within each group."""
+    """List the raised alerts: open ones first, then newest first."""
     site.state.ensure(ALERTS)
     query = ALERTS.select().where(ALERTS.c.raised_s.is_not(None))
     if plant_id is not None:
@@ -75,7 +75,7 @@ def list_alerts(site: Site, plant_id: str | None = None, open_only: bool = False
 
 
 def acknowledge(site: Site, plant_id: str, alert_id: int, user: str, now: pd.Timestamp) -> bool:
-    """Record who has seen an alert; the first to do so stays. False if it is not the plant's."""
+    """Record who first acknowledged an alert. Returns False if the plant has no such alert."""
     site.state.ensure(ALERTS)
     if not 0 < alert_id < 2**31:
         return False

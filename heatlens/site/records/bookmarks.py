@@ -1,4 +1,4 @@
-"""How far each source has read its history."""
+"""Bookmarks: how far each live source has read, so that it can resume after a restart."""
 
 import json
 from typing import Any

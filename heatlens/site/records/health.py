@@ -42,14 +42,14 @@ class SourceState:
 
 
 def record_states(site: Site, changes: Sequence[Mapping[str, Any]]) -> None:
-    """Each change has `plant_id`, `name` and any other columns of the table."""
+    """Save changes to source states. Each has `plant_id`, `name` and the columns to change."""
     site.state.ensure(SOURCE_STATES)
     with site.state.transaction() as connection:
         upsert(connection, SOURCE_STATES, sorted(changes, key=lambda c: (c["plant_id"], c["name"])))
 
 
 def source_states(site: Site, plant_id: str | None = None) -> list[SourceState]:
-    """Every source that the plant files declare, or those of one plant."""
+    """Return the state of every declared source, in the whole site or in one plant."""
     site.state.ensure(SOURCE_STATES)
     query = SOURCE_STATES.select()
     if plant_id is None:

@@ -18,7 +18,7 @@ NOTES = sql.Table(
     sql.Column("time_s", sql.BigInteger, nullable=False),
     sql.Column("author", sql.String(64), nullable=False),
     sql.Column("text", sql.Text, nullable=False),
-    # A stale page must not delete a newer note that was given a deleted one's id.
+    # Never reuse an id, or an outdated page could delete a newer note by it.
     sqlite_autoincrement=True,
 )
 

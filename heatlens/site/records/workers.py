@@ -1,4 +1,7 @@
-"""Which running service owns which plant. A worker's leases last as long as it renews them."""
+"""Leases that record which worker (a running service) owns which plant.
+
+A worker's leases expire unless it keeps renewing them.
+"""
 
 import time
 from collections.abc import Iterable
@@ -22,18 +25,19 @@ LEASES = sa.Table(
     sa.Column("plant_id", sa.String(64), primary_key=True),
     sa.Column("worker_id", sa.ForeignKey("workers.id", ondelete="CASCADE"), nullable=False),
 )
-#: In one row: this is read every two seconds, and each row costs a turn among the threads.
+#: Join a worker's plant ids into one row. This is read every two seconds, and fetching many rows is
+#: slow while other threads hold the interpreter lock.
 _PLANT_IDS = sa.func.aggregate_strings(LEASES.c.plant_id, " ")
 
 
 class Census(NamedTuple):
     workers: list[str]
-    #: By plant id.
+    #: The owning worker's id, by plant id.
     owners: dict[str, str]
 
 
 def census(site: Site, plant_id: str | None = None) -> Census:
-    """The workers that are alive, and their plants; or the owner of one plant alone."""
+    """List the live workers and each plant's owner. With `plant_id`, only that plant's owner."""
     site.state.ensure(WORKERS, LEASES)
     query = (
         sa.select(WORKERS.c.id, _PLANT_IDS).outerjoin_from(WORKERS, LEASES).group_by(WORKERS.c.id)
@@ -47,7 +51,7 @@ def census(site: Site, plant_id: str | None = None) -> Census:
 
 
 class Leases:
-    """One worker's side."""
+    """The leases that one worker holds, and the means to renew, claim and release them."""
 
     def __init__(self, site: Site, worker_id: str, lease_s: float) -> None:
         self.worker_id, self._site, self._lease_s = worker_id, site, lease_s
@@ -56,7 +60,7 @@ class Leases:
 
     @property
     def held(self) -> frozenset[str]:
-        """As last seen, even if the database has been out of reach since."""
+        """The plant ids held at the last renewal, even if the database has been unreachable since."""
         return self._held[0]
 
     def owns(self, plant_id: str) -> bool:
@@ -65,7 +69,7 @@ class Leases:
         return plant_id in plant_ids and time.monotonic() < safe_until
 
     def renew(self, claim: Iterable[str] = (), release: Iterable[str] = ()) -> None:
-        """Extend the leases and give up some. Of `claim`, get those that nobody alive has."""
+        """Extend this worker's leases, give up `release`, and take the unowned plants of `claim`."""
         began, mine = time.monotonic(), LEASES.c.worker_id == self.worker_id
         with self._site.state.transaction() as connection:
             now_s = _now_s(connection)
@@ -87,7 +91,7 @@ class Leases:
 
 
 def _now_s(connection: sa.Connection) -> float:
-    """Several machines go by the database's clock, and not each by its own."""
+    """Return the time in seconds. With PostgreSQL it is the server's, so that all machines agree."""
     if connection.dialect.name == "sqlite":
         return time.time()
     now: Any = connection.scalar(sa.select(sa.extract("epoch", sa.func.clock_timestamp())))

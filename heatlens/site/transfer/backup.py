@@ -1,6 +1,6 @@
-"""A running site as one ZIP file that restores onto either store.
+"""Back up a running site to one ZIP file, which can be restored onto either kind of store.
 
-Raw samples are the record, so the only rollups it holds are those whose samples have expired.
+Rollups can be rebuilt from samples, so only those of months without samples are included.
 """
 
 import json
@@ -29,7 +29,7 @@ from heatlens.store.version import FORMAT_VERSION
 from heatlens.version import __version__
 
 MANIFEST, STATE = "manifest.json", "state.sqlite"
-#: In the data folder: what the backup holds in another form, or has no use for.
+#: Entries of the data folder that are not copied as files: saved in another form, or not needed.
 _LEFT_OUT = ("store", "locks", "state.sqlite", "format.json")
 _PASSING_FILES = (".lock", ".partial", "-wal", "-shm", "-journal")
 
@@ -44,9 +44,10 @@ class Copied:
 
 
 def back_up(site: Site, path: Path, progress: Progress = unwatched) -> Copied:
-    """The state goes first, then the spool, then the samples: the way a sample travels.
+    """Write the backup to `path`.
 
-    So no bookmark in the backup is ahead of its data.
+    The state is copied first, then the spool, then the samples. In that order no bookmark in the
+    backup can be ahead of its data, and a sample that leaves the spool meanwhile is not missed.
     """
     if path.is_dir():
         raise InputError(f"{path} is a folder. Name the file, such as {path / 'site.zip'}.")
@@ -80,13 +81,16 @@ def back_up(site: Site, path: Path, progress: Progress = unwatched) -> Copied:
 
 
 def stored_plant_ids(site: Site) -> list[str]:
-    """The plants with history here, plant file or not. Other sites may share the InfluxDB."""
+    """List the plants with history in this site, even those whose plant file is gone.
+
+    The store's own list is not enough, since other sites may share an InfluxDB database.
+    """
     with_file = site.plants().keys() & site.store.plant_ids()
     return sorted({*with_file, *site.dirty_ranges.plant_ids(), *site.rollup_index.plant_ids()})
 
 
 def files_left_out(site: Site) -> list[Path]:
-    """What the settings and the plant files name outside the site. A restore needs these too."""
+    """List the files outside the site that its settings and plants name. A backup lacks them."""
     return sorted(p for p in _named_files(site) if not p.is_relative_to(site.folder.resolve()))
 
 

@@ -34,7 +34,7 @@ def export_file(
     end: pd.Timestamp | None = None,
     progress: Progress = unwatched,
 ) -> int:
-    """Write the file that the suffix asks for, whole or not at all. Returns its rows."""
+    """Export to a file whose suffix gives the format, atomically. Returns the number of rows."""
     if path.suffix.lower() not in _FORMATS:
         raise InputError(f"{path}: the name should end in .csv or .parquet.")
     with replacing(path) as file:
@@ -54,7 +54,7 @@ def export(
     whole = _whole_range(site, plant)
     start, end = max(start or whole[0], whole[0]), min(end or whole[1], whole[1])
     layout = Layout(plant.timezone, plant.file.time_column if level == "raw" else None)
-    # The header must name every column, and which there are shows only at the end.
+    # Stage the frames on disk first: the header needs every column, known only after the last.
     with staging(site.data_folder) as staged:
         for frame in _frames(site, plant, level, start, end) if start < end else ():
             if len(frame):

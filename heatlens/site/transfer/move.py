@@ -22,7 +22,7 @@ from heatlens.store.protocol import EARLIEST, LATEST, Store
 from heatlens.store.state_copy import copy_state, holds_a_site
 from heatlens.store.version import read_facts, write_fact
 
-#: The target of a move that has begun, which may therefore hold some of this site.
+#: The site fact that names the target of a move in progress, so that a retry accepts its data.
 _UNFINISHED = "unfinished move"
 
 
@@ -33,7 +33,10 @@ def move_site(
     state: str | None = None,
     progress: Progress = unwatched,
 ) -> Copied | None:
-    """Returns the history that was copied, if any. Nothing is deleted from the old place."""
+    """Copy the site to the given servers and update its settings. The old data is not deleted.
+
+    Returns how much history was copied, or None if only the state moved.
+    """
     given = {"influxdb": influxdb, "database": database, "state": state}
     changes = {key: value for key, value in given.items() if value}
     if not (influxdb or state) or (database and not influxdb):

@@ -1,4 +1,4 @@
-"""A backup into a new site folder."""
+"""Restore a backup into a new site folder."""
 
 import json
 import re
@@ -31,7 +31,10 @@ _HISTORY = re.compile(r"(samples|rollups)/([\w-]+)/[\w-]+\.parquet")
 
 
 def restore(path: Path, folder: Path, progress: Progress = unwatched) -> tuple[Copied, Rebuilt]:
-    """Files that are in the folder already stay, so its own heatlens.toml can name a new store."""
+    """Restore a backup and rebuild its rollups.
+
+    Files already in the folder are kept, so a heatlens.toml placed there can name another store.
+    """
     folder = folder.absolute()
     with _checked(path) as archive:
         plant_ids = json.loads(archive.read(MANIFEST))["plants"]
@@ -55,7 +58,7 @@ def restore(path: Path, folder: Path, progress: Progress = unwatched) -> tuple[C
 
 
 def _checked(path: Path) -> zipfile.ZipFile:
-    """The archive, read once from end to end, so that a damaged one restores nothing."""
+    """Open the archive after verifying all of it, so that a damaged one restores nothing."""
     try:
         with zipfile.ZipFile(path) as archive:
             version = int(json.loads(archive.read(MANIFEST))["format"])

@@ -30,6 +30,6 @@ class Staged:
 
 @contextmanager
 def staging(folder: Path) -> Iterator[Staged]:
-    """The file has no name, so nobody else can write to it, and a crash leaves nothing behind."""
+    """Stage frames in an unnamed temporary file, which is private and does not outlive a crash."""
     with tempfile.TemporaryFile(dir=folder) as file:
         yield Staged(file)

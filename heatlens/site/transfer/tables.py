@@ -1,4 +1,4 @@
-"""Frames of changing columns written as one CSV or Parquet table."""
+"""Write frames, whose columns may differ, as one CSV or Parquet table."""
 
 import codecs
 import re
@@ -19,12 +19,13 @@ from heatlens.store.blocks import block_of, nanoseconds
 
 TableFormat = Literal["csv", "parquet"]
 
-# Text that has apostrophes before such a sign gets one more, so that reading can undo this.
+# Matches text that a spreadsheet would take for a formula. Leading apostrophes match too, so that
+# the escape can be undone on import.
 _FORMULA = re.compile(r"'*(?:\s*[=+\-@]|[\t\r])")
 
 
 def spreadsheet_text(text: str) -> str:
-    """Text that a spreadsheet would run as a formula, with the apostrophe that prevents it."""
+    """Prefix an apostrophe to text that a spreadsheet would otherwise run as a formula."""
     return f"'{text}" if _FORMULA.match(text) else text
 
 
@@ -35,7 +36,7 @@ class Layout:
     time_column: str | None = None
     #: Each column, and whether it holds any text.
     has_text: dict[str, bool] = field(default_factory=dict)
-    #: The coarsest unit that loses nothing of any stamp.
+    #: The coarsest unit that represents every timestamp exactly.
     time_unit: Literal["s", "ms", "us", "ns"] = "s"
 
     def take_in(self, frame: pd.DataFrame) -> None:

@@ -53,7 +53,7 @@ class Index:
 
     @contextmanager
     def reading(self) -> Iterator[sqlite3.Connection]:
-        """A snapshot."""
+        """Open a read transaction, which sees one consistent snapshot."""
         with self._transaction("BEGIN") as database:
             yield database
 

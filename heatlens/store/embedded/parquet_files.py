@@ -1,7 +1,7 @@
-"""One plant's Parquet files of one kind, together with the tail that lies on top of them.
+"""One plant's Parquet files of samples or of rollups, and its tail of newer rows in SQLite.
 
-A file never changes. New files go to disk first; one SQLite transaction then lists them in place
-of what they replace. So a crash leaves at most an unlisted file, which the next swap deletes.
+A file never changes. New files are written first; one SQLite transaction then lists them in place
+of those they replace. A crash leaves at most an unlisted file, which the next swap deletes.
 """
 
 import sqlite3
@@ -72,7 +72,7 @@ class ParquetFiles:
             return file.read(start_ns, end_ns, names)
 
     def snapshot(self, read: Callable[[sqlite3.Connection], T]) -> T:
-        """Run a read, and again if a writer replaces one of its files meanwhile."""
+        """Run `read` in a read transaction, and retry if a writer deletes one of its files."""
         for _ in range(_READ_ATTEMPTS):
             with suppress(FileNotFoundError), self.index.reading() as database:
                 return read(database)
@@ -80,7 +80,7 @@ class ParquetFiles:
             return read(database)
 
     def lock(self) -> FileLock:
-        """Held by whoever swaps files. Readers, and writers to the tail, do not need it."""
+        """Return the lock that `swap` needs. Readers, and writers to the tail, do not need it."""
         if not self.folder.is_dir():
             self.folder.mkdir(parents=True, exist_ok=True)
             for parent in self.folder.parents[:2]:
@@ -90,7 +90,7 @@ class ParquetFiles:
     def swap(
         self, blocks: Iterable[Block], files: Iterable[Listed] = (), tail_ids: Iterable[int] = ()
     ) -> None:
-        """Put one new file for each block in the place of some files and tail entries."""
+        """Write a file for each block, and atomically replace `files` and `tail_ids` with them."""
         try:
             written = list(in_threads(self._write, (b for b in blocks if len(b.times_ns))))
             with self.index.writing() as database:

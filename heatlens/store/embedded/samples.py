@@ -1,4 +1,7 @@
-"""Raw samples on a parquet. Its files do not overlap in time, and the tail is newer than they."""
+"""Read and write raw samples in the embedded store.
+
+A plant's files do not overlap in time. Rows in the tail were written later, and override them.
+"""
 
 import sqlite3
 from collections.abc import Collection, Iterator
@@ -42,7 +45,7 @@ def nearest_samples(
 
 
 def fold(parquet: ParquetFiles, newer: Block | None = None) -> None:
-    """Move the tail, and a block that is newer still, into the files."""
+    """Merge the tail, and then the `newer` block, into the Parquet files."""
     with parquet.lock():
         with parquet.index.reading() as database:
             tail_ids, blocks = parquet.tail(database, EARLIEST.value, LATEST.value)
@@ -80,7 +83,10 @@ def drop_samples(parquet: ParquetFiles, start_ns: int, end_ns: int) -> None:
 def _share_out(
     rows: pd.DataFrame, files: list[Listed]
 ) -> Iterator[tuple[Listed | None, pd.DataFrame]]:
-    """Rows go to the file they fall in, or to the one before them while that has room."""
+    """Assign rows to the file that covers their time, or to the file before if it has room.
+
+    Rows that need a new file are yielded with None.
+    """
     times_ns, done = nanoseconds(rows.index), 0
     for position, file in enumerate(files):
         following_ns = files[position + 1].first_ns if position + 1 < len(files) else LATEST.value
@@ -101,7 +107,7 @@ def _rows_per_file(rows: pd.DataFrame) -> int:
 
 
 def _file_sized(rows: pd.DataFrame) -> Iterator[Block]:
-    """Equal parts, so that none is so small that the next write must take it up again."""
+    """Split rows into equal file-sized blocks, so that no tiny file needs rewriting soon."""
     parts = -(-len(rows) // _rows_per_file(rows))
     size = -(-len(rows) // parts)
     for first in range(0, len(rows), size):
@@ -132,7 +138,10 @@ def _part(
 
 
 class _Search:
-    """Gathers rows outwards from a time until each column has enough, skipping files without it."""
+    """A search outwards from a time for `count` samples of each column.
+
+    Files that hold no sample of a column that is still lacking are skipped.
+    """
 
     def __init__(
         self,
@@ -179,7 +188,7 @@ class _Search:
         return file
 
     def _is_enough(self, tail: list[Block], file: tuple[str, int, int]) -> bool:
-        """Whether the tail alone answers: the usual case for a live plant."""
+        """Return whether the tail alone holds enough samples, as it usually does for a live plant."""
         if not tail or not self._backwards:
             return False
         rows = samples_of(tail)

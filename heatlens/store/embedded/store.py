@@ -169,7 +169,9 @@ class EmbeddedStore:
         return {catalogue[key] for key in keys if key in catalogue}
 
     def _respelt(self, plant_id: str, frame: pd.DataFrame) -> Block:
-        """The frame as a block, with each column spelt as it first was."""
+        """Convert a frame to a block, giving each column the spelling that it was first stored
+        under.
+        """
         given, spellings = frame.columns.tolist(), self._spellings.setdefault(plant_id, {})
         if new := [name for name in given if name not in spellings]:
             with self._index.writing() as database:

@@ -1,4 +1,4 @@
-"""Writes and queries that either succeed in full or raise."""
+"""An InfluxDB client whose writes and queries either succeed in full or raise."""
 
 import json
 import time
@@ -17,7 +17,7 @@ from heatlens.store.errors import KEEP_FOREVER, StoreRejected, StoreUnavailable
 #: Well under the 10 MB that InfluxDB 3 takes in one request.
 _REQUEST_BYTES = 4_000_000
 _NEVER_ACCEPTED = (400, 405, 413, 422, 501)
-#: A busy server says how long to wait. A longer pause is the caller's to decide on.
+#: Retry a busy server after the pause that it asks for, unless that pause is too long.
 _BUSY, _BUSY_ATTEMPTS, _LONGEST_PAUSE_S = (429, 503), 4, 10
 #: Proxies commonly take 8 kB of request line, and encoding can triple a query.
 _LONGEST_GET_BYTES = 2500
@@ -45,12 +45,12 @@ class Series:
 
 
 def quote_name(name: str) -> str:
-    """A measurement, field, tag or database, for InfluxQL."""
+    """Quote a measurement, field, tag or database name for InfluxQL."""
     return '"' + name.replace("\\", "\\\\").replace('"', '\\"').replace("\n", "\\n") + '"'
 
 
 def quote_text(text: str) -> str:
-    """A string literal, for InfluxQL."""
+    """Quote a string literal for InfluxQL."""
     return "'" + text.replace("\\", "\\\\").replace("'", "\\'").replace("\n", "\\n") + "'"
 
 
@@ -78,7 +78,7 @@ class InfluxClient:
         )
 
     def query(self, influxql: str) -> list[Series]:
-        """The series of all statements, in order."""
+        """Run InfluxQL, and return the series of all its statements in order."""
         parameters = {"db": self.database, "epoch": "ns", "chunked": "true"}
         headers = {"Accept": "application/json"}
         # InfluxDB 3 documents GET alone, and InfluxDB 1 wants POST for whatever changes data.
@@ -104,7 +104,7 @@ class InfluxClient:
         return list(found.values())
 
     def write(self, lines: Iterable[str]) -> None:
-        """Line protocol with nanosecond times. After `StoreRejected`, some may be stored."""
+        """Write line protocol with nanosecond times. After `StoreRejected`, some may be stored."""
         batch: list[bytes] = []
         size = 0
         for line in lines:
@@ -163,7 +163,7 @@ class InfluxClient:
         return reply
 
     def _results(self, reply: bytes) -> Iterator[dict[str, Any]]:
-        """Any chunk can carry an error, long after the status said 200."""
+        """Yield the results of a chunked reply. Any chunk can carry an error, even with status 200."""
         try:
             chunks = [dict(json.loads(line)) for line in reply.splitlines() if line.strip()]
         except (ValueError, TypeError):
@@ -196,7 +196,7 @@ class InfluxClient:
 
 
 def _once_not_busy(send: Callable[[], Any]) -> Any:
-    """Every request here is safe to repeat."""
+    """Send a request, retrying while the server is busy. Every request here is safe to repeat."""
     for _ in range(_BUSY_ATTEMPTS - 1):
         try:
             return send()
@@ -209,7 +209,7 @@ def _once_not_busy(send: Callable[[], Any]) -> Any:
 
 
 def _said(error: Any) -> str:
-    """The library unpacks InfluxDB 2's errors, and leaves those of 1 and 3 as bytes."""
+    """Return the server's error message. The library decodes only InfluxDB 2's, not 1's or 3's."""
     if not isinstance(error.message, bytes):
         return str(error.message or error.reason)
     with suppress(ValueError, KeyError, TypeError):

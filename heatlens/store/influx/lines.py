@@ -1,4 +1,4 @@
-"""Blocks as line protocol, and back from a reply."""
+"""Convert blocks to InfluxDB line protocol, and query results back to blocks."""
 
 import math
 import re
@@ -18,11 +18,11 @@ from heatlens.store.blocks import (
 )
 from heatlens.store.influx.client import Series
 
-#: A point needs a field. This one stands in a row that has no value.
+#: InfluxDB requires a field in every point. This one is written for a row without values.
 HEARTBEAT = "heartbeat"
 
-# A point's fields cannot be taken away, so an empty text says that the cell's number counts.
-# Truly empty text, and the numbers that InfluxDB refuses, are spelt out.
+# A field cannot be removed from a point, so an empty text field means "use the number field". Text
+# that really is empty, and the infinities that InfluxDB refuses, get these codes.
 _SPELT: dict[str | float, str] = {"": "%--", math.inf: "%++", -math.inf: "%+-"}
 _UNSPELT = {spelling: value for value, spelling in _SPELT.items()}
 _AWKWARD_IN_TEXT = re.compile(r'%(?=[0-9A-Fa-f+-]{2})|[\\"\x00-\x1f\x7f]')
@@ -33,9 +33,10 @@ _ROWS_AT_ONCE = 5000
 def lines_of(
     block: Block, series: str | Sequence[str], text_fields: Collection[str] = ()
 ) -> Iterator[str]:
-    """`series` is the measurement with its tags: one for all rows, or one for each.
+    """Yield a line of line protocol for each row of a block.
 
-    `text_fields` are those that the server has already, where an earlier text may have to yield.
+    `series` is the measurement with its tags: one for all rows, or one for each. `text_fields` are
+    the fields that the server already has, so that a number can blank a text stored earlier.
     """
     for first in range(0, len(block.times_ns), _ROWS_AT_ONCE):
         rows = slice(first, first + _ROWS_AT_ONCE)
@@ -72,7 +73,7 @@ def _cells(
 
 
 def block_from(series: Series, tags: Collection[str] = ()) -> Block:
-    """Fields that no row has are left out. `tags` are read as text columns."""
+    """Convert a query's series to a block, without empty fields. `tags` become text columns."""
     columns = dict(zip(series.columns, zip(*series.rows, strict=True), strict=True))
     times_ns = np.array(columns.pop("time"), dtype=np.int64)
     fields: dict[str, NDArray[Any]] = {}

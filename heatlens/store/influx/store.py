@@ -41,13 +41,13 @@ _log = logging.getLogger(__name__)
 _SAMPLES, _ROLLUPS = "samples_", "rollups_"
 #: A search looks this far first, which touches one or two shards however long the history is.
 _NEARBY_NS = pd.Timedelta(days=1).value
-#: A delete is costly, so fewer superseded quarters than this in a row are left where they are.
+#: Deletes are costly, so old generations are deleted only for runs of this many quarter hours.
 _WORTH_DELETING = 96
 
 
 @dataclass(frozen=True)
 class _Known:
-    """A plant's fields, as last asked, and the latest time written since."""
+    """A plant's cached field names and column spellings, and the end of this process's last write."""
 
     fields: frozenset[str]
     spellings: dict[str, str]
@@ -164,7 +164,8 @@ class InfluxStore:
     def _sample_lines(self, plant_id: str, frame: pd.DataFrame) -> Iterator[str]:
         block = block_of(frame)
         known = self._known.get(plant_id)
-        # A live source appends. Anything else may meet what another process has written.
+        # The cache serves a live source that only appends. Any other write may overlap what another
+        # process has written, so ask the server for its fields again.
         if (
             known is None
             or block.times_ns.min() <= known.written_until_ns
@@ -181,7 +182,11 @@ class InfluxStore:
         return lines_of(block.renamed(known.spellings), _SAMPLES + plant_id, known.fields)
 
     def _write_quarters(self, plant_id: str, figures: pd.DataFrame) -> None:
-        """A point is rewritten field by field, so one that has lost a field must go first."""
+        """Write the quarter-hour figures for Grafana.
+
+        InfluxDB merges a new point into the old one, so a point that has lost a field is deleted
+        first.
+        """
         rows = _quarters_from(plant_id)
         range_ns = figures.index[0].value, (figures.index[-1] + QUARTER).value
         found = self._select("*::field", rows, *range_ns)
@@ -205,7 +210,7 @@ class InfluxStore:
         limit: int | None = None,
         backwards: bool = False,
     ) -> list[Series]:
-        """One series, or one for each slice where the server takes only so much time at once."""
+        """Query a range, halving it while the server finds it too wide. Each part gives a series."""
         if start_ns >= end_ns:
             return []
         order = f" ORDER BY time {'DESC' if backwards else 'ASC'} LIMIT {limit}" if limit else ""
@@ -222,7 +227,7 @@ class InfluxStore:
         return found
 
     def _try_delete(self, rows: str) -> bool:
-        """InfluxDB 3 mostly cannot delete. No figure of Heatlens's depends on it."""
+        """Delete points if the server can; InfluxDB 3 mostly cannot. No figure depends on it."""
         try:
             self._query(f"DELETE {rows}")
         except (StoreRejected, StoreUnavailable) as error:
@@ -261,7 +266,7 @@ def _between(start_ns: int, end_ns: int) -> str:
 
 
 def _by_column(fields: Sequence[str]) -> dict[str, list[str]]:
-    """The fields, of numbers and of text, under each column's key."""
+    """Group stored field names, of numbers and of text, by their column's key."""
     grouped: dict[str, list[str]] = {}
     for field in fields:
         grouped.setdefault(column_key(column_name(field)), []).append(field)
