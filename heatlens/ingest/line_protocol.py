@@ -40,9 +40,7 @@ class _Series(NamedTuple):
 
     @property
     def plain_name(self) -> str:
-        """The default column name: the field's key, or for "value" its entity, topic or
-        measurement.
-        """
+        """The default name: the field's key; for "value", its entity, topic or measurement."""
         tags = dict(self.tags)
         if self.field != "value":
             return self.field

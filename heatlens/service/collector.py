@@ -43,7 +43,7 @@ class Collector:
         self._predecessor: Collector | None = None
 
     def start(self, scheduler: Any, predecessor: "Collector | None" = None) -> None:
-        """Start collecting. `predecessor` is the collector being replaced; it is waited for first."""
+        """Start collecting, once `predecessor`, the collector being replaced, has ended."""
         self._predecessor = predecessor
         self._board.started(*self._who, self.source.silent_after.total_seconds())
         if not self.source.listens:

@@ -137,7 +137,7 @@ class Service:
     def _repeat(
         self, started: ExitStack, every_s: float, subject: str, work: Callable[[], None]
     ) -> None:
-        """Run `work` every `every_s` on its own thread, unaffected by changes of the system clock."""
+        """Run `work` every `every_s` on its own thread, whatever the system clock does."""
 
         def run() -> None:
             while not self._stopping.wait(every_s):

@@ -62,9 +62,7 @@ class Site:
         return self._plants.scan()[1]
 
     def plant(self, id_or_path: str | Path) -> Plant:
-        """Find a plant by id or path. For text from a request use `plant_by_id`, which takes no
-        path.
-        """
+        """Find a plant by id or path. Text from a request must go to `plant_by_id` instead."""
         return self._plants.find(id_or_path)
 
     def plant_by_id(self, plant_id: str) -> Plant | None:

@@ -177,7 +177,7 @@ def _set_aside(guess: Guess, reason: str) -> Guess:
 def _unless_risky(
     guess: Guess, guesses: list[Guess], meanings: dict[str, Meaning], boundary_is_known: bool
 ) -> Guess:
-    """Leave unmapped, or mark as doubtful, a meter that may be counted twice or not be the plant's."""
+    """Unmap or doubt a meter that may be counted twice, or may not be the plant's."""
     if not guess.channel.endswith(("_power", "_energy")) or guess.confidence == "confirmed":
         return guess
     if guess.channel.startswith(FURTHER_METERS) and not boundary_is_known:

@@ -138,14 +138,14 @@ class Balance:
         return [guess for guess in self.guesses if guess.channel in channels]
 
     def _signal(self, guess: Guess) -> "pd.Series[float]":
-        """Return a column in its channel's unit, clipped to drop extremes that may be error codes."""
+        """Return a column in its channel's unit, without extremes that may be error codes."""
         profile = self.profiles[guess.column]
         cells = pd.to_numeric(self.preview[guess.column], errors="coerce").astype(float)
         held = cells.clip(profile.percentile(1), profile.percentile(99)).ffill()
         return held * guess.scale * conversion(guess.unit, GLOSSARY[guess.channel].quantity).factor
 
     def _mean(self, signal: "pd.Series[float]") -> float:
-        """Return the time-weighted mean, since an on-change log has few samples during standstill."""
+        """Return the time-weighted mean: an on-change log has few samples at standstill."""
         steps = np.diff(self.preview.index.to_numpy("datetime64[ms]")).astype(float)
         held_ms = np.minimum(steps, _LONGEST_HOLD_MS)[signal.notna().to_numpy()[:-1]]
         return float(signal.iloc[:-1].dropna().to_numpy() @ held_ms / (held_ms.sum() or np.nan))
@@ -168,7 +168,7 @@ class Balance:
         return self.mean_kw(guess) * together * (_USUAL_COP if is_electric else 1)
 
     def settled(self) -> list[Guess]:
-        """Correct guessed units that put a meter further from the others than a COP could explain."""
+        """Correct a guessed unit if its meter is further off than a COP could explain."""
         order = ("heat_power", "electric_power", "heat_energy", "electric_energy", "flow_rate")
         meters = [guess for channel in order for guess in self._of(channel)]
         known = [g for g in meters if isfinite(kw := self._as_heat_kw(g)) and kw > 0]

@@ -212,7 +212,7 @@ class MBusSource(Source[MBusSettings]):
             raise serial_problem(self._place) from None
 
     def _check_units(self) -> None:
-        """Check that channels are mapped in the units that this source stores, not the display's."""
+        """Check that channels are mapped in the stored units, not the display's."""
         choices = {column_key(name): choice for name, choice in self.settings.columns.items()}
         for key, mappings in self.plant.mappings.items():
             component, name = split_key(key)

@@ -131,7 +131,7 @@ class OpcUaSource(Source[OpcUaSettings]):
         self._nodes = [client.get_node(await self._local(n)) for n in settings.columns.values()]
 
     async def _local(self, node_id: str) -> str:
-        """Replace a node id's namespace URI with its number, which can change at a server restart."""
+        """Replace a node id's namespace URI with its number, which a restart can change."""
         if not node_id.startswith("nsu="):
             return node_id
         uri, _, identifier = node_id.removeprefix("nsu=").partition(";")

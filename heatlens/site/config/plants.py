@@ -55,9 +55,7 @@ class PlantFolder:
         return self._unchanged(plant_id) or self.scan(afresh=True)[0].get(plant_id)
 
     def _unchanged(self, plant_id: str) -> Plant | None:
-        """Return the cached plant if its file is unchanged. Costs one `stat`, whatever the fleet's
-        size.
-        """
+        """Return the cached plant if its file is unchanged, at the cost of one `stat`."""
         with self._lock:
             plant = self._plants.get(plant_id)
             if not (plant and plant.path):

@@ -85,7 +85,7 @@ def plan_refresh(site: HistoryStorage, plant: Plant, everything: bool = False) -
 
 
 def refresh_month(site: HistoryStorage, plant: Plant, task: MonthTask) -> int:
-    """Analyse one month's out-of-date ranges, and return the number of quarter hours that changed."""
+    """Analyse a month's out-of-date ranges. Returns how many quarter hours changed."""
     changed, pending = 0, list(task.ranges)
     while pending:
         (month,) = site.rollup_index.months(plant.id, task.start, next_month(task.start))

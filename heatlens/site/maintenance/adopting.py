@@ -18,7 +18,7 @@ _WITH_FOOTER = re.compile(r"(.*)" + _FOOTER.format(r"(\w+)"), re.DOTALL)
 
 
 def adopt_plant(site: Site, plant: Plant) -> tuple[Plant, str | None]:
-    """Return the site's plant with this id, copying the file in if needed, and a note for the user."""
+    """Return the site's plant with this id, copied in if needed, and a note for the user."""
     own = site.plant_by_id(plant.id)
     if own and own.path and plant.path and own.path.samefile(plant.path):
         return own, None

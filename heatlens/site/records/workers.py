@@ -60,7 +60,7 @@ class Leases:
 
     @property
     def held(self) -> frozenset[str]:
-        """The plant ids held at the last renewal, even if the database has been unreachable since."""
+        """The plant ids held at the last renewal, even if the database is down now."""
         return self._held[0]
 
     def owns(self, plant_id: str) -> bool:
@@ -69,7 +69,7 @@ class Leases:
         return plant_id in plant_ids and time.monotonic() < safe_until
 
     def renew(self, claim: Iterable[str] = (), release: Iterable[str] = ()) -> None:
-        """Extend this worker's leases, give up `release`, and take the unowned plants of `claim`."""
+        """Extend the leases, give up `release`, and take the unowned plants of `claim`."""
         began, mine = time.monotonic(), LEASES.c.worker_id == self.worker_id
         with self._site.state.transaction() as connection:
             now_s = _now_s(connection)
@@ -91,7 +91,7 @@ class Leases:
 
 
 def _now_s(connection: sa.Connection) -> float:
-    """Return the time in seconds. With PostgreSQL it is the server's, so that all machines agree."""
+    """Return the time in seconds: PostgreSQL's if it is used, so that machines agree."""
     if connection.dialect.name == "sqlite":
         return time.time()
     now: Any = connection.scalar(sa.select(sa.extract("epoch", sa.func.clock_timestamp())))

@@ -188,7 +188,7 @@ class _Search:
         return file
 
     def _is_enough(self, tail: list[Block], file: tuple[str, int, int]) -> bool:
-        """Return whether the tail alone holds enough samples, as it usually does for a live plant."""
+        """Return whether the tail alone holds enough samples, as is usual for a live plant."""
         if not tail or not self._backwards:
             return False
         rows = samples_of(tail)

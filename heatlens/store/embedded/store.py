@@ -169,9 +169,7 @@ class EmbeddedStore:
         return {catalogue[key] for key in keys if key in catalogue}
 
     def _respelt(self, plant_id: str, frame: pd.DataFrame) -> Block:
-        """Convert a frame to a block, giving each column the spelling that it was first stored
-        under.
-        """
+        """Convert a frame to a block, spelling each column as it was first stored."""
         given, spellings = frame.columns.tolist(), self._spellings.setdefault(plant_id, {})
         if new := [name for name in given if name not in spellings]:
             with self._index.writing() as database:

@@ -163,7 +163,7 @@ class InfluxClient:
         return reply
 
     def _results(self, reply: bytes) -> Iterator[dict[str, Any]]:
-        """Yield the results of a chunked reply. Any chunk can carry an error, even with status 200."""
+        """Yield a chunked reply's results. Any chunk can carry an error, despite status 200."""
         try:
             chunks = [dict(json.loads(line)) for line in reply.splitlines() if line.strip()]
         except (ValueError, TypeError):

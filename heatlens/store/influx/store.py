@@ -47,7 +47,7 @@ _WORTH_DELETING = 96
 
 @dataclass(frozen=True)
 class _Known:
-    """A plant's cached field names and column spellings, and the end of this process's last write."""
+    """A plant's cached fields and column spellings, and where our last write ended."""
 
     fields: frozenset[str]
     spellings: dict[str, str]
@@ -210,7 +210,7 @@ class InfluxStore:
         limit: int | None = None,
         backwards: bool = False,
     ) -> list[Series]:
-        """Query a range, halving it while the server finds it too wide. Each part gives a series."""
+        """Query a range, halving it while the server finds it too wide."""
         if start_ns >= end_ns:
             return []
         order = f" ORDER BY time {'DESC' if backwards else 'ASC'} LIMIT {limit}" if limit else ""
