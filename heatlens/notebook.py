@@ -10,9 +10,9 @@ from typing import Any
 
 import pandas as pd
 
+from heatlens.analysis.checks import check_plant
 from heatlens.analysis.period import Period
 from heatlens.analysis.pipeline import analyse_samples, sample_table, windows_of
-from heatlens.analysis.registry import check_plant
 from heatlens.analysis.source import FrameSource
 from heatlens.analysis.summary import summarise
 from heatlens.errors import InputError

@@ -1,115 +1,155 @@
 """What a plant's sensors let Heatlens compute, and which sensor would add what."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from heatlens.analysis.derive.meters import counted_parts
-from heatlens.plant.glossary import split_key
+from heatlens.plant.glossary import sensor_name, split_key
 from heatlens.plant.model import Plant
+from heatlens.text import Message, joined, listed, msg, remedy
+
+
+class Need(NamedTuple):
+    #: As the reader knows it.
+    what: Message
+    #: As the plant file knows it.
+    keys: str
 
 
 @dataclass(frozen=True)
 class Capability:
     #: The figure's key in the summary.
     key: str
-    label: str
+    label: Message
     #: What the plant file lacks for it. Empty if it can be computed.
-    needs: tuple[str, ...]
+    needs: tuple[Need, ...]
 
     @property
     def available(self) -> bool:
         return not self.needs
 
     @property
-    def remedy(self) -> str:
-        return f"needs {'; and '.join(self.needs)}" if self.needs else ""
-
-
-def capabilities(plant: Plant) -> list[Capability]:
-    mapped = {split_key(key)[1] for key in plant.mappings}
-
-    def channels(*names: str) -> tuple[str, ...]:
-        absent = [name for name in names if name not in mapped]
-        return (", ".join(absent),) if absent else ()
-
-    def meter(name: str, flow_too: bool = False) -> tuple[str, ...]:
-        ways = f"{name}_energy or {name}_power"
-        if flow_too:
-            ways += ", or flow_rate with supply_temperature and return_temperature"
-        return () if counted_parts(plant, name) else (ways,)
-
-    def any_of(*names: str) -> tuple[str, ...]:
-        return () if mapped & set(names) else (" or ".join(names),)
-
-    chiller, electric = plant.kind == "refrigeration", meter("electric")
-    heat = meter("heat", flow_too=not chiller)
-    if plant.kind == "solar":
-        design = () if (plant.design or {}).get("solar") else ("a [design.solar] section",)
-        light = any_of("plane_irradiance", "horizontal_irradiance")
-        in_plane = any_of("plane_irradiance")
-        if {"beam_irradiance", "diffuse_irradiance"} <= mapped:
-            light = in_plane = ()
-        air, pipes = (
-            channels("outdoor_temperature"),
-            channels("supply_temperature", "return_temperature"),
+    def lacking(self) -> str:
+        """What it needs, in the reader's words. Empty if nothing."""
+        things = [need.what for need in self.needs]
+        if not things:
+            return ""
+        is_nested = len(things) > 1 and any("," in thing for thing in things)
+        return msg(
+            "Needs {things}.", things=joined(*things, by="; ") if is_nested else listed(things)
         )
-        tank = channels("tank_top_temperature", "tank_bottom_temperature")
-        return [
-            Capability("heat_kwh", "Solar yield", heat),
-            Capability("electricity_kwh", "Pump electricity", electric),
-            Capability("power_check", "Power check", heat + pipes + air + in_plane + design),
-            Capability("solar_model", "Yield against the model", heat + air + light + design),
-            Capability(
-                "solar_fraction", "Solar fraction", heat + (meter("auxiliary") and meter("demand"))
-            ),
-            Capability("stagnation_hours", "Stagnation", channels("collector_temperature")),
-            Capability("tank_charge", "Charge of the tank", tank + design),
-        ]
-    cooling = meter("cooling", flow_too=True) if chiller or heat else ()
-    fluid = () if plant.refrigerant else ("the refrigerant key",)
-    source = "outdoor_temperature" if plant.kind == "air-to-water" else "source_in_temperature"
-    high_side = any_of("discharge_pressure", "liquid_pressure")
-    circuit = channels(
-        "suction_pressure", "discharge_pressure",
-        "suction_temperature", "discharge_temperature", "liquid_temperature",
-    )  # fmt: skip
-    found = [
-        Capability("heat_kwh", "Heat", heat),
-        Capability("cooling_kwh", "Cooling", cooling),
-        Capability("electricity_kwh", "Electricity", electric),
-        Capability("cop", "COP", heat + electric),
-        Capability("eer", "EER", cooling + electric),
-        Capability("recovered_heat_kwh", "Recovered heat", meter("recovered_heat")),
-        Capability(
-            "superheat_k", "Superheat", fluid + channels("suction_pressure", "suction_temperature")
+
+    @property
+    def remedy(self) -> str:
+        """The same, followed by the plant file's keys."""
+        keys = "; ".join(need.keys for need in self.needs)
+        return keys and joined(self.lacking, remedy("In the plant file: {keys}.", keys=keys))
+
+
+def capabilities(plant: Plant) -> dict[str, Capability]:
+    """By key, for every figure that a plant of this kind can have."""
+
+    def find() -> dict[str, Capability]:
+        sensors = _Sensors(plant)
+        found = _of_a_machine(sensors) if plant.traits.has_compressor else _of_a_field(sensors)
+        return {key: Capability(key, label, needs) for key, (label, needs) in found.items()}
+
+    return plant.remember("capabilities", find)
+
+
+_Needs = tuple[Need, ...]
+
+
+class _Sensors:
+    """Each method gives what is lacking, and so nothing where the plant has it."""
+
+    def __init__(self, plant: Plant) -> None:
+        self.plant, self.mapped = plant, {split_key(key)[1] for key in plant.mappings}
+
+    def channels(self, *names: str) -> _Needs:
+        return tuple(Need(sensor_name(name), name) for name in names if name not in self.mapped)
+
+    def any_of(self, *names: str) -> _Needs:
+        if self.mapped & set(names):
+            return ()
+        return (Need(listed(map(sensor_name, names), "or"), " / ".join(names)),)
+
+    def meter(self, name: str, what: Message, or_flow: bool = False) -> _Needs:
+        keys = f"{name}_energy / {name}_power"
+        if or_flow:
+            what = msg("{meter}, or a flow meter and both water temperatures", meter=what)
+            keys += " / flow_rate + supply_temperature + return_temperature"
+        return () if counted_parts(self.plant, name) else (Need(what, keys),)
+
+    @property
+    def heat(self) -> _Needs:
+        return self.meter("heat", msg("a heat meter"), self.plant.traits.main_output == "heat")
+
+    @property
+    def electric(self) -> _Needs:
+        return self.meter("electric", msg("an electricity meter"))
+
+
+def _of_a_field(has: _Sensors) -> dict[str, tuple[Message, _Needs]]:
+    is_described = (has.plant.design or {}).get("solar")
+    design = () if is_described else (Need(msg("the field's design"), "[design.solar]"),)
+    light = has.any_of("plane_irradiance", "horizontal_irradiance")
+    in_plane = has.channels("plane_irradiance")
+    if {"beam_irradiance", "diffuse_irradiance"} <= has.mapped:
+        light = in_plane = ()
+    air = has.channels("outdoor_temperature")
+    pipes = has.channels("supply_temperature", "return_temperature")
+    tank = has.channels("tank_top_temperature", "tank_bottom_temperature")
+    boiler = has.meter("auxiliary", msg("a heat meter on the boiler"))
+    demand = boiler and has.meter("demand", msg("a meter of the heat that users draw"))
+    return {
+        "heat_kwh": (msg("Solar yield"), has.heat),
+        "electricity_kwh": (msg("Pump electricity"), has.electric),
+        "power_check": (msg("Power check"), has.heat + pipes + air + in_plane + design),
+        "solar_model": (msg("Yield against the model"), has.heat + air + light + design),
+        "solar_fraction": (msg("Solar fraction"), has.heat + demand),
+        "stagnation_hours": (msg("Stagnation"), has.channels("collector_temperature")),
+        "tank_charge": (msg("Charge of the tank"), tank + design),
+    }
+
+
+def _of_a_machine(has: _Sensors) -> dict[str, tuple[Message, _Needs]]:
+    plant, heat, electric = has.plant, has.heat, has.electric
+    traits = plant.traits
+    # A heat pump's heat meter counts its cooling too.
+    needs_own_meter = heat or not traits.is_heat_pump
+    cooling = has.meter("cooling", msg("a cooling meter"), True) if needs_own_meter else ()
+    fluid = () if plant.refrigerant else (Need(msg("the refrigerant's name"), "refrigerant"),)
+    suction = has.channels("suction_pressure", "suction_temperature")
+    liquid = has.channels("liquid_temperature")
+    high_side = has.any_of("discharge_pressure", "liquid_pressure")
+    discharge = has.channels("discharge_pressure", "discharge_temperature")
+    recovery = has.meter("recovered_heat", msg("a meter of the recovered heat"))
+    running = electric and has.any_of("compressor", "compressor_speed")
+    found = {
+        "heat_kwh": (msg("Heat"), heat),
+        "cooling_kwh": (msg("Cooling"), cooling),
+        "electricity_kwh": (msg("Electricity"), electric),
+        "cop": (msg("COP"), heat + electric),
+        "eer": (msg("EER"), cooling + electric),
+        "recovered_heat_kwh": (msg("Recovered heat"), recovery),
+        "superheat_k": (msg("Superheat"), fluid + suction),
+        "subcooling_k": (msg("Subcooling"), fluid + high_side + liquid),
+        "refrigerant_cop": (
+            msg("COP from the refrigerant side"),
+            fluid + suction + discharge + liquid,
         ),
-        Capability(
-            "subcooling_k", "Subcooling", fluid + high_side + channels("liquid_temperature")
-        ),
-        Capability("refrigerant_cop", "COP from the refrigerant side", fluid + circuit),
-        Capability(
-            "cycling",
-            "Starts and run lengths",
-            electric and any_of("compressor", "compressor_speed"),
-        ),
-    ]
-    if not chiller:
-        roles = {part.role for part in plant.components.values()}
-        found += [
-            Capability(
-                "carnot_share",
-                "Share of Carnot",
-                heat + electric + channels("supply_temperature", source),
-            ),
-            Capability(
-                "heat_demand", "Heat demand against weather", heat + channels("outdoor_temperature")
-            ),
-            Capability(
-                "hot_water",
-                "Hot water apart from space heating",
-                () if "hot-water" in roles else any_of("hot_water"),
-            ),
-        ]
-    if plant.kind == "air-to-water":
-        signs = heat and any_of("defrost", "coil_temperature", "suction_pressure")
-        found.append(Capability("defrosts", "Defrosts", signs))
+        "cycling": (msg("Starts and run lengths"), running),
+    }
+    if traits.is_heat_pump:
+        lift = has.channels("supply_temperature", traits.source_channel)
+        has_tank = any(part.role == "hot-water" for part in plant.components.values())
+        weather = has.channels("outdoor_temperature")
+        found["carnot_share"] = msg("Share of the ideal COP"), heat + electric + lift
+        found["heat_demand"] = msg("Heat demand against weather"), heat + weather
+        tank = () if has_tank else has.channels("hot_water")
+        found["hot_water"] = msg("Hot water apart from space heating"), tank
+    if traits.can_frost:
+        signs = heat and has.any_of("defrost", "coil_temperature", "suction_pressure")
+        found["defrosts"] = msg("Defrosts"), signs
     return found

@@ -12,9 +12,10 @@ from heatlens.analysis.period import Period
 from heatlens.analysis.pipeline import build_trace
 from heatlens.analysis.rollups import MODES, QUARTER
 from heatlens.analysis.source import SampleSource
-from heatlens.analysis.summary import headline, plain_json
+from heatlens.analysis.summary import headline
 from heatlens.analysis.trace import Trace
 from heatlens.analysis.tracks import HOUR_NS, MINUTE_NS, Flags
+from heatlens.figures import plain_json
 from heatlens.plant.model import Plant
 
 _WINDOW_NS = 15 * MINUTE_NS

@@ -1,9 +1,9 @@
-"""What analysis leaves behind, and all that summaries, diagnosis and reports work from."""
+"""A range of one plant's rollups and events: all that an assessment works from."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import wraps
-from typing import Any, Literal, TypeVar, cast
+from typing import Any, TypeVar, cast
 
 import pandas as pd
 
@@ -21,27 +21,6 @@ class Event:
     end: pd.Timestamp
     #: Plain JSON values, with the unit in each name.
     values: dict[str, Any] = field(default_factory=dict)
-
-
-@dataclass(frozen=True)
-class Finding:
-    """Something a user should know, as data: a stable code, a message and its evidence."""
-
-    code: str
-    channel: str | None
-    message: str
-    severity: Literal["info", "warning", "critical"] = "warning"
-    category: Literal["data", "operation", "fault"] = "data"
-    since: pd.Timestamp | None = None
-    evidence: dict[str, Any] = field(default_factory=dict)
-    #: What to check on site, or which setting to change.
-    check: str | None = None
-    #: Estimated extra electricity in 30 days like these. The summary prices it.
-    excess_kwh_per_month: float | None = None
-    #: Signals whose plot shows the evidence.
-    signals: tuple[str, ...] = ()
-    #: Summary keys that this finding makes unsafe to show.
-    withholds: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,21 +2,31 @@
 
 import hashlib
 import json
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from heatlens.analysis import registry
 from heatlens.analysis.aggregate import roll_up
+from heatlens.analysis.circuit.balance import add_circuit
 from heatlens.analysis.cleaning.channels import clean_channels
 from heatlens.analysis.cleaning.source_uptime import source_names
 from heatlens.analysis.context import affected_range, data_range, read_context
+from heatlens.analysis.defrost.events import add_defrosts
+from heatlens.analysis.derive.balance import add_balance
 from heatlens.analysis.derive.meters import add_meters
+from heatlens.analysis.derive.modes import assign_modes
+from heatlens.analysis.derive.runs import count_runs
+from heatlens.analysis.derive.saturation import add_saturation, add_superheat
+from heatlens.analysis.derive.steady import mark_steady
+from heatlens.analysis.derive.uncertainty import add_uncertainty
+from heatlens.analysis.diagnosis.settings import reference_range
 from heatlens.analysis.period import Period
+from heatlens.analysis.refrigeration.stage import add_refrigeration
 from heatlens.analysis.rollups import MODES, QUARTER, RUNNING_MODES, join_rollups
+from heatlens.analysis.solar.stage import add_solar
 from heatlens.analysis.source import FrameSource, SampleSource
 from heatlens.analysis.trace import Trace
 from heatlens.errors import InputError
@@ -30,6 +40,20 @@ __all__ = [
 
 #: Raise this when a change to the analysis should rebuild every stored rollup.
 ANALYSIS_VERSION = 1
+#: In order. Each adds signals, sums and events to a trace whose meters are in place.
+STAGES: tuple[Callable[[Trace], None], ...] = (
+    add_saturation,
+    assign_modes,
+    mark_steady,
+    add_balance,
+    add_uncertainty,
+    add_superheat,
+    count_runs,
+    add_defrosts,
+    add_refrigeration,
+    add_circuit,
+    add_solar,
+)
 #: Enough rows to hide the margins' cost, and few enough to stay in the processor's cache.
 _WINDOW_ROWS = 60_000
 _LONGEST_WINDOW = pd.Timedelta(days=366)
@@ -48,8 +72,8 @@ def build_trace(
     marks_ns = np.union1d(quarters_ns, [start.value, end.value])
     trace, steps = clean_channels(plant, samples, marks_ns)
     add_meters(trace, steps)
-    for stage in registry.STAGES:
-        registry.load(stage)(trace)
+    for stage in STAGES:
+        stage(trace)
     return trace
 
 
@@ -87,9 +111,7 @@ def analyse_samples(
     if first >= last or first >= whole[1] or last <= whole[0]:
         covered = range_text(whole, plant.timezone)
         raise InputError(f"no samples lie in that range. The data runs from {covered}.")
-    healthy = (
-        registry.load("analysis.diagnosis:reference_range")(plant) if plant.diagnosis else None
-    )
+    healthy = reference_range(plant) if plant.diagnosis else None
     return replace(period(first, last), reference=period(*healthy) if healthy else None)
 
 

@@ -69,6 +69,12 @@ def means(rollups: pd.DataFrame, signal: str) -> "pd.Series[float]":
     return column(rollups, f"{signal}:integral") / seconds.where(seconds > 0)
 
 
+def heat_weighted(rollups: pd.DataFrame, signal: str) -> float | None:
+    """A signal's mean over all rows, weighted by the heat delivered."""
+    name = f"heat_weighted:{signal}"
+    return ratio(total(rollups, name), total(rollups, f"{name}:kwh"))
+
+
 def in_modes(rollups: pd.DataFrame, modes: Iterable[str], steady: bool = False) -> pd.DataFrame:
     """The rows of some modes; with `steady`, only their steady running."""
     chosen = rollups["mode"].isin(list(modes))

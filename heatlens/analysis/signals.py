@@ -2,18 +2,19 @@
 
 from heatlens.plant.glossary import GLOSSARY, METERS, channel_key, split_key
 from heatlens.plant.model import Plant
+from heatlens.text import msg
 
 _DERIVED = {
     **{f"{meter}_kw": (label, "kW") for meter, (label, _) in METERS.items()},
-    "electric_kw": ("Electricity, own meter", "kW"),
-    "electricity_kw": ("Electricity", "kW"),
-    "evaporating_temperature": ("Evaporating temperature", "°C"),
-    "condensing_temperature": ("Condensing temperature", "°C"),
-    "superheat": ("Superheat", "K"),
-    "subcooling": ("Subcooling", "K"),
-    "running": ("Compressor running", ""),
-    "cop": ("COP", ""),
-    "eer": ("EER", ""),
+    "electric_kw": (msg("Electricity, own meter"), "kW"),
+    "electricity_kw": (msg("Electricity"), "kW"),
+    "evaporating_temperature": (msg("Evaporating temperature"), "°C"),
+    "condensing_temperature": (msg("Condensing temperature"), "°C"),
+    "superheat": (msg("Superheat"), "K"),
+    "subcooling": (msg("Subcooling"), "K"),
+    "running": (msg("Compressor running"), ""),
+    "cop": (msg("COP"), ""),
+    "eer": (msg("EER"), ""),
 }
 #: Any other signal carries its unit at the end of its name.
 _SUFFIX_UNITS = {
@@ -32,7 +33,7 @@ def describe(signal: str) -> tuple[str, str]:
         suffix = next((suffix for suffix in _SUFFIX_UNITS if name.endswith(suffix)), "")
         label = name.removesuffix(suffix).replace("_", " ").capitalize()
         unit = _SUFFIX_UNITS.get(suffix, "°C" if name.endswith("_temperature") else "")
-    return (f"{label} ({component})" if component else label), unit
+    return (msg("{name} ({part})", name=label, part=component) if component else label), unit
 
 
 def derived_signals(plant: Plant) -> list[str]:

@@ -8,7 +8,7 @@ def command(plant: PlantArgument, files: FilesArgument, site: SiteOption = CURRE
     Repeating it changes nothing. If one file cannot be read, none is stored. A plant file from
     outside the site is copied into it.
     """
-    from heatlens.analysis.registry import check_plant
+    from heatlens.analysis.checks import check_plant
     from heatlens.ingest.importing import import_files
     from heatlens.site.config.plants import find_plant
     from heatlens.site.site import open_site

@@ -36,9 +36,9 @@ def command(
     site: SiteOption = CURRENT_FOLDER,
 ) -> None:
     """Replay the measured history with another supply or condensing temperature."""
+    from heatlens.analysis.checks import check_plant
     from heatlens.analysis.comparison import what_if
     from heatlens.analysis.pipeline import analyse_samples
-    from heatlens.analysis.registry import check_plant
     from heatlens.ingest.files import read_files
     from heatlens.plant.times import parse_range
     from heatlens.site.config.plants import find_plant

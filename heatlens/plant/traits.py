@@ -3,12 +3,15 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from heatlens.text import Message, msg
+
 PlantKind = Literal["air-to-water", "water-to-water", "brine-to-water", "refrigeration", "solar"]
 HeatSource = Literal["air", "water", "brine", "sun", "cooling-load"]
 
 
 @dataclass(frozen=True, kw_only=True)
 class Traits:
+    label: Message
     #: Where the plant takes heat from. A refrigeration plant takes it from what it cools.
     source: HeatSource
     #: The temperature of the side that faces the surroundings: the heat source, or the sink
@@ -34,18 +37,32 @@ class Traits:
 
 TRAITS: dict[PlantKind, Traits] = {
     "air-to-water": Traits(
-        source="air", source_channel="outdoor_temperature", main_output="heat", can_frost=True
+        label=msg("Air-to-water heat pump"),
+        source="air",
+        source_channel="outdoor_temperature",
+        main_output="heat",
+        can_frost=True,
     ),
     "water-to-water": Traits(
-        source="water", source_channel="source_in_temperature", main_output="heat"
+        label=msg("Water-to-water heat pump"),
+        source="water",
+        source_channel="source_in_temperature",
+        main_output="heat",
     ),
     "brine-to-water": Traits(
-        source="brine", source_channel="source_in_temperature", main_output="heat"
+        label=msg("Brine-to-water heat pump"),
+        source="brine",
+        source_channel="source_in_temperature",
+        main_output="heat",
     ),
     "refrigeration": Traits(
-        source="cooling-load", source_channel="source_in_temperature", main_output="cooling"
+        label=msg("Refrigeration plant"),
+        source="cooling-load",
+        source_channel="source_in_temperature",
+        main_output="cooling",
     ),
     "solar": Traits(
+        label=msg("Solar thermal plant"),
         source="sun",
         source_channel="source_in_temperature",
         main_output="heat",

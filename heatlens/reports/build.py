@@ -5,14 +5,15 @@ from dataclasses import asdict
 
 import pandas as pd
 
+from heatlens.analysis.assessment import assess
 from heatlens.analysis.comparison import deviation
 from heatlens.analysis.registry import period_sheets
-from heatlens.analysis.savings import meters_are_in_doubt, savings_section
 from heatlens.analysis.savings.baselines import baselines_of
 from heatlens.analysis.savings.quarters import Quarters
 from heatlens.analysis.savings.savings import Savings
-from heatlens.analysis.summary import headline, plain_json, summarise
+from heatlens.analysis.summary import headline, summarise
 from heatlens.errors import InputError
+from heatlens.figures import Meter, plain_json
 from heatlens.plant.model import Plant
 from heatlens.reports.figures.actions import best_actions
 from heatlens.reports.figures.baselines import baseline_figures, whole_bill
@@ -42,7 +43,7 @@ def build_report(
     operator, logo = operator_of(site, plant)
     period = site.period(plant, *days.in_utc(plant.timezone))
     summary, quarters = summarise(period), Quarters(period)
-    in_doubt, withheld = meters_are_in_doubt(period), set(summary["withheld"])
+    in_doubt, withheld = bool(assess(period).doubt(Meter.ENERGY_BALANCE)), set(summary["withheld"])
     if "electricity_kwh" in withheld:
         summary["electricity_cost"] = None
         withheld.add("cost")
@@ -141,8 +142,11 @@ def _about(
 
 def _fleet_row(site: Site, plant: Plant, days: Days, now: pd.Timestamp) -> Json:
     period = site.period(plant, *days.in_utc(plant.timezone))
-    figures = headline(period) | savings_section(period)
-    in_doubt = meters_are_in_doubt(period)
+    figures: Json = headline(period) | {
+        "savings": assess(period).savings,
+        "electricity_cost": assess(period).electricity_cost,
+    }
+    in_doubt = bool(assess(period).doubt(Meter.ENERGY_BALANCE))
     savings = None if in_doubt else figures["savings"]
     coverage = savings["coverage"] if savings else figures["coverage"]
     is_sparse = coverage < report_settings(plant).provisional_below

@@ -13,6 +13,8 @@ from babel import Locale, dates, numbers
 
 from heatlens.reports.document import Shown
 from heatlens.reports.translation import Translator
+from heatlens.text import Message
+from heatlens.text import Wording as MessageWording
 
 LANGUAGES = ("en", "hr")
 NOTHING = "–"
@@ -63,6 +65,8 @@ class Wording:
 
     def label(self, english: str) -> str:
         """Text that the analysis wrote, in this language and with this locale's numbers."""
+        if isinstance(english, Message):
+            return MessageWording(str(self.locale))(english)
         text = english if self.language == "en" else translator(self.language)(english)
         return _A_NUMBER.sub(self._relocalised, text)
 

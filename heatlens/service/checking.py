@@ -117,7 +117,7 @@ def _describe(
         filled = set().union(*declared)
         if unfilled := [column for column in plant.columns if column_key(column) not in filled]:
             yield f"\nNo source fills {', '.join(unfilled)}: these need an import or a push."
-    able = capabilities(plant)
+    able = list(capabilities(plant).values())
     yield "\nCan be computed:"
     yield from [f"  {c.label}" for c in able if c.available] or ["  nothing yet"]
     if lacking := [f"  {c.label}: {c.remedy}" for c in able if not c.available]:

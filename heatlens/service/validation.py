@@ -6,7 +6,7 @@ from typing import TypeVarTuple
 
 import pandas as pd
 
-from heatlens.analysis.registry import CHECKS, load
+from heatlens.analysis.checks import CHECKS
 from heatlens.dashboard.settings import server_settings
 from heatlens.errors import InputError
 from heatlens.plant.model import Plant
@@ -44,7 +44,7 @@ def check_mail_server(site: Site, plant: Plant) -> None:
 
 #: Each check raises `InputError` for a mistake.
 PLANT_CHECKS: tuple[Callable[[Plant], object], ...] = (
-    *map(load, CHECKS),
+    *CHECKS,
     check_report_section,
     plant_alerts,
 )

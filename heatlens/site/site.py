@@ -120,7 +120,7 @@ class Site:
         period = read_period(self, plant, start, end, columns)
         if columns is not None:
             return period
-        from heatlens.analysis.diagnosis import reference_range
+        from heatlens.analysis.diagnosis.settings import reference_range
 
         healthy = reference_range(plant)
         reference = read_period(self, plant, *healthy) if healthy else None

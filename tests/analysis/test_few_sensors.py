@@ -206,7 +206,7 @@ def test_frost_from_a_register_that_was_logged_as_unsigned():
 
 def test_a_single_row_says_why_it_gives_nothing():
     summary = summary_of(samples_of([0], electric_power=[2.0]))
-    assert summary["missing"]["electricity_kwh"] == "no two samples lie close enough to be joined"
+    assert summary["missing"]["electricity_kwh"] == "No two samples lie close enough to be joined."
 
 
 def test_a_flags_text_matches_however_it_is_composed():

@@ -28,7 +28,7 @@ def test_it_shows_what_analysis_makes_of_each_reading_and_stores_nothing(tmp_pat
         "supply_temperature = 35 °C",
         "return_temperature REJECTED",
         "No source fills heat",
-        "COP: needs electric_energy or electric_power",
+        "COP: Needs an electricity meter. In the plant file: electric_energy / electric_power.",
     ):
         assert line in checked.stdout
     assert not (tmp_path / "data").exists()

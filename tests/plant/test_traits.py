@@ -13,8 +13,6 @@ from heatlens.plant.traits import PlantKind
 KINDS = get_args(PlantKind)
 SOURCE = Path(heatlens.__file__).parent
 PACKAGES = ("analysis", "demo", "design", "ingest", "physics")
-#: Files and folders in those packages that still branch on the kind.
-EXEMPT = ("analysis/capabilities.py", "analysis/defrost/figures.py", "analysis/figures")
 
 
 def kinds_with(trait, value=True):
@@ -82,7 +80,7 @@ def test_code_asks_for_traits_and_not_for_the_kind(package):
     branches = [
         f"{name}:{line}"
         for name, path in files.items()
-        if not name.startswith(EXEMPT) and "kind" in (code := path.read_text(encoding="utf-8"))
+        if "kind" in (code := path.read_text(encoding="utf-8"))
         for line in lines_that_branch_on_kind(code)
     ]
     assert branches == []

@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from heatlens.analysis.savings import savings_headline
+from heatlens.analysis.assessment import assess
 from heatlens.dashboard.app import create_app
+from heatlens.figures import plain_json
 from heatlens.reports import build_report
 from heatlens.reports.figures import months as kept_months
 from heatlens.reports.periods import parse_days
@@ -100,7 +101,7 @@ def test_the_report_the_dashboard_and_the_api_agree(site, reports):
     assert reply.json["savings"]["money"] > 0
     assert {key: report[key] for key in reply.json} == reply.json
     period = site.period(plant, *parse_days("2025-10").in_utc(plant.timezone))
-    assert savings_headline(period) == pytest.approx(report["savings"])
+    assert plain_json(assess(period).savings) == pytest.approx(report["savings"])
 
 
 def test_a_gap_is_listed_and_makes_its_month_provisional(reports):

@@ -11,7 +11,7 @@ from heatlens.analysis.circuit.circuits import (
     circuits_of,
     source_channel,
 )
-from heatlens.analysis.circuit.findings import sensor_findings, withheld
+from heatlens.analysis.circuit.findings import sensor_findings, spoiled, withheld
 from heatlens.analysis.circuit.points import steady_points, weighted_mean
 from heatlens.analysis.circuit.probes import ESTIMATES, hours
 from heatlens.analysis.circuit.states import state_points
@@ -81,9 +81,9 @@ def _figures(period: Period, circuit: Circuit) -> dict[str, Any]:
     readings[circuit.liquid_pressure_key] = weighted_mean(points, "liquid_pressure")
     skipped = _skipped(circuit, figures, bool(len(points)))
     for finding in sensor_findings(period, circuit):
-        fallen = [key for spoiled in finding.withholds for key in _FALL_WITH.get(spoiled, ())]
+        fallen = [key for lost in spoiled(finding) for key in _FALL_WITH[lost]]
         if fallen:
-            both_sides = {"superheat_k", "subcooling_k"} <= set(finding.withholds)
+            both_sides = {"superheat_k", "subcooling_k"} <= set(spoiled(finding))
             for name in CIRCUIT_CHANNELS:
                 if circuit.key(name) == finding.channel or (both_sides and name in _BY_SIDE):
                     readings[circuit.key(name)] = None

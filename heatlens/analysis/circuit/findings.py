@@ -5,16 +5,16 @@ from dataclasses import replace
 from heatlens.analysis.circuit import pressures, probes
 from heatlens.analysis.circuit.circuits import CIRCUIT_CHANNELS, Circuit, circuits_of
 from heatlens.analysis.circuit.points import operating_points
-from heatlens.analysis.period import Finding, Period
+from heatlens.analysis.finding import Finding
+from heatlens.analysis.period import Period
+from heatlens.figures import Meter
 
 
 def circuit_findings(period: Period) -> list[Finding]:
     found: dict[tuple[str, str | None], Finding] = {}
     for circuit in circuits_of(period.plant):
         for finding in sensor_findings(period, circuit):
-            # The section leaves a doubtful compressor out of the plant's COP, and keeps the others.
-            kept = tuple(key for key in finding.withholds if key not in probes.ESTIMATES)
-            own = replace(finding, withholds=kept) if circuit.component else finding
+            own = replace(finding, component=circuit.component)
             found.setdefault((finding.code, finding.channel), own)
     return list(found.values())
 
@@ -27,7 +27,16 @@ def sensor_findings(period: Period, circuit: Circuit) -> list[Finding]:
 
 def withheld(period: Period, circuit: Circuit) -> set[str]:
     """The summary keys that this circuit's sensors cannot be trusted for."""
-    return {key for finding in sensor_findings(period, circuit) for key in finding.withholds}
+    return {key for finding in sensor_findings(period, circuit) for key in spoiled(finding)}
+
+
+def spoiled(finding: Finding) -> list[str]:
+    keys = {
+        "superheat_k": Meter.SUPERHEAT,
+        "subcooling_k": Meter.SUBCOOLING,
+        "refrigerant_cop": Meter.CIRCUIT,
+    }
+    return [key for key, meters in keys.items() if any(d in meters for d in finding.doubts)]
 
 
 def _look(period: Period, circuit: Circuit) -> list[Finding]:

@@ -6,9 +6,11 @@ import pandas as pd
 from heatlens.analysis.circuit.circuits import Circuit, source_channel
 from heatlens.analysis.circuit.persistence import lasting
 from heatlens.analysis.circuit.points import weighted_mean
-from heatlens.analysis.circuit.probes import ESTIMATES, hours
-from heatlens.analysis.period import Finding, Period
+from heatlens.analysis.circuit.probes import hours
+from heatlens.analysis.finding import Finding
+from heatlens.analysis.period import Period
 from heatlens.analysis.rollups import means
+from heatlens.figures import Meter
 from heatlens.physics.refrigerants import Refrigerant, refrigerant
 
 #: A pressure transmitter's and a clamp-on probe's errors together.
@@ -33,7 +35,7 @@ def swapped_pressures(circuit: Circuit, points: pd.DataFrame) -> Finding | None:
         check="Exchange the two columns in the plant file. If it happens in one mode only, the "
         "transmitters sit beyond the reversing valve: move them to the compressor's own pipes.",
         signals=(low, high),
-        withholds=("superheat_k", "subcooling_k", *ESTIMATES),
+        doubts=(Meter.SUCTION_PRESSURE, Meter.DISCHARGE_PRESSURE),
     )
 
 
@@ -100,9 +102,7 @@ def _saturation_finding(
         really, mapped = ("absolute", "gauge") if low else ("gauge", "absolute")
         message += f" It would fit if the readings were {really} pressure, not {mapped}."
         check = f'Find out whether "{unit}" is right for {pressure}. If so: {check}'
-    spoiled = (
-        ["superheat_k", "subcooling_k"] if mixed_up else ["superheat_k" if low else "subcooling_k"]
-    )
+    sides = Meter.SUPERHEAT, Meter.SUBCOOLING
     return Finding(
         "gauge_or_absolute" if mixed_up else "saturation_impossible",
         pressure if mixed_up or by_medium else probe,
@@ -111,7 +111,7 @@ def _saturation_finding(
         evidence={"impossible_by_k": by_k, "hours": hours(seen)},
         check=check,
         signals=(circuit.key(f"{'evaporating' if low else 'condensing'}_temperature"), probe),
-        withholds=(*spoiled, *ESTIMATES),
+        doubts=sides if mixed_up else (sides[not low],),
     )
 
 

@@ -8,7 +8,8 @@ from heatlens.analysis.circuit.circuits import Circuit
 from heatlens.analysis.circuit.persistence import lasting
 from heatlens.analysis.circuit.points import weighted_mean
 from heatlens.analysis.derive.meters import counted_parts, methods
-from heatlens.analysis.period import Finding
+from heatlens.analysis.finding import Finding
+from heatlens.figures import Meter
 
 ESTIMATES = ("refrigerant_cop", "refrigerant_eer")
 #: Hotter than this, and this far superheated, is hot gas even with nothing to compare it with.
@@ -51,7 +52,7 @@ def hot_suction(circuit: Circuit, points: pd.DataFrame) -> Finding | None:
         evidence={"suction_c": mean_c, "discharge_c": discharge_c, "hours": hours(seen)},
         check=check,
         signals=(suction, discharge),
-        withholds=("superheat_k", *ESTIMATES),
+        doubts=(Meter.SUCTION_PROBE,),
     )
 
 
@@ -92,7 +93,7 @@ def implausible_compression(circuit: Circuit, points: pd.DataFrame) -> Finding |
         "If the readings are right, gas may be leaking back through the compressor or the "
         "reversing valve.",
         signals=(key, circuit.key("suction_temperature"), circuit.key("condensing_temperature")),
-        withholds=ESTIMATES if mostly else (),
+        doubts=(Meter.CIRCUIT,) if mostly else (),
     )
 
 

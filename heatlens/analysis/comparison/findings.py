@@ -5,7 +5,8 @@ import pandas as pd
 
 from heatlens.analysis.comparison.loss_breakdown import LossBreakdown, breakdowns
 from heatlens.analysis.comparison.quantities import space_heating_kwh
-from heatlens.analysis.period import Finding, Period
+from heatlens.analysis.finding import Finding
+from heatlens.analysis.period import Period
 from heatlens.analysis.rows import divide
 from heatlens.design.datasheet.building import heating_curve
 from heatlens.design.datasheet.ratings import RATIO_NAMES

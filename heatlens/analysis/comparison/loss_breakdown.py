@@ -16,10 +16,11 @@ from heatlens.analysis.comparison.models import Model, models_of
 from heatlens.analysis.period import Period, once_per_period
 from heatlens.analysis.rollups import QUARTER
 from heatlens.analysis.rows import divide
-from heatlens.analysis.summary import headline
 from heatlens.analysis.tracks import Flags, Positions
+from heatlens.analysis.trust import doubt
 from heatlens.design.datasheet.building import heating_curve
-from heatlens.design.datasheet.ratings import DUTIES, RATIO_NAMES, Duty
+from heatlens.design.datasheet.ratings import DUTIES, Duty
+from heatlens.figures import Meter
 from heatlens.physics.arrays import Array
 from heatlens.plant.model import Plant
 
@@ -226,8 +227,8 @@ def duties_of(plant: Plant) -> tuple[Duty, ...]:
 
 def trusted_duties(period: Period) -> list[Duty]:
     """Without those whose COP or EER is withheld because a meter or probe is in doubt."""
-    withheld = headline(period)["withheld"]
-    return [duty for duty in duties_of(period.plant) if RATIO_NAMES[duty].lower() not in withheld]
+    meters = {"heating": Meter.COP, "cooling": Meter.EER}
+    return [duty for duty in duties_of(period.plant) if not doubt(period, meters[duty])]
 
 
 def breakdown_for(period: Period, model: Model) -> LossBreakdown | None:

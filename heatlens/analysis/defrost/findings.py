@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from statistics import median
 
 from heatlens.analysis.defrost.figures import defrost_cost_kwh, values_of
+from heatlens.analysis.finding import Finding
 from heatlens.analysis.findings.evidence import per_month
-from heatlens.analysis.period import Event, Finding, Period
+from heatlens.analysis.period import Event, Period
 from heatlens.physics.liquids import liquid
 
 #: One odd defrost is weather. A finding needs a few, and a real share of them.

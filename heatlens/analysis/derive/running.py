@@ -20,6 +20,11 @@ def running_threshold_kw(plant: Plant) -> float:
     return plant.running_above_kw or DEFAULT_RUNNING_KW
 
 
+def has_running_signal(plant: Plant) -> bool:
+    """Whether a flag or a speed says when the compressor runs, so that no meter has to."""
+    return any(key.endswith(("compressor", "compressor_speed")) for key in plant.mappings)
+
+
 def compressor_kw(trace: Trace, component: str | None = None) -> Track | None:
     """Return the electric power, less any metered heater and pump that the main meter includes."""
     power = _telling_kw(trace, channel_key("electric", component))

@@ -6,7 +6,7 @@ from heatlens.analysis import rollups
 from heatlens.analysis.derive.meters import counted_parts
 from heatlens.analysis.diagnosis.case import Case, Skipped
 from heatlens.analysis.diagnosis.episodes import FEWEST_DAYS, episode_of_days
-from heatlens.analysis.period import Finding
+from heatlens.analysis.finding import Finding
 
 _FEWEST_MILD_H = 3.0
 _FEWEST_KWH, _SHARE_OF_ELECTRICITY, _FEWEST_H = 1.0, 0.05, 0.5

@@ -10,13 +10,14 @@ import pandas as pd
 
 from heatlens.analysis import rollups
 from heatlens.analysis.circuit.circuits import Circuit, source_channel
-from heatlens.analysis.circuit.findings import sensor_findings
+from heatlens.analysis.circuit.findings import sensor_findings, spoiled
 from heatlens.analysis.circuit.points import steady_points, weighted_mean
 from heatlens.analysis.diagnosis.baseline import Baseline, baseline_of
 from heatlens.analysis.diagnosis.episodes import FEWEST_DAYS, Episode
 from heatlens.analysis.diagnosis.settings import DiagnosisSettings, settings_of
+from heatlens.analysis.finding import Finding
 from heatlens.analysis.findings.probes import probe_findings
-from heatlens.analysis.period import Finding, Period
+from heatlens.analysis.period import Period
 from heatlens.plant.model import Plant
 
 #: Both exchangers' approaches together, for a plant that measures no pressures.
@@ -153,7 +154,7 @@ class Case:
         doubted: set[str | None] = set()
         for finding in sensor_findings(self.period, self.circuit):
             for key, channels in _SPOILED.items():
-                if key in finding.withholds:
+                if key in spoiled(finding):
                     doubted |= {finding.channel, *map(self.circuit.key, channels)}
             if finding.code == "gauge_or_absolute":
                 doubted |= {self.circuit.key(f"{s}_pressure") for s in ("suction", "discharge")}

@@ -14,7 +14,7 @@ from heatlens.analysis.diagnosis.baseline import Baseline
 from heatlens.analysis.diagnosis.case import Case, Skipped
 from heatlens.analysis.diagnosis.episodes import episode_of_points
 from heatlens.analysis.diagnosis.symptoms import Suspicion, from_symptoms
-from heatlens.analysis.period import Finding
+from heatlens.analysis.finding import Finding
 
 _LOW_SIDE = ("suction_pressure", "suction_temperature")
 _HIGH_SIDE = ("discharge_pressure", "liquid_temperature")

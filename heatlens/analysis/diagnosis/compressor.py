@@ -8,7 +8,7 @@ from heatlens.analysis.circuit.points import weighted_mean
 from heatlens.analysis.circuit.probes import hours
 from heatlens.analysis.diagnosis.case import Case, Skipped
 from heatlens.analysis.diagnosis.episodes import episode_of_points
-from heatlens.analysis.period import Finding
+from heatlens.analysis.finding import Finding
 
 #: Below the first the gas is wet whatever the probes' errors; below the second it may be.
 _SURELY_WET_K, _PERHAPS_WET_K = -1.5, 0.7

@@ -9,7 +9,7 @@ from heatlens.analysis.diagnosis.case import Case, Skipped
 from heatlens.analysis.diagnosis.compressor import for_long_enough
 from heatlens.analysis.diagnosis.episodes import episode_of_points
 from heatlens.analysis.diagnosis.settings import Envelope
-from heatlens.analysis.period import Finding
+from heatlens.analysis.finding import Finding
 
 _SHORTEST_H = 1.0
 #: What a sensor's error could explain.

@@ -3,7 +3,7 @@
 from heatlens.analysis.circuit.circuits import source_channel
 from heatlens.analysis.diagnosis.case import Case, Skipped
 from heatlens.analysis.diagnosis.symptoms import Suspicion, from_symptoms
-from heatlens.analysis.period import Finding
+from heatlens.analysis.finding import Finding
 
 #: A spread this many times the expected means that 30 % of the flow is gone.
 _SPREAD_RATIO = 1.4

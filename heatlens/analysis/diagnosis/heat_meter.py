@@ -2,7 +2,7 @@
 
 from heatlens.analysis.diagnosis.case import Case, Skipped
 from heatlens.analysis.diagnosis.episodes import FEWEST_DAYS, episode_of_days
-from heatlens.analysis.period import Finding
+from heatlens.analysis.finding import Finding
 
 _SHARE_OF_POINTS, _FEWEST_POINTS = 0.15, 3
 

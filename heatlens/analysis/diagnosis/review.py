@@ -7,7 +7,8 @@ from typing import Any
 from heatlens.analysis.circuit.circuits import circuits_of
 from heatlens.analysis.diagnosis import backup, charge, compressor, envelope, exchangers, heat_meter
 from heatlens.analysis.diagnosis.case import Case, Skipped
-from heatlens.analysis.period import Finding, Period, once_per_period
+from heatlens.analysis.finding import Finding
+from heatlens.analysis.period import Period, once_per_period
 from heatlens.analysis.rollups import HEATING_MODES
 
 #: Each is named like its finding's code. It returns None for "healthy", or raises `Skipped`.

@@ -7,7 +7,7 @@ import pandas as pd
 from heatlens.analysis.diagnosis.baseline import Baseline
 from heatlens.analysis.diagnosis.case import Case
 from heatlens.analysis.diagnosis.episodes import episode_of_days
-from heatlens.analysis.period import Finding
+from heatlens.analysis.finding import Finding
 
 _SIGNALS = {
     "condenser_approach": "condensing_temperature",

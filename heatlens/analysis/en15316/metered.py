@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from heatlens.analysis.derive.boundaries import boundaries_of
-from heatlens.analysis.figures.energy import widest_metered
+from heatlens.analysis.grouping import boundary_of
 from heatlens.analysis.period import Period
 from heatlens.analysis.rollups import column, local_starts, means
 from heatlens.design.en15316.climate import UPPER_EDGES_C, Spans, class_of
@@ -33,7 +33,7 @@ class Metered:
     def boundary(self) -> str:
         plant = self.period.plant
         if self._is_paired:
-            return widest_metered(plant, self.period.rollups)
+            return boundary_of(self.period)
         return boundaries_of(plant)[-1].label
 
     @cached_property

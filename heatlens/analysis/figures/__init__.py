@@ -1,1 +1,1 @@
-"""The sections of the summary, each from rollups and events."""
+"""The sections of the assessment that every plant has."""

@@ -1,13 +1,24 @@
 """Each channel's samples after cleaning."""
 
-from typing import Any
-
 import pandas as pd
 
 from heatlens.analysis.cleaning.readings import Reason
 from heatlens.analysis.period import Period
 from heatlens.analysis.rollups import ratio, total
 from heatlens.analysis.signals import describe
+from heatlens.figures import Section, figure
+
+
+class Channel(Section):
+    """What a sensor read. It is the evidence for any doubt, and so is never withheld."""
+
+    samples: int = figure("Samples", "", "Readings that were accepted.")
+    rejected: int = figure("Left out", "", "Readings that were text, error codes or impossible.")
+    min: float | None = figure("Lowest", "", "The lowest accepted reading.")
+    mean: float | None = figure("Mean", "", "The mean of the accepted readings.")
+    max: float | None = figure("Highest", "", "The highest accepted reading.")
+    unit: str
+    rejected_by_reason: dict[str, int]
 
 
 def rejections(rollups: pd.DataFrame, key: str) -> dict[str, int]:
@@ -17,17 +28,18 @@ def rejections(rollups: pd.DataFrame, key: str) -> dict[str, int]:
     return {reason: round(count) for reason, count in counts.items() if count}
 
 
-def channels_section(period: Period) -> dict[str, Any]:
-    rollups, channels = period.rollups, {}
-    for key in period.plant.mappings:
-        samples, rejected = total(rollups, f"{key}:samples"), rejections(rollups, key)
-        channels[key] = {
-            "samples": round(samples or 0),
-            "rejected": sum(rejected.values()),
-            "min": total(rollups, f"{key}:min"),
-            "mean": ratio(total(rollups, f"{key}:total"), samples),
-            "max": total(rollups, f"{key}:max"),
-            "unit": describe(key)[1],
-            "rejected_by_reason": rejected,
-        }
-    return {"channels": channels}
+def channel_figures(period: Period) -> dict[str, Channel]:
+    return {key: _channel(period.rollups, key) for key in period.plant.mappings}
+
+
+def _channel(rollups: pd.DataFrame, key: str) -> Channel:
+    samples, rejected = total(rollups, f"{key}:samples"), rejections(rollups, key)
+    return Channel(
+        samples=round(samples or 0),
+        rejected=sum(rejected.values()),
+        min=total(rollups, f"{key}:min"),
+        mean=ratio(total(rollups, f"{key}:total"), samples),
+        max=total(rollups, f"{key}:max"),
+        unit=describe(key)[1],
+        rejected_by_reason=rejected,
+    )

@@ -1,51 +1,146 @@
-"""Energies, COP and EER of any set of rollups."""
+"""Energies, COP and EER: of a whole period, and of each of its hours, days or months."""
 
-from math import hypot
-from typing import Any
+from math import hypot, nan
+from typing import Any, Literal
 
+import numpy as np
 import pandas as pd
 
-from heatlens.analysis.derive.boundaries import boundaries_of
 from heatlens.analysis.derive.meters import COUNTERS, TICKS_KWH
+from heatlens.analysis.grouping import ACCOUNTS, Step, grouped, only
 from heatlens.analysis.period import Period
-from heatlens.analysis.rollups import ratio, total
-from heatlens.plant.model import Plant
+from heatlens.analysis.rollups import RUNNING_MODES, column, ratio, total
+from heatlens.analysis.tracks import Floats
+from heatlens.figures import COVERAGE, Meter, Section, figure, like
 
-ACCOUNTS = ("heat", "cooling", "electricity", "recovered_heat")
-
-
-def positive_ratio(output_kwh: float | None, electricity_kwh: float | None) -> float | None:
-    """A COP or an EER. Standby alone has none."""
-    value = ratio(output_kwh, electricity_kwh)
-    return value if value is not None and value > 0 else None
+Ratio = Literal["cop", "eer"]
+#: A step's ratio over less running than this shows the meters' lag more than the machine.
+_SHORTEST_RUNNING_S = 600
+_DELIVERING_MODES = (*RUNNING_MODES, "passive_cooling", "backup", "unknown")
 
 
-def cop_of(rollups: pd.DataFrame, boundary: str | None = None) -> float | None:
-    prefix = f"paired:{boundary}" if boundary else "paired"
-    return positive_ratio(
-        total(rollups, f"{prefix}:heat_kwh"), total(rollups, f"{prefix}:electricity_kwh")
+class Energy(Section):
+    """A period's main figures."""
+
+    heat_kwh: float | None = figure(
+        "Heat", "kWh", "Heat delivered to the water, less what defrosts took back.", on=Meter.HEAT
+    )
+    cooling_kwh: float | None = figure(
+        "Cooling",
+        "kWh",
+        "Heat taken out of the water. It is never set off against heating.",
+        on=Meter.COOLING | Meter.COOLING_SEEN,
+    )
+    electricity_kwh: float | None = figure(
+        "Electricity", "kWh", "Electricity of every meter that the plant has.", on=Meter.ELECTRICITY
+    )
+    recovered_heat_kwh: float | None = figure(
+        "Recovered heat",
+        "kWh",
+        "Waste heat of the refrigeration plant that was put to use.",
+        on=Meter.RECOVERED_HEAT,
+    )
+    heat_uncertainty_kwh: float | None = figure(
+        "Uncertainty of the heat", "kWh", "How far it may be off, either way.", on=Meter.HEAT
+    )
+    cop: float | None = figure(
+        "COP",
+        "",
+        "Heat delivered for each unit of electricity, over the time that both meters cover. "
+        "Higher is better. Compare it only with a COP at the same boundary.",
+        on=Meter.COP,
+        digits=2,
+    )
+    cop_uncertainty: float | None = figure(
+        "Uncertainty of the COP", "", "How far it may be off, either way.", on=Meter.COP, digits=2
+    )
+    eer: float | None = figure(
+        "EER",
+        "",
+        "Cooling delivered for each unit of electricity, over the time that both meters cover.",
+        on=Meter.EER,
+        digits=2,
+    )
+    eer_uncertainty: float | None = figure(
+        "Uncertainty of the EER", "", "How far it may be off, either way.", on=Meter.EER, digits=2
+    )
+    #: H1 to H4, or "unstated".
+    boundary: str
+    coverage: float = figure(
+        "Coverage",
+        COVERAGE,
+        "The share of the period in which the meters gave usable data. The rest is missing from "
+        "the totals, and never counted as zero.",
     )
 
 
-def eer_of(rollups: pd.DataFrame) -> float | None:
-    return positive_ratio(
-        total(rollups, "paired:cooling_kwh"), total(rollups, "paired:cooling_electricity_kwh")
+class SolarEnergy(Energy):
+    heat_kwh: float | None = figure(
+        "Solar yield",
+        "kWh",
+        "Heat that the collectors delivered, less what the loop lost back to them.",
+        on=Meter.HEAT,
     )
 
 
-def widest_metered(plant: Plant, rollups: pd.DataFrame) -> str:
-    """The widest boundary, unless its extra meter was silent for most of the time."""
-    labels = [boundary.label for boundary in boundaries_of(plant)]
-    seconds = [total(rollups, f"paired:{label}:seconds") or 0.0 for label in labels]
-    return next(
-        label
-        for label, covered in zip(labels[::-1], seconds[::-1], strict=True)
-        if covered >= max(seconds) / 2
+class Course(Section):
+    """The main figures step by step. Each is an array, or None if it has no value at all."""
+
+    step: Step
+    starts: pd.DatetimeIndex
+    boundary: str
+    heat_kwh: Floats | None = like(Energy, "heat_kwh")
+    cooling_kwh: Floats | None = like(Energy, "cooling_kwh")
+    electricity_kwh: Floats | None = like(Energy, "electricity_kwh")
+    recovered_heat_kwh: Floats | None = like(Energy, "recovered_heat_kwh")
+    cop: Floats | None = like(Energy, "cop")
+    eer: Floats | None = like(Energy, "eer")
+    outdoor_c: Floats | None = figure("Outdoor temperature", "°C", "The mean over time.")
+    coverage: Floats = like(Energy, "coverage")
+
+
+def energy_figures(period: Period) -> Energy:
+    whole, rollups = grouped(period, "period"), period.rollups
+
+    def performance(name: Ratio, account: str) -> dict[str, float | None]:
+        value = only(whole.ratio(name))
+        errors = relative_error(rollups, account), relative_error(rollups, "electricity")
+        band = value * hypot(errors[0], errors[1]) if value and errors[0] and errors[1] else None
+        # A meter that counts backwards gives no ratio, and that must read as withheld.
+        is_paired = only(whole.paired_kwh(name)[0]) and period.plant.traits.has_compressor
+        return {name: nan if value is None and is_paired else value, f"{name}_uncertainty": band}
+
+    figures: dict[str, Any] = {f"{name}_kwh": only(whole.sum(f"{name}:kwh")) for name in ACCOUNTS}
+    return (Energy if period.plant.traits.has_compressor else SolarEnergy)(
+        **figures | performance("cop", "heat") | performance("eer", "cooling"),
+        heat_uncertainty_kwh=error_kwh(rollups, "heat"),
+        boundary=whole.boundary,
+        coverage=only(whole.coverage) or 0.0,
+    )
+
+
+def course(period: Period, step: Step) -> Course:
+    steps, rollups = grouped(period, step), period.rollups
+    working = rollups["mode"].isin(_DELIVERING_MODES).to_numpy()
+
+    def performance(name: Ratio, output: str) -> Floats:
+        delivering = working & (column(rollups, output).to_numpy(dtype=float) > 0)
+        lasted = steps.sum("seconds", delivering) >= _SHORTEST_RUNNING_S
+        return np.where(lasted, steps.ratio(name), np.nan)
+
+    arrays = {f"{account}_kwh": steps.sum(f"{account}:kwh") for account in ACCOUNTS} | {
+        "cop": performance("cop", f"paired:{steps.boundary}:heat_kwh"),
+        "eer": performance("eer", "paired:cooling_kwh"),
+        "outdoor_c": steps.mean("outdoor_temperature"),
+    }
+    known: dict[str, Any] = {key: one for key, one in arrays.items() if not np.isnan(one).all()}
+    return Course(
+        step=step, starts=steps.starts, boundary=steps.boundary, coverage=steps.coverage, **known
     )
 
 
 def error_kwh(rollups: pd.DataFrame, account: str) -> float | None:
-    """The sensors' permitted error, and a counter's last digit."""
+    """An energy's uncertainty: the sensors' permitted error, and a counter's last digit."""
     sensors_kwh, key = total(rollups, f"{account}:error_kwh"), COUNTERS.get(account)
     tick_kwh = next((tick for tick in TICKS_KWH if total(rollups, f"ticks:{key}:{tick}")), 0)
     return None if sensors_kwh is None else hypot(sensors_kwh, tick_kwh)
@@ -53,38 +148,3 @@ def error_kwh(rollups: pd.DataFrame, account: str) -> float | None:
 
 def relative_error(rollups: pd.DataFrame, account: str) -> float | None:
     return ratio(error_kwh(rollups, account), abs(total(rollups, f"{account}:kwh") or 0))
-
-
-def energy_figures(period: Period) -> dict[str, Any]:
-    plant, rollups = period.plant, period.rollups
-    boundary = widest_metered(plant, rollups)
-    cop = None if plant.kind == "solar" else cop_of(rollups, boundary)
-    eer = eer_of(rollups)
-
-    def uncertainty(value: float | None, account: str) -> float | None:
-        errors = relative_error(rollups, account), relative_error(rollups, "electricity")
-        return value * hypot(errors[0], errors[1]) if value and errors[0] and errors[1] else None
-
-    return {
-        **{f"{account}_kwh": total(rollups, f"{account}:kwh") for account in ACCOUNTS},
-        "heat_uncertainty_kwh": error_kwh(rollups, "heat"),
-        "cop": cop,
-        "cop_uncertainty": uncertainty(cop, "heat"),
-        "eer": eer,
-        "eer_uncertainty": uncertainty(eer, "cooling"),
-        "boundary": boundary,
-        "coverage": round(min(_covered_seconds(period, boundary) / period.seconds, 1.0), 8),
-    }
-
-
-def _covered_seconds(period: Period, boundary: str) -> float:
-    """The time that the COP rests on; without a COP, the time of the plant's main figure."""
-    rollups = period.rollups
-    # The cooling flag has seconds too, but no energy.
-    accounts = [account for account in ACCOUNTS if total(rollups, f"{account}:kwh") is not None]
-    seconds = [total(rollups, f"{account}:seconds") for account in accounts]
-    metered = [value for value in seconds if value]
-    if len(metered) > 1 and total(rollups, "electricity:seconds") and period.plant.kind != "solar":
-        paired = total(rollups, "paired:seconds"), total(rollups, f"paired:{boundary}:seconds")
-        return max(value or 0.0 for value in paired)
-    return metered[0] if metered else total(rollups, "seconds") or 0.0

@@ -2,177 +2,200 @@
 
 from typing import Any
 
-import numpy as np
-import pandas as pd
-
-from heatlens.analysis.derive.balance import WEIGHTED_TEMPERATURES
 from heatlens.analysis.derive.boundaries import boundaries_of, unmetered_inside
-from heatlens.analysis.figures.energy import cop_of, eer_of
-from heatlens.analysis.period import Period, once_per_period
-from heatlens.analysis.rollups import (
-    MODES,
-    RUNNING_MODES,
-    column,
-    in_modes,
-    mean,
-    means,
-    ratio,
-    total,
-)
+from heatlens.analysis.figures.energy import Energy
+from heatlens.analysis.grouping import divide, grouped, only
+from heatlens.analysis.period import Period
+from heatlens.analysis.rollups import MODES, heat_weighted, mean, ratio, total
+from heatlens.analysis.trust import doubt
+from heatlens.figures import Meter, Section, figure, like, part
 from heatlens.plant.glossary import METERS
 
+_WEIGHTED_WATER = Meter.HEAT | Meter.WATER_PROBES
 
-def operation_section(period: Period) -> dict[str, Any]:
+
+class Running(Section):
+    """Means over the time in which the compressor ran."""
+
+    superheat_k: float | None = figure(
+        "Superheat",
+        "K",
+        "How far the gas entering the compressor is above its dew point. Around 5 to 10 K is "
+        "usual; near 0 K liquid can reach the compressor, unless the evaporator is flooded.",
+        on=Meter.SUPERHEAT,
+    )
+    subcooling_k: float | None = figure(
+        "Subcooling",
+        "K",
+        "How far the liquid leaving the condenser is below its bubble point. A fall towards 0 K "
+        "can mean too little refrigerant, and a rise too much.",
+        on=Meter.SUBCOOLING,
+    )
+    carnot_share: float | None = figure(
+        "Share of the ideal COP",
+        "%",
+        "The ideal is Carnot's COP between the source and the supply. 40 to 55 % of it is usual.",
+        on=Meter.COP | Meter.WATER_PROBES,
+    )
+
+
+class Temperatures(Section):
+    """Means weighted by the heat delivered."""
+
+    supply_c: float | None = figure(
+        "Supply temperature", "°C", "The mean, weighted by the heat delivered.", on=_WEIGHTED_WATER
+    )
+    return_c: float | None = figure(
+        "Return temperature", "°C", "The mean, weighted by the heat delivered.", on=_WEIGHTED_WATER
+    )
+    outdoor_c: float | None = figure(
+        "Outdoor temperature", "°C", "The mean, weighted by the heat delivered.", on=Meter.HEAT
+    )
+    source_in_c: float | None = figure(
+        "Source in temperature", "°C", "The mean, weighted by the heat delivered.", on=Meter.HEAT
+    )
+
+
+def _in_a_mode(section: type[Section], key: str) -> Any:
+    return like(section, key, rests_on=section.declared(key).rests_on | Meter.RUNNING)
+
+
+class Mode(Section):
+    hours: float | None = figure("Time", "h", "Time in this mode.", on=Meter.RUNNING, digits=1)
+    heat_kwh: float | None = _in_a_mode(Energy, "heat_kwh")
+    cooling_kwh: float | None = _in_a_mode(Energy, "cooling_kwh")
+    electricity_kwh: float | None = _in_a_mode(Energy, "electricity_kwh")
+    cop: float | None = _in_a_mode(Energy, "cop")
+    eer: float | None = _in_a_mode(Energy, "eer")
+    supply_c: float | None = _in_a_mode(Temperatures, "supply_c")
+
+
+class AtBoundary(Section):
+    """Over the time that all the meters of this boundary cover."""
+
+    heat_kwh: float | None = like(Energy, "heat_kwh")
+    electricity_kwh: float | None = like(Energy, "electricity_kwh")
+    cop: float | None = like(Energy, "cop")
+    #: What the boundary should take in, but no meter covers.
+    not_metered: list[str]
+
+
+class Backup(Section):
+    electricity_kwh: float | None = figure(
+        "Electricity of the backup heater", "kWh", "From the heater's own meter."
+    )
+    hours: float | None = figure("Backup heater's time", "h", "The time in which it was on.")
+    share: float | None = figure(
+        "Backup heater's share of electricity",
+        "%",
+        "From the heater's own meter.",
+        on=Meter.ELECTRICITY,
+        digits=1,
+    )
+
+
+class Component(Section):
+    """A named part's own meters and circuit."""
+
+    is_sparse = True
+
+    component: str = part(in_json=False)
+    heat_kwh: float | None = like(Energy, "heat_kwh")
+    cooling_kwh: float | None = like(Energy, "cooling_kwh")
+    electricity_kwh: float | None = like(Energy, "electricity_kwh")
+    backup_kwh: float | None = like(Backup, "electricity_kwh")
+    source_kwh: float | None = figure("Source fan or pump", "kWh", "From its own meter.")
+    pump_kwh: float | None = figure("Distribution pump", "kWh", "From its own meter.")
+    recovered_heat_kwh: float | None = like(Energy, "recovered_heat_kwh")
+    oil_cooling_kwh: float | None = figure("Oil cooling", "kWh", "From its own meter.")
+    demand_kwh: float | None = figure("Demand", "kWh", "From its own meter.")
+    auxiliary_kwh: float | None = figure("Auxiliary heat", "kWh", "From its own meter.")
+    superheat_k: float | None = like(Running, "superheat_k")
+    subcooling_k: float | None = like(Running, "subcooling_k")
+
+
+def running_figures(period: Period) -> Running:
+    ideal_kwh, used_kwh = (total(period.rollups, f"carnot:{s}_kwh") for s in ("ideal", "actual"))
+    return Running(
+        superheat_k=_running_mean(period, "superheat", Meter.SUPERHEAT),
+        subcooling_k=_running_mean(period, "subcooling", Meter.SUBCOOLING),
+        carnot_share=ratio(ideal_kwh, used_kwh),
+    )
+
+
+def temperature_figures(period: Period) -> Temperatures:
+    return Temperatures(
+        **{
+            key: heat_weighted(period.rollups, f"{key.removesuffix('_c')}_temperature")
+            for key in Temperatures.figure_keys()
+        }
+    )
+
+
+def backup_figures(period: Period) -> Backup:
+    rollups, heater_kwh = period.rollups, total(period.rollups, "backup:kwh")
+    return Backup(
+        electricity_kwh=heater_kwh,
+        hours=ratio(total(rollups, "backup:on_seconds"), 3600),
+        share=ratio(heater_kwh, total(rollups, "electricity:kwh")),
+    )
+
+
+def mode_figures(period: Period) -> dict[str, Mode]:
+    modes, supply = grouped(period, "mode"), "heat_weighted:supply_temperature"
+    columns = {
+        "hours": modes.sum("seconds") / 3600,
+        **{f"{name}_kwh": modes.sum(f"{name}:kwh") for name in ("heat", "cooling", "electricity")},
+        "cop": modes.ratio("cop"),
+        "eer": modes.ratio("eer"),
+        "supply_c": divide(modes.sum(supply), modes.sum(f"{supply}:kwh")),
+    }
+    without_cop = ["standby", "defrost"]
+    if period.plant.boundary not in ("H3", "H4") and "backup:kwh" not in period.rollups:
+        without_cop.append("backup")  # the heater's heat over the standby power is no COP
+    columns["cop"][[MODES.index(mode) for mode in without_cop]] = float("nan")
+    columns["eer"][MODES.index("standby")] = float("nan")
+    return {
+        mode: Mode(**{key: only(values, at) for key, values in columns.items()})
+        for at, mode in enumerate(MODES)
+        if columns["hours"][at] > 0
+    }
+
+
+def boundary_figures(period: Period) -> dict[str, AtBoundary]:
+    plant, whole = period.plant, grouped(period, "period")
+    return {
+        label: AtBoundary(
+            heat_kwh=only(whole.paired_kwh("cop", label)[0]),
+            electricity_kwh=only(whole.paired_kwh("cop", label)[1]),
+            cop=only(whole.ratio("cop", label)),
+            not_metered=unmetered_inside(plant, label),
+        )
+        for label, _, _ in boundaries_of(plant)
+        if f"paired:{label}:heat_kwh" in period.rollups and plant.traits.has_compressor
+    }
+
+
+def component_figures(period: Period) -> dict[str, Component]:
+    def of(name: str) -> Component:
+        energies = {
+            f"{meter.replace('electric', 'electricity')}_kwh": total(rollups, f"{name}.{meter}:kwh")
+            for meter in METERS
+        }
+        circuit = {f"{k}_k": mean(rollups, f"{name}.{k}") for k in ("superheat", "subcooling")}
+        return Component(component=name, **energies, **circuit)
+
     rollups = period.rollups
-    return {
-        "superheat_k": _running_mean(period, "superheat"),
-        "subcooling_k": _running_mean(period, "subcooling"),
-        "modes": _modes(period),
-        "boundaries": _boundaries(period),
-        "cycling": cycling_figures(period),
-        "standby": standby_figures(rollups),
-        "backup": {
-            "electricity_kwh": total(rollups, "backup:kwh"),
-            "hours": _hours(total(rollups, "backup:on_seconds")),
-            "share": ratio(total(rollups, "backup:kwh"), total(rollups, "electricity:kwh")),
-        },
-        "carnot_share": ratio(
-            total(rollups, "carnot:ideal_kwh"), total(rollups, "carnot:actual_kwh")
-        ),
-        "temperatures": {
-            f"{signal.removesuffix('_temperature')}_c": heat_weighted(rollups, signal)
-            for signal in WEIGHTED_TEMPERATURES
-        },
-        "components": {name: _component(rollups, name) for name in period.plant.components},
-    }
+    return {name: of(name) for name in period.plant.components}
 
 
-def heat_weighted(rollups: pd.DataFrame, signal: str) -> float | None:
-    name = f"heat_weighted:{signal}"
-    return ratio(total(rollups, name), total(rollups, f"{name}:kwh"))
-
-
-def standby_figures(rollups: pd.DataFrame) -> dict[str, Any]:
-    """Null where a slow or coarse counter's steps mix standing with running."""
-    standby = in_modes(rollups.filter(regex=r"^(mode|seconds|electricity|runs:)"), ["standby"])
-    mixed = (total(standby, "runs:blurred_seconds") or 0) > (total(standby, "seconds") or 0) / 2
-    if mixed or (total(rollups, "runs:blurred_seconds") and not total(standby, "electricity:kwh")):
-        standby = standby.iloc[:0]
-    return {
-        "electricity_kwh": total(standby, "electricity:kwh"),
-        "mean_kw": mean(standby, "electricity_kw"),
-        "share": ratio(total(standby, "electricity:kwh"), total(rollups, "electricity:kwh")),
-    }
-
-
-@once_per_period
-def idle_running(period: Period) -> tuple[float, float] | None:
-    """Hours in which standby passed for running, and the power then. None if there were few."""
-    if any(key.endswith(("compressor", "compressor_speed")) for key in period.plant.mappings):
-        return None
-    wanted = period.rollups.filter(regex=r"^(mode|seconds|(heat|cooling|electric)_kw:)")
-    running = in_modes(wanted, RUNNING_MODES)
-    electric_kw = means(running, "electric_kw")
-    output_kw = np.fmax(means(running, "heat_kw").abs(), means(running, "cooling_kw").abs())
-    idle = (output_kw < 0.3 * electric_kw) & (electric_kw < 0.2 * electric_kw.max())
-    idle_s = float(column(running, "seconds")[idle].sum())
-    if idle_s <= max(3600, 0.1 * (total(running, "seconds") or 0)):
-        return None
-    return idle_s / 3600, float(electric_kw[idle].quantile(0.95))
-
-
-def cycling_figures(period: Period) -> dict[str, Any]:
-    """Null where the sensors cannot show most starts."""
-    rollups = period.rollups.filter(regex=r"^(mode|steady|seconds|starts|runs:|compressor_starts:)")
-    figures = _counted_runs(rollups)
-    hidden = (total(rollups, "runs:hidden_starts") or 0) > (total(rollups, "runs:count") or 0) / 5
-    hidden_s = total(rollups[rollups["mode"] != "standby"], "runs:hidden_seconds") or 0
-    unwatched = hidden_s > (total(rollups, "runs:seconds") or 0)
-    if hidden or unwatched or idle_running(period):
-        return dict.fromkeys(figures) | {"controller_starts": figures["controller_starts"]}
-    return figures
-
-
-def _counted_runs(rollups: pd.DataFrame) -> dict[str, Any]:
-    starts, running_s = total(rollups, "starts"), total(rollups, "runs:seconds")
-    watched_s = float(column(rollups, "seconds")[column(rollups, "starts").notna()].sum())
-    runs = max(total(rollups, "runs:count") or 0, 1) if running_s else None
-    steady_s = total(in_modes(rollups, RUNNING_MODES, steady=True), "seconds")
-    return {
-        "starts": _whole(starts),
-        "starts_per_day": ratio(starts, watched_s / 86400),
-        "running_hours": _hours(running_s),
-        "steady_hours": _hours(steady_s or 0.0) if running_s else None,
-        "mean_run_minutes": ratio(running_s / 60 if running_s else None, runs),
-        "short_runs": _whole(total(rollups, "runs:short")),
-        "controller_starts": _whole(total(rollups, "compressor_starts:counted")),
-    }
-
-
-def _running_mean(period: Period, signal: str) -> float | None:
-    """The plant's own signal, else the mean over its components' running time."""
+def _running_mean(period: Period, signal: str, sensors: Meter) -> float | None:
+    """The plant's own signal, else the mean over those components whose sensors are sound."""
     if (own := mean(period.rollups, signal)) is not None:
         return own
+    sound = [name for name in period.plant.components if not doubt(period, sensors, name)]
     integral, seconds = (
-        sum(
-            total(period.rollups, f"{name}.{signal}:{part}") or 0
-            for name in period.plant.components
-        )
-        for part in ("integral", "seconds")
+        sum(total(period.rollups, f"{name}.{signal}:{sum_}") or 0 for name in sound)
+        for sum_ in ("integral", "seconds")
     )
     return ratio(integral, seconds)
-
-
-def _modes(period: Period) -> dict[str, Any]:
-    plant, found, without_cop = period.plant, {}, ["standby", "defrost"]
-    if plant.boundary not in ("H3", "H4") and "backup:kwh" not in period.rollups:
-        without_cop.append("backup")  # the heater's heat over the standby power is no COP
-    wanted = period.rollups.filter(regex=r"^(mode|seconds|paired:.*|heat_weighted:.*|\w+:kwh)$")
-    by_mode = dict(iter(wanted.groupby("mode")))
-    for mode in MODES:
-        rows = by_mode.get(mode)
-        if rows is not None and (seconds := total(rows, "seconds")):
-            heats = mode not in without_cop and plant.kind != "solar"
-            found[mode] = {
-                "hours": seconds / 3600,
-                "heat_kwh": total(rows, "heat:kwh"),
-                "cooling_kwh": total(rows, "cooling:kwh"),
-                "electricity_kwh": total(rows, "electricity:kwh"),
-                "cop": cop_of(rows) if heats else None,
-                "eer": eer_of(rows) if mode != "standby" else None,
-                "supply_c": heat_weighted(rows, "supply_temperature"),
-            }
-    return found
-
-
-def _boundaries(period: Period) -> dict[str, Any]:
-    rollups = period.rollups
-    return {
-        label: {
-            "heat_kwh": total(rollups, f"paired:{label}:heat_kwh"),
-            "electricity_kwh": total(rollups, f"paired:{label}:electricity_kwh"),
-            "cop": cop_of(rollups, label),
-            "not_metered": unmetered_inside(period.plant, label),
-        }
-        for label, _, _ in boundaries_of(period.plant)
-        if f"paired:{label}:heat_kwh" in rollups and period.plant.kind != "solar"
-    }
-
-
-def _component(rollups: pd.DataFrame, name: str) -> dict[str, float]:
-    figures = {
-        f"{'electricity' if meter == 'electric' else meter}_kwh": total(
-            rollups, f"{name}.{meter}:kwh"
-        )
-        for meter in METERS
-    }
-    figures |= {f"{key}_k": mean(rollups, f"{name}.{key}") for key in ("superheat", "subcooling")}
-    return {key: value for key, value in figures.items() if value is not None}
-
-
-def _hours(seconds: float | None) -> float | None:
-    return None if seconds is None else seconds / 3600
-
-
-def _whole(count: float | None) -> int | None:
-    return None if count is None else round(count)

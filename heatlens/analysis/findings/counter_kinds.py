@@ -6,9 +6,11 @@ import numpy as np
 import pandas as pd
 
 from heatlens.analysis.derive.meters import COUNTERS, counted_parts
-from heatlens.analysis.findings.evidence import RATIOS
-from heatlens.analysis.period import Finding, Period
+from heatlens.analysis.finding import Finding
+from heatlens.analysis.findings.evidence import METER_OF
+from heatlens.analysis.period import Period
 from heatlens.analysis.rollups import column, total
+from heatlens.figures import Meter
 from heatlens.plant.glossary import split_key
 
 _ACCOUNTS = {counter: account for account, counter in COUNTERS.items()}
@@ -37,7 +39,7 @@ def counter_kind_findings(period: Period) -> Iterator[Finding]:
             "critical",
             check=check,
             signals=(key,),
-            withholds=(f"{account}_kwh", *["cooling_kwh"] * also_cooling, *RATIOS),
+            doubts=(METER_OF[account], *[Meter.COOLING] * also_cooling),
         )
 
 

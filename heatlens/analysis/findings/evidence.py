@@ -5,10 +5,17 @@ import pandas as pd
 from heatlens.analysis.derive.meters import counted_parts, methods
 from heatlens.analysis.period import Period
 from heatlens.analysis.rollups import column, total
+from heatlens.figures import Meter
 from heatlens.plant.model import Plant
 
-#: The summary's figures that rest on the ratio of heat or cooling to electricity.
-RATIOS = ("cop", "eer")
+#: By the name of a meter or of its account.
+METER_OF = {
+    "heat": Meter.HEAT,
+    "cooling": Meter.COOLING,
+    "electric": Meter.ELECTRICITY,
+    "electricity": Meter.ELECTRICITY,
+    "recovered_heat": Meter.RECOVERED_HEAT,
+}
 _MONTH_S = 30 * 86400
 
 

@@ -8,11 +8,13 @@ import pandas as pd
 
 from heatlens.analysis.derive.meters import methods
 from heatlens.analysis.derive.running import running_threshold_kw
+from heatlens.analysis.finding import RATIOS, Finding
 from heatlens.analysis.findings.counter_kinds import counter_kind_findings
-from heatlens.analysis.findings.evidence import RATIOS, main_channel
+from heatlens.analysis.findings.evidence import METER_OF, main_channel
 from heatlens.analysis.findings.stalls import stall_findings
-from heatlens.analysis.period import Finding, Period, once_per_period
+from heatlens.analysis.period import Period, once_per_period
 from heatlens.analysis.rollups import HEATING_MODES, column, in_modes, mean, ratio, total
+from heatlens.figures import Meter
 from heatlens.plant.glossary import METERS, channel_key
 
 _UNIT_SLIPS = {
@@ -39,7 +41,7 @@ def meter_findings(period: Period) -> list[Finding]:
     found = [*counter_kind_findings(period), *_disagreements(period)]
     found += [*_reversed_meters(period), *_backup_place(period)]
     for check in (stall_findings, _impossible_ratios):
-        found += [] if any(f.withholds for f in found) else check(period)
+        found += [] if any(f.doubts for f in found) else check(period)
     return [*found, *_unmetered_cooling(period)]
 
 
@@ -93,12 +95,12 @@ def _disagreement(meter: str, key: str, other: str, used_kwh: float, other_kwh: 
         evidence={"used_kwh": used_kwh, "other_kwh": other_kwh, "factor": factor},
         check="Check the unit, scale and sign of both against the meter's own display.",
         signals=(key,),
-        withholds=RATIOS if grave and counts_for_ratio else (),
+        doubts=RATIOS if grave and counts_for_ratio else (),
     )
 
 
 def _reversed_meters(period: Period) -> Iterator[Finding]:
-    for meter, account in (("electric", "electricity"), ("cooling", "cooling")):
+    for meter in ("electric", "cooling"):
         kwh, key = total(period.rollups, f"{meter}:kwh") or 0.0, main_channel(period.plant, meter)
         if kwh < -0.1 and key and not key.endswith("flow_rate"):
             yield Finding(
@@ -109,7 +111,7 @@ def _reversed_meters(period: Period) -> Iterator[Finding]:
                 evidence={"kwh": kwh},
                 check="Turn the current clamp round, or set scale = -1.",
                 signals=(key,),
-                withholds=(f"{account}_kwh", *RATIOS),
+                doubts=(METER_OF[meter],),
             )
 
 
@@ -153,7 +155,7 @@ def _unmetered_cooling(period: Period) -> Iterator[Finding]:
             "info",
             evidence={"hours": hours},
             check="Map cooling_power or cooling_energy, or flow_rate with both probes.",
-            withholds=("cooling_kwh",),
+            doubts=(Meter.COOLING_SEEN,),
         )
 
 
@@ -206,7 +208,7 @@ def _impossible_ratios(period: Period) -> Iterator[Finding]:
             f"If the plant draws over {running_threshold_kw(plant):g} kW while it stands, set "
             "running_above_kw.",
             signals=(f"{meter}_kw", "electricity_kw"),
-            withholds=(name,),
+            doubts=(METER_OF[meter] | Meter.ELECTRICITY,),
         )
 
 

@@ -4,9 +4,10 @@ from collections.abc import Iterator
 
 from heatlens.analysis.derive.running import running_threshold_kw
 from heatlens.analysis.derive.runs import SHORT_RUN_MINUTES
-from heatlens.analysis.figures.operation import cycling_figures, idle_running, standby_figures
+from heatlens.analysis.figures.cycling import cycling_figures, idle_running, standby_figures
+from heatlens.analysis.finding import Finding
 from heatlens.analysis.findings.evidence import first_seen, per_month
-from heatlens.analysis.period import Finding, Period
+from heatlens.analysis.period import Period
 from heatlens.analysis.rollups import HEATING_MODES, in_modes, mean, total
 
 _SHORT_RUNS_PER_DAY = 6
@@ -20,18 +21,20 @@ def operation_findings(period: Period) -> list[Finding]:
 
 def _short_cycling(period: Period) -> Iterator[Finding]:
     figures = cycling_figures(period)
-    short, starts = figures["short_runs"] or 0, figures["starts"] or 0
+    short, starts = figures.short_runs or 0, figures.starts or 0
     if short < 6 or short < starts / 3:
         return
-    if figures["starts_per_day"] * short / starts >= _SHORT_RUNS_PER_DAY:
+    if (figures.starts_per_day or 0) * short / starts >= _SHORT_RUNS_PER_DAY:
         yield Finding(
             "short_cycling",
             None,
             f"The compressor is short cycling: {short:,} of {starts:,} runs lasted under "
-            f"{SHORT_RUN_MINUTES} minutes, at {figures['starts_per_day']:.0f} starts a day.",
+            f"{SHORT_RUN_MINUTES} minutes, at {figures.starts_per_day:.0f} starts a day.",
             category="operation",
             since=first_seen(period.rollups, "runs:short"),
-            evidence={key: figures[key] for key in ("starts", "short_runs", "mean_run_minutes")},
+            evidence={
+                key: getattr(figures, key) for key in ("starts", "short_runs", "mean_run_minutes")
+            },
             check="Check for closed zones, too little water volume and a narrow hysteresis.",
             signals=("electricity_kw", "supply_temperature"),
         )
@@ -40,7 +43,7 @@ def _short_cycling(period: Period) -> Iterator[Finding]:
 def _standby(period: Period) -> Iterator[Finding]:
     wanted = period.rollups.filter(regex=r"^(mode|steady|seconds|electricity(_kw)?:)")
     hours = (total(in_modes(wanted, ["standby"]), "seconds") or 0) / 3600
-    standby_kw = standby_figures(period.rollups)["mean_kw"] or 0
+    standby_kw = standby_figures(period).mean_kw or 0
     running_kw = mean(in_modes(wanted, HEATING_MODES), "electricity_kw") or 0
     usual_kw = max(_USUAL_STANDBY_KW, 0.02 * running_kw)
     if hours >= 24 and running_kw and standby_kw > 2 * usual_kw:

@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from heatlens.analysis.derive.meters import counted_parts, methods, water_meter
-from heatlens.analysis.findings.evidence import RATIOS, main_channel
-from heatlens.analysis.period import Finding, Period, once_per_period
+from heatlens.analysis.finding import RATIOS, Finding
+from heatlens.analysis.findings.evidence import METER_OF, main_channel
+from heatlens.analysis.period import Period, once_per_period
 from heatlens.analysis.rollups import (
     HEATING_MODES,
     RUNNING_MODES,
@@ -17,6 +18,7 @@ from heatlens.analysis.rollups import (
     total,
 )
 from heatlens.analysis.tracks import Floats, Positions, stretches
+from heatlens.figures import Meter
 from heatlens.plant.glossary import channel_key, split_key
 from heatlens.plant.model import Plant
 
@@ -96,7 +98,7 @@ def _stuck(period: Period) -> Iterator[Finding]:
             evidence={"value_c": value_c, "running_hours": float(hours[longest])},
             check="Check the probe and its cable. Then exclude that period in the plant file.",
             signals=(key,),
-            withholds=RATIOS if spoils else (),
+            doubts=RATIOS if spoils else (),
         )
 
 
@@ -140,7 +142,7 @@ def _swapped(period: Period) -> Iterator[Finding]:
         return
     energy_kwh = total(rows, f"{meter}:kwh")
     backwards = energy_kwh is not None and energy_kwh < 0
-    withholds = (f"{meter}_kwh", *RATIOS) if backwards else ()
+    doubts = (METER_OF[meter], *RATIOS) if backwards else ()
     supply, back = (channel_key(f"{pipe}_temperature") for pipe in ("supply", "return"))
     supply_c, return_c = mean(rows, supply), mean(rows, back)
     spread_k = None if supply_c is None or return_c is None else supply_c - return_c
@@ -156,7 +158,7 @@ def _swapped(period: Period) -> Iterator[Finding]:
             evidence={"supply_c": supply_c, "return_c": return_c},
             check="Swap their columns in the plant file; all history is then repaired.",
             signals=(supply, back),
-            withholds=withholds,
+            doubts=(*doubts, Meter.WATER_PROBES),
         )
     elif backwards:
         key = main_channel(plant, meter)
@@ -170,5 +172,5 @@ def _swapped(period: Period) -> Iterator[Finding]:
             evidence={"kwh": energy_kwh},
             check="Check the probes, or set scale = -1. If it was cooling, map the cooling flag.",
             signals=(f"{meter}_kw",),
-            withholds=withholds,
+            doubts=doubts,
         )

@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 
 from heatlens.analysis.figures.channels import rejections
+from heatlens.analysis.finding import Finding
 from heatlens.analysis.findings.evidence import first_seen, plural
-from heatlens.analysis.period import Finding, Period
+from heatlens.analysis.period import Period
 from heatlens.analysis.rollups import total
 from heatlens.plant.glossary import GLOSSARY, METERS, split_key
 

@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from heatlens.analysis.derive.running import running_threshold_kw
-from heatlens.analysis.findings.evidence import RATIOS, main_channel
-from heatlens.analysis.period import Finding, Period
+from heatlens.analysis.finding import RATIOS, Finding
+from heatlens.analysis.findings.evidence import main_channel
+from heatlens.analysis.period import Period
 from heatlens.analysis.rollups import column, total
 from heatlens.analysis.tracks import Flags, Floats, marked, stretches
 
@@ -70,7 +71,7 @@ def _stall(period: Period, meter: str, other: str, *names: str) -> Iterator[Find
         evidence={"hours": hours, "other_kwh": unmatched_kwh},
         check=f"Check the meter. Then exclude that period in the plant file. {other_cause}",
         signals=("cooling_kw" if meter == "cooling" else "heat_kw", "electricity_kw"),
-        withholds=RATIOS if spoils else (),
+        doubts=RATIOS if spoils else (),
     )
 
 
@@ -136,5 +137,5 @@ def _frozen_heat(period: Period) -> Iterator[Finding]:
         evidence={"value_kw": value_kw, "standby_hours": float(hours[longest])},
         check="Check the meter. Then exclude that period in the plant file.",
         signals=("heat_kw", "electricity_kw"),
-        withholds=RATIOS if spoils else (),
+        doubts=RATIOS if spoils else (),
     )

@@ -4,7 +4,8 @@ from typing import Any
 
 import pandas as pd
 
-from heatlens.analysis.period import Finding, Period
+from heatlens.analysis.finding import Finding
+from heatlens.analysis.period import Period
 from heatlens.analysis.refrigeration import parts
 from heatlens.analysis.refrigeration.raised_condensing import EXTRA_ELECTRICITY, undeclared_rise_k
 from heatlens.analysis.rollups import column, ratio, total

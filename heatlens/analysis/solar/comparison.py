@@ -5,9 +5,8 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from heatlens.analysis.figures.operation import heat_weighted
 from heatlens.analysis.period import Period, once_per_period
-from heatlens.analysis.rollups import column, local_starts, means, ratio
+from heatlens.analysis.rollups import column, heat_weighted, local_starts, means, ratio
 from heatlens.analysis.solar.stage import TANK_SENSORS
 from heatlens.design.figures import figure_values, plain
 from heatlens.design.solar.costs import cost_figures

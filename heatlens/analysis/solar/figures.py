@@ -16,14 +16,15 @@ from heatlens.plant.model import Plant
 _SHORTEST_BALANCE_S = 7 * 86400
 
 
-def solar_section(period: Period) -> dict[str, Any]:
+def solar_figures(period: Period) -> dict[str, Any] | None:
     if period.plant.traits.source != "sun":
-        return {"solar": None}
-    figures = field_figures(period) | {
-        "tank": tank_figures(period),
-        "model": compare(period, modelled_hours(period)),
-    }
-    return {"solar": figures, "power_check": power_check(period)}
+        return None
+    model = compare(period, modelled_hours(period))
+    return field_figures(period) | {"tank": tank_figures(period), "model": model}
+
+
+def solar_power_check(period: Period) -> dict[str, Any] | None:
+    return power_check(period) if period.plant.traits.source == "sun" else None
 
 
 def paired_ratio(rollups: pd.DataFrame, name: str) -> float | None:

@@ -2,16 +2,16 @@
 
 from collections.abc import Iterator
 
+from heatlens.analysis.finding import Finding
 from heatlens.analysis.findings.evidence import first_seen, main_channel, plural
-from heatlens.analysis.period import Finding, Period, once_per_period
+from heatlens.analysis.period import Period, once_per_period
 from heatlens.analysis.rollups import column, in_modes, local_starts, mean, total
 from heatlens.analysis.solar.figures import paired_ratio
 from heatlens.analysis.solar.power_check import power_check
 from heatlens.analysis.solar.stage import SMALL_FIELD_M2, stagnation_c
 from heatlens.design.solar.settings import solar_of
+from heatlens.figures import Meter
 
-_FROM_LIGHT = ("solar", "power_check")
-_FROM_HEAT = ("heat_kwh", "savings", *_FROM_LIGHT)
 #: More than the sun gives a square metre for any length of time.
 _MOST_KW_M2 = 1.2
 #: Enough promised heat to judge a field by: about three clear days.
@@ -68,7 +68,7 @@ def _reversed(period: Period) -> Iterator[Finding]:
             check="supply_temperature is the field's hot outlet. Swap the columns in the plant "
             "file, or set scale = -1.",
             signals=("heat_kw", "supply_temperature", "return_temperature"),
-            withholds=_FROM_HEAT,
+            doubts=(Meter.HEAT,),
         )
 
 
@@ -91,7 +91,7 @@ def _more_than_the_sun(period: Period) -> Iterator[Finding]:
             evidence={"w_m2": 1000 * kw_m2},
             check=f"Check the unit of {key}, and area_m2 in [design.solar].",
             signals=("heat_kw",),
-            withholds=_FROM_HEAT,
+            doubts=(Meter.HEAT,),
         )
     elif heat_kwh_m2 > max(light_kwh_m2, 0.5):
         yield Finding(
@@ -103,7 +103,7 @@ def _more_than_the_sun(period: Period) -> Iterator[Finding]:
             evidence={"yield_kwh_m2": heat_kwh_m2, "irradiation_kwh_m2": light_kwh_m2},
             check=f"Check the pyranometer and its unit, the unit of {key}, and area_m2.",
             signals=("heat_kw", "field_irradiance_w_m2"),
-            withholds=_FROM_LIGHT,
+            doubts=(Meter.HEAT | Meter.PYRANOMETER,),
         )
 
 
@@ -123,7 +123,7 @@ def _misplaced_sun(period: Period) -> Iterator[Finding]:
             check="Check the stamps' time zone, the logger's clock, the pyranometer's offset, and "
             "latitude_deg and longitude_deg (west is negative).",
             signals=("field_irradiance_w_m2",),
-            withholds=_FROM_LIGHT,
+            doubts=(Meter.PYRANOMETER,),
         )
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from heatlens.analysis.figures.energy import ACCOUNTS
+from heatlens.analysis.grouping import ACCOUNTS
 from heatlens.analysis.period import Period
 from heatlens.analysis.pipeline import sample_table
 from heatlens.analysis.summary import headline

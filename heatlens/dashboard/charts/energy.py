@@ -110,7 +110,8 @@ def ratio_against_outdoor(steps: Steps, ratios: tuple[str, ...]) -> Figure | Non
 
 
 def heat_demand(period: Period, line: dict[str, float] | None) -> Figure | None:
-    days = daily_demand(period)
+    demand = daily_demand(period)
+    days = pd.DataFrame({"outdoor_c": demand.outdoor_c, "heat_kw": demand.heat_kw}, demand.days)
     if days.empty:
         return None
     hover = "%{text}<br>%{y:,.2f} kW at %{x:.1f} °C<extra></extra>"

@@ -7,9 +7,10 @@ from typing import Any
 import pandas as pd
 from pydantic import BaseModel
 
-from heatlens.analysis.period import Finding
+from heatlens.analysis.assessment import assess
+from heatlens.analysis.findings.priced import PricedFinding
 from heatlens.analysis.pipeline import analyse_samples
-from heatlens.analysis.summary import headline, period_findings
+from heatlens.analysis.summary import headline
 from heatlens.dashboard.backend import backend, utc_now
 from heatlens.dashboard.data.uploads import discard_upload, upload_paths
 from heatlens.errors import InputError
@@ -42,7 +43,7 @@ class Trial:
     """What a drafted plant makes of the files, without storing them."""
 
     figures: dict[str, Any]
-    findings: list[Finding]
+    findings: list[PricedFinding]
     is_whole: bool
 
 
@@ -90,7 +91,7 @@ def try_plant(plant: Plant, upload: str) -> Trial:
             frames.append(frame)
             room -= frame.size
     period = analyse_samples(plant, merge_samples(frames))
-    return Trial(headline(period), period_findings(period), is_whole)
+    return Trial(headline(period), assess(period).findings, is_whole)
 
 
 def save_plant(answers: Answers) -> Plant:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from heatlens.analysis.derive.meters import counted_parts, methods
-from heatlens.analysis.figures.energy import widest_metered
+from heatlens.analysis.grouping import boundary_of
 from heatlens.analysis.period import Period
 from heatlens.analysis.rollups import RUNNING_MODES, column, local_starts
 from heatlens.analysis.rows import divide
@@ -52,7 +52,7 @@ class Steps:
     def performance(self, key: str) -> Floats:
         """The "cop" or the "eer": a ratio of paired energies, at the period's own boundary."""
         if key == "cop":
-            prefix = f"paired:{widest_metered(self.period.plant, self.period.rollups)}"
+            prefix = f"paired:{boundary_of(self.period)}"
             names = f"{prefix}:heat_kwh", f"{prefix}:electricity_kwh"
         else:
             names = "paired:cooling_kwh", "paired:cooling_electricity_kwh"

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Hashable
 from typing import Any, TypeVar
 
+from heatlens.analysis.assessment import Assessment, assess
 from heatlens.analysis.period import Period
 from heatlens.analysis.summary import summarise
 from heatlens.dashboard.backend import backend
@@ -27,6 +28,10 @@ class PlantRange:
             return backend().site.period(self._plant, self._shown.start, self._shown.end)
 
         return backend().periods.get(self._key, self.version, read)
+
+    @property
+    def assessment(self) -> Assessment:
+        return assess(self.period)
 
     def of(self, compute: Callable[..., T], *arguments: Hashable) -> T:
         """`compute(period, *arguments)`, kept until the data changes. Do not alter the result."""

@@ -5,7 +5,6 @@ from typing import Any
 import pandas as pd
 from dash import dcc
 
-from heatlens.analysis.defrost.figures import defrost_section
 from heatlens.analysis.summary import headline
 from heatlens.dashboard import wording
 from heatlens.dashboard.charts.tables import table_chart
@@ -25,7 +24,7 @@ _CONTEXT = pd.Timedelta(minutes=45)
 def _defrosts(view: View) -> Content:
     if not has_data(view):
         return no_data(view)
-    section = view.data.of(defrost_section)
+    section = view.data.summary
     figures, events = section["defrost"], section["defrosts"]
     blind = bool(figures and figures["lower_bound"]) and ui.notice(
         "The samples are too far apart to catch every defrost, so there may have been more."

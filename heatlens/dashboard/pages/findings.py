@@ -4,10 +4,10 @@ from typing import Any
 
 from dash import html
 
+from heatlens.analysis.assessment import assess
 from heatlens.analysis.diagnosis.review import diagnosis_section
-from heatlens.analysis.period import Finding
+from heatlens.analysis.findings.priced import PricedFinding
 from heatlens.analysis.savings import mean_electricity_price
-from heatlens.analysis.summary import period_findings
 from heatlens.dashboard import wording
 from heatlens.dashboard.data.series import History
 from heatlens.dashboard.data.signals import evidence_signals
@@ -30,7 +30,7 @@ _SUFFIX_UNITS = {
 def _findings(view: View) -> Content:
     if not has_data(view):
         return no_data(view)
-    findings = view.data.of(period_findings)
+    findings = assess(view.data.period).findings
     if not findings:
         advice = "No check that this plant's sensors allow found anything in this range."
         return [ui.empty_card("Nothing to report", advice), _checks(view)]
@@ -67,7 +67,11 @@ def _checks(view: View) -> Content:
 
 
 def _card(
-    view: View, position: int, finding: Finding, signals: tuple[str, ...], history: History | None
+    view: View,
+    position: int,
+    finding: PricedFinding,
+    signals: tuple[str, ...],
+    history: History | None,
 ) -> Content:
     title = ui.box(
         "row",
@@ -90,7 +94,7 @@ def _card(
     )
 
 
-def _cost(view: View, finding: Finding) -> list[tuple[str, str]]:
+def _cost(view: View, finding: PricedFinding) -> list[tuple[str, str]]:
     pairs = [("Since", wording.day(finding.since, view.zone))] if finding.since else []
     if excess_kwh := finding.excess_kwh_per_month:
         cost = wording.quantity(excess_kwh, "kWh")

@@ -37,7 +37,9 @@ HELP = {
 
 def sensor_remedy(plant: Plant, key: str) -> str:
     """Which sensor a figure of the summary lacks; empty if none."""
-    remedy = next((able.remedy for able in capabilities(plant) if able.key == key), "")
+    remedy = next(
+        (able.lacking.rstrip(".") for able in capabilities(plant).values() if able.key == key), ""
+    )
     return remedy[:1].upper() + remedy[1:]
 
 

@@ -4,8 +4,7 @@ from typing import Any
 
 import dash_mantine_components as dmc
 
-from heatlens.analysis.figures.heat_demand import heat_demand_section
-from heatlens.analysis.savings import savings_headline
+from heatlens.analysis.assessment import assess
 from heatlens.analysis.summary import headline
 from heatlens.dashboard import wording
 from heatlens.dashboard.backend import backend
@@ -32,6 +31,7 @@ from heatlens.dashboard.pages.range_bar import has_data, no_data, range_bar
 from heatlens.dashboard.pages.timelines import caption, history_of, timeline_block
 from heatlens.dashboard.pages.view import Content, Page, Panel, View
 from heatlens.errors import InputError
+from heatlens.figures import plain_json
 from heatlens.plant.glossary import column_key
 from heatlens.site.records.notes import list_notes
 
@@ -42,7 +42,7 @@ def _totals(view: View) -> Content:
     if not has_data(view):
         return no_data(view)
     figures = view.data.of(headline)
-    savings = None if figures["withheld"] else view.data.of(savings_headline)
+    savings = None if figures["withheld"] else assess(view.data.period).savings
     tiles = ui.tiles(*range_tiles(view), savings_tile(savings))
     return [*withheld_notices(figures), tiles]
 
@@ -150,7 +150,7 @@ def _ratio_card(view: View, ratios: tuple[str, ...], step: Step) -> Content:
 
 
 def _demand_card(view: View) -> Content:
-    line: dict[str, Any] | None = view.data.of(heat_demand_section)["heat_demand"]
+    line: dict[str, Any] | None = plain_json(assess(view.data.period).heat_demand)
     figure = charts.heat_demand(view.data.period, line)
     advice = sensor_remedy(view.plant, "heat_demand") or "Choose a range with whole days of data"
     fitted = line and (

@@ -5,7 +5,6 @@ from typing import Any
 from dash import html
 
 from heatlens.analysis.circuit.figures import circuit_section
-from heatlens.analysis.figures.operation import operation_section
 from heatlens.analysis.summary import headline
 from heatlens.dashboard import wording
 from heatlens.dashboard.data.signals import plant_signals
@@ -47,7 +46,7 @@ _CIRCUIT_SIGNALS = (
 def _operation(view: View) -> Content:
     if not has_data(view):
         return no_data(view)
-    section = view.data.of(operation_section)
+    section = view.data.summary
     withheld = view.data.of(headline)["withheld"]
     return ui.columns(_modes(section, withheld), _running(section, withheld))
 

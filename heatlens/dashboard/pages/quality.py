@@ -3,8 +3,7 @@
 from typing import Any
 
 from heatlens.analysis.capabilities import capabilities
-from heatlens.analysis.figures.channels import channels_section
-from heatlens.analysis.registry import check_plant
+from heatlens.analysis.checks import check_plant
 from heatlens.dashboard import wording
 from heatlens.dashboard.backend import backend
 from heatlens.dashboard.charts.coverage import LEVELS, coverage_map
@@ -58,7 +57,7 @@ def _source_row(view: View, source: SourceState) -> list[Content]:
 def _channels(view: View) -> Content:
     if not has_data(view):
         return no_data(view)
-    channels: dict[str, Any] = view.data.of(channels_section)["channels"]
+    channels: dict[str, Any] = view.data.summary["channels"]
     rows = []
     for key, figures in channels.items():
         mapping, unit = view.plant.mappings[key][-1], figures["unit"]
@@ -96,8 +95,8 @@ def _channels(view: View) -> Content:
 
 
 def _possible(view: View) -> Content:
-    every = capabilities(view.plant)
-    lacking = [[able.label, "; and ".join(able.needs)] for able in every if not able.available]
+    every = list(capabilities(view.plant).values())
+    lacking = [[able.label, able.remedy] for able in every if not able.available]
     return ui.card(
         "What the sensors allow",
         "Map a channel under [channels] in the plant file. All history is then analysed again.",

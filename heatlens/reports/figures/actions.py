@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from heatlens.analysis.comparison import what_if
-from heatlens.analysis.findings.evidence import RATIOS, per_month
+from heatlens.analysis.findings.evidence import per_month
 from heatlens.analysis.savings import mean_electricity_price
 from heatlens.analysis.savings.quarters import Quarters, valued
 from heatlens.plant.tariffs import is_low_tariff
@@ -38,7 +38,7 @@ def best_actions(quarters: Quarters, summary: Json, baselines: list[Json]) -> li
     if "below_design" in codes and sum(bool(a["kwh_per_month"]) for a in actions) > 1:
         # It is the sum of the other findings, and no action of its own.
         actions = [action for action in actions if action["code"] != "below_design"]
-    if summary["electricity_kwh"] and not summary["withheld"].keys() & RATIOS:
+    if summary["electricity_kwh"] and not summary["withheld"].keys() & {"cop", "eer"}:
         actions += [*_lower_temperature(quarters, summary, codes), *_use_low_tariff(quarters)]
     actions.sort(
         key=lambda a: (-a["urgent"], -(a["money_per_month"] or 0), -(a["kwh_per_month"] or 0))

@@ -5,11 +5,12 @@ from functools import cached_property
 
 import pandas as pd
 
-from heatlens.analysis.savings import meters_are_in_doubt
+from heatlens.analysis.assessment import assess
 from heatlens.analysis.savings.baselines import baselines_of
 from heatlens.analysis.savings.last_year import against_last_year
 from heatlens.analysis.savings.payback import payback_progress
 from heatlens.analysis.savings.quarters import Quarters
+from heatlens.figures import Meter
 from heatlens.plant.model import Plant
 from heatlens.reports.figures.months import month_sums
 from heatlens.reports.figures.series import month_records, record_of
@@ -55,7 +56,7 @@ class History:
         if earlier.last < self._first_day or earlier.last >= self._days.first:
             return None
         period = self._site.period(self._plant, *earlier.in_utc(self._plant.timezone))
-        if meters_are_in_doubt(period):
+        if bool(assess(period).doubt(Meter.ENERGY_BALANCE)):
             return None
         return against_last_year(quarters, Quarters(period))
 

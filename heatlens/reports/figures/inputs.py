@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import BaseModel
 
 from heatlens.analysis.derive.meters import counted_parts, methods
-from heatlens.analysis.figures.energy import ACCOUNTS
+from heatlens.analysis.grouping import ACCOUNTS
 from heatlens.analysis.savings.baselines import baselines_of
 from heatlens.analysis.savings.baselines.history import History
 from heatlens.analysis.savings.duties import meter_uncertainty

@@ -8,11 +8,12 @@ from dataclasses import asdict, dataclass
 import pandas as pd
 import sqlalchemy as sql
 
+from heatlens.analysis.assessment import assess
 from heatlens.analysis.pipeline import fingerprint
-from heatlens.analysis.savings import meters_are_in_doubt
 from heatlens.analysis.savings.baselines import baselines_of
 from heatlens.analysis.savings.quarters import Quarters
 from heatlens.analysis.savings.savings import Savings
+from heatlens.figures import Meter
 from heatlens.plant.model import Plant
 from heatlens.reports.figures.inputs import named_files
 from heatlens.reports.figures.series import daily_sums
@@ -72,5 +73,6 @@ def _work_out(site: Site, plant: Plant, start: pd.Timestamp, end: pd.Timestamp) 
     quarters = Quarters(site.period(plant, start, end))
     days = daily_sums(quarters, [Savings(quarters, baseline) for baseline in baselines_of(plant)])
     return MonthSums(
-        meters_are_in_doubt(quarters.period), {name: days[name].tolist() for name in days}
+        bool(assess(quarters.period).doubt(Meter.ENERGY_BALANCE)),
+        {name: days[name].tolist() for name in days},
     )

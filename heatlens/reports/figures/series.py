@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from heatlens.analysis.figures.energy import ACCOUNTS
+from heatlens.analysis.grouping import ACCOUNTS
 from heatlens.analysis.savings.baselines import baselines_of
 from heatlens.analysis.savings.cost import daily_cost
 from heatlens.analysis.savings.quarters import Quarters, known

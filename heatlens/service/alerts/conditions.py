@@ -6,9 +6,9 @@ from datetime import timedelta
 
 import pandas as pd
 
+from heatlens.analysis.assessment import assess
 from heatlens.analysis.rollups import QUARTER, RUNNING_MODES, in_modes, total
 from heatlens.analysis.signals import describe
-from heatlens.analysis.summary import period_findings
 from heatlens.plant.model import Plant
 from heatlens.service.alerts.settings import Threshold, plant_alerts
 from heatlens.site.records.health import source_states
@@ -111,7 +111,7 @@ def finding_conditions(site: Site, plant: Plant, now: pd.Timestamp) -> tuple[lis
             since=finding.since,
             raises_after=FINDING_RAISES_AFTER,
         )
-        for finding in period_findings(period)
+        for finding in assess(period).findings
         if _SEVERITIES.index(finding.severity) >= least and finding.code not in settings.ignore
     ]
     active = in_modes(period.rollups, [*RUNNING_MODES, "unknown"])

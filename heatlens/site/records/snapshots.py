@@ -8,12 +8,13 @@ from zlib import crc32
 import pandas as pd
 import sqlalchemy as sa
 
+from heatlens.analysis.assessment import assess
 from heatlens.analysis.comparison import deviation
 from heatlens.analysis.live import live_figures, patience_ns
 from heatlens.analysis.period import Period
 from heatlens.analysis.rollups import QUARTER
-from heatlens.analysis.savings import savings_headline
-from heatlens.analysis.summary import headline, plain_json
+from heatlens.analysis.summary import headline
+from heatlens.figures import plain_json
 from heatlens.plant.model import Plant
 from heatlens.plant.times import to_utc
 from heatlens.site.site import Site
@@ -82,7 +83,7 @@ def update_month(site: Site, plant: Plant, now: pd.Timestamp) -> None:
         figures = headline(period)
         month = {"label": label, "headline": figures, "savings": None, "deviation": None}
         if not figures["withheld"]:
-            month |= {"savings": savings_headline(period), "deviation": _deviation(period)}
+            month |= {"savings": assess(period).savings, "deviation": _deviation(period)}
     _save(site, plant, month=json.dumps(plain_json(month)), revision=revision)
 
 

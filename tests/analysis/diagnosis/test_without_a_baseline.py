@@ -3,7 +3,7 @@
 import pytest
 
 import heatlens as library
-from heatlens.analysis.registry import check_plant
+from heatlens.analysis.checks import check_plant
 from heatlens.errors import InputError
 from tests.support.cases import codes, plant_of
 from tests.support.circuits import steady_summary

@@ -1,17 +1,17 @@
 import numpy as np
 import pytest
 
+from heatlens.analysis.assessment import assess
 from heatlens.analysis.savings import (
     check,
     mean_electricity_price,
-    savings_headline,
-    savings_section,
 )
 from heatlens.analysis.savings.baselines import baselines_of
 from heatlens.analysis.savings.last_year import against_last_year
 from heatlens.analysis.savings.quarters import Quarters
 from heatlens.analysis.savings.savings import Savings
 from heatlens.errors import InputError
+from heatlens.figures import plain_json
 from heatlens.plant.load import parse_plant
 from tests.support.metered import GAS, hourly, metered_period, plant_text
 
@@ -24,7 +24,7 @@ def one_day(heat_kw=9, electric_kw=3):
 
 
 def saved(sections, samples, kind="air-to-water"):
-    return savings_headline(metered_period(sections, samples, kind))
+    return plain_json(assess(metered_period(sections, samples, kind)).savings)
 
 
 def savings_of(sections, samples, kind="air-to-water"):
@@ -104,7 +104,7 @@ def test_nothing_is_saved_without_a_baseline_or_a_heat_meter():
 )
 def test_the_night_rate_through_the_clock_changes(day, next_day, night_h):
     period = metered_period(NIGHT, hourly(f"2026-{day}", f"2026-{next_day}", electric_power=1))
-    cost = savings_section(period)["electricity_cost"]["total"]
+    cost = plain_json(assess(period).electricity_cost)["total"]
     assert cost == pytest.approx(night_h * 0.1 + 16 * 0.2)
     assert mean_electricity_price(period) == pytest.approx(cost / (night_h + 16))
 

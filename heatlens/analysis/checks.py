@@ -1,0 +1,16 @@
+"""Validate the sections of a plant file that analysis and design read."""
+
+from collections.abc import Callable
+
+from heatlens.analysis import savings
+from heatlens.analysis.diagnosis import settings as diagnosis
+from heatlens.design import registry as design
+from heatlens.plant.model import Plant
+
+CHECKS: tuple[Callable[[Plant], object], ...] = (savings.check, design.check, diagnosis.check)
+
+
+def check_plant(plant: Plant) -> None:
+    """Raise `InputError` for the first mistake."""
+    for check in CHECKS:
+        check(plant)

@@ -1,0 +1,39 @@
+"""A finding: something a user should know, as data."""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import pandas as pd
+
+from heatlens.figures import Meter
+
+Severity = Literal["info", "warning", "critical"]
+Category = Literal["data", "operation", "fault"]
+#: Heat or cooling cannot be right together with the electricity. Either meter may be at fault.
+RATIOS = (Meter.COP, Meter.EER)
+
+
+@dataclass(frozen=True)
+class Finding:
+    #: Stable across releases. `findings/titles.py` gives it its title.
+    code: str
+    channel: str | None
+    message: str
+    severity: Severity = "warning"
+    category: Category = "data"
+    since: pd.Timestamp | None = None
+    #: By JSON key. Each number is a `fact`, with a label that can be understood alone.
+    evidence: dict[str, Any] = field(default_factory=dict)
+    #: What to check on site. A setting to change follows as a `remedy`.
+    check: str | None = None
+    #: Estimated extra electricity in 30 days like these. The assessment prices it.
+    excess_kwh_per_month: float | None = None
+    #: Signals whose plot shows the evidence.
+    signals: tuple[str, ...] = ()
+    #: Each entry is a set of meters that cannot all be right. It withholds every figure that rests
+    #: on the whole set. Only the rules that `trust.py` lists can cast doubt.
+    doubts: tuple[Meter, ...] = ()
+    #: The component whose own sensors `doubts` is about.
+    component: str | None = None
+    #: While one of these meters is in doubt, the finding is left out.
+    rests_on: Meter = Meter.NONE

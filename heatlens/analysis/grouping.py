@@ -1,0 +1,159 @@
+"""Rollups grouped by time or by mode. Every COP, EER and coverage comes from here."""
+
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from heatlens.analysis.derive.boundaries import boundaries_of
+from heatlens.analysis.period import Period, once_per_period
+from heatlens.analysis.rollups import MODES, QUARTER, local_starts, total
+from heatlens.analysis.tracks import Flags, Floats
+
+Step = Literal["quarter", "hour", "day", "month"]
+ACCOUNTS = ("heat", "cooling", "electricity", "recovered_heat")
+
+
+def grouped(period: Period, by: Step | Literal["mode", "period"]) -> "Grouping":
+    """Days and months are local and all there; hours and quarters are those with data."""
+    return period.remember(("grouping", by), lambda: Grouping(period, by))
+
+
+@once_per_period
+def boundary_of(period: Period) -> str:
+    """The widest boundary, unless its extra meter was silent for most of the period.
+
+    Every day, month and mode of the period has its COP at this same boundary.
+    """
+    labels = [boundary.label for boundary in boundaries_of(period.plant)]
+    seconds = {label: total(period.rollups, f"paired:{label}:seconds") or 0 for label in labels}
+    return next(label for label in labels[::-1] if seconds[label] >= max(seconds.values()) / 2)
+
+
+def divide(numerator: Floats | float, denominator: Floats) -> Floats:
+    """NaN where the denominator is not positive."""
+    return numerator / np.where(denominator > 0, denominator, np.nan)
+
+
+class Grouping:
+    """Each array has one value for each group, and NaN where nothing was measured."""
+
+    def __init__(self, period: Period, by: Step | Literal["mode", "period"]) -> None:
+        # Not the period itself: it keeps this grouping, and a year's rows should go with it.
+        self._rollups, self._plant, self.by = period.rollups, period.plant, by
+        self._span, self.boundary = (period.start, period.end), boundary_of(period)
+
+    def __len__(self) -> int:
+        return len(MODES) if self.by == "mode" else len(self.starts)
+
+    @property
+    def starts(self) -> pd.DatetimeIndex:
+        """The local start of each step. The first can lie before the period's."""
+        return self._edges[0]
+
+    @cached_property
+    def positions(self) -> NDArray[np.intp]:
+        """The group of each rollup row. Modes are in the order of `MODES`."""
+        if self.by == "mode":
+            codes, names = pd.factorize(self._rollups["mode"])
+            return np.array([MODES.index(name) for name in names], dtype=np.intp)[codes]
+        return self.positions_of(pd.DatetimeIndex(self._rollups.index))
+
+    def positions_of(self, times: pd.DatetimeIndex) -> NDArray[np.intp]:
+        starts_ns, times_ns = (index.as_unit("ns").asi8 for index in (self.starts, times))
+        return np.maximum(starts_ns.searchsorted(times_ns, side="right") - 1, 0)
+
+    @cached_property
+    def seconds(self) -> Floats:
+        """How much of each step lies inside the period."""
+        first_ns, last_ns = (edge.value for edge in self._span)
+        starts_ns, ends_ns = (e.as_unit("ns").asi8.clip(first_ns, last_ns) for e in self._edges)
+        return np.asarray((ends_ns - starts_ns) / 1e9)
+
+    @cached_property
+    def whole_seconds(self) -> Floats:
+        """Each step's whole length: a day has 23 or 25 hours when the clocks change."""
+        return np.asarray((self._edges[1] - self.starts).total_seconds())
+
+    def add(self, values: Floats, rows: Flags | None = None) -> Floats:
+        """Add up one value for each rollup row, over all rows or some."""
+        known = ~np.isnan(values) if rows is None else rows & ~np.isnan(values)
+        positions = self.positions[known]
+        sums = np.bincount(positions, values[known], len(self))
+        return np.where(np.bincount(positions, minlength=len(self)) > 0, sums, np.nan)
+
+    def sum(self, name: str, rows: Flags | None = None) -> Floats:
+        if name not in self._rollups:
+            return np.full(len(self), np.nan)
+        return self.add(self._column(name), rows)
+
+    def mean(self, signal: str, rows: Flags | None = None) -> Floats:
+        """A signal's mean over time."""
+        return divide(self.sum(f"{signal}:integral", rows), self.sum(f"{signal}:seconds", rows))
+
+    def paired_kwh(
+        self, ratio: Literal["cop", "eer"], boundary: str | None = None, rows: Flags | None = None
+    ) -> tuple[Floats, Floats]:
+        """The output and the electricity, over the time that both meters cover."""
+        prefix = f"paired:{boundary or self.boundary}"
+        names = f"{prefix}:heat_kwh", f"{prefix}:electricity_kwh"
+        if ratio == "eer":
+            names = "paired:cooling_kwh", "paired:cooling_electricity_kwh"
+        return self.sum(names[0], rows), self.sum(names[1], rows)
+
+    def ratio(
+        self, ratio: Literal["cop", "eer"], boundary: str | None = None, rows: Flags | None = None
+    ) -> Floats:
+        """The COP or the EER. Standby alone has none, and nor has a plant without a compressor."""
+        value = divide(*self.paired_kwh(ratio, boundary, rows))
+        return np.where((value > 0) & self._plant.traits.has_compressor, value, np.nan)
+
+    @cached_property
+    def covered_seconds(self) -> Floats:
+        """The time that the COP rests on; without a COP, the time of the plant's main figure."""
+        # The cooling flag has seconds too, but no energy.
+        metered = [
+            account
+            for account in ACCOUNTS
+            if total(self._rollups, f"{account}:kwh") is not None
+            and total(self._rollups, f"{account}:seconds")
+        ]
+        if len(metered) > 1 and "electricity" in metered and self._plant.traits.has_compressor:
+            names = ["paired:seconds", f"paired:{self.boundary}:seconds"]
+            return np.nan_to_num(self.add(np.fmax(*map(self._column, names))))
+        return np.nan_to_num(self.sum(f"{metered[0]}:seconds" if metered else "seconds"))
+
+    @property
+    def coverage(self) -> Floats:
+        return np.minimum(divide(self.covered_seconds, self.seconds), 1.0).round(8)
+
+    def _column(self, name: str) -> Floats:
+        if name not in self._rollups:
+            return np.full(len(self._rollups), np.nan)
+        return self._rollups[name].to_numpy(dtype=float)
+
+    @cached_property
+    def _edges(self) -> tuple[pd.DatetimeIndex, pd.DatetimeIndex]:
+        """The start and the end of each step."""
+        (start, end), zone = self._span, self._plant.timezone
+        if self.by in ("day", "month"):
+            beyond = pd.Timedelta(days=33 if self.by == "month" else 2)
+            twice_daily = pd.date_range(start, end + beyond, freq="12h")
+            edges = local_starts(twice_daily, zone, self.by).unique()
+            edges = pd.DatetimeIndex(edges[: edges.searchsorted(end) + 1])
+            return edges[:-1], edges[1:]
+        if self.by in ("quarter", "hour"):
+            starts = pd.DatetimeIndex(self._rollups.index.unique()).tz_convert(zone)
+            if self.by == "quarter":
+                return starts, starts + QUARTER
+            # By the local minute, for zones that are half an hour off.
+            starts = (starts - pd.to_timedelta(starts.minute, unit="min")).unique()
+            return starts, starts + pd.Timedelta(hours=1)
+        return pd.DatetimeIndex([start]).tz_convert(zone), pd.DatetimeIndex([end]).tz_convert(zone)
+
+
+def only(values: Floats, at: int = 0) -> float | None:
+    """One group's value, or None for NaN."""
+    return float(values[at]) if np.isfinite(values[at]) else None

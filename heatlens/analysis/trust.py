@@ -1,0 +1,41 @@
+"""Which meters are in doubt in a period. This is decided once, before any figure."""
+
+from collections.abc import Callable, Iterator
+
+from heatlens.analysis.circuit.findings import circuit_findings
+from heatlens.analysis.derive.running import has_running_signal
+from heatlens.analysis.finding import Finding
+from heatlens.analysis.findings.meters import meter_findings
+from heatlens.analysis.findings.probes import probe_findings
+from heatlens.analysis.period import Period
+from heatlens.analysis.solar.findings import solar_doubts
+from heatlens.figures import Meter
+
+_ENERGIES = Meter.ENERGY_BALANCE | Meter.RECOVERED_HEAT | Meter.COOLING_SEEN
+#: Each rule with the meters that it can doubt, so that a figure pays only for its own checks.
+_RULES: tuple[tuple[Callable[[Period], list[Finding]], Meter], ...] = (
+    (meter_findings, _ENERGIES),
+    (probe_findings, Meter.ENERGY_BALANCE | Meter.WATER_PROBES),
+    (solar_doubts, Meter.HEAT | Meter.PYRANOMETER),
+    (circuit_findings, Meter.CIRCUIT),
+)
+
+
+def doubt(period: Period, meters: Meter, component: str | None = None) -> str | None:
+    """Why a figure that rests on these meters cannot be trusted. None if it can."""
+
+    def first_reason() -> str | None:
+        return next((found.message for found in _doubting(period, meters, component)), None)
+
+    return period.remember(("doubt", meters, component), first_reason)
+
+
+def _doubting(period: Period, meters: Meter, component: str | None) -> Iterator[Finding]:
+    if Meter.RUNNING in meters and not has_running_signal(period.plant):
+        # Apart from the rest: a COP in doubt does not make the starts wrong.
+        yield from _doubting(period, Meter.ELECTRICITY, component)
+    for rule, watched in _RULES:
+        for finding in rule(period) if meters & watched else ():
+            applies = finding.component in (None, component)
+            if applies and any(doubted in meters for doubted in finding.doubts):
+                yield finding

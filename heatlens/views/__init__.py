@@ -1,0 +1,1 @@
+"""One module for each topic: an assessment in, blocks out. Page, report and terminal draw them."""
