@@ -11,7 +11,7 @@ from typing import Any, Generic, Self, TypeVar, overload
 
 from heatlens.analysis.capabilities import capabilities
 from heatlens.analysis.circuit.figures import circuit_section
-from heatlens.analysis.comparison.figures import compare
+from heatlens.analysis.comparison.figures import compare, deviation
 from heatlens.analysis.defrost.figures import defrost_list, defrost_totals
 from heatlens.analysis.diagnosis.review import diagnosis_section
 from heatlens.analysis.en15316 import en15316_section
@@ -27,6 +27,7 @@ from heatlens.analysis.refrigeration.ice_bank import ice_bank
 from heatlens.analysis.refrigeration.recovery import heat_recovery
 from heatlens.analysis.rollups import total
 from heatlens.analysis.savings import cost_of_electricity, first_savings
+from heatlens.analysis.solar.comparison import deviation as yield_deviation
 from heatlens.analysis.solar.figures import solar_figures, solar_power_check
 from heatlens.analysis.trust import doubt
 from heatlens.figures import Meter, Section, withhold
@@ -100,6 +101,15 @@ class Assessment:
     @property
     def has_data(self) -> bool:
         return bool(len(self.period.rollups))
+
+    @property
+    def deviation(self) -> float | None:
+        """Measured over expected, less one: of the main duty's COP or EER, or of a solar yield."""
+        compresses = self.plant.traits.has_compressor
+        meters = Meter.ENERGY_BALANCE if compresses else Meter.HEAT | Meter.PYRANOMETER
+        if not self.has_data or self.doubt(meters):
+            return None
+        return self.of(deviation if compresses else yield_deviation)
 
     def by(self, step: Step) -> Course:
         """The main figures of each quarter hour, hour, day or month, at the period's boundary."""
