@@ -1,0 +1,18 @@
+"""The topics, in the order of the dashboard's tabs and of the report's sections."""
+
+from heatlens.plant.model import Plant
+from heatlens.views.topic import Topic
+
+#: Equipment and models that only some plants have. A report's JSON holds them as `sheets`.
+SPECIAL_TOPICS: tuple[Topic, ...] = ()
+
+TOPICS: tuple[Topic, ...] = (
+    # What the plant saved, and how it ran.
+    # How it compares with its design.
+    *SPECIAL_TOPICS,
+    # What is wrong with it, or with its data.
+)
+
+
+def topics_of(plant: Plant) -> list[Topic]:
+    return [topic for topic in TOPICS if topic.applies_to(plant)]
