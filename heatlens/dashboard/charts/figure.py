@@ -7,6 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from heatlens.dashboard.language import say
+from heatlens.text import Text
+
 Figure = dict[str, Any]
 Trace = dict[str, Any]
 
@@ -33,9 +36,9 @@ _FONT = '"Heatlens Sans", system-ui, sans-serif'
 _CLEAR = "rgba(0,0,0,0)"
 
 
-def plain_text(text: object) -> str:
-    """Plotly reads tags such as <a href> in labels, and %{...} in templates."""
-    return escape(str(text), quote=False).replace("%{", "&#37;{")
+def plain_text(text: Text | float) -> str:
+    """Translated and escaped: Plotly reads <a href> in labels, and %{...} in templates."""
+    return escape(say(text), quote=False).replace("%{", "&#37;{")
 
 
 def translucent(colour: str, opacity: float) -> str:
@@ -59,7 +62,7 @@ def wall_clock(times: Any, timezone: str) -> list[str]:
     return list(np.datetime_as_string(stamps, unit="s").tolist())
 
 
-def axis(title: str = "", **settings: Any) -> dict[str, Any]:
+def axis(title: Text = "", **settings: Any) -> dict[str, Any]:
     return {
         "title": {"text": plain_text(title), "standoff": 8, "font": {"size": 12}},
         "automargin": True,
@@ -85,7 +88,7 @@ def date_axis(**settings: Any) -> dict[str, Any]:
     return axis(**{**defaults, "hoverformat": "%a %-d %b %Y", **settings})
 
 
-def hover(unit: str, digits: int = 2) -> str:
+def hover(unit: Text, digits: int = 2) -> str:
     return f"%{{y:,.{digits}~f}} {plain_text(unit)}"
 
 

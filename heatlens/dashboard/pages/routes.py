@@ -8,6 +8,7 @@ from werkzeug.exceptions import NotFound
 from heatlens.analysis.live import patience_ns
 from heatlens.dashboard import wording
 from heatlens.dashboard.backend import backend, require_admin
+from heatlens.dashboard.language import say
 from heatlens.dashboard.pages import (
     add_plant,
     defrost,
@@ -50,7 +51,9 @@ def find_page(view: View) -> Page:
                 if page.slug == "/".join(rest):
                     view.default_range = page.default_range or view.default_range
                     parts = (Panel(_heading, every_s=30), *page.parts)
-                    return replace(page, title=f"{page.title} · {view.plant.title}", parts=parts)
+                    return replace(
+                        page, title=f"{say(page.title)} · {view.plant.title}", parts=parts
+                    )
     raise NotFound("There is no such page. Check the address.")
 
 
@@ -73,7 +76,7 @@ def _heading(view: View) -> Content:
     count = ui.alert_badge(wording.counted(len(open_alerts), "alert"), open_alerts)
     tabs = [
         dcc.Link(
-            [page.title, " ", count] if page is findings.PAGE and open_alerts else page.title,
+            [say(page.title), *([" ", count] if page is findings.PAGE and open_alerts else [])],
             href=view.tab(page.slug),
             className="current" if page.slug == "/".join(view.steps[2:]) else "",
         )

@@ -1,4 +1,7 @@
-"""The pieces that pages are built from. All text is passed as text, never as markup."""
+"""The pieces that pages are built from. All text is passed as text, never as markup.
+
+They take messages, numbers and times, and write them in the visitor's language.
+"""
 
 import secrets
 from collections.abc import Collection, Iterable, Sequence
@@ -7,9 +10,10 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import ctx, dcc, html, set_props
 
-from heatlens.dashboard import wording
 from heatlens.dashboard.charts.figure import Figure
+from heatlens.dashboard.language import say
 from heatlens.dashboard.pages.view import Content
+from heatlens.text import ABSENT, Message, Number, Shown, Text, Time, msg
 
 # Plotly's own tool bar would offer to send the chart to its cloud.
 _GRAPH_CONFIG = {
@@ -22,7 +26,13 @@ _GRAPH_CONFIG = {
 
 
 def _present(children: Iterable[Content]) -> list[Content]:
-    return [child for child in children if child is not None and not _is_blank(child)]
+    return [_said(child) for child in children if child is not None and not _is_blank(child)]
+
+
+def _said(content: Content) -> Content:
+    if isinstance(content, list):
+        return [_said(child) for child in content]
+    return say(content) if isinstance(content, Message | Number | Time) else content
 
 
 def _is_blank(child: Content) -> bool:
@@ -39,14 +49,14 @@ def columns(*cards: Content) -> Content:
 
 
 def muted(text: Content) -> Content:
-    return html.Span(text, className="muted small") if text else None
+    return html.Span(_said(text), className="muted small") if text else None
 
 
-def help_button(subject: str, text: str) -> Content:
-    label = {"aria-label": f"About {subject}: {text}"}
+def help_button(subject: Text, text: Text) -> Content:
+    label = {"aria-label": say(msg("About {subject}: {help}", subject=subject, help=text))}
     return dmc.Tooltip(
         html.Button(className="help", type="button", **label),
-        label=text,
+        label=say(text),
         multiline=True,
         w=280,
         withArrow=True,
@@ -54,25 +64,29 @@ def help_button(subject: str, text: str) -> Content:
     )
 
 
-def card(title: str, help_text: str, *body: Content, actions: Content = None) -> Content:
-    heading = box("heading", html.H2(title), help_text and help_button(title, help_text))
-    return html.Section(_present([box("row apart", heading, actions), *body]), className="card")
+def card(title: Text, help_text: Text, *body: Content, actions: Content = None) -> Content:
+    heading = box("heading", html.H2(say(title)), help_text and help_button(title, help_text))
+    top = box("row apart", heading, actions) if title or actions else None
+    return html.Section(_present([top, *body]), className="card")
 
 
 def tile(
-    label: str,
-    value: str,
-    unit: str = "",
-    help_text: str = "",
-    detail: str = "",
+    label: Text,
+    value: Text,
+    unit: Text = "",
+    help_text: Text = "",
+    detail: Text = "",
     lead: bool = False,
     trend: Content = None,
 ) -> Content:
-    absent = value == wording.ABSENT
-    unit_part = html.Span(unit, className="unit") if unit and not absent else None
+    value = say(value)
+    if isinstance(value, Shown):
+        value, unit = value.amount, unit or value.unit
+    absent = value == ABSENT
+    unit_part = html.Span(say(unit), className="unit") if unit and not absent else None
     return box(
         f"card tile {'absent' if absent else 'lead' if lead else ''}",
-        box("heading", html.Span(label), help_text and help_button(label, help_text)),
+        box("heading", html.Span(say(label)), help_text and help_button(label, help_text)),
         box("reading", box("value", value, unit_part), trend),
         muted(detail),
     )
@@ -82,12 +96,12 @@ def tiles(*items: Content) -> Content:
     return box("tiles", *items) if _present(items) else None
 
 
-def badge(text: str, tone: str = "") -> Content:
+def badge(text: Text, tone: str = "") -> Content:
     """The word carries the meaning, and the colour only repeats it."""
-    return html.Span(text, className=f"badge {tone}")
+    return html.Span(say(text), className=f"badge {tone}")
 
 
-def alert_badge(text: str, severities: Collection[str]) -> Content:
+def alert_badge(text: Text, severities: Collection[str]) -> Content:
     return badge(
         text, next((tone for tone in ("critical", "warning") if tone in severities), "info")
     )
@@ -97,40 +111,44 @@ def dot(colour: str) -> Content:
     return html.Span(className="dot", style={"background": colour})
 
 
+def gauge(share: float) -> Content:
+    return box("gauge", style={"--filled": f"{min(max(share, 0), 1):.0%}"})
+
+
 def legend(colours: dict[str, str]) -> Content:
-    items = (html.Span([dot(colour), label]) for label, colour in colours.items())
+    items = (html.Span([dot(colour), say(label)]) for label, colour in colours.items())
     return box("legend", *items) if colours else None
 
 
 def notice(content: Content, tone: str = "info") -> Content:
     role = "alert" if tone == "critical" else "status"
-    return html.P(content, className=f"notice {tone}", role=role)
+    return html.P(_said(content), className=f"notice {tone}", role=role)
 
 
-def empty(title: str, advice: Content, action: Content = None) -> Content:
+def empty(title: Text, advice: Content, action: Content = None) -> Content:
     """Says why there is nothing, and what to do about it."""
-    return box("empty", html.H3(title), html.P(advice), action)
+    return box("empty", html.H3(say(title)), html.P(_said(advice)), action)
 
 
-def empty_card(title: str, advice: Content, action: Content = None) -> Content:
+def empty_card(title: Text, advice: Content, action: Content = None) -> Content:
     return box("card", empty(title, advice, action))
 
 
-def link_button(text: str, href: str, classes: str = "") -> Content:
-    return dcc.Link(text, href=href, className=f"button {classes}")
+def link_button(text: Text, href: str, classes: str = "") -> Content:
+    return dcc.Link(say(text), href=href, className=f"button {classes}")
 
 
-def download_button(text: str, href: str, classes: str = "small") -> Content:
-    return html.A(text, href=href, className=f"button {classes}")
+def download_button(text: Text, href: str, classes: str = "small") -> Content:
+    return html.A(say(text), href=href, className=f"button {classes}")
 
 
-def remarks(sentences: Iterable[str]) -> Content:
-    items = [html.Li(sentence) for sentence in sentences if sentence]
+def remarks(sentences: Iterable[Text]) -> Content:
+    items = [html.Li(say(sentence)) for sentence in sentences if sentence]
     return html.Ul(items, className="remarks") if items else None
 
 
-def facts(pairs: Iterable[tuple[str, str]], classes: str = "facts") -> Content:
-    items = [html.Div([html.Dt(label), html.Dd(value)]) for label, value in pairs]
+def facts(pairs: Iterable[tuple[Text, Text]], classes: str = "facts") -> Content:
+    items = [html.Div([html.Dt(say(label)), html.Dd(say(value))]) for label, value in pairs]
     return html.Dl(items, className=classes) if items else None
 
 
@@ -140,15 +158,16 @@ def drawing(tree: list[Any]) -> Content:
 
 
 def table(
-    headings: Sequence[str],
+    headings: Sequence[Text],
     rows: Iterable[Sequence[Content]],
     numbers: Collection[int] = (),
     long: Collection[int] = (),
     heading_cells: Sequence[Content] | None = None,
     cards: bool = False,
+    totals: Collection[int] = (),
 ) -> Content:
     """`numbers` and `long` are column positions. With `cards`, a phone shows rows as cards."""
-    rows = list(rows)
+    rows, headings = [_said(list(row)) for row in rows], [say(heading) for heading in headings]
     # Dash spends milliseconds on each component, so a table of plain text is made as one.
     plain = heading_cells is None and all(isinstance(cell, str) for row in rows for cell in row)
 
@@ -159,22 +178,24 @@ def table(
 
     def cell(tag: str, position: int, content: Content) -> Content:
         classes = "number" if position in numbers else "long" if position in long else ""
-        extra = {"scope": "col"} if tag == "th" else {"data-label": headings[position]}
-        attributes = {"className": classes, **(extra if cards or tag == "th" else {})}
-        return element(tag, attributes, [content])
+        extra = (
+            {"scope": "col"} if tag == "th" else {"data-label": headings[position]} if cards else {}
+        )
+        return element(tag, {"className": classes, **extra}, [content])
 
-    def line(tag: str, cells: Sequence[Content]) -> Content:
-        return element("tr", {}, (cell(tag, *numbered) for numbered in enumerate(cells)))
+    def line(tag: str, cells: Sequence[Content], is_total: bool = False) -> Content:
+        attributes = {"className": "total"} if is_total else {}
+        return element("tr", attributes, (cell(tag, *numbered) for numbered in enumerate(cells)))
 
-    head = element("thead", {}, [line("th", heading_cells or headings)])
-    body = element("tbody", {}, (line("td", row) for row in rows))
+    head = element("thead", {}, [line("th", heading_cells or headings)] if headings else [])
+    body = element("tbody", {}, (line("td", row, at in totals) for at, row in enumerate(rows)))
     whole = element("table", {"className": "data cards" if cards else "data"}, [head, body])
     classes = "scroll whole" if heading_cells or len(rows) <= 40 else "scroll"
     return box(classes, drawing(whole) if plain else whole)
 
 
 def graph(
-    key: str | dict[str, str], description: str, figure: Figure, height_px: int = 320
+    key: str | dict[str, str], description: Text, figure: Figure, height_px: int = 320
 ) -> Content:
     """The key keeps the chart alive through a refresh. The description is for screen readers."""
     chart = dcc.Graph(
@@ -184,7 +205,7 @@ def graph(
         responsive=True,
         style={"height": height_px},
     )
-    return html.Div(chart, role="img", **{"aria-label": description})
+    return html.Div(chart, role="img", **{"aria-label": say(description)})
 
 
 def pressed_button() -> dict[str, Any] | None:
