@@ -26,8 +26,11 @@ from heatlens.reports.figures.series import (
     series_figures,
 )
 from heatlens.reports.model import REPORT_FORMAT, Json, Report
+from heatlens.reports.pages import fleet
 from heatlens.reports.periods import Days, parse_days
+from heatlens.reports.sections import sections
 from heatlens.reports.settings import Operator, known_locale, operator_of, report_settings
+from heatlens.reports.wording import wording_of
 from heatlens.site.site import Site
 from heatlens.version import __version__
 
@@ -92,9 +95,9 @@ def build_report(
         "inputs": input_figures(quarters, summary),
     }
     is_short = period.end - period.start <= _LONGEST_BY_QUARTER
-    return Report(
-        plain_json(data), logo, quarter_table(quarters, all_savings) if is_short else None
-    )
+    data = plain_json(data)
+    blocks = sections(assess(period), data) if coverage or data["inputs"]["samples"] else []
+    return Report(data, logo, quarter_table(quarters, all_savings) if is_short else None, blocks)
 
 
 def build_fleet_report(
@@ -116,7 +119,8 @@ def build_fleet_report(
             left_out.append(plant.title)
     about = _about("fleet", days, operator, locale, now)
     data = {"report": about, "plants": rows, "totals": _fleet_totals(rows), "left_out": left_out}
-    return Report(plain_json(data), logo)
+    data = plain_json(data)
+    return Report(data, logo, blocks=fleet.pages(wording_of(data), data))
 
 
 def _about(

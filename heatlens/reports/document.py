@@ -128,24 +128,3 @@ class Figures:
 
 
 Block = Heading | Paragraph | Banner | Hero | Tiles | Items | Table | Figures
-
-
-@dataclass(frozen=True)
-class Logo:
-    content: bytes
-    media_type: str
-
-
-@dataclass(frozen=True)
-class Document:
-    language: str
-    #: What kind of report it is, above the title.
-    kicker: str
-    title: str
-    subtitle: str
-    #: The operator's name, and then how to reach them.
-    operator: list[str]
-    footer: str
-    blocks: list[Block]
-    logo: Logo | None = None
-    paper: str = "a4"

@@ -1,11 +1,12 @@
 """The one report model. Every format is drawn from it, and works nothing out for itself."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
 
-from heatlens.reports.document import Logo
+from heatlens.views.blocks import Block
 
 #: Of the JSON. Raised only when a key changes its meaning.
 REPORT_FORMAT = 1
@@ -20,6 +21,12 @@ MEDIA_TYPES = {
 Json = dict[str, Any]
 
 
+@dataclass(frozen=True)
+class Logo:
+    content: bytes
+    media_type: str
+
+
 @dataclass(frozen=True, eq=False)
 class Report:
     #: Plain JSON. docs/reports.md lists its keys.
@@ -27,6 +34,8 @@ class Report:
     logo: Logo | None = None
     #: The energies and the price of each quarter hour, for the workbook.
     quarters: pd.DataFrame | None = None
+    #: The topics' sections, laid out from the same assessment as `data`.
+    blocks: Sequence[Block] = ()
 
     @property
     def about(self) -> Json:

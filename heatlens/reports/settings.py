@@ -12,7 +12,7 @@ from heatlens.plant.channels import one_or_many
 from heatlens.plant.model import Plant
 from heatlens.plant.schema import Section, key_error
 from heatlens.plant.times import Duration
-from heatlens.reports.document import Logo
+from heatlens.reports.model import Logo
 from heatlens.site.site import Site
 
 _LARGEST_LOGO_BYTES = 2_000_000

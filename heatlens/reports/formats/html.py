@@ -5,7 +5,7 @@ from functools import cache
 
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 
-from heatlens.reports.document import Document
+from heatlens.reports.model import Json, Logo
 
 
 @cache
@@ -20,7 +20,6 @@ def _template() -> Template:
     return environment.get_template("report.html")
 
 
-def render_html(document: Document) -> bytes:
-    logo = document.logo
+def render_html(document: Json, logo: Logo | None) -> bytes:
     logo_url = logo and f"data:{logo.media_type};base64,{b64encode(logo.content).decode()}"
     return _template().render(doc=document, logo_url=logo_url).encode()

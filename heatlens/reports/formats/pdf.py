@@ -1,13 +1,12 @@
 """PDF through Typst. The document goes in as data, so no text is ever read as markup."""
 
 import json
-from dataclasses import asdict, replace
 from functools import cache
 from importlib.resources import files
 from typing import Any
 
 from heatlens.errors import InputError
-from heatlens.reports.document import Document
+from heatlens.reports.model import Json, Logo
 
 
 @cache
@@ -18,17 +17,16 @@ def _fonts() -> Any:
     return typst.Fonts(font_paths=[str(files("font_source_sans_pro") / "files")])
 
 
-def render_pdf(document: Document) -> bytes:
+def render_pdf(document: Json, logo: Logo | None) -> bytes:
     import typst
 
-    content = asdict(replace(document, logo=None))
-    content["logo"] = list(document.logo.content) if document.logo else None
+    content = document | {"logo": list(logo.content) if logo else None}
     template = files("heatlens.reports.formats").joinpath("report.typ").read_bytes()
     inputs = {"document": json.dumps(content)}
     try:
         pdf: bytes = typst.compile(template, font_paths=_fonts(), sys_inputs=inputs)
     except typst.TypstError as error:
-        if document.logo is None:
+        if logo is None:
             raise
         raise InputError(
             f"The logo cannot be drawn ({error.message}). Save it again as PNG, JPEG or SVG."

@@ -1,4 +1,4 @@
-// Draws heatlens.reports.document.Document. Its strings are shown as they are, never evaluated.
+// Draws the document of rendering.py. Its strings are shown as they are, never evaluated.
 #let doc = json(bytes(sys.inputs.document))
 
 #let ink = rgb("#1c2833")
@@ -39,7 +39,7 @@
   scale(100% * factor, reflow: true, box(width: measure(body).width + 1pt, body))
 })
 
-#let hero(it) = block(width: 100%, fill: washes.at(it.tone), radius: 5pt, inset: 13pt, spacing: 10pt, {
+#let hero(it) = block(width: 100%, breakable: false, fill: washes.at(it.tone), radius: 5pt, inset: 13pt, spacing: 10pt, {
   let figure = stack(
     spacing: 9pt,
     text(10.5pt, weight: 600, it.label),
@@ -58,7 +58,7 @@
 })
 
 #let tiles(it) = block(spacing: 10pt, breakable: false, grid(
-  columns: (1fr,) * if it.columns == 0 { it.tiles.len() } else { it.columns },
+  columns: (1fr,) * it.columns,
   inset: (left: 8pt, right: 6pt, y: 4pt),
   row-gutter: 10pt,
   ..it.tiles.map(tile => grid.cell(stroke: (left: 1.2pt + rgb("#d9e0e6")), stack(
@@ -82,7 +82,7 @@
     {
       set par(spacing: 0.62em)
       par(text(10pt, weight: 600, item.title))
-      for line in item.lines { par(text(9pt, line)) }
+      for line in item.lines.filter(line => line != "") { par(text(9pt, line)) }
     },
     align(right, stack(spacing: 5pt, text(11pt, weight: 600, item.aside), small(item.aside_note))),
   ))
@@ -121,21 +121,24 @@
   note(it.note)
 })
 
-#let charts(it) = block(spacing: 13pt, breakable: false, grid(
-  columns: (1fr,) * it.figures.len(),
-  gutter: 15pt,
-  ..it.figures.map(figure => {
-    caption(figure.title)
-    image(bytes(figure.svg), format: "svg", width: 100%, alt: figure.title)
-    note(figure.note)
-  }),
-))
+#let chart(it) = {
+  let whole = block(spacing: 13pt, breakable: false, {
+    caption(it.title)
+    image(bytes(it.svg), format: "svg", width: 100%, alt: it.title)
+    note(it.note)
+  })
+  if it.optional {
+    block(height: 1fr, above: 16pt, below: 0pt, layout(room => {
+      if measure(whole, width: room.width).height <= room.height { whole }
+    }))
+  } else { whole }
+}
 
-#let figures(it) = if it.optional {
-  block(height: 1fr, above: 16pt, below: 0pt, layout(room => {
-    if measure(charts(it), width: room.width).height <= room.height { charts(it) }
-  }))
-} else { charts(it) }
+#let beside(it) = block(spacing: 13pt, breakable: false, grid(
+  columns: (1fr, 1fr),
+  gutter: 15pt,
+  ..it.blocks.map(one => if one.block == "chart" { chart(one) } else { sheet(one) }),
+))
 
 #let banner(it) = block(width: 100%, fill: washes.at(it.tone), radius: 3pt, inset: (x: 9pt, y: 6.5pt), spacing: 6pt, {
   set text(9pt)
@@ -150,7 +153,7 @@
     heading(it.text)
   },
   paragraph: it => if it.small { block(above: 9pt, small(it.text)) } else { par(it.text) },
-  banner: banner, hero: hero, tiles: tiles, items: items, table: sheet, figures: figures,
+  banner: banner, hero: hero, tiles: tiles, items: items, table: sheet, chart: chart, beside: beside,
 )
 
 #block(below: 14pt, grid(

@@ -7,18 +7,7 @@ from datetime import date, datetime
 from math import isfinite
 from typing import Any
 
-from heatlens.reports.document import (
-    Banner,
-    Block,
-    Document,
-    Heading,
-    Hero,
-    Items,
-    Paragraph,
-    Shown,
-    Table,
-    Tiles,
-)
+from heatlens.reports.model import Json
 
 Value = float | str | date | None
 _LONGEST_TEXT = 32_767
@@ -53,21 +42,23 @@ class _Writer:
             self._formats[key] = self.book.add_format(properties)
         return self._formats[key]
 
-    def row(self, sheet: Any, number: int, cells: Sequence[str], **style: Any) -> None:
+    def row(self, sheet: Any, number: int, cells: Sequence[Any], **style: Any) -> None:
         for place, cell in enumerate(cells):
-            if isinstance(cell, Shown):
+            if hasattr(cell, "spreadsheet_format"):
                 as_number = self.style(**style, num_format=cell.spreadsheet_format)
                 sheet.write_number(number, place, cell.value, as_number)
             elif cell:
                 sheet.write_string(number, place, cell[:_LONGEST_TEXT], self.style(**style))
 
 
-def render_xlsx(document: Document, report_sheet: str, sheets: list[DataSheet]) -> bytes:
+def render_xlsx(document: Json, report_sheet: str, sheets: list[DataSheet]) -> bytes:
     import xlsxwriter
 
     output = io.BytesIO()
     with xlsxwriter.Workbook(output, {"in_memory": True}) as book:
-        book.set_properties({"title": document.title, "author": "".join(document.operator[:1])})
+        book.set_properties(
+            {"title": document["title"], "author": "".join(document["operator"][:1])}
+        )
         writer = _Writer(book)
         _write_document(writer, book.add_worksheet(report_sheet), document)
         for sheet in sheets:
@@ -75,43 +66,45 @@ def render_xlsx(document: Document, report_sheet: str, sheets: list[DataSheet]) 
     return output.getvalue()
 
 
-def _write_document(writer: _Writer, sheet: Any, document: Document) -> None:
+def _write_document(writer: _Writer, sheet: Any, document: Json) -> None:
     sheet.hide_gridlines(2)
     sheet.set_column(0, 0, 48)
     sheet.set_column(1, 12, 20)
     rows: list[tuple[Sequence[str], dict[str, Any]]] = [
-        ([document.title], {"bold": True, "font_size": 16}),
-        ([f"{document.kicker}: {document.subtitle}"], {}),
-        ([", ".join(document.operator)], {}),
+        ([document["title"]], {"bold": True, "font_size": 16}),
+        ([f"{document['kicker']}: {document['subtitle']}"], {}),
+        ([", ".join(document["operator"])], {}),
     ]
-    for block in document.blocks:
+    for block in document["blocks"]:
         rows += _rows(block)
-    for number, (cells, style) in enumerate([*rows, ([], {}), ([document.footer], {})]):
+    for number, (cells, style) in enumerate([*rows, ([], {}), ([document["footer"]], {})]):
         writer.row(sheet, number, cells, **style)
 
 
-def _rows(block: Block) -> list[tuple[Sequence[str], dict[str, Any]]]:
+def _rows(block: Json) -> list[tuple[Sequence[str], dict[str, Any]]]:
     bold: dict[str, Any] = {"bold": True}
     match block:
-        case Heading():
-            return [([], {}), ([block.text], bold | {"font_size": 13, "font_color": "#1f5f99"})]
-        case Paragraph():
-            return [([block.text], {})]
-        case Banner():
-            return [([block.title, " ".join(block.lines)], bold | {"font_color": "#8a5a00"})]
-        case Hero():
-            return [([], {}), ([block.label, block.value, block.band], bold), ([block.text], {})]
-        case Tiles():
-            return [([tile.label, tile.value, tile.note], {}) for tile in block.tiles]
-        case Items():
+        case {"block": "heading", "text": text}:
+            return [([], {}), ([text], bold | {"font_size": 13, "font_color": "#1f5f99"})]
+        case {"block": "paragraph", "text": text}:
+            return [([text], {})]
+        case {"block": "banner", "title": title, "lines": lines}:
+            return [([title, " ".join(lines)], bold | {"font_color": "#8a5a00"})]
+        case {"block": "hero", "label": label, "value": value, "band": band, "text": text}:
+            return [([], {}), ([label, value, band], bold), ([text], {})]
+        case {"block": "tiles", "tiles": tiles}:
+            return [([tile["label"], tile["value"], tile["note"]], {}) for tile in tiles]
+        case {"block": "items", "items": items}:
             return [
-                ([item.title, item.aside, item.aside_note, " ".join(item.lines)], {})
-                for item in block.items
+                ([item["title"], item["aside"], item["aside_note"], " ".join(item["lines"])], {})
+                for item in items
             ]
-        case Table():
-            body = [(row, bold if at in block.totals else {}) for at, row in enumerate(block.rows)]
-            head = [([block.title], bold), (block.columns, _HEADING_ROW), *body, ([block.note], {})]
+        case {"block": "table", "title": title, "columns": columns, "rows": rows, "note": note}:
+            body = [(row, bold if at in block["totals"] else {}) for at, row in enumerate(rows)]
+            head = [([title], bold), (columns, _HEADING_ROW), *body, ([note], {})]
             return [([], {}), *(row for row in head if any(row[0]))]
+        case {"block": "beside", "blocks": blocks}:
+            return [row for one in blocks for row in _rows(one)]
     return []
 
 

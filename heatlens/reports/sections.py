@@ -1,0 +1,34 @@
+"""The sections between a report's first page and its method, in their order."""
+
+from typing import Any
+
+from heatlens.analysis.assessment import Assessment
+from heatlens.reports.formats.worded import is_printed
+from heatlens.reports.model import Json
+from heatlens.reports.pages import design, findings, operation, savings
+from heatlens.reports.pages.sheets import sheet_pages
+from heatlens.reports.wording import wording_of
+from heatlens.views.blocks import Block, Heading
+from heatlens.views.topic import Topic
+
+
+def sections(assessment: Assessment, data: Json) -> list[Any]:
+    say = wording_of(data)
+    # A topic takes its page's place as `*section(TOPIC, assessment),`.
+    return [
+        *savings.pages(say, data),
+        #
+        *operation.pages(say, data),
+        #
+        *design.pages(say, data),
+        #
+        *sheet_pages(say, data),
+        #
+        *findings.pages(say, data),
+    ]
+
+
+def section(topic: Topic, assessment: Assessment) -> list[Block]:
+    """A topic under its title; nothing if it has nothing to print."""
+    blocks = topic.lay_out(assessment) if topic.applies_to(assessment.plant) else []
+    return [Heading(topic.title), *blocks] if any(map(is_printed, blocks)) else []
