@@ -87,7 +87,7 @@ class Assessment:
     en15316 = Lazy(en15316_section, inline=True)
 
     refrigerant = Lazy(circuit_section, inline=True)
-    diagnosis = Lazy(diagnosis_section, inline=True)
+    diagnosis = Lazy(diagnosis_section)
 
     solar = Lazy(solar_figures, on=Meter.HEAT | Meter.PYRANOMETER)
     power_check = Lazy(solar_power_check, on=Meter.HEAT | Meter.PYRANOMETER)

@@ -2,8 +2,10 @@
 
 from dataclasses import dataclass
 
-from heatlens.plant.glossary import channel_key
+from heatlens.analysis.capabilities import Capability, Need
+from heatlens.plant.glossary import channel_key, sensor_name
 from heatlens.plant.model import Plant
+from heatlens.text import Message, joined, msg
 
 #: Enough for the compressor's efficiency. With `liquid_temperature` they give the COP.
 COMPRESSOR_CHANNELS = (
@@ -39,6 +41,10 @@ class Circuit:
         """The key of a channel or derived signal: this compressor's own, else the plant's."""
         return self.own(name) if self.owns(name) else name
 
+    @property
+    def has_sensors(self) -> bool:
+        return len(self.lacks(*CIRCUIT_CHANNELS)) < len(CIRCUIT_CHANNELS)
+
     def lacks(self, *channels: str) -> list[str]:
         return [name for name in channels if self.key(name) not in self.plant.mappings]
 
@@ -48,10 +54,19 @@ class Circuit:
         keys = (*map(self.own, names), *names)
         return next((key for key in keys if key in self.plant.mappings), "discharge_pressure")
 
-    @property
-    def prefix(self) -> str:
-        """What a message about this circuit starts with."""
-        return f"{self.component}: " if self.component else ""
+    def needs(self, *channels: str, also: tuple[Need, ...] = ()) -> str:
+        """What it lacks of these sensors, as a sentence with its remedy. Empty if nothing."""
+        lacking = [Need(sensor_name(name), name) for name in self.lacks(*channels)]
+        if not self.plant.refrigerant and any(name.endswith("pressure") for name in channels):
+            lacking.insert(0, Need(msg("the refrigerant's name"), "refrigerant"))
+        return Capability("", joined(), (*lacking, *also)).remedy
+
+    def sensor(self, name: str) -> Message:
+        return sensor_name(self.key(name))
+
+    def about(self, message: str) -> Message:
+        """A message, after the compressor's name where it has one."""
+        return joined(self.component, message, by=": ")
 
 
 def circuits_of(plant: Plant) -> list[Circuit]:

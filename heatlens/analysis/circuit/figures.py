@@ -1,9 +1,12 @@
-"""The summary's `refrigerant_cop`, `refrigerant_eer` and `circuit`."""
+"""The refrigerant circuit in steady running: its means, and the COP that they imply."""
 
-from typing import Any
+from functools import partial
+from math import nan
+from typing import Any, Literal
 
 import pandas as pd
 
+from heatlens.analysis.capabilities import Need
 from heatlens.analysis.circuit.circuits import (
     CIRCUIT_CHANNELS,
     COMPRESSOR_CHANNELS,
@@ -11,12 +14,122 @@ from heatlens.analysis.circuit.circuits import (
     circuits_of,
     source_channel,
 )
-from heatlens.analysis.circuit.findings import sensor_findings, spoiled, withheld
+from heatlens.analysis.circuit.findings import doubted_channels
 from heatlens.analysis.circuit.points import steady_points, weighted_mean
-from heatlens.analysis.circuit.probes import ESTIMATES, hours
-from heatlens.analysis.circuit.states import state_points
+from heatlens.analysis.circuit.probes import hours
+from heatlens.analysis.circuit.states import StatePoint, state_points
 from heatlens.analysis.derive.meters import counted_parts
-from heatlens.analysis.period import Period
+from heatlens.analysis.figures.operation import Running
+from heatlens.analysis.period import Period, once_per_period
+from heatlens.analysis.trust import doubt
+from heatlens.figures import Meter, Section, figure, like, part, withhold
+from heatlens.text import exact, joined, msg
+
+_LOW, _HIGH = Meter.SUCTION_PRESSURE, Meter.DISCHARGE_PRESSURE
+_DUTY = Meter.ENERGY_BALANCE | Meter.WATER_PROBES
+
+
+class CircuitMeans(Section):
+    """Means over steady running. Heating and cooling do not mix: the longer of the two is shown."""
+
+    component: str | None = part(in_json=False)
+    duty: Literal["heating", "cooling"] | None
+    cop: float | None = figure(
+        "Refrigerant-side COP",
+        "",
+        "From the compressor's energy balance in steady running. It needs no heat meter.",
+        on=Meter.CIRCUIT,
+        digits=2,
+        basis="estimated",
+    )
+    eer: float | None = figure(
+        "Refrigerant-side EER",
+        "",
+        "From the compressor's energy balance in steady running. It needs no heat meter.",
+        on=Meter.CIRCUIT,
+        digits=2,
+        basis="estimated",
+    )
+    capacity_kw: float | None = figure(
+        "Capacity",
+        "kW",
+        "The heat or cooling that the compressor's electricity implies.",
+        on=Meter.CIRCUIT | Meter.ELECTRICITY,
+        basis="estimated",
+    )
+    isentropic_efficiency: float | None = figure(
+        "Isentropic efficiency",
+        "",
+        "The work of an ideal compression over the real one's.",
+        on=Meter.CIRCUIT,
+        digits=2,
+        basis="estimated",
+    )
+    suction_bara: float | None = figure("Suction pressure", "bar", "Absolute pressure.", on=_LOW)
+    discharge_bara: float | None = figure(
+        "Discharge pressure", "bar", "Absolute pressure.", on=_HIGH
+    )
+    pressure_ratio: float | None = figure(
+        "Pressure ratio", "", "Discharge over suction pressure.", on=_LOW | _HIGH
+    )
+    evaporating_c: float | None = figure(
+        "Evaporating temperature", "°C", "Saturation at the suction pressure.", on=_LOW
+    )
+    condensing_c: float | None = figure(
+        "Condensing temperature", "°C", "Saturation at the discharge pressure.", on=_HIGH
+    )
+    discharge_c: float | None = figure(
+        "Discharge temperature", "°C", "The gas leaving the compressor.", on=Meter.DISCHARGE_PROBE
+    )
+    superheat_k: float | None = like(Running, "superheat_k")
+    subcooling_k: float | None = like(Running, "subcooling_k")
+    evaporator_approach_k: float | None = figure(
+        "Evaporator approach",
+        "K",
+        "How far the refrigerant boils below what it cools.",
+        on=_LOW | Meter.WATER_PROBES,
+    )
+    condenser_approach_k: float | None = figure(
+        "Condenser approach",
+        "K",
+        "How far the refrigerant condenses above what it heats.",
+        on=_HIGH | Meter.WATER_PROBES,
+    )
+    evaporator_ua_kw_k: float | None = figure(
+        "Evaporator UA",
+        "kW/K",
+        "Duty over the log-mean temperature difference.",
+        on=_LOW | _DUTY,
+        basis="estimated",
+    )
+    condenser_ua_kw_k: float | None = figure(
+        "Condenser UA",
+        "kW/K",
+        "Duty over the log-mean temperature difference.",
+        on=_HIGH | _DUTY,
+        basis="estimated",
+    )
+    steady_hours: float | None = figure(
+        "Steady running", "h", "Running once power and supply have settled.", on=Meter.RUNNING
+    )
+    state_points: list[StatePoint]
+    #: The keys of the figures that are estimates.
+    estimated: list[str]
+    #: By key, why a figure is null.
+    skipped: dict[str, str]
+
+
+class WholeCircuit(CircuitMeans):
+    #: Each compressor that has refrigerant-side sensors of its own.
+    compressors: dict[str, CircuitMeans]
+    notes: list[str]
+
+
+class RefrigerantSide(Section):
+    refrigerant_cop: float | None = like(CircuitMeans, "cop")
+    refrigerant_eer: float | None = like(CircuitMeans, "eer")
+    circuit: WholeCircuit | None = None
+
 
 #: Each measured figure's key, and its column among the operating points.
 _MEASURED = {
@@ -31,40 +144,37 @@ _MEASURED = {
     "condenser_approach_k": "condenser_approach",
     "evaporator_approach_k": "evaporator_approach",
 }
-_ESTIMATED = ("isentropic_efficiency", "cop", "eer", "capacity_kw")
-#: The figures that fall with each of the summary's withheld keys.
-_FALL_WITH = {
-    "superheat_k": ("superheat_k",),
-    "subcooling_k": ("subcooling_k",),
-    "refrigerant_cop": _ESTIMATED,
-}
-_BY_SIDE = {
-    "suction_pressure": ("evaporating_c", "evaporator_approach_k", "evaporator_ua_kw_k"),
-    "discharge_pressure": ("condensing_c", "condenser_approach_k", "condenser_ua_kw_k"),
-}
+_DECLARED = {key: CircuitMeans.declared(key) for key in CircuitMeans.figure_keys()}
 
 
-def circuit_section(period: Period) -> dict[str, Any]:
+@once_per_period
+def circuit_section(period: Period) -> RefrigerantSide:
     whole, *parts = circuits_of(period.plant)
-    if not parts and len(whole.lacks(*CIRCUIT_CHANNELS)) == len(CIRCUIT_CHANNELS):
-        return dict.fromkeys([*ESTIMATES, "circuit"])
+    if not parts and not whole.has_sensors:
+        return RefrigerantSide()
     figures = _figures(period, whole)
-    compressors = {part.component: _figures(period, part) for part in parts}
     if parts and whole.lacks(*CIRCUIT_CHANNELS):
-        sound = [part for part in parts if "refrigerant_cop" not in withheld(period, part)]
+        sound = [one for one in parts if not doubt(period, Meter.CIRCUIT, one.component)]
         for key in ("cop", "eer"):
             figures[key] = _over_compressors(period, sound, f"refrigerant_{key}")
             if figures[key] is not None:
                 figures["skipped"].pop("cop", None)
-    return {
-        "refrigerant_cop": figures["cop"],
-        "refrigerant_eer": figures["eer"],
-        "circuit": figures | {"compressors": compressors, "notes": _notes(period, figures)},
-    }
+    compressors = {str(one.component): CircuitMeans(**_figures(period, one)) for one in parts}
+    # NaN makes a doubt name both ratios as withheld, also where no sample was believable.
+    unknown = None if whole.lacks(*COMPRESSOR_CHANNELS) else nan
+    return RefrigerantSide(
+        refrigerant_cop=figures["cop"] or unknown,
+        refrigerant_eer=figures["eer"] or unknown,
+        circuit=WholeCircuit(**figures, compressors=compressors, notes=_notes(period, figures)),
+    )
+
+
+def trusted_circuit(period: Period) -> WholeCircuit | None:
+    """The circuit without its doubted figures, for analysis that builds on them."""
+    return withhold(circuit_section(period).circuit, partial(doubt, period))
 
 
 def _figures(period: Period, circuit: Circuit) -> dict[str, Any]:
-    """Means over steady running. Heating and cooling do not mix: the longer of the two is shown."""
     every = steady_points(period, circuit)
     cools = hours(every[every["cools"]]) > hours(every) / 2
     points = every[every["cools"] == cools]
@@ -79,23 +189,19 @@ def _figures(period: Period, circuit: Circuit) -> dict[str, Any]:
     }
     readings = {circuit.key(name): weighted_mean(points, name) for name in CIRCUIT_CHANNELS}
     readings[circuit.liquid_pressure_key] = weighted_mean(points, "liquid_pressure")
-    skipped = _skipped(circuit, figures, bool(len(points)))
-    for finding in sensor_findings(period, circuit):
-        fallen = [key for lost in spoiled(finding) for key in _FALL_WITH[lost]]
-        if fallen:
-            both_sides = {"superheat_k", "subcooling_k"} <= set(spoiled(finding))
-            for name in CIRCUIT_CHANNELS:
-                if circuit.key(name) == finding.channel or (both_sides and name in _BY_SIDE):
-                    readings[circuit.key(name)] = None
-                    fallen += (*_BY_SIDE[name], "pressure_ratio") if name in _BY_SIDE else ()
-        figures |= dict.fromkeys(fallen)
-        skipped |= dict.fromkeys(fallen, f"withheld: {finding.channel} is in doubt")
-    return {
+    doubted = doubted_channels(period, circuit)
+    trusted = {key: value for key, value in readings.items() if key not in doubted}
+    skipped = _skipped(circuit, figures, bool(len(points))) | {
+        key: msg("A meter is in doubt: see the findings.")
+        for key in figures
+        if doubt(period, _DECLARED[key].rests_on, circuit.component)
+    }
+    return figures | {
+        "component": circuit.component,
         "duty": ("cooling" if cools else "heating") if len(points) else None,
         "steady_hours": hours(points),
-        **figures,
-        "state_points": state_points(circuit.plant, readings, circuit.component),
-        "estimated": [*_ESTIMATED, "condenser_ua_kw_k", "evaporator_ua_kw_k"],
+        "state_points": state_points(circuit.plant, trusted, circuit.component),
+        "estimated": [key for key, one in _DECLARED.items() if one.basis == "estimated"],
         "skipped": skipped,
     }
 
@@ -148,25 +254,24 @@ def _skipped(circuit: Circuit, figures: dict[str, Any], has_steady: bool) -> dic
     for key, channels in needs.items():
         if figures[key] is not None or (key == "cop" and figures["eer"] is not None):
             continue
-        lacking = circuit.lacks(*channels)
-        if not plant.refrigerant and key != "pressure_ratio":
-            lacking.insert(0, "refrigerant in the plant file")
-        if key == "capacity_kw" and circuit.component not in _metered_parts(circuit):
-            lacking.append("electric_power")
-        if lacking:
-            reasons[key] = f"needs {', '.join(lacking)}"
+        unmetered = key == "capacity_kw" and circuit.component not in _metered_parts(circuit)
+        lacking = circuit.needs(*channels, also=(_ELECTRICITY,) if unmetered else ())
+        if lacking and (key != "pressure_ratio" or circuit.lacks(*channels)):
+            reasons[key] = lacking
         elif not has_steady:
-            reasons[key] = "no steady running in this period"
+            reasons[key] = msg("There was no steady running in this period.")
         else:
             reasons[key] = _OTHERWISE.get(key, _UNKNOWN_STATE)
     return reasons
 
 
-_UNKNOWN_STATE = "the readings are missing, or the suction gas or the liquid is two-phase"
-_NO_UA = "needs the duty, both water temperatures, and an approach of at least 0.5 K"
+_ELECTRICITY = Need(msg("an electricity meter"), "electric_power")
+_UNKNOWN_STATE = msg("The readings are missing, or the suction gas or the liquid is two-phase.")
+_NO_UA = msg("Needs the duty, both water temperatures, and an approach of at least 0.5 K.")
+_SUPERCRITICAL = msg("The readings are missing, or above the critical pressure.")
 _OTHERWISE = {
-    "subcooling_k": "the readings are missing, or above the critical pressure",
-    "condenser_approach_k": "the readings are missing, or above the critical pressure",
+    "subcooling_k": _SUPERCRITICAL,
+    "condenser_approach_k": _SUPERCRITICAL,
     "condenser_ua_kw_k": _NO_UA,
     "evaporator_ua_kw_k": _NO_UA,
 }
@@ -178,21 +283,30 @@ def _metered_parts(circuit: Circuit) -> list[str | None]:
 
 
 def _notes(period: Period, figures: dict[str, Any]) -> list[str]:
-    plant, notes = period.plant, []
-    if figures["cop"] is not None or figures["eer"] is not None:
+    plant, notes = period.plant, list[str]()
+    shown = {key for key in ("cop", "eer", "capacity_kw") if figures[key] is not None}
+    shown -= figures["skipped"].keys()
+    if shown & {"cop", "eer"}:
         method = (
-            "the metered refrigerant flow"
+            msg("Estimated from the metered refrigerant flow.")
             if "refrigerant_flow_rate" in plant.mappings and None in _metered_parts(Circuit(plant))
-            else f"the compressor's energy balance, with {plant.shell_loss * 100:g} % shell loss. "
-            "That can be 15 % off, but it shows changes well"
+            else msg(
+                "Estimated from the compressor's energy balance, with {loss} shell loss. "
+                "That can be {error:.0%} off, but it shows changes well.",
+                loss=exact(plant.shell_loss, "%"),
+                error=0.15,
+            )
         )
-        notes.append(
-            f"Estimated from {method}. It covers the compressor alone (H1) in steady running, so "
-            "it leaves out starts, defrosts, fans and pumps."
+        scope = msg(
+            "It covers the compressor alone (H1) in steady running, so it leaves out starts, "
+            "defrosts, fans and pumps."
         )
-    if figures["capacity_kw"] is not None and plant.boundary != "H1":
+        notes.append(joined(method, scope))
+    if "capacity_kw" in shown and plant.boundary != "H1":
         notes.append(
-            "The capacity reads high by whatever share of the metered electricity goes to fans "
-            "and pumps that have no meter of their own."
+            msg(
+                "The capacity reads high by whatever share of the metered electricity goes to fans "
+                "and pumps that have no meter of their own."
+            )
         )
     return notes

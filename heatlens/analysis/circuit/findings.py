@@ -8,35 +8,39 @@ from heatlens.analysis.circuit.points import operating_points
 from heatlens.analysis.finding import Finding
 from heatlens.analysis.period import Period
 from heatlens.figures import Meter
+from heatlens.plant.glossary import split_key
+
+#: In the order of `CIRCUIT_CHANNELS`.
+_METERS = (
+    Meter.SUCTION_PRESSURE, Meter.DISCHARGE_PRESSURE, Meter.SUCTION_PROBE, Meter.DISCHARGE_PROBE,
+    Meter.LIQUID_PROBE,
+)  # fmt: skip
 
 
 def circuit_findings(period: Period) -> list[Finding]:
     found: dict[tuple[str, str | None], Finding] = {}
     for circuit in circuits_of(period.plant):
         for finding in sensor_findings(period, circuit):
-            own = replace(finding, component=circuit.component)
+            # A sensor that compressors share is in doubt for all of them.
+            own = replace(finding, component=split_key(finding.channel or "")[0])
             found.setdefault((finding.code, finding.channel), own)
     return list(found.values())
 
 
 def sensor_findings(period: Period, circuit: Circuit) -> list[Finding]:
-    if len(circuit.lacks(*CIRCUIT_CHANNELS)) == len(CIRCUIT_CHANNELS):
+    if not circuit.has_sensors:
         return []
     return period.remember(("sensor findings", circuit.component), lambda: _look(period, circuit))
 
 
-def withheld(period: Period, circuit: Circuit) -> set[str]:
-    """The summary keys that this circuit's sensors cannot be trusted for."""
-    return {key for finding in sensor_findings(period, circuit) for key in spoiled(finding)}
-
-
-def spoiled(finding: Finding) -> list[str]:
-    keys = {
-        "superheat_k": Meter.SUPERHEAT,
-        "subcooling_k": Meter.SUBCOOLING,
-        "refrigerant_cop": Meter.CIRCUIT,
+def doubted_channels(period: Period, circuit: Circuit) -> set[str | None]:
+    """The keys of the sensors that findings blame, for work on readings instead of figures."""
+    doubting = [finding for finding in sensor_findings(period, circuit) if finding.doubts]
+    return {finding.channel for finding in doubting} | {
+        circuit.key(name)
+        for name, meter in zip(CIRCUIT_CHANNELS, _METERS, strict=True)
+        if any(meter in finding.doubts for finding in doubting)
     }
-    return [key for key, meters in keys.items() if any(d in meters for d in finding.doubts)]
 
 
 def _look(period: Period, circuit: Circuit) -> list[Finding]:

@@ -6,12 +6,14 @@ import pandas as pd
 from heatlens.analysis.circuit.circuits import Circuit, source_channel
 from heatlens.analysis.circuit.persistence import lasting
 from heatlens.analysis.circuit.points import weighted_mean
-from heatlens.analysis.circuit.probes import hours
+from heatlens.analysis.circuit.probes import hours_seen
 from heatlens.analysis.finding import Finding
 from heatlens.analysis.period import Period
 from heatlens.analysis.rollups import means
-from heatlens.figures import Meter
+from heatlens.figures import Meter, fact
 from heatlens.physics.refrigerants import Refrigerant, refrigerant
+from heatlens.plant.glossary import sensor_name
+from heatlens.text import joined, msg, remedy
 
 #: A pressure transmitter's and a clamp-on probe's errors together.
 _TOLERANCE_K = 3.0
@@ -28,12 +30,27 @@ def swapped_pressures(circuit: Circuit, points: pd.DataFrame) -> Finding | None:
     return Finding(
         "pressures_swapped",
         low,
-        f"{low} reads {low_bara:.1f} bar while the compressor runs, and {high} only "
-        f"{high_bara:.1f} bar. The two seem to be swapped.",
+        msg(
+            "{low:cap} reads {low_bara:.1f} bar while the compressor runs, and {high} only "
+            "{high_bara:.1f} bar. The two seem to be swapped.",
+            low=sensor_name(low),
+            high=sensor_name(high),
+            low_bara=low_bara,
+            high_bara=high_bara,
+        ),
         since=seen["time"].iloc[0],
-        evidence={"suction_bara": low_bara, "discharge_bara": high_bara, "hours": hours(seen)},
-        check="Exchange the two columns in the plant file. If it happens in one mode only, the "
-        "transmitters sit beyond the reversing valve: move them to the compressor's own pipes.",
+        evidence={
+            "suction_bara": fact("Suction pressure", low_bara, "bar"),
+            "discharge_bara": fact("Discharge pressure", high_bara, "bar"),
+            "hours": hours_seen(seen),
+        },
+        check=joined(
+            msg(
+                "Check which transmitter is on which pipe. If it happens in one mode only, they "
+                "sit beyond the reversing valve: move them to the compressor's own pipes."
+            ),
+            remedy("Otherwise exchange the two columns in the plant file."),
+        ),
         signals=(low, high),
         doubts=(Meter.SUCTION_PRESSURE, Meter.DISCHARGE_PRESSURE),
     )
@@ -84,34 +101,61 @@ def _saturation_finding(
     pressure = circuit.key(f"{side}_pressure")
     probe = circuit.key("suction_temperature" if low else "liquid_temperature")
     water_side = bool(seen["cools"].mean() > 0.5) == low
-    medium = "the water" if water_side else source_channel(plant)
+    medium = msg("the water's probe") if water_side else sensor_name(source_channel(plant))
     means_k = excess_k.loc[seen.index].mean()
     by_medium = means_k["medium"] > _TOLERANCE_K or not means_k["probe"] > _TOLERANCE_K
     by_k = float(means_k["medium" if by_medium else "probe"])
+    values = {
+        "pressure": sensor_name(pressure),
+        "fluid": plant.refrigerant,
+        "by_k": by_k,
+        "other": medium if by_medium else sensor_name(probe),
+    }
     message = (
-        f"At {pressure}, {plant.refrigerant} {'boils' if low else 'condenses'} {by_k:.1f} K "
-        f"{'above' if low else 'below'} {medium if by_medium else probe}, which cannot be."
+        msg(
+            "{pressure:cap} shows {fluid} boiling {by_k:.1f} K above what {other} shows, which "
+            "cannot be.",
+            **values,
+        )
+        if low
+        else msg(
+            "{pressure:cap} shows {fluid} condensing {by_k:.1f} K below what {other} shows, "
+            "which cannot be.",
+            **values,
+        )
     )
-    check = (
-        f"Compare {pressure} with a service gauge and {probe} with a thermometer, and check the "
-        "refrigerant on the nameplate."
+    check = msg(
+        "Compare the pressure with a service gauge and the pipe's temperature with a thermometer, "
+        "and check the refrigerant on the nameplate."
     )
     unit = plant.mappings[pressure][-1].unit if pressure in plant.mappings else ""
     mixed_up = cured and unit.strip(")").lower().endswith("g") == low
+    pressures = Meter.SUCTION_PRESSURE, Meter.DISCHARGE_PRESSURE
+    # Against the medium the pressure is to blame; against the probe, either of the two.
+    blamed = pressures if by_medium else (Meter.SUPERHEAT, Meter.SUBCOOLING)
     if mixed_up:
-        really, mapped = ("absolute", "gauge") if low else ("gauge", "absolute")
-        message += f" It would fit if the readings were {really} pressure, not {mapped}."
-        check = f'Find out whether "{unit}" is right for {pressure}. If so: {check}'
-    sides = Meter.SUPERHEAT, Meter.SUBCOOLING
+        message = joined(
+            message,
+            msg("It would fit if the readings were absolute pressure, not gauge.")
+            if low
+            else msg("It would fit if the readings were gauge pressure, not absolute."),
+        )
+        check = joined(
+            remedy('First find out whether "{unit}" is right for {key}.', unit=unit, key=pressure),
+            check,
+        )
     return Finding(
         "gauge_or_absolute" if mixed_up else "saturation_impossible",
         pressure if mixed_up or by_medium else probe,
         message,
         since=seen["time"].iloc[0],
-        evidence={"impossible_by_k": by_k, "hours": hours(seen)},
+        evidence={
+            "impossible_by_k": fact("Beyond what is possible by", by_k, "K"),
+            "hours": hours_seen(seen),
+        },
         check=check,
         signals=(circuit.key(f"{'evaporating' if low else 'condensing'}_temperature"), probe),
-        doubts=sides if mixed_up else (sides[not low],),
+        doubts=pressures if mixed_up else (blamed[not low],),
     )
 
 
@@ -144,11 +188,23 @@ def low_pressure_at_rest(period: Period, circuit: Circuit) -> Finding | None:
     return Finding(
         "gauge_or_absolute",
         key,
-        f"At rest {key} is {typical_bar:.1f} bar below the saturation pressure of the plant's "
-        "coldest part. The readings may be gauge pressure, mapped as absolute: superheat would "
-        "then read too high, and subcooling too low.",
-        evidence={"short_bar": typical_bar, "hours": float(rested.sum()) / 4},
-        check="Look up the transmitters' type, and write barg or psig if they read gauge pressure. "
-        "If they read absolute, have the charge weighed.",
+        msg(
+            "At rest {sensor} reads {bar:.1f} bar below the saturation pressure of the plant's "
+            "coldest part. The readings may be gauge pressure, taken for absolute: superheat "
+            "would then read too high, and subcooling too low.",
+            sensor=sensor_name(key),
+            bar=typical_bar,
+        ),
+        evidence={
+            "short_bar": fact("Short of saturation pressure by", typical_bar, "bar"),
+            "hours": fact("Time at rest that was judged", float(rested.sum()) / 4, "h"),
+        },
+        check=joined(
+            msg(
+                "Look up the transmitters' type. If they read absolute pressure, have the charge "
+                "weighed."
+            ),
+            remedy("If they read gauge pressure, write barg or psig in the plant file."),
+        ),
         signals=(circuit.key("evaporating_temperature"), source_channel(plant)),
     )

@@ -9,9 +9,10 @@ from heatlens.analysis.circuit.persistence import lasting
 from heatlens.analysis.circuit.points import weighted_mean
 from heatlens.analysis.derive.meters import counted_parts, methods
 from heatlens.analysis.finding import Finding
-from heatlens.figures import Meter
+from heatlens.figures import Meter, Reading, fact
+from heatlens.plant.glossary import sensor_name
+from heatlens.text import joined, msg, remedy
 
-ESTIMATES = ("refrigerant_cop", "refrigerant_eer")
 #: Hotter than this, and this far superheated, is hot gas even with nothing to compare it with.
 _HOT_GAS_C, _HOT_GAS_SUPERHEAT_K = 50, 40
 _METER_DISAGREEMENT = 0.3
@@ -35,24 +36,44 @@ def hot_suction(circuit: Circuit, points: pd.DataFrame) -> Finding | None:
     mean_c, discharge_c = (
         weighted_mean(seen, f"{p}_temperature") for p in ("suction", "discharge")
     )
+    values = {"suction": sensor_name(suction), "suction_c": mean_c}
+    doubts: tuple[Meter, ...] = (Meter.SUCTION_PROBE,)
     if swapped[seen.index].mean() > 0.5:
-        problem = f"and {discharge} only {discharge_c:.0f} °C. The two probes seem to be swapped."
-        check = "Exchange the two columns in the plant file, or the probes on the pipes."
+        doubts += (Meter.DISCHARGE_PROBE,)
+        message = msg(
+            "{suction:cap} reads {suction_c:.0f} °C while the compressor runs, and {discharge} "
+            "only {discharge_c:.0f} °C. The two probes seem to be swapped.",
+            discharge=sensor_name(discharge),
+            discharge_c=discharge_c,
+            **values,
+        )
+        check = joined(
+            msg("Check which probe is on which pipe."),
+            remedy("Exchanging the two columns in the plant file repairs all history."),
+        )
     else:
-        problem = "hotter than suction gas can be. The probe seems to be on the hot-gas line."
-        check = (
+        message = msg(
+            "{suction:cap} reads {suction_c:.0f} °C while the compressor runs, hotter than suction "
+            "gas can be. The probe seems to be on the hot-gas line.",
+            **values,
+        )
+        check = msg(
             "Move the probe to the pipe just before the compressor. In a reversible machine the "
             "thick pipe to the indoor unit carries hot gas while it heats."
         )
     return Finding(
         "suction_probe_misplaced",
         suction,
-        f"{suction} reads {mean_c:.0f} °C while the compressor runs, {problem}",
+        message,
         since=seen["time"].iloc[0],
-        evidence={"suction_c": mean_c, "discharge_c": discharge_c, "hours": hours(seen)},
+        evidence={
+            "suction_c": fact("Suction temperature", mean_c, "°C"),
+            "discharge_c": fact("Discharge temperature", discharge_c, "°C"),
+            "hours": hours_seen(seen),
+        },
         check=check,
         signals=(suction, discharge),
-        doubts=(Meter.SUCTION_PROBE,),
+        doubts=doubts,
     )
 
 
@@ -66,32 +87,46 @@ def implausible_compression(circuit: Circuit, points: pd.DataFrame) -> Finding |
     efficiency = float(ideal / actual) if actual > 0 else None
     low, high = PLAUSIBLE_EFFICIENCY
     too_cool = efficiency is None or efficiency > (low + high) / 2
-    key, discharge_c = (
-        circuit.key("discharge_temperature"),
-        weighted_mean(seen, "discharge_temperature"),
-    )
-    shown = (
-        "no work at all" if efficiency is None else f"an isentropic efficiency of {efficiency:.2f}"
-    )
+    key = circuit.key("discharge_temperature")
+    discharge_c = weighted_mean(seen, "discharge_temperature")
+    read = {"sensor": sensor_name(key), "read_c": discharge_c}
     mostly = seen["seconds"].sum() >= points["seconds"].sum() / 2
     return Finding(
         "discharge_temperature_implausible",
         key,
-        f"{key} reads {discharge_c:.0f} °C, too {'cool' if too_cool else 'hot'} for the pressures. "
-        f"It implies {shown}, where compressors reach {low} to {high}. The refrigerant-side COP "
-        f"{'is withheld' if mostly else 'leaves that time out'}; metered figures are not affected.",
+        joined(
+            msg("{sensor:cap} reads {read_c:.0f} °C, too cool for the pressures.", **read)
+            if too_cool
+            else msg("{sensor:cap} reads {read_c:.0f} °C, too hot for the pressures.", **read),
+            msg("It implies that the compressor does no work at all.")
+            if efficiency is None
+            else msg(
+                "It implies an isentropic efficiency of {efficiency:.2f}, where compressors "
+                "reach {low:g} to {high:g}.",
+                efficiency=efficiency,
+                low=low,
+                high=high,
+            ),
+            msg("The refrigerant-side COP is withheld; metered figures are not affected.")
+            if mostly
+            else msg(
+                "The refrigerant-side COP leaves that time out; metered figures are not affected."
+            ),
+        ),
         since=seen["time"].iloc[0],
         evidence={
-            "isentropic_efficiency": efficiency,
+            "isentropic_efficiency": fact("Isentropic efficiency implied", efficiency, digits=2),
             "too_cool": too_cool,
-            "discharge_c": discharge_c,
-            "hours": hours(seen),
+            "discharge_c": fact("Discharge temperature", discharge_c, "°C"),
+            "hours": hours_seen(seen),
         },
         check=_why_too_cool(circuit)
         if too_cool
-        else "Check that the suction probe is close to the compressor, and the pressures' units. "
-        "If the readings are right, gas may be leaking back through the compressor or the "
-        "reversing valve.",
+        else msg(
+            "Check that the suction probe is close to the compressor, and the pressures' units. "
+            "If the readings are right, gas may be leaking back through the compressor or the "
+            "reversing valve."
+        ),
         signals=(key, circuit.key("suction_temperature"), circuit.key("condensing_temperature")),
         doubts=(Meter.CIRCUIT,) if mostly else (),
     )
@@ -111,13 +146,25 @@ def meter_disagreement(circuit: Circuit, points: pd.DataFrame) -> Finding | None
     return Finding(
         "heat_meter_disagrees_with_circuit",
         next((keys[0] for keys in ways.values()), None),
-        f"{circuit.prefix}In steady running the meter shows {metered_kw:.1f} kW, but the "
-        f"compressor's energy balance gives {estimated_kw:.1f} kW. One of the two is off.",
+        circuit.about(
+            msg(
+                "In steady running the meter shows {metered_kw:.1f} kW, but the compressor's "
+                "energy balance gives {estimated_kw:.1f} kW. One of the two is off.",
+                metered_kw=metered_kw,
+                estimated_kw=estimated_kw,
+            )
+        ),
         severity="info",
-        evidence={"metered_kw": metered_kw, "estimated_kw": estimated_kw, "hours": hours(points)},
-        check="Check the meter's fluid, scale and probe pair, what the electricity meter covers, "
-        "and the insulation of the discharge probe. Vapour injection or a desuperheater also "
-        "parts the two.",
+        evidence={
+            "metered_kw": fact("Output by the meter", metered_kw, "kW"),
+            "estimated_kw": fact("Output by the compressor's balance", estimated_kw, "kW"),
+            "hours": hours_seen(points),
+        },
+        check=msg(
+            "Check the meter's fluid, scale and probe pair, what the electricity meter covers, "
+            "and the insulation of the discharge probe. Vapour injection or a desuperheater also "
+            "parts the two."
+        ),
         signals=(circuit.own(f"{meter}_kw"), circuit.own("refrigerant_capacity_kw")),
     )
 
@@ -126,13 +173,16 @@ def hours(points: pd.DataFrame) -> float:
     return float(points["seconds"].sum()) / 3600
 
 
+def hours_seen(points: pd.DataFrame) -> Reading:
+    return fact("Running time in which it was seen", hours(points), "h")
+
+
 def _why_too_cool(circuit: Circuit) -> str:
-    advice = (
+    advice = msg(
         "Clamp the probe within 15 cm of the compressor and insulate it. Wet suction, liquid or "
-        "vapour injection, and gauge pressures mapped as absolute have the same effect."
+        "vapour injection, and gauge pressures taken for absolute have the same effect."
     )
-    if circuit.plant.traits.main_output == "cooling" and not counted_parts(
-        circuit.plant, "oil_cooling"
-    ):
-        return f"If oil cools the compressor, map oil_cooling_power. Otherwise: {advice}"
+    plant = circuit.plant
+    if plant.traits.main_output == "cooling" and not counted_parts(plant, "oil_cooling"):
+        return joined(remedy("If oil cools the compressor, map oil_cooling_power."), advice)
     return advice

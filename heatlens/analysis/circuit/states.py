@@ -2,16 +2,24 @@
 
 from collections.abc import Mapping
 from math import isnan, nan
-from typing import Any
+from typing import TypedDict
 
 from heatlens.analysis.circuit.circuits import CIRCUIT_CHANNELS, SATURATED_WITHIN_K, Circuit
 from heatlens.physics.refrigerants import circuit_states, refrigerant
 from heatlens.plant.model import Plant
+from heatlens.text import msg
+
+
+class StatePoint(TypedDict):
+    label: str
+    pressure_bara: float
+    enthalpy_kj_kg: float
+    temperature_c: float
 
 
 def state_points(
     plant: Plant, values: Mapping[str, float | None], component: str | None = None
-) -> list[dict[str, Any]]:
+) -> list[StatePoint]:
     """Suction, discharge, liquid and evaporator inlet, in that order: those that `values` fix."""
     if not plant.refrigerant:
         return []
@@ -25,10 +33,10 @@ def state_points(
     )
     liquid = states.liquid_enthalpy_kj_kg
     points = (
-        ("Suction", low, states.suction_enthalpy_kj_kg, suction_c),
-        ("Discharge", high, states.discharge_enthalpy_kj_kg, discharge_c),
-        ("Liquid", liquid_bara, liquid, liquid_c),
-        ("Evaporator inlet", low, liquid, fluid.vapour_temperature_c(low, liquid)),
+        (msg("Suction"), low, states.suction_enthalpy_kj_kg, suction_c),
+        (msg("Discharge"), high, states.discharge_enthalpy_kj_kg, discharge_c),
+        (msg("Liquid"), liquid_bara, liquid, liquid_c),
+        (msg("Evaporator inlet"), low, liquid, fluid.vapour_temperature_c(low, liquid)),
     )
     return [
         {

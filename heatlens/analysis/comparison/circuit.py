@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from heatlens.analysis.circuit.circuits import Circuit, source_channel
-from heatlens.analysis.circuit.figures import circuit_section
+from heatlens.analysis.circuit.figures import trusted_circuit
 from heatlens.analysis.circuit.findings import sensor_findings
 from heatlens.analysis.circuit.points import steady_points, weighted_mean
 from heatlens.analysis.comparison.models import CycleModel, like_groups, models_of
@@ -59,7 +59,7 @@ def _paired(period: Period) -> _Paired | None:
     if model is None or points.empty:
         return None
     expected = _expected_points(plant, model.machine, points, cools)
-    return _Paired(points, expected, circuit_section(period)["circuit"])
+    return _Paired(points, expected, vars(trusted_circuit(period)))
 
 
 def _expected_points(

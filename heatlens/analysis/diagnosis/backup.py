@@ -7,6 +7,8 @@ from heatlens.analysis.derive.meters import counted_parts
 from heatlens.analysis.diagnosis.case import Case, Skipped
 from heatlens.analysis.diagnosis.episodes import FEWEST_DAYS, episode_of_days
 from heatlens.analysis.finding import Finding
+from heatlens.figures import fact
+from heatlens.text import Number, counted, joined, msg, remedy
 
 _FEWEST_MILD_H = 3.0
 _FEWEST_KWH, _SHARE_OF_ELECTRICITY, _FEWEST_H = 1.0, 0.05, 0.5
@@ -17,10 +19,15 @@ _DISINFECTING_C = 55.0
 def needless_backup_heat(case: Case) -> Finding | None:
     plant = case.plant
     if case.cools or case.circuit.component:
-        raise Skipped("judged for the whole plant's heating")
+        raise Skipped(msg("It is judged for the whole plant's heating."))
     metered = bool(counted_parts(plant, "backup"))
     if not metered and "backup" not in plant.mappings:
-        raise Skipped("needs backup_power, backup_energy or the backup flag")
+        raise Skipped(
+            joined(
+                msg("Needs the backup heater's meter or its on/off signal."),
+                remedy("In the plant file: {keys}.", keys="backup_power / backup_energy / backup"),
+            )
+        )
     case.needs("outdoor_temperature")
     bivalent_c = case.settings.bivalent_c
     rows = rollups.in_modes(case.period.rollups, ["space_heating", "backup"])
@@ -36,7 +43,13 @@ def needless_backup_heat(case: Case) -> Finding | None:
     daily = rows.reindex(columns=columns).groupby(days).sum()
     daily = daily[daily["seconds"] >= _FEWEST_MILD_H * 3600]
     if len(daily) < FEWEST_DAYS:
-        raise Skipped(f"needs {FEWEST_DAYS} days of space heating above {bivalent_c + 1:g} °C")
+        raise Skipped(
+            msg(
+                "Needs {days} days of space heating above {mild_c:g} °C.",
+                days=FEWEST_DAYS,
+                mild_c=bivalent_c + 1,
+            )
+        )
     # A counter's difference over a gap may belong to colder hours.
     used_kwh, on_h = (
         daily["backup:kwh"] - daily["backup:spread_kwh"],
@@ -49,17 +62,32 @@ def needless_backup_heat(case: Case) -> Finding | None:
     total = float((used_kwh if metered else on_h)[episode.days].sum())
     steady = case.points.dropna(subset=["load_kw", "electric_kw"])
     cop = rollups.ratio(steady["load_kw"].sum(), steady["electric_kw"].sum())
+    used = (
+        {"backup_kwh": fact("Backup heater's electricity in mild weather", total, "kWh")}
+        if metered
+        else {"hours": fact("Backup heater's running time in mild weather", total, "h")}
+    )
     return case.suspect(
         "needless_backup_heat",
-        f"The backup heater may be running needlessly: {total:.0f} {'kWh' if metered else 'h'} on "
-        f"{len(episode.days)} days, in weather milder than {bivalent_c:g} °C, which the heat pump "
-        "should manage alone.",
+        counted(
+            len(episode.days),
+            "The backup heater may be running needlessly: {used} on {count} day, in weather "
+            "milder than {bivalent_c:g} °C, which the heat pump should manage alone.",
+            "The backup heater may be running needlessly: {used} on {count} days, in weather "
+            "milder than {bivalent_c:g} °C, which the heat pump should manage alone.",
+            used=Number(total, "kWh" if metered else "h", 0),
+            bivalent_c=bivalent_c,
+        ),
         episode,
         channel=next((c for c in ("backup_power", "backup_energy") if case.trusts(c)), "backup"),
-        evidence={"backup_kwh" if metered else "hours": total, "bivalent_c": bivalent_c},
-        check="Check the controller's bivalence temperature and heater delay, the night setback, "
-        "and that the heater's relay opens. If it is meant to run in this weather, set bivalent_c "
-        "in [diagnosis].",
+        evidence=used | {"bivalent_c": fact("Heater is meant to help below", bivalent_c, "°C")},
+        check=joined(
+            msg(
+                "Check the controller's bivalence temperature and heater delay, the night setback, "
+                "and that the heater's relay opens."
+            ),
+            remedy("If it is meant to run in this weather, set bivalent_c in [diagnosis]."),
+        ),
         signals=("backup_kw" if metered else "backup", "outdoor_temperature"),
         excess_kwh_per_month=episode.per_month(total * (1 - 1 / cop))
         if metered and cop and cop > 1

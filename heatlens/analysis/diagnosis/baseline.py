@@ -39,10 +39,6 @@ class Baseline:
     symptom: pd.DataFrame
 
     @property
-    def name(self) -> str:
-        return "the reference period" if self.kind == "reference" else "the design"
-
-    @property
     def subcooling_follows_approach(self) -> "pd.Series[bool]":
         """A flooded condenser, or gas in it, adds as much subcooling as approach. Dirt adds none.
 

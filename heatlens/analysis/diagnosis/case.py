@@ -10,7 +10,7 @@ import pandas as pd
 
 from heatlens.analysis import rollups
 from heatlens.analysis.circuit.circuits import Circuit, source_channel
-from heatlens.analysis.circuit.findings import sensor_findings, spoiled
+from heatlens.analysis.circuit.findings import doubted_channels, sensor_findings
 from heatlens.analysis.circuit.points import steady_points, weighted_mean
 from heatlens.analysis.diagnosis.baseline import Baseline, baseline_of
 from heatlens.analysis.diagnosis.episodes import FEWEST_DAYS, Episode
@@ -18,14 +18,17 @@ from heatlens.analysis.diagnosis.settings import DiagnosisSettings, settings_of
 from heatlens.analysis.finding import Finding
 from heatlens.analysis.findings.probes import probe_findings
 from heatlens.analysis.period import Period
+from heatlens.figures import Meter, fact, plain_json
+from heatlens.plant.glossary import sensor_name
 from heatlens.plant.model import Plant
+from heatlens.text import Time, joined, msg, remedy
 
 #: Both exchangers' approaches together, for a plant that measures no pressures.
 _USUAL_APPROACHES_K = 10.0
 #: A few hours say nothing about a month.
 _SHORTEST_COSTED_S, _MONTH_S = 20 * 3600, 30 * 86_400
-#: The probes that are in doubt once a summary key is withheld.
-_SPOILED = {"superheat_k": ["suction_temperature"], "subcooling_k": ["liquid_temperature"]}
+#: Superheat and subcooling fall with their pressure, and the rules know them by their probe.
+_PROBES = {Meter.SUPERHEAT: "suction_temperature", Meter.SUBCOOLING: "liquid_temperature"}
 
 
 class Skipped(Exception):
@@ -68,16 +71,13 @@ class Case:
 
     def needs(self, *channels: str) -> None:
         """Skip the rule unless these channels are mapped and to be trusted."""
-        lacking = self.circuit.lacks(*channels)
-        if not self.plant.refrigerant and any(name.endswith("pressure") for name in channels):
-            lacking.insert(0, "refrigerant in the plant file")
-        if lacking:
-            raise Skipped(f"needs {', '.join(lacking)}")
+        if lacking := self.circuit.needs(*channels):
+            raise Skipped(lacking)
         if self.circuit.component and not any(map(self.circuit.owns, channels)):
-            raise Skipped("judged for the whole plant")
+            raise Skipped(msg("It is judged for the whole plant."))
         for channel in channels:
             if (key := self.circuit.key(channel)) in self._doubted:
-                raise Skipped(f"{key} is in doubt")
+                raise Skipped(msg("{sensor:cap} is in doubt.", sensor=sensor_name(key)))
 
     def trusts(self, *channels: str) -> bool:
         keys = {self.circuit.key(channel) for channel in channels}
@@ -87,20 +87,30 @@ class Case:
         """The steady points that have these figures; skips the rule if there are none."""
         points = self.points.dropna(subset=list(columns))
         if points.empty:
-            raise Skipped("no steady running with these readings in this period")
+            raise Skipped(msg("There was no steady running with these readings in this period."))
         return points
 
     def compared(self, *features: str) -> tuple[Baseline, pd.Index]:
         """The baseline, and the days on which it judges all these features."""
         if self.period.reference is None and "cycle" not in (self.plant.design or {}):
-            raise Skipped("needs a reference period in [diagnosis], or [design.cycle]")
+            raise Skipped(
+                joined(
+                    msg("Needs a healthy reference period or the design cycle to compare with."),
+                    remedy(
+                        "In the plant file: {keys}.", keys="[diagnosis] reference / [design.cycle]"
+                    ),
+                )
+            )
         if baseline := self.baseline:
             days = baseline.symptom.dropna(subset=list(features)).index
             if len(days) >= FEWEST_DAYS:
                 return baseline, days
         raise Skipped(
-            f"needs {FEWEST_DAYS} days with an hour of steady running each, at conditions that the "
-            "reference period or the design covers"
+            msg(
+                "Needs {days} days with an hour of steady running each, at conditions that the "
+                "reference period or the design covers.",
+                days=FEWEST_DAYS,
+            )
         )
 
     def cost_of_lift(self, episode: Episode, extra_lift_k: float) -> float | None:
@@ -134,16 +144,17 @@ class Case:
         category: Literal["operation", "fault"] = "fault",
     ) -> Finding:
         if episode.over:
-            last_day = episode.days[-1].tz_convert(self.plant.timezone)
-            message += f" It has not been seen since {last_day:%Y-%m-%d}."
+            last_day = Time(episode.days[-1], zone=self.plant.timezone)
+            message = joined(message, msg("It has not been seen since {day}.", day=last_day))
+        days = fact("Days on which it was seen", len(episode.days))
         return Finding(
             code,
             self.circuit.key(channel),
-            self.circuit.prefix + message,
+            self.circuit.about(message),
             severity="info" if episode.over else "warning",
             category=category,
             since=episode.since,
-            evidence=evidence | {"days": len(episode.days), "ongoing": not episode.over},
+            evidence=evidence | {"days": days, "ongoing": not episode.over},
             check=check,
             excess_kwh_per_month=None if episode.over else excess_kwh_per_month,
             signals=tuple(map(self.circuit.key, signals)),
@@ -151,15 +162,17 @@ class Case:
 
     @cached_property
     def _doubted(self) -> set[str | None]:
-        doubted: set[str | None] = set()
+        doubted = doubted_channels(self.period, self.circuit)
         for finding in sensor_findings(self.period, self.circuit):
-            for key, channels in _SPOILED.items():
-                if key in spoiled(finding):
-                    doubted |= {finding.channel, *map(self.circuit.key, channels)}
+            for meters, probe in _PROBES.items():
+                if any(one in meters for one in finding.doubts):
+                    doubted.add(self.circuit.key(probe))
             if finding.code == "gauge_or_absolute":
                 doubted |= {self.circuit.key(f"{s}_pressure") for s in ("suction", "discharge")}
             if finding.evidence.get("too_cool"):
                 doubted.add(finding.channel)
+            elif "too_cool" in finding.evidence:
+                doubted.discard(finding.channel)  # gas that reads too hot may really be so
         return doubted | _stuck_or_swapped(self.period)
 
 
@@ -168,6 +181,6 @@ def _stuck_or_swapped(period: Period) -> set[str | None]:
     return {
         key
         for finding in probe_findings(period)
-        if finding.evidence.get("running_hours", inf) >= 24
+        if plain_json(finding.evidence).get("running_hours", inf) >= 24
         for key in finding.signals
     }

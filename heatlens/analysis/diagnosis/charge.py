@@ -13,8 +13,9 @@ from heatlens.analysis.circuit.probes import hours
 from heatlens.analysis.diagnosis.baseline import Baseline
 from heatlens.analysis.diagnosis.case import Case, Skipped
 from heatlens.analysis.diagnosis.episodes import episode_of_points
-from heatlens.analysis.diagnosis.symptoms import Suspicion, from_symptoms
+from heatlens.analysis.diagnosis.symptoms import Suspicion, feature_fact, from_symptoms
 from heatlens.analysis.finding import Finding
+from heatlens.text import joined, msg
 
 _LOW_SIDE = ("suction_pressure", "suction_temperature")
 _HIGH_SIDE = ("discharge_pressure", "liquid_temperature")
@@ -31,35 +32,44 @@ _USUAL_K = 12.0
 
 _LOW_CHARGE = Suspicion(
     "low_charge",
-    "low refrigerant charge",
+    msg("Suspected low refrigerant charge."),
     "liquid_temperature",
     _FEATURES,
-    "Look for bubbles in the sight glass and for oil at joints, test for leaks, and weigh the "
-    "charge before adding any.",
+    msg(
+        "Look for bubbles in the sight glass and for oil at joints, test for leaks, and weigh the "
+        "charge before adding any."
+    ),
 )
 _RESTRICTION = Suspicion(
     "liquid_line_restriction",
-    "restriction in the liquid line",
+    msg("Suspected restriction in the liquid line."),
     "suction_temperature",
     _FEATURES,
-    "Measure the temperature drop across the filter drier, and check the expansion valve, its "
-    "sensor and any shut-off valve. Do not add refrigerant.",
+    msg(
+        "Measure the temperature drop across the filter drier, and check the expansion valve, its "
+        "sensor and any shut-off valve. Do not add refrigerant."
+    ),
 )
 _STARVED = Suspicion(
     "low_charge",
-    "low refrigerant charge, or a restriction in the liquid line",
+    msg("Suspected low refrigerant charge, or a restriction in the liquid line."),
     "suction_temperature",
     _FEATURES[1:],
-    "Measure the subcooling: next to none means low charge, and plenty means a blocked filter "
-    "drier or expansion valve.",
+    msg(
+        "Measure the subcooling: next to none means low charge, and plenty means a blocked filter "
+        "drier or expansion valve."
+    ),
 )
 _OVERCHARGE = Suspicion(
     "overcharge",
-    "overcharge, or air or nitrogen in the circuit",
+    msg("Suspected overcharge, or air or nitrogen in the circuit."),
     "discharge_pressure",
     ("subcooling", "condenser_approach"),
-    "Ask whether refrigerant was added. Let the machine rest until it is all at one temperature: "
-    "a pressure above saturation means non-condensable gas. Otherwise weigh the charge.",
+    msg(
+        "Ask whether refrigerant was added. Let the machine rest until it is all at one "
+        "temperature: a pressure above saturation means non-condensable gas. Otherwise weigh the "
+        "charge."
+    ),
 )
 
 
@@ -113,7 +123,7 @@ def _gross(
     case.needs(*_LOW_SIDE, case.evaporator_side)
     points = case.steady(*_FEATURES)
     if hours(points) < _SHORTEST_GROSS_H:
-        raise Skipped("needs half an hour of steady running")
+        raise Skipped(msg("Needs half an hour of steady running."))
     # Superheat beyond the approach comes from a suction-line exchanger, not from the evaporator.
     own_k = points[["superheat", "evaporator_approach"]].min(axis=1)
     starved = (own_k > _GROSS_SUPERHEAT_K) & (points["evaporating_temperature"] < _LIMITED_C)
@@ -123,12 +133,19 @@ def _gross(
     episode, means = episode_of_points(seen, points), seen[list(_FEATURES)].mean()
     return case.suspect(
         suspicion.code,
-        f"Suspected {suspicion.what}. Superheat is {means['superheat']:.1f} K, far more than an "
-        f"expansion valve is set to, with {means['subcooling']:.1f} K of subcooling.",
+        joined(
+            suspicion.what,
+            msg(
+                "Superheat is {superheat:.1f} K, far more than an expansion valve is set to, with "
+                "{subcooling:.1f} K of subcooling.",
+                superheat=means["superheat"],
+                subcooling=means["subcooling"],
+            ),
+        ),
         episode,
         channel=suspicion.channel,
         evidence={"compared_with": "usual values"}
-        | {f"{name}_k": float(means[name]) for name in _FEATURES},
+        | {f"{name}_k": feature_fact(name, means[name]) for name in _FEATURES},
         check=suspicion.check,
         signals=("superheat", "subcooling", "evaporating_temperature"),
         excess_kwh_per_month=case.cost_of_lift(episode, own_k[seen.index].mean() - _USUAL_K),

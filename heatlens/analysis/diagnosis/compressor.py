@@ -5,10 +5,12 @@ import pandas as pd
 from heatlens.analysis.circuit.balance import PLAUSIBLE_EFFICIENCY
 from heatlens.analysis.circuit.persistence import lasting
 from heatlens.analysis.circuit.points import weighted_mean
-from heatlens.analysis.circuit.probes import hours
+from heatlens.analysis.circuit.probes import hours, hours_seen
 from heatlens.analysis.diagnosis.case import Case, Skipped
 from heatlens.analysis.diagnosis.episodes import episode_of_points
 from heatlens.analysis.finding import Finding
+from heatlens.figures import fact
+from heatlens.text import joined, msg, remedy
 
 #: Below the first the gas is wet whatever the probes' errors; below the second it may be.
 _SURELY_WET_K, _PERHAPS_WET_K = -1.5, 0.7
@@ -20,7 +22,7 @@ _SHORTEST_HOT_H = 0.5
 def wet_suction(case: Case) -> Finding | None:
     case.needs("suction_pressure", "suction_temperature")
     if _is_flooded(case):
-        raise Skipped("a flooded evaporator is meant to give no superheat")
+        raise Skipped(msg("A flooded evaporator is meant to give no superheat."))
     points = case.steady("superheat")
     # Some valves hold the superheat near zero on purpose; the discharge then stays hot enough.
     efficiency = points["compression:ideal"] / points["compression:actual"]
@@ -35,17 +37,24 @@ def wet_suction(case: Case) -> Finding | None:
     superheat_k = weighted_mean(seen, "superheat")
     return case.suspect(
         "wet_suction",
-        f"Suspected wet suction: superheat is {superheat_k:.1f} K in steady running, so liquid may "
-        "be reaching the compressor and thinning its oil.",
+        msg(
+            "Suspected wet suction: superheat is {superheat_k:.1f} K in steady running, so liquid "
+            "may be reaching the compressor and thinning its oil.",
+            superheat_k=superheat_k,
+        ),
         episode_of_points(seen, points),
         channel="suction_temperature",
         evidence={
-            "superheat_k": superheat_k,
-            "discharge_superheat_k": weighted_mean(seen, "discharge_superheat"),
-            "hours": hours(seen),
+            "superheat_k": fact("Superheat", superheat_k, "K"),
+            "discharge_superheat_k": fact(
+                "Superheat of the discharge gas", weighted_mean(seen, "discharge_superheat"), "K"
+            ),
+            "hours": hours_seen(seen),
         },
-        check="Confirm the superheat with service gauges. Then check the expansion valve's "
-        "setting and sensor, the flow through the evaporator, and the charge.",
+        check=msg(
+            "Confirm the superheat with service gauges. Then check the expansion valve's "
+            "setting and sensor, the flow through the evaporator, and the charge."
+        ),
         signals=("superheat", "discharge_temperature"),
     )
 
@@ -61,19 +70,29 @@ def high_discharge_temperature(case: Case) -> Finding | None:
     highest_c = float(seen["discharge_temperature"].max())
     return case.suspect(
         "high_discharge_temperature",
-        f"The discharge gas was above {limit_c:g} °C for {hours(seen):.1f} h of steady running, "
-        f"and up to {highest_c:.0f} °C. This may be breaking down the compressor's oil.",
+        msg(
+            "The discharge gas was above {limit_c:g} °C for {hours:.1f} h of steady running, and "
+            "up to {highest_c:.0f} °C. This may be breaking down the compressor's oil.",
+            limit_c=limit_c,
+            hours=hours(seen),
+            highest_c=highest_c,
+        ),
         episode_of_points(seen, points),
         channel="discharge_temperature",
         evidence={
-            "limit_c": limit_c,
-            "highest_c": highest_c,
-            "hours": hours(seen),
-            "superheat_k": weighted_mean(seen, "superheat"),
-            "pressure_ratio": weighted_mean(seen, "pressure_ratio"),
+            "limit_c": fact("Limit of the discharge temperature", limit_c, "°C"),
+            "highest_c": fact("Highest discharge temperature", highest_c, "°C"),
+            "hours": hours_seen(seen),
+            "superheat_k": fact("Superheat", weighted_mean(seen, "superheat"), "K"),
+            "pressure_ratio": fact("Pressure ratio", weighted_mean(seen, "pressure_ratio")),
         },
-        check="Check the superheat, the charge and any injection valve, and whether the supply "
-        "can be set lower. If the maker allows more, set max_discharge_c in [diagnosis].",
+        check=joined(
+            msg(
+                "Check the superheat, the charge and any injection valve, and whether the "
+                "supply can be set lower."
+            ),
+            remedy("If the maker allows more, set max_discharge_c in [diagnosis]."),
+        ),
         signals=("discharge_temperature", "superheat"),
     )
 

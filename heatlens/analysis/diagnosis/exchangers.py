@@ -4,19 +4,27 @@ from heatlens.analysis.circuit.circuits import source_channel
 from heatlens.analysis.diagnosis.case import Case, Skipped
 from heatlens.analysis.diagnosis.symptoms import Suspicion, from_symptoms
 from heatlens.analysis.finding import Finding
+from heatlens.text import joined, msg
 
 #: A spread this many times the expected means that 30 % of the flow is gone.
 _SPREAD_RATIO = 1.4
 
 _CLEANING = {
-    "outdoor_temperature": "Clean the outdoor coil, and check its fan and that nothing blocks the "
-    "air or sends it round again.",
-    "wet_bulb_temperature": "Check the condenser's spray nozzles, pump and fans, and look for "
-    "scale on its tubes.",
-    "source_in_temperature": "Check the source's flow, strainer and antifreeze, vent it, and clean "
-    "the exchanger if its pressure drop has risen.",
-    "supply_temperature": "Vent the exchanger's water side and check the water's quality. Flush or "
-    "descale it if its pressure drop has risen.",
+    "outdoor_temperature": msg(
+        "Clean the outdoor coil, and check its fan and that nothing blocks the "
+        "air or sends it round again."
+    ),
+    "wet_bulb_temperature": msg(
+        "Check the condenser's spray nozzles, pump and fans, and look for scale on its tubes."
+    ),
+    "source_in_temperature": msg(
+        "Check the source's flow, strainer and antifreeze, vent it, and clean "
+        "the exchanger if its pressure drop has risen."
+    ),
+    "supply_temperature": msg(
+        "Vent the exchanger's water side and check the water's quality. Flush or "
+        "descale it if its pressure drop has risen."
+    ),
 }
 
 
@@ -24,13 +32,15 @@ def fouled_condenser(case: Case) -> Finding | None:
     case.needs("discharge_pressure", case.condenser_side)
     baseline, days = case.compared("condenser_approach")
     shown = baseline.symptom["condenser_approach"] >= 1
-    what = "fouled condenser"
+    what = msg("Suspected fouled condenser.")
     if case.trusts("liquid_temperature"):
         shown &= ~baseline.subcooling_follows_approach
     else:
-        what += ", or else overcharge or air in the circuit"
+        what = msg("Suspected fouled condenser, or else overcharge or air in the circuit.")
     features = ("condenser_approach", "subcooling")
-    check = f"{_CLEANING[case.condenser_side]} If it is clean, test for overcharge or air."
+    check = joined(
+        _CLEANING[case.condenser_side], msg("If it is clean, test for overcharge or air.")
+    )
     suspicion = Suspicion("fouled_condenser", what, "discharge_pressure", features, check)
     return from_symptoms(case, suspicion, baseline, shown[days])
 
@@ -38,18 +48,20 @@ def fouled_condenser(case: Case) -> Finding | None:
 def fouled_evaporator(case: Case) -> Finding | None:
     case.needs("suction_pressure", case.evaporator_side)
     if "ice_bank" in (case.plant.design or {}):
-        raise Skipped("an ice bank's approach grows with its ice")
+        raise Skipped(msg("An ice bank's approach grows with its ice."))
     baseline, days = case.compared("evaporator_approach")
     symptom = baseline.symptom
     shown = (symptom["evaporator_approach"] >= 1) & ~(symptom["subcooling"] <= -1)
-    what = "fouled evaporator"
-    if case.evaporator_side == source_channel(case.plant):
-        medium = "air" if case.plant.traits.source == "air" else "flow"
-        what += f", or too little {medium} through it"
+    if case.evaporator_side != source_channel(case.plant):
+        what = msg("Suspected fouled evaporator.")
+    elif case.plant.traits.source == "air":
+        what = msg("Suspected fouled evaporator, or too little air through it.")
+    else:
+        what = msg("Suspected fouled evaporator, or too little flow through it.")
     if case.trusts("suction_temperature"):
         shown &= ~(symptom["superheat"] >= 0.5)
     else:
-        what += ", or else low charge"
+        what = joined(what, msg("Low charge would look the same."))
     features = ("evaporator_approach", "superheat")
     check = _CLEANING[case.evaporator_side]
     suspicion = Suspicion("fouled_evaporator", what, "suction_pressure", features, check)
@@ -59,17 +71,19 @@ def fouled_evaporator(case: Case) -> Finding | None:
 def low_water_flow(case: Case) -> Finding | None:
     case.needs("supply_temperature", "return_temperature")
     if case.points[["load_kw", "electric_kw"]].isna().all(axis=None) and len(case.points):
-        raise Skipped("needs the load: a heat meter or electric_power")
+        raise Skipped(msg("Needs the load, from a heat meter or an electricity meter."))
     baseline, days = case.compared("spread")
     spread_k = baseline.measured["spread"]
     expected_k = spread_k - baseline.departure["spread"]
     shown = (baseline.symptom["spread"] >= 1) & (spread_k >= _SPREAD_RATIO * expected_k)
     suspicion = Suspicion(
         "low_water_flow",
-        "low water flow",
+        msg("Suspected low water flow."),
         "flow_rate" if case.trusts("flow_rate") else "return_temperature",
         ("spread",),
-        "Clean the strainer, vent the circuit, and check its pressure, the pump's setting and "
-        "whether valves have been closed.",
+        msg(
+            "Clean the strainer, vent the circuit, and check its pressure, the pump's setting and "
+            "whether valves have been closed."
+        ),
     )
     return from_symptoms(case, suspicion, baseline, (shown & (expected_k > 0))[days])

@@ -3,6 +3,8 @@
 from heatlens.analysis.diagnosis.case import Case, Skipped
 from heatlens.analysis.diagnosis.episodes import FEWEST_DAYS, episode_of_days
 from heatlens.analysis.finding import Finding
+from heatlens.figures import fact
+from heatlens.text import msg
 
 _SHARE_OF_POINTS, _FEWEST_POINTS = 0.15, 3
 
@@ -15,7 +17,9 @@ def air_in_heat_meter(case: Case) -> Finding | None:
     groups = points.groupby("day")["meter_drops_out"]
     judged = groups.size() >= 4
     if judged.sum() < FEWEST_DAYS:
-        raise Skipped(f"needs {FEWEST_DAYS} days with an hour of steady running each")
+        raise Skipped(
+            msg("Needs {days} days with an hour of steady running each.", days=FEWEST_DAYS)
+        )
     shown = (groups.mean() >= _SHARE_OF_POINTS) & (groups.sum() >= _FEWEST_POINTS)
     if (episode := episode_of_days(shown[judged])) is None:
         return None
@@ -26,18 +30,25 @@ def air_in_heat_meter(case: Case) -> Finding | None:
     kw_per_k = (whole["metered_kw"] / whole["spread"]).median()
     lost_kw = (during["spread"] * kw_per_k - during["metered_kw"])[drops]
     lost_kwh = max(float((lost_kw * during["seconds"]).sum()) / 3600, 0.0)
+    monthly_kwh = episode.per_month(lost_kwh) if len(whole) else None
     return case.suspect(
         "air_in_heat_meter",
-        f"Suspected air in the heat meter: in {drops.mean() * 100:.0f} % of steady quarter hours "
-        f"{case.circuit.key(channel)} drops towards zero while the compressor and the spread carry "
-        "on. Heat and COP then read too low.",
+        msg(
+            "Suspected air in the heat meter: in {share:.0%} of steady quarter hours {sensor} "
+            "drops towards zero while the compressor and the spread carry on. Heat and COP then "
+            "read too low.",
+            share=drops.mean(),
+            sensor=case.circuit.sensor(channel),
+        ),
         episode,
         channel=channel,
         evidence={
-            "share_of_quarter_hours": float(drops.mean()),
-            "unrecorded_kwh_per_month": episode.per_month(lost_kwh) if len(whole) else None,
+            "share_of_quarter_hours": fact("Quarter hours with a drop", float(drops.mean()), "%"),
+            "unrecorded_kwh_per_month": fact("Unrecorded heat a month", monthly_kwh, "kWh"),
         },
-        check="Vent the circuit and raise its pressure to the meter's minimum. Look for an air "
-        "error on the meter, and whether it sits at a high point or just after the pump.",
+        check=msg(
+            "Vent the circuit and raise its pressure to the meter's minimum. Look for an air "
+            "error on the meter, and whether it sits at a high point or just after the pump."
+        ),
         signals=(channel, "electric_kw"),
     )

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Literal
 
 from heatlens.analysis.circuit.circuits import circuits_of
 from heatlens.analysis.diagnosis import backup, charge, compressor, envelope, exchangers, heat_meter
@@ -10,6 +10,7 @@ from heatlens.analysis.diagnosis.case import Case, Skipped
 from heatlens.analysis.finding import Finding
 from heatlens.analysis.period import Period, once_per_period
 from heatlens.analysis.rollups import HEATING_MODES
+from heatlens.figures import Section
 
 #: Each is named like its finding's code. It returns None for "healthy", or raises `Skipped`.
 RULES: tuple[Callable[[Case], Finding | None], ...] = (
@@ -27,30 +28,37 @@ RULES: tuple[Callable[[Case], Finding | None], ...] = (
 )
 
 
+class Diagnosis(Section):
+    """No finding means "healthy" only for the faults that were checked."""
+
+    compared_with: Literal["reference", "design"] | None
+    #: Codes of findings.
+    checked: list[str]
+    #: By code, why that fault could not be looked for.
+    skipped: dict[str, str]
+
+
 @dataclass
 class _Review:
     findings: list[Finding] = field(default_factory=list)
     checked: set[str] = field(default_factory=set)
     reasons: dict[str, str] = field(default_factory=dict)
-    compared_with: str | None = None
+    compared_with: Literal["reference", "design"] | None = None
 
 
 def diagnosis_findings(period: Period) -> list[Finding]:
     return list(_review(period).findings)
 
 
-def diagnosis_section(period: Period) -> dict[str, Any]:
-    """The summary's `diagnosis`: no finding means "healthy" only for what was checked."""
+def diagnosis_section(period: Period) -> Diagnosis | None:
     if not period.plant.traits.has_compressor:
-        return {"diagnosis": None}
+        return None
     review, codes = _review(period), [rule.__name__ for rule in RULES]
-    return {
-        "diagnosis": {
-            "compared_with": review.compared_with,
-            "checked": [code for code in codes if code in review.checked],
-            "skipped": {code: review.reasons[code] for code in codes if code not in review.checked},
-        }
-    }
+    return Diagnosis(
+        compared_with=review.compared_with,
+        checked=[code for code in codes if code in review.checked],
+        skipped={code: review.reasons[code] for code in codes if code not in review.checked},
+    )
 
 
 @once_per_period
@@ -62,7 +70,7 @@ def _review(period: Period) -> _Review:
             try:
                 finding = rule(case)
             except Skipped as reason:
-                review.reasons.setdefault(rule.__name__, str(reason))
+                review.reasons.setdefault(rule.__name__, reason.args[0])
                 continue
             review.checked.add(rule.__name__)
             if finding is None:

@@ -5,7 +5,6 @@ from typing import Any
 from dash import html
 
 from heatlens.analysis.assessment import assess
-from heatlens.analysis.diagnosis.review import diagnosis_section
 from heatlens.analysis.findings.priced import PricedFinding
 from heatlens.analysis.savings import mean_electricity_price
 from heatlens.dashboard import wording
@@ -47,7 +46,7 @@ def _findings(view: View) -> Content:
 
 def _checks(view: View) -> Content:
     """Silence from a check that could not run must not read as health."""
-    diagnosis = view.data.of(diagnosis_section)["diagnosis"]
+    diagnosis = view.data.summary["diagnosis"]
     if not diagnosis or not (diagnosis["checked"] or diagnosis["skipped"]):
         return None
     codes_by_reason: dict[str, list[str]] = {}

@@ -4,7 +4,6 @@ from typing import Any
 
 from dash import html
 
-from heatlens.analysis.circuit.figures import circuit_section
 from heatlens.analysis.summary import headline
 from heatlens.dashboard import wording
 from heatlens.dashboard.data.signals import plant_signals
@@ -52,7 +51,7 @@ def _operation(view: View) -> Content:
 
 
 def _refrigerant_side(view: View) -> Content:
-    circuit = view.data.of(circuit_section)["circuit"] if has_data(view) else None
+    circuit = view.data.summary["circuit"] if has_data(view) else None
     if not circuit:
         return None
     own_circuits = circuit["compressors"].items()

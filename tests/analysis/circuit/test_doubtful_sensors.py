@@ -63,6 +63,15 @@ def test_one_wrong_sensor_gives_one_finding_that_names_it(changes, code, channel
     (found,) = summary["findings"]
     assert (found["code"], found["channel"], words in found["message"]) == (code, channel, True)
     assert (summary[withheld], summary["refrigerant_cop"]) == (None, None)
+    assert {"refrigerant_cop", "refrigerant_eer"} <= summary["withheld"].keys()
+
+
+def test_swapped_probes_give_no_discharge_temperature_but_leave_the_pressures():
+    swapped = {"suction_temperature": 65, "discharge_temperature": 5, "electric_power": 2}
+    circuit = steady_summary(PROPANE | swapped)["circuit"]
+    assert circuit["discharge_c"] is None
+    assert circuit["suction_bara"] == approx(PROPANE["suction_pressure"])
+    assert [point["label"] for point in circuit["state_points"]] == ["Liquid", "Evaporator inlet"]
 
 
 def test_a_heat_meter_is_held_against_the_compressors_balance():

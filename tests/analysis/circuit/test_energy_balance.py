@@ -18,7 +18,10 @@ def test_five_sensors_give_the_cop_at_the_default_shell_loss():
     assert [point["enthalpy_kj_kg"] for point in circuit["state_points"]] == approx(
         [583.8, 667.9, 295.6, 295.6], abs=0.1
     )
-    assert circuit["skipped"]["capacity_kw"] == "needs electric_power"
+    assert (
+        circuit["skipped"]["capacity_kw"]
+        == "Needs an electricity meter. In the plant file: electric_power."
+    )
     assert summary["findings"] == []
 
 
@@ -88,5 +91,5 @@ def test_a_standing_compressor_gives_no_figures():
     resting = dict(zip(PROPANE, (6.4, 6.4, 12, 25, 14), strict=True))
     summary = steady_summary(resting | {"electric_power": 0.02})
     assert (summary["refrigerant_cop"], summary["superheat_k"]) == (None, None)
-    assert summary["circuit"]["skipped"]["cop"] == "no steady running in this period"
+    assert summary["circuit"]["skipped"]["cop"] == "There was no steady running in this period."
     assert codes(summary) == set()

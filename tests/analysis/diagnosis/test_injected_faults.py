@@ -52,7 +52,7 @@ def test_the_design_serves_where_no_reference_period_is_named(fault):
 def test_a_healthy_machine_is_checked_for_everything_and_raises_nothing(seed, design):
     period = run({}, seed, design=design)
     assert diagnosis_findings(period) == []
-    assert diagnosis_section(period)["diagnosis"]["skipped"] == {}
+    assert diagnosis_section(period).skipped == {}
 
 
 @pytest.mark.parametrize("fault", ["condenser_fouling", "heater_stuck"])
@@ -72,7 +72,7 @@ def test_the_cost_is_near_the_difference_between_two_simulations(fault):
 def test_a_repaired_fault_becomes_a_note_without_a_cost():
     (found,) = diagnosis_findings(run(severe("condenser_fouling"), days=24, to_day=19))
     assert (found.severity, found.excess_kwh_per_month) == ("info", None)
-    assert "not been seen since 2026-02-19" in found.message
+    assert "not been seen since 19 Feb 2026" in found.message
 
 
 def test_two_bad_days_are_not_yet_a_fault():
@@ -83,8 +83,11 @@ def test_with_fewer_sensors_the_suspicion_is_wider_and_the_rest_says_why_it_is_s
     period = run(severe("restriction"), without=("liquid_temperature", "backup_power"))
     (found,) = causes(period)
     assert "low refrigerant charge, or a restriction" in found.message
-    skipped = diagnosis_section(period)["diagnosis"]["skipped"]
-    assert skipped["overcharge"] == "needs liquid_temperature"
+    skipped = diagnosis_section(period).skipped
+    assert (
+        skipped["overcharge"]
+        == "Needs the liquid temperature sensor. In the plant file: liquid_temperature."
+    )
     assert "backup_power" in skipped["needless_backup_heat"]
 
 
