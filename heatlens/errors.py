@@ -7,6 +7,12 @@ from difflib import get_close_matches
 class HeatlensError(Exception):
     """A failure whose message names the cause and the remedy."""
 
+    @property
+    def text(self) -> str:
+        """The message as it was given. Unlike `str(error)`, a `Message` can still be translated."""
+        given = self.args[0] if len(self.args) == 1 else None
+        return given if isinstance(given, str) else str(self)
+
 
 class InputError(HeatlensError, ValueError):
     """A file, setting or argument is wrong. Commands exit with 2, and HTTP routes answer 400."""

@@ -8,6 +8,7 @@ from heatlens.dashboard.access.guard import guard
 from heatlens.dashboard.access.login import login_routes
 from heatlens.dashboard.api import monitoring, plants, push, reports, upload
 from heatlens.dashboard.backend import AcceptSamples, Backend, ServiceStatus
+from heatlens.dashboard.language import language, other_languages, say
 from heatlens.dashboard.pages.shell import add_pages
 from heatlens.dashboard.responses import content_policy, error_response, finish
 from heatlens.dashboard.settings import server_settings
@@ -25,6 +26,7 @@ def create_app(
     app.extensions["heatlens"] = Backend(
         site, Accounts(site), server_settings(site), host, accept_samples, service_status
     )
+    app.jinja_env.globals.update(say=say, language=language, other_languages=other_languages)
     app.before_request(guard)
     apis = (push.routes, monitoring.routes, plants.routes, reports.routes, plants.unknown_routes)
     for routes in (login_routes(), upload.routes, *apis):

@@ -13,6 +13,7 @@ from heatlens.dashboard.settings import ServerSettings
 from heatlens.plant.model import Plant
 from heatlens.site.records.accounts import Account, Accounts
 from heatlens.site.site import Site
+from heatlens.text import msg
 
 AcceptSamples = Callable[[Plant, pd.DataFrame], None]
 ServiceStatus = Callable[[], dict[str, Any]]
@@ -59,12 +60,12 @@ def writable_plant(plant_id: str) -> Plant:
 
 def require_admin() -> None:
     if not visitor().is_admin:
-        raise Forbidden("Only an administrator may do this.")
+        raise Forbidden(msg("Only an administrator may do this."))
 
 
 def _plant(plant_id: str, allowed: bool) -> Plant:
     # By id alone, never by path. Another's plant and no plant get the same answer.
     plant = backend().site.plant_by_id(plant_id) if allowed else None
     if plant is None:
-        raise NotFound("There is no such plant, or it is not yours. Check its id.")
+        raise NotFound(msg("There is no such plant, or it is not yours. Check its id."))
     return plant

@@ -18,14 +18,24 @@ from werkzeug.exceptions import (
 from heatlens.dashboard.access.csrf import send_csrf_cookie
 from heatlens.dashboard.access.guard import wants_json
 from heatlens.dashboard.backend import visitor
+from heatlens.dashboard.language import say
 from heatlens.dashboard.settings import MEGABYTE
 from heatlens.errors import HeatlensError, InputError
 from heatlens.ingest.push import BodyTooLarge
+from heatlens.text import joined, msg
 
 log = logging.getLogger(__name__)
 
 _STATIC_PATHS = ("/assets/", "/_dash-component-suites/")
 _TEXT_TYPES = ("application/json", "application/javascript", "text/javascript")
+_ERROR_TITLES = {
+    400: msg("That cannot be done"),
+    401: msg("Not signed in"),
+    403: msg("Not allowed"),
+    404: msg("Not found"),
+    503: msg("Not available"),
+}
+BACK_TO_PLANTS = msg("Back to the plants")
 
 
 def content_policy(script_hashes: list[str]) -> str:
@@ -80,14 +90,18 @@ def explain(error: Exception) -> HTTPException:
     if isinstance(error, BodyTooLarge):
         return RequestEntityTooLarge(str(error))
     if isinstance(error, InputError):
-        return BadRequest(str(error))
+        return BadRequest(error.text)
     if isinstance(error, HeatlensError | OSError):
         log.error("%s %r failed: %s", request.method, request.path, error)
         # The cause can name the store's address, or a file of another plant.
-        cause = str(error) if visitor().is_admin else "The store is not available."
-        return ServiceUnavailable(f"{cause} Try again shortly.", retry_after=10)
+        cause = str(error) if visitor().is_admin else msg("The store is not available.")
+        return ServiceUnavailable(joined(cause, msg("Try again shortly.")), retry_after=10)
     log.exception("%s %r failed.", request.method, request.path)
-    return InternalServerError("Heatlens failed here. The server's log has the cause.")
+    return InternalServerError(msg("Heatlens failed here. The server's log has the cause."))
+
+
+def error_title(error: HTTPException) -> str:
+    return _ERROR_TITLES.get(error.code or 500, msg("Something went wrong"))
 
 
 def error_response(error: Exception) -> Response:
@@ -95,9 +109,13 @@ def error_response(error: Exception) -> Response:
     if wants_json():
         # InfluxDB 1 clients show "error", and InfluxDB 2 clients "message".
         code = known.name.lower().replace(" ", "_")
-        response = jsonify(code=code, message=known.description, error=known.description)
+        # Programs get English. Only an upload's reply is shown to a visitor.
+        message = say(known.description) if request.blueprint == "upload" else known.description
+        response = jsonify(code=code, message=message, error=message)
     else:
-        page = render_template("error.html", title=known.name, message=known.description)
+        page = render_template(
+            "error.html", title=error_title(known), message=known.description, back=BACK_TO_PLANTS
+        )
         response = make_response(page)
     response.status_code = known.code or 500
     response.headers.extend(pair for pair in known.get_headers() if pair[0] != "Content-Type")

@@ -9,6 +9,7 @@ import pandas as pd
 from pydantic import AfterValidator, BeforeValidator
 
 from heatlens.errors import InputError, did_you_mean
+from heatlens.text import msg
 
 _SECONDS_PER = {
     "ms": 0.001, "s": 1, "sec": 1, "second": 1, "m": 60, "min": 60, "minute": 60,
@@ -52,10 +53,15 @@ def _as_datetime(value: Any) -> datetime:
             )
         except ValueError:
             raise InputError(
-                f'"{value}" is not a time. Write it like 2026-11-01 or 2026-11-01T06:30.'
+                msg(
+                    '"{text}" is not a time. Write it like 2026-11-01 or 2026-11-01T06:30.',
+                    text=str(value),
+                )
             ) from None
     if not 1900 <= moment.year <= 2200:
-        raise InputError(f'"{value}" lies outside the years 1900 to 2200. Check the year.')
+        raise InputError(
+            msg('"{text}" lies outside the years 1900 to 2200. Check the year.', text=str(value))
+        )
     return moment
 
 
@@ -74,7 +80,9 @@ def parse_range(
     first = to_utc(start, timezone) if start else None
     last = to_utc(end, timezone) if end else None
     if first is not None and last is not None and first >= last:
-        raise InputError(f'"from" ({start}) must come before "to" ({end}).')
+        raise InputError(
+            msg('"from" ({start}) must come before "to" ({end}).', start=str(start), end=str(end))
+        )
     return first, last
 
 

@@ -6,6 +6,8 @@ from urllib.parse import urlsplit
 from flask import Response, g, request
 from werkzeug.exceptions import Forbidden
 
+from heatlens.text import msg
+
 #: Dash reads this cookie, and repeats it in this header on every callback.
 CSRF_COOKIE = "heatlens_csrf"
 CSRF_HEADER = "X-CSRFToken"
@@ -35,14 +37,16 @@ def check_origin() -> None:
     if fetch_site is None and origin is not None:
         foreign = _authority(origin) != request.host.lower()
     if foreign:
-        raise Forbidden("This request came from another site. Open Heatlens itself and try again.")
+        raise Forbidden(
+            msg("This request came from another site. Open Heatlens itself and try again.")
+        )
 
 
 def check_csrf_token() -> None:
     expected = request.cookies.get(CSRF_COOKIE, "")
     given = request.headers.get(CSRF_HEADER) or request.form.get(CSRF_FIELD, "")
     if not expected or not secrets.compare_digest(expected.encode(), given.encode()):
-        raise Forbidden("The form has expired. Allow cookies, reload the page and try again.")
+        raise Forbidden(msg("The form has expired. Allow cookies, reload the page and try again."))
 
 
 def _authority(origin: str) -> str:

@@ -14,6 +14,7 @@ from heatlens.dashboard.backend import backend, utc_now
 from heatlens.dashboard.settings import MEGABYTE
 from heatlens.ingest.push import MAX_BODY_BYTES
 from heatlens.site.records.accounts import Account
+from heatlens.text import msg
 
 SESSION_COOKIE = "heatlens_session"
 
@@ -31,8 +32,10 @@ def guard() -> Response | None:
     g.visitor = NOBODY
     if not is_own_host(request.host, backend().host, backend().settings.allowed_hosts):
         raise BadRequest(
-            "This server does not answer to that host name. Add the name to allowed_hosts "
-            "under [server] in heatlens.toml."
+            msg(
+                "This server does not answer to that host name. Add the name to allowed_hosts "
+                "under [server] in heatlens.toml."
+            )
         )
     request.max_content_length = MEGABYTE
     if request.path.startswith("/assets/"):

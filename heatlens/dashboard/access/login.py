@@ -13,6 +13,7 @@ from heatlens.dashboard.access.guard import NOBODY, SESSION_COOKIE
 from heatlens.dashboard.access.throttle import LoginThrottle
 from heatlens.dashboard.backend import backend, utc_now, visitor
 from heatlens.site.records.accounts import user_key
+from heatlens.text import msg
 
 log = logging.getLogger(__name__)
 
@@ -29,14 +30,17 @@ def login_routes() -> Blueprint:
     def sign_in() -> Response:
         address, name = request.remote_addr or "", user_key(request.form.get("name", ""))[:100]
         if wait_s := throttle.attempt(address, name, time.monotonic()):
-            response = _form(f"Too many attempts. Try again in {math.ceil(wait_s / 60)} min.", 429)
+            wait = msg(
+                "Too many attempts. Try again in {minutes} min.", minutes=math.ceil(wait_s / 60)
+            )
+            response = _form(wait, 429)
             response.headers["Retry-After"] = str(math.ceil(wait_s))
             return response
         secret = backend().accounts.sign_in(name, request.form.get("password", ""), utc_now())
         if secret is None:
             # Not the name: people type their password there by mistake.
             log.warning("Failed sign-in from %s.", address)
-            return _form("The name or the password is wrong.", 401)
+            return _form(msg("The name or the password is wrong."), 401)
         throttle.succeeded(address, name)
         response = redirect(_next_page(), 303)
         response.set_cookie(
@@ -60,12 +64,16 @@ def login_routes() -> Blueprint:
 
 
 def _form(problem: str = "", status: int = 200) -> Response:
+    no_user = msg("This site has no user yet. On the server, run:")
     page = render_template(
         "login.html",
+        title=msg("Sign in"),
+        name_label=msg("User name"),
+        password_label=msg("Password"),
         problem=problem,
         csrf=csrf_token(),
         next_page=_next_page(),
-        has_users=backend().accounts.has_users(),
+        advice="" if backend().accounts.has_users() else no_user,
     )
     return make_response(page, status)
 

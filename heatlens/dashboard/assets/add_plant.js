@@ -50,17 +50,17 @@
     return said.upload;
   }
 
-  function Drop({ mostBytes, tooLarge, hint }) {
+  function Drop({ mostBytes, texts }) {
     const [{ title, problem }, setState] = useState({});
     async function onChange({ target }) {
       const files = [...target.files];
       target.value = "";
       if (!files.length) return;
       try {
-        if (files.reduce((bytes, file) => bytes + file.size, 0) > mostBytes) throw new Error(tooLarge);
-        setState({ title: "Sending…" });
+        if (files.reduce((bytes, file) => bytes + file.size, 0) > mostBytes) throw new Error(texts.tooLarge);
+        setState({ title: texts.sending });
         send({ upload: await upload(files) });
-        setState({ title: files.length > 1 ? `${files.length} files` : files[0].name });
+        setState({ title: files.length > 1 ? `${texts.chosen} ${files.length}` : files[0].name });
       } catch (error) {
         setState({ title, problem: error.message });
       }
@@ -69,8 +69,8 @@
       "label",
       { className: title ? "drop filled" : "drop" },
       element("input", { type: "file", multiple: true, onChange }),
-      element("strong", {}, title || "Drop exports here, or choose them"),
-      element("span", { className: "muted" }, title ? "Drop other files to start again." : hint),
+      element("strong", {}, title || texts.invitation),
+      element("span", { className: "muted" }, title ? texts.again : texts.hint),
       problem && element("span", { className: "notice critical", role: "alert" }, problem),
     );
   }

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from heatlens.dashboard.language import say
+from heatlens.dashboard.language import locale, say
 from heatlens.text import Text
 
 Figure = dict[str, Any]
@@ -39,6 +39,24 @@ _CLEAR = "rgba(0,0,0,0)"
 def plain_text(text: Text | float) -> str:
     """Translated and escaped: Plotly reads <a href> in labels, and %{...} in templates."""
     return escape(say(text), quote=False).replace("%{", "&#37;{")
+
+
+def chart_locale() -> dict[str, Any]:
+    """The part of Plotly's configuration that writes numbers and dates as the visitor does."""
+    known = locale()
+    months, days = known.months["stand-alone"], known.days["stand-alone"]
+    symbols = known.number_symbols["latn"]
+    # Babel counts the days from Monday, and Plotly from Sunday.
+    week, year = (6, *range(6)), range(1, 13)
+    formats = {
+        "months": [months["wide"][month] for month in year],
+        "shortMonths": [months["abbreviated"][month] for month in year],
+        "days": [days["wide"][day] for day in week],
+        "shortDays": [days["abbreviated"][day] for day in week],
+        "decimal": symbols["decimal"],
+        "thousands": symbols["group"],
+    }
+    return {"locale": known.language, "locales": {known.language: {"format": formats}}}
 
 
 def translucent(colour: str, opacity: float) -> str:

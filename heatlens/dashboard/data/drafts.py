@@ -1,20 +1,16 @@
 """A plant in the making: uploaded files, and the visitor's answers about them."""
 
-import re
 from dataclasses import dataclass
-from typing import Any
 
 import pandas as pd
 from pydantic import BaseModel
 
-from heatlens.analysis.assessment import assess
-from heatlens.analysis.findings.priced import PricedFinding
+from heatlens.analysis.assessment import Assessment, assess
 from heatlens.analysis.pipeline import analyse_samples
-from heatlens.analysis.summary import headline
 from heatlens.dashboard.backend import backend, utc_now
 from heatlens.dashboard.data.uploads import discard_upload, upload_paths
 from heatlens.errors import InputError
-from heatlens.ingest.draft import Draft, Question, draft_plant, render_plant
+from heatlens.ingest.draft import Draft, draft_plant, render_plant
 from heatlens.ingest.files import stream_files
 from heatlens.ingest.importing import import_files
 from heatlens.plant.load import load_plant, parse_plant
@@ -22,6 +18,7 @@ from heatlens.plant.model import Plant
 from heatlens.plant.samples import merge_samples
 from heatlens.site.records.snapshots import take_snapshot
 from heatlens.store.durable import replacing
+from heatlens.text import msg
 
 #: These can name files, servers or secrets. Only a plant file edited on the server has them.
 _SERVER_SECTIONS = ("design", "diagnosis", "tariff", "baseline", "report", "sources", "alerts")
@@ -42,8 +39,7 @@ class Answers(BaseModel):
 class Trial:
     """What a drafted plant makes of the files, without storing them."""
 
-    figures: dict[str, Any]
-    findings: list[PricedFinding]
+    assessment: Assessment
     is_whole: bool
 
 
@@ -59,22 +55,15 @@ def answered_draft(answers: Answers) -> Draft:
     return first_draft(answers).revised(answers.settings, answers.channels)
 
 
-def question_text(question: Question) -> str:
-    """Without the sentences on how to type the answer into a plant file."""
-    sentences = re.split(r"(?<=[.?]) (?=[A-Z])", question.text)
-    typed = re.compile(r'^Write "| = "|\[file\]')
-    return " ".join([sentences[0], *(text for text in sentences[1:] if not typed.search(text))])
-
-
 def drafted_plant(draft: Draft) -> Plant:
     """Parsed without a folder, so it can name no file."""
-    if blocking := [question_text(question) for question in draft.questions if question.blocking]:
-        raise InputError(f"Answer this first: {blocking[0]}")
+    if blocking := [question.text for question in draft.questions if question.blocking]:
+        raise InputError(msg("Answer this first: {question}", question=blocking[0]))
     plant = parse_plant(render_plant(draft))
     if any(getattr(plant, section) is not None for section in _SERVER_SECTIONS):
-        raise InputError("A plant added in the browser holds its channels and nothing more.")
+        raise InputError(msg("A plant added in the browser holds its channels and nothing more."))
     if not plant.mappings:
-        raise InputError("No column has a channel yet. Choose what each column measures.")
+        raise InputError(msg("No column has a channel yet. Choose what each column measures."))
     return plant
 
 
@@ -91,7 +80,7 @@ def try_plant(plant: Plant, upload: str) -> Trial:
             frames.append(frame)
             room -= frame.size
     period = analyse_samples(plant, merge_samples(frames))
-    return Trial(headline(period), assess(period).findings, is_whole)
+    return Trial(assess(period), is_whole)
 
 
 def save_plant(answers: Answers) -> Plant:
@@ -102,7 +91,9 @@ def save_plant(answers: Answers) -> Plant:
         is_taken = path.exists() or drafted.id.casefold() in map(str.casefold, site.plants())
         # The history of a plant whose file was removed must not become this one's.
         if is_taken or site.span(drafted):
-            raise InputError(f'This site already has a plant "{drafted.id}". Choose another id.')
+            raise InputError(
+                msg('This site already has a plant "{id}". Choose another id.', id=drafted.id)
+            )
         path.parent.mkdir(exist_ok=True)
         with replacing(path) as file:
             file.write(drafted.text.encode())

@@ -7,15 +7,13 @@ import pandas as pd
 
 from heatlens.errors import InputError
 from heatlens.plant.times import parse_range, to_utc
+from heatlens.text import msg
 
 Span = tuple[pd.Timestamp, pd.Timestamp]
 
 DAY = pd.Timedelta(days=1)
 #: Ranges that end now, or at the last sample where they would otherwise be empty.
 PRESETS = {"6h": DAY / 4, "24h": DAY, "7d": 7 * DAY, "30d": 30 * DAY, "1y": 365 * DAY}
-PRESET_LABELS = {
-    "6h": "6 h", "24h": "24 h", "7d": "7 d", "30d": "30 d", "1y": "Year", "all": "All",
-}  # fmt: skip
 RANGE_KEYS = ("range", "from", "to")
 #: After this long without a sample a plant is a record to study, no longer one to watch.
 OLD_AFTER = 7 * DAY
@@ -48,7 +46,10 @@ def page_range(
     if preset == "all":
         return whole
     if preset not in PRESETS:
-        raise InputError(f'"{preset}" is not a range. Use one of: {", ".join(PRESET_LABELS)}.')
+        known = ", ".join([*PRESETS, "all"])
+        raise InputError(
+            msg('"{range}" is not a range. Use one of: {known}.', range=preset, known=known)
+        )
     length = PRESETS[preset]
     end = whole.end if now - last > min(length / 2, OLD_AFTER) else now.ceil("1min")
     if length <= DAY:
@@ -64,7 +65,7 @@ def bounded_range(start: pd.Timestamp | None, end: pd.Timestamp | None, data: Sp
     if end is None:
         end = data[1] if data[1] > start else start + DAY
     if start < _EARLIEST or end > _LATEST:
-        raise InputError("The range lies outside the years 1971 to 2198. Check the year.")
+        raise InputError(msg("The range lies outside the years 1971 to 2198. Check the year."))
     return TimeRange(start, end)
 
 

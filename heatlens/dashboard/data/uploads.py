@@ -12,6 +12,7 @@ from werkzeug.datastructures import FileStorage
 
 from heatlens.dashboard.backend import backend
 from heatlens.errors import InputError
+from heatlens.text import msg
 
 _MOST_FILES = 400
 _KEPT_S = 86_400
@@ -26,7 +27,9 @@ def _uploads_folder() -> Path:
 def keep_upload(files: Sequence[FileStorage]) -> str:
     """Keep the files for a day, and return the key that finds them again."""
     if not 0 < len(files) <= _MOST_FILES:
-        raise InputError(f"That is {len(files)} files. Drop from 1 to {_MOST_FILES}.")
+        raise InputError(
+            msg("Drop from 1 to {most} files, not {number}.", most=_MOST_FILES, number=len(files))
+        )
     for old in _uploads_folder().glob("*"):
         if old.stat().st_mtime < time.time() - _KEPT_S:
             shutil.rmtree(old, ignore_errors=True)
@@ -40,9 +43,10 @@ def keep_upload(files: Sequence[FileStorage]) -> str:
 
 
 def too_large_message() -> str:
-    return (
-        f"The files are over {backend().settings.max_upload_mb:g} MiB. Drop a part of them, and "
-        "add the rest with `heatlens import`."
+    return msg(
+        "The files are over {size:g} MiB. Drop a part of them, and "
+        "add the rest with `heatlens import`.",
+        size=backend().settings.max_upload_mb,
     )
 
 
@@ -55,7 +59,7 @@ def upload_paths(key: Any) -> list[Path]:
     known = isinstance(key, str) and re.fullmatch(r"[0-9a-f]{32}", key)
     paths = sorted((_uploads_folder() / key).glob("*/*/*")) if known else []
     if not paths:
-        raise InputError("The upload has expired. Drop the file again.")
+        raise InputError(msg("The upload has expired. Drop the file again."))
     return paths
 
 

@@ -5,40 +5,49 @@ from typing import Any
 
 from dash import ClientsideFunction, Dash, Input, Output, State, dcc, html
 
-from heatlens.dashboard import wording
 from heatlens.dashboard.backend import backend, require_admin
+from heatlens.dashboard.blocks import draw_tile
 from heatlens.dashboard.data import drafts
 from heatlens.dashboard.data.drafts import Answers
 from heatlens.dashboard.data.uploads import too_large_message, without_folders
+from heatlens.dashboard.language import say
 from heatlens.dashboard.pages import widgets as ui
 from heatlens.dashboard.pages.draft_form import columns_card, settings_card
-from heatlens.dashboard.pages.headline import period_tiles
 from heatlens.dashboard.pages.view import Content, Page, View, plant_path
 from heatlens.errors import InputError
 from heatlens.ingest.draft import Draft
 from heatlens.plant.model import Plant
+from heatlens.text import counted, msg
+from heatlens.views.headline import energy_tiles
 
 _MOST_FINDINGS = 4
 
 
 def _page(_: View) -> Content:
     settings = backend().settings
-    zone = {
-        "mostBytes": settings.max_upload_bytes,
+    texts = {
         "tooLarge": too_large_message(),
-        "hint": "CSV, Excel, LabVIEW, JSON or Parquet, packed or not, from a logger or a "
-        f"controller. Up to {settings.max_upload_mb:g} MiB.",
+        "invitation": msg("Drop exports here, or choose them"),
+        "hint": msg(
+            "CSV, Excel, LabVIEW, JSON or Parquet, packed or not, from a logger or a controller. "
+            "Up to {size:g} MiB.",
+            size=settings.max_upload_mb,
+        ),
+        "sending": msg("Sending…"),
+        "chosen": msg("Files chosen:"),
+        "again": msg("Drop other files to start again."),
     }
+    zone = {"mostBytes": settings.max_upload_bytes, "texts": {k: say(v) for k, v in texts.items()}}
     result = ui.card(
-        "What the files give",
-        "Worked out again after each answer. Nothing is stored until you add the plant.",
+        msg("What the files give"),
+        msg("Worked out again after each answer. Nothing is stored until you add the plant."),
         html.Div(id="draft-result", className="stack tight"),
-        html.Button("Add this plant", id="draft-save", className="button primary"),
+        html.Button(say(msg("Add this plant")), id="draft-save", className="button primary"),
         html.Div(id="draft-outcome"),
     )
     return ui.box(
         "stack",
-        html.H1("Add a plant"),
+        html.H1(say(PAGE.title)),
         ui.drawing(["Drop", zone]),
         ui.box("draft", html.Div(id="draft-form", className="stack"), result),
         dcc.Store(id="draft-answer"),
@@ -47,7 +56,7 @@ def _page(_: View) -> Content:
 
 
 def _problem(error: InputError) -> Content:
-    text = without_folders(str(error)).removeprefix("the settings: ")
+    text = without_folders(say(error.text, remedies=False)).removeprefix("the settings: ")
     return ui.notice(text, "critical")
 
 
@@ -80,16 +89,19 @@ def _draw(sent: dict[str, Any]) -> tuple[Content, Content, bool]:
 
 def _result(plant: Plant, draft: Draft, upload: str) -> Content:
     trial = drafts.try_plant(plant, upload)
-    doubts = [finding for finding in trial.findings if finding.severity != "info"]
+    doubts = [finding for finding in trial.assessment.findings if finding.severity != "info"]
     reading = "\n".join(without_folders(report.describe()) for report in draft.reports)
-    files = wording.counted(len(draft.reports), "file")
+    files = counted(
+        len(draft.reports), "What was read from {count} file", "What was read from {count} files"
+    )
     return ui.box(
         "stack tight",
-        ui.tiles(*period_tiles(plant, trial.figures)),
-        not trial.is_whole and ui.muted("From the first rows only. Adding the plant reads all."),
+        ui.tiles(*map(draw_tile, energy_tiles(trial.assessment))),
+        not trial.is_whole
+        and ui.muted(msg("From the first rows only. Adding the plant reads all.")),
         *(ui.notice(finding.message, "warning") for finding in doubts[:_MOST_FINDINGS]),
-        html.Details([html.Summary(f"What was read from {files}"), html.Pre(reading)]),
-        html.Details([html.Summary("The plant file"), html.Pre(plant.text)]),
+        html.Details([html.Summary(say(files)), html.Pre(reading)]),
+        html.Details([html.Summary(say(msg("The plant file"))), html.Pre(plant.text)]),
     )
 
 
@@ -126,4 +138,4 @@ def add_callbacks(app: Dash) -> None:
     )(_save)
 
 
-PAGE = Page("add", "Add a plant", (_page,))
+PAGE = Page("add", msg("Add a plant"), (_page,))

@@ -3,17 +3,23 @@
 import pandas as pd
 from dash import ALL, Dash, Input, State, html
 
-from heatlens.dashboard import wording
 from heatlens.dashboard.backend import backend, require_admin, visitor
 from heatlens.dashboard.data.periods import PlantRange
 from heatlens.dashboard.data.ranges import DAY, TimeRange, range_query
 from heatlens.dashboard.data.signals import default_signals, evidence_signals
+from heatlens.dashboard.language import say
 from heatlens.dashboard.pages import widgets as ui
 from heatlens.dashboard.pages.timelines import evidence_block, history_of
 from heatlens.dashboard.pages.view import Content, View
 from heatlens.site.records.alerts import Alert, acknowledge, list_alerts
+from heatlens.text import ABSENT, joined, msg
 
 _MOST_CLEARED = 10
+_OPEN = {
+    "info": msg("Open alert: for information"),
+    "warning": msg("Open alert: warning"),
+    "critical": msg("Open alert: critical"),
+}
 
 
 def alert_list(view: View) -> Content:
@@ -24,16 +30,19 @@ def alert_list(view: View) -> Content:
     plotted = asked or current[:1]
     rows = [
         [
-            wording.moment(alert.raised_at, view.zone),
+            view.moment(alert.raised_at),
             alert.message,
-            wording.moment(alert.cleared_at, view.zone),
-            alert.acknowledged_by or wording.ABSENT,
-            ui.link_button("Evidence", _on_history(view, alert), "small"),
+            view.moment(alert.cleared_at),
+            alert.acknowledged_by or ABSENT,
+            ui.link_button(msg("Evidence"), _on_history(view, alert), "small"),
         ]
         for alert in cleared
     ]
-    table = ui.table(["Raised", "Alert", "Cleared", "Seen by", ""], rows, [4], [1], cards=True)
-    past = html.Details([html.Summary("Alerts that have cleared"), table], className="card")
+    headings = [msg("Raised"), msg("Alert"), msg("Cleared"), msg("Seen by"), ""]
+    table = ui.table(headings, rows, [4], [1], cards=True)
+    past = html.Details(
+        [html.Summary(say(msg("Alerts that have cleared"))), table], className="card"
+    )
     return [*(_card(view, alert, alert in plotted) for alert in current), *([past] if rows else [])]
 
 
@@ -54,24 +63,26 @@ def _on_history(view: View, alert: Alert) -> str:
 def _card(view: View, alert: Alert, plotted: bool) -> Content:
     title = ui.box(
         "row",
-        html.H2(wording.sentence(alert.code)),
-        ui.badge(f"Open alert: {alert.severity}", alert.severity),
+        html.H2(say(alert.title)),
+        ui.badge(_OPEN[alert.severity], alert.severity),
     )
     may_acknowledge = visitor().is_admin and alert.acknowledged_by is None
     actions = ui.box(
         "row",
-        ui.link_button("Open in History", _on_history(view, alert), "small")
+        ui.link_button(msg("Open in History"), _on_history(view, alert), "small")
         if plotted
-        else ui.link_button("Show evidence", view.with_query({"alert": str(alert.id)}), "small"),
+        else ui.link_button(
+            msg("Show evidence"), view.with_query({"alert": str(alert.id)}), "small"
+        ),
         may_acknowledge
         and html.Button(
-            "Acknowledge", id={"acknowledge": alert.id}, className="button small primary"
+            say(msg("Acknowledge")), id={"acknowledge": alert.id}, className="button small primary"
         ),
     )
-    story = f"Raised {wording.moment(alert.raised_at, view.zone)}."
+    story = msg("Raised {time}.", time=view.moment(alert.raised_at))
     if alert.acknowledged_by is not None:
-        seen = wording.moment(alert.acknowledged_at, view.zone)
-        story += f" Acknowledged by {alert.acknowledged_by}, {seen}."
+        user, time = alert.acknowledged_by, view.moment(alert.acknowledged_at)
+        story = joined(story, msg("Acknowledged by {user}, {time}.", user=user, time=time))
     chart = None
     if plotted:
         shown, signals = _evidence(view, alert)
@@ -80,7 +91,11 @@ def _card(view: View, alert: Alert, plotted: bool) -> Content:
         chart = evidence_block("alert", data.period, history, signals, zooms=False)
     heading = ui.box("row apart", title, actions)
     return ui.box(
-        f"card finding {alert.severity}", heading, html.P(alert.message), ui.muted(story), chart
+        f"card finding {alert.severity}",
+        heading,
+        html.P(say(alert.message)),
+        ui.muted(story),
+        chart,
     )
 
 

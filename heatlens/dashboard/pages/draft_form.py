@@ -8,13 +8,15 @@ from zoneinfo import available_timezones
 import numpy as np
 import pandas as pd
 
-from heatlens.dashboard import wording
 from heatlens.dashboard.charts.sparkline import sparkline
-from heatlens.dashboard.data.drafts import question_text
+from heatlens.dashboard.language import say
 from heatlens.dashboard.pages import widgets as ui
 from heatlens.dashboard.pages.view import Content
 from heatlens.ingest.draft import SETTINGS, Guess, Question, unit_choices
 from heatlens.plant.glossary import GLOSSARY
+from heatlens.plant.traits import TRAITS
+from heatlens.text import counted, msg
+from heatlens.views.names import BOUNDARIES
 
 Element = list[Any]
 
@@ -23,36 +25,38 @@ _FEW_COLUMNS = 30
 _MOST_COLUMNS = 250
 _PREVIEW_POINTS = 150
 _LABELS = {
-    "id": "Id, for addresses and commands",
-    "timezone": "Time zone",
-    "boundary": "The electricity meter covers",
-    "fluid": "Fluid in the flow meter",
-    "file.time_column": "Time column",
-    "file.timezone": "Time zone of the file",
-    "file.date_order": "Order of the date",
-    "file.decimal": "Decimal mark",
-    "file.start": "Time of the first row",
+    "id": msg("Id, for addresses and commands"),
+    "name": msg("Name"),
+    "kind": msg("Kind of plant"),
+    "refrigerant": msg("Refrigerant"),
+    "backup_heater": msg("Backup heater"),
+    "timezone": msg("Time zone"),
+    "boundary": msg("The electricity meter covers"),
+    "fluid": msg("Fluid in the flow meter"),
+    "file.time_column": msg("Time column"),
+    "file.timezone": msg("Time zone of the file"),
+    "file.date_order": msg("Order of the date"),
+    "file.decimal": msg("Decimal mark"),
+    "file.start": msg("Time of the first row"),
 }
 _CHOICES: dict[str, Mapping[str, str]] = {
-    "kind": wording.KIND_LABELS,
-    "boundary": {"": "Not known"}
-    | {key: f"{key}, {text}" for key, text in wording.BOUNDARY_LABELS.items() if key[0] == "H"},
+    "kind": {kind: traits.label for kind, traits in TRAITS.items()},
+    "boundary": {"": msg("Not known")}
+    | {key: name for key, name in BOUNDARIES.items() if key != "unstated"},
     "backup_heater": {
-        "": "None, or not known",
-        "before-heat-meter": "Before the heat meter",
-        "after-heat-meter": "After the heat meter",
+        "": msg("None, or not known"),
+        "before-heat-meter": msg("Before the heat meter"),
+        "after-heat-meter": msg("After the heat meter"),
     },
     "file.date_order": {
-        "": "Detect",
-        "dmy": "Day first",
-        "mdy": "Month first",
-        "ymd": "Year first",
+        "": msg("Detect"),
+        "dmy": msg("Day first"),
+        "mdy": msg("Month first"),
+        "ymd": msg("Year first"),
     },
-    "file.decimal": {"": "Detect", ".": "Point", ",": "Comma"},
-    "sampling": {"polled": "Pauses are gaps", "on-change": "Written on change"},
-    "counter": {"total": "Running total", "per-interval": "Per interval"},
-    "channel": {"": "Not used"}
-    | dict(sorted(((name, kind.label) for name, kind in GLOSSARY.items()), key=lambda p: p[1])),
+    "file.decimal": {"": msg("Detect"), ".": msg("Decimal point"), ",": msg("Decimal comma")},
+    "sampling": {"polled": msg("Pauses are gaps"), "on-change": msg("Written on change")},
+    "counter": {"total": msg("Running total"), "per-interval": msg("Per interval")},
 }
 _SUGGESTIONS = {
     "refrigerant": ("R290", "R32", "R410A", "R134a", "R407C", "R454B", "R454C", "R717", "R744"),
@@ -60,9 +64,9 @@ _SUGGESTIONS = {
 }
 _EXAMPLES = {
     "fluid": "water",
-    "file.time_column": "Detect",
-    "file.timezone": "The plant's",
-    "file.start": "Only if the file has no date",
+    "file.time_column": msg("Detect"),
+    "file.timezone": msg("The plant's"),
+    "file.start": msg("Only if the file has no date"),
 }
 
 
@@ -71,24 +75,34 @@ def _zones() -> list[str]:
     return sorted(available_timezones())
 
 
+def _said(choices: Mapping[str, str]) -> list[tuple[str, str]]:
+    return [(value, say(label)) for value, label in choices.items()]
+
+
+def _channel_choices() -> dict[str, str]:
+    labels = sorted((say(kind.label), name) for name, kind in GLOSSARY.items())
+    return {"": say(msg("Not used")), **{name: label for label, name in labels}}
+
+
 def _hint(question: Question) -> Element:
     classes = "ask" if question.blocking else "muted small"
-    return ["span", {"className": classes}, question_text(question)]
+    # A remedy says how to type the answer into a plant file, and here there is a field for it.
+    return ["span", {"className": classes}, say(question.text, remedies=False)]
 
 
 def _setting(key: str, value: str, question: Question | None) -> Element:
     field: dict[str, Any] = {
         "answer": {"key": key},
         "value": value,
-        "placeholder": _EXAMPLES.get(key),
+        "placeholder": say(_EXAMPLES.get(key, "")),
     }
     if key in _CHOICES:
-        field["choices"] = list(_CHOICES[key].items())
+        field["choices"] = _said(_CHOICES[key])
     else:
         field["suggestions"] = _zones() if key.endswith("timezone") else _SUGGESTIONS.get(key)
     # The labels and the choices of these two already say what is asked.
     asked = [_hint(question)] if question and key not in ("kind", "boundary") else []
-    label = ["label", {}, _LABELS.get(key, wording.sentence(key)), ["Field", field]]
+    label = ["label", {}, say(_LABELS[key]), ["Field", field]]
     return ["div", {}, label, *asked]
 
 
@@ -109,9 +123,14 @@ def settings_card(
         for of_file in (False, True)
     )
     is_open = file_is_unclear or any(key.startswith("file.") for key in (*asked, *settings))
-    reading = ["details", {"open": is_open}, ["summary", {}, "How the file is read"], file]
-    help_text = "Times that carry no offset are read in the plant's time zone."
-    return ui.card("The plant", help_text, ui.drawing(plant), ui.drawing(reading))
+    reading = [
+        "details",
+        {"open": is_open},
+        ["summary", {}, say(msg("How the file is read"))],
+        file,
+    ]
+    help_text = msg("Times that carry no offset are read in the plant's time zone.")
+    return ui.card(msg("The plant"), help_text, ui.drawing(plant), ui.drawing(reading))
 
 
 def _preview(values: "pd.Series[Any]") -> Element:
@@ -120,33 +139,44 @@ def _preview(values: "pd.Series[Any]") -> Element:
     return sparkline(numbers[picked]) or ["span", {}]
 
 
-def _column(guess: Guess, values: "pd.Series[Any]", questions: Sequence[Question]) -> Element:
-    def field(key: str, choices: Mapping[str, str]) -> Element:
+def _column(
+    guess: Guess,
+    values: "pd.Series[Any]",
+    questions: Sequence[Question],
+    channels: Mapping[str, str],
+) -> Element:
+    def field(key: str, label: str, choices: Mapping[str, str]) -> Element:
         return [
             "Field",
             {
                 "answer": {"column": guess.column, "key": key},
                 "value": getattr(guess, key),
-                "choices": list(choices.items()),
-                "aria-label": f"{key.capitalize()} of {guess.column}",
+                "choices": _said(choices),
+                "aria-label": say(label),
             },
         ]
 
-    fields = [field("channel", _CHOICES["channel"])]
+    column = guess.column
+    fields = [field("channel", msg("Channel of {column}", column=column), channels)]
     if units := unit_choices(guess.channel):
-        fields.append(field("unit", {unit: unit for unit in (guess.unit, *units)}))
+        label = msg("Unit of {column}", column=column)
+        fields.append(field("unit", label, {unit: unit for unit in (guess.unit, *units)}))
     quantity = GLOSSARY[guess.channel].quantity if guess.channel in GLOSSARY else None
     if quantity == "energy":
-        fields.append(field("counter", _CHOICES["counter"]))
+        label = msg("Counter of {column}", column=column)
+        fields.append(field("counter", label, _CHOICES["counter"]))
     elif quantity in ("power", "flow"):
-        fields.append(field("sampling", _CHOICES["sampling"]))
+        label = msg("Sampling of {column}", column=column)
+        fields.append(field("sampling", label, _CHOICES["sampling"]))
     hints = [_hint(question) for question in questions if question.column == guess.column]
     if guess.candidate and not guess.channel:
-        text = (
-            f"Perhaps {GLOSSARY[guess.candidate].label.lower()}; left out because {guess.reason}."
+        text = msg(
+            "Perhaps {channel:lower}; left out because {reason}.",
+            channel=GLOSSARY[guess.candidate].label,
+            reason=guess.reason,
         )
         hints.append(_hint(Question(text, "channel")))
-    seen = ["span", {"className": "muted small"}, guess.values]
+    seen = ["span", {"className": "muted small"}, say(guess.values)]
     name = ["div", {"className": "cell"}, ["strong", {}, guess.column], seen]
     parts = (name, _preview(values), ["div", {"className": "choices"}, *fields], *hints)
     return ["div", {"className": "mapping", "key": guess.column}, *parts]
@@ -164,12 +194,23 @@ def columns_card(
         guesses = sorted(guesses, key=lambda guess: ranks[guess.column])
     shown = guesses[:_MOST_COLUMNS]
     values = preview.reindex(columns=[guess.column for guess in shown])
-    rows = [_column(guess, values[guess.column], questions) for guess in shown]
+    channels = _channel_choices()
+    rows = [_column(guess, values[guess.column], questions, channels) for guess in shown]
     more = len(guesses) - len(shown)
     return ui.card(
-        "Its columns",
-        "Check what each column measures, and its unit. A column that is not used is still "
-        "stored, and can be plotted or given a channel later.",
+        msg("Its columns"),
+        msg(
+            "Check what each column measures, and its unit. A column that is not used is still "
+            "stored, and can be plotted or given a channel later."
+        ),
         ui.drawing(["div", {}, *rows]),
-        ui.muted(f"{more:,} more columns can be mapped in the plant file." if more else ""),
+        ui.muted(
+            counted(
+                more,
+                "{count} more column can be mapped in the plant file.",
+                "{count} more columns can be mapped in the plant file.",
+            )
+            if more
+            else ""
+        ),
     )

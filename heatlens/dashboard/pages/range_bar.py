@@ -4,17 +4,21 @@ import dash_mantine_components as dmc
 import pandas as pd
 from dash import dcc, html
 
-from heatlens.dashboard import wording
-from heatlens.dashboard.data.ranges import PRESET_LABELS, moved, range_query
+from heatlens.dashboard.data.ranges import moved, range_query
+from heatlens.dashboard.language import language, say
 from heatlens.dashboard.pages.view import Content, View
 from heatlens.dashboard.pages.widgets import box, empty_card, link_button, muted
+from heatlens.text import msg
 
+_PRESET_LABELS = {
+    "6h": "6 h", "24h": "24 h", "7d": "7 d", "30d": "30 d", "1y": msg("Year"), "all": msg("All"),
+}  # fmt: skip
 #: Symbol, meaning, class, and by what share of the range its start and end move.
 _MOVES = (
-    ("‹", "Earlier", "earlier", -1, -1),
-    ("−", "Zoom out", "zoom-out", -0.5, 0.5),
-    ("+", "Zoom in", "zoom-in", 0.25, -0.25),
-    ("›", "Later", "later", 1, 1),
+    ("‹", msg("Earlier"), "earlier", -1, -1),
+    ("−", msg("Zoom out"), "zoom-out", -0.5, 0.5),
+    ("+", msg("Zoom in"), "zoom-in", 0.25, -0.25),
+    ("›", msg("Later"), "later", 1, 1),
 )
 
 
@@ -23,35 +27,37 @@ def range_bar(view: View) -> Content:
         return None
     presets = [
         dcc.Link(
-            label,
+            say(label),
             href=view.with_query({"range": key, "from": None, "to": None}),
             className="current" if key == view.range.preset else "",
         )
-        for key, label in PRESET_LABELS.items()
+        for key, label in _PRESET_LABELS.items()
     ]
     moves = [
         dcc.Link(
-            html.Span(symbol, role="img", **{"aria-label": meaning}),
-            title=meaning,
+            html.Span(symbol, role="img", **{"aria-label": say(meaning)}),
+            title=say(meaning),
             className=name,
             href=view.with_query(range_query(*moved(view.range, view.zone, *by), view.zone)),
             scrollToTop=False,
         )
         for symbol, meaning, name, *by in _MOVES
     ]
-    edges = (view.range.start, view.range.end)
+    start, end = (say(view.moment(edge)) for edge in (view.range.start, view.range.end))
     return box(
         "row range",
-        html.Nav(presets, className="segments presets", **{"aria-label": "Range"}),
+        html.Nav(
+            presets, className="segments presets", **{"aria-label": say(msg("Range of time"))}
+        ),
         box("row", _day_picker(view), box("segments", *moves)),
-        muted(f"{' – '.join(wording.moment(edge, view.zone) for edge in edges)} · {view.zone}"),
+        muted(f"{start} – {end} · {view.zone}"),
     )
 
 
 def _day_picker(view: View) -> Content:
     edges = (view.range.start, view.range.end - pd.Timedelta(1))
     days = [f"{edge.tz_convert(view.zone):%Y-%m-%d}" for edge in edges]
-    return dmc.DatePickerInput(
+    picker = dmc.DatePickerInput(
         id={"days": "range"},
         type="range",
         value=days,
@@ -60,28 +66,33 @@ def _day_picker(view: View) -> Content:
         valueFormat="D MMM YYYY",
         allowSingleDateInRange=True,
         className="days",
-        **{"aria-label": "First and last day"},
+        **{"aria-label": say(msg("First and last day"))},
     )
+    return dmc.DatesProvider(picker, settings={"locale": language()})
 
 
 def no_data(view: View) -> Content:
     """What to show where the range has nothing; None if it has data."""
     if view.span is None:
-        advice = [
-            "Import a file with ",
-            html.Code(f"heatlens import {view.plant.id} FILE"),
-            ", or give the plant file a live source under [sources]. This page fills by itself.",
-        ]
-        return empty_card("No measurements yet", advice)
+        advice = msg(
+            "Import a file with the command below, or give the plant file a live source under "
+            "[sources]. This page fills by itself."
+        )
+        command = html.Code(f"heatlens import {view.plant.id} FILE")
+        return empty_card(msg("No measurements yet"), advice, command)
     if len(view.data.period.rollups):
         return None
-    first, last = (wording.moment(edge, view.zone) for edge in view.span)
+    first, last = map(view.moment, view.span)
     everything = view.with_query({"range": "all", "from": None, "to": None})
     return empty_card(
-        "Nothing was measured in this range",
-        f"This plant has samples from {first} to {last}. If some lie in this range, "
-        "the Data page says why they were not used.",
-        link_button("Show all data", everything, "primary"),
+        msg("Nothing was measured in this range"),
+        msg(
+            "This plant has samples from {first} to {last}. If some lie in this range, "
+            "the Data page says why they were not used.",
+            first=first,
+            last=last,
+        ),
+        link_button(msg("Show all data"), everything, "primary"),
     )
 
 

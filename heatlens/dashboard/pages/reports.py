@@ -5,20 +5,30 @@ from collections.abc import Iterable
 import pandas as pd
 from dash import html
 
-from heatlens.dashboard import wording
 from heatlens.dashboard.backend import backend
+from heatlens.dashboard.language import say
 from heatlens.dashboard.pages import widgets as ui
 from heatlens.dashboard.pages.range_bar import no_data
 from heatlens.dashboard.pages.view import Content, Page, Panel, View, address
+from heatlens.text import Time, joined, msg
 
 _MOST_MONTHS = 25
 _MAIL = {
-    "none": "Not mailed",
-    "waiting": "Waiting to be mailed",
-    "sent": "Mailed",
-    "replaced": "Replaced before it was mailed",
-    "unconfirmed": "Mailed, not confirmed",
+    "none": msg("Not mailed"),
+    "waiting": msg("Waiting to be mailed"),
+    "sent": msg("Mailed"),
+    "replaced": msg("Replaced before it was mailed"),
+    "unconfirmed": msg("Mailed, not confirmed"),
 }
+
+
+def _period_name(period: str) -> str:
+    """Name "2026", "2026-11" or "2026-11-01..2026-11-15" for the reader."""
+    if len(period) == len("2026"):
+        return say(msg("The year {year}", year=period))
+    if len(period) == len("2026-11"):
+        return say(Time(period, "month"))
+    return " – ".join(say(Time(day)) for day in period.split(".."))
 
 
 def _files(view: View, when: str, revision: int | None = None) -> Content:
@@ -26,7 +36,7 @@ def _files(view: View, when: str, revision: int | None = None) -> Content:
         query = {"format": format, "revision": str(revision or "")}
         return address(f"/api/v1/plants/{view.plant.id}/reports/{when}", {**query})
 
-    page = html.A("View", href=url("html"), target="_blank", className="button small")
+    page = html.A(say(msg("View")), href=url("html"), target="_blank", className="button small")
     files = (ui.download_button(format.upper(), url(format)) for format in ("pdf", "xlsx", "json"))
     return ui.box("row files", page, *files)
 
@@ -37,22 +47,28 @@ def _issued(view: View) -> Content:
     def row(issued: Issued) -> list[Content]:
         title = ui.box(
             "row",
-            html.Strong(wording.month(issued.period)),
-            issued.revision > 1 and ui.badge(f"Revision {issued.revision}", "info"),
-            issued.provisional and ui.badge("Provisional", "warning"),
+            html.Strong(_period_name(issued.period)),
+            issued.revision > 1
+            and ui.badge(msg("Revision {number}", number=issued.revision), "info"),
+            issued.provisional and ui.badge(msg("Provisional"), "warning"),
         )
-        story = f"Issued {wording.day(issued.issued_at, view.zone)} · {_MAIL[issued.mail]}"
+        when = msg("Issued {day}", day=Time(issued.issued_at, zone=view.zone))
+        story = joined(when, _MAIL[issued.mail], by=" · ")
         about = ui.box("cell", title, ui.muted(story), ui.remarks(issued.changes))
         return [about, _files(view, issued.period, issued.revision)]
 
     reports = list_issued(backend().site, view.plant.id)
     return ui.card(
-        "Issued reports",
-        "An issued report never changes. Late data or a corrected plant file makes a numbered "
-        "revision, which says what moved.",
+        msg("Issued reports"),
+        msg(
+            "An issued report never changes. Late data or a corrected plant file makes a numbered "
+            "revision, which says what moved."
+        ),
         _list(map(row, reports))
         if reports
-        else ui.empty("None yet", "Each month's report is issued by itself after the month ends."),
+        else ui.empty(
+            msg("None yet"), msg("Each month's report is issued by itself after the month ends.")
+        ),
     )
 
 
@@ -63,20 +79,15 @@ def _list(rows: Iterable[list[Content]]) -> Content:
 def _on_demand(view: View) -> Content:
     assert view.span is not None
     first, last = (edge.tz_convert(view.zone).tz_localize(None) for edge in view.span)
-    months = [str(month) for month in pd.period_range(first, last, freq="M")][::-1][:_MOST_MONTHS]
-    periods = {month: wording.month(month) for month in months}
-    periods |= {str(year): f"The year {year}" for year in range(last.year, first.year - 1, -1)}
+    periods = [str(month) for month in pd.period_range(first, last, freq="M")][::-1][:_MOST_MONTHS]
+    periods += map(str, range(last.year, first.year - 1, -1))
     if "from" in view.query or "to" in view.query:
-        days = [
-            edge.tz_convert(view.zone)
-            for edge in (view.range.start, view.range.end - pd.Timedelta(1))
-        ]
-        label = " – ".join(wording.day(day, view.zone) for day in days)
-        periods = {"..".join(f"{day:%Y-%m-%d}" for day in days): label, **periods}
+        edges = (view.range.start, view.range.end - pd.Timedelta(1))
+        periods.insert(0, "..".join(f"{edge.tz_convert(view.zone):%Y-%m-%d}" for edge in edges))
     return ui.card(
-        "From the data as it is now",
-        "Made when you ask, and not archived. For other days, choose them on History first.",
-        _list([[html.Strong(label), _files(view, when)] for when, label in periods.items()]),
+        msg("From the data as it is now"),
+        msg("Made when you ask, and not archived. For other days, choose them on History first."),
+        _list([html.Strong(_period_name(when)), _files(view, when)] for when in periods),
     )
 
 
@@ -88,4 +99,4 @@ def _reports(view: View) -> Content:
     )
 
 
-PAGE = Page("reports", "Reports", (Panel(_reports, every_s=60),))
+PAGE = Page("reports", msg("Reports"), (Panel(_reports, every_s=60),))

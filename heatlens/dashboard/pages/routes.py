@@ -6,7 +6,6 @@ from dash import dcc, html
 from werkzeug.exceptions import NotFound
 
 from heatlens.analysis.live import patience_ns
-from heatlens.dashboard import wording
 from heatlens.dashboard.backend import backend, require_admin
 from heatlens.dashboard.language import say
 from heatlens.dashboard.pages import (
@@ -26,6 +25,7 @@ from heatlens.dashboard.pages.sheets import MODEL_PAGE, sheet_pages
 from heatlens.dashboard.pages.view import Content, Page, Panel, View
 from heatlens.plant.model import Plant
 from heatlens.site.records.alerts import list_alerts
+from heatlens.text import counted, duration, joined, msg
 
 
 def plant_pages(plant: Plant) -> list[Page]:
@@ -54,7 +54,7 @@ def find_page(view: View) -> Page:
                     return replace(
                         page, title=f"{say(page.title)} · {view.plant.title}", parts=parts
                     )
-    raise NotFound("There is no such page. Check the address.")
+    raise NotFound(msg("There is no such page. Check the address."))
 
 
 def _heading(view: View) -> Content:
@@ -64,16 +64,18 @@ def _heading(view: View) -> Content:
     title = ui.box(
         "row",
         html.H1(plant.title),
-        plant.simulated and ui.badge("Simulated", "info"),
+        plant.simulated and ui.badge(msg("Simulated"), "info"),
         age is not None
         and stale
-        and ui.badge(f"Last sample {wording.ago(age.total_seconds())}", "warning"),
+        and ui.badge(msg("Last sample {age} ago", age=duration(age.total_seconds())), "warning"),
     )
-    kind = " · ".join(filter(None, [wording.KIND_LABELS[plant.kind], plant.refrigerant]))
+    kind = say(joined(plant.traits.label, plant.refrigerant, by=" · "))
     open_alerts = [
         alert.severity for alert in list_alerts(backend().site, plant.id, open_only=True)
     ]
-    count = ui.alert_badge(wording.counted(len(open_alerts), "alert"), open_alerts)
+    count = ui.alert_badge(
+        counted(len(open_alerts), "{count} alert", "{count} alerts"), open_alerts
+    )
     tabs = [
         dcc.Link(
             [say(page.title), *([" ", count] if page is findings.PAGE and open_alerts else [])],
@@ -82,5 +84,5 @@ def _heading(view: View) -> Content:
         )
         for page in plant_pages(plant)
     ]
-    pages = html.Nav(tabs, className="tabs", **{"aria-label": "This plant's pages"})
+    pages = html.Nav(tabs, className="tabs", **{"aria-label": say(msg("This plant's pages"))})
     return ui.box("stack tight", html.Div([title, html.P(kind, className="muted")]), pages)

@@ -11,18 +11,20 @@ from flask import Flask
 from heatlens.dashboard.access.csrf import CSRF_COOKIE, CSRF_FIELD, CSRF_HEADER, csrf_token
 from heatlens.dashboard.access.guard import LOCAL_OPERATOR
 from heatlens.dashboard.backend import visitor
+from heatlens.dashboard.language import language, other_languages, say
 from heatlens.dashboard.pages import add_plant, alerts, notes
 from heatlens.dashboard.pages.routes import find_page
 from heatlens.dashboard.pages.view import Content, Panel, View
 from heatlens.dashboard.pages.widgets import box, empty_card, link_button, notice
-from heatlens.dashboard.responses import explain
+from heatlens.dashboard.responses import BACK_TO_PLANTS, error_title, explain
+from heatlens.text import msg
 
 _SHORTEST_REFRESH_S, _LONGEST_REFRESH_S = 5, 300
 #: A range is worth drawing again once this share of it has passed: about a pixel.
 _REFRESH_SHARE = 1 / 8000
 
 _INDEX = """<!DOCTYPE html>
-<html lang="en">
+<html lang="{%language%}">
   <head>
     {%metas%}
     <title>{%title%}</title>
@@ -32,7 +34,7 @@ _INDEX = """<!DOCTYPE html>
     <script src="/assets/theme.js"></script>
   </head>
   <body>
-    <noscript>The dashboard needs JavaScript.</noscript>
+    <noscript>{%noscript%}</noscript>
     {%app_entry%}
     {%config%}
     {%scripts%}
@@ -41,10 +43,20 @@ _INDEX = """<!DOCTYPE html>
 </html>"""
 
 
+class _TranslatedDash(Dash):
+    def interpolate_index(self, *parts: Any, **named_parts: Any) -> str:
+        page: str = super().interpolate_index(*parts, **named_parts)
+        return (
+            page.replace("{%language%}", language())
+            .replace("{%noscript%}", say(msg("The dashboard needs JavaScript.")))
+            .replace("Loading...", say(msg("Loading…")))
+        )
+
+
 def add_pages(server: Flask) -> Dash:
     # Dash starts with React 18, and Mantine's components refuse to run on it.
     _set_react_version("19.2.4")
-    app = Dash(
+    app = _TranslatedDash(
         __name__,
         server=server,
         title="Heatlens",
@@ -60,7 +72,7 @@ def add_pages(server: Flask) -> Dash:
         shared_storage=None,
         enable_mcp=False,
     )
-    app.layout = _frame()
+    app.layout = _frame
     _add_browser_callbacks(app)
     app.callback(
         Output("content", "children"),
@@ -94,16 +106,26 @@ def _frame() -> Content:
         size="lg",
         color="gray",
         variant="subtle",
-        **{"aria-label": "Switch between light and dark"},
+        **{"aria-label": say(msg("Switch between light and dark"))},
     )
-    lost = "The server does not answer, so these figures are not current. Trying again…"
+    switches = [
+        html.Button(
+            code.upper(),
+            title=name,
+            lang=code,
+            className="button quiet",
+            **{"data-language": code, "aria-label": name},
+        )
+        for code, name in other_languages().items()
+    ]
+    lost = msg("The server does not answer, so these figures are not current. Trying again…")
     return dmc.MantineProvider(
         [
             dcc.Location(id="url", refresh=False),
             *(dcc.Store(id=name) for name in ("path", "query", "edited", "title")),
-            html.A("Skip to the content", href="#content", className="button skip"),
-            html.P(lost, className="notice critical lost", role="alert"),
-            html.Header(html.Div([brand, html.Nav(id="menu"), toggle]), className="top"),
+            html.A(say(msg("Skip to the content")), href="#content", className="button skip"),
+            html.P(say(lost), className="notice critical lost", role="alert"),
+            html.Header(html.Div([brand, html.Nav(id="menu"), *switches, toggle]), className="top"),
             html.Main(id="content", className="stack", tabIndex=-1),
         ],
         defaultColorScheme="auto",
@@ -156,9 +178,9 @@ def _draw_page(path: str | None, search: str | None) -> tuple[Content, Content, 
         title = page.title
     except Exception as error:
         known = explain(error)
-        back = link_button("Back to the plants", "/")
-        content, title = [empty_card(known.name, known.description, back)], known.name
-    return content, _menu(), f"{title} · Heatlens"
+        title = error_title(known)
+        content = [empty_card(title, known.description, link_button(BACK_TO_PLANTS, "/"))]
+    return content, _menu(), f"{say(title)} · Heatlens"
 
 
 def _panel_slot(name: str) -> Content:
@@ -202,13 +224,13 @@ def _draw_panel(
 
 def _menu() -> Content:
     account = visitor()
-    items = [link_button("Plants", "/", "quiet")]
+    items = [link_button(msg("Plants"), "/", "quiet")]
     if account.is_admin:
-        items.append(link_button("Add plant", "/add", "quiet"))
+        items.append(link_button(msg("Add plant"), "/add", "quiet"))
     if account is not LOCAL_OPERATOR:
         name = html.Span(account.name, className="muted wide-only")
         button = html.Button(
-            "Sign out", className="button quiet", name=CSRF_FIELD, value=csrf_token()
+            say(msg("Sign out")), className="button quiet", name=CSRF_FIELD, value=csrf_token()
         )
         items.append(html.Form([name, button], action="/logout", method="post"))
     return items

@@ -12,6 +12,7 @@ from heatlens.dashboard.backend import backend, readable_plant, utc_now
 from heatlens.dashboard.data.periods import PlantRange
 from heatlens.dashboard.data.ranges import RANGE_KEYS, Span, TimeRange, page_range
 from heatlens.plant.model import Plant
+from heatlens.text import Time
 
 #: A Dash component, text, or a list of them.
 Content = Any
@@ -35,6 +36,10 @@ class View:
     @property
     def zone(self) -> str:
         return self.plant.timezone
+
+    def moment(self, time: pd.Timestamp | None) -> Time | None:
+        """A time to be shown on the plant's own clock."""
+        return None if time is None else Time(time, "moment", self.zone)
 
     @cached_property
     def span(self) -> Span | None:

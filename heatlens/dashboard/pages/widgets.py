@@ -10,7 +10,7 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import ctx, dcc, html, set_props
 
-from heatlens.dashboard.charts.figure import Figure
+from heatlens.dashboard.charts.figure import Figure, chart_locale
 from heatlens.dashboard.language import say
 from heatlens.dashboard.pages.view import Content
 from heatlens.text import ABSENT, Message, Number, Shown, Text, Time, msg
@@ -201,7 +201,7 @@ def graph(
     chart = dcc.Graph(
         id=key,
         figure=figure,
-        config=_GRAPH_CONFIG,
+        config=_GRAPH_CONFIG | chart_locale(),
         responsive=True,
         style={"height": height_px},
     )

@@ -21,6 +21,7 @@ from heatlens.ingest.draft.units import Balance, accepts, harmonise_temperatures
 from heatlens.ingest.draft.vocabulary import says, without
 from heatlens.ingest.files.header_units import quantity_of
 from heatlens.plant.glossary import GLOSSARY
+from heatlens.text import msg
 
 Choices = Mapping[str, Mapping[str, str]]
 
@@ -46,7 +47,7 @@ def guess_columns(survey: Survey, choices: Choices, boundary_is_known: bool) -> 
         rivals = [guess for guess in guesses if guess.channel == channel]
         kept = {guess.column: guess for guess in _choose(rivals, meanings, profiles)}
         guesses = [
-            kept.get(guess.column) or _set_aside(guess, "another column fits better")
+            kept.get(guess.column) or _set_aside(guess, msg("another column fits better"))
             if guess.channel == channel
             else guess
             for guess in guesses
@@ -82,7 +83,9 @@ def _guess(profile: Profile, meaning: Meaning, on_change: bool, chosen: Mapping[
         guess,
         channel=channel,
         confidence="confirmed" if "channel" in chosen else "low" if meaning.is_vague else "high",
-        reason="" if "channel" in chosen else "the name leaves it open" * meaning.is_vague,
+        reason=msg("the name leaves it open")
+        if meaning.is_vague and "channel" not in chosen
+        else "",
         sampling=sampling,
         counter=counter,
         stamp="start" if counter == "per-interval" and profile.stamps_begin else "end",
@@ -111,7 +114,7 @@ def _heat_meters_recognised(
         if not vague or not abs(balance.mean_kw(guess) - water_kw) < 0.25 * water_kw:
             return guess
         heat = guess.channel.replace("electric", "heat")
-        return replace(guess, channel=heat, reason="it equals flow times spread")
+        return replace(guess, channel=heat, reason=msg("it equals flow times spread"))
 
     return list(map(recognised, guesses))
 
@@ -158,15 +161,15 @@ def _choose(
         words = [meanings[guess.column].words for guess in parts]
         if len(set(words)) == len(words):
             sure = quantity == "flag" or all(says(one, vocabulary.PHASE) for one in words)
-            doubt = "they are taken for parts of one whole, and summed"
+            doubt = msg("they are taken for parts of one whole, and summed")
             return parts if sure else [replace(g, confidence="low", reason=doubt) for g in parts]
     if quantity in ("power", "energy") and says(meanings[best.column].words, _PARTS):
-        return [replace(best, confidence="low", reason="it may be only a part of the whole")]
+        return [replace(best, confidence="low", reason=msg("it may be only a part of the whole"))]
     # Flow and spread must come from one circuit, which no name can prove.
     makes_heat = channel in ("supply_temperature", "return_temperature", "flow_rate")
     alike = sum(makes_heat or rank(guess) == rank(best) for guess in rivals)
     if alike > 1 and best.column != channel:
-        return [replace(best, confidence="low", reason="other columns are named alike")]
+        return [replace(best, confidence="low", reason=msg("other columns are named alike"))]
     return [best]
 
 
@@ -181,11 +184,11 @@ def _unless_risky(
     if not guess.channel.endswith(("_power", "_energy")) or guess.confidence == "confirmed":
         return guess
     if guess.channel.startswith(FURTHER_METERS) and not boundary_is_known:
-        return _set_aside(guess, "the electricity meter may already include it")
+        return _set_aside(guess, msg("the electricity meter may already include it"))
     if guess.channel.startswith("electric") and says(
         meanings[guess.column].words, vocabulary.FOREIGN
     ):
-        doubt = "it may meter something other than the plant"
+        doubt = msg("it may meter something other than the plant")
         if any(other.channel.startswith(("heat_", "cooling_", "flow_")) for other in guesses):
             return _set_aside(guess, doubt)
         return replace(guess, confidence="low", reason=doubt)

@@ -21,11 +21,12 @@ from heatlens.ingest.draft.settings import (
 from heatlens.ingest.draft.survey import Survey, survey_files
 from heatlens.ingest.files import FileReport, Undecided
 from heatlens.ingest.files.formats import Progress
+from heatlens.text import msg
 
 _FILE_QUESTIONS = {
-    "date_order": "In which order are day, month and year?",
-    "decimal": "Which is the decimal mark?",
-    "start": "When does the file begin?",
+    "date_order": msg("In which order are day, month and year?"),
+    "decimal": msg("Which is the decimal mark?"),
+    "start": msg("When does the file begin?"),
 }
 
 
@@ -105,7 +106,9 @@ def _surveyed(files: list[Path], assumed: dict[str, str], progress: Progress | N
         return Draft(survey_files(files, bare_plant(assumed), progress), ())
     except Undecided as error:
         key, choices = f"file.{error.key}", () if error.key == "start" else error.choices
-        text = f"{_FILE_QUESTIONS[error.key]} {error.doubt[0].upper()}{error.doubt[1:]}."
+        text = msg(
+            "{question} {doubt:cap}.", question=_FILE_QUESTIONS[error.key], doubt=error.doubt
+        )
         question, refusal = Question(text, key, choices=choices, blocking=True), InputError(error)
         for choice in () if key in assumed else error.choices:
             try:

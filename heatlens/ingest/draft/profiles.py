@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from heatlens.analysis.tracks import Floats, Stamps
 from heatlens.ingest.files.report import shorten
+from heatlens.text import msg
 
 _KEPT = 4000
 _STATES = 40
@@ -126,6 +127,10 @@ class Profile:
         if self.is_text:
             return shorten(", ".join(self.words[:5]), 40)
         if not self.ends:
-            return "no values"
+            return msg("no values")
         written = [f"{end:.0f}" if 1000 <= abs(end) < 1e12 else f"{end:.3g}" for end in self.ends]
-        return " to ".join(dict.fromkeys(written))
+        return (
+            written[0]
+            if len(set(written)) == 1
+            else msg("{lowest} to {highest}", lowest=written[0], highest=written[-1])
+        )

@@ -12,8 +12,9 @@ from heatlens.ingest.draft.units import accepts, unit_choices
 from heatlens.ingest.files.report import shorten
 from heatlens.plant.glossary import GLOSSARY
 from heatlens.plant.traits import PlantKind
+from heatlens.text import joined, msg, remedy
 
-_BOUNDARY = (
+_BOUNDARY = msg(
     "What does the electricity meter cover? H1: the compressor. H2: also the source fan or pump. "
     "H3: also the backup heater. H4: also the distribution pumps."
 )
@@ -25,27 +26,28 @@ def plant_questions(
     channels = {guess.channel for guess in guesses}
     possible = channels | {guess.candidate for guess in guesses}
     is_local = any(report.uses_plant_zone for report in survey.reports)
-    zone = "In which time zone is the plant? " + (
-        "The files' times have no offset, and are read in it. If the logger keeps UTC or ignores "
-        "summer time, say so under [file]."
-        if is_local and "file.timezone" not in given
-        else "It decides where days and months begin."
-    )
+    why = msg("It decides where days and months begin.")
+    if is_local and "file.timezone" not in given:
+        why = joined(
+            msg("The files' times have no offset, and are read in it."),
+            remedy("If the logger keeps UTC or ignores summer time, say so under [file]."),
+        )
+    zone = joined(msg("In which time zone is the plant?"), why)
     asked = [
-        Question("What kind of plant is it?", "kind", choices=get_args(PlantKind)),
+        Question(msg("What kind of plant is it?"), "kind", choices=get_args(PlantKind)),
         Question(zone, "timezone"),
     ]
     if any(channel.endswith("_pressure") for channel in channels):
         asked.append(
-            Question("Which refrigerant? Superheat and subcooling need it.", "refrigerant")
+            Question(msg("Which refrigerant? Superheat and subcooling need it."), "refrigerant")
         )
     if "flow_rate" in channels and not channels & {"heat_power", "heat_energy"}:
-        text = "What flows through the flow meter? Glycol taken for water overstates the heat."
+        text = msg("What flows through the flow meter? Glycol taken for water overstates the heat.")
         asked.append(Question(text, "fluid", choices=("water", "propylene-glycol 30%")))
     if any(channel.startswith(("electric_", *FURTHER_METERS)) for channel in possible):
         asked.append(Question(_BOUNDARY, "boundary", choices=("H1", "H2", "H3", "H4")))
     if possible & {"backup_power", "backup_energy"}:
-        text = "Does the backup heater sit before or after the heat meter?"
+        text = msg("Does the backup heater sit before or after the heat meter?")
         places = ("before-heat-meter", "after-heat-meter")
         asked.append(Question(text, "backup_heater", choices=places))
     return (question for question in asked if question.key not in given)
@@ -64,22 +66,38 @@ def _about(guess: Guess, profile: Profile) -> Iterator[Question]:
     column, channel = guess.column, GLOSSARY[guess.channel]
     quoted = f'"{shorten(column)}"'
     if guess.confidence == "low":
-        text = f"Is {quoted} {guess.channel}: {channel.meaning}? {guess.reason.capitalize()}."
+        text = joined(
+            msg(
+                "Does {column} hold the {channel:lower}? {reason:cap}.",
+                column=quoted,
+                channel=channel.label,
+                reason=guess.reason,
+            ),
+            remedy("{key} stands for: {meaning}.", key=guess.channel, meaning=channel.meaning),
+        )
         yield Question(text, "channel", column)
     if not accepts(guess.channel, guess.unit):
         units = (f"{guess.unit}g", f"{guess.unit}a")
-        text = (
-            f'Is {quoted} gauge or absolute? Write "{units[0]}" or "{units[1]}" as its unit. '
-            "The wrong one shifts superheat by several kelvin."
+        text = joined(
+            msg("Is {column} gauge or absolute?", column=quoted),
+            remedy(
+                'Write "{gauge}" or "{absolute}" as its unit.', gauge=units[0], absolute=units[1]
+            ),
+            msg("The wrong one shifts superheat by several kelvin."),
         )
         yield Question(text, "unit", column, units, blocking=True)
     elif guess.unit_is_guessed and channel.quantity in ("flow", "power", "energy", "pressure"):
-        text = f"Is {quoted} in {guess.unit}? The file states no unit."
+        text = msg(
+            "Is {column} in {unit}? The file states no unit.", column=quoted, unit=guess.unit
+        )
         yield Question(text, "unit", column, unit_choices(guess.channel))
     if guess.counter == "per-interval" and guess.stamp == "end":
-        text = (
-            f"Is each value of {quoted} the energy of the interval that ends at its time? If the "
-            'interval begins then, add stamp = "start".'
+        text = joined(
+            msg(
+                "Is each value of {column} the energy of the interval that ends at its time?",
+                column=quoted,
+            ),
+            remedy('If the interval begins then, add stamp = "start".'),
         )
         yield Question(text, "counter", column, ("per-interval", "total"))
     elif (
@@ -87,8 +105,8 @@ def _about(guess: Guess, profile: Profile) -> Iterator[Question]:
         and channel.quantity in ("power", "flow")
         and is_irregular(profile)
     ):
-        text = (
-            f"{quoted} often pauses. Was it unchanged meanwhile? Then add "
-            'sampling = "on-change"; otherwise the pauses count as gaps.'
+        text = joined(
+            msg("{column} often pauses. Was it unchanged meanwhile?", column=quoted),
+            remedy('Then add sampling = "on-change"; otherwise the pauses count as gaps.'),
         )
         yield Question(text, "sampling", column, ("polled", "on-change"))

@@ -22,6 +22,7 @@ from heatlens.ingest.files.report import FileReport, shorten
 from heatlens.ingest.files.request import Request
 from heatlens.ingest.files.stamps import OrderEvidence, WrittenStamps, split_stamps
 from heatlens.ingest.files.time_columns import time_text
+from heatlens.text import listed, msg
 
 _ORDER_NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _SIBLINGS_ASKED = 40
@@ -123,7 +124,11 @@ class DateOrder:
                 f"{written} is read as {dates[0]}. If not, set date_order under [file]."
             )
             return candidates[0]
-        doubt = f"the date {written} could be {' or '.join(dates)}, and no other date decides it"
+        doubt = msg(
+            "the date {written} could be {dates}, and no other date decides it",
+            written=written,
+            dates=listed(dates, "or"),
+        )
         raise self.report.undecided(doubt, "date_order", candidates)
 
 
@@ -197,9 +202,11 @@ class NumberReader:
                     f'columns have "{mark}" as their decimal mark.'
                 )
         if mark is None:
-            doubt = (
-                f'in "{shorten(cell)}" ({shorten(label)}), "{written}" could be a decimal '
-                "mark or a thousands mark"
+            doubt = msg(
+                'in "{cell}" ({column}), "{mark}" could be a decimal mark or a thousands mark',
+                cell=shorten(cell),
+                column=shorten(label),
+                mark=written,
             )
             raise self.report.undecided(doubt, "decimal", ".,", int(batch.lines[row]))
         self.marks[label] = mark

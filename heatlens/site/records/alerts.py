@@ -7,7 +7,16 @@ from typing import Any
 import pandas as pd
 import sqlalchemy as sa
 
+from heatlens.analysis.findings.titles import TITLES
 from heatlens.site.site import Site
+from heatlens.text import msg
+
+#: Of the alerts that are no findings.
+_OWN_TITLES = {
+    "threshold": msg("Limit passed"),
+    "source_silent": msg("A source is silent"),
+    "plant_silent": msg("The plant is silent"),
+}
 
 _METADATA = sa.MetaData()
 ALERTS = sa.Table(
@@ -59,6 +68,11 @@ class Alert:
     acknowledged_by: str | None
     acknowledged_at: pd.Timestamp | None
     signals: Sequence[str]
+
+    @property
+    def title(self) -> str:
+        """A stored alert can outlive its finding, and then goes by its code."""
+        return _OWN_TITLES.get(self.code) or TITLES.get(self.code, self.code)
 
 
 def list_alerts(site: Site, plant_id: str | None = None, open_only: bool = False) -> list[Alert]:

@@ -7,6 +7,7 @@ import sqlalchemy as sql
 
 from heatlens.errors import InputError
 from heatlens.site.site import Site
+from heatlens.text import msg
 
 LONGEST_NOTE = 500
 
@@ -34,9 +35,15 @@ class Note:
 def add_note(site: Site, plant_id: str, time: pd.Timestamp, author: str, text: str) -> None:
     text = " ".join(text.replace("\0", " ").split())
     if not text:
-        raise InputError("The note is empty. Write what happened.")
+        raise InputError(msg("The note is empty. Write what happened."))
     if len(text) > LONGEST_NOTE:
-        raise InputError(f"The note has {len(text)} characters. Shorten it to {LONGEST_NOTE}.")
+        raise InputError(
+            msg(
+                "The note has {length} characters. Shorten it to {most}.",
+                length=len(text),
+                most=LONGEST_NOTE,
+            )
+        )
     site.state.ensure(NOTES)
     row = {"plant_id": plant_id, "time_s": int(time.timestamp()), "author": author, "text": text}
     with site.state.transaction() as connection:
