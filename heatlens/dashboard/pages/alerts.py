@@ -11,7 +11,7 @@ from heatlens.dashboard.language import say
 from heatlens.dashboard.pages import widgets as ui
 from heatlens.dashboard.pages.timelines import evidence_block, history_of
 from heatlens.dashboard.pages.view import Content, View
-from heatlens.site.records.alerts import Alert, acknowledge, list_alerts
+from heatlens.site.records.alerts import Alert, acknowledge, alert_title, list_alerts
 from heatlens.text import ABSENT, joined, msg
 
 _MOST_CLEARED = 10
@@ -63,7 +63,7 @@ def _on_history(view: View, alert: Alert) -> str:
 def _card(view: View, alert: Alert, plotted: bool) -> Content:
     title = ui.box(
         "row",
-        html.H2(say(alert.title)),
+        html.H2(say(alert_title(alert.code))),
         ui.badge(_OPEN[alert.severity], alert.severity),
     )
     may_acknowledge = visitor().is_admin and alert.acknowledged_by is None

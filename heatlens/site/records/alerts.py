@@ -11,13 +11,6 @@ from heatlens.analysis.findings.titles import TITLES
 from heatlens.site.site import Site
 from heatlens.text import msg
 
-#: Of the alerts that are no findings.
-_OWN_TITLES = {
-    "threshold": msg("Limit passed"),
-    "source_silent": msg("A source is silent"),
-    "plant_silent": msg("The plant is silent"),
-}
-
 _METADATA = sa.MetaData()
 ALERTS = sa.Table(
     "alerts",
@@ -53,6 +46,16 @@ NOTICES = sa.Table(
     sa.Column("next_try_s", sa.Double, nullable=False, default=0.0),
     sqlite_autoincrement=True,
 )
+_OWN_TITLES = {
+    "threshold": msg("Threshold"),
+    "source_silent": msg("Source silent"),
+    "plant_silent": msg("Plant silent"),
+}
+
+
+def alert_title(code: str) -> str:
+    """An alert that a finding raised has the finding's title."""
+    return _OWN_TITLES.get(code) or TITLES.get(code, code)
 
 
 @dataclass(frozen=True)
@@ -68,11 +71,6 @@ class Alert:
     acknowledged_by: str | None
     acknowledged_at: pd.Timestamp | None
     signals: Sequence[str]
-
-    @property
-    def title(self) -> str:
-        """A stored alert can outlive its finding, and then goes by its code."""
-        return _OWN_TITLES.get(self.code) or TITLES.get(self.code, self.code)
 
 
 def list_alerts(site: Site, plant_id: str | None = None, open_only: bool = False) -> list[Alert]:
