@@ -121,7 +121,7 @@ def part(on: Meter = Meter.NONE, in_json: bool = True) -> Any:
 
 def fact(label: str, value: float | None, unit: str = "", digits: int | None = None) -> Reading:
     """A figure that stands alone, such as one of a finding's evidence."""
-    declared = Figure(msg(label), unit, digits=digits)
+    declared = Figure(label if isinstance(label, Message) else msg(label), unit, digits=digits)
     return Reading(declared, declared.number(value))
 
 

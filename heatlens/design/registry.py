@@ -1,51 +1,141 @@
-"""The sub-tables of `[design]`, and the module that understands each."""
+"""The sub-tables of `[design]`, and how each is checked.
 
-from importlib import import_module
-from types import ModuleType
+A model is imported only for a plant that has its table, so that checking a plant file is quick.
+"""
 
-from heatlens.design.sheet import Sheet
-from heatlens.errors import did_you_mean
+from collections.abc import Callable
+
+from heatlens.errors import InputError, did_you_mean
 from heatlens.plant.model import Plant
-
-#: Sub-table to module, in the order of printing. A module offers `check(plant) -> None` and
-#: `sheets(plant) -> list[Sheet]`, and is imported only for a plant that has one of its tables.
-MODULES = {
-    "datasheet": "heatlens.design.datasheet.sheets",
-    "heating_curve": "heatlens.design.datasheet.sheets",
-    "loads": "heatlens.design.datasheet.sheets",
-    "cycle": "heatlens.design.sheets.cycle",
-    "condenser": "heatlens.design.sheets.exchangers",
-    "evaporator": "heatlens.design.sheets.exchangers",
-    "intermediate": "heatlens.design.sheets.exchangers",
-    "lines": "heatlens.design.sheets.hydraulics",
-    "well": "heatlens.design.sheets.hydraulics",
-    "buffer": "heatlens.design.sheets.hydraulics",
-    "defrost": "heatlens.design.sheets.defrost",
-    "cooling": "heatlens.design.sheets.cooling",
-    "ice_bank": "heatlens.design.sheets.ice_bank",
-    "recovery": "heatlens.design.sheets.recovery",
-    "en15316": "heatlens.design.en15316.sheets",
-    "solar": "heatlens.design.solar.sheets",
-}
 
 
 def check(plant: Plant) -> None:
     """Raise `InputError` for the first mistake under `[design]`."""
-    for module in _modules(plant):
-        module.check(plant)
-
-
-def design_sheets(plant: Plant) -> list[Sheet]:
-    """The figures of every model that the plant file declares."""
-    check(plant)
-    return [sheet for module in _modules(plant) for sheet in module.sheets(plant)]
-
-
-def _modules(plant: Plant) -> list[ModuleType]:
     declared = plant.design or {}
     for key in declared:
-        if key not in MODULES:
-            remedy = did_you_mean(key, MODULES) or f" [design] holds: {', '.join(MODULES)}."
+        if key not in _CHECKS:
+            remedy = did_you_mean(key, _CHECKS) or f" [design] holds: {', '.join(_CHECKS)}."
             raise plant.error(f"design.{key}", f"unknown table.{remedy}")
-    names = dict.fromkeys(name for key, name in MODULES.items() if key in declared)
-    return [import_module(name) for name in names]
+    for check_table in dict.fromkeys(one for key, one in _CHECKS.items() if key in declared):
+        check_table(plant)
+
+
+def _datasheet(plant: Plant) -> None:
+    from heatlens.design.datasheet.building import heating_curve, loads_of
+    from heatlens.design.datasheet.performance import performance_map
+    from heatlens.design.datasheet.ratings import DUTIES
+
+    heating_curve(plant)
+    loads_of(plant)
+    for duty in DUTIES:
+        performance_map(plant, duty)
+
+
+def _cycle(plant: Plant) -> None:
+    from heatlens.design.machine import required_machine
+
+    required_machine(plant, "cycle")
+
+
+def _exchangers(plant: Plant) -> None:
+    from heatlens.design.machine import required_machine
+    from heatlens.design.ratings import check_geometry
+
+    table = next(key for key in plant.design or {} if _CHECKS[key] is _exchangers)
+    check_geometry(plant, required_machine(plant, table))
+
+
+def _hydraulics(plant: Plant) -> None:
+    from heatlens.design.buffer import BufferSettings
+    from heatlens.design.lines import lines_of
+    from heatlens.design.well import WellSettings
+
+    lines_of(plant)
+    plant.section("design.buffer", BufferSettings)
+    # Sizing the pump can need CoolProp, which is too slow for a check.
+    plant.section("design.well", WellSettings)
+
+
+def _defrost(plant: Plant) -> None:
+    from heatlens.design.defrost import cycle_defrost, stated_defrost
+
+    stated_defrost(plant)
+    cycle_defrost(plant)
+
+
+def _cooling(plant: Plant) -> None:
+    from heatlens.design import cooling
+    from heatlens.design.machine import required_machine
+
+    given = plant.section("design.cooling", cooling.CoolingSettings)
+    if given is None:
+        return
+    if required_machine(plant, "cooling").cools:
+        raise plant.error("design.cooling", "[design.cycle] already describes cooling. Remove it.")
+    source_c = cooling.cooling_source_c(plant, given)
+    if given.supply_c is None and cooling.passive_supply_c(plant, source_c, given.load_kw) is None:
+        raise plant.error(
+            "design.cooling",
+            "give supply_c and return_c for active cooling, or [design.intermediate] for passive.",
+        )
+
+
+def _ice_bank(plant: Plant) -> None:
+    from heatlens.design.ice_bank import capacity_kwh
+
+    capacity_kwh(plant)
+
+
+def _recovery(plant: Plant) -> None:
+    from heatlens.design.recovery import check_recovery
+
+    check_recovery(plant)
+
+
+def _en15316(plant: Plant) -> None:
+    from heatlens.design.en15316.settings import settings_of
+    from heatlens.design.en15316.year import reference_year
+
+    if plant.traits.main_output == "cooling":
+        raise plant.error("design.en15316", "it models a building's heating. Remove it here.")
+    if settings_of(plant).weather == "measured" and "outdoor_temperature" not in plant.mappings:
+        raise plant.error(
+            "design.en15316.weather", 'map outdoor_temperature, or choose "reference".'
+        )
+    reference_year(plant)
+
+
+def _solar(plant: Plant) -> None:
+    from heatlens.design.solar.costs import field_cost
+    from heatlens.design.solar.settings import solar_of
+
+    solar = solar_of(plant)
+    if solar is None or plant.traits.source != "sun":
+        raise plant.error("design.solar", 'this table belongs to a plant with kind = "solar".')
+    searched_m2 = [m.row_area_m2 * (rows + 1) for m in solar.search for rows in range(m.most_rows)]
+    try:
+        for area_m2 in (solar.area_m2, *searched_m2):
+            if solar.costs:
+                field_cost(solar.costs, area_m2)
+    except InputError as error:
+        raise plant.error("design.solar.costs.field_per_m2", str(error)) from None
+
+
+_CHECKS: dict[str, Callable[[Plant], None]] = {
+    "datasheet": _datasheet,
+    "heating_curve": _datasheet,
+    "loads": _datasheet,
+    "cycle": _cycle,
+    "condenser": _exchangers,
+    "evaporator": _exchangers,
+    "intermediate": _exchangers,
+    "lines": _hydraulics,
+    "well": _hydraulics,
+    "buffer": _hydraulics,
+    "defrost": _defrost,
+    "cooling": _cooling,
+    "ice_bank": _ice_bank,
+    "recovery": _recovery,
+    "en15316": _en15316,
+    "solar": _solar,
+}

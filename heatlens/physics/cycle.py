@@ -6,6 +6,7 @@ import numpy as np
 
 from heatlens.physics.arrays import Values
 from heatlens.physics.refrigerants import Refrigerant
+from heatlens.text import msg
 
 
 @dataclass(frozen=True)
@@ -98,10 +99,10 @@ def solve_cycle_at_pressures(
     liquid_enthalpy = fluid.liquid_enthalpy_kj_kg(discharge_bara, liquid_c)
     inlet_c = fluid.vapour_temperature_c(suction_bara, liquid_enthalpy)
     return Cycle(
-        StatePoint("Suction", suction_bara, suction_enthalpy, suction_c),
-        StatePoint("Discharge", discharge_bara, discharge_enthalpy, discharge_c),
-        StatePoint("Liquid", discharge_bara, liquid_enthalpy, liquid_c),
-        StatePoint("Evaporator inlet", suction_bara, liquid_enthalpy, inlet_c),
+        StatePoint(msg("Suction"), suction_bara, suction_enthalpy, suction_c),
+        StatePoint(msg("Discharge"), discharge_bara, discharge_enthalpy, discharge_c),
+        StatePoint(msg("Liquid"), discharge_bara, liquid_enthalpy, liquid_c),
+        StatePoint(msg("Evaporator inlet"), suction_bara, liquid_enthalpy, inlet_c),
         isentropic_enthalpy,
         fluid.vapour_density_kg_m3(suction_bara, suction_c),
     )

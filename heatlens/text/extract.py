@@ -48,6 +48,8 @@ def _in_call(function: str, call: ast.Call, path: Path) -> Iterator[Found]:
     # figure() and fact() pass their callers' literals on.
     if path == SOURCE / "figures.py" and call.args and isinstance(call.args[0], ast.Name):
         return
+    if function == "fact" and getattr(getattr(call.args[0], "func", None), "id", "") == "msg":
+        return
     for position in _TEMPLATES.get(function, ()):
         if position < len(call.args) and literal(position):
             takes_values = function in ("msg", "remedy")

@@ -10,7 +10,7 @@ SCHEMAS = {
     "design.md": """
         design.buffer design.cooling design.defrost design.ice_bank design.recovery design.well
         design.datasheet.building design.datasheet.ratings design.machine.settings
-        design.sheets.hydraulics physics.exchangers.coil physics.exchangers.tubes
+        design.lines physics.exchangers.coil physics.exchangers.tubes
     """,
     "diagnosis.md": "analysis.diagnosis.settings",
 }

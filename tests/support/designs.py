@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from heatlens.design.registry import design_sheets
 from heatlens.plant.load import parse_plant
+from heatlens.views.models import design_sheets
 from tests.support.environment import EXAMPLES
 
 ZAGREB, SISAK, DAIRY = "fsb-zagreb", "water-to-water", "ammonia-dairy"
@@ -24,7 +24,7 @@ def example(name, *edits):
 
 
 def figures_of(plant):
-    return {sheet.key: sheet.figures for sheet in design_sheets(plant)}
+    return {sheet.key: sheet.values for sheet in design_sheets(plant)}
 
 
 def notes_of(plant):

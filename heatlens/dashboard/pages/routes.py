@@ -16,12 +16,13 @@ from heatlens.dashboard.pages import (
     fleet,
     history,
     live,
+    model,
     operation,
     quality,
     reports,
 )
 from heatlens.dashboard.pages import widgets as ui
-from heatlens.dashboard.pages.sheets import MODEL_PAGE, sheet_pages
+from heatlens.dashboard.pages.sheets import sheet_pages
 from heatlens.dashboard.pages.view import Content, Page, Panel, View
 from heatlens.plant.model import Plant
 from heatlens.site.records.alerts import list_alerts
@@ -33,7 +34,7 @@ def plant_pages(plant: Plant) -> list[Page]:
     pages = (
         *(live.PAGE, history.PAGE, operation.PAGE, design.PAGE, defrost.PAGE),
         *sheet_pages(plant),
-        *(findings.PAGE, quality.PAGE, reports.PAGE, MODEL_PAGE),
+        *(findings.PAGE, quality.PAGE, reports.PAGE, model.PAGE),
     )
     return [page for page in pages if page.applies_to(plant)]
 

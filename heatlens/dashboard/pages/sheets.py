@@ -15,7 +15,6 @@ from heatlens.dashboard.pages.range_bar import has_data, no_data, range_bar
 from heatlens.dashboard.pages.sheet_help import tile_help
 from heatlens.dashboard.pages.view import Content, Page, Panel, View
 from heatlens.design.figures import format_cell
-from heatlens.design.registry import design_sheets
 from heatlens.design.sheet import Cell, Sheet, Table
 from heatlens.errors import InputError
 from heatlens.plant.model import Plant
@@ -103,26 +102,3 @@ def _table_card(key: str, table: Table, text: Callable[[Cell], str]) -> Content:
     if listed is not None and len(table.columns) >= _WIDE_TABLE:
         card.className += " wide"
     return card
-
-
-def _model(view: View) -> Content:
-    plant = view.plant
-    sheets = plant.remember("dashboard design sheets", lambda: design_sheets(plant))
-    if not sheets:
-        return ui.empty_card("No design figures", "Add a data sheet or a cycle under [design].")
-    chosen = next((sheet for sheet in sheets if sheet.key == view.query.get("part")), sheets[0])
-    links = [
-        ui.link_button(
-            sheet.title,
-            view.with_query({"part": sheet.key}),
-            "small current" if sheet is chosen else "small",
-        )
-        for sheet in sheets
-    ]
-    basis = ui.muted("Modelled from the plant file. Nothing on this page is measured.")
-    return [ui.box("row", *links), basis, _sheet_content(chosen, _text)]
-
-
-MODEL_PAGE = Page(
-    "model", "Design model", (Panel(_model, every_s=300),), applies_to=lambda p: bool(p.design)
-)

@@ -10,6 +10,7 @@ from heatlens.design.solar.irradiance import from_horizontal
 from heatlens.design.solar.settings import Network, Solar
 from heatlens.design.solar.weather import Weather
 from heatlens.physics.arrays import Array
+from heatlens.text import msg
 
 
 class Totals(NamedTuple):
@@ -55,9 +56,13 @@ def overheating_notes(solar: Solar, hours: pd.DataFrame) -> list[str]:
     if solar.tank is None or not (hot := int((hours["top_c"] >= solar.tank.limit_c).sum())):
         return []
     return [
-        f"The modelled tank overheats: its top is at {solar.tank.limit_c:g} °C or more for "
-        f"{hot:,} h. The model neither stops the pump nor dumps heat, so its yield is not to be "
-        "relied on. The tank is too small for this field and demand."
+        msg(
+            "The modelled tank overheats: its top is at {limit:g} °C or more for {hours} h. "
+            "The model neither stops the pump nor dumps heat, so its yield is not to be "
+            "relied on. The tank is too small for this field and demand.",
+            limit=solar.tank.limit_c,
+            hours=hot,
+        )
     ]
 
 

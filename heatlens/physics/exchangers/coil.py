@@ -9,6 +9,7 @@ from heatlens.physics.exchangers.plate_rating import mean_difference_k, settled_
 from heatlens.physics.exchangers.properties import Properties, Stream
 from heatlens.physics.exchangers.tubes import Tube
 from heatlens.plant.schema import key_error
+from heatlens.text import msg
 
 
 class Coil(Tube):
@@ -85,18 +86,23 @@ def rate_coil(
     resistance = 1 / air_film + coil.wall_m2k_w / outer_over_inner
     flux_w_m2 = settled_flux_w_m2(lambda flux: 1 / (resistance + 1 / boiling_film(flux)), mean_k)
     zone = Zone(
-        "evaporating", duty_kw, mean_k, air_film, boiling_film(flux_w_m2), flux_w_m2 / mean_k
+        msg("evaporating"), duty_kw, mean_k, air_film, boiling_film(flux_w_m2), flux_w_m2 / mean_k
     )
     reynolds = air.flow_kg_s / _free_area_m2(coil) * coil.outer_mm / 1000
     reynolds /= air.properties.viscosity_pa_s
     cautions = []
     if not 1000 <= reynolds <= 100_000:
         cautions.append(
-            f"the air's Re = {reynolds:,.0f} is outside the correlation's 1,000 to 100,000"
+            msg(
+                "the air's Re = {re:.0f} is outside the correlation's 1,000 to 100,000", re=reynolds
+            )
         )
     if not 5 <= (finning := coil.outer_area_m2 / coil.bare_area_m2) <= 30:
         cautions.append(
-            f"the fins enlarge the tubes {finning:.0f} times, outside the correlation's 5 to 30"
+            msg(
+                "the fins enlarge the tubes {times:.0f} times, outside the correlation's 5 to 30",
+                times=finning,
+            )
         )
     return Rating((zone,), coil.inner_area_m2, cautions=tuple(cautions))
 

@@ -8,6 +8,7 @@ from heatlens.errors import InputError
 from heatlens.physics.exchangers.balance import Rating, Zone, lmtd_k
 from heatlens.physics.exchangers.plates import Channel, CondenserPlates, Plates
 from heatlens.physics.exchangers.properties import Properties, Saturation, Stream
+from heatlens.text import msg
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,7 @@ def rate_single_phase(plates: Plates, duty_kw: float, hot: Stream, cold: Stream)
     films = hot_side.single_phase_film(hot.properties), cold_side.single_phase_film(cold.properties)
     mean_k = mean_difference_k(hot.in_c - cold.out_c, hot.out_c - cold.in_c)
     return Rating(
-        (Zone("single phase", duty_kw, mean_k, *films, plates.u_w_m2k(*films)),),
+        (Zone(msg("single phase"), duty_kw, mean_k, *films, plates.u_w_m2k(*films)),),
         plates.area_m2,
         hot_side.drop_kpa(hot.properties),
         cold_side.drop_kpa(cold.properties),
@@ -58,7 +59,7 @@ def rate_evaporator(
     )
     boiling_film = boiling_side.boiling_film(state, flux_w_m2)
     return Rating(
-        (Zone("evaporating", duty_kw, mean_k, water_film, boiling_film, flux_w_m2 / mean_k),),
+        (Zone(msg("evaporating"), duty_kw, mean_k, water_film, boiling_film, flux_w_m2 / mean_k),),
         plates.area_m2,
         hot_drop_kpa=water_side.drop_kpa(water.properties),
         cautions=_unique(water_side.cautions(water.properties)),
@@ -90,15 +91,21 @@ def rate_condenser(plates: CondenserPlates, water: Stream, gas: Condensation) ->
     film, u_w_m2k = _condensing(plates, gas_side, gas.saturation, water_film, flux_w_m2)
     hot_end_k, cold_end_k = gas.in_c - water.out_c, gas.out_c - water.in_c
     zones = (
-        *single_phase("desuperheating", gas.desuperheating_kw, gas.vapour, hot_end_k, at_dew_k),
-        Zone("condensing", condensing_kw, mean_k, film, water_film, u_w_m2k),
-        *single_phase("subcooling", subcooling_kw, gas.saturation.liquid, at_bubble_k, cold_end_k),
+        *single_phase(
+            msg("desuperheating"), gas.desuperheating_kw, gas.vapour, hot_end_k, at_dew_k
+        ),
+        Zone(msg("condensing"), condensing_kw, mean_k, film, water_film, u_w_m2k),
+        *single_phase(
+            msg("subcooling"), subcooling_kw, gas.saturation.liquid, at_bubble_k, cold_end_k
+        ),
     )
     cautions = water_side.cautions(water.properties) + gas_side.cautions(gas.vapour)
     if plates.condensation == "kuo" and not 50 <= gas_side.mass_flux_kg_m2s <= 150:
         cautions.append(
-            f"the refrigerant's {gas_side.mass_flux_kg_m2s:.1f} kg/(m² s) is outside the "
-            "correlation's 50 to 150"
+            msg(
+                "the refrigerant's {flux:.1f} kg/(m² s) is outside the correlation's 50 to 150",
+                flux=gas_side.mass_flux_kg_m2s,
+            )
         )
     drop_kpa = water_side.drop_kpa(water.properties)
     return Rating(zones, plates.area_m2, cold_drop_kpa=drop_kpa, cautions=_unique(cautions))

@@ -8,6 +8,7 @@ from pydantic import Field, NonNegativeFloat, PositiveFloat
 
 from heatlens.physics.exchangers.properties import Properties, Saturation
 from heatlens.plant.schema import Section
+from heatlens.text import msg
 
 GRAVITY_M_S2 = 9.80665
 
@@ -121,12 +122,19 @@ class Channel:
 
     def cautions(self, fluid: Properties) -> list[str]:
         """Return a message for each limit of the single-phase correlation that is exceeded."""
-        plates, found = self.plates, []
+        plates = self.plates
+        found: list[str] = []
         lowest, highest = (30, 65) if plates.single_phase == "kumar" else (20, 62)
         if not lowest <= plates.chevron_deg <= highest:
-            found.append(f"the chevron angle is outside the correlation's {lowest}° to {highest}°")
+            found.append(
+                msg(
+                    "the chevron angle is outside the correlation's {low}° to {high}°",
+                    low=lowest,
+                    high=highest,
+                )
+            )
         if (reynolds := self.reynolds(fluid)) > 10_000:
-            found.append(f"Re = {reynolds:,.0f} is above the correlation's 10,000")
+            found.append(msg("Re = {re:.0f} is above the correlation's 10,000", re=reynolds))
         return found
 
     def _liquid_film(self, state: Saturation) -> float:

@@ -8,6 +8,7 @@ from heatlens.physics.exchangers.balance import Rating, Zone
 from heatlens.physics.exchangers.plate_rating import mean_difference_k
 from heatlens.physics.exchangers.properties import Properties, Stream
 from heatlens.plant.schema import Section, key_error
+from heatlens.text import msg
 
 
 class Tube(Section):
@@ -72,12 +73,17 @@ def rate_oil_cooler(tubes: OilCoolerTubes, duty_kw: float, oil: Stream, water: S
     u_w_m2k = 1 / (1 / oil_film + wall + outer_m / inner_m / water_film)
     mean_k = mean_difference_k(oil.in_c - water.out_c, oil.out_c - water.in_c)
     cautions = tuple(
-        f"the {side}'s Re = {reynolds:,.0f} is below the correlation's {lowest:,}"
+        msg(
+            "on the {side}, Re = {reynolds:.0f} is below the correlation's {lowest}",
+            side=side,
+            reynolds=reynolds,
+            lowest=lowest,
+        )
         for side, reynolds, lowest in (
-            ("oil", oil_reynolds, 1000),
-            ("water", water_reynolds, 10_000),
+            (msg("oil side"), oil_reynolds, 1000),
+            (msg("water side"), water_reynolds, 10_000),
         )
         if reynolds < lowest
     )
-    zone = Zone("single phase", duty_kw, mean_k, oil_film, water_film, u_w_m2k)
+    zone = Zone(msg("single phase"), duty_kw, mean_k, oil_film, water_film, u_w_m2k)
     return Rating((zone,), tubes.area_m2, cautions=cautions)

@@ -1,1 +1,0 @@
-"""What `heatlens design` prints for the machine and its parts: one module for each sheet."""
