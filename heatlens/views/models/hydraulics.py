@@ -66,10 +66,10 @@ def _well(plant: Plant) -> Sheet | None:
         with_pump = machine.design.load_kw / (machine.design.electric_kw + pump.power_kw)
     ratio = "EER" if machine and machine.cools else "COP"
     figures = {
-        "flow_m3_h": fact("Flow", 3.6 * pump.flow_l_s, "m³/h"),
+        "flow_m3_h": fact("Water flow", 3.6 * pump.flow_l_s, "m³/h"),
         "pipe_kpa": fact("Pipes and fittings", pump.pipe_kpa, "kPa"),
         "exchanger_kpa": fact("Exchanger", pump.exchanger_kpa, "kPa"),
-        "lift_kpa": fact("Lift", pump.lift_kpa, "kPa"),
+        "lift_kpa": fact("Static lift", pump.lift_kpa, "kPa"),
         "total_kpa": fact("Total", pump.total_kpa, "kPa"),
         "head_m": fact("Head", pump.head_m, "m"),
         "power_kw": fact("Power drawn", pump.power_kw, "kW"),
