@@ -15,7 +15,7 @@ from copy import copy
 from dataclasses import Field, dataclass, field, fields, replace
 from datetime import date
 from enum import Flag, auto
-from typing import Any, ClassVar, Literal, TypeVar, dataclass_transform
+from typing import Any, ClassVar, Literal, Self, TypeVar, dataclass_transform
 
 from heatlens.text import Message, Number, coverage, money, msg
 
@@ -170,6 +170,12 @@ class Section:
     def why_withheld(self, key: str) -> str | None:
         """Why a field lost its value. None if it has one, or never had."""
         return self._withheld.get(key)
+
+    def restored(self, withheld: dict[str, str], simulated: bool) -> Self:
+        """A copy that knows what `withhold` found, for figures taken from elsewhere."""
+        known = copy(self)
+        vars(known).update(_withheld=withheld, _simulated=simulated)
+        return known
 
 
 def withhold(

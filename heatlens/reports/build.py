@@ -6,12 +6,12 @@ from dataclasses import asdict
 import pandas as pd
 
 from heatlens.analysis.assessment import assess
-from heatlens.analysis.comparison import deviation
+from heatlens.analysis.fleet import FleetRow, fleet_record, fleet_row, money_saved, totals
 from heatlens.analysis.registry import period_sheets
 from heatlens.analysis.savings.baselines import baselines_of
 from heatlens.analysis.savings.quarters import Quarters
 from heatlens.analysis.savings.savings import Savings
-from heatlens.analysis.summary import headline, summarise
+from heatlens.analysis.summary import summarise
 from heatlens.errors import InputError
 from heatlens.figures import Meter, plain_json
 from heatlens.plant.model import Plant
@@ -26,13 +26,12 @@ from heatlens.reports.figures.series import (
     series_figures,
 )
 from heatlens.reports.model import REPORT_FORMAT, Json, Report
-from heatlens.reports.pages import fleet
 from heatlens.reports.periods import Days, parse_days
 from heatlens.reports.sections import sections
 from heatlens.reports.settings import Operator, known_locale, operator_of, report_settings
-from heatlens.reports.wording import wording_of
 from heatlens.site.site import Site
 from heatlens.version import __version__
+from heatlens.views import fleet
 
 #: A longer report's workbook has days only.
 _LONGEST_BY_QUARTER = pd.Timedelta(days=95)
@@ -111,16 +110,20 @@ def build_fleet_report(
     days, (operator, logo) = parse_days(when), operator_of(site)
     now = now or pd.Timestamp.now("UTC")
     plants = [p for p in site.plants().values() if plant_ids is None or p.id in plant_ids]
-    rows, left_out = [], [path.name for path in site.broken_plants() if plant_ids is None]
+    left_out = [path.name for path in site.broken_plants() if plant_ids is None]
+    entries = []
     for plant in sorted(plants, key=lambda plant: plant.title.casefold()):
         try:
-            rows.append(_fleet_row(site, plant, days, now))
+            entries.append(_fleet_entry(site, plant, days, now))
         except InputError:
             left_out.append(plant.title)
+    rows, in_json = [row for row, _ in entries], [entry for _, entry in entries]
+    added: Json = {key: total._asdict() for key, total in totals(rows).items()}
+    added["saved_money"] = {code: total._asdict() for code, total in money_saved(rows).items()}
     about = _about("fleet", days, operator, locale, now)
-    data = {"report": about, "plants": rows, "totals": _fleet_totals(rows), "left_out": left_out}
-    data = plain_json(data)
-    return Report(data, logo, blocks=fleet.pages(wording_of(data), data))
+    data = {"report": about, "plants": in_json, "totals": added, "left_out": left_out}
+    provisional = {entry["plant"] for entry in in_json if entry["provisional"]}
+    return Report(plain_json(data), logo, blocks=fleet.lay_out(rows, provisional, left_out))
 
 
 def _about(
@@ -144,44 +147,21 @@ def _about(
     }
 
 
-def _fleet_row(site: Site, plant: Plant, days: Days, now: pd.Timestamp) -> Json:
+def _fleet_entry(site: Site, plant: Plant, days: Days, now: pd.Timestamp) -> tuple[FleetRow, Json]:
+    """A plant's row, and the same in the report's JSON."""
     period = site.period(plant, *days.in_utc(plant.timezone))
-    figures: Json = headline(period) | {
-        "savings": assess(period).savings,
-        "electricity_cost": assess(period).electricity_cost,
-    }
-    in_doubt = bool(assess(period).doubt(Meter.ENERGY_BALANCE))
-    savings = None if in_doubt else figures["savings"]
-    coverage = savings["coverage"] if savings else figures["coverage"]
-    is_sparse = coverage < report_settings(plant).provisional_below
-    return figures | {
+    assessment = assess(period)
+    record = fleet_record(assessment)
+    row = fleet_row(plant, record)
+    in_doubt = bool(assessment.doubt(Meter.ENERGY_BALANCE))
+    is_sparse = row.coverage < report_settings(plant).provisional_below
+    return row, record["headline"] | {
+        "savings": record["savings"],
+        "electricity_cost": assessment.electricity_cost,
         "plant": plant.id,
         "name": plant.title,
         "simulated": plant.simulated,
-        "savings": savings,
-        "deviation": None if in_doubt or not len(period.rollups) else deviation(period),
-        "coverage": coverage,
+        "deviation": row.deviation,
+        "coverage": row.coverage,
         "provisional": in_doubt or is_sparse or period.end > now,
-    }
-
-
-def _fleet_totals(rows: list[Json]) -> Json:
-    """Currencies are never mixed, and each total says how many plants it holds."""
-
-    def added(values: list[float | None]) -> Json:
-        given = [value for value in values if value is not None]
-        return {"total": sum(given) if given else None, "plants": len(given)}
-
-    savings = [row["savings"] for row in rows if row["savings"]]
-    currencies = sorted({saved["currency"] for saved in savings if saved["money"] is not None})
-    return {
-        **{
-            key: added([row[key] for row in rows])
-            for key in ("heat_kwh", "cooling_kwh", "electricity_kwh")
-        },
-        **{f"saved_{key}": added([saved[key] for saved in savings]) for key in ("kwh", "co2_kg")},
-        "saved_money": {
-            code: added([saved["money"] for saved in savings if saved["currency"] == code])
-            for code in currencies
-        },
     }

@@ -4,10 +4,12 @@ import logging
 import time
 from collections import defaultdict
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import pandas as pd
 
+from heatlens.analysis.fleet import FleetRow, fleet_row
 from heatlens.dashboard.backend import backend, readable_plants
 from heatlens.errors import HeatlensError
 from heatlens.plant.model import Plant
@@ -20,47 +22,25 @@ log = logging.getLogger(__name__)
 #: What one request may spend on plants that the service has not come to yet.
 _SNAPSHOT_BUDGET_S = 0.2
 _ABANDONED_AFTER = pd.Timedelta(minutes=15)
-#: Further below its design than meters and models are apt to err.
-NOTABLE_SHORTFALL = -0.1
 
 
 @dataclass(frozen=True)
-class FleetRow:
+class FleetEntry:
     plant: Plant
     #: As `live_figures` gives them; empty before the plant's first snapshot.
     live: dict[str, Any]
-    #: `label`, `headline`, `savings` and `deviation`; empty without data.
+    #: As its snapshot has it; empty without data.
     month: dict[str, Any]
     alerts: list[Alert]
     failing_sources: int
 
-    @property
-    def ratio_key(self) -> str:
-        """The month's main figure: "cop", or "eer" where the plant mostly cooled."""
-        figures = self.month.get("headline", {})
-        cooled = (figures.get("cooling_kwh") or 0) > (figures.get("heat_kwh") or 0)
-        return "eer" if cooled or self.plant.kind == "refrigeration" else "cop"
+    @cached_property
+    def row(self) -> FleetRow | None:
+        return fleet_row(self.plant, self.month) if self.month else None
 
-    @property
-    def ratio(self) -> float | None:
-        value: float | None = self.month.get("headline", {}).get(self.ratio_key)
-        return None if self.plant.kind == "solar" else value
-
-    @property
-    def deviation(self) -> float | None:
-        return self.month.get("deviation")
-
-    @property
-    def savings(self) -> dict[str, Any]:
-        return self.month.get("savings") or {}
-
-    @property
-    def age_seconds(self) -> float | None:
-        return self.live.get("age_seconds")
-
-    @property
-    def is_withheld(self) -> bool:
-        return bool(self.month.get("headline", {}).get("withheld"))
+    def value(self, key: str) -> float | None:
+        value: float | None = getattr(self.row, key, None)
+        return value
 
     @property
     def troubles(self) -> tuple[int, ...]:
@@ -71,16 +51,16 @@ class FleetRow:
             self.failing_sources,
             severities.count("warning"),
             bool(self.live.get("stale")),
-            self.is_withheld,
-            (self.deviation or 0) < NOTABLE_SHORTFALL,
+            bool(self.row and self.row.is_in_doubt),
+            bool(self.row and self.row.falls_short),
         )
 
     @property
     def badness(self) -> tuple[float, ...]:
-        return (*self.troubles, -(self.deviation or 0))
+        return (*self.troubles, -(self.value("deviation") or 0))
 
 
-def fleet_rows(now: pd.Timestamp) -> list[FleetRow]:
+def fleet_rows(now: pd.Timestamp) -> list[FleetEntry]:
     """The visitor's plants, the worst first."""
     site, plants = backend().site, readable_plants()
     snapshots = _snapshots(plants, now)
@@ -92,7 +72,7 @@ def fleet_rows(now: pd.Timestamp) -> list[FleetRow]:
     for plant in plants:
         snapshot = snapshots.get(plant.id)
         live, month = (snapshot.live, snapshot.month or {}) if snapshot else ({}, {})
-        rows.append(FleetRow(plant, live, month, alerts[plant.id], failing.count(plant.id)))
+        rows.append(FleetEntry(plant, live, month, alerts[plant.id], failing.count(plant.id)))
     return sorted(rows, key=lambda row: row.badness, reverse=True)
 
 

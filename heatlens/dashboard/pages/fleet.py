@@ -1,33 +1,44 @@
 """The fleet: every plant that the visitor may see, the worst first."""
 
 import unicodedata
-from collections import Counter
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import dash_mantine_components as dmc
 from dash import dcc, html
 
-from heatlens.dashboard import wording
+from heatlens.analysis.figures.energy import SolarEnergy
+from heatlens.analysis.fleet import FleetRow, money_saved
 from heatlens.dashboard.backend import backend, readable_plants, visitor
-from heatlens.dashboard.data.fleet import NOTABLE_SHORTFALL, FleetRow, fleet_rows
+from heatlens.dashboard.blocks import draw_tile
+from heatlens.dashboard.data.fleet import FleetEntry, fleet_rows
+from heatlens.dashboard.language import say
 from heatlens.dashboard.pages import widgets as ui
-from heatlens.dashboard.pages.headline import HELP
 from heatlens.dashboard.pages.live import mode_badge
 from heatlens.dashboard.pages.view import Content, Page, Panel, View, plant_path
+from heatlens.figures import BASES
+from heatlens.site.records.alerts import alert_title
+from heatlens.text import ABSENT, Number, Text, Time, duration, joined, msg
+from heatlens.views.fleet import money_tile
+from heatlens.views.layout import WITHHELD, is_shown
 
 _ROWS_ON_A_PAGE = 25
 _FULL_GAUGE = 6
 #: Each column's heading, and the value that it sorts by, smallest first.
-_COLUMNS: dict[str, tuple[str, Callable[[FleetRow], Any]]] = {
-    "name": ("Plant", lambda row: _folded(row.plant.title)),
-    "state": ("State", lambda row: (not row.live.get("stale"), row.live.get("mode", ""))),
-    "cop": ("Performance", lambda row: row.ratio),
-    "design": ("Against design", lambda row: row.deviation),
-    "saved": ("Saved", lambda row: row.savings.get("money")),
-    "age": ("Last sample", lambda row: row.age_seconds),
-    "alerts": ("Alerts", lambda row: -len(row.alerts)),
+_COLUMNS: dict[str, tuple[str, Callable[[FleetEntry], Any]]] = {
+    "name": (msg("Plant"), lambda one: _folded(one.plant.title)),
+    "state": (msg("State"), lambda one: (not one.live.get("stale"), one.live.get("mode", ""))),
+    "cop": (msg("Performance"), lambda one: _ratio(one.row)),
+    "design": (FleetRow.declared("deviation").label, lambda one: one.value("deviation")),
+    "saved": (msg("Saved"), lambda one: one.value("saved_money")),
+    "age": (msg("Last sample"), lambda one: one.live.get("age_seconds")),
+    "alerts": (msg("Alerts"), lambda one: -len(one.alerts)),
 }
+
+
+def _ratio(row: FleetRow | None) -> float | None:
+    return row.reading(row.main_key).value if row and row.plant.traits.has_compressor else None
 
 
 def _folded(text: str) -> str:
@@ -40,29 +51,31 @@ def _controls(view: View) -> Content:
     search = dmc.TextInput(
         id={"query": "q"},
         value=view.query.get("q", ""),
-        placeholder="Search plants",
+        placeholder=say(msg("Search plants")),
         debounce=250,
-        **{"aria-label": "Search plants"},
+        **{"aria-label": say(msg("Search plants"))},
     )
-    orders = {"": "Worst first"} | {
-        key: f"By {name[0].lower()}{name[1:]}" for key, (name, _) in _COLUMNS.items()
+    orders = {"": msg("Worst first")} | {
+        key: msg("Sorted by: {column:lower}", column=name) for key, (name, _) in _COLUMNS.items()
     }
     order = dmc.Select(
         id={"query": "sort"},
         value=view.query.get("sort", "").removeprefix("-"),
-        data=[{"value": key, "label": label} for key, label in orders.items()],
+        data=[{"value": key, "label": say(label)} for key, label in orders.items()],
         allowDeselect=False,
         className="narrow-only",
         w=150,
-        **{"aria-label": "Order"},
+        **{"aria-label": say(msg("Order"))},
     )
     last_month = str(view.now.tz_localize(None).to_period("M") - 1)
     report = len(readable_plants()) > 1 and ui.download_button(
-        f"Fleet report, {wording.month(last_month)}",
+        msg("Fleet report, {month}", month=Time(last_month, "month")),
         f"/api/v1/reports/{last_month}?format=pdf",
         "wide-only",
     )
-    return ui.box("row apart", html.H1("Plants"), ui.box("row search", search, order, report))
+    return ui.box(
+        "row apart", html.H1(say(PAGE.title)), ui.box("row search", search, order, report)
+    )
 
 
 def _fleet(view: View) -> Content:
@@ -70,18 +83,18 @@ def _fleet(view: View) -> Content:
     problems = _site_problems() if visitor().is_admin else []
     if not rows:
         advice = (
-            "Drop an export from a logger or a controller, and see its COP in a minute."
+            msg("Drop an export from a logger or a controller, and see its COP in a minute.")
             if visitor().is_admin
-            else "Ask the administrator to give you access to your plant."
+            else msg("Ask the administrator to give you access to your plant.")
         )
-        add = ui.link_button("Add a plant", "/add", "primary") if visitor().is_admin else None
-        return [*problems, ui.empty_card("No plants yet", advice, add)]
+        add = ui.link_button(msg("Add a plant"), "/add", "primary") if visitor().is_admin else None
+        return [*problems, ui.empty_card(msg("No plants yet"), advice, add)]
     words = _folded(view.query.get("q", "")).split()
     found = [row for row in rows if all(word in _searched(row) for word in words)]
     listing = (
         _listing(view, _ordered(found, view.query.get("sort", "")))
         if found
-        else ui.empty_card("No plant matches", "Search by name, id, kind or refrigerant.")
+        else ui.empty_card(msg("No plant matches"), msg("Search by name, id, kind or refrigerant."))
     )
     return [*problems, _overview(view, rows), listing]
 
@@ -95,14 +108,12 @@ def _site_problems() -> list[Content]:
     return [ui.notice(problem, "critical") for problem in list(dict.fromkeys(problems))[:10]]
 
 
-def _searched(row: FleetRow) -> str:
+def _searched(row: FleetEntry) -> str:
     plant = row.plant
-    return _folded(
-        f"{plant.title} {plant.id} {wording.KIND_LABELS[plant.kind]} {plant.refrigerant or ''}"
-    )
+    return _folded(f"{plant.title} {plant.id} {say(plant.traits.label)} {plant.refrigerant or ''}")
 
 
-def _ordered(rows: list[FleetRow], order: str) -> list[FleetRow]:
+def _ordered(rows: list[FleetEntry], order: str) -> list[FleetEntry]:
     if order.removeprefix("-") not in _COLUMNS:
         return rows
     value_of = _COLUMNS[order.removeprefix("-")][1]
@@ -111,50 +122,46 @@ def _ordered(rows: list[FleetRow], order: str) -> list[FleetRow]:
     return sorted(known, key=value_of, reverse=order.startswith("-")) + unknown
 
 
-def _is_current(view: View, row: FleetRow) -> bool:
+def _is_current(view: View, row: FleetEntry) -> bool:
     return row.month.get("label") == f"{view.now.tz_convert(row.plant.timezone):%Y-%m}"
 
 
-def _overview(view: View, rows: list[FleetRow]) -> Content:
+def _overview(view: View, rows: list[FleetEntry]) -> Content:
     reporting = sum(row.live.get("stale") is False for row in rows)
     alerts = [alert for row in rows for alert in row.alerts]
     unseen = sum(alert.acknowledged_by is None for alert in alerts)
-    saving = [
-        row for row in rows if row.savings.get("money") is not None and _is_current(view, row)
-    ]
+    current = [one.row for one in rows if one.row and _is_current(view, one)]
     saved = None
-    if saving:
+    if by_currency := money_saved(current):
         # Currencies do not add up, so the commonest stands here.
-        currency = Counter(row.savings["currency"] for row in saving).most_common(1)[0][0]
-        counted = [row for row in saving if row.savings["currency"] == currency]
-        simulated = sum(row.plant.simulated for row in counted)
-        detail = f"Modelled, for {wording.counted(len(counted), 'plant')}"
-        saved = ui.tile(
-            "Saved this month",
-            wording.number(sum(row.savings["money"] for row in counted)),
-            currency,
-            HELP["savings"],
-            detail + (f", {simulated} simulated" if simulated else ""),
-        )
+        total = money_tile(current, max(by_currency, key=lambda code: by_currency[code].plants))
+        saved = draw_tile(replace(total, label=msg("Saved this month"), tone="plain"))
     return ui.tiles(
-        ui.tile("Reporting", str(reporting), f"of {len(rows)}", "Plants whose data is fresh."),
         ui.tile(
-            "Need attention",
-            str(sum(any(row.troubles) for row in rows)),
-            help_text="Plants with an open alert, a failing source, old data, meters that cannot "
-            "be believed, or a month more than 10 % below the design. They come first.",
+            msg("Reporting"),
+            Number(reporting),
+            msg("of {all}", all=len(rows)),
+            msg("Plants whose data is fresh."),
         ),
         ui.tile(
-            "Open alerts",
-            str(len(alerts)),
-            help_text="Conditions that have lasted, and have not cleared yet.",
-            detail=f"{unseen} not acknowledged" if alerts else "",
+            msg("Need attention"),
+            Number(sum(any(row.troubles) for row in rows)),
+            help_text=msg(
+                "Plants with an open alert, a failing source, old data, meters that cannot be "
+                "believed, or a month more than 10 % below the design. They come first."
+            ),
+        ),
+        ui.tile(
+            msg("Open alerts"),
+            Number(len(alerts)),
+            help_text=msg("Conditions that have lasted, and have not cleared yet."),
+            detail=msg("{count} not acknowledged", count=unseen) if alerts else "",
         ),
         saved,
     )
 
 
-def _listing(view: View, rows: list[FleetRow]) -> Content:
+def _listing(view: View, rows: list[FleetEntry]) -> Content:
     pages = -(-len(rows) // _ROWS_ON_A_PAGE)
     asked = view.query.get("page", "")
     page = min(max(int(asked), 1), pages) if asked.isdecimal() and len(asked) < 7 else 1
@@ -168,11 +175,17 @@ def _listing(view: View, rows: list[FleetRow]) -> Content:
     )
     turns = [
         ui.link_button(label, view.with_query({"page": str(number)}), "small")
-        for label, number in (("Previous", page - 1), ("Next", page + 1))
+        for label, number in ((msg("Previous"), page - 1), (msg("Next"), page + 1))
         if 1 <= number <= pages
     ]
-    note = "Performance, design and savings are this month's, or those of the last month with data."
-    paging = ui.box("row", ui.muted(f"Page {page} of {pages}"), *turns) if turns else None
+    note = msg(
+        "Performance, design and savings are this month's, or those of the last month with data."
+    )
+    paging = (
+        ui.box("row", ui.muted(msg("Page {page} of {pages}", page=page, pages=pages)), *turns)
+        if turns
+        else None
+    )
     return ui.box("card fleet", table, ui.box("row apart", ui.muted(note), paging))
 
 
@@ -181,68 +194,76 @@ def _sort_link(view: View, key: str) -> Content:
     order = view.query.get("sort", "")
     arrow, following = {key: (" ↑", f"-{key}"), f"-{key}": (" ↓", None)}.get(order, ("", key))
     return dcc.Link(
-        _COLUMNS[key][0] + arrow,
+        say(_COLUMNS[key][0]) + arrow,
         href=view.with_query({"sort": following, "page": None}),
         className="current" if arrow else "",
     )
 
 
-def _cells(view: View, row: FleetRow) -> list[Content]:
-    plant, live = row.plant, row.live
-    kind = wording.KIND_LABELS[plant.kind] + (" · Simulated" if plant.simulated else "")
+def _cells(view: View, entry: FleetEntry) -> list[Content]:
+    plant, live, row = entry.plant, entry.live, entry.row
+    kind = joined(plant.traits.label, BASES["simulated"] if plant.simulated else "", by=" · ")
     name = dcc.Link(plant.title, href=plant_path(plant.id), className="name")
-    month = "" if _is_current(view, row) or not row.month else wording.month(row.month["label"])
-    deviation = wording.percent(row.deviation, signed=True)
-    savings = row.savings
-    priced = savings.get("money") is not None
-    saved = (savings["money"], savings["currency"]) if priced else (savings.get("kwh"), "kWh")
+    figures: list[Content] = [ABSENT] * 3
+    if row:
+        month = "" if _is_current(view, entry) else Time(entry.month["label"], "month")
+        deviation = row.reading("deviation").number
+        saved = "saved_kwh" if row.saved_money is None else "saved_money"
+        figures = [
+            _performance(row, month, live),
+            ui.badge(deviation, "warning") if row.falls_short else _figure(row, "deviation"),
+            ui.box("cell", _figure(row, saved), is_shown(row.reading(saved)) and ui.muted(month)),
+        ]
+    age_s = live.get("age_seconds")
+    age = msg("never") if age_s is None else msg("{duration} ago", duration=duration(age_s))
     return [
         ui.box("cell", name, ui.muted(kind)),
-        _state(row),
-        _performance(row, month),
-        ui.badge(deviation, "warning") if (row.deviation or 0) < NOTABLE_SHORTFALL else deviation,
-        ui.box("cell", wording.quantity(*saved), ui.muted(month if savings else "")),
-        wording.ago(row.age_seconds) if live else wording.ABSENT,
-        _alerts(row),
+        _state(entry),
+        *figures,
+        age if live else ABSENT,
+        _alerts(entry),
     ]
 
 
-def _performance(row: FleetRow, month: str) -> Content:
-    figures = row.month.get("headline", {})
-    if row.plant.kind == "solar" and figures.get("heat_kwh") is not None:
-        heat = html.Strong(wording.quantity(figures["heat_kwh"], "kWh"))
-        return ui.box("cell", heat, ui.muted(" · ".join(filter(None, ["Solar yield", month]))))
-    if row.ratio is None:
-        return ui.badge("Withheld", "warning") if row.is_withheld else wording.ABSENT
-    about = f"{row.ratio_key.upper()} {figures['boundary']}".removesuffix(" unstated")
-    now = None if row.live.get("stale") else row.live.get(row.ratio_key)
-    note = " · ".join(filter(None, [about, month, now and f"now {wording.number(now, 2)}"]))
-    filled = {"--filled": f"{row.ratio / _FULL_GAUGE:.0%}"}
-    gauge = html.Span(className="gauge wide-only", style=filled)
-    return ui.box(
-        "cell", ui.box("row", gauge, html.Strong(wording.number(row.ratio, 2))), ui.muted(note)
-    )
+def _figure(row: FleetRow, key: str) -> Content:
+    return ui.badge(WITHHELD, "warning") if row.why_withheld(key) else say(row.reading(key).number)
 
 
-def _state(row: FleetRow) -> Content:
+def _performance(row: FleetRow, month: Text, live: dict[str, Any]) -> Content:
+    reading, ratio = row.reading(row.main_key), _ratio(row)
+    if reading.value is None:
+        return _figure(row, row.main_key)
+    value = html.Strong(say(reading.number))
+    if ratio is None:
+        label = SolarEnergy.declared("heat_kwh").label
+        return ui.box("cell", value, ui.muted(joined(label, month, by=" · ")))
+    about = joined(reading.figure.label, row.boundary.removesuffix("unstated"))
+    now = None if live.get("stale") else live.get(row.main_key)
+    note = joined(about, month, now and msg("now {ratio:.2f}", ratio=now), by=" · ")
+    gauge = html.Span(className="gauge wide-only", style={"--filled": f"{ratio / _FULL_GAUGE:.0%}"})
+    return ui.box("cell", ui.box("row", gauge, value), ui.muted(note))
+
+
+def _state(row: FleetEntry) -> Content:
     if row.failing_sources:
         return dcc.Link(
-            ui.badge("Source failing", "critical"), href=plant_path(row.plant.id, "data")
+            ui.badge(msg("Source failing"), "critical"), href=plant_path(row.plant.id, "data")
         )
     if not row.live:
-        return ui.badge("Waiting")
+        return ui.badge(msg("Waiting"))
     if row.live["stale"]:
-        return ui.badge("No data" if row.live["time"] is None else "Not live", "warning")
+        return ui.badge(msg("No data") if row.live["time"] is None else msg("Not live"), "warning")
     return mode_badge(row.live["mode"])
 
 
-def _alerts(row: FleetRow) -> Content:
+def _alerts(row: FleetEntry) -> Content:
     if not row.alerts:
-        return "None"
-    count = ui.alert_badge(f"{len(row.alerts)} open", {alert.severity for alert in row.alerts})
+        return msg("None")
+    opened = msg("{count} open", count=len(row.alerts))
+    count = ui.alert_badge(opened, {alert.severity for alert in row.alerts})
     gravest = max(row.alerts, key=lambda alert: alert.severity == "critical")
     link = dcc.Link(count, href=plant_path(row.plant.id, "findings"))
-    return ui.box("cell", link, ui.muted(wording.sentence(gravest.code)))
+    return ui.box("cell", link, ui.muted(alert_title(gravest.code)))
 
 
-PAGE = Page("fleet", "Plants", (_controls, Panel(_fleet, every_s=10)))
+PAGE = Page("fleet", msg("Plants"), (_controls, Panel(_fleet, every_s=10)))

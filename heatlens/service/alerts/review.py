@@ -15,8 +15,9 @@ from heatlens.service.alerts.conditions import (
     live_conditions,
 )
 from heatlens.service.alerts.settings import plant_targets
-from heatlens.site.records.alerts import ALERTS, NOTICES
+from heatlens.site.records.alerts import ALERTS, NOTICES, alert_title
 from heatlens.site.site import Site
+from heatlens.text import msg
 
 
 def review_live(site: Site, plant: Plant, now: pd.Timestamp) -> None:
@@ -109,5 +110,6 @@ def _notice(plant: Plant, code: str, kind: str, message: str, now: pd.Timestamp)
     name = " ".join(plant.title.split()) + (" (simulated)" if plant.simulated else "")
     when = f"{now.tz_convert(plant.timezone):%Y-%m-%d %H:%M %Z}"
     body = f"Cleared at {when}. It was: {message}" if kind == "cleared" else f"{when}: {message}"
-    title = f"{kind.capitalize()}: {name}, {code.replace('_', ' ')}"
+    about = msg("{name}, {title:lower}", name=name, title=alert_title(code))
+    title = f"{kind.capitalize()}: {about}"
     return {"kind": kind, "title": title, "body": body, "created_s": now.timestamp()}

@@ -9,12 +9,9 @@ import pandas as pd
 import sqlalchemy as sa
 
 from heatlens.analysis.assessment import assess
-from heatlens.analysis.comparison import deviation
+from heatlens.analysis.fleet import fleet_record
 from heatlens.analysis.live import live_figures, patience_ns
-from heatlens.analysis.period import Period
 from heatlens.analysis.rollups import QUARTER
-from heatlens.analysis.summary import headline
-from heatlens.figures import plain_json
 from heatlens.plant.model import Plant
 from heatlens.plant.times import to_utc
 from heatlens.site.site import Site
@@ -24,6 +21,8 @@ from heatlens.store.upsert import upsert
 _LONGEST_REUSE_S = 60
 #: A snapshot that has not been renewed for this long has no service behind it.
 _ABANDONED_AFTER_S = 900
+#: Raise it when the figures of a month change their meaning, so that stored ones are renewed.
+_MONTH_FORMAT = 2
 
 SNAPSHOTS = sa.Table(
     "snapshots",
@@ -43,7 +42,7 @@ class Snapshot:
     taken_at: pd.Timestamp
     #: As `live_figures` gives them.
     live: dict[str, Any]
-    #: `label`, `headline`, `savings` and `deviation` of the local month of the last sample.
+    #: The `label` and the `fleet_record` of the local month of the last sample.
     month: dict[str, Any] | None
 
 
@@ -73,26 +72,16 @@ def update_live(site: Site, plant: Plant, now: pd.Timestamp) -> dict[str, Any]:
 
 
 def update_month(site: Site, plant: Plant, now: pd.Timestamp) -> None:
-    revision = f"{site.revision(plant)} {crc32(plant.text.encode())}"
+    revision = f"{_MONTH_FORMAT} {site.revision(plant)} {crc32(plant.text.encode())}"
     if (row := _stored(site, plant)) and row.revision == revision:
         return
     month: dict[str, Any] | None = None
     if last := _last_sample(site, plant, now):
         label = f"{last.tz_convert(plant.timezone):%Y-%m}"
-        period = site.period(plant, to_utc(label, plant.timezone), last.floor(QUARTER) + QUARTER)
-        figures = headline(period)
-        month = {"label": label, "headline": figures, "savings": None, "deviation": None}
-        if not figures["withheld"]:
-            month |= {"savings": assess(period).savings, "deviation": _deviation(period)}
-    _save(site, plant, month=json.dumps(plain_json(month)), revision=revision)
-
-
-def _deviation(period: Period) -> float | None:
-    if period.plant.kind != "solar":
-        return deviation(period)
-    from heatlens.analysis.solar import comparison
-
-    return comparison.deviation(period)
+        # The whole month, as in its report: the last day with data bears its fixed costs in full.
+        start, end = (to_utc(str(pd.Period(label) + ahead), plant.timezone) for ahead in (0, 1))
+        month = {"label": label, **fleet_record(assess(site.period(plant, start, end)))}
+    _save(site, plant, month=json.dumps(month), revision=revision)
 
 
 def _last_sample(site: Site, plant: Plant, now: pd.Timestamp) -> pd.Timestamp | None:

@@ -1,0 +1,128 @@
+"""A plant's row among many, and their totals: the same for the fleet page and the fleet report."""
+
+from collections.abc import Sequence
+from typing import Any, Literal, NamedTuple
+
+from heatlens.analysis.assessment import Assessment
+from heatlens.analysis.figures.energy import Energy
+from heatlens.analysis.summary import headline
+from heatlens.figures import MONEY, Section, figure, like, plain_json
+from heatlens.plant.model import Plant
+
+#: Further below its design than meters and models are apt to err.
+NOTABLE_SHORTFALL = -0.1
+_ENERGIES = ("heat_kwh", "cooling_kwh", "electricity_kwh")
+
+
+class FleetRow(Section):
+    plant: Plant
+    boundary: str
+    currency: str | None
+    heat_kwh: float | None = like(Energy, "heat_kwh")
+    cooling_kwh: float | None = like(Energy, "cooling_kwh")
+    electricity_kwh: float | None = like(Energy, "electricity_kwh")
+    cop: float | None = like(Energy, "cop")
+    eer: float | None = like(Energy, "eer")
+    deviation: float | None = figure(
+        "Against design",
+        "%",
+        "How far the main duty's COP or EER, or a solar yield, lies above or below what the "
+        "design expects in the same conditions.",
+        basis="modelled",
+        signed=True,
+    )
+    #: Of the time that the savings count, where there are any.
+    coverage: float = like(Energy, "coverage")
+    saved_kwh: float | None = figure(
+        "Energy saved",
+        "kWh",
+        "The energy that the first baseline would have bought, less what the plant bought.",
+        basis="modelled",
+    )
+    saved_co2_kg: float | None = figure(
+        "CO₂ avoided",
+        "kg",
+        "What the first baseline would have emitted, less what the plant's electricity did.",
+        digits=0,
+        basis="modelled",
+    )
+    saved_money: float | None = figure(
+        "Money saved",
+        MONEY,
+        "What the same heat and cooling would have cost with the first baseline, less what the "
+        "plant cost. It is a model's figure, not a meter's.",
+        basis="modelled",
+    )
+
+    @property
+    def main_key(self) -> Literal["cop", "eer", "heat_kwh"]:
+        """The EER where the plant mostly cooled, and the yield where it has no compressor."""
+        if not self.plant.traits.has_compressor:
+            return "heat_kwh"
+        cooled = (self.cooling_kwh or 0) > (self.heat_kwh or 0)
+        return "eer" if cooled or not self.plant.traits.is_heat_pump else "cop"
+
+    @property
+    def is_in_doubt(self) -> bool:
+        return any(map(self.why_withheld, self.figure_keys()))
+
+    @property
+    def falls_short(self) -> bool:
+        return (self.deviation or 0) < NOTABLE_SHORTFALL
+
+
+class Total(NamedTuple):
+    total: float | None
+    #: How many plants it holds.
+    plants: int
+
+
+def fleet_record(assessment: Assessment) -> dict[str, Any]:
+    """What a row is made from, as the JSON that a snapshot stores and the API gives."""
+    model = "design" if assessment.plant.traits.has_compressor else "solar"
+    reasons = {
+        "savings": assessment.why_withheld("savings"),
+        "deviation": assessment.why_withheld(model),
+    }
+    return {
+        "headline": headline(assessment.period),
+        "savings": plain_json(assessment.savings),
+        "deviation": plain_json(assessment.deviation),
+        "withheld": {key: reason for key, reason in reasons.items() if reason},
+    }
+
+
+def fleet_row(plant: Plant, record: dict[str, Any]) -> FleetRow:
+    energy, savings = record["headline"], record["savings"] or {}
+    saved = {f"saved_{key}": savings.get(key) for key in ("kwh", "co2_kg", "money")}
+    # A snapshot that an older release stored has no `withheld` of its own.
+    reasons = energy["withheld"] | record.get("withheld", {})
+    if "savings" in reasons:
+        reasons |= dict.fromkeys(saved, reasons["savings"])
+    row = FleetRow(
+        plant=plant,
+        currency=savings.get("currency"),
+        deviation=record["deviation"],
+        coverage=savings.get("coverage", energy["coverage"]),
+        **{key: energy[key] for key in (*_ENERGIES, "cop", "eer", "boundary")} | saved,
+    )
+    return row.restored(reasons, plant.simulated)
+
+
+def totals(rows: Sequence[FleetRow]) -> dict[str, Total]:
+    """By a row's key, of each figure that adds up and is no money."""
+    return {key: _total(rows, key) for key in (*_ENERGIES, "saved_kwh", "saved_co2_kg")}
+
+
+def money_saved(rows: Sequence[FleetRow]) -> dict[str, Total]:
+    """By currency: they are never mixed."""
+    codes = {row.currency for row in rows if row.currency and row.saved_money is not None}
+    return {
+        code: _total([row for row in rows if row.currency == code], "saved_money")
+        for code in sorted(codes)
+    }
+
+
+def _total(rows: Sequence[FleetRow], key: str) -> Total:
+    given = [value for row in rows if (value := getattr(row, key)) is not None]
+    return Total(sum(given) if given else None, len(given))
