@@ -7,7 +7,9 @@ from heatlens.analysis.defrost.figures import defrost_cost_kwh, values_of
 from heatlens.analysis.finding import Finding
 from heatlens.analysis.findings.evidence import per_month
 from heatlens.analysis.period import Event, Period
+from heatlens.figures import Meter, Reading, fact
 from heatlens.physics.liquids import liquid
+from heatlens.text import msg
 
 #: One odd defrost is weather. A finding needs a few, and a real share of them.
 _FEWEST = 3
@@ -32,6 +34,13 @@ def _is_pattern(some: list[Event], events: list[Event]) -> bool:
     return len(some) >= max(_FEWEST, _LEAST_SHARE * len(events))
 
 
+def _counts(some: list[Event], events: list[Event]) -> dict[str, Reading]:
+    return {
+        "count": fact("Defrosts affected", len(some)),
+        "of": fact("Defrosts in the period", len(events)),
+    }
+
+
 def _cost_per_month(period: Period, share: float) -> float | None:
     return per_month(period, share * (defrost_cost_kwh(period) or 0.0))
 
@@ -48,13 +57,17 @@ def _needless(period: Period, events: list[Event]) -> Iterator[Finding]:
         yield Finding(
             "defrost_needless",
             None,
-            f"{len(some)} of {len(events)} defrosts may have been needless: the coil or the air "
-            "was too warm for much frost.",
+            msg(
+                "{some} of {every} defrosts may have been needless: the coil or the air was too "
+                "warm for much frost.",
+                some=len(some),
+                every=len(events),
+            ),
             "info",
             "operation",
             since=some[0].start,
-            evidence={"count": len(some), "of": len(events)},
-            check="Check the coil sensor's seat, the air flow and the defrost settings.",
+            evidence=_counts(some, events),
+            check=msg("Check the coil sensor's seat, the air flow and the defrost settings."),
             excess_kwh_per_month=_cost_per_month(period, len(some) / len(events)),
             signals=_SIGNALS,
         )
@@ -67,14 +80,23 @@ def _incomplete(period: Period, events: list[Event]) -> Iterator[Finding]:
         yield Finding(
             "defrost_incomplete",
             None,
-            f"{len(some)} of {len(events)} defrosts may have left ice on the coil: afterwards the "
-            f"COP came back to only {100 * regained:.0f} % of its earlier best.",
+            msg(
+                "{some} of {every} defrosts may have left ice on the coil: afterwards the COP "
+                "came back to only {regained:.0%} of its earlier best.",
+                some=len(some),
+                every=len(events),
+                regained=regained,
+            ),
             category="operation",
             since=some[0].start,
-            evidence={"count": len(some), "of": len(events), "cop_regained": regained},
-            check="Look at the coil and the drain pan just after a defrost, and check the "
-            "temperature and time at which it ends.",
+            evidence=_counts(some, events)
+            | {"cop_regained": fact("COP regained after a defrost", regained, "%")},
+            check=msg(
+                "Look at the coil and the drain pan just after a defrost, and check the "
+                "temperature and time at which it ends."
+            ),
             signals=_SIGNALS,
+            rests_on=Meter.COP,
         )
 
 
@@ -91,12 +113,18 @@ def _too_frequent(period: Period, events: list[Event]) -> Iterator[Finding]:
         yield Finding(
             "defrost_too_frequent",
             None,
-            f"Defrosts are too frequent: {len(some)} of {len(events)} came about "
-            f"{pause_s / 60:.0f} minutes after the one before.",
+            msg(
+                "Defrosts are too frequent: {some} of {every} came about {minutes:.0f} minutes "
+                "after the one before.",
+                some=len(some),
+                every=len(events),
+                minutes=pause_s / 60,
+            ),
             category="operation",
             since=some[0].start,
-            evidence={"count": len(some), "of": len(events), "pause_minutes": pause_s / 60},
-            check="Check for a blocked coil, recirculating air, a slow fan and low charge.",
+            evidence=_counts(some, events)
+            | {"pause_minutes": fact("Usual pause between them", pause_s / 60, "min", 0)},
+            check=msg("Check for a blocked coil, recirculating air, a slow fan and low charge."),
             excess_kwh_per_month=_cost_per_month(period, excess),
             signals=_SIGNALS,
         )
@@ -111,12 +139,21 @@ def _freeze_margin(period: Period, events: list[Event]) -> Iterator[Finding]:
     yield Finding(
         "defrost_freeze_margin",
         "supply_temperature",
-        f"In a defrost the water fell to {lowest_c:.1f} °C, only {margin_k:.1f} K above freezing. "
-        "Ice can burst the plate exchanger.",
+        msg(
+            "In a defrost the water fell to {lowest:.1f} °C, only {margin:.1f} K above freezing. "
+            "Ice can burst the plate exchanger.",
+            lowest=lowest_c,
+            margin=margin_k,
+        ),
         "critical" if margin_k < _THIN_MARGIN_K / 2 else "warning",
         "operation",
         since=next(e.start for e in events if e.values.get("lowest_water_c") == lowest_c),
-        evidence={"lowest_water_c": lowest_c, "margin_k": margin_k},
-        check="Check the water volume and flow that are open to the heat pump during a defrost.",
+        evidence={
+            "lowest_water_c": fact("Coldest water", lowest_c, "°C"),
+            "margin_k": fact("Margin above freezing", margin_k, "K"),
+        },
+        check=msg(
+            "Check the water volume and flow that are open to the heat pump during a defrost."
+        ),
         signals=("supply_temperature", "return_temperature", "flow_rate"),
     )

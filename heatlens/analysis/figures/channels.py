@@ -7,6 +7,18 @@ from heatlens.analysis.period import Period
 from heatlens.analysis.rollups import ratio, total
 from heatlens.analysis.signals import describe
 from heatlens.figures import Section, figure
+from heatlens.text import joined, msg
+
+#: Why samples were rejected. Each is the label of a count.
+REJECTIONS = {
+    "unreadable": msg("Text in place of a value"),
+    "marked_missing": msg("Values marked as missing"),
+    "error_code": msg("Error codes or false fixed readings"),
+    "impossible": msg("Readings outside the possible range"),
+    "spike": msg("Readings far from those around"),
+    "dropout": msg("Zeros while the counter was out"),
+    "excluded": msg("Readings in an excluded period"),
+}
 
 
 class Channel(Section):
@@ -26,6 +38,14 @@ def rejections(rollups: pd.DataFrame, key: str) -> dict[str, int]:
     reasons = (reason.name.lower() for reason in Reason)
     counts = {reason: total(rollups, f"rejected:{reason}:{key}") for reason in reasons}
     return {reason: round(count) for reason, count in counts.items() if count}
+
+
+def rejections_text(counts: dict[str, int]) -> str:
+    parts = (
+        msg("{reason:lower} ({count})", reason=REJECTIONS[reason], count=count)
+        for reason, count in counts.items()
+    )
+    return joined(*parts, by=", ")
 
 
 def channel_figures(period: Period) -> dict[str, Channel]:

@@ -11,7 +11,8 @@ from heatlens.analysis.findings.evidence import METER_OF
 from heatlens.analysis.period import Period
 from heatlens.analysis.rollups import column, total
 from heatlens.figures import Meter
-from heatlens.plant.glossary import split_key
+from heatlens.plant.glossary import sensor_name, split_key
+from heatlens.text import msg, remedy
 
 _ACCOUNTS = {counter: account for account, counter in COUNTERS.items()}
 _LEAST_RESETS = 4
@@ -22,12 +23,13 @@ def counter_kind_findings(period: Period) -> Iterator[Finding]:
     for key, mappings in period.plant.mappings.items():
         if not (account := _ACCOUNTS.get(split_key(key)[1])):
             continue
+        meter = sensor_name(key)
         if mappings[-1].counter == "total" and _keeps_falling(period.rollups, key):
-            message = f"{key} falls too often to be a running total."
-            check = 'If each value is one interval\'s energy, set counter = "per-interval".'
+            message = msg("{meter:cap} falls too often to be a running total.", meter=meter)
+            check = remedy('If each value is one interval\'s energy, set counter = "per-interval".')
         elif mappings[-1].counter == "per-interval" and _only_rises(period.rollups, key):
-            message = f"{key} only ever rises, as a running total does."
-            check = 'If it is one, set counter = "total".'
+            message = msg("{meter:cap} only ever rises, as a running total does.", meter=meter)
+            check = remedy('If it is a running total, set counter = "total".')
         else:
             continue
         # Without a meter of its own, cooling is what the heat counter counts backwards.

@@ -1,4 +1,4 @@
-"""Small sums that findings share."""
+"""Small sums and sentences that findings share."""
 
 import pandas as pd
 
@@ -7,6 +7,7 @@ from heatlens.analysis.period import Period
 from heatlens.analysis.rollups import column, total
 from heatlens.figures import Meter
 from heatlens.plant.model import Plant
+from heatlens.text import joined, msg, remedy
 
 #: By the name of a meter or of its account.
 METER_OF = {
@@ -16,6 +17,8 @@ METER_OF = {
     "electricity": Meter.ELECTRICITY,
     "recovered_heat": Meter.RECOVERED_HEAT,
 }
+THEN_EXCLUDE = remedy("Then exclude that period in the plant file.")
+CHECK_METER = joined(msg("Check the meter."), THEN_EXCLUDE)
 _MONTH_S = 30 * 86400
 
 

@@ -9,6 +9,8 @@ from heatlens.analysis.finding import Finding
 from heatlens.analysis.findings.evidence import first_seen, per_month
 from heatlens.analysis.period import Period
 from heatlens.analysis.rollups import HEATING_MODES, in_modes, mean, total
+from heatlens.figures import Meter, fact
+from heatlens.text import msg, remedy
 
 _SHORT_RUNS_PER_DAY = 6
 #: EN 14825 counts off, standby and crankcase heating; together they seldom pass this.
@@ -28,15 +30,22 @@ def _short_cycling(period: Period) -> Iterator[Finding]:
         yield Finding(
             "short_cycling",
             None,
-            f"The compressor is short cycling: {short:,} of {starts:,} runs lasted under "
-            f"{SHORT_RUN_MINUTES} minutes, at {figures.starts_per_day:.0f} starts a day.",
+            msg(
+                "The compressor is short cycling: {short} of {starts} runs lasted under "
+                "{minutes} minutes, at {daily:.0f} starts a day.",
+                short=short,
+                starts=starts,
+                minutes=SHORT_RUN_MINUTES,
+                daily=figures.starts_per_day,
+            ),
             category="operation",
             since=first_seen(period.rollups, "runs:short"),
             evidence={
-                key: getattr(figures, key) for key in ("starts", "short_runs", "mean_run_minutes")
+                key: figures.reading(key) for key in ("starts", "short_runs", "mean_run_minutes")
             },
-            check="Check for closed zones, too little water volume and a narrow hysteresis.",
+            check=msg("Check for closed zones, too little water volume and a narrow hysteresis."),
             signals=("electricity_kw", "supply_temperature"),
+            rests_on=Meter.RUNNING,
         )
 
 
@@ -50,27 +59,39 @@ def _standby(period: Period) -> Iterator[Finding]:
         yield Finding(
             "high_standby",
             None,
-            f"While the compressor stands, the plant draws {1000 * standby_kw:,.0f} W.",
+            msg("While the compressor stands, the plant draws {w:.0f} W.", w=1000 * standby_kw),
             "info",
             "operation",
-            evidence={"standby_kw": standby_kw, "hours": hours},
-            check="Check whether a pump or a crankcase heater runs without need.",
+            evidence={
+                "standby_kw": fact("Power in standby", standby_kw, "kW"),
+                "hours": fact("Time in standby", hours, "h"),
+            },
+            check=msg("Check whether a pump or a crankcase heater runs without need."),
             excess_kwh_per_month=per_month(period, (standby_kw - usual_kw) * hours),
             signals=("electricity_kw",),
+            rests_on=Meter.ELECTRICITY | Meter.RUNNING,
         )
 
 
 def _idle_running(period: Period) -> Iterator[Finding]:
     """A standby power above the threshold makes a standing plant look like a running one."""
     if idle := idle_running(period):
-        plant, hours, suggested_kw = period.plant, idle[0], float(f"{1.5 * idle[1]:.2g}")
+        hours, idle_kw = idle
         yield Finding(
             "running_threshold",
             None,
-            f"For {hours:,.0f} h the plant drew over {running_threshold_kw(plant):g} kW "
-            "and delivered nothing. That counts as running, which blurs the modes and starts.",
+            msg(
+                "For {hours:.0f} h the plant drew over {kw:g} kW and delivered nothing. That "
+                "counts as running, which blurs the modes and starts.",
+                hours=hours,
+                kw=running_threshold_kw(period.plant),
+            ),
             "info",
-            evidence={"hours": hours},
-            check=f"If that is its standby power, set running_above_kw = {suggested_kw:g}.",
+            evidence={"hours": fact("Running without output", hours, "h")},
+            # As text, since a plant file takes a decimal point in every language.
+            check=remedy(
+                "If that is its standby power, set running_above_kw = {kw}.",
+                kw=f"{float(f'{1.5 * idle_kw:.2g}'):g}",
+            ),
             signals=("electric_kw", "heat_kw"),
         )

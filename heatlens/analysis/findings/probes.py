@@ -7,7 +7,7 @@ import pandas as pd
 
 from heatlens.analysis.derive.meters import counted_parts, methods, water_meter
 from heatlens.analysis.finding import RATIOS, Finding
-from heatlens.analysis.findings.evidence import METER_OF, main_channel
+from heatlens.analysis.findings.evidence import METER_OF, THEN_EXCLUDE, main_channel
 from heatlens.analysis.period import Period, once_per_period
 from heatlens.analysis.rollups import (
     HEATING_MODES,
@@ -18,9 +18,10 @@ from heatlens.analysis.rollups import (
     total,
 )
 from heatlens.analysis.tracks import Floats, Positions, stretches
-from heatlens.figures import Meter
-from heatlens.plant.glossary import channel_key, split_key
+from heatlens.figures import Meter, fact
+from heatlens.plant.glossary import channel_key, sensor_name, split_key
 from heatlens.plant.model import Plant
+from heatlens.text import joined, msg, remedy
 
 _WATCHED = tuple(
     f"{place}_temperature"
@@ -88,15 +89,24 @@ def _stuck(period: Period) -> Iterator[Finding]:
             and moved_k > _CLEAR_MOVE_K
             and hours[longest] > running_s[-1] / 7200
         )
+        stuck = msg(
+            "{probe:cap} seems stuck: it read exactly {value:g} °C through {hours:.1f} hours of "
+            "running.",
+            probe=sensor_name(key),
+            value=value_c,
+            hours=hours[longest],
+        )
         yield Finding(
             "sensor_stuck",
             key,
-            f"{key} seems stuck: it read exactly {value_c:g} °C through {hours[longest]:.1f} hours "
-            "of running." + (" Heat is computed from it." if _feeds_energy(plant, key) else ""),
+            joined(stuck, msg("Heat is computed from it.") if _feeds_energy(plant, key) else None),
             "critical" if spoils else "warning",
             since=rollups.index[quarters[during[0]]],
-            evidence={"value_c": value_c, "running_hours": float(hours[longest])},
-            check="Check the probe and its cable. Then exclude that period in the plant file.",
+            evidence={
+                "value_c": fact("Reading that did not change", value_c, "°C"),
+                "running_hours": fact("Running time without a change", float(hours[longest]), "h"),
+            },
+            check=joined(msg("Check the probe and its cable."), THEN_EXCLUDE),
             signals=(key,),
             doubts=RATIOS if spoils else (),
         )
@@ -150,27 +160,44 @@ def _swapped(period: Period) -> Iterator[Finding]:
         yield Finding(
             "probes_swapped",
             supply,
-            f"{supply} and {back} seem to be swapped: while the plant "
-            f"{'cools' if chiller else 'heats'}, the supply averages {supply_c:.1f} °C and the "
-            f"return {return_c:.1f} °C.",
+            msg(
+                "The supply and return probes seem to be swapped: {duty}, the supply averages "
+                "{supply:.1f} °C and the return {back:.1f} °C.",
+                duty=msg("while the plant cools") if chiller else msg("while the plant heats"),
+                supply=supply_c,
+                back=return_c,
+            ),
             "critical",
             since=rows.index[0],
-            evidence={"supply_c": supply_c, "return_c": return_c},
-            check="Swap their columns in the plant file; all history is then repaired.",
+            evidence={
+                "supply_c": fact("Mean supply temperature", supply_c, "°C"),
+                "return_c": fact("Mean return temperature", return_c, "°C"),
+            },
+            check=remedy(
+                "Swap the columns of supply_temperature and return_temperature in the plant file; "
+                "all history is then repaired."
+            ),
             signals=(supply, back),
             doubts=(*doubts, Meter.WATER_PROBES),
         )
-    elif backwards:
-        key = main_channel(plant, meter)
+    elif backwards and (key := main_channel(plant, meter) or main_channel(plant, "heat")):
         yield Finding(
             "heat_negative",
             key,
-            f"{key} gives {energy_kwh:,.1f} kWh while the compressor runs. The meter's probes seem "
-            "to be swapped, or its sign is reversed.",
+            msg(
+                "{meter:cap} gives {kwh:.1f} kWh while the compressor runs. The meter's probes "
+                "seem to be swapped, or its sign is reversed.",
+                meter=sensor_name(key),
+                kwh=energy_kwh,
+            ),
             "critical",
             since=rows.index[0],
-            evidence={"kwh": energy_kwh},
-            check="Check the probes, or set scale = -1. If it was cooling, map the cooling flag.",
+            evidence={"kwh": fact("Energy while the compressor ran", energy_kwh, "kWh")},
+            check=joined(
+                msg("Check the meter's probes."),
+                remedy("Or set scale = -1 for {key}.", key=key),
+                remedy("If it was cooling, map the cooling flag."),
+            ),
             signals=(f"{meter}_kw",),
             doubts=doubts,
         )

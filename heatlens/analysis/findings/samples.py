@@ -2,30 +2,24 @@
 
 from collections.abc import Iterator
 
-from heatlens.analysis.figures.channels import rejections
+from heatlens.analysis.figures.channels import REJECTIONS, rejections, rejections_text
 from heatlens.analysis.finding import Finding
-from heatlens.analysis.findings.evidence import first_seen, plural
+from heatlens.analysis.findings.evidence import first_seen
 from heatlens.analysis.period import Period
 from heatlens.analysis.rollups import total
-from heatlens.plant.glossary import GLOSSARY, METERS, split_key
+from heatlens.figures import Figure, Reading, fact
+from heatlens.plant.glossary import GLOSSARY, METERS, sensor_name, split_key
+from heatlens.text import Number, counted, coverage, joined, msg, remedy
 
-_REASONS = {
-    "unreadable": 'held text, such as "unavailable", and no value',
-    "marked_missing": "held a value that the plant file lists as missing",
-    "error_code": "held a sensor's error code or a false fixed reading",
-    "impossible": "lay outside the possible range",
-    "spike": "jumped far from the readings around",
-    "dropout": "read zero while the counter was out",
-    "excluded": "fell in an excluded period",
-}
 _CHOSEN = {"marked_missing", "excluded"}
 #: Gaps are worth a finding when a meter covers less than this of the plant's time with data.
 _GAPPY_COVERAGE = 0.9
+_IF_REPLACED = remedy("If the meter was replaced, note it in exchanges.")
 
 
 def sample_findings(period: Period) -> list[Finding]:
     if not len(period.rollups):
-        return [Finding("no_data", None, "There are no samples in this period.", "info")]
+        return [Finding("no_data", None, msg("There are no samples in this period."), "info")]
     checks = (_rejected, _absent_or_gappy, _counter_incidents)
     found = [f for key in period.plant.mappings for check in checks for f in check(period, key)]
     return found + list(_spread(period))
@@ -37,21 +31,28 @@ def _rejected(period: Period, key: str) -> Iterator[Finding]:
         return
     rejected, accepted = sum(counts.values()), total(rollups, f"{key}:samples") or 0
     unwanted = sum(count for reason, count in counts.items() if reason not in _CHOSEN)
-    reasons = "; ".join(f"{count:,} {_REASONS[reason]}" for reason, count in counts.items())
     check = None
     if counts.get("impossible", 0) > accepted:
-        check = f"Check the unit and scale of {key} in the plant file."
+        check = remedy("Check the unit and scale of {key} in the plant file.", key=key)
     elif counts.get("unreadable", 0) > accepted and GLOSSARY[split_key(key)[1]].quantity == "flag":
-        check = f'List the texts that mean "on" for {key}, as in on = ["Heating"].'
+        check = remedy('List the texts that mean "on" for {key}, as in on = ["Heating"].', key=key)
     elif unwanted > 0.01 * accepted:
-        check = "Check the sensor and its wiring."
+        check = msg("Check the sensor and its wiring.")
+    by_reason = {why: Reading(Figure(REJECTIONS[why]), Number(n)) for why, n in counts.items()}
     yield Finding(
         "samples_rejected",
         key,
-        f"{rejected:,} of {plural(rejected + accepted, 'sample')} of {key} left out: {reasons}.",
+        counted(
+            rejected + accepted,
+            "{sensor:cap} had {rejected} of {count} sample left out: {reasons}.",
+            "{sensor:cap} had {rejected} of {count} samples left out: {reasons}.",
+            sensor=sensor_name(key),
+            rejected=rejected,
+            reasons=rejections_text(counts),
+        ),
         "warning" if check else "info",
         since=first_seen(rollups, *(f"rejected:{reason}:{key}" for reason in counts)),
-        evidence={**counts, "accepted": round(accepted)},
+        evidence=by_reason | {"accepted": fact("Samples accepted", round(accepted))},
         check=check,
         signals=(key,),
     )
@@ -59,7 +60,7 @@ def _rejected(period: Period, key: str) -> Iterator[Finding]:
 
 def _absent_or_gappy(period: Period, key: str) -> Iterator[Finding]:
     rollups, mapping = period.rollups, period.plant.mappings[key][-1]
-    quantity = GLOSSARY[split_key(key)[1]].quantity
+    quantity, sensor = GLOSSARY[split_key(key)[1]].quantity, sensor_name(key)
     samples = total(rollups, f"{key}:samples") or 0
     seconds = total(rollups, f"{key.removesuffix('_energy')}:seconds") or 0
     if not samples and not seconds and not rejections(rollups, key):
@@ -67,62 +68,80 @@ def _absent_or_gappy(period: Period, key: str) -> Iterator[Finding]:
         yield Finding(
             "no_samples",
             key,
-            f"{key} has no samples in this period.",
-            check=f"Check that the source delivers {columns}, and how the name is spelled.",
+            msg("{sensor:cap} has no samples in this period.", sensor=sensor),
+            check=remedy(
+                "Check that the source delivers {columns}, and how the name is spelled.",
+                columns=columns,
+            ),
         )
     # A flag shares its seconds with the meter of the same name, so its integral has to tell.
     is_joined_flag = quantity == "flag" and total(rollups, f"{key}:integral") is not None
     if samples < 2 or quantity in ("energy", "count") or is_joined_flag:
         return
-    remedy = (
-        'If it is logged slowly, set its interval (such as "1h") or max_gap. '
-        'If it is logged only when it changes, set sampling = "on-change".'
-        if mapping.sampling == "polled"
-        else f"If the source of {key} can be silent for longer, set max_gap."
-    )
-    coverage = seconds / period.seconds
+    setting = remedy("If the source of {key} can be silent for longer, set max_gap.", key=key)
+    if mapping.sampling == "polled":
+        setting = remedy(
+            'If {key} is logged slowly, set its interval (such as "1h") or max_gap. '
+            'If it is logged only when it changes, set sampling = "on-change".',
+            key=key,
+        )
+    share = seconds / period.seconds
     if not seconds:
-        message = f"All {plural(samples, 'sample')} of {key} are too far apart to be joined."
-        yield Finding("all_gaps", key, f"{message} {remedy}", evidence={"samples": round(samples)})
-    elif quantity in ("power", "flow") and coverage < _GAPPY_COVERAGE:
+        message = msg("{sensor:cap} gives samples too far apart to be joined.", sensor=sensor)
+        evidence = {"samples": fact("Samples accepted", round(samples))}
+        yield Finding("all_gaps", key, joined(message, setting), evidence=evidence)
+    elif quantity in ("power", "flow") and share < _GAPPY_COVERAGE:
         alone = seconds < _GAPPY_COVERAGE * (total(rollups, "seconds") or 0)
         yield Finding(
             "gaps",
             key,
-            f"{key} covers {100 * coverage:.3g} % of the period. Its gaps count as missing, "
-            "not as zero.",
+            msg(
+                "{sensor:cap} covers {share} of the period. Its gaps count as missing, not as "
+                "zero.",
+                sensor=sensor,
+                share=coverage(share),
+            ),
             "warning" if alone else "info",
-            evidence={"coverage": coverage},
-            check=remedy,
+            evidence={"coverage": fact("Share of the period covered", share, "%", 1)},
+            check=setting,
             signals=(key,),
         )
 
 
 def _counter_incidents(period: Period, key: str) -> Iterator[Finding]:
-    for code, name, what, check in (
-        (
+    rollups = period.rollups
+    if resets := round(total(rollups, f"resets:{key}") or 0):
+        yield Finding(
             "counter_reset",
-            f"resets:{key}",
-            "was reset {}. What it counted before and after is added up.",
-            "If it wraps around, set rollover. If the meter was replaced, note it in exchanges.",
-        ),
-        (
+            key,
+            counted(
+                resets,
+                "{meter:cap} was reset {count} time. Its counts before and after are added up.",
+                "{meter:cap} was reset {count} times. Its counts before and after are added up.",
+                meter=sensor_name(key),
+            ),
+            since=first_seen(rollups, f"resets:{key}"),
+            evidence={"count": fact("Resets of the counter", resets)},
+            check=joined(remedy("If it wraps around, set rollover."), _IF_REPLACED),
+            signals=(key,),
+        )
+    if jumps := round(total(rollups, f"jumps:{key}") or 0):
+        yield Finding(
             "counter_jump",
-            f"jumps:{key}",
-            "jumped {} by more than the plant can have used. That step is left out.",
-            "If the meter was replaced, note it in exchanges. If the step is real, set max_kw.",
-        ),
-    ):
-        if count := total(period.rollups, name):
-            yield Finding(
-                code,
-                key,
-                f"The counter {key} {what.format(plural(count, 'time'))}",
-                since=first_seen(period.rollups, name),
-                evidence={"count": round(count)},
-                check=check,
-                signals=(key,),
-            )
+            key,
+            counted(
+                jumps,
+                "{meter:cap} jumped {count} time by more than the plant can have used. That step "
+                "is left out.",
+                "{meter:cap} jumped {count} times by more than the plant can have used. Those "
+                "steps are left out.",
+                meter=sensor_name(key),
+            ),
+            since=first_seen(rollups, f"jumps:{key}"),
+            evidence={"count": fact("Jumps of the counter", jumps)},
+            check=joined(_IF_REPLACED, remedy("If the step is real, set max_kw.")),
+            signals=(key,),
+        )
 
 
 def _spread(period: Period) -> Iterator[Finding]:
@@ -133,10 +152,14 @@ def _spread(period: Period) -> Iterator[Finding]:
             yield Finding(
                 "counter_spread",
                 key if key in period.plant.mappings else None,
-                f"{spread_kwh:,.1f} kWh of {key} were counted across gaps and spread over them. "
-                "The total is measured; its timing is estimated.",
+                msg(
+                    "{meter:cap} counted {kwh:.1f} kWh across gaps, which are spread over them. "
+                    "The total is measured; its timing is estimated.",
+                    meter=sensor_name(key),
+                    kwh=spread_kwh,
+                ),
                 "info",
                 since=first_seen(period.rollups, f"{meter}:spread_kwh"),
-                evidence={"spread_kwh": spread_kwh},
-                check="If the counter is always read this seldom, set its interval.",
+                evidence={"spread_kwh": fact("Energy spread over gaps", spread_kwh, "kWh")},
+                check=remedy("If the counter is always read this seldom, set its interval."),
             )

@@ -7,10 +7,13 @@ import pandas as pd
 
 from heatlens.analysis.derive.running import running_threshold_kw
 from heatlens.analysis.finding import RATIOS, Finding
-from heatlens.analysis.findings.evidence import main_channel
+from heatlens.analysis.findings.evidence import CHECK_METER, main_channel
 from heatlens.analysis.period import Period
 from heatlens.analysis.rollups import column, total
 from heatlens.analysis.tracks import Flags, Floats, marked, stretches
+from heatlens.figures import fact
+from heatlens.plant.glossary import sensor_name
+from heatlens.text import joined, msg
 
 #: Quarter hours in which the other meter must show work.
 _LEAST_QUARTERS = 24
@@ -57,19 +60,28 @@ def _stall(period: Period, meter: str, other: str, *names: str) -> Iterator[Find
         return
     spoils = unmatched_kwh > _TOLERATED_SHARE * other_kwh.sum()
     other_cause = (
-        "Another heater may feed the heat meter."
+        msg("Another heater may feed the heat meter.")
         if meter == "electric"
-        else "The plant may serve a circuit that this meter does not see."
+        else msg("The plant may serve a circuit that this meter does not see.")
     )
     yield Finding(
         "meter_stalled",
         key,
-        f"{key} counted next to nothing for {hours:,.0f} h, while {other_key} counted "
-        f"{unmatched_kwh:,.1f} kWh.",
+        msg(
+            "{meter:cap} counted next to nothing for {hours:.0f} h, while {other} counted "
+            "{kwh:.1f} kWh.",
+            meter=sensor_name(key),
+            hours=hours,
+            other=sensor_name(other_key or f"{other}_power"),
+            kwh=unmatched_kwh,
+        ),
         "critical" if spoils else "warning",
         since=rollups.index[rows[firsts[stalled.argmax()]]],
-        evidence={"hours": hours, "other_kwh": unmatched_kwh},
-        check=f"Check the meter. Then exclude that period in the plant file. {other_cause}",
+        evidence={
+            "hours": fact("Time without counting", hours, "h"),
+            "other_kwh": fact("Counted by the other meter meanwhile", unmatched_kwh, "kWh"),
+        },
+        check=joined(CHECK_METER, other_cause),
         signals=("cooling_kw" if meter == "cooling" else "heat_kw", "electricity_kw"),
         doubts=RATIOS if spoils else (),
     )
@@ -130,12 +142,19 @@ def _frozen_heat(period: Period) -> Iterator[Finding]:
     yield Finding(
         "sensor_stuck",
         key,
-        f"{key} seems stuck: it read exactly {value_kw:g} kW through {hours[longest]:.1f} hours "
-        "of standby.",
+        msg(
+            "The heat meter seems stuck: it read exactly {value:g} kW through {hours:.1f} hours "
+            "of standby.",
+            value=value_kw,
+            hours=hours[longest],
+        ),
         "critical" if spoils else "warning",
         since=rollups.index[rows[which == longest][0]],
-        evidence={"value_kw": value_kw, "standby_hours": float(hours[longest])},
-        check="Check the meter. Then exclude that period in the plant file.",
+        evidence={
+            "value_kw": fact("Reading that did not change", value_kw, "kW"),
+            "standby_hours": fact("Standby time without a change", float(hours[longest]), "h"),
+        },
+        check=CHECK_METER,
         signals=("heat_kw", "electricity_kw"),
         doubts=RATIOS if spoils else (),
     )
