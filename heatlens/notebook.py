@@ -10,6 +10,7 @@ from typing import Any
 
 import pandas as pd
 
+from heatlens.analysis.assessment import Assessment, assess
 from heatlens.analysis.checks import check_plant
 from heatlens.analysis.period import Period
 from heatlens.analysis.pipeline import analyse_samples, sample_table, windows_of
@@ -34,6 +35,11 @@ class Analysis:
     def summary(self) -> dict[str, Any]:
         """What `heatlens analyse --json` prints."""
         return summarise(self._period)
+
+    @property
+    def assessment(self) -> Assessment:
+        """The summary's figures as typed sections, for the views."""
+        return assess(self._period)
 
     @property
     def rollups(self) -> pd.DataFrame:

@@ -9,6 +9,16 @@ from heatlens.plant.model import Plant
 from heatlens.text import Message, joined, listed, msg, remedy
 
 
+#: Where a figure stands in the summary, if not at the top under its own key.
+_PATHS = {
+    "cycling": ("cycling", "starts"),
+    "hot_water": ("modes", "hot_water", "heat_kwh"),
+    "solar_model": ("solar", "model", "deviation"),
+    "solar_fraction": ("solar", "solar_fraction"),
+    "stagnation_hours": ("solar", "stagnation_hours"),
+}
+
+
 class Need(NamedTuple):
     #: As the reader knows it.
     what: Message
@@ -23,6 +33,11 @@ class Capability:
     label: Message
     #: What the plant file lacks for it. Empty if it can be computed.
     needs: tuple[Need, ...]
+
+    @property
+    def path(self) -> tuple[str, ...]:
+        """The keys that lead to its figure in the summary."""
+        return _PATHS.get(self.key, (self.key,))
 
     @property
     def available(self) -> bool:

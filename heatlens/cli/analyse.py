@@ -35,10 +35,11 @@ def command(
     site: SiteOption = CURRENT_FOLDER,
 ) -> None:
     """Analyse measurement files. Stores nothing."""
-    from heatlens.cli.summary_text import summary_text
+    from heatlens.cli.blocks import print_blocks
     from heatlens.ingest.files import read_files
     from heatlens.notebook import analyse
     from heatlens.site.config.plants import find_plant
+    from heatlens.views import brief
 
     found = find_plant(site, plant)
     with progress_bar() as progress:
@@ -51,4 +52,4 @@ def command(
     if as_json:
         print(json.dumps(analysis.summary, indent=2, allow_nan=False))
     else:
-        print(summary_text(found, analysis.summary))
+        print_blocks(brief.lay_out(analysis.assessment), found.title)

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from heatlens.analysis.grouping import divide, grouped, only
+from heatlens.analysis.grouping import Step, divide, grouped, only
 from heatlens.analysis.period import Event, Period
 from heatlens.analysis.rollups import HEATING_MODES, column, means, ratio, total
 from heatlens.analysis.savings.cost import mean_electricity_price
@@ -131,6 +131,14 @@ def defrost_list(period: Period) -> list[Defrost]:
         Defrost(start=event.start.tz_convert(zone), end=event.end.tz_convert(zone), **event.values)
         for event in period.events_of("defrost")
     ]
+
+
+def defrost_counts(period: Period, step: Step) -> dict[pd.Timestamp, int]:
+    """How many defrosts began in each local day or month, by its start."""
+    steps = grouped(period, step)
+    began = pd.DatetimeIndex([event.start for event in period.events_of("defrost")])
+    counts = np.bincount(steps.positions_of(began), minlength=len(steps))
+    return dict(zip(steps.starts, counts.tolist(), strict=True))
 
 
 def defrost_cost_kwh(period: Period) -> float | None:

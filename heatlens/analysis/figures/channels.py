@@ -1,11 +1,14 @@
 """Each channel's samples after cleaning."""
 
+import numpy as np
 import pandas as pd
 
 from heatlens.analysis.cleaning.readings import Reason
+from heatlens.analysis.grouping import Step, divide, grouped
 from heatlens.analysis.period import Period
 from heatlens.analysis.rollups import ratio, total
 from heatlens.analysis.signals import describe
+from heatlens.analysis.tracks import Floats
 from heatlens.figures import Section, figure
 from heatlens.text import joined, msg
 
@@ -31,6 +34,36 @@ class Channel(Section):
     max: float | None = figure("Highest", "", "The highest accepted reading.")
     unit: str
     rejected_by_reason: dict[str, int]
+
+
+class ChannelCoverage(Section):
+    """When each channel had usable data."""
+
+    step: Step
+    #: One more than there are steps, and cut to the period.
+    edges: pd.DatetimeIndex
+    #: By channel, the share of each step.
+    shares: dict[str, Floats]
+
+
+def channel_coverage(period: Period, step: Step) -> ChannelCoverage:
+    steps = grouped(period, step)
+    starts = steps.starts
+    if step == "hour":  # the grouping has only the hours with data
+        starts = pd.date_range(starts[0], starts[-1], freq="h").union(starts)
+    last_end = starts[-1] + pd.Timedelta(seconds=steps.whole_seconds[-1])
+    edges_ns = np.append(starts.as_unit("ns").asi8, last_end.value)
+
+    def share(key: str) -> Floats:
+        # A counter has no signal of its own: its meter knows the time that it covers.
+        covered = divide(steps.sum(f"{key.removesuffix('_energy')}:seconds"), steps.seconds)
+        return pd.Series(covered, steps.starts).reindex(starts).fillna(0).clip(0, 1).to_numpy()
+
+    return ChannelCoverage(
+        step=step,
+        edges=pd.to_datetime(edges_ns.clip(period.start.value, period.end.value), utc=True),
+        shares={key: share(key) for key in period.plant.mappings},
+    )
 
 
 def rejections(rollups: pd.DataFrame, key: str) -> dict[str, int]:

@@ -1,0 +1,124 @@
+"""Operation: energy over time, by weather and by mode, starts, and the refrigerant circuit."""
+
+from typing import Literal
+
+import numpy as np
+
+from heatlens.analysis.assessment import Assessment
+from heatlens.analysis.figures.energy import Course
+from heatlens.analysis.figures.operation import Mode
+from heatlens.text import Text, msg
+from heatlens.views import circuit
+from heatlens.views.blocks import Block, Chart, Colour, Series
+from heatlens.views.headline import energy_chart
+from heatlens.views.layout import beside, facts, is_shown, pairs, section_table, value_of
+from heatlens.views.names import BOUNDARIES, MODES
+from heatlens.views.topic import Topic
+
+OUTDOOR_AXIS = msg("Outdoor temperature, °C")
+_MOST_DAYS_IN_A_CHART = 62
+#: A day's ratio over less data would be noise, and its energy is too low unless the day is whole.
+_RATIO_COVERAGE, _ENERGY_COVERAGE = 0.5, 0.9
+_FEWEST_DOTS = 3
+
+
+def lay_out(assessment: Assessment) -> list[Block]:
+    over_time = energy_chart(assessment, chart_step(assessment))
+    if not assessment.plant.traits.has_compressor:
+        return [*over_time, *_modes(assessment)]
+    return [
+        *_modes(assessment),
+        *beside(*_efficiency(assessment), *_starts(assessment)),
+        *over_time,
+        *_against_weather(assessment.by("day")),
+        *circuit.lay_out(assessment),
+    ]
+
+
+def chart_step(assessment: Assessment) -> Literal["day", "month"]:
+    return "day" if assessment.period.seconds < (_MOST_DAYS_IN_A_CHART + 0.5) * 86_400 else "month"
+
+
+def _modes(assessment: Assessment) -> list[Block]:
+    modes = {mode: assessment.modes[mode] for mode in MODES if mode in assessment.modes}
+    if set(modes) <= {"unknown"}:
+        return []
+    keys = [
+        key
+        for key in Mode.figure_keys()
+        if any(getattr(one, key) or one.why_withheld(key) for one in modes.values())
+    ]
+    return section_table(
+        msg("By mode"),
+        msg("Mode"),
+        [(MODES[mode], figures) for mode, figures in modes.items()],
+        keys,
+        help=msg(
+            "Time and energy in each operating mode. Hot water needs a hotter supply than "
+            "heating, so its COP is lower."
+        ),
+    )
+
+
+def _efficiency(assessment: Assessment) -> list[Block]:
+    cops = {label: one.reading("cop") for label, one in assessment.boundaries.items()}
+    by_boundary: list[tuple[Text, Text]] = [
+        (msg("COP at {boundary}", boundary=BOUNDARIES[label]), value_of(cop))
+        for label, cop in cops.items()
+        if len(cops) > 1 and is_shown(cop)
+    ]
+    return facts(
+        msg("While running"),
+        [
+            *by_boundary,
+            *pairs(assessment.running, "carnot_share"),
+            *pairs(assessment.temperatures, "supply_c"),
+            *pairs(assessment.running, "superheat_k", "subcooling_k"),
+        ],
+        msg(
+            "The ideal is Carnot's COP between the source and the supply; 40 to 55 % of it is "
+            "usual. The supply temperature is weighted by the heat delivered."
+        ),
+    )
+
+
+def _starts(assessment: Assessment) -> list[Block]:
+    keys = ("starts", "starts_per_day", "mean_run_minutes", "short_runs", "controller_starts")
+    return facts(
+        msg("Starts and standby"),
+        [
+            *pairs(assessment.cycling, *keys),
+            *pairs(assessment.standby, "share"),
+            *pairs(assessment.backup, "share"),
+        ],
+        msg("Few, long runs give the best COP. A short run lasts under 10 minutes."),
+    )
+
+
+def _against_weather(days: Course) -> list[Block]:
+    if (outdoor_c := days.outdoor_c) is None:
+        return []
+
+    def dots(title: Text, unit: str, colours: dict[str, Colour], least: float) -> list[Block]:
+        series = []
+        for key, colour in colours.items():
+            if (values := getattr(days, key)) is None:
+                continue
+            shown = np.isfinite(outdoor_c + values) & (values != 0) & (days.coverage >= least)
+            if shown.sum() >= _FEWEST_DOTS:
+                label, x = days.declared(key).label, outdoor_c[shown].tolist()
+                series.append(Series(label, values[shown].tolist(), "dot", colour, x))
+        if not series:
+            return []
+        axis = unit or (series[0].name if len(series) == 1 else "")
+        return [Chart(title, [], series, axis, OUTDOOR_AXIS)]
+
+    ratios: dict[str, Colour] = {"cop": "heat", "eer": "cooling"}
+    outputs: dict[str, Colour] = {"heat_kwh": "heat", "cooling_kwh": "cooling"}
+    return beside(
+        *dots(msg("Each day's efficiency against the weather"), "", ratios, _RATIO_COVERAGE),
+        *dots(msg("Each day's output against the weather"), "kWh", outputs, _ENERGY_COVERAGE),
+    )
+
+
+TOPIC = Topic("operation", msg("Operation"), lay_out)
