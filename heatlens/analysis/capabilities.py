@@ -8,7 +8,6 @@ from heatlens.plant.glossary import sensor_name, split_key
 from heatlens.plant.model import Plant
 from heatlens.text import Message, joined, listed, msg, remedy
 
-
 #: Where a figure stands in the summary, if not at the top under its own key.
 _PATHS = {
     "cycling": ("cycling", "starts"),

@@ -5,9 +5,10 @@ from typing import Any
 from heatlens.analysis.assessment import Assessment
 from heatlens.reports.formats.worded import is_printed
 from heatlens.reports.model import Json
-from heatlens.reports.pages import design, findings, operation, savings
+from heatlens.reports.pages import design, last_year, savings
 from heatlens.reports.pages.sheets import sheet_pages
 from heatlens.reports.wording import wording_of
+from heatlens.views import defrost, findings, operation
 from heatlens.views.blocks import Block, Heading
 from heatlens.views.topic import Topic
 
@@ -18,13 +19,15 @@ def sections(assessment: Assessment, data: Json) -> list[Any]:
     return [
         *savings.pages(say, data),
         #
-        *operation.pages(say, data),
+        *section(operation.TOPIC, assessment),
+        *last_year.pages(say, data),
+        *section(defrost.TOPIC, assessment),
         #
         *design.pages(say, data),
         #
         *sheet_pages(say, data),
         #
-        *findings.pages(say, data),
+        *section(findings.TOPIC, assessment),
     ]
 
 

@@ -130,7 +130,7 @@ def test_a_meter_counts_while_the_inverter_reports_nothing():
     assert summary_of(samples)["electricity_kwh"] == approx(0.4)
 
 
-@pytest.mark.parametrize(("factor", "named"), [(3.6, "3.6"), (10, "10"), (0.001, "1000")])
+@pytest.mark.parametrize(("factor", "named"), [(3.6, "3.6"), (10, "10"), (0.001, "1,000")])
 def test_a_counter_that_disagrees_with_its_power_names_the_factor(factor, named):
     counter = 50 + factor * 6 * np.arange(121) / 60
     summary = summary_of(samples_of(1, heat_energy=counter, heat_power=6.0, electric_power=2.0))

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from heatlens.reports.wording import translator
+from heatlens.text import Wording
 from tests.support.cases import codes, finding, samples_of, summary_of
 
 MINUTES = np.arange(0, 4 * 1440 + 1, 5)
@@ -30,7 +30,8 @@ def graver_than_info(summary):
 
 
 def is_translated(found):
-    return not translator("hr").unlisted(f"{found['message']} {found['check']}")
+    said = {Wording("hr_HR")(found[key]) for key in ("message", "check")}
+    return not said & {Wording("en_GB")(found[key]) for key in ("message", "check")}
 
 
 @pytest.mark.parametrize("kind", ["energy", "power"])

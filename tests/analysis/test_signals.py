@@ -154,6 +154,7 @@ def test_a_probe_that_repeats_its_last_value_is_stuck():
 def test_swapped_probes_are_named_and_give_no_figure(outdoor):
     pipes = {"supply_temperature": 30.0, "return_temperature": 35.0, "flow_rate": 0.3}
     summary = summary_of(samples_of(1, electric_power=held((60, 2.0)), **pipes, **outdoor))
-    message = finding(summary, "probes_swapped")["message"]
-    assert "supply_temperature and return_temperature" in message
+    swapped = finding(summary, "probes_swapped")
+    assert "The supply and return probes" in swapped["message"]
+    assert "supply_temperature and return_temperature" in swapped["check"]
     assert [summary[key] for key in ("heat_kwh", "cooling_kwh", "cop", "eer")] == [None] * 4

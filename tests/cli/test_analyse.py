@@ -44,7 +44,7 @@ def test_the_zagreb_rows():
     figures = [summary[key] for key in ("heat_kwh", "electricity_kwh", "cop", "superheat_k")]
     assert figures == approx([9.65, 2.46, 3.92, 3.32], abs=0.005)
     assert (summary["boundary"], summary["defrosts"]) == ("H1", [])
-    assert "COP                   3.92" in heatlens(*ANALYSE_ZAGREB).stdout
+    assert re.search(r"^COP +3\.92 .*H1", heatlens(*ANALYSE_ZAGREB).stdout, re.MULTILINE)
 
 
 @pytest.mark.parametrize(

@@ -78,7 +78,7 @@ def _disagreement(
     apart = msg("That is a factor of {size:.2f}.", size=size) if size else None
     if slip := next((s for s in _UNIT_SLIPS if size and abs(log(size / s)) < 0.12), None):
         apart = msg(
-            "That is a factor of {size:.4g}, which suggests a mix-up of {units}.",
+            "That is a factor of {size:.4g}, which suggests a mix-up: {units}.",
             size=slip,
             units=_UNIT_SLIPS[slip],
         )

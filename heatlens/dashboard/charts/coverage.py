@@ -7,9 +7,9 @@ import numpy as np
 from heatlens.analysis.figures.channels import ChannelCoverage
 from heatlens.analysis.period import Period
 from heatlens.analysis.signals import describe
-from heatlens.text import msg
 from heatlens.dashboard.charts import figure as style
 from heatlens.dashboard.charts.figure import Figure, plain_text, wall_clock
+from heatlens.text import msg
 
 #: Whole data is pale, so that the eye goes to what is missing.
 LEVELS: dict[str, str] = {

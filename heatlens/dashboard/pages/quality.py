@@ -26,7 +26,13 @@ _STATES = {
 
 def _sources(view: View) -> Content:
     states = source_states(backend().site, view.plant.id)
-    headings = [msg("Data source"), msg("Type"), msg("State"), msg("Last sample"), msg("Last error")]
+    headings = [
+        msg("Data source"),
+        msg("Type"),
+        msg("State"),
+        msg("Last sample"),
+        msg("Last error"),
+    ]
     rows = [_source_row(view, state) for state in states]
     none = msg("No live source: the data comes from imports or pushes. Add one under [sources].")
     card = ui.card(

@@ -1,26 +1,9 @@
 """Findings and actions. A finding's code chooses its title."""
 
-from heatlens.reports.document import Block, Heading, Item, Items, Paragraph, Tone
+from heatlens.reports.document import Block, Item, Items, Paragraph
 from heatlens.reports.model import Json
 from heatlens.reports.pages.common import channel_name
 from heatlens.reports.wording import Wording, uncapitalised
-
-_TONES: dict[str, Tone] = {"critical": "bad", "warning": "warning", "info": "plain"}
-
-
-def pages(say: Wording, data: Json) -> list[Block]:
-    items = []
-    for finding in data["findings"]:
-        title, message, check = finding_text(say, finding)
-        since = say("findings.since", day=say.day(finding["since"])) if finding["since"] else ""
-        lines = [
-            " ".join(filter(None, [message, since])),
-            check and say("findings.check", check=check),
-        ]
-        worth = _worth(say, finding["excess_kwh_per_month"], finding["cost_per_month"])
-        items.append(Item(title, list(filter(None, lines)), *worth, _TONES[finding["severity"]]))
-    listed: Block = Items(items) if items else Paragraph(say("findings.none"))
-    return [Heading(say("findings.title")), listed, *_what_was_checked(say, data)]
 
 
 def finding_text(say: Wording, finding: Json) -> tuple[str, str, str]:
@@ -60,16 +43,3 @@ def _worth(say: Wording, kwh: float | None, money: float | None) -> tuple[str, s
     if money is not None:
         return say.money(money, digits=0 if money >= 10 else None), say("findings.a_month")
     return (say.number(kwh, 0, "kWh"), say("findings.a_month")) if kwh else ("", "")
-
-
-def _what_was_checked(say: Wording, data: Json) -> list[Block]:
-    def titles(codes: list[str]) -> str:
-        return ", ".join(uncapitalised(finding_title(say, code)) for code in codes)
-
-    diagnosis = data.get("diagnosis") or {}
-    lines = [
-        say(f"findings.{key}", list=titles(codes))
-        for key in ("checked", "skipped")
-        if (codes := diagnosis.get(key))
-    ]
-    return [Paragraph(" ".join(lines), small=True)] if lines else []
