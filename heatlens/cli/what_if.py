@@ -3,7 +3,7 @@
 import json
 import sys
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -36,13 +36,17 @@ def command(
     site: SiteOption = CURRENT_FOLDER,
 ) -> None:
     """Replay the measured history with another supply or condensing temperature."""
+    from heatlens.analysis.assessment import assess
     from heatlens.analysis.checks import check_plant
     from heatlens.analysis.comparison import what_if
     from heatlens.analysis.pipeline import analyse_samples
+    from heatlens.cli.blocks import print_blocks
+    from heatlens.figures import plain_json
     from heatlens.ingest.files import read_files
     from heatlens.plant.times import parse_range
     from heatlens.site.config.plants import find_plant
     from heatlens.site.site import open_site
+    from heatlens.views.what_if import heading, lay_out
 
     if not (supply or condensing):
         raise InputError("name a change in kelvin, such as --supply -5 or --condensing -3.")
@@ -62,34 +66,9 @@ def command(
                     f"nothing is stored for {found.id} in that range. Name or import its files."
                 )
             period = opened.period(found, first or span[0], last or span[1].ceil("15min"))
-    result = what_if(period, supply, condensing)
+    assessment = assess(period)
     if as_json:
-        print(json.dumps(result, indent=2, allow_nan=False))
-        return
-    edges = (f"{t.tz_convert(found.timezone):%Y-%m-%d %H:%M}" for t in (period.start, period.end))
-    print(found.title + (" (simulated data)" if found.simulated else ""))
-    print(" to ".join(edges), *_lines(result), sep="\n")
-
-
-def _lines(result: dict[str, Any]) -> list[str]:
-    notes = [f"Note: {note}" for note in result["notes"]]
-    if result["saving_kwh"] is None:
-        return notes
-    changes = (
-        f"{name} {result[f'{name}_change_k']:+g} K"
-        for name in ("supply", "condensing")
-        if result[f"{name}_change_k"]
-    )
-    digits = 2 if result["electricity_kwh"] < 100 else 0
-    saving = f"{abs(result['saving_kwh']):,.{digits}f} kWh ({abs(result['saving_share']):.1%})"
-    if result["saving_money"] is not None:
-        saving += f", {abs(result['saving_money']):,.2f} {result['currency']}"
-    return [
-        f"With {' and '.join(changes)} (modelled: {result['method']})\n",
-        f"{'':<18}{'Measured':>12}{'What if':>12}",
-        f"{'Electricity, kWh':<18}"
-        + "".join(f"{result[key]:>12,.{digits}f}" for key in ("electricity_kwh", "what_if_kwh")),
-        f"{result['ratio_name']:<18}{result['cop']:>12.2f}{result['what_if_cop']:>12.2f}\n",
-        f"{'Saves' if result['saving_kwh'] >= 0 else 'Costs another'} {saving}.",
-        *notes,
-    ]
+        print(json.dumps(plain_json(assessment.of(what_if, supply, condensing)), indent=2))
+    else:
+        blocks = lay_out(assessment, supply, condensing)
+        print_blocks([*heading(assessment, supply, condensing), *blocks], found.title)

@@ -5,10 +5,10 @@ from typing import Any
 from heatlens.analysis.assessment import Assessment
 from heatlens.reports.formats.worded import is_printed
 from heatlens.reports.model import Json
-from heatlens.reports.pages import design, last_year, savings
+from heatlens.reports.pages import last_year, savings
 from heatlens.reports.pages.sheets import sheet_pages
 from heatlens.reports.wording import wording_of
-from heatlens.views import defrost, findings, operation
+from heatlens.views import defrost, design, findings, operation
 from heatlens.views.blocks import Block, Heading
 from heatlens.views.topic import Topic
 
@@ -23,7 +23,7 @@ def sections(assessment: Assessment, data: Json) -> list[Any]:
         *last_year.pages(say, data),
         *section(defrost.TOPIC, assessment),
         #
-        *design.pages(say, data),
+        *section(design.TOPIC, assessment),
         #
         *sheet_pages(say, data),
         #

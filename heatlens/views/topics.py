@@ -1,7 +1,7 @@
 """The topics, in the order of the dashboard's tabs and of the report's sections."""
 
 from heatlens.plant.model import Plant
-from heatlens.views import data, defrost, findings, operation
+from heatlens.views import data, defrost, design, findings, operation
 from heatlens.views.topic import Topic
 
 #: Equipment and models that only some plants have. A report's JSON holds them as `sheets`.
@@ -12,6 +12,7 @@ TOPICS: tuple[Topic, ...] = (
     operation.TOPIC,
     defrost.TOPIC,
     # How it compares with its design.
+    design.TOPIC,
     *SPECIAL_TOPICS,
     # What is wrong with it, or with its data.
     findings.TOPIC,

@@ -2,7 +2,9 @@
 
 import pandas as pd
 
+from heatlens.analysis.assessment import assess
 from heatlens.analysis.pipeline import analyse_samples
+from heatlens.figures import plain_json
 from heatlens.plant.load import parse_plant
 
 CHANNELS = {
@@ -37,6 +39,11 @@ def held(states, design="", top="", kind="air-to-water", start="2026-01-05"):
     )
     head = f'id = "p"\nkind = "{kind}"\ntimezone = "UTC"\n{top}\n[channels]\n'
     return analyse_samples(parse_plant(head + "".join(lines) + design), samples)
+
+
+def compare(period):
+    """The summary's `design`."""
+    return plain_json(assess(period).design)
 
 
 def steps(design, amount="kwh"):

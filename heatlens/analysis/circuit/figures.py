@@ -180,8 +180,8 @@ def _figures(period: Period, circuit: Circuit) -> dict[str, Any]:
     points = every[every["cools"] == cools]
     figures: dict[str, Any] = {key: weighted_mean(points, name) for key, name in _MEASURED.items()}
     figures |= {
-        "condenser_ua_kw_k": _ua_kw_k(points, "condenser"),
-        "evaporator_ua_kw_k": _ua_kw_k(points, "evaporator"),
+        "condenser_ua_kw_k": ua_kw_k(points, "condenser"),
+        "evaporator_ua_kw_k": ua_kw_k(points, "evaporator"),
         "isentropic_efficiency": _own_mean(points, "isentropic_efficiency"),
         "cop": _own_mean(every, "refrigerant_cop"),
         "eer": _own_mean(every, "refrigerant_eer"),
@@ -210,7 +210,7 @@ def _own_mean(points: pd.DataFrame, signal: str) -> float | None:
     return weighted_mean(points, signal, f"{signal}:seconds")
 
 
-def _ua_kw_k(points: pd.DataFrame, exchanger: str) -> float | None:
+def ua_kw_k(points: pd.DataFrame, exchanger: str) -> float | None:
     duty, difference = f"{exchanger}_kw", f"{exchanger}_lmtd"
     judged = points[points[duty] > 0]
     known = judged.dropna(subset=difference)

@@ -1,65 +1,69 @@
 """The refrigerant circuit in steady running, beside the design cycle at the same conditions."""
 
-from typing import Any, NamedTuple
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from heatlens.analysis.circuit.circuits import Circuit, source_channel
-from heatlens.analysis.circuit.figures import trusted_circuit
+from heatlens.analysis.circuit.figures import CircuitMeans, ua_kw_k
 from heatlens.analysis.circuit.findings import sensor_findings
 from heatlens.analysis.circuit.points import steady_points, weighted_mean
 from heatlens.analysis.comparison.models import CycleModel, like_groups, models_of
 from heatlens.analysis.comparison.quantities import Quantity, accuracy
 from heatlens.analysis.figures.energy import relative_error
 from heatlens.analysis.period import Period, once_per_period
-from heatlens.analysis.rows import average, divide
+from heatlens.analysis.rows import average
+from heatlens.design.datasheet.ratings import DUTIES, Duty
 from heatlens.design.machine import Machine
 from heatlens.physics.arrays import Array
 from heatlens.physics.exchangers.balance import lmtd_k
 from heatlens.plant.model import Plant
+from heatlens.text import joined, msg
 
-EXCHANGERS = ("condenser", "evaporator")
+UA_PARTS = ("kw", "lmtd")
 _PRESSURE_PERCENT = 1.0
 #: Roughly how far saturation moves with one per cent of pressure.
 _SATURATION_K_PER_PERCENT = {"suction_pressure": 0.3, "discharge_pressure": 0.4}
-#: Signal: its label, its key in the circuit's own figures, its pressure and its probe.
+#: Signal: its key in the circuit's own figures, its pressure and its probe.
 _TEMPERATURES = {
-    "evaporating_temperature": ("Evaporating temperature", "evaporating_c", "suction", None),
-    "condensing_temperature": ("Condensing temperature", "condensing_c", "discharge", None),
-    "superheat": ("Superheat", "superheat_k", "suction", "suction"),
-    "subcooling": ("Subcooling", "subcooling_k", "discharge", "liquid"),
-    "discharge_temperature": ("Discharge temperature", "discharge_c", None, "discharge"),
-    "condenser_approach": ("Condenser approach", "condenser_approach_k", "discharge", "supply"),
-    "evaporator_approach": ("Evaporator approach", "evaporator_approach_k", "suction", "supply"),
+    "evaporating_temperature": ("evaporating_c", "suction", None),
+    "condensing_temperature": ("condensing_c", "discharge", None),
+    "superheat": ("superheat_k", "suction", "suction"),
+    "subcooling": ("subcooling_k", "discharge", "liquid"),
+    "discharge_temperature": ("discharge_c", None, "discharge"),
+    "condenser_approach": ("condenser_approach_k", "discharge", "supply"),
+    "evaporator_approach": ("evaporator_approach_k", "suction", "supply"),
 }
 
 
 class _Paired(NamedTuple):
-    """The steady points of the longer duty, and the design's answer to each."""
+    """One duty's steady points, and the design's answer to each."""
 
     points: pd.DataFrame
     expected: pd.DataFrame
-    #: The circuit's own summary, so that both agree and withhold the same sensors.
-    figures: dict[str, Any]
+    #: Stands before its quantities' keys: nothing for the duty that ran longer.
+    prefix: str
 
 
 @once_per_period
-def _paired(period: Period) -> _Paired | None:
-    plant = period.plant
+def _paired(period: Period) -> dict[Duty, _Paired]:
+    plant, found = period.plant, {}
     if not {"suction_pressure", "discharge_pressure"} & plant.mappings.keys():
-        return None
+        return {}
     if "cycle" not in (plant.design or {}):
-        return None
+        return {}
     every = steady_points(period, Circuit(plant))
-    cools = bool(every["seconds"][every["cools"]].sum() > every["seconds"].sum() / 2)
-    models = models_of(plant, "cooling" if cools else "heating")
-    model = next((model for model in models if isinstance(model, CycleModel)), None)
-    points = every[every["cools"] == cools]
-    if model is None or points.empty:
-        return None
-    expected = _expected_points(plant, model.machine, points, cools)
-    return _Paired(points, expected, vars(trusted_circuit(period)))
+    mostly_cools = every["seconds"][every["cools"]].sum() > every["seconds"].sum() / 2
+    for duty in DUTIES:
+        cools = duty == "cooling"
+        model = next((one for one in models_of(plant, duty) if isinstance(one, CycleModel)), None)
+        points = every[every["cools"] == cools]
+        if model and not points.empty:
+            expected = _expected_points(plant, model.machine, points, cools)
+            found[duty] = _Paired(points, expected, "" if cools == mostly_cools else f"{duty}_")
+    return found
 
 
 def _expected_points(
@@ -115,32 +119,37 @@ def _expected_points(
     return pd.DataFrame(columns, index=points.index)
 
 
-def _compared_exchangers(plant: Plant) -> tuple[str, ...]:
-    """An ice bank's evaporator works against its ice, and not against the supply water."""
-    return EXCHANGERS[:1] if "ice_bank" in (plant.design or {}) else EXCHANGERS
-
-
 def circuit_quantities(period: Period) -> list[Quantity]:
-    paired = _paired(period)
-    if paired is None:
-        return []
-    plant, (points, expected, figures), found = period.plant, paired, []
-    doubts = {f.channel for f in sensor_findings(period, Circuit(plant))}
-    for signal, (label, key, pressure, probe) in _TEMPERATURES.items():
-        if weighted_mean(points, signal) is None:
-            continue
-        seen_s = (points["seconds"] * points[signal].notna()).to_numpy()
-        designed, measured = average(expected[signal].to_numpy(), seen_s), figures[key]
-        note = "At the measured pressures." if signal == "discharge_temperature" else ""
-        if suspect := next(iter(doubts & {f"{probe}_temperature", f"{pressure}_pressure"}), None):
-            note = f"{note} A finding puts {suspect} in doubt.".strip()
-        unit = "°C" if signal.endswith("temperature") else "K"
-        error_k = None if measured is None else _error_k(plant, pressure, probe)
-        found.append(Quantity(signal, label, unit, designed, measured, error_k, note))
-    for name in _compared_exchangers(plant):
-        if (measured := figures[f"{name}_ua_kw_k"]) is not None:
-            found.append(_ua(period, name, measured, points, expected))
+    found = []
+    for duty, paired in _paired(period).items():
+        found += [*_temperatures(period, duty, paired)]
+        found += [_ua(period, duty, name, terms) for name, terms in ua_terms(period, duty).items()]
     return found
+
+
+def _temperatures(period: Period, duty: Duty, paired: _Paired) -> Iterator[Quantity]:
+    plant, (points, expected, prefix) = period.plant, paired
+    named = {finding.channel for finding in sensor_findings(period, Circuit(plant))}
+    for signal, (key, pressure, probe) in _TEMPERATURES.items():
+        if (measured := weighted_mean(points, signal)) is None:
+            continue
+        declared = CircuitMeans.declared(key)
+        seen_s = (points["seconds"] * points[signal].notna()).to_numpy()
+        is_suspect = named & {f"{probe}_temperature", f"{pressure}_pressure"}
+        yield Quantity(
+            key=prefix + signal,
+            duty=duty,
+            label=declared.label,
+            unit=declared.unit,
+            expected=average(expected[signal].to_numpy(), seen_s),
+            measured=measured,
+            uncertainty=_error_k(plant, pressure, probe),
+            note=joined(
+                msg("At the measured pressures.") if signal == "discharge_temperature" else "",
+                msg("A finding puts its sensor in doubt.") if is_suspect else "",
+            ),
+            rests_on=declared.rests_on,
+        )
 
 
 def _error_k(plant: Plant, pressure: str | None, probe: str | None) -> float:
@@ -150,53 +159,52 @@ def _error_k(plant: Plant, pressure: str | None, probe: str | None) -> float:
     return float(np.hypot(saturation_k, accuracy(plant, f"{probe}_temperature") if probe else 0))
 
 
-def _ua_sums(name: str, points: pd.DataFrame, expected: pd.DataFrame) -> pd.DataFrame:
-    """Duty and temperature difference times seconds, over the points that both sides know."""
-    columns = {
-        f"{side}_{part}": frame[f"{name}_{part}"].to_numpy(dtype=float)
-        * frame["seconds"].to_numpy()
-        for side, frame in (("measured", points), ("expected", expected))
-        for part in ("kw", "lmtd")
-    }
-    sums = pd.DataFrame({**columns, "seconds": points["seconds"].to_numpy()}, points["day"])
-    return sums[(sums > 0).all(axis=1).to_numpy()]
+def ua_terms(period: Period, duty: Duty) -> dict[str, pd.DataFrame]:
+    """By exchanger, each steady point's heat flow and temperature difference, times its seconds.
 
-
-def _ua(
-    period: Period, name: str, measured: float, points: pd.DataFrame, expected: pd.DataFrame
-) -> Quantity:
-    sums, label = _ua_sums(name, points, expected).sum(), f"{name.capitalize()} UA"
-    if not sums["seconds"]:
-        return Quantity(f"{name}_ua", label, "kW/K", None, measured)
-    error_k = _error_k(period.plant, "discharge" if name == "condenser" else "suction", "supply")
-    account = "cooling" if points["cools"].iloc[0] else "heat"
-    share = np.hypot(
-        error_k * sums["seconds"] / sums["measured_lmtd"],
-        relative_error(period.rollups, account) or 0,
-    )
-    return Quantity(
-        f"{name}_ua",
-        label,
-        "kW/K",
-        sums["expected_kw"] / sums["expected_lmtd"],
-        measured,
-        float(measured * share),
-        "Duty over the log-mean difference; to the inlet where no outlet is measured.",
-    )
-
-
-def daily_ua(period: Period) -> dict[str, "pd.Series[float]"]:
-    """Each exchanger's measured and expected UA, on days with half an hour of steady running."""
-    paired = _paired(period)
-    if paired is None:
+    Only the points that both the measurement and the design know are kept.
+    """
+    if (paired := _paired(period).get(duty)) is None:
         return {}
-    trends = {}
-    for name in _compared_exchangers(period.plant):
-        if paired.figures[f"{name}_ua_kw_k"] is None:
-            continue
-        days = _ua_sums(name, paired.points, paired.expected).groupby(level=0).sum()
-        days = days[days["seconds"] >= 1800]
-        for side, prefix in (("measured", ""), ("expected", "expected_")):
-            ua_kw_k = divide(days[f"{side}_kw"].to_numpy(), days[f"{side}_lmtd"].to_numpy())
-            trends[f"{prefix}{name}_ua_kw_k"] = pd.Series(ua_kw_k, days.index)
-    return trends
+    # An ice bank's evaporator works against its ice, and not against the supply water.
+    has_ice_bank = "ice_bank" in (period.plant.design or {})
+    points, seconds, found = paired.points, paired.points["seconds"].to_numpy(), {}
+    for name in ("condenser",) if has_ice_bank else ("condenser", "evaporator"):
+        if ua_kw_k(points, name) is not None:
+            columns = {
+                f"{side}_{part}": frame[f"{name}_{part}"].to_numpy(dtype=float) * seconds
+                for side, frame in (("measured", points), ("expected", paired.expected))
+                for part in UA_PARTS
+            }
+            terms = pd.DataFrame({**columns, "seconds": seconds}, points["time"])
+            found[name] = terms[(terms > 0).all(axis=1).to_numpy()]
+    return found
+
+
+def _ua(period: Period, duty: Duty, name: str, terms: pd.DataFrame) -> Quantity:
+    paired, declared = _paired(period)[duty], CircuitMeans.declared(f"{name}_ua_kw_k")
+    measured, sums = ua_kw_k(paired.points, name), terms.sum()
+    expected = error = None
+    if measured and sums["seconds"]:
+        error_k = _error_k(
+            period.plant, "discharge" if name == "condenser" else "suction", "supply"
+        )
+        share = np.hypot(
+            error_k * sums["seconds"] / sums["measured_lmtd"],
+            relative_error(period.rollups, "heat" if duty == "heating" else "cooling") or 0,
+        )
+        expected, error = (
+            float(sums["expected_kw"] / sums["expected_lmtd"]),
+            float(measured * share),
+        )
+    return Quantity(
+        key=f"{paired.prefix}{name}_ua",
+        duty=duty,
+        label=declared.label,
+        unit=declared.unit,
+        expected=expected,
+        measured=measured,
+        uncertainty=error,
+        note=msg("Duty over the log-mean difference; to the inlet where no outlet is measured."),
+        rests_on=declared.rests_on,
+    )

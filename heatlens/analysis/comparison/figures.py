@@ -1,39 +1,95 @@
-"""The comparison of a period: its part of the summary, and its course day by day."""
+"""A period beside its design: a verdict for each duty, and the figures that it rests on."""
 
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
-import pandas as pd
 
-from heatlens.analysis.comparison.circuit import EXCHANGERS, circuit_quantities, daily_ua
+from heatlens.analysis.comparison.circuit import circuit_quantities
 from heatlens.analysis.comparison.loss_breakdown import LossBreakdown, Score, breakdowns, duties_of
 from heatlens.analysis.comparison.models import Basis, models_of
 from heatlens.analysis.comparison.quantities import (
+    Quantity,
     defrost_quantities,
     operating_quantities,
     ratio_quantities,
     recovery_quantities,
 )
-from heatlens.analysis.comparison.waterfall import waterfall, waterfall_notes
+from heatlens.analysis.comparison.waterfall import WaterfallStep, waterfall, waterfall_notes
 from heatlens.analysis.period import Period
 from heatlens.analysis.rollups import total
-from heatlens.analysis.rows import divide
-from heatlens.design.datasheet.ratings import RATIO_NAMES
-from heatlens.physics.arrays import Array
-from heatlens.plant.model import Plant
+from heatlens.design.datasheet.ratings import RATIO_NAMES, Duty
+from heatlens.figures import Meter, Section, figure
 from heatlens.plant.tariffs import currency
+from heatlens.text import joined, msg, remedy
 
-DAILY_COLUMNS = (
-    "expected_cop", "measured_cop", "expected_eer", "measured_eer", "deviation",
-    "expected_kwh", "measured_kwh", "outdoor_c",
-    *(f"{side}{name}_ua_kw_k" for name in EXCHANGERS for side in ("", "expected_")),
-)  # fmt: skip
-#: A day with less running has no COP worth plotting.
-_SHORTEST_DAY_HOURS = 0.25
+Verdict = Literal["as designed", "above design", "below design"]
+_METERS = Meter.ENERGY_BALANCE
+_DRIVERS = {
+    "outdoor_temperature": msg("the outdoor temperature"),
+    "wet_bulb_temperature": msg("the wet-bulb temperature"),
+    "source_in_temperature": msg("the source temperature"),
+    "supply_temperature": msg("the supply temperature"),
+}
 
 
-def design_section(period: Period) -> dict[str, Any]:
-    return {"design": compare(period)}
+class Comparison(Section):
+    """The running machine's COP in heating, or its EER in cooling, beside its model's."""
+
+    duty: Duty
+    #: The model: a data sheet or the design cycle.
+    method: str
+    boundary: str
+    #: False where the meters could not be brought to the model's boundary.
+    like_boundaries: bool
+    measured: float | None = figure(
+        "Measured",
+        "",
+        "From the meters while the machine runs, at the design's boundary. It leaves out standby, "
+        "and so differs from the figure for the whole period.",
+        on=_METERS,
+        digits=2,
+    )
+    expected: float | None = figure(
+        "Expected",
+        "",
+        "What the design gives at the temperatures and the load that were measured.",
+        on=_METERS,
+        digits=2,
+        basis="modelled",
+    )
+    deviation: float | None = figure(
+        "Against design",
+        "%",
+        "How far the measured COP or EER lies from the expected one. A difference within the "
+        "margin says nothing about the machine.",
+        on=_METERS,
+        signed=True,
+    )
+    deviation_uncertainty: float | None = figure(
+        "Uncertainty of the deviation", "%", "How far it may be off, either way.", on=_METERS
+    )
+    margin: float | None = figure(
+        "Margin",
+        "%",
+        "The deviation that errors of the meters and the model can explain.",
+        on=_METERS,
+    )
+    extrapolated_share: float | None = figure(
+        "Extrapolated", "%", "The share of the expectation outside the model's range.", on=_METERS
+    )
+    verdict: Verdict | None = None
+    waterfall: list[WaterfallStep]
+    notes: list[str]
+
+
+class Design(Comparison):
+    """Its verdict is of the duty that took most electricity. Its lists cover all duties."""
+
+    basis: Literal["modelled"] = "modelled"
+    currency: str | None
+    #: Each duty that could be compared, the one with most electricity first.
+    duties: list[Comparison]
+    quantities: list[Quantity]
 
 
 def deviation(period: Period) -> float | None:
@@ -42,14 +98,15 @@ def deviation(period: Period) -> float | None:
     return scored[0][1].deviation if scored else None
 
 
-def compare(period: Period) -> dict[str, Any] | None:
+def compare(period: Period) -> Design | None:
     """None for a plant with neither a data sheet nor a design cycle."""
-    bases = _leading_bases(period.plant)
+    plant = period.plant
+    bases = [model.basis for duty in duties_of(plant) for model in models_of(plant, duty)[:1]]
     if not bases:
         return None
     scored = _scored(period)
     usable = [breakdown for breakdown, _ in scored]
-    basis, score = (usable[0].model.basis, scored[0][1]) if scored else (bases[0], None)
+    duties = [_comparison(period, breakdown, score) for breakdown, score in scored]
     quantities = [
         *(quantity for breakdown in usable for quantity in ratio_quantities(period, breakdown)),
         *(quantity for breakdown in usable for quantity in operating_quantities(period, breakdown)),
@@ -57,60 +114,65 @@ def compare(period: Period) -> dict[str, Any] | None:
         *defrost_quantities(period),
         *recovery_quantities(period),
     ]
-    return {
-        "method": basis.name,
-        "basis": "modelled",
-        "duty": basis.duty,
-        "boundary": basis.boundary,
-        "like_boundaries": all(breakdown.measured.like_boundaries for breakdown in usable),
-        "deviation": score and score.deviation,
-        "deviation_uncertainty": score and score.uncertainty * (1 + score.deviation),
-        "margin": score and score.margin,
-        "verdict": score and _verdict(score),
-        "extrapolated_share": score and score.extrapolated_share,
-        "quantities": [quantity.as_json() for quantity in quantities],
+    notes = [note for duty in duties for note in duty.notes]
+    notes += _uncovered(period, usable) if usable else [_why_nothing(period, bases[0])]
+    fields = (vars(duties[0]) if duties else _named(bases[0])) | {
+        "like_boundaries": all(duty.like_boundaries for duty in duties),
         "waterfall": waterfall(period, usable) if usable else [],
-        "currency": currency(period.plant),
-        "notes": _notes(period, scored) if scored else [_why_nothing(period, bases)],
+        "notes": list(dict.fromkeys(notes)),
     }
-
-
-def _leading_bases(plant: Plant) -> list[Basis]:
-    return [model.basis for duty in duties_of(plant) for model in models_of(plant, duty)[:1]]
+    trusted = [quantity.trusted_in(period) for quantity in quantities]
+    return Design(**fields, currency=currency(plant), duties=duties, quantities=trusted)
 
 
 def _scored(period: Period) -> list[tuple[LossBreakdown, Score]]:
     return [(breakdown, score) for breakdown in breakdowns(period) if (score := breakdown.score())]
 
 
-def _verdict(score: Score) -> str:
-    if abs(score.deviation) <= score.margin:
-        return "as designed"
-    return "above design" if score.deviation > 0 else "below design"
+def _named(basis: Basis) -> dict[str, Any]:
+    return {"duty": basis.duty, "method": basis.name, "boundary": basis.boundary}
 
 
-def _notes(period: Period, scored: list[tuple[LossBreakdown, Score]]) -> list[str]:
-    notes = []
-    for breakdown, score in scored:
-        if score.extrapolated_share >= 0.05:
-            notes.append(
-                f"{score.extrapolated_share:.0%} of the {breakdown.duty} ran outside the range of "
-                f"the {breakdown.model.basis.name}, so its expected "
-                f"{RATIO_NAMES[breakdown.duty]} is extrapolated."
-            )
-        notes += breakdown.measured.notes + waterfall_notes(period, breakdown)
-    inside_kwh = sum(breakdown.measured.electricity_kwh.sum() for breakdown, _ in scored)
-    all_kwh = total(period.rollups, "electricity:kwh") or 0.0
-    if all_kwh - inside_kwh > max(0.005 * all_kwh, 0.05):
-        notes.append(
-            f"Of the period's {all_kwh:,.1f} kWh of electricity, {all_kwh - inside_kwh:,.1f} kWh "
-            "has no metered output that the design covers, and is not in the waterfall."
+def _comparison(period: Period, breakdown: LossBreakdown, score: Score) -> Comparison:
+    notes = breakdown.measured.notes + waterfall_notes(period, breakdown)
+    if score.extrapolated_share >= 0.05:
+        outside = msg(
+            "{share:.0%} of the running lay outside the range of the {model}, so the expected "
+            "{ratio} is extrapolated.",
+            share=score.extrapolated_share,
+            model=breakdown.model.basis.name,
+            ratio=RATIO_NAMES[breakdown.duty],
         )
-    return list(dict.fromkeys(notes))
+        notes.insert(0, outside)
+    beyond: Verdict = "above design" if score.deviation > 0 else "below design"
+    return Comparison(
+        **_named(breakdown.model.basis),
+        like_boundaries=breakdown.measured.like_boundaries,
+        measured=score.measured,
+        expected=score.expected,
+        deviation=score.deviation,
+        deviation_uncertainty=score.uncertainty * (1 + score.deviation),
+        margin=score.margin,
+        extrapolated_share=score.extrapolated_share,
+        verdict="as designed" if abs(score.deviation) <= score.margin else beyond,
+        waterfall=waterfall(period, [breakdown]),
+        notes=notes,
+    )
 
 
-def _why_nothing(period: Period, bases: list[Basis]) -> str:
-    mapped, basis = period.plant.mappings, bases[0]
+def _uncovered(period: Period, usable: list[LossBreakdown]) -> list[str]:
+    all_kwh = total(period.rollups, "electricity:kwh") or 0.0
+    outside_kwh = all_kwh - sum(one.measured.electricity_kwh.sum() for one in usable)
+    note = msg(
+        "Of the period's {all:.1f} kWh of electricity, {outside:.1f} kWh has no metered output "
+        "that the design covers, and is not in the waterfall.",
+        all=all_kwh,
+        outside=outside_kwh,
+    )
+    return [note] if outside_kwh > max(0.005 * all_kwh, 0.05) else []
+
+
+def _why_nothing(period: Period, basis: Basis) -> str:
     for breakdown in breakdowns(period):
         at, basis = breakdown.measured.conditions, breakdown.model.basis
         for signal, values in (
@@ -118,56 +180,18 @@ def _why_nothing(period: Period, bases: list[Basis]) -> str:
             (basis.supply_signal, at.supply_c),
         ):
             if np.isnan(values).all():
-                remedy = "which has no samples here" if signal in mapped else "which is not mapped"
-                return f"The {basis.name} is driven by {signal}, {remedy}."
+                lacking = msg(
+                    "The {model} needs {temperature}, which was not measured in this period.",
+                    model=basis.name,
+                    temperature=_DRIVERS[signal],
+                )
+                is_mapped = signal in period.plant.mappings
+                return lacking if is_mapped else joined(lacking, remedy("Map {key}.", key=signal))
         if breakdown.measured.working.any() and not breakdown.modelled.any():
-            return f"The {basis.name} has no answer at the measured temperatures. Check both."
-    output = "heat" if basis.duty == "heating" else "cooling"
-    return f"This period has no running with believable {output} and electricity, both measured."
-
-
-def daily(period: Period) -> pd.DataFrame:
-    """By local day: the COP and EER as in `compare`, the machine's electricity, and the UAs."""
-    columns: dict[str, pd.Series[float]] = {}
-    for breakdown in breakdowns(period):
-        for key, values in _by_day(breakdown).items():
-            series = pd.Series(values, breakdown.rows.days[1])
-            if key in columns and key.endswith("_kwh"):
-                series = series.add(columns[key], fill_value=0)
-            elif key in columns:
-                series = columns[key].combine_first(series)
-            columns[key] = series
-    if columns:
-        columns["deviation"] = (
-            columns["expected_kwh"] / columns["measured_kwh"].where(lambda s: s > 0) - 1
-        )
-    columns |= daily_ua(period)
-    index = None if columns else pd.DatetimeIndex([], tz=period.plant.timezone)
-    frame = pd.DataFrame(columns, index=index).sort_index()
-    return frame.reindex(columns=list(DAILY_COLUMNS)).astype(float).rename_axis("day")
-
-
-def _by_day(breakdown: LossBreakdown) -> dict[str, Array]:
-    rows, measured = breakdown.rows, breakdown.measured
-    amounts = (
-        measured.machine_output_kwh,
-        breakdown.expected_kwh,
-        measured.machine_kwh,
-        measured.hours,
-    )
-    output_kwh, expected_kwh, used_kwh, hours = (
-        rows.by_day(a * breakdown.compared) for a in amounts
-    )
-    telling = (hours >= _SHORTEST_DAY_HOURS) & (output_kwh > 0)
-    expected_kwh, used_kwh = (np.where(telling, kwh, np.nan) for kwh in (expected_kwh, used_kwh))
-    name = RATIO_NAMES[breakdown.duty].lower()
-    return {
-        f"expected_{name}": divide(output_kwh, expected_kwh),
-        f"measured_{name}": divide(output_kwh, used_kwh),
-        "expected_kwh": expected_kwh,
-        "measured_kwh": used_kwh,
-        "outdoor_c": divide(
-            rows.by_day(rows.amount("outdoor_temperature:integral")),
-            rows.by_day(rows.amount("outdoor_temperature:seconds")),
-        ),
-    }
+            return msg(
+                "The {model} has no answer at the measured temperatures. Check both.",
+                model=basis.name,
+            )
+    if basis.duty == "heating":
+        return msg("This period has no running with both heat and electricity measured.")
+    return msg("This period has no running with both cooling and electricity measured.")

@@ -10,7 +10,9 @@ from heatlens.analysis.period import Period
 from heatlens.analysis.rows import divide
 from heatlens.design.datasheet.building import heating_curve
 from heatlens.design.datasheet.ratings import RATIO_NAMES
+from heatlens.figures import fact
 from heatlens.physics.arrays import Array
+from heatlens.text import joined, msg, remedy
 
 _SUPPLY_ABOVE_CURVE_K = 3.0
 _SHORTEST_RUNNING_HOURS = 24
@@ -82,13 +84,25 @@ def _supply_above_curve(period: Period, breakdown: LossBreakdown) -> Finding | N
     return Finding(
         "supply_above_curve",
         "supply_temperature",
-        f"Space heating runs {above_k:.1f} K hotter than the design's heating curve.",
+        msg(
+            "Space heating runs {above:.1f} K hotter than the design's heating curve.",
+            above=above_k,
+        ),
         category="operation",
         since=_start(period, breakdown, day),
-        evidence={"above_curve_k": above_k, "heat_kwh": float(weights[later].sum())},
-        check="Compare the controller's curve with the design's. Lower it a kelvin or two at a "
-        "time, with the room valves open, for as long as the rooms stay warm."
-        + ("" if tells_hot_water else " If the plant also makes hot water, map hot_water first."),
+        evidence={
+            "above_curve_k": fact("Supply above the heating curve", above_k, "K"),
+            "heat_kwh": fact("Heat delivered since then", float(weights[later].sum()), "kWh"),
+        },
+        check=joined(
+            msg(
+                "Compare the controller's curve with the design's. Lower it a kelvin or two at a "
+                "time, with the room valves open, for as long as the rooms stay warm."
+            ),
+            ""
+            if tells_hot_water
+            else remedy("If the plant also makes hot water, map hot_water first."),
+        ),
         excess_kwh_per_month=_per_month(period, breakdown, "supply_temperature", day),
         signals=("supply_temperature", "outdoor_temperature"),
     )
@@ -109,30 +123,42 @@ def _below_design(period: Period, breakdown: LossBreakdown) -> Finding | None:
     shortfall = 1 - float(divide(weights[later].sum(), (weights + excess)[later].sum()))
     if score is None or min(shortfall, -score.deviation) <= score.margin:
         return None
-    name, basis = RATIO_NAMES[breakdown.duty], breakdown.model.basis
-    beyond = (
-        f" Most of this running lies outside the range of the {basis.name}."
-        if score.extrapolated_share > 0.5
-        else ""
+    basis, outside = breakdown.model.basis, score.extrapolated_share
+    short = msg(
+        "The running {ratio} is {measured:.2f} where the {model} expects {expected:.2f}. That is "
+        "{lower:.0%} lower, and errors of the meters and the model could explain only "
+        "{margin:.0%}.",
+        ratio=RATIO_NAMES[breakdown.duty],
+        measured=score.measured,
+        model=basis.name,
+        expected=score.expected,
+        lower=-score.deviation,
+        margin=score.margin,
     )
+    beyond = msg("Most of this running lies outside the range of the {model}.", model=basis.name)
+    heats = breakdown.duty == "heating"
     return Finding(
         "below_design",
         None,
-        f"The running {name} is {score.measured:.2f} where the {basis.name} expects "
-        f"{score.expected:.2f}. That is {-score.deviation:.0%} lower, and errors of the meters and "
-        f"the model could explain only {score.margin:.0%}.{beyond}",
+        joined(short, beyond if outside > 0.5 else ""),
         category="operation",
         since=_start(period, breakdown, day),
         evidence={
-            "expected": score.expected,
-            "measured": score.measured,
-            "margin": score.margin,
+            "expected": fact("Expected COP", score.expected, digits=2)
+            if heats
+            else fact("Expected EER", score.expected, digits=2),
+            "measured": fact("Measured COP", score.measured, digits=2)
+            if heats
+            else fact("Measured EER", score.measured, digits=2),
+            "margin": fact("Shortfall that errors could explain", score.margin, "%"),
             "boundary": basis.boundary,
-            "extrapolated_share": score.extrapolated_share,
+            "extrapolated_share": fact("Running outside the model's range", outside, "%"),
         },
-        check="First rule out the measurement: the heat meter, its fluid, and what else is on the "
-        "electricity meter. Then look at flows, both exchangers and the refrigerant charge. An "
-        "oversized machine at its lowest speed also falls short of its rating.",
+        check=msg(
+            "First rule out the measurement: the heat meter, its fluid, and what else is on "
+            "the electricity meter. Then look at flows, both exchangers and the refrigerant "
+            "charge. An oversized machine at its lowest speed also falls short of its rating."
+        ),
         excess_kwh_per_month=_per_month(period, breakdown, "machine", day),
-        signals=("heat_kw" if breakdown.duty == "heating" else "cooling_kw", "electric_kw"),
+        signals=("heat_kw" if heats else "cooling_kw", "electric_kw"),
     )

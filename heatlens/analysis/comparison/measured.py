@@ -14,6 +14,7 @@ from heatlens.design.datasheet.performance import datasheet_of
 from heatlens.physics.arrays import Array
 from heatlens.physics.exchangers.moist_air import wet_bulb_c
 from heatlens.plant.model import Plant
+from heatlens.text import Number, exact, joined, listed, msg, remedy
 
 _PAIRS = {
     "heating": ("paired:heat_kwh", "paired:electricity_kwh"),
@@ -69,10 +70,9 @@ def measure(plant: Plant, rollups: pd.DataFrame, basis: Basis) -> Measured | Non
     mixed_in = (rows["backup:integral"] > 0) & np.isnan(rows["backup:kwh"])
     if plant.backup_heater is None and (heating := heater_kwh > 0.1 * hours).any():
         mixed_in |= heating
-        notes.append(
-            "Time with the backup heater on is left out of the COP. Set backup_heater, to say "
-            "whether the heat meter counts its heat."
-        )
+        left_out = msg("Time with the backup heater on is left out of the COP.")
+        setting = remedy("Set backup_heater, to say whether the heat meter counts its heat.")
+        notes.append(joined(left_out, setting))
     machine_output_kwh = output_kwh - (heater_kwh if plant.backup_heater else 0)
     conditions = Conditions(
         _source_c(rows, basis, notes),
@@ -82,8 +82,10 @@ def measure(plant: Plant, rollups: pd.DataFrame, basis: Basis) -> Measured | Non
     )
     if output_kwh[unknown].sum() > 0.5 * output_kwh.sum():
         notes.append(
-            "The samples are too far apart to tell running from standing, so the model is driven "
-            "with mean temperatures, and cycling and standby count as the machine's."
+            msg(
+                "The samples are too far apart to tell running from standing, so the model is "
+                "driven with mean temperatures, and cycling and standby count as the machine's."
+            )
         )
     return Measured(
         rows,
@@ -114,22 +116,33 @@ def _source_outside_model(
     if _is_metered(plant, "source"):
         return (rows.amount("source:kwh") * part if basis.boundary == "H1" else nothing), True
     if plant.boundary == "unstated":
-        notes.append(
-            f"The plant file does not say what the electricity meter covers, and the {basis.name} "
-            f"is at {basis.boundary}. Pumps and heaters on that meter count against the machine. "
-            "Set boundary."
+        unstated = msg(
+            "It is not known what the electricity meter covers, and the {model} is at {boundary}. "
+            "Pumps and heaters on that meter count against the machine.",
+            model=basis.name,
+            boundary=basis.boundary,
         )
+        notes.append(joined(unstated, remedy("Set boundary.")))
         return nothing, False
     on_meter, in_model = plant.boundary != "H1", basis.boundary != "H1"
     if on_meter == in_model:
         return nothing, True
-    has, lacks = ("meter", basis.name) if on_meter else (basis.name, "meter")
-    differs = f"The {has} includes the source fan or pump, and the {lacks} does not"
+    differs = (
+        msg("The meter includes the source fan or pump, and the design does not.")
+        if on_meter
+        else msg("The design includes the source fan or pump, and the meter does not.")
+    )
     if (source_kw := _stated_source_kw(plant)) is None:
-        notes.append(f"{differs}. Meter it, or give source_kw under [design.datasheet].")
+        setting = remedy("Meter it, or give source_kw under [design.datasheet].")
+        notes.append(joined(differs, setting))
         return nothing, False
-    verb = "taken from" if on_meter else "added to"
-    notes.append(f"{differs}: an estimated {source_kw:.3g} kW is {verb} the running machine.")
+    power = Number(source_kw, "kW")
+    bridged = (
+        msg("An estimated {power} is taken from the running machine.", power=power)
+        if on_meter
+        else msg("An estimated {power} is added to the running machine.", power=power)
+    )
+    notes.append(joined(differs, bridged))
     return source_kw * running_hours * (1 if on_meter else -1), True
 
 
@@ -149,13 +162,17 @@ def _all_else_is_metered(rows: Rows, notes: list[str]) -> bool:
     plant, hidden = rows.plant, []
     heater_shows = _is_metered(plant, "backup") or "backup" in plant.mappings
     if plant.boundary in ("H3", "H4") and not heater_shows:
-        hidden.append("any backup heater")
+        hidden.append(msg("any backup heater"))
     if plant.boundary == "H4" and not _is_metered(plant, "pump"):
-        hidden.append("the distribution pumps")
+        hidden.append(msg("the distribution pumps"))
     if hidden:
         notes.append(
-            f"The meter ({plant.boundary}) includes {' and '.join(hidden)}, and the design does "
-            "not. Without a meter of their own, they count against the machine."
+            msg(
+                "The meter ({boundary}) includes {equipment}, and the design does not. Without a "
+                "meter of their own, they count against the machine.",
+                boundary=plant.boundary,
+                equipment=listed(hidden),
+            )
         )
     return not hidden
 
@@ -177,7 +194,8 @@ def _source_c(rows: Rows, basis: Basis, notes: list[str]) -> Array:
     if signal not in plant.mappings and signal == "source_in_temperature":
         loads = loads_of(plant)
         if loads and loads.source_c is not None:
-            notes.append(f"The source is not measured: it is taken as {loads.source_c:g} °C.")
+            stated = exact(loads.source_c, "°C")
+            notes.append(msg("The source is not measured: it is taken as {stated}.", stated=stated))
             return np.full(len(rows), loads.source_c)
     return _weighted(rows, signal, basis)
 
@@ -187,10 +205,10 @@ def _supply_c(rows: Rows, basis: Basis, notes: list[str]) -> Array:
     if basis.supply_signal != "supply_temperature" or "supply_temperature" in plant.mappings:
         return _weighted(rows, basis.supply_signal, basis)
     if "setpoint_temperature" in plant.mappings:
-        notes.append("The supply is not measured: it is taken to follow its setpoint.")
+        notes.append(msg("The supply is not measured: it is taken to follow its setpoint."))
         return rows.mean("setpoint_temperature")
     if basis.duty == "heating" and (curve := heating_curve(plant)):
-        notes.append("The supply is not measured: it is taken to follow the design's curve.")
+        notes.append(msg("The supply is not measured: it is taken to follow the design's curve."))
         on_curve_c = curve.at(rows.mean("outdoor_temperature"))
         return np.where(rows.in_mode("hot_water"), np.nan, on_curve_c)
     return np.full(len(rows), np.nan)

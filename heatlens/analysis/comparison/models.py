@@ -13,6 +13,7 @@ from heatlens.design.datasheet.ratings import Duty
 from heatlens.design.machine import Machine, machine_of
 from heatlens.physics.arrays import Array
 from heatlens.plant.model import Plant
+from heatlens.text import counted, msg
 
 # How far a sound machine may miss each model. These are Heatlens's assumptions.
 _DATASHEET_TOLERANCE = 0.07
@@ -180,7 +181,9 @@ def _datasheet_model(performance: PerformanceMap) -> DatasheetModel:
     count = len(sheet.points(performance.duty))
     basis = Basis(
         "datasheet",
-        f"data sheet ({count} points)" if count > 1 else "data sheet (one point, scaled by Carnot)",
+        counted(count, "data sheet ({count} point)", "data sheet ({count} points)")
+        if count > 1
+        else msg("data sheet (one point, scaled by Carnot)"),
         performance.duty,
         performance.boundary,
         "outdoor_temperature" if nominal.air else "source_in_temperature",
@@ -192,7 +195,9 @@ def _datasheet_model(performance: PerformanceMap) -> DatasheetModel:
 
 
 def _cycle_model(machine: Machine, duty: Duty, source_c: float, supply_c: float) -> CycleModel:
-    basis = Basis("cycle", "design cycle", duty, "H1", machine.source_channel, source_c, supply_c)
+    basis = Basis(
+        "cycle", msg("design cycle"), duty, "H1", machine.source_channel, source_c, supply_c
+    )
     return CycleModel(basis, machine)
 
 
@@ -213,9 +218,9 @@ def carnot_model(plant: Plant, duty: Duty) -> CarnotModel:
     by_air = plant.traits.source == "air" or "source_in_temperature" not in plant.mappings
     by_air &= not plant.traits.has_source_loop
     signals = ("outdoor_temperature" if by_air else "source_in_temperature", "supply_temperature")
-    name = "Carnot scaling between source and supply"
+    name = msg("Carnot scaling between source and supply")
     if plant.refrigerant and {"suction_pressure", "discharge_pressure"} <= plant.mappings.keys():
         cold, warm = "evaporating_temperature", "condensing_temperature"
         signals = (cold, warm) if duty == "heating" else (warm, cold)
-        name = "Carnot scaling between the saturation temperatures"
+        name = msg("Carnot scaling between the saturation temperatures")
     return CarnotModel(Basis("carnot", name, duty, "H1", signals[0], np.nan, np.nan, signals[1]))

@@ -1,44 +1,54 @@
 """Expected beside measured: performance, loads, defrosts and recovered heat."""
 
-from typing import Any, NamedTuple
+from dataclasses import field, replace
 
 import numpy as np
 
-from heatlens.analysis.comparison.loss_breakdown import LossBreakdown, breakdown_for
+from heatlens.analysis.comparison.loss_breakdown import LossBreakdown, breakdown_for, duties_of
 from heatlens.analysis.comparison.models import models_of
 from heatlens.analysis.comparison.waterfall import monthly_need_kwh
 from heatlens.analysis.figures.energy import relative_error
 from heatlens.analysis.period import Period
 from heatlens.analysis.rows import Rows, average
+from heatlens.analysis.trust import doubt
 from heatlens.design.datasheet.building import heating_curve, loads_of
-from heatlens.design.datasheet.ratings import RATIO_NAMES
-from heatlens.design.figures import plain
+from heatlens.design.datasheet.ratings import RATIO_NAMES, Duty
+from heatlens.figures import Meter, Section
 from heatlens.physics.arrays import Array
 from heatlens.plant.model import Plant
+from heatlens.text import counted, exact, joined, msg
 
 #: A class A probe strapped to a pipe, unless the channel states its accuracy.
 _PROBE_K = 0.3
 _DEFROST_FIGURES = {
-    "duration_s": ("defrost_duration", "Defrost duration", "s"),
-    "heat_drawn_kwh": ("defrost_heat", "Heat drawn by a defrost", "kWh"),
-    "electricity_kwh": ("defrost_electricity", "Electricity of a defrost", "kWh"),
-    "ice_kg": ("defrost_ice", "Ice melted by a defrost", "kg"),
-    "lowest_water_c": ("defrost_lowest_water", "Lowest water in a defrost", "°C"),
+    "duration_s": ("defrost_duration", msg("Defrost duration"), "s"),
+    "heat_drawn_kwh": ("defrost_heat", msg("Heat drawn by a defrost"), "kWh"),
+    "electricity_kwh": ("defrost_electricity", msg("Electricity of a defrost"), "kWh"),
+    "ice_kg": ("defrost_ice", msg("Ice melted by a defrost"), "kg"),
+    "lowest_water_c": ("defrost_lowest_water", msg("Lowest water in a defrost"), "°C"),
 }
 
 
-class Quantity(NamedTuple):
+class Quantity(Section):
+    """One figure, as the design expects it and as it was measured. Both are in `unit`."""
+
     key: str
+    duty: Duty
     label: str
     unit: str
     expected: float | None
     measured: float | None
-    #: Of the measurement, plus or minus, in `unit`.
+    #: Of the measurement, plus or minus.
     uncertainty: float | None = None
     note: str = ""
+    #: Why `measured` is null, where that is for a sensor in doubt.
+    withheld: str | None = None
+    #: What it needs beside the energy meters, on which the whole comparison rests.
+    rests_on: Meter = field(default=Meter.NONE, metadata={"in_json": False})
 
-    def as_json(self) -> dict[str, Any]:
-        return {name: plain(value) for name, value in self._asdict().items()}
+    def trusted_in(self, period: Period) -> "Quantity":
+        reason = doubt(period, self.rests_on) if self.rests_on else None
+        return replace(self, measured=None, uncertainty=None, withheld=reason) if reason else self
 
 
 def accuracy(plant: Plant, channel: str, default: float = _PROBE_K) -> float:
@@ -54,23 +64,25 @@ def ratio_quantities(period: Period, breakdown: LossBreakdown) -> list[Quantity]
         if each is None or (score := each.score()) is None:
             continue
         basis = each.model.basis
-        defrosts = "with" if basis.includes_defrost else "without"
-        frosts = period.plant.traits.can_frost and each.duty == "heating"
-        notes = [
-            f"While running, at {basis.boundary}" + (f", {defrosts} defrosts." * frosts or ".")
-        ]
-        if score.extrapolated_share >= 0.01:
-            notes.append(f"{score.extrapolated_share:.0%} of the expectation is extrapolated.")
+        notes: list[str] = [msg("While running, at {boundary}.", boundary=basis.boundary)]
+        if period.plant.traits.can_frost and each.duty == "heating":
+            counts = basis.includes_defrost
+            notes.append(msg("With defrosts.") if counts else msg("Without defrosts."))
+        if (outside := score.extrapolated_share) >= 0.01:
+            notes.append(msg("{share:.0%} of the expectation is extrapolated.", share=outside))
         notes += [note for note in each.measured.notes if note not in breakdown.measured.notes]
         found.append(
             Quantity(
-                name.lower() if each is breakdown else f"{name.lower()}_{basis.key}",
-                f"{name}, by the {'data sheet' if basis.key == 'datasheet' else basis.name}",
-                "",
-                score.expected,
-                score.measured,
-                score.measured * score.uncertainty,
-                " ".join(notes),
+                key=name.lower() if each is breakdown else f"{name.lower()}_{basis.key}",
+                duty=each.duty,
+                label=msg("{ratio}, by the data sheet", ratio=name)
+                if basis.key == "datasheet"
+                else msg("{ratio}, by the design cycle", ratio=name),
+                unit="",
+                expected=score.expected,
+                measured=score.measured,
+                uncertainty=score.measured * score.uncertainty,
+                note=joined(*notes),
             )
         )
     return found
@@ -111,13 +123,17 @@ def _capacity(period: Period, breakdown: LossBreakdown) -> Quantity | None:
         return None
     output_kw = average(at.load_kw[busiest], hours)
     return Quantity(
-        _key(breakdown, "capacity"),
-        f"{breakdown.duty.capitalize()} capacity",
-        "kW",
-        expected_kw,
-        output_kw,
-        _metered(period, breakdown, output_kw),
-        "Full speed, beside the busiest tenth of steady running. A lower output can be part load.",
+        key=_key(breakdown, "capacity"),
+        duty=breakdown.duty,
+        label=msg("Heating capacity") if breakdown.duty == "heating" else msg("Cooling capacity"),
+        unit="kW",
+        expected=expected_kw,
+        measured=output_kw,
+        uncertainty=_metered(period, breakdown, output_kw),
+        note=msg(
+            "Full speed, beside the busiest tenth of steady running. A lower output can be "
+            "part load."
+        ),
     )
 
 
@@ -137,13 +153,15 @@ def _supply(breakdown: LossBreakdown) -> Quantity | None:
     if not weights.any():
         return None
     return Quantity(
-        "supply_temperature",
-        "Supply temperature",
-        "°C",
-        average(breakdown.design_supply_c, weights),
-        average(breakdown.measured.conditions.supply_c, weights),
-        accuracy(plant, "supply_temperature"),
-        "Space heating, weighted by heat, beside the design's curve.",
+        key="supply_temperature",
+        duty="heating",
+        label=msg("Supply temperature"),
+        unit="°C",
+        expected=average(breakdown.design_supply_c, weights),
+        measured=average(breakdown.measured.conditions.supply_c, weights),
+        uncertainty=accuracy(plant, "supply_temperature"),
+        note=msg("Space heating, weighted by heat, beside the design's curve."),
+        rests_on=Meter.WATER_PROBES,
     )
 
 
@@ -152,15 +170,16 @@ def _need(period: Period, breakdown: LossBreakdown) -> Quantity | None:
     if needs is None:
         return None
     output_kwh = float(breakdown.measured.output_kwh[breakdown.counted].sum())
-    name = "heat" if breakdown.duty == "heating" else "cooling"
+    heats = breakdown.duty == "heating"
     return Quantity(
-        f"{name}_need",
-        f"{name.capitalize()} delivered",
-        "kWh",
-        float(needs.sum()),
-        output_kwh,
-        _metered(period, breakdown, output_kwh),
-        "The design's monthly need for the time measured. Not corrected for weather.",
+        key="heat_need" if heats else "cooling_need",
+        duty=breakdown.duty,
+        label=msg("Heat delivered") if heats else msg("Cooling delivered"),
+        unit="kWh",
+        expected=float(needs.sum()),
+        measured=output_kwh,
+        uncertainty=_metered(period, breakdown, output_kwh),
+        note=msg("The design's monthly need for the time measured. Not corrected for weather."),
     )
 
 
@@ -176,16 +195,19 @@ def _peak(period: Period, breakdown: LossBreakdown) -> Quantity | None:
     if not whole.any():
         return None
     peak_kw = float(np.bincount(hour - hour[0], for_rooms)[whole].max())
-    design_day = loads and loads.outdoor_c is not None and breakdown.duty == "heating"
+    heats, note = breakdown.duty == "heating", msg("The highest hour, beside the design load.")
+    if heats and loads and loads.outdoor_c is not None:
+        outdoor = exact(loads.outdoor_c, "°C")
+        note = msg("The highest hour, beside the design load at {outdoor}.", outdoor=outdoor)
     return Quantity(
-        _key(breakdown, "peak_load"),
-        f"Peak {breakdown.duty} load",
-        "kW",
-        design_kw,
-        peak_kw,
-        _metered(period, breakdown, peak_kw),
-        "The highest hour, beside the design load"
-        + (f" at {loads.outdoor_c:g} °C." if loads and design_day else "."),
+        key=_key(breakdown, "peak_load"),
+        duty=breakdown.duty,
+        label=msg("Peak heating load") if heats else msg("Peak cooling load"),
+        unit="kW",
+        expected=design_kw,
+        measured=peak_kw,
+        uncertainty=_metered(period, breakdown, peak_kw),
+        note=note,
     )
 
 
@@ -199,9 +221,18 @@ def defrost_quantities(period: Period) -> list[Quantity]:
     for name, (key, label, unit) in _DEFROST_FIGURES.items() if events else ():
         seen = [value for event in events if (value := event.values.get(name)) is not None]
         if seen:
-            expected, median = getattr(design, name), float(np.median(seen))
+            note = counted(len(seen), "Median of {count} defrost.", "Median of {count} defrosts.")
             found.append(
-                Quantity(key, label, unit, expected, median, None, f"Median of {len(seen)}.")
+                Quantity(
+                    key=key,
+                    duty="heating",
+                    label=label,
+                    unit=unit,
+                    expected=getattr(design, name),
+                    measured=float(np.median(seen)),
+                    note=note,
+                    rests_on=Meter.WATER_PROBES if unit == "°C" else Meter.NONE,
+                )
             )
     return found
 
@@ -217,15 +248,29 @@ def recovery_quantities(period: Period) -> list[Quantity]:
     share = relative_error(period.rollups, "recovered_heat")
     error_kwh = None if share is None else share * recovered_kwh
     against = {
-        "design_kwh": ("recovered_heat", "Recovered heat", "Beside the design's duties and hours."),
+        "design_kwh": (
+            "recovered_heat",
+            msg("Recovered heat"),
+            msg("Beside the design's duties and hours."),
+        ),
         "available_kwh": (
             "recovered_heat_available",
-            "Recovered heat, of what was available",
-            "Beside what the hours actually run offered.",
+            msg("Recovered heat, of what was available"),
+            msg("Beside what the hours actually run offered."),
         ),
     }
     return [
-        Quantity(key, label, "kWh", figures[name], recovered_kwh, error_kwh, note)
+        Quantity(
+            key=key,
+            duty=duties_of(period.plant)[0],
+            label=label,
+            unit="kWh",
+            expected=figures[name],
+            measured=recovered_kwh,
+            uncertainty=error_kwh,
+            note=note,
+            rests_on=Meter.RECOVERED_HEAT,
+        )
         for name, (key, label, note) in against.items()
         if figures[name] is not None
     ]

@@ -9,26 +9,49 @@ from heatlens.analysis.comparison.models import Conditions
 from heatlens.analysis.period import Period
 from heatlens.analysis.rows import Rows
 from heatlens.design.datasheet.building import heating_curve, loads_of
+from heatlens.figures import MONEY, Meter, Section, figure
 from heatlens.physics.arrays import Array
 from heatlens.plant.tariffs import electricity_prices
+from heatlens.text import exact, joined, msg, remedy
 
 LABELS = {
-    "design": "Design electricity",
-    "weather_load": "Weather and load",
-    "supply_temperature": "Supply temperature",
-    "hot_water": "Hot water",
-    "defrost": "Defrost",
-    "cycling_standby": "Cycling and standby",
-    "backup": "Backup heater",
-    "auxiliaries": "Auxiliaries",
-    "machine": "The machine",
-    "measured": "Measured electricity",
+    "design": msg("Design electricity"),
+    "weather_load": msg("Weather and load"),
+    "supply_temperature": msg("Supply temperature"),
+    "hot_water": msg("Hot water"),
+    "defrost": msg("Defrost"),
+    "cycling_standby": msg("Cycling and standby"),
+    "backup": msg("Backup heater"),
+    "auxiliaries": msg("Auxiliaries"),
+    "machine": msg("The machine"),
+    "measured": msg("Measured electricity"),
 }
 #: A month's need says nothing about a few hours.
 _SHORTEST_NEED_HOURS = 20
 
 
-def waterfall(period: Period, breakdowns: list[LossBreakdown]) -> list[dict[str, Any]]:
+class WaterfallStep(Section):
+    key: str
+    label: str
+    kwh: float = figure(
+        "Electricity",
+        "kWh",
+        "What this cause adds to the design's electricity.",
+        on=Meter.ENERGY_BALANCE,
+        basis="modelled",
+    )
+    money: float | None = figure(
+        "Cost",
+        MONEY,
+        "That electricity at the price of its own hours.",
+        on=Meter.ENERGY_BALANCE,
+        basis="modelled",
+    )
+    #: True for the two ends: the design's electricity and the meter's.
+    total: bool
+
+
+def waterfall(period: Period, breakdowns: list[LossBreakdown]) -> list[WaterfallStep]:
     kwh, money, priced = dict.fromkeys(LABELS, 0.0), dict.fromkeys(LABELS, 0.0), True
     for breakdown in breakdowns:
         metered_kwh = breakdown.measured.electricity_kwh * breakdown.counted
@@ -50,13 +73,13 @@ def waterfall(period: Period, breakdowns: list[LossBreakdown]) -> list[dict[str,
     for sums in (kwh, money):
         sums["weather_load"] -= sums["design"]
     return [
-        {
-            "key": key,
-            "label": label,
-            "kwh": kwh[key],
-            "money": money[key] if priced else None,
-            "total": key in ("design", "measured"),
-        }
+        WaterfallStep(
+            key=key,
+            label=label,
+            kwh=kwh[key],
+            money=money[key] if priced else None,
+            total=key in ("design", "measured"),
+        )
         for key, label in LABELS.items()
     ]
 
@@ -127,35 +150,49 @@ def _design_ratios(breakdown: LossBreakdown) -> Array:
 
 def waterfall_notes(period: Period, breakdown: LossBreakdown) -> list[str]:
     """What a reader must know to take the steps for what they are."""
-    plant, split, notes = period.plant, breakdown.split, []
-    output = "heat" if breakdown.duty == "heating" else "cooling"
+    split, notes = breakdown.split, list[str]()
     if monthly_need_kwh(period, breakdown) is None:
         notes.append(
-            f"Design electricity is the measured {output} at the design's conditions: "
-            "no monthly need applies."
+            msg(
+                "Design electricity is the measured output at the design's conditions: "
+                "no monthly need applies."
+            )
         )
-    if breakdown.duty == "heating" and heating_curve(plant) is None:
-        notes.append(
-            "Without [design.heating_curve], the supply and hot-water steps count from the "
-            f"design point's {breakdown.model.basis.supply_c:g} °C."
+    if breakdown.duty == "heating" and heating_curve(period.plant) is None:
+        no_curve = msg(
+            "The design has no heating curve, so the supply and hot-water steps count from the "
+            "design point's {supply}.",
+            supply=exact(breakdown.model.basis.supply_c, "°C"),
         )
+        notes.append(joined(no_curve, remedy("Add [design.heating_curve].")))
     elif np.isnan(breakdown.design_supply_c[breakdown.modelled]).all():
-        notes.append("The heating curve needs outdoor_temperature, so its steps stay at zero.")
+        notes.append(
+            msg("The heating curve needs the outdoor temperature, so its steps stay at zero.")
+        )
     if split.defrost_allowance_kwh >= 0.05:
         notes.append(
-            f"The data sheet's points include defrosting, an estimated "
-            f"{split.defrost_allowance_kwh:,.1f} kWh here. The defrost step is what exceeds that."
+            msg(
+                "The data sheet's points include defrosting, an estimated {kwh:.1f} kWh here. "
+                "The defrost step is what exceeds that.",
+                kwh=split.defrost_allowance_kwh,
+            )
         )
     if not breakdown.sees_defrosts:
-        notes.append("Any defrost that fell between two samples counts as the machine's.")
+        notes.append(msg("Any defrost that fell between two samples counts as the machine's."))
     if split.inseparable_share > 0.25:
         notes.append(
-            f"{split.inseparable_share:.0%} of the {output} was made with too little steady "
-            "running to tell cycling losses from the machine's own. They are in its step."
+            msg(
+                "{share:.0%} of the output was made with too little steady running to tell "
+                "cycling losses from the machine's own. They are in its step.",
+                share=split.inseparable_share,
+            )
         )
     if (left_kwh := breakdown.measured.electricity_kwh[~breakdown.counted].sum()) >= 0.05:
         notes.append(
-            f"{left_kwh:,.1f} kWh of electricity is left out: a temperature was missing, or the "
-            "model has no answer at those conditions."
+            msg(
+                "{kwh:.1f} kWh of electricity is left out: a temperature was missing, or the "
+                "model has no answer at those conditions.",
+                kwh=left_kwh,
+            )
         )
     return notes

@@ -86,8 +86,8 @@ def _lower_temperature(quarters: Quarters, summary: Json, codes: set[str]) -> It
         ):
             return
         code, trial = "lower_supply", what_if(period, supply_change_k=-_TRIAL_K)
-    kwh, price = per_month(period, trial["saving_kwh"]), mean_electricity_price(period)
-    if kwh and trial["saving_kwh"] > _LEAST_SHARE * summary["electricity_kwh"]:
+    kwh, price = per_month(period, trial.saving_kwh), mean_electricity_price(period)
+    if kwh and (trial.saving_kwh or 0) > _LEAST_SHARE * summary["electricity_kwh"]:
         money = None if price is None else kwh * price
         yield _suggestion(code, kwh, money, now_c=float(now_c), change_k=_TRIAL_K)
 

@@ -7,13 +7,13 @@ import pandas as pd
 import pytest
 import tomlkit
 
-from heatlens.analysis.comparison import compare, daily
 from heatlens.analysis.comparison.findings import design_findings
+from heatlens.analysis.comparison.trends import trends
 from heatlens.analysis.pipeline import analyse_samples
 from heatlens.demo.air_to_water import Faults, plant_file, simulate
 from heatlens.design.machine import machine_of
 from heatlens.plant.load import parse_plant
-from tests.support.steady_plant import quantities, steps
+from tests.support.steady_plant import compare, quantities, steps
 
 START, END = pd.Timestamp("2026-02-01", tz="UTC"), pd.Timestamp("2026-02-09", tz="UTC")
 PLANTED = {
@@ -69,13 +69,13 @@ def test_a_sound_plant_meets_its_design():
 def test_the_raised_curve_is_measured():
     (finding,) = design_findings(run(PLANTED["supply_temperature"])[0])
     assert finding.code == "supply_above_curve"
-    assert finding.evidence["above_curve_k"] == pytest.approx(5, abs=0.3)
+    assert finding.evidence["above_curve_k"].value == pytest.approx(5, abs=0.3)
 
 
 def test_the_ua_trend_shows_the_day_and_size_of_fouling():
     period, _ = run(Faults(since=pd.Timestamp("2026-02-04 23:00Z"), condenser_ua_factor=0.5))
-    days = daily(period)
-    share = days["condenser_ua_kw_k"] / days["expected_condenser_ua_kw_k"]
-    assert share.iloc[:8].tolist() == pytest.approx([1] * 4 + [0.5] * 4, abs=0.04)
+    days = trends(period)["heating"]
+    share = days.measured_condenser_ua_kw_k / days.expected_condenser_ua_kw_k
+    assert share[:8].tolist() == pytest.approx([1] * 4 + [0.5] * 4, abs=0.04)
     evaporator = quantities(compare(period))["evaporator_ua"]
     assert evaporator["measured"] == pytest.approx(evaporator["expected"], rel=0.08)

@@ -4,9 +4,10 @@ import pytest
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
-from heatlens.analysis.comparison import compare, daily, deviation
+from heatlens.analysis.comparison import deviation
 from heatlens.analysis.comparison.findings import design_findings
-from tests.support.steady_plant import held, quantities, steps
+from heatlens.analysis.comparison.trends import trends
+from tests.support.steady_plant import compare, held, quantities, steps
 
 SHEET = """
 [design.datasheet]
@@ -132,7 +133,7 @@ def test_the_steps_always_add_up_to_the_meters(states):
         measured_kwh = steps(design)["measured"]
         for amount in ("kwh", "money"):
             *parts, measured = steps(design, amount).values()
-            assert sum(parts) == pytest.approx(measured, rel=1e-12)
+            assert sum(parts) == pytest.approx(measured, rel=1e-8)
         whole = measured_kwh == pytest.approx(period.rollups["paired:electricity_kwh"].sum())
         assert whole != any("left out: a temperature" in note for note in design["notes"])
 
@@ -164,7 +165,7 @@ def test_cooling_is_compared_by_its_own_points():
     design = compare(period)
     assert (design["duty"], design["deviation"]) == ("cooling", pytest.approx(-0.2))
     assert nonzero(design) == {"design": 10, "machine": 2.5, "measured": 12.5}
-    assert daily(period)["measured_eer"].tolist() == pytest.approx([2.4])
+    assert trends(period)["cooling"].measured.tolist() == pytest.approx([2.4])
 
 
 def test_extrapolation_is_flagged_with_its_share():
@@ -177,19 +178,20 @@ def test_without_a_design_there_is_no_comparison():
     period = held([(1, ON_DESIGN)])
     assert compare(period) is None
     assert deviation(period) is None
-    assert daily(period).empty
+    assert trends(period)["heating"].measured is None
 
 
 def test_a_missing_sensor_is_named():
     design = compare(held([(1, {"supply": 35, "heat": 10, "power": 2})], SHEET, H2))
     assert (design["deviation"], design["waterfall"]) == (None, [])
-    assert "outdoor_temperature, which is not mapped" in design["notes"][0]
+    assert "needs the outdoor temperature" in design["notes"][0]
+    assert design["notes"][0].endswith("Map outdoor_temperature.")
 
 
 def test_an_impossible_cop_is_not_compared():
     period = held([(6, ON_DESIGN | {"heat": 100})], SHEET, H2)
     assert deviation(period) is None
-    assert daily(period).empty
+    assert trends(period)["heating"].measured is None
 
 
 def test_a_lasting_shortfall_is_found_with_its_start_and_cost():

@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 from heatlens.analysis.comparison import expected_now, what_if
@@ -23,26 +25,26 @@ ZAGREB = EXAMPLES / "fsb-zagreb"
 def test_a_lower_supply_scales_space_heating_alone():
     result = what_if(held([(10, ROOMS), (2, TANK)], SHEET), supply_change_k=-5)
     # 27 kWh x (1 - 4 / 4.5)
-    assert (result["electricity_kwh"], result["saving_kwh"]) == pytest.approx((34, 3))
-    assert result["saving_money"] == pytest.approx(0.6)
-    assert result["what_if_cop"] == pytest.approx(108 / 31)
+    assert (result.electricity_kwh, result.saving_kwh) == pytest.approx((34, 3))
+    assert result.saving_money == pytest.approx(0.6)
+    assert result.what_if_cop == pytest.approx(108 / 31)
 
 
 def test_lower_condensation_helps_hot_water_too():
     result = what_if(held([(10, ROOMS), (2, TANK)], SHEET), condensing_change_k=-5)
-    assert result["saving_kwh"] == pytest.approx(3 + 7 * (1 - 3 / 3.5))
+    assert result.saving_kwh == pytest.approx(3 + 7 * (1 - 3 / 3.5))
 
 
 def test_without_a_design_carnot_answers():
     result = what_if(held([(10, ROOMS)]), supply_change_k=-5)
-    assert result["saving_share"] == pytest.approx(1 - (318.15 / 38) / (313.15 / 33))
-    assert result["saving_money"] is None
+    assert result.saving_share == pytest.approx(1 - (318.15 / 38) / (313.15 / 33))
+    assert result.saving_money is None
 
 
 def test_without_temperatures_it_says_what_it_needs():
     result = what_if(held([(1, {"heat": 9, "power": 3})]), supply_change_k=-5)
-    assert result["saving_kwh"] is None
-    assert "supply and source temperatures" in result["notes"][0]
+    assert result.saving_kwh is None
+    assert "supply and source temperatures" in result.notes[0]
 
 
 @pytest.mark.parametrize("change_k", [-25, float("nan")])
@@ -61,7 +63,8 @@ def test_the_command_gives_the_same_from_files_and_from_the_store(tmp_path):
     assert stored["saving_kwh"] == pytest.approx(from_files["saving_kwh"])
     # The usual 2 to 2.5 % for each kelvin.
     assert 0.08 < stored["saving_share"] < 0.13
-    assert "Saves 0.2" in heatlens("what-if", plant, *asked).stdout
+    text = heatlens("what-if", plant, *asked).stdout
+    assert re.search(r"Heating: electricity it would save +0.2\d kWh", text)
 
 
 def test_the_command_asks_for_a_change():

@@ -1,0 +1,85 @@
+"""A few sentences on how the plant did against its design, for a report's first page."""
+
+from collections.abc import Iterator
+
+from heatlens.analysis.assessment import Assessment
+from heatlens.analysis.comparison.figures import Comparison
+from heatlens.design.datasheet.ratings import RATIO_NAMES
+from heatlens.figures import plain_json
+from heatlens.text import Number, Text, joined, msg, percent
+from heatlens.views.blocks import Banner, Block, Paragraph, Tone
+from heatlens.views.design import VERDICTS, of_duty
+from heatlens.views.names import BOUNDARIES
+
+_POWER_CHECKS: dict[str | None, tuple[str, Tone]] = {
+    "pass": (msg("Power check passed."), "good"),
+    "fail": (msg("Power check not passed."), "bad"),
+    None: (msg("Beside the model."), "plain"),
+}
+
+
+def against_design(assessment: Assessment) -> list[Block]:
+    """A banner for each duty that was compared, or a sentence that says why none was."""
+    design, not_compared = assessment.design, msg("Not compared in this period.")
+    if assessment.why_withheld("design") or assessment.why_withheld("solar"):
+        return [Paragraph(msg("Not compared, because the meters' readings are not believable."))]
+    if design:
+        banners: list[Block] = [_of_machine(one, len(design.duties) > 1) for one in design.duties]
+        return banners or [Paragraph(joined(not_compared, *design.notes))]
+    if banners := _of_solar_field(assessment):
+        return banners
+    no_design = msg("No data sheet or design has been given, so there is nothing to compare with.")
+    return [Paragraph(not_compared if assessment.plant.design else no_design)]
+
+
+def _of_machine(one: Comparison, names_duty: bool) -> Banner:
+    verdict, tone = VERDICTS[one.verdict]
+    title = msg("{verdict}.", verdict=of_duty(one.duty, verdict) if names_duty else verdict)
+    return Banner(title, list(_sentences(one)), tone)
+
+
+def _sentences(one: Comparison) -> Iterator[Text]:
+    yield msg(
+        "While running, its {ratio} ({boundary}) was {measured}, against {expected} expected in "
+        "the same conditions ({method}). That is {deviation}; meters and model can explain up to "
+        "{margin} either way.",
+        ratio=RATIO_NAMES[one.duty],
+        boundary=BOUNDARIES[one.boundary],
+        method=one.method,
+        **{key: one.reading(key).number for key in ("measured", "expected", "deviation", "margin")},
+    )
+    causes = (step for step in one.waterfall if not step.total and step.key != "weather_load")
+    if (largest := max(causes, key=lambda step: step.kwh)).kwh > 0:
+        yield msg(
+            "Largest extra over the design: {step:lower}, {worth}.",
+            step=largest.label,
+            worth=largest.reading("kwh" if largest.money is None else "money").number,
+        )
+    if not one.like_boundaries:
+        yield msg("The meter and the design do not cover quite the same equipment.")
+
+
+def _of_solar_field(assessment: Assessment) -> list[Block]:
+    check, lines = plain_json(assessment.power_check) or {}, []
+    model = (plain_json(assessment.solar) or {}).get("model")
+    if check and check["ratio"] is not None:
+        lines.append(
+            msg(
+                "The field gave {ratio} of the power estimated from its collectors' data, "
+                "following ISO 24194 (valid hours: {hours}).",
+                ratio=percent(check["ratio"], 1),
+                hours=Number(check["valid_hours"], digits=0),
+            )
+        )
+    if model and model["deviation"] is not None:
+        lines.append(
+            msg(
+                "It yielded {measured} where the model gives {expected} in the same weather. "
+                "That is {deviation}.",
+                measured=Number(model["measured_kwh"], "kWh"),
+                expected=Number(model["modelled_kwh"], "kWh"),
+                deviation=percent(model["deviation"], signed=True),
+            )
+        )
+    title, tone = _POWER_CHECKS[check.get("verdict")]
+    return [Banner(title, lines, tone)] if lines else []
