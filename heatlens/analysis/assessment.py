@@ -84,7 +84,7 @@ class Assessment:
 
     heat_recovery = Lazy(heat_recovery)
     ice_bank = Lazy(ice_bank)
-    en15316 = Lazy(en15316_section, inline=True)
+    en15316 = Lazy(en15316_section)
 
     refrigerant = Lazy(circuit_section, inline=True)
     diagnosis = Lazy(diagnosis_section)

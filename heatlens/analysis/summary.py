@@ -1,6 +1,7 @@
 """The summary: an assessment as one JSON object, for the command line, the API and the reports."""
 
-from typing import Any
+from datetime import datetime
+from typing import Any, TypedDict
 
 from heatlens.analysis.assessment import SECTIONS, Assessment, assess
 from heatlens.analysis.capabilities import capabilities
@@ -12,12 +13,23 @@ from heatlens.text import listed, msg
 
 _METHODS = {"counter": msg("a counter"), "power": msg("a power"), "flow": msg("flow times spread")}
 
+#: The summary's keys before its sections.
+Subject = TypedDict("Subject", {"plant": str, "simulated": bool, "from": datetime, "to": datetime})
+
+
+class Remarks(TypedDict):
+    """The summary's keys after its sections. Each holds a sentence by the key of a figure."""
+
+    withheld: dict[str, str]
+    missing: dict[str, str]
+    basis: dict[str, str]
+
 
 def summarise(period: Period) -> dict[str, Any]:
     assessment, plant = assess(period), period.plant
-    summary: dict[str, Any] = {"plant": plant.id, "simulated": plant.simulated}
-    for key, edge in (("from", period.start), ("to", period.end)):
-        summary[key] = edge.tz_convert(plant.timezone).isoformat(timespec="seconds")
+    start, end = (edge.floor("s").tz_convert(plant.timezone) for edge in (period.start, period.end))
+    subject: Subject = {"plant": plant.id, "simulated": plant.simulated, "from": start, "to": end}
+    summary: dict[str, Any] = plain_json(subject)
     for name, section in SECTIONS.items():
         figures = plain_json(getattr(assessment, name))
         summary |= figures if section.inline else {name: figures}
@@ -26,8 +38,8 @@ def summarise(period: Period) -> dict[str, Any]:
         for key, able in capabilities(plant).items()
         if not able.available or summary.get(key, True) is None
     }
-    withheld = _withheld(assessment, summary)
-    return summary | {"withheld": withheld, "missing": missing, "basis": bases(plant)}
+    remarks = Remarks(withheld=_withheld(assessment, summary), missing=missing, basis=bases(plant))
+    return {**summary, **remarks}
 
 
 def headline(period: Period) -> dict[str, Any]:

@@ -28,7 +28,7 @@ def create_app(
     )
     app.jinja_env.globals.update(say=say, language=language, other_languages=other_languages)
     app.before_request(guard)
-    apis = (push.routes, monitoring.routes, plants.routes, reports.routes, plants.unknown_routes)
+    apis = (push.routes, monitoring.routes, plants.routes, reports.routes, plants.other_routes)
     for routes in (login_routes(), upload.routes, *apis):
         app.register_blueprint(routes)
     app.add_url_rule("/assets/fonts/<any(Regular,Semibold):weight>.ttf", view_func=_font)

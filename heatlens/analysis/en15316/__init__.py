@@ -6,12 +6,12 @@ from heatlens.analysis.period import Period
 from heatlens.design.sheet import Sheet
 
 
-def en15316_section(period: Period) -> dict[str, Any]:
+def en15316_section(period: Period) -> dict[str, Any] | None:
     if not _is_declared(period):
-        return {"en15316": None}
+        return None
     from heatlens.analysis.en15316.comparison import compare
 
-    return {"en15316": compare(period)}
+    return compare(period)
 
 
 def en15316_sheet(period: Period) -> Sheet | None:

@@ -16,7 +16,7 @@ from heatlens.errors import InputError
 from heatlens.plant.model import Plant
 from heatlens.site.site import Site
 
-_STEPS: tuple[Step, ...] = ("15min", "hour", "day", "month")
+STEPS: tuple[Step, ...] = ("15min", "hour", "day", "month")
 _WINDOW = 5 * DAY
 _ROWS_AT_ONCE = 5000
 
@@ -25,12 +25,12 @@ def history_csv(site: Site, plant: Plant, asked: TimeRange, step: str) -> Iterat
     """Cleaned values in clean units, stamped in the plant's time."""
     if step == "sample":
         return _written(_sample_tables(site, plant, asked), plant.timezone)
-    for known in _STEPS:
+    for known in STEPS:
         if step == known:
             table = _step_table(site.period(plant, asked.start, asked.end), known)
             firsts = range(0, max(len(table), 1), _ROWS_AT_ONCE)
             return _written((table.iloc[n : n + _ROWS_AT_ONCE] for n in firsts), plant.timezone)
-    raise InputError(f'"{step}" is not a step. Use sample, {", ".join(_STEPS)}.')
+    raise InputError(f'"{step}" is not a step. Use sample, {", ".join(STEPS)}.')
 
 
 def _heading(signal: str) -> str:

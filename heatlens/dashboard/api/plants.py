@@ -3,7 +3,7 @@
 from typing import Any
 
 import pandas as pd
-from flask import Blueprint, Response, request
+from flask import Blueprint, Response, current_app, request
 from werkzeug.exceptions import BadRequest, MethodNotAllowed, NotFound
 
 from heatlens.analysis.live import live_figures
@@ -23,9 +23,9 @@ from heatlens.site.records.health import source_states
 from heatlens.site.records.notes import list_notes
 
 routes = Blueprint("plants", __name__, url_prefix="/api/v1/plants")
-unknown_routes = Blueprint("unknown", __name__)
+other_routes = Blueprint("other", __name__)
 
-_DEFAULT_POINTS, _MOST_POINTS = 1000, 20_000
+DEFAULT_POINTS, MOST_POINTS = 1000, 20_000
 
 
 @routes.get("")
@@ -73,7 +73,7 @@ def series(plant_id: str) -> Response:
     plant = readable_plant(plant_id)
     names = [name for value in request.args.getlist("signal") for name in _split(value)]
     signals = checked_signals(plant, names)
-    points = whole_number("points", _MOST_POINTS) or _DEFAULT_POINTS
+    points = whole_number("points", MOST_POINTS) or DEFAULT_POINTS
     period = PlantRange(plant, _asked_range(plant)).period
     history = read_history(period, backend().site.source(plant), signals, points)
     found = {
@@ -120,14 +120,21 @@ def download_history(plant_id: str) -> Response:
     return file_reply(content, "text/csv; charset=utf-8", name)
 
 
-@unknown_routes.route("/write")
-@unknown_routes.route("/query", methods=["GET", "POST"])
-@unknown_routes.route("/api/<path:_rest>", methods=["GET", "POST"])
+@other_routes.get("/api/v1/openapi.json")
+def description() -> Response:
+    from heatlens.dashboard.api.openapi.document import describe
+
+    return json_reply(describe(current_app))
+
+
+@other_routes.route("/write")
+@other_routes.route("/query", methods=["GET", "POST"])
+@other_routes.route("/api/<path:_rest>", methods=["GET", "POST"])
 def unknown(_rest: str = "") -> Response:
     """Without this, the pages would answer for any address."""
     if request.method == "GET" and request.path.endswith(("/write", "/samples")):
         raise MethodNotAllowed(["POST"], "Samples are pushed here with POST.")
-    raise NotFound("There is no such route. docs/api.md lists them.")
+    raise NotFound("There is no such route. /api/v1/openapi.json lists them.")
 
 
 def whole_number(parameter: str, highest: int) -> int | None:

@@ -45,7 +45,7 @@ def days(start="2026-01-05", end="2026-01-15", **changes):
 
 
 def compared(samples, **settings):
-    return en15316_section(period_of(samples, **settings))["en15316"]
+    return en15316_section(period_of(samples, **settings))
 
 
 def test_ten_days_are_compared_with_ten_days_of_the_model():

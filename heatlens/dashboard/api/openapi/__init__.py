@@ -1,0 +1,1 @@
+"""The OpenAPI description of the HTTP API. It loads at first use, like the reports."""
