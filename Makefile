@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: demo install test lint bench
+.PHONY: demo install test lint bench messages
 
 demo: install  ## A ready site in the browser
 	$(BIN)/heatlens demo $(ARGS)
@@ -18,6 +18,9 @@ lint: .venv/.installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+messages: .venv/.installed  ## Bring the Croatian catalogue in line with the source
+	$(BIN)/python -m heatlens.text.extract
 
 bench: .venv/.installed-dev  ## Each figure of docs/performance.md beside its baseline
 	sh tests/install-servers.sh

@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
+from heatlens.text.catalogue import read_catalogue
+
 SOURCE = Path(__file__).parents[1]
 _MODULES = ("heatlens.text", "heatlens.figures")
 #: By function, the positions of the arguments that are templates.
@@ -56,3 +58,25 @@ def _in_call(function: str, call: ast.Call, path: Path) -> Iterator[Found]:
             yield Found(
                 literal(position), path, call.lineno, names if takes_values else frozenset()
             )
+
+
+def update_catalogue(language: str) -> int:
+    """Rewrite a catalogue with just the source's messages. Returns how many lack a translation."""
+    from babel.messages import Catalog
+    from babel.messages.pofile import write_po
+
+    known, updated = read_catalogue(language), Catalog(language, fuzzy=False)
+    for one in find_messages():
+        if one.id not in updated:
+            empty = "" if isinstance(one.id, str) else ("",) * updated.num_plurals
+            updated.add(one.id, known[one.id].string if one.id in known else empty).flags.clear()
+    folder = SOURCE / "text" / language
+    with (merged := folder / "messages.po").open("wb") as file:
+        write_po(file, updated, width=0, omit_header=True, no_location=True, sort_output=True)
+    for path in set(folder.glob("*.po")) - {merged}:
+        path.unlink()
+    return sum(not any(message.string or "") for message in updated if message.id)
+
+
+if __name__ == "__main__":
+    print(f"{update_catalogue('hr')} messages lack their Croatian in heatlens/text/hr/messages.po")
