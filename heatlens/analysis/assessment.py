@@ -125,9 +125,9 @@ class Assessment:
 
         return period.remember(("assessed", compute, arguments), assessed)
 
-    def doubt(self, meters: Meter) -> str | None:
+    def doubt(self, meters: Meter, component: str | None = None) -> str | None:
         """Why figures that rest on these meters are withheld. None if they are not."""
-        return doubt(self.period, meters)
+        return doubt(self.period, meters, component)
 
     def why_withheld(self, key: str) -> str | None:
         """Why a key at the top of the summary is null, where that is for a meter in doubt."""

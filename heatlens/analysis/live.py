@@ -1,22 +1,25 @@
 """A plant's figures at its latest sample."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from heatlens.analysis.aggregate import roll_up
+from heatlens.analysis.assessment import Assessment, assess
 from heatlens.analysis.cleaning.mapped_columns import mapped_columns_of
 from heatlens.analysis.derive.meters import counted_parts, methods
+from heatlens.analysis.figures.energy import Energy
 from heatlens.analysis.period import Period
 from heatlens.analysis.pipeline import build_trace
 from heatlens.analysis.rollups import MODES, QUARTER
 from heatlens.analysis.source import SampleSource
-from heatlens.analysis.summary import headline
 from heatlens.analysis.trace import Trace
 from heatlens.analysis.tracks import HOUR_NS, MINUTE_NS, Flags
-from heatlens.figures import plain_json
+from heatlens.figures import Meter, Section, like, plain_json, withhold
 from heatlens.plant.model import Plant
+from heatlens.text import msg
 
 _WINDOW_NS = 15 * MINUTE_NS
 _LONGEST_WINDOW_NS = 3 * HOUR_NS
@@ -24,34 +27,85 @@ _LONGEST_WINDOW_NS = 3 * HOUR_NS
 _TICKS = 8
 #: A source's clock may run a little ahead.
 _CLOCK_SKEW = pd.Timedelta(minutes=5)
+#: The meters that a present reading comes from.
+SIGNAL_METERS = {
+    "heat_kw": Meter.HEAT,
+    "cooling_kw": Meter.COOLING,
+    "electricity_kw": Meter.ELECTRICITY,
+    "superheat": Meter.SUPERHEAT,
+    "subcooling": Meter.SUBCOOLING,
+    "supply_temperature": Meter.WATER_PROBES,
+    "plane_irradiance": Meter.PYRANOMETER,
+}
+_ESTIMATED = {
+    "help": msg(
+        "From the refrigerant's pressures and temperatures in steady running, for the compressor "
+        "alone. A heat meter and an electricity meter would give a measured figure."
+    ),
+    "rests_on": Meter.CIRCUIT,
+    "basis": "estimated",
+}
+
+
+class Live(Section):
+    """The latest sample, and the COP or EER over the minutes before it."""
+
+    time: str | None = None
+    age_seconds: float | None = None
+    stale: bool = True
+    mode: str = "unknown"
+    cop: float | None = like(Energy, "cop")
+    eer: float | None = like(Energy, "eer")
+    window_minutes: float | None = None
+    #: By signal, what the sensors read and what follows from that alone.
+    values: dict[str, float | None]
+    simulated: bool
+
+
+class Estimate(Section):
+    cop: float | None = like(Energy, "cop", **_ESTIMATED)
+    eer: float | None = like(Energy, "eer", **_ESTIMATED)
 
 
 def live_figures(plant: Plant, source: SampleSource, now: pd.Timestamp) -> dict[str, Any]:
-    figures: dict[str, Any] = {
-        "time": None, "age_seconds": None, "stale": True, "mode": "unknown", "cop": None,
-        "eer": None, "window_minutes": None, "values": {}, "simulated": plant.simulated,
-    }  # fmt: skip
+    """`live_state` as JSON."""
+    plain: dict[str, Any] = plain_json(live_state(plant, source, now))
+    return plain
+
+
+def live_state(plant: Plant, source: SampleSource, now: pd.Timestamp) -> Live:
     latest = source.nearest(now + _CLOCK_SKEW, "before", 1, [])
     if not len(latest):
-        return figures
+        return Live(values={}, simulated=plant.simulated)
     last = latest.index[-1]
     trace = build_trace(plant, source, last, last, quick=True)
     point = int(trace.time_ns.searchsorted(last.value))
     age_s = max((now - last).total_seconds(), 0.0)
-    mode = _latest(trace, point, trace.mode != 0, patience_ns(plant))
-    figures |= {
-        "time": last.isoformat(),
-        "age_seconds": age_s,
-        "stale": age_s * 1e9 > patience_ns(plant),
-        "mode": "unknown" if mode is None else MODES[trace.mode[mode]],
-        "values": _values(trace, point),
-    }
-    if figures["mode"] == "standby":
-        figures["values"] |= {key: None for key in trace.signals if _only_while_running(key)}
-    else:
-        figures |= _trailing_ratios(trace, point)
-    plain: dict[str, Any] = plain_json(figures)
-    return plain
+    with_mode = _latest(trace, point, trace.mode != 0, patience_ns(plant))
+    live = Live(
+        time=last.isoformat(),
+        age_seconds=age_s,
+        stale=age_s * 1e9 > patience_ns(plant),
+        mode="unknown" if with_mode is None else MODES[trace.mode[with_mode]],
+        values=_values(trace, point),
+        simulated=plant.simulated,
+    )
+    if live.mode == "standby":
+        live.values.update({key: None for key in trace.signals if _only_while_running(key)})
+        return live
+    window = _trailing_window(trace, point)
+    # Meters lag, so a minute or two of data gives nonsense.
+    if window is None or (energy := assess(window).energy).coverage * window.seconds < 300:
+        return live
+    reasons = {key: reason for key in ("cop", "eer") if (reason := energy.why_withheld(key))}
+    live = replace(live, cop=energy.cop, eer=energy.eer, window_minutes=window.seconds / 60)
+    return live.restored(reasons, plant.simulated)
+
+
+def refrigerant_estimate(live: Live, recent: Assessment) -> Estimate:
+    """For a plant without meters. Minutes cannot show a faulty probe, so `recent` judges them."""
+    cop, eer = (live.values.get(f"refrigerant_{key}") for key in ("cop", "eer"))
+    return withhold(Estimate(cop=cop, eer=eer), recent.doubt, live.simulated)
 
 
 def patience_ns(plant: Plant) -> int:
@@ -84,8 +138,8 @@ def _values(trace: Trace, point: int) -> dict[str, float | None]:
     return values
 
 
-def _trailing_ratios(trace: Trace, point: int) -> dict[str, Any]:
-    """The period's own COP and EER, over a window that ends at the latest sample."""
+def _trailing_window(trace: Trace, point: int) -> Period | None:
+    """The last 15 minutes, or as long as it takes a coarse counter to tick often enough."""
     plant = trace.plant
     end_ns = int(trace.time_ns[point])
     start_ns = end_ns - _WINDOW_NS
@@ -103,14 +157,4 @@ def _trailing_ratios(trace: Trace, point: int) -> dict[str, Any]:
                 start_ns = min(start_ns, int(ticks_ns[-_TICKS - 1 :][0]), end_ns - _WINDOW_NS)
     first = min(int(trace.time_ns.searchsorted(start_ns)), max(point - 1, 0))
     start, end = trace.stamp(first), pd.Timestamp(end_ns, tz="UTC")
-    if start >= end:
-        return {}
-    figures = headline(Period(plant, start, end, roll_up(trace, start, end)))
-    # Meters lag, so a minute or two of data gives nonsense.
-    if figures["coverage"] * (end - start).total_seconds() < 300:
-        return {}
-    return {
-        "cop": figures["cop"],
-        "eer": figures["eer"],
-        "window_minutes": (end - start).total_seconds() / 60,
-    }
+    return Period(plant, start, end, roll_up(trace, start, end)) if start < end else None

@@ -16,6 +16,18 @@ _DERIVED = {
     "cop": (msg("COP"), ""),
     "eer": (msg("EER"), ""),
 }
+#: Those of the circuit's balance and of a solar field.
+_MODELLED = {
+    "pressure_ratio": (msg("Pressure ratio"), ""),
+    "isentropic_efficiency": (msg("Isentropic efficiency"), ""),
+    "refrigerant_cop": (msg("Refrigerant-side COP"), ""),
+    "refrigerant_eer": (msg("Refrigerant-side EER"), ""),
+    "refrigerant_capacity_kw": (msg("Refrigerant-side capacity"), "kW"),
+    "field_irradiance_w_m2": (msg("Field irradiance"), "W/m²"),
+    "collector_curve_kw": (msg("Collector curve"), "kW"),
+    "tank_stored_kwh": (msg("Heat in the tank"), "kWh"),
+    "tank_charge_percent": (msg("Tank charge"), "%"),
+}
 #: Any other signal carries its unit at the end of its name.
 _SUFFIX_UNITS = {
     "_kw_k": "kW/K", "_kg_s": "kg/s", "_w_m2": "W/m²", "_kwh": "kWh", "_kw": "kW", "_k": "K",
@@ -27,8 +39,8 @@ def describe(signal: str) -> tuple[str, str]:
     component, name = split_key(signal)
     if name in GLOSSARY:
         label, unit = GLOSSARY[name].label, GLOSSARY[name].unit
-    elif name in _DERIVED:
-        label, unit = _DERIVED[name]
+    elif known := _DERIVED.get(name) or _MODELLED.get(name):
+        label, unit = known
     else:
         suffix = next((suffix for suffix in _SUFFIX_UNITS if name.endswith(suffix)), "")
         label = name.removesuffix(suffix).replace("_", " ").capitalize()

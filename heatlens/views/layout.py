@@ -9,6 +9,7 @@ from heatlens.text import Number, Text, joined, msg
 from heatlens.views.blocks import Beside, Block, Facts, Paragraph, Table, Tile, Tiles
 
 WITHHELD = msg("Withheld")
+IN_DOUBT = msg("A meter is in doubt: see the findings")
 
 
 def is_shown(reading: Reading) -> bool:
@@ -28,7 +29,7 @@ def tile(section: Section, key: str, note: Text = "", **changes: Any) -> Tile:
     """A figure's tile. Its note starts with its basis, unless that is "measured"."""
     reading = section.reading(key)
     if reading.withheld:
-        note = msg("A meter is in doubt: see the findings")
+        note = IN_DOUBT
     elif reading.value is not None and reading.basis != "measured":
         note = joined(BASES[reading.basis], note, by="; ")
     made = Tile(reading.figure.label, value_of(reading), reading.figure.help, note, reading=reading)

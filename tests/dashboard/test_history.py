@@ -65,7 +65,7 @@ def test_days_are_local_and_a_panel_is_drawn_again_only_for_new_data(site, opera
     address = "/plant/short/history?from=2026-01-30&to=2026-02-03"
     energy = operator.open(address).figure("COP")
     bars = {trace["name"]: trace["y"] for trace in energy["data"]}
-    assert bars == {"Heating": [12, 12], "Electricity": [4, 4], "COP": [3, 3]}
+    assert bars == {"Space heating": [12, 12], "Electricity": [4, 4], "COP": [3, 3]}
 
     drawn = operator.panel("history:2", address).json["response"]
     (version,) = (change["data"] for change in drawn.values() if "data" in change)

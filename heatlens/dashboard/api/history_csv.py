@@ -5,18 +5,17 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from heatlens.analysis.grouping import ACCOUNTS
-from heatlens.analysis.period import Period
+from heatlens.analysis.assessment import Assessment, assess
+from heatlens.analysis.figures.by_step import signal_means
+from heatlens.analysis.grouping import ACCOUNTS, Step
 from heatlens.analysis.pipeline import sample_table
-from heatlens.analysis.summary import headline
-from heatlens.dashboard.data.energy import Step, steps_of
 from heatlens.dashboard.data.ranges import DAY, TimeRange
 from heatlens.dashboard.data.signals import describe_signal, plant_signals
 from heatlens.errors import InputError
 from heatlens.plant.model import Plant
 from heatlens.site.site import Site
 
-STEPS: tuple[Step, ...] = ("15min", "hour", "day", "month")
+STEPS: dict[str, Step] = {"15min": "quarter", "hour": "hour", "day": "day", "month": "month"}
 _WINDOW = 5 * DAY
 _ROWS_AT_ONCE = 5000
 
@@ -25,12 +24,11 @@ def history_csv(site: Site, plant: Plant, asked: TimeRange, step: str) -> Iterat
     """Cleaned values in clean units, stamped in the plant's time."""
     if step == "sample":
         return _written(_sample_tables(site, plant, asked), plant.timezone)
-    for known in STEPS:
-        if step == known:
-            table = _step_table(site.period(plant, asked.start, asked.end), known)
-            firsts = range(0, max(len(table), 1), _ROWS_AT_ONCE)
-            return _written((table.iloc[n : n + _ROWS_AT_ONCE] for n in firsts), plant.timezone)
-    raise InputError(f'"{step}" is not a step. Use sample, {", ".join(STEPS)}.')
+    if step not in STEPS:
+        raise InputError(f'"{step}" is not a step. Use sample, {", ".join(STEPS)}.')
+    table = _step_table(assess(site.period(plant, asked.start, asked.end)), STEPS[step])
+    firsts = range(0, max(len(table), 1), _ROWS_AT_ONCE)
+    return _written((table.iloc[n : n + _ROWS_AT_ONCE] for n in firsts), plant.timezone)
 
 
 def _heading(signal: str) -> str:
@@ -49,16 +47,17 @@ def _sample_tables(site: Site, plant: Plant, asked: TimeRange) -> Iterator[pd.Da
         yield sample_table(plant, source, ahead.index[0], start).reindex(columns=names)
 
 
-def _step_table(period: Period, step: Step) -> pd.DataFrame:
-    steps, figures = steps_of(period, step), headline(period)
-    columns = {"hours_with_data [h]": steps.total("seconds") / 3600}
-    for account in ACCOUNTS:
-        if figures[f"{account}_kwh"] is not None:
-            columns[f"{account} [kWh]"] = steps.total(f"{account}:kwh")
-    if step in ("day", "month"):
-        columns |= {key: steps.performance(key) for key in ("cop", "eer") if figures[key]}
-    columns |= {_heading(name): steps.mean(name) for name in plant_signals(period.plant)}
-    return pd.DataFrame(columns, index=steps.starts)
+def _step_table(assessment: Assessment, step: Step) -> pd.DataFrame:
+    course = assessment.by(step)
+    signals = assessment.of(signal_means, step, plant_signals(assessment.plant))
+    keys = {f"{account}_kwh": f"{account} [kWh]" for account in ACCOUNTS}
+    keys |= {"cop": "cop", "eer": "eer"} if step in ("day", "month") else {}
+    columns = {"hours_with_data [h]": signals.hours_with_data}
+    for key, heading in keys.items():
+        if getattr(assessment.energy, key) is not None:
+            columns[heading] = getattr(course, key)
+    columns |= {_heading(name): means for name, means in signals.means.items()}
+    return pd.DataFrame(columns, index=course.starts)[signals.has_data]
 
 
 def _written(tables: Iterator[pd.DataFrame], zone: str) -> Iterator[bytes]:

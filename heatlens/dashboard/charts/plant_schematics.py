@@ -2,49 +2,54 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
+from heatlens.analysis.live import Live
 from heatlens.analysis.rollups import RUNNING_MODES
-from heatlens.analysis.signals import describe
-from heatlens.dashboard import wording
 from heatlens.dashboard.charts.figure import BLUE, GREEN, ORANGE, RED, SKY
 from heatlens.dashboard.charts.schematic import Cell, Icon, Pipe, Reading, Schematic, Vessel
 from heatlens.plant.model import Plant
+from heatlens.text import Text, msg
+from heatlens.views.live import Present
 
 _SOURCES: dict[str, tuple[str, Icon]] = {
-    "air-to-water": ("Outdoor air", "fan"),
-    "water-to-water": ("Well", "well"),
-    "brine-to-water": ("Ground", "well"),
+    "air": (msg("Outdoor air"), "fan"),
+    "water": (msg("Well"), "well"),
+    "brine": (msg("Ground"), "well"),
 }
 
 
 @dataclass(frozen=True)
 class _Now:
-    plant: Plant
-    live: dict[str, Any]
+    present: Present
 
-    def reading(self, label: str, *signals: str) -> Reading | None:
+    @property
+    def plant(self) -> Plant:
+        return self.present.plant
+
+    @property
+    def live(self) -> Live:
+        return self.present.live
+
+    def reading(self, label: Text, *signals: str) -> Reading | None:
         """The first of some signals that the plant has; None if it has no such sensor."""
-        for signal in signals:
-            if signal in self.live["values"]:
-                unit = describe(signal)[1]
-                return Reading(label, wording.quantity(self.live["values"][signal], unit))
-        return None
+        found = next((signal for signal in signals if signal in self.live.values), None)
+        return Reading(label, self.present.number(found)) if found else None
 
-    def readings(self, **signals: str) -> list[Reading]:
-        found = (self.reading(wording.sentence(label), name) for label, name in signals.items())
+    def readings(self, **labels: Text) -> list[Reading]:
+        found = (self.reading(label, signal) for signal, label in labels.items())
         return [reading for reading in found if reading]
 
     def moving(self, *modes: str) -> bool:
-        return self.live["mode"] in modes and not self.live["stale"]
+        return self.live.mode in modes and not self.live.stale
 
     def positive(self, signal: str) -> bool:
-        return (self.live["values"].get(signal) or 0) > 0 and not self.live["stale"]
+        return (self.live.values.get(signal) or 0) > 0 and not self.live.stale
 
 
-def plant_schematic(plant: Plant, live: dict[str, Any]) -> Schematic:
-    schematic = Schematic(f"Schematic of {plant.title}, with its latest values")
-    _DRAWERS.get(plant.kind, _heat_pump)(schematic, _Now(plant, live))
+def plant_schematic(present: Present) -> Schematic:
+    plant = present.plant
+    schematic = Schematic(msg("Schematic of {plant}, with its latest values", plant=plant.title))
+    _DRAWERS.get(plant.traits.source, _heat_pump)(schematic, _Now(present))
     return schematic
 
 
@@ -54,7 +59,7 @@ def _loop(schematic: Schematic, left: int, right: int, colours: tuple[str, str],
     schematic.pipes.append(Pipe([(right, 3), (left, 3)], colours[1], on))
 
 
-def _circuit(schematic: Schematic, now: _Now, ratio: str) -> None:
+def _circuit(schematic: Schematic, now: _Now) -> None:
     """The refrigerant circuit in columns 2 to 6, with the evaporator on the left."""
     on = now.moving(*RUNNING_MODES, "defrost")
     schematic.pipes += [
@@ -65,32 +70,45 @@ def _circuit(schematic: Schematic, now: _Now, ratio: str) -> None:
     ]
     schematic.vessels += [
         Vessel(
-            2, (1, 3), "Evaporator", "coil", now.readings(evaporating="evaporating_temperature")
+            2,
+            (1, 3),
+            msg("Evaporator"),
+            "coil",
+            now.readings(evaporating_temperature=msg("Evaporating")),
         ),
-        Vessel(6, (1, 3), "Condenser", "coil", now.readings(condensing="condensing_temperature")),
+        Vessel(
+            6,
+            (1, 3),
+            msg("Condenser"),
+            "coil",
+            now.readings(condensing_temperature=msg("Condensing")),
+        ),
     ]
     schematic.symbols |= {(4, 0): "compressor", (4, 4): "valve"}
     places: dict[Cell, tuple[str, ...]] = {
-        (2, 0): ("Suction", "suction_temperature"),
-        (3, 0): ("Low side", "suction_pressure"),
-        (3, 1): ("Superheat", "superheat"),
-        (4, 1): ("Electricity", "electricity_kw"),
-        (5, 0): ("High side", "discharge_pressure"),
-        (5, 1): ("Speed", "compressor_speed"),
-        (6, 0): ("Discharge", "discharge_temperature"),
-        (6, 4): ("Liquid", "liquid_temperature"),
-        (5, 4): ("Subcooling", "subcooling"),
+        (2, 0): (msg("Suction"), "suction_temperature"),
+        (3, 0): (msg("Low side"), "suction_pressure"),
+        (3, 1): (msg("Superheat"), "superheat"),
+        (4, 1): (msg("Electricity"), "electricity_kw"),
+        (5, 0): (msg("High side"), "discharge_pressure"),
+        (5, 1): (msg("Speed"), "compressor_speed"),
+        (6, 0): (msg("Discharge"), "discharge_temperature"),
+        (6, 4): (msg("Liquid"), "liquid_temperature"),
+        (5, 4): (msg("Subcooling"), "subcooling"),
     }
     for cell, (label, signal) in places.items():
         schematic.tag(cell, now.reading(label, signal))
-    schematic.headline = ((4, 2), Reading(ratio.upper(), wording.number(now.live[ratio], 2)))
+    ratio = now.present.ratio_tile
+    is_estimate = ratio.reading is not None and ratio.reading.basis == "estimated"
+    label = msg("{figure}, estimated", figure=ratio.label) if is_estimate else ratio.label
+    schematic.headline = ((4, 2), Reading(label, ratio.value))
 
 
 def _heat_pump(schematic: Schematic, now: _Now) -> None:
     # Heat always moves to the right, so in cooling and defrost the two sides change places.
-    cools = now.live["mode"] in ("cooling", "passive_cooling")
-    reverse = cools or now.live["mode"] == "defrost"
-    _circuit(schematic, now, "eer" if cools else "cop")
+    cools = now.live.mode in ("cooling", "passive_cooling")
+    reverse = cools or now.live.mode == "defrost"
+    _circuit(schematic, now)
     on = now.moving(*RUNNING_MODES, "defrost", "passive_cooling")
     source, load = (8, 0) if reverse else (0, 8)
     source_pipes, load_pipes = (7, 1) if reverse else (1, 7)
@@ -100,90 +118,94 @@ def _heat_pump(schematic: Schematic, now: _Now) -> None:
     _loop(schematic, 0, 2, (SKY, BLUE) if reverse else (GREEN, SKY), load_on if reverse else on)
     _loop(schematic, 6, 8, (ORANGE, GREEN) if reverse else (RED, BLUE), on if reverse else load_on)
 
-    outside = now.readings(outdoor="outdoor_temperature", humidity="outdoor_humidity")
-    schematic.vessels.append(Vessel(source, (1, 3), *_SOURCES[now.plant.kind], outside))
-    schematic.tag((source_pipes, source_in), now.reading("Source in", "source_in_temperature"))
+    outside = now.readings(outdoor_temperature=msg("Outdoors"), outdoor_humidity=msg("Humidity"))
+    schematic.vessels.append(Vessel(source, (1, 3), *_SOURCES[now.plant.traits.source], outside))
+    schematic.tag((source_pipes, source_in), now.reading(msg("Source in"), "source_in_temperature"))
     schematic.tag(
-        (source_pipes, 4 - source_in), now.reading("Source out", "source_out_temperature")
+        (source_pipes, 4 - source_in), now.reading(msg("Source out"), "source_out_temperature")
     )
-    schematic.tag((source_pipes, 2), now.reading("Flow", "source_flow_rate"))
-    source_drive = "Fan" if now.plant.kind == "air-to-water" else "Pump"
+    schematic.tag((source_pipes, 2), now.reading(msg("Flow rate"), "source_flow_rate"))
+    source_drive = msg("Fan") if now.plant.traits.source == "air" else msg("Pump")
     schematic.tag((source_pipes, 4), now.reading(source_drive, "source_kw"))
 
-    inside = now.readings(room="room_temperature", tank="hot_water_temperature")
-    hot_water = now.live["mode"] == "hot_water"
-    user: tuple[str, Icon] = ("Hot water", "tap") if hot_water else ("Building", "house")
+    inside = now.readings(room_temperature=msg("Room"), hot_water_temperature=msg("Tank"))
+    hot_water = now.live.mode == "hot_water"
+    user: tuple[str, Icon] = (msg("Hot water"), "tap") if hot_water else (msg("Building"), "house")
     schematic.vessels.append(Vessel(load, (1, 3), *user, inside))
-    schematic.tag((load_pipes, supply), now.reading("Supply", "supply_temperature"))
-    schematic.tag((load_pipes, 4 - supply), now.reading("Return", "return_temperature"))
-    duty = now.reading("Cooling", "cooling_kw") if cools else now.reading("Heat", "heat_kw")
+    schematic.tag((load_pipes, supply), now.reading(msg("Supply"), "supply_temperature"))
+    schematic.tag((load_pipes, 4 - supply), now.reading(msg("Return"), "return_temperature"))
+    duty = (
+        now.reading(msg("Cooling"), "cooling_kw") if cools else now.reading(msg("Heat"), "heat_kw")
+    )
     schematic.tag((load_pipes, 2), duty)
-    schematic.tag((load_pipes, 4), now.reading("Flow", "flow_rate"))
-    schematic.tag((load_pipes, 0), now.reading("Backup", "backup_kw"))
+    schematic.tag((load_pipes, 4), now.reading(msg("Flow rate"), "flow_rate"))
+    schematic.tag((load_pipes, 0), now.reading(msg("Backup"), "backup_kw"))
 
 
 def _refrigeration(schematic: Schematic, now: _Now) -> None:
-    _circuit(schematic, now, "eer")
+    _circuit(schematic, now)
     on = now.moving(*RUNNING_MODES)
     _loop(schematic, 0, 2, (SKY, BLUE), on or now.positive("demand_kw"))
     has_bank = "ice_bank" in (now.plant.design or {})
-    user: tuple[str, Icon] = ("Ice bank", "ice") if has_bank else ("Cooling load", "factory")
-    schematic.vessels.append(Vessel(0, (1, 3), *user, now.readings(demand="demand_kw")))
-    schematic.tag((1, 1), now.reading("Return", "return_temperature"))
-    schematic.tag((1, 2), now.reading("Cooling", "cooling_kw"))
-    schematic.tag((1, 3), now.reading("Supply", "supply_temperature"))
-    schematic.tag((1, 4), now.reading("Flow", "flow_rate"))
-    schematic.tag((4, 3), now.reading("Oil cooling", "oil_cooling_kw"))
+    user: tuple[str, Icon] = (
+        (msg("Ice bank"), "ice") if has_bank else (msg("Cooling load"), "factory")
+    )
+    schematic.vessels.append(Vessel(0, (1, 3), *user, now.readings(demand_kw=msg("Demand"))))
+    schematic.tag((1, 1), now.reading(msg("Return"), "return_temperature"))
+    schematic.tag((1, 2), now.reading(msg("Cooling"), "cooling_kw"))
+    schematic.tag((1, 3), now.reading(msg("Supply"), "supply_temperature"))
+    schematic.tag((1, 4), now.reading(msg("Flow rate"), "flow_rate"))
+    schematic.tag((4, 3), now.reading(msg("Oil cooling"), "oil_cooling_kw"))
 
-    air = now.readings(outdoor="outdoor_temperature", wet_bulb="wet_bulb_temperature")
-    recovered = now.reading("Recovered", "recovered_heat_kw")
+    air = now.readings(outdoor_temperature=msg("Outdoors"), wet_bulb_temperature=msg("Wet bulb"))
+    recovered = now.reading(msg("Recovered"), "recovered_heat_kw")
     if recovered is None:
         _loop(schematic, 6, 8, (ORANGE, GREEN), on)
-        schematic.vessels.append(Vessel(8, (1, 3), "Outdoor air", "fan", air))
+        schematic.vessels.append(Vessel(8, (1, 3), msg("Outdoor air"), "fan", air))
         return
     schematic.pipes += [
         Pipe([(6, 0), (8, 0)], RED, now.positive("recovered_heat_kw")),
         Pipe([(6, 3), (8, 3)], ORANGE, on),
     ]
     schematic.vessels += [
-        Vessel(8, (0, 1), "Recovery", "tap", [recovered]),
-        Vessel(8, (2, 4), "Outdoor air", "fan", air),
+        Vessel(8, (0, 1), msg("Recovery"), "tap", [recovered]),
+        Vessel(8, (2, 4), msg("Outdoor air"), "fan", air),
     ]
 
 
 def _solar(schematic: Schematic, now: _Now) -> None:
     _loop(schematic, 0, 4, (RED, BLUE), now.moving("collecting"))
-    sun = now.reading("Sun", "plane_irradiance", "horizontal_irradiance", "beam_irradiance")
-    field = [*([sun] if sun else []), *now.readings(collector="collector_temperature")]
-    schematic.vessels.append(Vessel(0, (1, 3), "Collectors", "sun", field))
+    sun = now.reading(msg("Sun"), "plane_irradiance", "horizontal_irradiance", "beam_irradiance")
+    field = [*([sun] if sun else []), *now.readings(collector_temperature=msg("Collector"))]
+    schematic.vessels.append(Vessel(0, (1, 3), msg("Collectors"), "sun", field))
     schematic.symbols[3, 3] = "pump"
     places: dict[Cell, tuple[str, ...]] = {
-        (0, 0): ("Outdoor", "outdoor_temperature"),
-        (1, 0): ("Wind", "wind_speed"),
-        (1, 1): ("Outlet", "supply_temperature"),
-        (1, 3): ("Inlet", "return_temperature"),
-        (1, 4): ("Flow", "flow_rate"),
-        (3, 4): ("Pump", "electricity_kw"),
+        (0, 0): (msg("Outdoors"), "outdoor_temperature"),
+        (1, 0): (msg("Wind"), "wind_speed"),
+        (1, 1): (msg("Outlet"), "supply_temperature"),
+        (1, 3): (msg("Inlet"), "return_temperature"),
+        (1, 4): (msg("Flow rate"), "flow_rate"),
+        (3, 4): (msg("Pump"), "electricity_kw"),
     }
-    if heat := now.reading("Solar heat", "heat_kw"):
+    if heat := now.reading(msg("Solar heat"), "heat_kw"):
         schematic.headline = ((2, 2), heat)
 
-    users = now.readings(demand="demand_kw", boiler="auxiliary_kw")
-    layers = now.readings(top="tank_top_temperature", bottom="tank_bottom_temperature")
-    schematic.vessels.append(Vessel(6 if layers else 4, (1, 3), "Users", "house", users))
+    users = now.readings(demand_kw=msg("Demand"), auxiliary_kw=msg("Boiler"))
+    layers = now.readings(tank_top_temperature=msg("Top"), tank_bottom_temperature=msg("Bottom"))
+    schematic.vessels.append(Vessel(6 if layers else 4, (1, 3), msg("Users"), "house", users))
     if layers:
-        schematic.vessels.append(Vessel(4, (1, 3), "Tank", "tank", layers))
+        schematic.vessels.append(Vessel(4, (1, 3), msg("Tank"), "tank", layers))
         _loop(schematic, 4, 6, (RED, BLUE), now.positive("demand_kw"))
         places |= {
-            (4, 0): ("Charge", "tank_charge_percent"),
-            (5, 1): ("Supply", "network_supply_temperature"),
-            (5, 3): ("Return", "network_return_temperature"),
+            (4, 0): (msg("Charged"), "tank_charge_percent"),
+            (5, 1): (msg("Supply"), "network_supply_temperature"),
+            (5, 3): (msg("Return"), "network_return_temperature"),
         }
     for cell, (label, signal) in places.items():
         schematic.tag(cell, now.reading(label, signal))
 
 
 _DRAWERS: dict[str, Callable[[Schematic, _Now], None]] = {
-    "refrigeration": _refrigeration,
-    "solar": _solar,
+    "cooling-load": _refrigeration,
+    "sun": _solar,
 }

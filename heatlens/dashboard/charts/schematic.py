@@ -2,8 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from textwrap import shorten
 from typing import Any, Literal
+
+from heatlens.dashboard.language import say
+from heatlens.text import Text, msg
 
 #: Column and row. Each holds one thing at most, so nothing overlaps in either direction.
 Cell = tuple[int, int]
@@ -29,12 +31,17 @@ _SYMBOLS: dict[Symbol, tuple[str, str]] = {
     "valve": ("M-15-10v20l30-20v20z", ""),
     "pump": ("M0-15a15 15 0 1 0 .01 0", "M0-15-15 0 0 15"),
 }
+_SYMBOL_NAMES = {
+    "compressor": msg("Compressor"),
+    "valve": msg("Expansion valve"),
+    "pump": msg("Pump"),
+}
 
 
 @dataclass(frozen=True)
 class Reading:
-    label: str
-    text: str
+    label: Text
+    text: Text
 
 
 @dataclass(frozen=True)
@@ -43,7 +50,7 @@ class Vessel:
 
     column: int
     rows: tuple[int, int]
-    title: str
+    title: Text
     icon: Icon
     readings: Sequence[Reading] = ()
 
@@ -59,7 +66,7 @@ class Pipe:
 
 @dataclass
 class Schematic:
-    description: str
+    description: Text
     pipes: list[Pipe] = field(default_factory=list)
     vessels: list[Vessel] = field(default_factory=list)
     symbols: dict[Cell, Symbol] = field(default_factory=dict)
@@ -103,7 +110,7 @@ def draw(schematic: Schematic, upright: bool) -> Element:
         "role": "group",
         # A small plant is drawn at the scale of a large one.
         "style": {"maxWidth": 1.15 * (right - left + 2 * side)},
-        "aria-label": schematic.description,
+        "aria-label": say(schematic.description),
     }
     parts = [
         *(_pipe(grid, pipe) for pipe in schematic.pipes),
@@ -123,8 +130,8 @@ def _at(point: tuple[float, float], *children: Element, turned: bool = False) ->
     return ["g", {"transform": transform}, *children]
 
 
-def _text(x: float, y: float, kind: str, text: str) -> Element:
-    return ["text", {"x": x, "y": y, "className": kind}, text]
+def _text(x: float, y: float, kind: str, text: Text) -> Element:
+    return ["text", {"x": x, "y": y, "className": kind}, say(text)]
 
 
 def _path(outline: str, kind: str, **attributes: str) -> Element:
@@ -152,7 +159,7 @@ def _tag(grid: _Grid, cell: Cell, reading: Reading) -> Element:
 
 def _symbol(grid: _Grid, cell: Cell, symbol: Symbol) -> Element:
     body, detail = _SYMBOLS[symbol]
-    name = ["title", {}, symbol.capitalize()]
+    name = ["title", {}, say(_SYMBOL_NAMES[symbol])]
     parts = (name, _path(body, "machine"), _path(detail, "symbol"))
     return _at(grid.centre(cell), *parts, turned=grid.upright)
 
@@ -164,10 +171,9 @@ def _vessel(grid: _Grid, vessel: Vessel) -> Element:
     step = min((width if grid.upright else height) / places, 84 if grid.upright else 58)
     offsets = [(place - (places - 1) / 2) * step for place in range(places)]
     (x, y), *others = [(offset, 0.0) if grid.upright else (0.0, offset) for offset in offsets]
-    title = shorten(vessel.title, 14, placeholder="…")
     parts = [
         _at((x, y - 9), _path(_ICONS[vessel.icon], "symbol")),
-        _text(x, y + 21, "title", title),
+        _text(x, y + 21, "title", vessel.title),
     ]
     for point, reading in zip(others, vessel.readings, strict=True):
         parts += _reading(*point, reading)

@@ -11,13 +11,14 @@ import pandas as pd
 
 from heatlens.analysis.period import Period
 from heatlens.analysis.tracks import Stamps, stretches
-from heatlens.dashboard import wording
 from heatlens.dashboard.charts import figure as style
 from heatlens.dashboard.charts.figure import Figure, Trace, plain_text, values, wall_clock
 from heatlens.dashboard.data.series import History, ModeBand
 from heatlens.dashboard.data.signals import describe_signal
 from heatlens.dashboard.data.thinning import Series
 from heatlens.site.records.notes import Note
+from heatlens.text import Text, Time, listed, msg
+from heatlens.views.names import MODES
 
 _SIGNAL_COLOURS = {
     "heat_kw": style.RED,
@@ -43,7 +44,7 @@ _CAMPAIGN_GAP = pd.Timedelta(minutes=30)
 @dataclass(frozen=True)
 class TimelineChart:
     key: str
-    description: str
+    description: Text
     figure: Figure
     height_px: int
 
@@ -63,15 +64,15 @@ def timeline(period: Period, history: History, notes: Sequence[Note] = ()) -> li
         strip["layout"]["xaxis"] |= {"showticklabels": False, "showgrid": False}
         strip["layout"]["margin"] |= {"t": 4, "b": 10}
         strip["layout"]["showlegend"] = False
-        charts.append(TimelineChart("modes", "Operating modes over time", strip, 32))
+        charts.append(TimelineChart("modes", msg("Operating modes over time"), strip, 32))
     for position, (unit, signals) in enumerate(by_unit.items()):
         traces = [*shading, *_lines(signals, unit, zone)]
         chart = _chart(traces, time_axis, unit, barmode="overlay")
         if notes:
             _mark_notes(chart, notes, zone, labelled=position == 0)
-        labels = ", ".join(describe_signal(name)[0] for name in signals)
+        about = msg("{signals} over time", signals=listed(describe_signal(n)[0] for n in signals))
         height_px = 260 if position < 2 else 200
-        charts.append(TimelineChart(f"unit-{position}", f"{labels} over time", chart, height_px))
+        charts.append(TimelineChart(f"unit-{position}", about, chart, height_px))
     return charts
 
 
@@ -111,7 +112,10 @@ def _time_axis(period: Period, history: History) -> dict[str, Any]:
         axis |= {
             "rangebreaks": [{"bounds": wall_clock(list(gap), zone)} for gap in idle],
             "tickvals": wall_clock(middles, zone),
-            "ticktext": [f"{time.tz_convert(zone):%H:%M<br>%d %b}" for time in middles],
+            "ticktext": [
+                f"{time.tz_convert(zone):%H:%M}<br>{plain_text(Time(time, 'day_and_month', zone))}"
+                for time in middles
+            ],
         }
     return axis
 
@@ -144,12 +148,12 @@ def _mode_bars(modes: dict[str, ModeBand], zone: str) -> list[Trace]:
             band.ends_ns,
             zone,
             y=values(band.shares.round(3)),
-            name=label,
+            name=plain_text(label),
             uid=mode,
             marker={"color": mode_colour(mode), "line": {"width": 0}},
             hoverinfo="skip",
         )
-        for mode, label in wording.MODE_LABELS.items()
+        for mode, label in MODES.items()
         if (band := modes.get(mode))
     ]
 
@@ -159,7 +163,7 @@ def mode_colour(mode: str) -> str:
 
 
 def _shading(period: Period, history: History) -> list[Trace]:
-    usual = "cooling" if period.plant.kind == "refrigeration" else None
+    usual = period.plant.traits.main_output
     spans = {
         mode: (band.starts_ns[band.shares > 0.5], band.ends_ns[band.shares > 0.5])
         for mode, band in history.modes.items()
@@ -199,7 +203,7 @@ def _lines(signals: dict[str, Series], unit: str, zone: str) -> list[Trace]:
     for name, colour in _colours(list(signals)).items():
         series = signals[name]
         x = wall_clock(series.stamps_ns, zone)
-        label = plain_text(describe_signal(name)[0].replace(" temperature", ""))
+        label = plain_text(describe_signal(name)[0]).replace(" temperature", "")
         known = ~np.isnan(series.mean)
         line = {
             "type": "scatter",

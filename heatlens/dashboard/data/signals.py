@@ -10,6 +10,7 @@ from heatlens.analysis.source import FrameSource
 from heatlens.errors import InputError, did_you_mean
 from heatlens.plant.model import Plant
 from heatlens.plant.samples import empty_samples
+from heatlens.text import joined, msg
 
 #: Before the name of a source's own column, which is plotted as it came.
 COLUMN_PREFIX = "column:"
@@ -38,7 +39,8 @@ def plant_signals(plant: Plant) -> tuple[str, ...]:
 
 
 def default_signals(plant: Plant) -> tuple[str, ...]:
-    known, first = plant_signals(plant), _SOLAR_SHOWN if plant.kind == "solar" else _FIRST_SHOWN
+    known = plant_signals(plant)
+    first = _FIRST_SHOWN if plant.traits.has_compressor else _SOLAR_SHOWN
     return tuple(name for name in first if name in known) or known[:6]
 
 
@@ -46,17 +48,24 @@ def checked_signals(plant: Plant, names: Iterable[str]) -> tuple[str, ...]:
     wanted, known = tuple(dict.fromkeys(filter(None, names))), plant_signals(plant)
     for name in wanted:
         if name not in known and not name.startswith(COLUMN_PREFIX):
-            remedy = did_you_mean(name, known) or f" It has: {', '.join(known)}."
-            raise InputError(f'This plant has no signal "{name}".{remedy}')
+            remedy = did_you_mean(name, known) or joined(
+                " ", msg("It has: {names}.", names=", ".join(known)), by=""
+            )
+            unknown = msg('This plant has no signal "{name}".', name=name)
+            raise InputError(joined(unknown, remedy, by=""))
     if len(wanted) > MOST_SIGNALS:
-        raise InputError(f"That is {len(wanted)} signals. Ask for {MOST_SIGNALS} at most.")
+        raise InputError(
+            msg(
+                "Ask for {most} signals at most, not {count}.", most=MOST_SIGNALS, count=len(wanted)
+            )
+        )
     return wanted or default_signals(plant)
 
 
 def describe_signal(name: str) -> tuple[str, str]:
     """A label and a unit."""
     if name.startswith(COLUMN_PREFIX):
-        return name.removeprefix(COLUMN_PREFIX), "as recorded"
+        return name.removeprefix(COLUMN_PREFIX), msg("as recorded")
     return describe(name)
 
 

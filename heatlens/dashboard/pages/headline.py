@@ -2,14 +2,14 @@
 
 from typing import Any
 
-from heatlens.analysis.capabilities import capabilities
 from heatlens.analysis.solar.figures import field_figures
 from heatlens.analysis.solar.power_check import power_check
-from heatlens.analysis.summary import headline
 from heatlens.dashboard import wording
+from heatlens.dashboard.blocks import draw, draw_tile
 from heatlens.dashboard.pages.view import Content, View
-from heatlens.dashboard.pages.widgets import notice, tile
-from heatlens.plant.model import Plant
+from heatlens.dashboard.pages.widgets import notice, tile, tiles
+from heatlens.figures import plain_json
+from heatlens.views.headline import energy_tiles, withheld_banners
 
 HELP = {
     "cop": "Heat delivered for each unit of electricity, over the time that both meters cover. "
@@ -35,71 +35,19 @@ HELP = {
 }
 
 
-def sensor_remedy(plant: Plant, key: str) -> str:
-    """Which sensor a figure of the summary lacks; empty if none."""
-    remedy = next(
-        (able.lacking.rstrip(".") for able in capabilities(plant).values() if able.key == key), ""
-    )
-    return remedy[:1].upper() + remedy[1:]
-
-
 def boundary_text(boundary: str) -> str:
     label = wording.BOUNDARY_LABELS.get(boundary, "")
     return label if boundary == "unstated" else f"{boundary}, {label}"
 
 
-def ratio_keys(plant: Plant, figures: dict[str, Any]) -> tuple[str, ...]:
-    """Which of "cop" and "eer" the period has."""
-    return tuple(key for key in ("cop", "eer") if figures[key] and plant.kind != "solar")
-
-
-def period_tiles(plant: Plant, figures: dict[str, Any]) -> list[Content]:
-    """From `analysis.summary.headline`. A main figure that is absent says why."""
-    main = {"solar": ("heat",), "refrigeration": ("eer", "cooling", "electricity")}.get(
-        plant.kind,
-        ("eer" if figures["eer"] and not figures["cop"] else "cop", "heat", "electricity"),
-    )
-
-    def why_absent(key: str) -> str:
-        if figures[key] is not None:
-            return ""
-        withheld = "Withheld as impossible" if key in figures["withheld"] else ""
-        return withheld or sensor_remedy(plant, key) or "Not measured in this range"
-
-    items = []
-    for key in ("cop", "eer"):
-        if key in main or key in ratio_keys(plant, figures):
-            spread = figures[f"{key}_uncertainty"]
-            detail = boundary_text(figures["boundary"])
-            items.append(
-                tile(
-                    key.upper(),
-                    wording.number(figures[key], 2),
-                    f"± {wording.number(spread, 2)}" if spread else "",
-                    HELP[key],
-                    why_absent(key) or detail,
-                    lead=key == main[0],
-                )
-            )
-    for meter in ("heat", "cooling", "recovered_heat", "electricity"):
-        key, solar = f"{meter}_kwh", meter == "heat" and plant.kind == "solar"
-        if meter in main or figures[key]:
-            label = "Solar yield" if solar else wording.sentence(meter)
-            help_text = HELP["yield" if solar else meter]
-            value = wording.number(figures[key])
-            items.append(tile(label, value, "kWh", help_text, why_absent(key), lead=solar))
-    share, _, unit = (
-        wording.coverage(figures["coverage"]).replace("under ", "<").rpartition("\u00a0")
-    )
-    return [*items, tile("Coverage", share, unit, HELP["coverage"])]
-
-
-def range_tiles(view: View) -> list[Content]:
-    """The main figures of the page's range."""
-    figures = view.data.of(headline)
-    *energies, coverage = period_tiles(view.plant, figures)
-    is_solar = view.plant.kind == "solar" and not figures["withheld"]
-    return [*energies, *(_solar_tiles(view) if is_solar else ()), coverage]
+def range_tiles(view: View, with_saving: bool = False) -> list[Content]:
+    """The main figures of the page's range, after the reasons why any is withheld."""
+    assessment = view.data.assessment
+    *energies, coverage = map(draw_tile, energy_tiles(assessment))
+    is_solar = not view.plant.traits.has_compressor and not assessment.why_withheld("solar")
+    saved = savings_tile(plain_json(assessment.savings)) if with_saving else None
+    shown = tiles(*energies, *(_solar_tiles(view) if is_solar else ()), coverage, saved)
+    return [*draw(withheld_banners(assessment), view), shown]
 
 
 def _solar_tiles(view: View) -> list[Content]:
@@ -111,7 +59,7 @@ def _solar_tiles(view: View) -> list[Content]:
 
     yielded = wording.quantity(field["yield_kwh_m2"], "kWh/m²")
     irradiated = wording.quantity(field["irradiation_kwh_m2"], "kWh/m²")
-    tiles = [
+    made = [
         share("Efficiency", field["efficiency"], f"Yield {yielded}, sun {irradiated}")
         if field["efficiency"] is not None
         else None,
@@ -122,8 +70,8 @@ def _solar_tiles(view: View) -> list[Content]:
     if check:
         hours = wording.counted(check["valid_hours"], "valid hour")
         verdict = {"pass": "Passed", "fail": "Failed"}.get(check["verdict"], "No verdict")
-        tiles.append(share("Power check", check["ratio"], f"{verdict}, with {hours}"))
-    return tiles
+        made.append(share("Power check", check["ratio"], f"{verdict}, with {hours}"))
+    return made
 
 
 def savings_tile(savings: dict[str, Any] | None) -> Content:

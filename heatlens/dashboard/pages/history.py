@@ -1,15 +1,13 @@
 """History: linked charts of any signal, and the energy figures of the range."""
 
-from typing import Any
-
 import dash_mantine_components as dmc
 
-from heatlens.analysis.assessment import assess
-from heatlens.analysis.summary import headline
-from heatlens.dashboard import wording
+from heatlens.analysis.capabilities import capabilities
+from heatlens.analysis.figures.by_step import has_coarse_meters
+from heatlens.analysis.figures.heat_demand import daily_demand
+from heatlens.analysis.grouping import Step
 from heatlens.dashboard.backend import backend
 from heatlens.dashboard.charts import energy as charts
-from heatlens.dashboard.data.energy import Step, has_coarse_meters, steps_of
 from heatlens.dashboard.data.ranges import DAY
 from heatlens.dashboard.data.signals import (
     COLUMN_PREFIX,
@@ -18,33 +16,24 @@ from heatlens.dashboard.data.signals import (
     describe_signal,
     plant_signals,
 )
+from heatlens.dashboard.language import say
 from heatlens.dashboard.pages import notes
 from heatlens.dashboard.pages import widgets as ui
-from heatlens.dashboard.pages.headline import (
-    range_tiles,
-    ratio_keys,
-    savings_tile,
-    sensor_remedy,
-    withheld_notices,
-)
+from heatlens.dashboard.pages.headline import range_tiles
 from heatlens.dashboard.pages.range_bar import has_data, no_data, range_bar
 from heatlens.dashboard.pages.timelines import caption, history_of, timeline_block
 from heatlens.dashboard.pages.view import Content, Page, Panel, View
 from heatlens.errors import InputError
-from heatlens.figures import plain_json
 from heatlens.plant.glossary import column_key
 from heatlens.site.records.notes import list_notes
+from heatlens.text import joined, listed, msg
+from heatlens.views.headline import ENERGY_TITLES
 
 _MOST_NOTES_MARKED = 60
 
 
 def _totals(view: View) -> Content:
-    if not has_data(view):
-        return no_data(view)
-    figures = view.data.of(headline)
-    savings = None if figures["withheld"] else assess(view.data.period).savings
-    tiles = ui.tiles(*range_tiles(view), savings_tile(savings))
-    return [*withheld_notices(figures), tiles]
+    return range_tiles(view, with_saving=True) if has_data(view) else no_data(view)
 
 
 def _chosen_signals(view: View) -> tuple[str, ...]:
@@ -64,22 +53,26 @@ def _signal_picker(view: View) -> Content:
     unread = [COLUMN_PREFIX + name for name in latest.columns if column_key(name) not in read]
     names = [name for name in plant_signals(plant) if name in chosen or not _has_twin(view, name)]
     groups = {
-        "Signals": sorted(names, key=describe_signal),
-        "Other columns, as recorded": sorted({*unread, *chosen} - set(names)),
+        msg("Signals"): sorted(names, key=_signal_label),
+        msg("Other columns, as recorded"): sorted({*unread, *chosen} - set(names)),
     }
     return dmc.MultiSelect(
         id={"query": "signals"},
         data=[
-            {"group": group, "items": [{"value": n, "label": describe_signal(n)[0]} for n in items]}
+            {"group": say(group), "items": [{"value": n, "label": _signal_label(n)} for n in items]}
             for group, items in groups.items()
         ],
         value=list(chosen),
-        label="Signals to plot",
-        placeholder="Add…",
+        label=say(msg("Signals to plot")),
+        placeholder=say(msg("Add…")),
         searchable=True,
         maxValues=MOST_SIGNALS,
-        nothingFoundMessage="No such signal",
+        nothingFoundMessage=say(msg("No such signal")),
     )
+
+
+def _signal_label(name: str) -> str:
+    return say(describe_signal(name)[0])
 
 
 def _has_twin(view: View, name: str) -> bool:
@@ -95,83 +88,97 @@ def _charts(view: View) -> Content:
     marked = list_notes(backend().site, view.plant.id, view.range.start, view.range.end)
     downloads = [
         ui.download_button(label, view.export("history.csv", step=step))
-        for step, label in (("sample", "Samples"), ("15min", "Quarter hours"), ("day", "Days"))
+        for step, label in (
+            ("sample", msg("Samples")),
+            ("15min", msg("Quarter hours")),
+            ("day", msg("Days")),
+        )
     ]
     return ui.card(
-        "Signals",
-        "The charts share one time axis, in the plant's local time. Shading marks hot water, "
-        "cooling, backup heat and defrosts. Zooming in fetches finer data, down to the samples.",
+        msg("Signals"),
+        msg(
+            "The charts share one time axis, in the plant's local time. Shading marks hot water, "
+            "cooling, backup heat and defrosts. Zooming in fetches finer data, down to the samples."
+        ),
         timeline_block("history", data.period, history, marked[-_MOST_NOTES_MARKED:]),
         caption(data.period, history, signals),
-        actions=ui.box("row", ui.muted("Download CSV"), *downloads),
+        actions=ui.box("row", ui.muted(msg("Download CSV")), *downloads),
     )
 
 
 def _energy(view: View) -> Content:
     if not has_data(view):
         return None
-    figures, length = view.data.of(headline), view.range.length
-    ratios, coarse = ratio_keys(view.plant, figures), has_coarse_meters(view.plant)
+    assessment, length = view.data.assessment, view.range.length
+    ratios = [key for key in ("cop", "eer") if getattr(assessment.energy, key)]
+    is_coarse = has_coarse_meters(view.plant)
     step: Step = "hour" if length <= 2 * DAY else "day" if length <= 400 * DAY else "month"
-    bars = charts.energy_by_mode(
-        view.data.of(steps_of, step), () if coarse and step == "hour" else ratios
-    )
-    withheld = {"heat_kwh", "cooling_kwh", "electricity_kwh"} & figures["withheld"].keys()
+    bars = charts.energy_by_mode(assessment, step, [] if is_coarse and step == "hour" else ratios)
     energy = ui.card(
-        f"Energy by {step}",
-        "Heat or cooling delivered in each mode, and the electricity that it took. Defrosts "
-        "take heat back, so they stand below zero. A step with a gap in its data is too low.",
-        ui.graph("energy", f"Energy by {step} and mode", bars, 360 if ratios else 300),
+        ENERGY_TITLES[step],
+        msg(
+            "Heat or cooling delivered in each mode, and the electricity that it took. Defrosts "
+            "take heat back, so they stand below zero. A step with a gap in its data is too low."
+        ),
+        ui.graph("energy", ENERGY_TITLES[step], bars, 360 if ratios else 300),
     )
-    heats_a_building = view.plant.kind not in ("refrigeration", "solar") and not withheld
     return ui.box(
         "stack",
-        energy if bars["data"] and not withheld else None,
+        energy if bars["data"] else None,
         ui.columns(
-            _ratio_card(view, ratios, "day" if coarse or length > 21 * DAY else "hour"),
-            _demand_card(view) if heats_a_building else None,
+            _ratio_card(view, ratios, "day" if is_coarse or length > 21 * DAY else "hour"),
+            _demand_card(view),
         ),
     )
 
 
-def _ratio_card(view: View, ratios: tuple[str, ...], step: Step) -> Content:
+def _ratio_card(view: View, ratios: list[str], step: Step) -> Content:
     if not ratios:
         return None
-    figure = charts.ratio_against_outdoor(view.data.of(steps_of, step), ratios)
-    title = f"{' and '.join(key.upper() for key in ratios)} against outdoor temperature"
+    course = view.data.assessment.by(step)
+    figure = charts.ratio_against_outdoor(course, ratios)
+    names = listed(course.declared(key).label for key in ratios)
+    title = msg("{ratios} against outdoor temperature", ratios=names)
+    dot = msg("Each dot is one day.") if step == "day" else msg("Each dot is one hour.")
+    advice = msg("Dots that lie under the others at the same temperature are worth a closer look.")
+    lacking = msg("This needs the outdoor temperature while the plant runs.")
     return ui.card(
         title,
-        f"Each dot is one {step}'s ratio of energies. Dots that lie under the others at the "
-        "same temperature are worth a closer look.",
+        joined(dot, advice),
         ui.graph("ratio-outdoor", title, figure)
         if figure
-        else ui.empty("Nothing to plot", "This needs outdoor_temperature while the plant runs."),
+        else ui.empty(msg("Nothing to plot"), lacking),
     )
 
 
 def _demand_card(view: View) -> Content:
-    line: dict[str, Any] | None = plain_json(assess(view.data.period).heat_demand)
-    figure = charts.heat_demand(view.data.period, line)
-    advice = sensor_remedy(view.plant, "heat_demand") or "Choose a range with whole days of data"
-    fitted = line and (
-        f"Estimated heat loss {wording.quantity(line['loss_kw_k'], 'kW/K')}; heating ends at "
-        f"{wording.quantity(line['balance_c'], '°C')}. From {line['days']} days, "
-        f"R² {line['r_squared']:.2f}."
+    assessment, able = view.data.assessment, capabilities(view.plant).get("heat_demand")
+    if able is None or assessment.of(daily_demand).why_withheld("heat_kw"):
+        return None
+    figure, title = charts.heat_demand(assessment), able.label
+    advice = able.lacking or msg("Choose a range with whole days of data.")
+    line = assessment.heat_demand
+    fitted = line and msg(
+        "Estimated heat loss {loss}; heating ends at {balance}. Days: {days}, R² {fit}.",
+        loss=line.reading("loss_kw_k").number,
+        balance=line.reading("balance_c").number,
+        days=line.days,
+        fit=line.reading("r_squared").number,
     )
     return ui.card(
-        "Heat demand",
-        "Each whole day's mean heat without hot water, against its mean outdoor temperature. "
-        "The slope is the building's heat loss.",
-        ui.graph("demand", "Heat demand against outdoor temperature", figure)
-        if figure
-        else ui.empty("No whole days yet", f"{advice}."),
+        title,
+        msg(
+            "Each whole day's mean heat without hot water, against its mean outdoor temperature. "
+            "The slope is the building's heat loss."
+        ),
+        ui.graph("demand", title, figure) if figure else ui.empty(msg("No whole days yet"), advice),
         ui.muted(fitted),
     )
 
 
 PAGE = Page(
     "history",
-    "History",
+    msg("History"),
     (
         Panel(range_bar),
         Panel(_totals),

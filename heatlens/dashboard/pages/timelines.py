@@ -11,8 +11,9 @@ from heatlens.dashboard.data.series import History, read_history
 from heatlens.dashboard.data.signals import COLUMN_PREFIX, describe_signal
 from heatlens.dashboard.pages.view import Content
 from heatlens.dashboard.pages.widgets import box, graph, legend, muted
-from heatlens.dashboard.wording import MODE_LABELS
 from heatlens.site.records.notes import Note
+from heatlens.text import joined, listed, msg
+from heatlens.views.names import MODES
 
 #: Shared among a page's signals. Each bucket is a mean and two extremes, about 95 bytes.
 _BUCKETS_ON_A_PAGE = 4500
@@ -39,9 +40,7 @@ def timeline_block(
         graph({"timeline": f"{key}-{chart.key}"}, chart.description, chart.figure, chart.height_px)
         for chart in timeline(period, history, notes)
     ]
-    modes = {
-        label: mode_colour(mode) for mode, label in MODE_LABELS.items() if mode in history.modes
-    }
+    modes = {label: mode_colour(mode) for mode, label in MODES.items() if mode in history.modes}
     return box("timeline", legend(modes), *graphs)
 
 
@@ -61,17 +60,21 @@ def evidence_block(
 
 
 def caption(period: Period, history: History, signals: Sequence[str]) -> Content:
-    sentences = ["Drag across a chart to zoom in, and double-click to zoom out."]
+    sentences = [msg("Drag across a chart to zoom in, and double-click to zoom out.")]
     if any((series.highest > series.lowest).any() for series in history.series.values()):
         sentences.append(
-            "Lines are means; the band around each reaches its lowest and highest sample."
+            msg("Lines are means; the band around each reaches its lowest and highest sample.")
         )
     if campaigns(history):
-        sentences.append("The days without data between these runs are left out of the time axis.")
+        sentences.append(
+            msg("The days without data between these runs are left out of the time axis.")
+        )
     blank = [name for name, series in history.series.items() if not len(series.mean)]
     if blank:
-        labels = ", ".join(describe_signal(name)[0] for name in blank)
-        sentences.append(f"No values in this range: {labels}.")
+        labels = listed(describe_signal(name)[0] for name in blank)
+        sentences.append(msg("No values in this range: {signals}.", signals=labels))
     if history.resolution == "rollups" and any(name.startswith(COLUMN_PREFIX) for name in signals):
-        sentences.append("Columns that no channel reads show once you zoom in to a day or two.")
-    return muted(" ".join(sentences))
+        sentences.append(
+            msg("Columns that no channel reads show once you zoom in to a day or two.")
+        )
+    return muted(joined(*sentences))
