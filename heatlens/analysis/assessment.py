@@ -7,7 +7,7 @@ a meter in doubt. Nothing above this module decides what to withhold.
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, Generic, Self, TypeVar, overload
+from typing import Any, Generic, Literal, Self, TypeVar, overload
 
 from heatlens.analysis.capabilities import capabilities
 from heatlens.analysis.circuit.figures import circuit_section
@@ -26,7 +26,17 @@ from heatlens.analysis.period import Period
 from heatlens.analysis.refrigeration.ice_bank import ice_bank
 from heatlens.analysis.refrigeration.recovery import heat_recovery
 from heatlens.analysis.rollups import total
-from heatlens.analysis.savings import cost_of_electricity, first_savings
+from heatlens.analysis.savings.bills import BillItem
+from heatlens.analysis.savings.cost import electricity_cost
+from heatlens.analysis.savings.figures import (
+    SAVING_METERS,
+    SavingInFull,
+    all_savings,
+    electricity_bill,
+    first_saving,
+)
+from heatlens.analysis.savings.last_year import LastYear, last_year
+from heatlens.analysis.savings.steps import Record, step_records
 from heatlens.analysis.solar.comparison import deviation as yield_deviation
 from heatlens.analysis.solar.figures import solar_figures, solar_power_check
 from heatlens.analysis.trust import doubt
@@ -79,8 +89,8 @@ class Assessment:
 
     design = Lazy(compare, on=Meter.ENERGY_BALANCE)
 
-    electricity_cost = Lazy(cost_of_electricity, on=Meter.ELECTRICITY)
-    savings = Lazy(first_savings, on=Meter.ENERGY_BALANCE | Meter.RECOVERED_HEAT)
+    electricity_cost = Lazy(electricity_cost, on=Meter.ELECTRICITY)
+    savings = Lazy(first_saving, on=SAVING_METERS)
 
     heat_recovery = Lazy(heat_recovery)
     ice_bank = Lazy(ice_bank)
@@ -110,6 +120,23 @@ class Assessment:
         if not self.has_data or self.doubt(meters):
             return None
         return self.of(deviation if compresses else yield_deviation)
+
+    @property
+    def baselines(self) -> list[SavingInFull]:
+        """The saving against each baseline; none while a meter that they rest on is in doubt."""
+        return [] if self.doubt(SAVING_METERS) else self.of(all_savings)
+
+    @property
+    def electricity_bill(self) -> list[BillItem]:
+        return [] if self.doubt(Meter.ELECTRICITY) else self.of(electricity_bill)
+
+    @property
+    def last_year(self) -> LastYear | None:
+        return self.of(last_year)
+
+    def records(self, step: Literal["day", "month"]) -> dict[str, Record]:
+        """The figures of `by`, with each step's cost and savings."""
+        return self.of(step_records, step)
 
     def by(self, step: Step) -> Course:
         """The main figures of each quarter hour, hour, day or month, at the period's boundary."""

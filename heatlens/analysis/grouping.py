@@ -29,7 +29,12 @@ def boundary_of(period: Period) -> str:
     """
     labels = [boundary.label for boundary in boundaries_of(period.plant)]
     seconds = {label: total(period.rollups, f"paired:{label}:seconds") or 0 for label in labels}
-    return next(label for label in labels[::-1] if seconds[label] >= max(seconds.values()) / 2)
+    return widest_boundary(seconds)
+
+
+def widest_boundary(seconds: dict[str, float]) -> str:
+    """From the time that each boundary's meters cover, the narrowest first."""
+    return next(label for label in reversed(seconds) if seconds[label] >= max(seconds.values()) / 2)
 
 
 def divide(numerator: Floats | float, denominator: Floats) -> Floats:

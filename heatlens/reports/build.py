@@ -16,7 +16,6 @@ from heatlens.errors import InputError
 from heatlens.figures import Meter, plain_json
 from heatlens.plant.model import Plant
 from heatlens.reports.figures.actions import best_actions
-from heatlens.reports.figures.baselines import baseline_figures, whole_bill
 from heatlens.reports.figures.history import History
 from heatlens.reports.figures.inputs import data_figures, input_figures
 from heatlens.reports.figures.series import (
@@ -77,13 +76,13 @@ def build_report(
         "months_in_doubt": doubtful,
     }
     baselines = [
-        baseline_figures(savings) | {"payback": history.payback(number)}
-        for number, savings in enumerate(all_savings)
+        plain_json(saving) | {"payback": history.payback(number)}
+        for number, saving in enumerate(assess(period).baselines)
     ]
     data = {
         "report": about,
         **summary,
-        "electricity_bill": [] if "cost" in withheld else whole_bill(quarters),
+        "electricity_bill": assess(period).electricity_bill,
         "baselines": baselines,
         "actions": best_actions(quarters, summary, baselines) if has_data else [],
         "year_to_date": history.year_to_date() if days.kind == "month" and not in_doubt else None,

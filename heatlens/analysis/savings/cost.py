@@ -1,14 +1,28 @@
 """What the plant's electricity cost and emitted, whatever it is compared with."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
 from heatlens.analysis.period import Period
 from heatlens.analysis.savings import charges
 from heatlens.analysis.savings.quarters import Quarters, known, valued
+from heatlens.figures import MONEY, Meter, Section, figure
 from heatlens.plant.tariffs import tariff_of
+
+
+class ElectricityCost(Section):
+    currency: str | None
+    energy: float | None = figure("Cost of energy", MONEY, on=Meter.ELECTRICITY)
+    standing: float | None = figure("Standing charge", MONEY, on=Meter.ELECTRICITY)
+    demand: float | None = figure("Demand charges", MONEY, on=Meter.ELECTRICITY)
+    total: float | None = figure(
+        "Cost of electricity",
+        MONEY,
+        "All the metered electricity at the tariff's prices, with its standing and demand charges.",
+        on=Meter.ELECTRICITY,
+    )
+    co2_kg: float | None = figure("CO₂ emitted", "kg", on=Meter.ELECTRICITY)
+    primary_kwh: float | None = figure("Primary energy", "kWh", on=Meter.ELECTRICITY)
 
 
 def daily_cost(quarters: Quarters) -> pd.DataFrame:
@@ -28,12 +42,13 @@ def daily_cost(quarters: Quarters) -> pd.DataFrame:
     return pd.DataFrame({**costs, "total": sum(costs.values()), **emitted}, index=quarters.days)
 
 
-def electricity_cost(quarters: Quarters) -> dict[str, Any] | None:
+def electricity_cost(period: Period) -> ElectricityCost | None:
+    quarters = Quarters(period)
     if not quarters.has("electricity:kwh") or quarters.plant.tariff is None:
         return None
     days = daily_cost(quarters)
     totals = {name: known(days[name].to_numpy().sum()) for name in days.columns}
-    return {"currency": quarters.tariff.currency, **totals}
+    return ElectricityCost(currency=quarters.tariff.currency, **totals)
 
 
 def mean_electricity_price(period: Period) -> float | None:

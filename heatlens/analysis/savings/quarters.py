@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from heatlens.analysis.grouping import grouped
 from heatlens.analysis.period import Period
-from heatlens.analysis.rollups import local_starts, total
+from heatlens.analysis.rollups import total
 from heatlens.analysis.tracks import Floats
 from heatlens.plant.model import Plant
 from heatlens.plant.tariffs.dated import Step, values_at
@@ -52,23 +53,22 @@ class Quarters:
     @cached_property
     def days(self) -> pd.DatetimeIndex:
         """The local start of every day of the period, with data or without."""
-        return self._day_edges[:-1]
+        return grouped(self.period, "day").starts
 
     @cached_property
     def day_of(self) -> NDArray[np.intp]:
         """Each quarter's position in `days`."""
-        return np.asarray(self.days.searchsorted(self.times, side="right") - 1, dtype=np.intp)
+        return grouped(self.period, "day").positions_of(self.times)
 
     @cached_property
     def day_seconds(self) -> Floats:
         """Each whole day's length: 23 or 25 hours when the clocks change."""
-        return np.asarray((self._day_edges[1:] - self.days).total_seconds())
+        return grouped(self.period, "day").whole_seconds
 
     @cached_property
     def seconds_in_period(self) -> Floats:
         """How much of each day lies inside the period."""
-        edges = np.asarray((self._day_edges - self.period.start).total_seconds())
-        return np.asarray(np.diff(np.clip(edges, 0, self.period.seconds)))
+        return grouped(self.period, "day").seconds
 
     @cached_property
     def prices(self) -> Floats:
@@ -84,18 +84,12 @@ class Quarters:
 
     def sum(self, name: str, modes: tuple[str, ...] | None = None) -> Floats:
         """A rollup column by quarter; 0 where nothing was measured."""
-        rollups = self.period.rollups
-        if name not in rollups:
-            return self.zeros()
-        values = rollups[name].to_numpy(dtype=float)
-        if modes is not None:
-            values = np.where(rollups["mode"].isin(modes), values, 0.0)
-        return self.from_rows(values)
+        rows = None if modes is None else self.period.rollups["mode"].isin(modes).to_numpy()
+        return np.nan_to_num(grouped(self.period, "quarter").sum(name, rows))
 
     def from_rows(self, values: NDArray[np.floating]) -> Floats:
         """Values of the rollups' rows, added up by quarter."""
-        sums = np.bincount(self._quarter_of, np.nan_to_num(values), minlength=len(self.times))
-        return sums.astype(float)
+        return np.nan_to_num(grouped(self.period, "quarter").add(values.astype(float)))
 
     def zeros(self) -> Floats:
         return np.zeros(len(self.times))
@@ -109,21 +103,10 @@ class Quarters:
 
     def daily_mean(self, signal: str, least_coverage: float = 0.5) -> Floats:
         """A signal's mean of each day; NaN where too little of the day was measured."""
-        seconds = self.by_day(self.sum(f"{signal}:seconds"))
-        mean = share(self.by_day(self.sum(f"{signal}:integral")), seconds)
-        return np.where(seconds >= least_coverage * self.day_seconds, mean, np.nan)
-
-    @cached_property
-    def _quarter_of(self) -> NDArray[np.intp]:
-        return np.asarray(self.times.searchsorted(self.period.rollups.index), dtype=np.intp)
+        days = grouped(self.period, "day")
+        is_measured = days.sum(f"{signal}:seconds") >= least_coverage * days.whole_seconds
+        return np.where(is_measured, days.mean(signal), np.nan)
 
     @cached_property
     def _prices_and_rates(self) -> tuple[Floats, NDArray[np.int64]]:
         return prices_and_rates(self.plant, self.times)
-
-    @cached_property
-    def _day_edges(self) -> pd.DatetimeIndex:
-        start, end = self.period.start, self.period.end
-        twice_daily = pd.date_range(start, end + pd.Timedelta(hours=38), freq="12h")
-        edges = local_starts(twice_daily, self.plant.timezone, "day").unique()
-        return pd.DatetimeIndex(edges[: edges.searchsorted(end) + 1])

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from datetime import date
 from itertools import combinations
 from math import sqrt
 from typing import Literal
@@ -11,6 +12,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from heatlens.analysis.tracks import Floats
+from heatlens.figures import Section, figure
 from heatlens.plant.times import WEEKDAYS
 
 Model = Literal["auto", "linear", "change-point", "day-of-week"]
@@ -104,6 +106,38 @@ class Fit:
         factor = max(1.26, 1.00286 + 0.03535 * months - 0.00024 * months**2)
         variance = self.squared_error / freedom * (1 + 2 / independent)
         return student_t * factor * sqrt(variance * days * self.days_per_observation)
+
+
+class FittedTerm(Section):
+    #: As `Term.name`.
+    term: str
+    at_c: float | None
+    kwh_per_day: float = figure("Coefficient", digits=4)
+    #: Over the counted days of the period that is assessed.
+    sum: float | None = figure("Days, or degree days", digits=3)
+
+
+class FittedModel(Section):
+    """A fit as a reader checks it: its statistics, its terms, and the history beside the model."""
+
+    model: Model
+    first_day: date
+    last_day: date
+    is_daily: bool
+    observations: int = figure("Observations", digits=0)
+    parameters: int = figure("Parameters", digits=0)
+    cv_rmse: float = figure("CV(RMSE)", "%", digits=2)
+    r_squared: float = figure("R²", digits=3)
+    autocorrelation: float = figure("Autocorrelation of the residuals", digits=3)
+    independent_observations: float = figure("Independent observations", digits=1)
+    confidence: float
+    lowest_c: float
+    highest_c: float
+    terms: list[FittedTerm]
+    outdoor_c: list[float]
+    kwh_per_day: list[float]
+    fitted_kwh_per_day: list[float]
+    file_sha256: str | None
 
 
 def fit_use(history: pd.DataFrame, model: Model = "auto") -> Fit | None:

@@ -7,7 +7,7 @@ NaN stands for a figure whose price or factor is not given, and carries through 
 from dataclasses import dataclass
 from functools import cached_property
 from math import hypot, nan
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -154,16 +154,6 @@ class Savings:
         if (bands := self.bands(measure)) is None:
             return None
         return hypot(*(sum(share * amount for share, amount in terms) for terms in bands))
-
-    def headline(self) -> dict[str, Any]:
-        return {
-            "baseline": self.baseline.title,
-            "basis": self.baseline.basis,
-            "currency": self.quarters.tariff.currency,
-            "coverage": self.coverage,
-            **{name: self.total(name) for name in (*MEASURES, "energy_money", "fixed_money")},
-            **{f"{name}_uncertainty": self.uncertainty(name) for name in MEASURES[:3]},
-        }
 
     def _charges(self) -> dict[str, Floats]:
         quarters, tariff, shares = self.quarters, self.quarters.tariff, self.month_shares

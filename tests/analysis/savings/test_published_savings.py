@@ -52,13 +52,13 @@ def test_both_paybacks_of_the_groundwater_plant():
     assert savings.total("energy_money") == pytest.approx(29_348.2, abs=1)
     assert savings.total("fixed_money") == pytest.approx(254_955, abs=0.01)
     progress = payback_progress(642_000, savings.days)
-    assert round(progress["years"], 2) == 2.26
-    assert round(progress["years_on_energy_alone"], 1) == 21.9
-    assert progress["share"] == pytest.approx((304_211.6 - 19_908) / 642_000, abs=1e-5)
+    assert round(progress.years, 2) == 2.26
+    assert round(progress.years_on_energy_alone, 1) == 21.9
+    assert progress.share == pytest.approx((304_211.6 - 19_908) / 642_000, abs=1e-5)
 
     half_year = payback_progress(642_000, savings.days.iloc[:181])
-    assert half_year["years"] is None
-    assert 0 < half_year["share"] < progress["share"]
+    assert half_year.years is None
+    assert 0 < half_year.share < progress.share
 
 
 @pytest.mark.parametrize("saving", [0, -5, None])

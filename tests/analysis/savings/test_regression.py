@@ -62,7 +62,7 @@ def test_the_real_building_as_a_plant(building):
     samples = building.tz_localize("UTC").set_axis(building.tz_localize("UTC").index.as_unit("ns"))
     period = analyse_samples(plant, samples, *(to_utc(f"{y}-03-01", "UTC") for y in (2014, 2015)))
     savings = Savings(Quarters(period), baselines_of(plant)[0])
-    assert savings.comparison.model["model"] == "day-of-week"
+    assert savings.comparison.model.model == "day-of-week"
     assert savings.total("kwh") == pytest.approx(408_142, rel=0.03)
     assert savings.uncertainty("kwh") > 0.2 * savings.total("kwh")
 
@@ -110,7 +110,7 @@ def against_bills(folder, months=12, scatter=0, outdoor_c=5, year=2026):
 def test_monthly_gas_bills_as_the_history(tmp_path):
     savings = against_bills(tmp_path)
     assert savings.total("money") == pytest.approx(10 * 12 - 240 * 0.2)
-    assert savings.headline()["basis"] == "measured"
+    assert savings.baseline.basis == "measured"
     assert savings.comparison.notes == []
 
 

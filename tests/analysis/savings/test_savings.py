@@ -165,9 +165,9 @@ def test_last_year_is_carried_to_this_years_degree_days():
         return Quarters(metered_period("", samples))
 
     compared = against_last_year(january(2026, 0.5, 2.7), january(2025, 5.5, 2))
-    assert compared["last_year_kwh"] == pytest.approx(2 * 744)
-    assert compared["corrected_kwh"] == pytest.approx(2 * 744 * 15 / 10)
-    assert compared["change"] == pytest.approx(-0.1)
+    assert compared.last_year_kwh == pytest.approx(2 * 744)
+    assert compared.corrected_kwh == pytest.approx(2 * 744 * 15 / 10)
+    assert compared.change == pytest.approx(-0.1)
 
 
 @pytest.mark.parametrize(

@@ -10,6 +10,7 @@ from heatlens.analysis.derive.meters import counted_parts
 from heatlens.analysis.refrigeration.parts import meters_cooling_made
 from heatlens.analysis.savings.duties import Duty, duties_of, meters_electricity
 from heatlens.analysis.savings.quarters import Quarters, share
+from heatlens.analysis.savings.regression import FittedModel
 from heatlens.analysis.tracks import Floats
 from heatlens.errors import InputError
 from heatlens.plant.model import Plant
@@ -64,8 +65,7 @@ class Comparison:
     lines: list[Line]
     #: Each has a stable `code`, and the figures that its text needs.
     notes: list[dict[str, Any]] = field(default_factory=list)
-    #: A fitted model, as plain JSON.
-    model: dict[str, Any] | None = None
+    model: FittedModel | None = None
 
 
 class Baseline(Section):

@@ -21,6 +21,7 @@ from heatlens.design.en15316.parameters import schema_of
 from heatlens.errors import InputError
 from heatlens.plant.model import Plant
 from heatlens.plant.schema import key_error
+from heatlens.text import msg
 
 _INDOOR_C = 20.0
 #: On a day with less heat than the boiler makes in this time, it is not taken to be kept hot.
@@ -30,7 +31,7 @@ _LEAST_HEATING_SHARE = 0.1
 
 
 class En15316Boiler(BurnsFuel):
-    default_name = "Boiler by EN 15316"
+    default_name = msg("Boiler by EN 15316")
 
     #: The keys of `[design.en15316.boiler]`.
     boiler: dict[str, Any]

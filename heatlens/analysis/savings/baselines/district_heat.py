@@ -3,10 +3,11 @@
 from heatlens.analysis.savings.baselines.base import BilledBaseline, Bought, Efficiency, Uncertainty
 from heatlens.analysis.savings.quarters import Quarters
 from heatlens.analysis.tracks import Floats
+from heatlens.text import msg
 
 
 class DistrictHeat(BilledBaseline):
-    default_name = "District heat"
+    default_name = msg("District heat")
 
     #: Of the substation, where the billing meter sits before it.
     efficiency: Efficiency = 1.0

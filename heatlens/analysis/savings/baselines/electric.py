@@ -12,10 +12,11 @@ from heatlens.analysis.savings.baselines.base import (
 from heatlens.analysis.savings.quarters import Quarters
 from heatlens.analysis.tracks import Floats
 from heatlens.plant.schema import key_error
+from heatlens.text import msg
 
 
 class DirectElectric(Baseline):
-    default_name = "Direct electric heating"
+    default_name = msg("Direct electric heating")
 
     efficiency: Efficiency = 1.0
     uncertainty: Uncertainty = 0.0
@@ -29,7 +30,7 @@ class DirectElectric(Baseline):
 
 
 class HeatPump(Baseline):
-    default_name = "Another heat pump"
+    default_name = msg("Another heat pump")
 
     #: Seasonal, at the boundary of the plant's own meters.
     cop: PerformanceRatio
@@ -43,7 +44,7 @@ class HeatPump(Baseline):
 
 
 class Chiller(Baseline):
-    default_name = "Chiller"
+    default_name = msg("Chiller")
 
     @model_validator(mode="after")
     def _differs_from_the_plant(self) -> "Chiller":

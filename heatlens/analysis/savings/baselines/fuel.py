@@ -8,6 +8,7 @@ from heatlens.analysis.savings.baselines.base import BilledBaseline, Bought, Eff
 from heatlens.analysis.savings.quarters import Quarters
 from heatlens.analysis.tracks import Floats
 from heatlens.plant.schema import key_error
+from heatlens.text import msg
 
 CalorificValue = Literal["net", "gross"]
 
@@ -43,7 +44,7 @@ class BurnsFuel(BilledBaseline):
 
 
 class Fuel(BurnsFuel):
-    default_name = "Boiler"
+    default_name = msg("Boiler")
 
     efficiency: Efficiency
 

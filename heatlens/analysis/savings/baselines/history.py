@@ -1,7 +1,8 @@
 """The site's own earlier use, carried to this period's weather: IPMVP option C."""
 
+from dataclasses import replace
 from functools import lru_cache
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,14 @@ from heatlens.analysis.rollups import local_starts
 from heatlens.analysis.savings.baselines.base import BilledBaseline, Bought, Comparison, Line
 from heatlens.analysis.savings.duties import Duty
 from heatlens.analysis.savings.quarters import Quarters, share
-from heatlens.analysis.savings.regression import CONFIDENCE, Fit, Model, fit_use
+from heatlens.analysis.savings.regression import (
+    CONFIDENCE,
+    Fit,
+    FittedModel,
+    FittedTerm,
+    Model,
+    fit_use,
+)
 from heatlens.analysis.tracks import Floats
 from heatlens.plant.model import Plant
 from heatlens.plant.schema import key_error
@@ -19,6 +27,7 @@ from heatlens.plant.tariffs.dated import within
 from heatlens.plant.tariffs.schema import DateOrder
 from heatlens.plant.tariffs.table_file import TableFile, read_table
 from heatlens.plant.times import LocalTime, to_utc
+from heatlens.text import msg
 
 #: A day counts if its electricity is known for this share of it.
 _WHOLE_DAY = 0.9
@@ -32,7 +41,7 @@ _LONGEST_BILL_DAYS = 100
 
 class History(BilledBaseline):
     basis = "measured"
-    default_name = "The site's earlier use"
+    default_name = msg("The site's earlier use")
 
     #: Rows of a first day, the use and the mean outdoor temperature. Without it, the plant's
     #: own electricity and outdoor temperature between `from` and `to` are the history.
@@ -80,14 +89,14 @@ class History(BilledBaseline):
         if history is None or fit is None:
             note = {"code": "history_too_short", "days": days, "needed": _LEAST_DAYS}
             return Comparison([], [note])
-        model = _describe(fit, history) | self._source(quarters.plant)
+        model = _describe(fit, history, self.table(quarters.plant).sha256 if self.file else None)
         if fit.cv_rmse > _LARGEST_CV_RMSE:
             note = {"code": "history_poor_fit", "share": fit.cv_rmse, "limit": _LARGEST_CV_RMSE}
             return Comparison([], [note], model)
         return self._carried_over(quarters, fit, history, model)
 
     def _carried_over(
-        self, quarters: Quarters, fit: Fit, history: pd.DataFrame, model: dict[str, Any]
+        self, quarters: Quarters, fit: Fit, history: pd.DataFrame, model: FittedModel
     ) -> Comparison:
         metered = quarters.sum("electricity:seconds")
         outdoor_c = quarters.daily_mean("outdoor_temperature")
@@ -121,14 +130,11 @@ class History(BilledBaseline):
             [{"code": "history_extrapolated", "days": int(beyond.sum())}] if beyond.any() else []
         )
         sums = fit.term_sums(at_c.fillna(0), quarters.by_day(seconds) / quarters.day_seconds)
-        terms = [term | {"sum": total} for term, total in zip(model["terms"], sums, strict=True)]
-        return Comparison([Line(duty, bought, uncertainty)], notes, model | {"terms": terms})
+        terms = [replace(term, sum=total) for term, total in zip(model.terms, sums, strict=True)]
+        return Comparison([Line(duty, bought, uncertainty)], notes, replace(model, terms=terms))
 
     def table(self, plant: Plant) -> TableFile:
         return read_table(plant.resolve(self.file or ""), plant.timezone, self.date_order)
-
-    def _source(self, plant: Plant) -> dict[str, Any]:
-        return {"file_sha256": self.table(plant).sha256 if self.file else None}
 
     def _from_file(self, plant: Plant) -> pd.DataFrame:
         rows = self.table(plant).rows
@@ -199,33 +205,27 @@ def _cached_fit(rows: _Rows, model: Model) -> Fit | None:
     return fit_use(rows.frame, model)
 
 
-def _describe(fit: Fit, history: pd.DataFrame) -> dict[str, Any]:
+def _describe(fit: Fit, history: pd.DataFrame, file_sha256: str | None) -> FittedModel:
     last_day = history.index[-1] + pd.Timedelta(days=history["days"].iloc[-1] - 0.5)
-    fitted = fit.predict(history["outdoor_c"])
-    return {
-        "model": fit.model,
-        "first_day": history.index[0].date().isoformat(),
-        "last_day": last_day.date().isoformat(),
-        "observations": fit.observations,
-        "is_daily": fit.is_daily,
-        "parameters": fit.parameters,
-        "cv_rmse": fit.cv_rmse,
-        "r_squared": fit.r_squared,
-        "autocorrelation": fit.autocorrelation,
-        "independent_observations": fit.independent_observations,
-        "confidence": CONFIDENCE,
-        "lowest_c": fit.lowest_c,
-        "highest_c": fit.highest_c,
-        "terms": [
-            {
-                "term": term.name,
-                "at_c": term.at if term.kind in ("below", "above") else None,
-                "kwh_per_day": coefficient,
-                "sum": None,
-            }
+    return FittedModel(
+        **{key: getattr(fit, key) for key in FittedModel.figure_keys()},
+        model=fit.model,
+        first_day=history.index[0].date(),
+        last_day=last_day.date(),
+        is_daily=fit.is_daily,
+        confidence=CONFIDENCE,
+        lowest_c=fit.lowest_c,
+        highest_c=fit.highest_c,
+        terms=[
+            FittedTerm(
+                term=term.name,
+                at_c=term.at if term.kind in ("below", "above") else None,
+                kwh_per_day=coefficient,
+            )
             for term, coefficient in zip(fit.terms, fit.coefficients, strict=True)
         ],
-        "outdoor_c": history["outdoor_c"].round(2).tolist(),
-        "kwh_per_day": history["kwh_per_day"].round(2).tolist(),
-        "fitted_kwh_per_day": fitted.round(2).tolist(),
-    }
+        outdoor_c=history["outdoor_c"].round(2).tolist(),
+        kwh_per_day=history["kwh_per_day"].round(2).tolist(),
+        fitted_kwh_per_day=fit.predict(history["outdoor_c"]).round(2).tolist(),
+        file_sha256=file_sha256,
+    )

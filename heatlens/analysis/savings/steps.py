@@ -1,0 +1,69 @@
+"""Days and months as records: their energies, their cost and what each baseline saved."""
+
+from collections.abc import Mapping
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from heatlens.analysis.figures.energy import Course, Energy, course
+from heatlens.analysis.grouping import grouped, only
+from heatlens.analysis.period import Period
+from heatlens.analysis.savings.cost import ElectricityCost, daily_cost
+from heatlens.analysis.savings.figures import SAVING_METERS, Saved, all_savings
+from heatlens.analysis.savings.quarters import Quarters, known
+from heatlens.figures import Section, like, part
+
+
+class Record(Section):
+    """The figures of a day, a month or a year."""
+
+    heat_kwh: float | None = like(Energy, "heat_kwh")
+    cooling_kwh: float | None = like(Energy, "cooling_kwh")
+    electricity_kwh: float | None = like(Energy, "electricity_kwh")
+    recovered_heat_kwh: float | None = like(Energy, "recovered_heat_kwh")
+    cop: float | None = like(Energy, "cop")
+    eer: float | None = like(Energy, "eer")
+    #: Of the COP.
+    boundary: str
+    outdoor_c: float | None = like(Course, "outdoor_c")
+    coverage: float = like(Energy, "coverage")
+    cost: float | None = like(ElectricityCost, "total")
+    #: For each baseline; None where no time was counted.
+    savings: list[Saved | None] = part(on=SAVING_METERS)
+
+    @property
+    def first_saving(self) -> Saved | None:
+        return next(iter(self.savings), None)
+
+
+def step_records(period: Period, step: Literal["day", "month"]) -> dict[str, Record]:
+    """By "2026-11-03" or "2026-11". A step with an unpriced day has no cost."""
+    steps, figures, quarters = grouped(period, step), course(period, step), Quarters(period)
+
+    def added(days: pd.DataFrame) -> list[dict[Any, float]]:
+        return days.groupby(steps.positions_of(quarters.days)).sum(skipna=False).to_dict("records")
+
+    costs = added(daily_cost(quarters)[["total"]])
+    saved = [added(saving.days) for saving in all_savings(period)]
+    is_metered = ~np.isnan(steps.sum("electricity:kwh"))
+
+    def figures_at(at: int) -> dict[str, Any]:
+        arrays = {key: getattr(figures, key) for key in Course.figure_keys()}
+        return {key: only(values, at) for key, values in arrays.items() if values is not None}
+
+    return {
+        f"{start:%Y-%m-%d}" if step == "day" else f"{start:%Y-%m}": Record(
+            **figures_at(at),
+            boundary=steps.boundary,
+            cost=known(costs[at]["total"]) if is_metered[at] else None,
+            savings=[saved_of(sums[at]) for sums in saved],
+        )
+        for at, start in enumerate(steps.starts)
+    }
+
+
+def saved_of(sums: Mapping[Any, float]) -> Saved | None:
+    """From some of `SavingInFull.days`, added up."""
+    figures = {key: known(sums[key]) for key in Saved.figure_keys()}
+    return Saved(**figures) if sums["seconds"] else None
