@@ -176,6 +176,20 @@ def test_add_a_plant_and_download_its_report(site, page):
     assert "3.92" in PdfReader(download.value.path()).pages[0].extract_text()
 
 
+def test_the_switch_of_language_reaches_the_calendar_and_the_charts(site, page):
+    (site.folder / "plants" / "dated.toml").write_text(plant_file("dated", "Dated"))
+    site.add_samples(site.plant("dated"), steady_samples(pd.Timestamp("2024-01-10", tz="UTC")))
+    follow(page, "/plant/dated/history?range=all")
+    try:
+        page.get_by_role("button", name="Hrvatski").click()
+        expect(page.locator(".days")).to_contain_text("10 sij 2024")
+        expect(page.locator(".timeline .xtick").first).to_contain_text("10 sij")
+        expect(tile(page, "COP")).to_have_text("3,00")
+    finally:
+        page.get_by_role("button", name="English").click()
+    expect(page.locator(".days")).to_contain_text("10 Jan 2024")
+
+
 def test_a_page_that_loses_its_server_says_so_and_recovers(session):
     page, complaints = session
     follow(page, "/plant/demo-air/data")

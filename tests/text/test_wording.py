@@ -1,7 +1,9 @@
 import copy
+import json
 import pickle
 from datetime import date
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -20,6 +22,7 @@ from heatlens.text import (
     plain_text,
     remedy,
 )
+from heatlens.text.storing import from_json, to_json
 
 
 @pytest.mark.parametrize(
@@ -76,3 +79,14 @@ def test_a_customer_gets_no_remedy_about_the_plant_file():
     check = joined(msg("Turn the clamp."), remedy("Or set scale = -1."))
     assert Wording()(check) == "Turn the clamp. Or set scale = -1."
     assert Wording(for_customer=True)(check) == "Turn the clamp."
+
+
+def test_a_message_can_be_translated_after_it_was_stored_as_json():
+    start = Time(pd.Timestamp("2026-11-01T23:30Z"), "moment", "Europe/Zagreb")
+    parts = [msg("Heat"), Number(np.float32(1234.5), "kWh", 1), np.int64(7), float("nan"), "{x}"]
+    message = joined(start, counted(5, "{count} alert", "{count} alerts"), listed(parts), by="; ")
+    read = from_json(json.loads(json.dumps(to_json(message), allow_nan=False)))
+    assert read == message
+    assert plain_text(Wording("hr")(read)) == (
+        "2. stu 2026. 00:30; 5 alarma; Toplina, 1.234,5 kWh, 7, – i {x}"
+    )

@@ -14,6 +14,7 @@ from heatlens.service.alerts.settings import Threshold, plant_alerts
 from heatlens.site.records.health import source_states
 from heatlens.site.records.snapshots import update_live
 from heatlens.site.site import Site
+from heatlens.text import Time, joined, msg
 
 _FINDINGS_WINDOW = pd.Timedelta(days=3)
 FINDING_RAISES_AFTER = timedelta(hours=1)
@@ -55,13 +56,13 @@ def live_conditions(site: Site, plant: Plant, now: pd.Timestamp) -> Iterator[Con
             f"source:{source.name}",
             {"ok": False, "silent": True, "failing": True}.get(source.state),
             "source_silent",
-            f'The source "{source.name}" delivers no samples{cause}',
+            msg('The source "{name}" delivers no samples{cause}', name=source.name, cause=cause),
             raises_after=_SOURCE_RAISES_AFTER,
             clears_after=_SOURCE_CLEARS_AFTER,
         )
     if settings.silent_after and (span := site.span(plant)):
-        local = span[1].tz_convert(plant.timezone)
-        message = f"No sample has come since {local:%Y-%m-%d %H:%M}."
+        last = Time(span[1], "moment", plant.timezone)
+        message = msg("No sample has come since {time}.", time=last)
         yield Condition("silence", now - span[1] > settings.silent_after, "plant_silent", message)
 
 
@@ -75,12 +76,17 @@ def _threshold(threshold: Threshold, value: float | None) -> Condition:
     excess, limit, side = max(excesses)
     band = threshold.hysteresis
     label, unit = describe(signal)
-    message = f"{label} is {value:.4g} {unit}".rstrip() + f", {side} the limit of {limit:g}."
+    reading = joined(msg("{value:.4g}", value=value), unit)
+    values = {"signal": label, "reading": reading, "limit": limit}
+    if side == "above":
+        message = msg("{signal} is {reading}, above the limit of {limit:g}.", **values)
+    else:
+        message = msg("{signal} is {reading}, below the limit of {limit:g}.", **values)
     return Condition(
         key,
         excess > 0,
         "threshold",
-        f"{threshold.name}: {message}" if threshold.name else message,
+        joined(threshold.name, message, by=": "),
         signal,
         threshold.severity,
         (signal,),
@@ -104,7 +110,7 @@ def finding_conditions(site: Site, plant: Plant, now: pd.Timestamp) -> tuple[lis
             f"finding:{finding.code}:{finding.channel or ''}",
             True,
             finding.code,
-            " ".join(filter(None, [finding.message, finding.check])),
+            joined(finding.message, finding.check),
             finding.channel,
             finding.severity,
             finding.signals,

@@ -18,6 +18,7 @@ from heatlens.service.alerts.settings import plant_targets
 from heatlens.site.records.alerts import ALERTS, NOTICES, alert_title
 from heatlens.site.site import Site
 from heatlens.text import msg
+from heatlens.text.storing import to_json
 
 
 def review_live(site: Site, plant: Plant, now: pd.Timestamp) -> None:
@@ -91,6 +92,7 @@ def _advance(connection: sa.Connection, row: Any, condition: Condition, now_s: f
             connection.execute(ALERTS.delete().filter_by(id=row.id, raised_s=None))
         elif now_s - row.first_seen_s >= condition.raises_after.total_seconds():
             news = {"message": condition.message, "severity": condition.severity}
+            news["translatable"] = to_json(condition.message)
             if change(ALERTS.c.raised_s.is_(None), raised_s=now_s, **news):
                 return condition.severity
     elif condition.present or condition.marginal:

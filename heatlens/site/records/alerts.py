@@ -10,6 +10,7 @@ import sqlalchemy as sa
 from heatlens.analysis.findings.titles import TITLES
 from heatlens.site.site import Site
 from heatlens.text import msg
+from heatlens.text.storing import from_json
 
 _METADATA = sa.MetaData()
 ALERTS = sa.Table(
@@ -23,6 +24,8 @@ ALERTS = sa.Table(
     sa.Column("channel", sa.Text),
     sa.Column("severity", sa.Text, nullable=False),
     sa.Column("message", sa.Text, nullable=False),
+    #: The message before it was put into English. Older alerts have none.
+    sa.Column("translatable", sa.JSON),
     sa.Column("signals", sa.JSON, nullable=False),
     sa.Column("first_seen_s", sa.Double, nullable=False),
     sa.Column("raised_s", sa.Double),
@@ -111,7 +114,7 @@ def _alert(row: Any) -> Alert:
         row.code,
         row.channel,
         row.severity,
-        row.message,
+        from_json(row.translatable) or row.message,
         at(row.raised_s),
         at(row.cleared_s) if row.cleared_s else None,
         row.acknowledged_by,
