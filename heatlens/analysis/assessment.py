@@ -14,7 +14,7 @@ from heatlens.analysis.circuit.figures import circuit_section
 from heatlens.analysis.comparison.figures import compare, deviation
 from heatlens.analysis.defrost.figures import defrost_list, defrost_totals
 from heatlens.analysis.diagnosis.review import diagnosis_section
-from heatlens.analysis.en15316 import en15316_section
+from heatlens.analysis.en15316.figures import en15316_figures
 from heatlens.analysis.figures import operation
 from heatlens.analysis.figures.channels import channel_figures
 from heatlens.analysis.figures.cycling import cycling_figures, standby_figures
@@ -38,7 +38,8 @@ from heatlens.analysis.savings.figures import (
 from heatlens.analysis.savings.last_year import LastYear, last_year
 from heatlens.analysis.savings.steps import Record, step_records
 from heatlens.analysis.solar.comparison import deviation as yield_deviation
-from heatlens.analysis.solar.figures import solar_figures, solar_power_check
+from heatlens.analysis.solar.figures import solar_figures
+from heatlens.analysis.solar.power_check import power_check
 from heatlens.analysis.trust import doubt
 from heatlens.figures import Meter, Section, withhold
 from heatlens.plant.model import Plant
@@ -94,13 +95,13 @@ class Assessment:
 
     heat_recovery = Lazy(heat_recovery)
     ice_bank = Lazy(ice_bank)
-    en15316 = Lazy(en15316_section)
+    en15316 = Lazy(en15316_figures)
 
     refrigerant = Lazy(circuit_section, inline=True)
     diagnosis = Lazy(diagnosis_section)
 
     solar = Lazy(solar_figures, on=Meter.HEAT | Meter.PYRANOMETER)
-    power_check = Lazy(solar_power_check, on=Meter.HEAT | Meter.PYRANOMETER)
+    power_check = Lazy(power_check, on=Meter.HEAT | Meter.PYRANOMETER)
 
     findings = Lazy(priced_findings)
 

@@ -1,13 +1,11 @@
 """A plant's report, and the fleet's, from the site's stored history."""
 
 from collections.abc import Collection
-from dataclasses import asdict
 
 import pandas as pd
 
 from heatlens.analysis.assessment import assess
 from heatlens.analysis.fleet import FleetRow, fleet_record, fleet_row, money_saved, totals
-from heatlens.analysis.registry import period_sheets
 from heatlens.analysis.savings.baselines import baselines_of
 from heatlens.analysis.savings.quarters import Quarters
 from heatlens.analysis.savings.savings import Savings
@@ -24,6 +22,7 @@ from heatlens.reports.figures.series import (
     quarter_table,
     series_figures,
 )
+from heatlens.reports.figures.sheets import sheet_figures
 from heatlens.reports.model import REPORT_FORMAT, Json, Report
 from heatlens.reports.periods import Days, parse_days
 from heatlens.reports.sections import sections
@@ -88,7 +87,7 @@ def build_report(
         "year_to_date": history.year_to_date() if days.kind == "month" and not in_doubt else None,
         "last_year": None if in_doubt else history.last_year(quarters),
         **series_figures(quarters, all_savings, withheld),
-        "sheets": [asdict(sheet) for sheet in period_sheets(period)] if has_data else [],
+        "sheets": sheet_figures(assess(period)),
         "data": data_figures(quarters) | {"gaps": longest_gaps(quarters, counted)},
         "inputs": input_figures(quarters, summary),
     }

@@ -6,11 +6,11 @@ from heatlens.analysis.assessment import Assessment
 from heatlens.reports.formats.worded import is_printed
 from heatlens.reports.model import Json
 from heatlens.reports.pages import last_year, savings
-from heatlens.reports.pages.sheets import sheet_pages
 from heatlens.reports.wording import wording_of
 from heatlens.views import defrost, design, findings, operation
 from heatlens.views.blocks import Block, Heading
 from heatlens.views.topic import Topic
+from heatlens.views.topics import SPECIAL_TOPICS
 
 
 def sections(assessment: Assessment, data: Json) -> list[Any]:
@@ -25,7 +25,7 @@ def sections(assessment: Assessment, data: Json) -> list[Any]:
         #
         *section(design.TOPIC, assessment),
         #
-        *sheet_pages(say, data),
+        *(block for topic in SPECIAL_TOPICS for block in section(topic, assessment)),
         #
         *section(findings.TOPIC, assessment),
     ]

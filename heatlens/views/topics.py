@@ -1,11 +1,19 @@
 """The topics, in the order of the dashboard's tabs and of the report's sections."""
 
 from heatlens.plant.model import Plant
-from heatlens.views import data, defrost, design, findings, operation
+from heatlens.views import data, defrost, design, en15316, findings, operation, refrigeration, solar
 from heatlens.views.topic import Topic
 
 #: Equipment and models that only some plants have. A report's JSON holds them as `sheets`.
-SPECIAL_TOPICS: tuple[Topic, ...] = ()
+SPECIAL_TOPICS: tuple[Topic, ...] = (
+    refrigeration.RECOVERY,
+    refrigeration.ICE_BANK,
+    en15316.TOPIC,
+    solar.FIELD,
+    solar.MODEL,
+    solar.POWER_CHECK,
+    solar.TANK,
+)
 
 TOPICS: tuple[Topic, ...] = (
     # What the plant saved, and how it ran.

@@ -5,8 +5,7 @@ from collections.abc import Iterator
 from heatlens.analysis.assessment import Assessment
 from heatlens.analysis.comparison.figures import Comparison
 from heatlens.design.datasheet.ratings import RATIO_NAMES
-from heatlens.figures import plain_json
-from heatlens.text import Number, Text, joined, msg, percent
+from heatlens.text import Text, joined, msg
 from heatlens.views.blocks import Banner, Block, Paragraph, Tone
 from heatlens.views.design import VERDICTS, of_duty
 from heatlens.views.names import BOUNDARIES
@@ -60,26 +59,26 @@ def _sentences(one: Comparison) -> Iterator[Text]:
 
 
 def _of_solar_field(assessment: Assessment) -> list[Block]:
-    check, lines = plain_json(assessment.power_check) or {}, []
-    model = (plain_json(assessment.solar) or {}).get("model")
-    if check and check["ratio"] is not None:
+    check, lines = assessment.power_check, []
+    model = assessment.solar and assessment.solar.model
+    if check and check.ratio is not None:
         lines.append(
             msg(
                 "The field gave {ratio} of the power estimated from its collectors' data, "
                 "following ISO 24194 (valid hours: {hours}).",
-                ratio=percent(check["ratio"], 1),
-                hours=Number(check["valid_hours"], digits=0),
+                ratio=check.reading("ratio").number,
+                hours=check.valid_hours,
             )
         )
-    if model and model["deviation"] is not None:
+    if model and model.deviation is not None:
         lines.append(
             msg(
                 "It yielded {measured} where the model gives {expected} in the same weather. "
                 "That is {deviation}.",
-                measured=Number(model["measured_kwh"], "kWh"),
-                expected=Number(model["modelled_kwh"], "kWh"),
-                deviation=percent(model["deviation"], signed=True),
+                measured=model.reading("measured_kwh").number,
+                expected=model.reading("modelled_kwh").number,
+                deviation=model.reading("deviation").number,
             )
         )
-    title, tone = _POWER_CHECKS[check.get("verdict")]
+    title, tone = _POWER_CHECKS[check.verdict if check else None]
     return [Banner(title, lines, tone)] if lines else []

@@ -243,7 +243,7 @@ def recovery_quantities(period: Period) -> list[Quantity]:
     from heatlens.analysis.refrigeration.recovery import heat_recovery
 
     figures = heat_recovery(period)
-    if not figures or (recovered_kwh := figures["recovered_kwh"]) is None:
+    if not figures or (recovered_kwh := figures.recovered_kwh) is None:
         return []
     share = relative_error(period.rollups, "recovered_heat")
     error_kwh = None if share is None else share * recovered_kwh
@@ -265,12 +265,12 @@ def recovery_quantities(period: Period) -> list[Quantity]:
             duty=duties_of(period.plant)[0],
             label=label,
             unit="kWh",
-            expected=figures[name],
+            expected=getattr(figures, name),
             measured=recovered_kwh,
             uncertainty=error_kwh,
             note=note,
-            rests_on=Meter.RECOVERED_HEAT,
+            rests_on=figures.declared("recovered_kwh").rests_on | figures.declared(name).rests_on,
         )
         for name, (key, label, note) in against.items()
-        if figures[name] is not None
+        if getattr(figures, name) is not None
     ]

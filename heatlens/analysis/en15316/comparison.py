@@ -6,16 +6,25 @@ import numpy as np
 import pandas as pd
 
 from heatlens.analysis.derive.meters import counted_parts
+from heatlens.analysis.en15316.figures import (
+    Compared,
+    ComparedMonth,
+    Deviations,
+    Measured,
+    Modelled,
+    ReferenceYear,
+    StandardComparison,
+)
 from heatlens.analysis.en15316.metered import Metered
 from heatlens.analysis.en15316.modelled import at_the_meters, electricity_for_heat_kwh
+from heatlens.analysis.grouping import only
 from heatlens.analysis.period import Period
-from heatlens.analysis.summary import headline
 from heatlens.design.en15316.climate import MONTH_HOURS
 from heatlens.design.en15316.settings import factor_steps, settings_of
 from heatlens.design.en15316.year import Year, ratio, reference_year, run
-from heatlens.design.figures import plain
 from heatlens.physics.arrays import Array
 from heatlens.plant.tariffs.dated import values_at
+from heatlens.text import joined, msg, remedy
 
 #: In fewer days, the heat stored in walls and tanks outweighs what a monthly method can say.
 LEAST_DAYS = 3
@@ -23,42 +32,41 @@ _DEVIATING = ("heat_kwh", "electricity_kwh", "spf", "primary_kwh_m2")
 _SUMS = ("heat_kwh", "electricity_kwh", "backup_kwh", "all_heat_kwh")
 #: A modelled heat pump that gives less than this, on average, is idle, and has no SPF.
 _IDLE_KW = 0.01
-_YEAR_KEYS = ("heating_need_kwh", "hot_water_need_kwh", "delivered_kwh", "primary_kwh_m2")
 
 
-def compare(period: Period) -> dict[str, Any]:
+def compare(period: Period) -> StandardComparison:
     plant, year = period.plant, reference_year(period.plant)
     metered = Metered(period, year.balance.heat_pump is not None and plant.traits.has_compressor)
-    found = {
-        "basis": "modelled",
+    found: dict[str, Any] = {
         "boundary": metered.boundary if metered.with_electricity else None,
-        "reference_year": {key: year.figures[key] for key in _YEAR_KEYS},
+        "reference_year": ReferenceYear(
+            **{key: year.figures[key] for key in ReferenceYear.figure_keys()}
+        ),
         "defaults_used": len(year.defaults),
     }
     if period.rollups.empty or metered.months.empty:
-        note = "No day of this period is metered throughout, so there is nothing to compare."
-        return found | {"total": None, "months": [], "notes": [note]}
-    withheld = headline(period)["withheld"]
-    measured, model = _measured(metered, withheld), _model(metered, year)
+        note = msg("No day of this period is metered throughout, so there is nothing to compare.")
+        return StandardComparison(**found, total=None, months=[], notes=[note])
+    measured, model = _measured(metered), _model(metered, year)
     factors = values_at(
         factor_steps(plant, "primary_factor", "electricity"), metered.first_times, plant.timezone
     )
     for side in (measured, model):
         side["primary_kwh_m2"] = side["electricity_kwh"] * factors / year.figures["floor_area_m2"]
     months = [
-        {
-            "month": f"{start:%Y-%m}",
-            "days_in_month": start.days_in_month,
-            **_figures(measured.iloc[[at]], model.iloc[[at]], "cop" in withheld),
-        }
+        ComparedMonth(
+            month=f"{start:%Y-%m}",
+            days_in_month=start.days_in_month,
+            **vars(_compared(measured.iloc[[at]], model.iloc[[at]])),
+        )
         for at, start in enumerate(metered.months)
     ]
-    total = _figures(measured, model, "cop" in withheld)
-    notes = [*_notes(metered, year, total, months), *dict.fromkeys(withheld.values())]
-    return found | {"total": total, "months": months, "notes": notes}
+    total = _compared(measured, model)
+    notes = _notes(metered, year, total, months)
+    return StandardComparison(**found, total=total, months=months, notes=notes)
 
 
-def _measured(metered: Metered, withheld: dict[str, str]) -> pd.DataFrame:
+def _measured(metered: Metered) -> pd.DataFrame:
     frame = pd.DataFrame(
         {
             "days": metered.days,
@@ -68,7 +76,6 @@ def _measured(metered: Metered, withheld: dict[str, str]) -> pd.DataFrame:
             "electricity_kwh": metered.electricity_kwh,
         }
     )
-    frame[[key for key in ("heat_kwh", "electricity_kwh") if key in withheld]] = np.nan
     frame["all_heat_kwh"] = frame["heat_kwh"]
     frame["backup_kwh"] = metered.backup_share * frame["heat_kwh"]
     return frame
@@ -100,35 +107,30 @@ def _model(metered: Metered, year: Year) -> pd.DataFrame:
     return pd.DataFrame({"hours": metered.hours, "is_measured": is_measured, **columns})
 
 
-def _figures(measured: pd.DataFrame, model: pd.DataFrame, doubtful_cop: bool) -> dict[str, Any]:
+def _compared(measured: pd.DataFrame, model: pd.DataFrame) -> Compared:
     """Of one month, or of several together."""
     days, weathers = int(measured["days"].sum()), set(model["is_measured"])
     seen, expected = _side(measured), _side(model)
-    if doubtful_cop:
-        seen |= dict.fromkeys(["spf", "renewable_share"])
     for_heat = ratio(_sum(measured, "heat_kwh"), _sum(model, "for_heat_kwh"))
     expected["spf_at_measured_heat"] = for_heat if seen["spf"] else None
     if days < LEAST_DAYS:
         expected = dict.fromkeys(expected)
     ratios = {key: ratio(seen[key], expected[key]) for key in _DEVIATING}
     ratios["spf_at_measured_heat"] = ratio(seen["spf"], expected["spf_at_measured_heat"])
-    return {
-        "days": days,
-        "weather": "mixed"
-        if len(weathers) > 1
-        else "measured"
-        if True in weathers
-        else "reference",
-        "measured": seen,
-        "model": expected,
-        "deviation": {key: None if value is None else value - 1 for key, value in ratios.items()},
-    }
+    return Compared(
+        days=days,
+        weather="mixed" if len(weathers) > 1 else "measured" if True in weathers else "reference",
+        measured=Measured(**seen),
+        model=Modelled(**expected),
+        deviation=Deviations(
+            **{key: None if one is None else one - 1 for key, one in ratios.items()}
+        ),
+    )
 
 
 def _sum(frame: pd.DataFrame, name: str) -> float | None:
     """None if any month lacks it, since the other side's sum would cover more."""
-    total: float | None = plain(frame[name].to_numpy().sum())
-    return total
+    return only(frame[name].to_numpy().sum(keepdims=True))
 
 
 def _side(frame: pd.DataFrame) -> dict[str, float | None]:
@@ -136,7 +138,9 @@ def _side(frame: pd.DataFrame) -> dict[str, float | None]:
     works = heat_kwh is not None and heat_kwh > _IDLE_KW * frame["hours"].sum()
     spf = ratio(heat_kwh, electricity_kwh) if works else None
     return {
-        "outdoor_c": plain(np.average(frame["outdoor_c"], weights=frame["hours"])),
+        "outdoor_c": only(
+            np.average(frame["outdoor_c"].to_numpy(), weights=frame["hours"], keepdims=True)
+        ),
         "heat_kwh": heat_kwh,
         "electricity_kwh": electricity_kwh,
         "spf": spf,
@@ -148,31 +152,35 @@ def _side(frame: pd.DataFrame) -> dict[str, float | None]:
     }
 
 
-def _notes(
-    metered: Metered, year: Year, total: dict[str, Any], months: list[dict[str, Any]]
-) -> list[str]:
-    plant, seen = metered.period.plant, total["measured"]
+def _notes(metered: Metered, year: Year, total: Compared, months: list[ComparedMonth]) -> list[str]:
+    plant, seen = metered.period.plant, total.measured
     is_electric = metered.with_electricity
     has_heater = is_electric and year.inputs.choice("heat_pump.backup") == "electric"
     notes = {
-        "Only whole days count, and the model is run for those same hours. A part of a month is "
-        "not scaled up, and its sun is the month's usual one.": any(
-            month["days"] < month["days_in_month"] for month in months
-        ),
-        "Fewer than three days are too few for a monthly method, and get no model figures.": any(
-            month["days"] < LEAST_DAYS for month in months
-        ),
-        "On the reference climate, a month's deviation includes how its weather differed.": (
-            total["weather"] != "measured"
-        ),
-        "The plant file states no boundary, so the model counts the source fan or pump and the "
-        "backup heater.": is_electric and metered.boundary == "unstated",
-        "The measured backup share needs a meter on the heater: map backup_power or "
-        "backup_energy.": has_heater and not counted_parts(plant, "backup"),
-        "The SPF needs both a heat meter and an electricity meter.": is_electric
+        msg(
+            "Only whole days count, and the model is run for those same hours. A part of a month "
+            "is not scaled up, and its sun is the month's usual one."
+        ): any(month.days < month.days_in_month for month in months),
+        msg(
+            "Fewer than three days are too few for a monthly method, and get no model figures."
+        ): any(month.days < LEAST_DAYS for month in months),
+        msg(
+            "On the reference climate, a month's deviation includes how its weather differed."
+        ): total.weather != "measured",
+        msg(
+            "The meter's boundary is not stated, so the model counts the source fan or pump and "
+            "the backup heater."
+        ): is_electric and metered.boundary == "unstated",
+        joined(
+            msg("The measured backup share needs a meter on the heater."),
+            remedy("Map backup_power or backup_energy."),
+        ): has_heater and not counted_parts(plant, "backup"),
+        msg("The SPF needs both a heat meter and an electricity meter."): is_electric
         and not (counted_parts(plant, "heat") and counted_parts(plant, "electric")),
-        "Primary energy needs the factor of electricity for these dates: give primary_factor "
-        "under [tariff].": seen["electricity_kwh"] is not None and seen["primary_kwh_m2"] is None,
-        "The model has no heat pump here, so heat alone is compared.": not is_electric,
+        joined(
+            msg("Primary energy needs the factor of electricity for these dates."),
+            remedy("Give primary_factor under [tariff]."),
+        ): seen.electricity_kwh is not None and seen.primary_kwh_m2 is None,
+        msg("The model has no heat pump here, so heat alone is compared."): not is_electric,
     }
     return [note for note, applies in notes.items() if applies]

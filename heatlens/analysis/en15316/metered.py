@@ -8,9 +8,9 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from heatlens.analysis.derive.boundaries import boundaries_of
-from heatlens.analysis.grouping import boundary_of
+from heatlens.analysis.grouping import boundary_of, grouped
 from heatlens.analysis.period import Period
-from heatlens.analysis.rollups import column, local_starts, means
+from heatlens.analysis.rollups import column, means
 from heatlens.design.en15316.climate import UPPER_EDGES_C, Spans, class_of
 from heatlens.design.en15316.steps import share_of
 from heatlens.physics.arrays import Array
@@ -134,7 +134,8 @@ class Metered:
 
     @cached_property
     def _all_day_starts(self) -> pd.DatetimeIndex:
-        return local_starts(self.period.rollups.index, self.period.plant.timezone, "day")
+        days = grouped(self.period, "day")
+        return days.starts[days.positions]
 
     @cached_property
     def _in_whole_day(self) -> NDArray[np.bool_]:
@@ -147,7 +148,8 @@ class Metered:
 
     @cached_property
     def _month_starts(self) -> pd.DatetimeIndex:
-        return local_starts(self._day_starts, self.period.plant.timezone, "month")
+        months = grouped(self.period, "month")
+        return months.starts[months.positions[self._in_whole_day]]
 
     @cached_property
     def _month_of(self) -> NDArray[np.intp]:

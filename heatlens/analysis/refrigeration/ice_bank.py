@@ -1,15 +1,20 @@
 """A period's ice bank: its state of charge, its charge rate and its use of the low tariff."""
 
-from typing import Any
+from dataclasses import replace
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 
-from heatlens.analysis.period import Period
+from heatlens.analysis.grouping import Step, grouped
+from heatlens.analysis.period import Period, once_per_period
 from heatlens.analysis.refrigeration import parts
 from heatlens.analysis.rollups import QUARTER, column, join_rollups, ratio, total
+from heatlens.analysis.tracks import Floats
 from heatlens.design.ice_bank import capacity_kwh, ice_bank_of
+from heatlens.figures import Meter, Section, figure, like
 from heatlens.plant import tariffs
+from heatlens.text import joined, msg, remedy
 
 #: The history before a period from which its first state of charge is found.
 _LOOK_BACK = pd.Timedelta(days=7)
@@ -17,44 +22,154 @@ _LOOK_BACK = pd.Timedelta(days=7)
 _MOST_UNCERTAIN = 0.25
 #: In a gap, the bank may have filled or emptied in this time.
 _FASTEST_SWING_S = 4 * 3600
+_MOST_POINTS = 800
+_FROM_GAS = {"rests_on": parts.GAS_SIDE, "basis": "estimated"}
 
 
-def ice_bank_section(period: Period) -> dict[str, Any]:
-    return {"ice_bank": ice_bank(period)}
+class IceBank(Section):
+    #: Of the cooling made.
+    basis: Literal["measured", "estimated"]
+    capacity_kwh: float | None = figure(
+        "Design capacity", "kWh", "The cooling that a full bank holds.", basis="modelled"
+    )
+    made_kwh: float | None = figure(
+        "Cooling made", "kWh", "Cooling that the compressors put into the bank.", on=Meter.COOLING
+    )
+    used_kwh: float | None = figure(
+        "Cooling used", "kWh", "Cooling that the process took out of the bank."
+    )
+    state_of_charge: float | None = figure(
+        "Last state of charge",
+        "%",
+        "The ice in the bank at the end of the period. 100 % is full.",
+        on=Meter.COOLING,
+        basis="estimated",
+    )
+    state_of_charge_uncertainty: float | None = figure(
+        "Uncertainty of the state of charge",
+        "%",
+        "How far it may be off, either way.",
+        on=Meter.COOLING,
+        basis="estimated",
+    )
+    state_of_charge_time: str | None
+    stored_kwh: float | None = figure("Cooling stored", "kWh", on=Meter.COOLING, basis="estimated")
+    lowest_state_of_charge: float | None = figure(
+        "Lowest state of charge",
+        "%",
+        "The least ice in the period. At 0 % the water warms up.",
+        on=Meter.COOLING,
+        basis="estimated",
+    )
+    highest_state_of_charge: float | None = figure(
+        "Highest state of charge", "%", on=Meter.COOLING, basis="estimated"
+    )
+    charge_rate_kw: float | None = figure(
+        "Charge rate",
+        "kW",
+        "How fast the bank gained cooling while it was charging.",
+        on=Meter.COOLING,
+    )
+    design_charge_rate_kw: float | None = figure(
+        "Design charge rate",
+        "kW",
+        "How fast the design expects the bank to charge.",
+        basis="modelled",
+    )
+    low_tariff_kwh: float | None = figure("Low tariff", "kWh", on=Meter.ELECTRICITY)
+    low_tariff_share: float | None = figure(
+        "Electricity on the low tariff",
+        "%",
+        "The share bought in the cheap hours. Higher is better.",
+        on=Meter.ELECTRICITY,
+    )
+    notes: list[str]
 
 
-def ice_bank(period: Period) -> dict[str, Any] | None:
+class UnmeteredIceBank(IceBank):
+    """Its cooling is estimated from the refrigerant side."""
+
+    made_kwh: float | None = like(IceBank, "made_kwh", **_FROM_GAS)
+    state_of_charge: float | None = like(IceBank, "state_of_charge", **_FROM_GAS)
+    stored_kwh: float | None = like(IceBank, "stored_kwh", **_FROM_GAS)
+    lowest_state_of_charge: float | None = like(IceBank, "lowest_state_of_charge", **_FROM_GAS)
+    highest_state_of_charge: float | None = like(IceBank, "highest_state_of_charge", **_FROM_GAS)
+    charge_rate_kw: float | None = like(IceBank, "charge_rate_kw", **_FROM_GAS)
+
+
+class ChargeCourse(Section):
+    """The charge at each of `times`, or over a long period each day's highest and lowest."""
+
+    step: Step
+    times: pd.DatetimeIndex
+    charge: Floats | None = figure("State of charge", "%", on=Meter.COOLING, basis="estimated")
+    highest: Floats | None = like(IceBank, "highest_state_of_charge")
+    lowest: Floats | None = like(IceBank, "lowest_state_of_charge")
+
+
+class TariffCourse(Section):
+    starts: pd.DatetimeIndex
+    low_kwh: Floats | None = like(IceBank, "low_tariff_kwh")
+    other_kwh: Floats | None = figure("Other hours", "kWh", on=Meter.ELECTRICITY)
+
+
+def ice_bank(period: Period) -> IceBank | None:
     """None for a plant without an ice bank."""
     if not parts.has_ice_bank(period.plant):
         return None
-    return ice_bank_figures(period, charge_history(period))
-
-
-def ice_bank_figures(period: Period, history: pd.DataFrame) -> dict[str, Any]:
-    plant, rollups = period.plant, period.rollups
+    plant, rollups, history = period.plant, period.rollups, charge_history(period)
     given, capacity = ice_bank_of(plant), capacity_kwh(plant)
     charging_h = (total(rollups, "ice_bank:charging_seconds") or 0) / 3600
     known = history.dropna()
     last = known.iloc[-1] if len(known) and known.index[-1] == history.index[-1] else None
     low_kwh = low_tariff_kwh(period)
     low_total_kwh = None if low_kwh is None or low_kwh.isna().all() else float(low_kwh.sum())
-    figures = {
-        "basis": "measured" if parts.meters_cooling_made(plant) else "estimated",
-        "capacity_kwh": capacity,
-        "made_kwh": total(rollups, "ice_bank:made_kwh"),
-        "used_kwh": total(rollups, "ice_bank:used_kwh"),
-        "state_of_charge": None if last is None else float(last["charge"]),
-        "state_of_charge_uncertainty": None if last is None else float(last["uncertainty"]),
-        "state_of_charge_time": None if last is None else known.index[-1].isoformat(),
-        "stored_kwh": None if last is None or not capacity else float(last["charge"]) * capacity,
-        "lowest_state_of_charge": float(known["charge"].min()) if len(known) else None,
-        "highest_state_of_charge": float(known["charge"].max()) if len(known) else None,
-        "charge_rate_kw": ratio(total(rollups, "ice_bank:charged_kwh"), charging_h),
-        "design_charge_rate_kw": ratio(capacity, given.charge_hours) if given else None,
-        "low_tariff_kwh": low_total_kwh,
-        "low_tariff_share": ratio(low_total_kwh, total(rollups, "electricity:kwh")),
-    }
-    return figures | {"notes": _notes(period, figures)}
+    is_metered = parts.meters_cooling_made(plant)
+    bank = (IceBank if is_metered else UnmeteredIceBank)(
+        basis="measured" if is_metered else "estimated",
+        capacity_kwh=capacity,
+        made_kwh=total(rollups, "ice_bank:made_kwh"),
+        used_kwh=total(rollups, "ice_bank:used_kwh"),
+        state_of_charge=None if last is None else float(last["charge"]),
+        state_of_charge_uncertainty=None if last is None else float(last["uncertainty"]),
+        state_of_charge_time=None if last is None else known.index[-1].isoformat(),
+        stored_kwh=None if last is None or not capacity else float(last["charge"]) * capacity,
+        lowest_state_of_charge=float(known["charge"].min()) if len(known) else None,
+        highest_state_of_charge=float(known["charge"].max()) if len(known) else None,
+        charge_rate_kw=ratio(total(rollups, "ice_bank:charged_kwh"), charging_h),
+        design_charge_rate_kw=ratio(capacity, given.charge_hours) if given else None,
+        low_tariff_kwh=low_total_kwh,
+        low_tariff_share=ratio(low_total_kwh, total(rollups, "electricity:kwh")),
+        notes=[],
+    )
+    return replace(bank, notes=_notes(period, bank))
+
+
+def charge_course(period: Period) -> ChargeCourse:
+    """For a period in which the charge is known at some time."""
+    charge = charge_history(period)["charge"].tz_convert(period.plant.timezone)
+    hours = (charge.index[-1] - charge.index[0]) / pd.Timedelta(hours=1)
+    if hours > _MOST_POINTS:
+        days = grouped(period, "day")
+        groups = charge.groupby(days.positions_of(pd.DatetimeIndex(charge.index)))
+        ends = groups.agg(["max", "min"]).reindex(range(len(days))).to_numpy()
+        return ChargeCourse(step="day", times=days.starts, highest=ends[:, 0], lowest=ends[:, 1])
+    by_quarter = 4 * hours <= _MOST_POINTS
+    sampled = charge.resample("15min" if by_quarter else "1h", closed="right", label="right").last()
+    return ChargeCourse(
+        step="quarter" if by_quarter else "hour",
+        times=pd.DatetimeIndex(sampled.index),
+        charge=sampled.to_numpy(),
+    )
+
+
+def tariff_course(period: Period, step: Step) -> TariffCourse | None:
+    if (rows_kwh := low_tariff_kwh(period)) is None:
+        return None
+    steps = grouped(period, step)
+    low_kwh = steps.add(rows_kwh.to_numpy(dtype=float))
+    other_kwh = steps.sum("electricity:kwh") - low_kwh
+    return TariffCourse(starts=steps.starts, low_kwh=low_kwh, other_kwh=other_kwh)
 
 
 def low_tariff_kwh(period: Period) -> "pd.Series[float] | None":
@@ -63,6 +178,7 @@ def low_tariff_kwh(period: Period) -> "pd.Series[float] | None":
     return None if low is None else column(period.rollups, "electricity:kwh") * low.to_numpy()
 
 
+@once_per_period
 def charge_history(period: Period) -> pd.DataFrame:
     """`charge` from 0 to 1 and its `uncertainty`, at the end of each quarter hour with data.
 
@@ -93,26 +209,33 @@ def charge_history(period: Period) -> pd.DataFrame:
     return history[ends > period.start]
 
 
-def _notes(period: Period, figures: dict[str, Any]) -> list[str]:
+def _notes(period: Period, bank: IceBank) -> list[str]:
     if period.rollups.empty:
-        return ["There is no data in this period."]
-    notes = []
-    if figures["made_kwh"] is None:
-        notes.append("The cooling made needs cooling_power, or both pressures and the electricity.")
-    elif figures["basis"] == "estimated":
-        notes.append("The cooling made is estimated from the refrigerant side.")
-    if figures["used_kwh"] is None:
-        notes.append("The cooling used needs demand_power or demand_energy.")
-    if figures["capacity_kwh"] is None:
-        notes.append("The state of charge needs capacity_kwh in [design.ice_bank].")
-    elif figures["state_of_charge"] is not None:
-        notes.append(
+        return [msg("There is no data in this period.")]
+    is_made, is_used = bank.made_kwh is not None, bank.used_kwh is not None
+    is_known, has_capacity = bank.state_of_charge is not None, bank.capacity_kwh is not None
+    notes = {
+        msg(
+            "The cooling made needs a cooling meter, or both pressures and the electricity."
+        ): not is_made,
+        msg("The cooling made is estimated from the refrigerant side."): is_made
+        and bank.basis == "estimated",
+        joined(
+            msg("The cooling used needs a meter on the iced water."),
+            remedy("Map demand_power or demand_energy."),
+        ): not is_used,
+        joined(
+            msg("The state of charge needs the bank's capacity."),
+            remedy("Give capacity_kwh under [design.ice_bank]."),
+        ): not has_capacity,
+        msg(
             "The state of charge is estimated from the cooling made less the cooling used."
-        )
-    elif figures["made_kwh"] is not None and figures["used_kwh"] is not None:
-        notes.append(
+        ): is_known,
+        msg(
             "The state of charge is unknown until the bank has gone through most of a cycle."
-        )
-    if figures["low_tariff_share"] is None:
-        notes.append("The share on the low tariff needs electricity and a time-of-use [tariff].")
-    return notes
+        ): has_capacity and is_made and is_used and not is_known,
+        msg(
+            "The share on the low tariff needs an electricity meter and a time-of-use tariff."
+        ): bank.low_tariff_share is None,
+    }
+    return [note for note, applies in notes.items() if applies]

@@ -2,7 +2,11 @@
 
 from heatlens.analysis.derive.meters import counted_parts, methods
 from heatlens.design.recovery import recovery_of
+from heatlens.figures import Meter
 from heatlens.plant.model import Plant
+
+#: What an estimate from the refrigerant side rests on: the gas's state, and its mass flow.
+GAS_SIDE = Meter.EER | Meter.SUCTION_PRESSURE | Meter.DISCHARGE_PRESSURE | Meter.DISCHARGE_PROBE
 
 
 def exchanger_names(plant: Plant) -> list[str]:

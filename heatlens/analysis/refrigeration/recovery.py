@@ -1,33 +1,136 @@
 """A period's heat recovery: available, recovered and rejected, beside the design."""
 
-from typing import Any
+from typing import Literal
 
+import numpy as np
 import pandas as pd
 
 from heatlens.analysis.finding import Finding
+from heatlens.analysis.grouping import Step, grouped
 from heatlens.analysis.period import Period
 from heatlens.analysis.refrigeration import parts
+from heatlens.analysis.refrigeration.parts import GAS_SIDE
 from heatlens.analysis.refrigeration.raised_condensing import EXTRA_ELECTRICITY, undeclared_rise_k
 from heatlens.analysis.rollups import column, ratio, total
+from heatlens.analysis.tracks import Floats
 from heatlens.design import recovery
+from heatlens.figures import COVERAGE, Meter, Section, fact, figure, like, part
 from heatlens.plant.model import Plant
+from heatlens.text import joined, msg, remedy
 
 #: Meters and the refrigerant side agree within this share. More than that on top is impossible.
 _TOLERANCE = 0.15
 _SUSPECT_RISE_K = 3.0
+_BOTH_SIDES = Meter.RECOVERED_HEAT | GAS_SIDE
 
 
-def recovery_section(period: Period) -> dict[str, Any]:
-    return {"heat_recovery": heat_recovery(period)}
+class HeatBalance(Section):
+    #: Of the recovered heat.
+    basis: Literal["measured", "estimated"] | None
+    recovered_kwh: float | None = figure(
+        "Recovered",
+        "kWh",
+        "Waste heat of the refrigeration plant that was put to use.",
+        on=Meter.RECOVERED_HEAT,
+    )
+    available_kwh: float | None = figure(
+        "Available",
+        "kWh",
+        "Heat that the hot gas and the oil offered to the recovery exchangers.",
+        on=GAS_SIDE,
+        basis="estimated",
+    )
+    rejected_kwh: float | None = figure(
+        "Rejected",
+        "kWh",
+        "Available heat that was not recovered, and went to the outdoor air.",
+        on=_BOTH_SIDES,
+        basis="estimated",
+    )
+    expected_kwh: float | None = figure(
+        "Expected",
+        "kWh",
+        "What the design's cycle offers at the measured load, in the hours of recovery.",
+        on=GAS_SIDE,
+        basis="modelled",
+    )
+    design_kwh: float | None = figure(
+        "Promised by the design",
+        "kWh",
+        "What the design recovers in the time that has data.",
+        basis="modelled",
+    )
 
 
-def heat_recovery(period: Period) -> dict[str, Any] | None:
+class Exchanger(HeatBalance):
+    name: str
+    type: str | None
+    coverage: float = figure(
+        "Coverage", COVERAGE, "The share of the period in which its heat is known."
+    )
+    refrigerant_side_kwh: float | None = figure(
+        "Given up by the gas", "kWh", on=GAS_SIDE, basis="estimated"
+    )
+    recovered_share: float | None = figure(
+        "Share recovered", "%", on=_BOTH_SIDES, basis="estimated"
+    )
+    hours: float | None = figure("Recovering", "h", on=Meter.RECOVERED_HEAT)
+    mean_kw: float | None = figure("Mean duty", "kW", on=Meter.RECOVERED_HEAT)
+    design_kw: float | None = figure("Design duty", "kW", basis="modelled")
+    ua_kw_k: float | None = figure("UA", "kW/K", on=Meter.RECOVERED_HEAT)
+    design_ua_kw_k: float | None = figure("Design UA", "kW/K", basis="modelled")
+    effectiveness: float | None = figure("Effectiveness", digits=2)
+    design_effectiveness: float | None = figure("Design effectiveness", digits=2, basis="modelled")
+
+
+class UnmeteredExchanger(Exchanger):
+    recovered_kwh: float | None = like(
+        Exchanger, "recovered_kwh", rests_on=_BOTH_SIDES, basis="estimated"
+    )
+    mean_kw: float | None = like(Exchanger, "mean_kw", rests_on=GAS_SIDE, basis="estimated")
+    ua_kw_k: float | None = like(Exchanger, "ua_kw_k", rests_on=GAS_SIDE, basis="estimated")
+
+
+class HeatRecovery(HeatBalance):
+    exchangers: list[Exchanger]
+    extra_electricity_kwh: float | None = figure(
+        "Extra electricity",
+        "kWh",
+        "What the compressors used more, condensing higher to recover heat.",
+        on=Meter.ELECTRICITY,
+        basis="estimated",
+    )
+    net_kwh: float | None = figure(
+        "Net of that electricity",
+        "kWh",
+        "The recovered heat, less the extra electricity.",
+        on=Meter.RECOVERED_HEAT | Meter.ELECTRICITY,
+    )
+    notes: list[str]
+
+
+class PartlyMeteredRecovery(HeatRecovery):
+    recovered_kwh: float | None = like(UnmeteredExchanger, "recovered_kwh")
+    net_kwh: float | None = like(HeatRecovery, "net_kwh", rests_on=_BOTH_SIDES, basis="estimated")
+
+
+class RecoveryCourse(Section):
+    """Each array has a value for each of `starts`."""
+
+    starts: pd.DatetimeIndex
+    #: By exchanger.
+    recovered_kwh: dict[str, Floats] | None = part(on=Meter.RECOVERED_HEAT)
+    available_kwh: Floats | None = like(HeatBalance, "available_kwh")
+    design_kwh: Floats | None = like(HeatBalance, "design_kwh")
+
+
+def heat_recovery(period: Period) -> HeatRecovery | None:
     """None for a plant that recovers no heat."""
     plant = period.plant
     if not parts.has_recovery(plant):
         return None
     exchangers = [_exchanger(period, name) for name in parts.exchanger_names(plant)]
-    estimated = [part["recovered_kwh"] for part in exchangers if part["basis"] == "estimated"]
+    estimated = [one.recovered_kwh or 0.0 for one in exchangers if one.basis == "estimated"]
     recovered_kwh = total(period.rollups, "recovered_heat:kwh")
     if estimated and not parts.has_overall_meter(plant):
         recovered_kwh = (recovered_kwh or 0.0) + sum(estimated)
@@ -35,18 +138,41 @@ def heat_recovery(period: Period) -> dict[str, Any] | None:
         estimated = []
     extra_kwh = _extra_electricity_kwh(period) if recovered_kwh is not None else None
     net_kwh = None if recovered_kwh is None or extra_kwh is None else recovered_kwh - extra_kwh
-    return {
-        "exchangers": exchangers,
-        "basis": None if recovered_kwh is None else "estimated" if estimated else "measured",
-        "recovered_kwh": recovered_kwh,
+    return (PartlyMeteredRecovery if estimated else HeatRecovery)(
+        exchangers=exchangers,
+        basis=None if recovered_kwh is None else "estimated" if estimated else "measured",
+        recovered_kwh=recovered_kwh,
         **{
-            key: _sum_of_all([part[key] for part in exchangers])
+            key: _sum_of_all([getattr(one, key) for one in exchangers])
             for key in ("available_kwh", "rejected_kwh", "expected_kwh", "design_kwh")
         },
-        "extra_electricity_kwh": extra_kwh,
-        "net_kwh": net_kwh,
-        "notes": _notes(period, exchangers),
-    }
+        extra_electricity_kwh=extra_kwh,
+        net_kwh=net_kwh,
+        notes=_notes(period, exchangers),
+    )
+
+
+def recovery_course(period: Period, step: Step) -> RecoveryCourse:
+    plant, steps = period.plant, grouped(period, step)
+    names = parts.exchanger_names(plant)
+    keys = {name: recovered_columns(plant, name)[0] for name in names}
+    keys = {name: key for name, key in keys.items() if key in period.rollups}
+    keys = keys or {msg("Recovered"): "recovered_heat:kwh"}
+
+    def of_all(rows_kwh: "list[pd.Series[float] | None]") -> Floats | None:
+        known = [rows.to_numpy() for rows in rows_kwh if rows is not None and rows.notna().any()]
+        if not known or len(known) < len(names):
+            return None
+        return steps.add(np.nansum(known, axis=0), np.isfinite(known).any(axis=0))
+
+    return RecoveryCourse(
+        starts=steps.starts,
+        recovered_kwh={name: steps.sum(key) for name, key in keys.items()},
+        available_kwh=of_all(
+            [column(period.rollups, f"{name}.recovery:available_kwh") for name in names]
+        ),
+        design_kwh=of_all([design_kwh_by_row(period, name) for name in names]),
+    )
 
 
 def recovery_findings(period: Period) -> list[Finding]:
@@ -58,14 +184,22 @@ def recovery_findings(period: Period) -> list[Finding]:
                 Finding(
                     "recovery_exceeds_available",
                     None,
-                    f"{name}: its meter counted {taken_kwh:,.0f} kWh, where the refrigerant side "
-                    f"offered {available_kwh:,.0f} kWh.",
+                    msg(
+                        "{name}: its meter counted {taken:.0f} kWh, where the refrigerant side "
+                        "offered {available:.0f} kWh.",
+                        name=name,
+                        taken=taken_kwh,
+                        available=available_kwh,
+                    ),
                     evidence={
                         "exchanger": name,
-                        "recovered_kwh": taken_kwh,
-                        "available_kwh": available_kwh,
+                        "recovered_kwh": fact("Recovered heat", taken_kwh, "kWh"),
+                        "available_kwh": fact("Available heat", available_kwh, "kWh"),
                     },
-                    check="Check the meter's unit and probes, and whether gas condenses there.",
+                    check=msg(
+                        "Check the meter's unit and probes, and whether gas condenses there."
+                    ),
+                    rests_on=_BOTH_SIDES,
                     signals=(f"{parts.heat_meter(plant, name)}_kw",),
                 )
             )
@@ -75,11 +209,17 @@ def recovery_findings(period: Period) -> list[Finding]:
             Finding(
                 "condensing_raised_for_recovery",
                 "discharge_pressure",
-                f"The plant seems to condense {rise_k:.1f} K higher while it recovers heat. The "
-                "electricity for that is not yet counted against the recovery.",
+                msg(
+                    "The plant seems to condense {rise:.1f} K higher while it recovers heat. The "
+                    "electricity for that is not yet counted against the recovery.",
+                    rise=rise_k,
+                ),
                 category="operation",
-                evidence={"rise_k": rise_k},
-                check="If that is meant, set condensing_without_recovery_c in [design.recovery].",
+                evidence={"rise_k": fact("Rise of the condensing temperature", rise_k, "K")},
+                check=joined(
+                    msg("Check whether the controller is meant to do that."),
+                    remedy("If so, set condensing_without_recovery_c under [design.recovery]."),
+                ),
                 signals=("condensing_temperature", "recovered_heat_kw"),
             )
         )
@@ -108,7 +248,7 @@ def design_kwh_by_row(period: Period, name: str) -> "pd.Series[float] | None":
     return promised
 
 
-def _exchanger(period: Period, name: str) -> dict[str, Any]:
+def _exchanger(period: Period, name: str) -> Exchanger:
     plant, rollups = period.plant, period.rollups
 
     def own(key: str) -> float | None:
@@ -116,7 +256,7 @@ def _exchanger(period: Period, name: str) -> dict[str, Any]:
 
     given = recovery.recovery_of(plant).exchangers.get(name)
     recovered_kwh, covered_s = (total(rollups, key) for key in recovered_columns(plant, name))
-    basis = "measured" if parts.heat_meter(plant, name) else "estimated"
+    is_metered = parts.heat_meter(plant, name)
     available_kwh, taken_kwh = _available_and_taken_kwh(period, name)
     rejected_kwh = share = None
     if (
@@ -128,26 +268,26 @@ def _exchanger(period: Period, name: str) -> dict[str, Any]:
         share = ratio(min(taken_kwh, available_kwh), available_kwh)
     hours = None if recovered_kwh is None else (own("active_seconds") or 0.0) / 3600
     promised = design_kwh_by_row(period, name)
-    return {
-        "name": name,
-        "type": given.type if given else None,
-        "basis": None if recovered_kwh is None else basis,
-        "coverage": min(ratio(covered_s, period.seconds) or 0.0, 1.0),
-        "recovered_kwh": recovered_kwh,
-        "refrigerant_side_kwh": own("estimated_kwh"),
-        "available_kwh": available_kwh,
-        "rejected_kwh": rejected_kwh,
-        "recovered_share": share,
-        "expected_kwh": own("expected_kwh"),
-        "design_kwh": float(promised.sum()) if promised is not None and covered_s else None,
-        "hours": hours,
-        "mean_kw": ratio(own("active_kwh"), hours),
-        "design_kw": recovery.design_duty_kw(plant, name) if given else None,
-        "ua_kw_k": ratio(own("rated_kwh"), own("rated_lmtd_kh")),
-        "design_ua_kw_k": recovery.design_ua_kw_k(plant, name) if given else None,
-        "effectiveness": ratio(own("rated_effectiveness_kwh"), own("rated_kwh")),
-        "design_effectiveness": recovery.design_effectiveness(plant, name) if given else None,
-    }
+    return (Exchanger if is_metered else UnmeteredExchanger)(
+        name=name,
+        type=given.type if given else None,
+        basis=None if recovered_kwh is None else "measured" if is_metered else "estimated",
+        coverage=min(ratio(covered_s, period.seconds) or 0.0, 1.0),
+        recovered_kwh=recovered_kwh,
+        refrigerant_side_kwh=own("estimated_kwh"),
+        available_kwh=available_kwh,
+        rejected_kwh=rejected_kwh,
+        recovered_share=share,
+        expected_kwh=own("expected_kwh"),
+        design_kwh=float(promised.sum()) if promised is not None and covered_s else None,
+        hours=hours,
+        mean_kw=ratio(own("active_kwh"), hours),
+        design_kw=recovery.design_duty_kw(plant, name) if given else None,
+        ua_kw_k=ratio(own("rated_kwh"), own("rated_lmtd_kh")),
+        design_ua_kw_k=recovery.design_ua_kw_k(plant, name) if given else None,
+        effectiveness=ratio(own("rated_effectiveness_kwh"), own("rated_kwh")),
+        design_effectiveness=recovery.design_effectiveness(plant, name) if given else None,
+    )
 
 
 def _available_and_taken_kwh(period: Period, name: str) -> tuple[float | None, float | None]:
@@ -175,26 +315,35 @@ def _sum_of_all(values: list[float | None]) -> float | None:
     return sum(known) if known and len(known) == len(values) else None
 
 
-def _notes(period: Period, exchangers: list[dict[str, Any]]) -> list[str]:
+def _notes(period: Period, exchangers: list[Exchanger]) -> list[str]:
     if period.rollups.empty:
-        return ["There is no data in this period."]
-    notes = []
-    for part in exchangers:
-        name = part["name"]
-        if part["basis"] == "estimated":
-            notes.append(f"{name}: estimated from the refrigerant side, for want of a heat meter.")
-        elif part["basis"] is None:
-            other = ", or its hot_out_temperature" if part["type"] == "desuperheater" else ""
-            notes.append(f"{name}: the recovered heat needs readings from a heat meter{other}.")
-        if part["type"] is None:
-            notes.append(f"{name}: the available heat needs [design.recovery.exchangers.{name}].")
-        elif part["available_kwh"] is None:
-            notes.append(
-                f"{name}: the available heat needs both pressures, discharge_temperature, and the "
+        return [msg("There is no data in this period.")]
+    lacks: list[tuple[str, str]] = []
+    for one in exchangers:
+        if one.basis == "estimated":
+            lacks += [
+                (one.name, msg("estimated from the refrigerant side, for want of a heat meter."))
+            ]
+        elif one.basis is None:
+            probe = remedy("A probe mapped as its hot_out_temperature gives an estimate.")
+            meter = msg("the recovered heat needs readings from a heat meter.")
+            lacks += [(one.name, joined(meter, probe if one.type == "desuperheater" else None))]
+        if one.type is None:
+            table = remedy("Give them under [design.recovery.exchangers.{name}].", name=one.name)
+            lacks += [(one.name, joined(msg("the available heat needs its design data."), table))]
+        elif one.available_kwh is None:
+            sensors = msg(
+                "the available heat needs both pressures, the discharge temperature, and the "
                 "cooling made or the compressors' electricity."
             )
+            lacks += [(one.name, sensors)]
+    notes: list[str] = [joined(name, note, by=": ") for name, note in lacks]
     if recovery.recovery_of(period.plant).condensing_without_recovery_c is None:
-        notes.append("The condensing temperature is taken as not raised for the sake of recovery.")
+        notes.append(
+            msg("The condensing temperature is taken as not raised for the sake of recovery.")
+        )
     elif _extra_electricity_kwh(period) is None:
-        notes.append("The extra electricity needs both pressures and the compressors' electricity.")
+        notes.append(
+            msg("The extra electricity needs both pressures and the compressors' electricity.")
+        )
     return notes

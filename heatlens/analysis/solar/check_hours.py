@@ -16,17 +16,18 @@ from heatlens.design.solar.irradiance import Irradiance, rear_row_shade
 from heatlens.design.solar.settings import Solar
 from heatlens.design.solar.sun import sun_at
 from heatlens.plant.model import Plant
+from heatlens.text import msg
 
 LEAST_W_M2 = {1: 800.0, 2: 600.0}
 #: Why a bright hour is left out. It counts under the first that applies.
 REASONS = {
-    "incomplete": "Too few samples",
-    "pump_off": "Pump off",
-    "shaded": "Shade on the field",
-    "cold": "Air below 5 °C",
-    "windy": "Wind above 10 m/s",
-    "unsteady": "Fluid changing by over 5 K/h",
-    "oblique": "Incidence beyond 80°",
+    "incomplete": msg("Too few samples"),
+    "pump_off": msg("Pump off"),
+    "shaded": msg("Shade on the field"),
+    "cold": msg("Air below 5 °C"),
+    "windy": msg("Wind above 10 m/s"),
+    "unsteady": msg("Fluid changing by over 5 K/h"),
+    "oblique": msg("Incidence beyond 80°"),
 }
 _COLDEST_C, _MOST_WIND_M_S, _MOST_DRIFT_K_H, _MOST_INCIDENCE_DEG = 5.0, 10.0, 5.0, 80.0
 _FEWEST_SAMPLES = 10

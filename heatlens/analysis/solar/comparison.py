@@ -5,20 +5,21 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
+from heatlens.analysis.grouping import grouped
 from heatlens.analysis.period import Period, once_per_period
-from heatlens.analysis.rollups import column, heat_weighted, local_starts, means, ratio
+from heatlens.analysis.rollups import heat_weighted, means, ratio
 from heatlens.analysis.solar.stage import TANK_SENSORS
-from heatlens.design.figures import figure_values, plain
-from heatlens.design.solar.costs import cost_figures
+from heatlens.design.solar.costs import economics
 from heatlens.design.solar.settings import Solar, solar_of
 from heatlens.design.solar.simulation import simulate
 from heatlens.design.solar.tank import Layers
 from heatlens.design.solar.year import Totals, overheating_notes, totals
+from heatlens.figures import MONEY, Meter, Section, figure, like
+from heatlens.text import msg
 
 #: An hour with less of any input is left out on both sides.
 _WHOLE_HOUR_S = 0.9 * 3600
 _YEAR_HOURS = 8760
-_SIDES = ("measured", "modelled")
 _SIGNALS = (
     "field_irradiance_w_m2", "outdoor_temperature", "network_supply_temperature",
     "network_return_temperature", *TANK_SENSORS,
@@ -29,6 +30,86 @@ _SUMS = (
     "heat_weighted:return_temperature:kwh",
     *(f"{signal}:{part}" for signal in _SIGNALS for part in ("integral", "seconds")),
 )  # fmt: skip
+
+
+class Yields(Section):
+    hours: int = figure("Compared", "h", "The hours that have all the data that the model needs.")
+    measured_kwh: float | None = figure(
+        "Measured yield",
+        "kWh",
+        "The solar yield, in the hours that both the meter and the model cover.",
+        on=Meter.HEAT,
+    )
+    modelled_kwh: float | None = figure(
+        "Modelled yield",
+        "kWh",
+        "What the design would have given in those hours, in the same weather.",
+        on=Meter.PYRANOMETER,
+        basis="modelled",
+    )
+    deviation: float | None = figure(
+        "Deviation",
+        "%",
+        "How far the metered yield lies above or below the model's.",
+        on=Meter.HEAT | Meter.PYRANOMETER,
+        digits=1,
+        signed=True,
+    )
+
+
+class MonthYields(Yields):
+    month: str
+    irradiation_kwh_m2: float | None = figure(
+        "Sun on the rows", "kWh/m²", "The irradiation in the hours compared.", on=Meter.PYRANOMETER
+    )
+
+
+class DayYields(Yields):
+    day: str
+    irradiation_kwh_m2: float | None = like(MonthYields, "irradiation_kwh_m2")
+
+
+class Costs(Section):
+    """The design's economics in the plant's own weather."""
+
+    field_cost: float | None = figure("Cost of the field", MONEY, basis="modelled")
+    tank_cost: float | None = figure("Cost of the tank", MONEY, basis="modelled")
+    exchanger_cost: float | None = figure("Cost of the exchanger", MONEY, basis="modelled")
+    investment: float | None = figure("Investment", MONEY, basis="modelled")
+    saving_per_year: float | None = figure("Saving a year", MONEY, basis="modelled")
+    running_cost_per_year: float | None = figure("Running cost a year", MONEY, basis="modelled")
+    payback_years: float | None = figure(
+        "Payback",
+        msg("years"),
+        "The years until the model's savings have paid for the plant.",
+        basis="modelled",
+    )
+    heat_cost_per_mwh: float | None = figure("Cost of a MWh of heat", MONEY, basis="modelled")
+    currency: str
+
+
+class YieldComparison(Yields):
+    """The solar fraction, the auxiliary heat and the tank's temperature come `with_tank` alone."""
+
+    basis: Literal["modelled"] = "modelled"
+    with_tank: bool
+    measured_pump_hours: float | None = figure("Pump running", "h")
+    modelled_pump_hours: float | None = figure("Pump running", "h", basis="modelled")
+    measured_peak_kw: float | None = figure("Best hour", "kW", on=Meter.HEAT)
+    modelled_peak_kw: float | None = figure("Best hour", "kW", basis="modelled")
+    measured_solar_fraction: float | None = figure("Solar fraction", "%", on=Meter.HEAT, digits=1)
+    modelled_solar_fraction: float | None = figure(
+        "Solar fraction", "%", digits=1, basis="modelled"
+    )
+    measured_auxiliary_kwh: float | None = figure("Auxiliary heat", "kWh")
+    modelled_auxiliary_kwh: float | None = figure("Auxiliary heat", "kWh", basis="modelled")
+    measured_highest_tank_c: float | None = figure("Hottest hour of the tank", "°C")
+    modelled_highest_tank_c: float | None = figure(
+        "Hottest hour of the tank", "°C", basis="modelled"
+    )
+    costs: Costs | None
+    months: list[MonthYields]
+    notes: list[str]
 
 
 def deviation(period: Period) -> float | None:
@@ -43,9 +124,10 @@ def modelled_hours(period: Period) -> pd.DataFrame | None:
     solar = modelled_design(period)
     if solar is None or period.rollups.empty:
         return None
-    rows = pd.DataFrame({name: column(period.rollups, name) for name in _SUMS})
-    rows["collecting_s"] = period.rollups["seconds"] * (period.rollups["mode"] == "collecting")
-    sums = rows.groupby(pd.DatetimeIndex(rows.index).floor("h")).sum(min_count=1)
+    steps = grouped(period, "hour")
+    sums = pd.DataFrame({name: steps.sum(name) for name in _SUMS}, steps.starts.tz_convert("UTC"))
+    collecting = (period.rollups["mode"] == "collecting").to_numpy()
+    sums["collecting_s"] = np.nan_to_num(steps.sum("seconds", collecting))
     needed = ["heat", "field_irradiance_w_m2", "outdoor_temperature"] + ["demand"] * bool(
         solar.tank
     )
@@ -72,60 +154,65 @@ def modelled_design(period: Period) -> Solar | None:
     return solar
 
 
-def compare(period: Period, hours: pd.DataFrame | None) -> dict[str, Any] | None:
-    solar = modelled_design(period)
+def compare(period: Period) -> YieldComparison | None:
+    solar, hours = modelled_design(period), modelled_hours(period)
     if solar is None or hours is None:
         return None
-    year = totals(hours)
-    auxiliary_kwh = hours["measured_auxiliary_kwh"].sum(skipna=False)
-    both = {
-        "pump_hours": (hours["measured_pump_hours"].sum(), year.pump_hours),
-        "peak_kw": (hours["measured_kwh"].max(), hours["modelled_kwh"].max()),
-    }
+    year, figures = totals(hours), _yields(hours)
     if solar.tank:
-        fractions = (ratio(hours[f"{s}_kwh"].sum(), year.demand_kwh) for s in _SIDES)
-        both |= {
-            "solar_fraction": (next(fractions), next(fractions)),
-            "auxiliary_kwh": (auxiliary_kwh, year.auxiliary_kwh),
-            "highest_tank_c": (hours["measured_top_c"].max(), year.highest_tank_c),
+        figures |= {
+            "measured_solar_fraction": ratio(figures["measured_kwh"], year.demand_kwh),
+            "modelled_solar_fraction": ratio(figures["modelled_kwh"], year.demand_kwh),
+            "measured_auxiliary_kwh": hours["measured_auxiliary_kwh"].sum(skipna=False),
+            "modelled_auxiliary_kwh": year.auxiliary_kwh,
+            "measured_highest_tank_c": hours["measured_top_c"].max(),
+            "modelled_highest_tank_c": year.highest_tank_c,
         }
-    return {
-        "basis": "modelled",
-        "with_tank": solar.tank is not None,
-        "hours": len(hours),
-        **_yields(hours),
-        **{
-            f"{side}_{key}": plain(value)
-            for key, values in both.items()
-            for side, value in zip(_SIDES, values, strict=True)
-        },
-        "costs": _costs(period, solar, year, len(hours)),
-        "months": by_date(period, hours, "month"),
-        "notes": overheating_notes(solar, hours),
-    }
+    months = _by_date(period, "month")
+    return YieldComparison(
+        **figures,
+        with_tank=solar.tank is not None,
+        measured_pump_hours=hours["measured_pump_hours"].sum(),
+        modelled_pump_hours=year.pump_hours,
+        measured_peak_kw=hours["measured_kwh"].max(),
+        modelled_peak_kw=hours["modelled_kwh"].max(),
+        costs=_costs(period, solar, year, len(hours)),
+        months=[MonthYields(month=f"{start:%Y-%m}", **own) for start, own in months],
+        notes=overheating_notes(solar, hours),
+    )
 
 
-def by_date(
-    period: Period, hours: pd.DataFrame, unit: Literal["day", "month"]
-) -> list[dict[str, Any]]:
-    groups = hours.groupby(local_starts(hours.index, period.plant.timezone, unit))
+def yield_by_day(period: Period) -> list[DayYields]:
+    return [DayYields(day=f"{start:%Y-%m-%d}", **own) for start, own in _by_date(period, "day")]
+
+
+def _by_date(
+    period: Period, step: Literal["day", "month"]
+) -> list[tuple[pd.Timestamp, dict[str, Any]]]:
+    """The start and the figures of each day or month that has an hour to compare."""
+    if (hours := modelled_hours(period)) is None:
+        return []
+    steps = grouped(period, step)
+    groups = hours.groupby(steps.positions_of(pd.DatetimeIndex(hours.index)))
     sums = groups[["irradiance_w_m2", "measured_kwh", "modelled_kwh"]].sum()
-    labels = pd.DatetimeIndex(sums.index).strftime("%Y-%m-%d" if unit == "day" else "%Y-%m")
     return [
-        {unit: label, "hours": count, "irradiation_kwh_m2": light / 1000, **_against(*heat_kwh)}
-        for label, count, (light, *heat_kwh) in zip(
-            labels, groups.size().tolist(), sums.to_numpy().tolist(), strict=True
+        (start, {"irradiation_kwh_m2": light_wh_m2 / 1000, **_against(count, *heat_kwh)})
+        for start, count, (light_wh_m2, *heat_kwh) in zip(
+            steps.starts[sums.index], groups.size().tolist(), sums.to_numpy().tolist(), strict=True
         )
     ]
 
 
-def _yields(hours: pd.DataFrame) -> dict[str, float | None]:
-    return _against(float(hours["measured_kwh"].sum()), float(hours["modelled_kwh"].sum()))
+def _yields(hours: pd.DataFrame) -> dict[str, Any]:
+    return _against(
+        len(hours), float(hours["measured_kwh"].sum()), float(hours["modelled_kwh"].sum())
+    )
 
 
-def _against(measured_kwh: float, modelled_kwh: float) -> dict[str, float | None]:
+def _against(hours: int, measured_kwh: float, modelled_kwh: float) -> dict[str, Any]:
     share = ratio(measured_kwh, modelled_kwh)
     return {
+        "hours": hours,
         "measured_kwh": measured_kwh,
         "modelled_kwh": modelled_kwh,
         "deviation": None if share is None else share - 1,
@@ -168,12 +255,12 @@ def _measured_layers(first_hour: pd.DataFrame) -> Layers | None:
     return bottom, middle, middle, top
 
 
-def _costs(period: Period, solar: Solar, year: Totals, hours: int) -> dict[str, Any] | None:
+def _costs(period: Period, solar: Solar, year: Totals, hours: int) -> Costs | None:
     """The design's payback in the plant's own weather. It takes a year, for the seasons' sake."""
     years = period.seconds / 3600 / _YEAR_HOURS
     whole_years = abs(years - round(years)) < 0.02 and hours >= 0.9 * years * _YEAR_HOURS
     if not (solar.costs and whole_years and round(years)) or solar != solar_of(period.plant):
         return None
     scaled = {k: v * _YEAR_HOURS / hours for k, v in year._asdict().items() if k.endswith("_kwh")}
-    figures = cost_figures(solar, solar.costs, year._replace(**scaled))
-    return figure_values(figures) | {"currency": solar.costs.currency}
+    money = economics(solar, solar.costs, year._replace(**scaled))._asdict()
+    return Costs(**{key: money[key] for key in Costs.figure_keys()}, currency=solar.costs.currency)

@@ -2,15 +2,19 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from heatlens.analysis.finding import Finding
-from heatlens.analysis.findings.evidence import first_seen, main_channel, plural
+from heatlens.analysis.findings.evidence import first_seen, main_channel
+from heatlens.analysis.grouping import grouped
 from heatlens.analysis.period import Period, once_per_period
-from heatlens.analysis.rollups import column, in_modes, local_starts, mean, total
+from heatlens.analysis.rollups import column, in_modes, mean, total
 from heatlens.analysis.solar.figures import paired_ratio
 from heatlens.analysis.solar.power_check import power_check
 from heatlens.analysis.solar.stage import SMALL_FIELD_M2, stagnation_c
 from heatlens.design.solar.settings import solar_of
-from heatlens.figures import Meter
+from heatlens.figures import Meter, fact
+from heatlens.text import counted, joined, msg, remedy
 
 #: More than the sun gives a square metre for any length of time.
 _MOST_KW_M2 = 1.2
@@ -20,7 +24,7 @@ _LOWEST_CURVE_RATIO, _HIGHEST_CURVE_RATIO = 0.8, 1.2
 _NIGHT_SHARE, _IDLE_SHARE = 0.01, 0.05
 #: A day's loss for each square metre that a pipe's cooling cannot explain.
 _LEAST_NIGHT_KWH_M2 = 0.03
-_FIELD_CHECKS = (
+_FIELD_CHECKS = msg(
     "Check for dirty glass, fogged collectors, air or uneven flow in a row, and that the "
     "pyranometer and the fluid's data are right."
 )
@@ -60,13 +64,18 @@ def _reversed(period: Period) -> Iterator[Finding]:
         yield Finding(
             "heat_negative",
             key,
-            f"In daylight the field seems to lose {lost_kwh:,.0f} kWh. Its supply and return "
-            "probes are swapped, or the meter's sign is reversed.",
+            msg(
+                "In daylight the field seems to lose {kwh:.0f} kWh. Its supply and return probes "
+                "are swapped, or the heat meter's sign is reversed.",
+                kwh=lost_kwh,
+            ),
             "critical",
             since=rows.index[0],
-            evidence={"kwh": float(gained_kwh - lost_kwh)},
-            check="supply_temperature is the field's hot outlet. Swap the columns in the plant "
-            "file, or set scale = -1.",
+            evidence={"kwh": fact("Yield in daylight", float(gained_kwh - lost_kwh), "kWh")},
+            check=joined(
+                msg("Check that the supply probe is on the field's hot outlet."),
+                remedy("Swap the columns in the plant file, or set scale = -1."),
+            ),
             signals=("heat_kw", "supply_temperature", "return_temperature"),
             doubts=(Meter.HEAT,),
         )
@@ -81,15 +90,19 @@ def _more_than_the_sun(period: Period) -> Iterator[Finding]:
     heat_kwh_m2 = (total(rollups, "solar:efficiency:heat_kwh") or 0) / solar.area_m2
     light_kwh_m2 = total(rollups, "solar:efficiency:divisor") or 0
     key = main_channel(period.plant, "heat")
+    settings = remedy("See the unit of {key}, and area_m2 under [design.solar].", key=key)
     if kw_m2 > _MOST_KW_M2:
         yield Finding(
             "yield_impossible",
             key,
-            f"The field seems to give {1000 * kw_m2:,.0f} W/m², more than the sun does. The "
-            "yield is withheld.",
+            msg(
+                "The field seems to give {power:.0f} W/m², more than the sun does. The yield is "
+                "withheld.",
+                power=1000 * kw_m2,
+            ),
             "critical",
-            evidence={"w_m2": 1000 * kw_m2},
-            check=f"Check the unit of {key}, and area_m2 in [design.solar].",
+            evidence={"w_m2": fact("Mean power while collecting", 1000 * kw_m2, "W/m²")},
+            check=joined(msg("Check the heat meter's unit and the field's area."), settings),
             signals=("heat_kw",),
             doubts=(Meter.HEAT,),
         )
@@ -97,11 +110,21 @@ def _more_than_the_sun(period: Period) -> Iterator[Finding]:
         yield Finding(
             "efficiency_impossible",
             key,
-            f"The field seems to give {heat_kwh_m2:,.1f} kWh/m² from {light_kwh_m2:,.1f} kWh/m² of "
-            "sunshine. Its efficiency and the comparisons are withheld.",
+            msg(
+                "The field seems to give {heat:.1f} kWh/m² from {light:.1f} kWh/m² of sunshine. "
+                "Its efficiency and the comparisons are withheld.",
+                heat=heat_kwh_m2,
+                light=light_kwh_m2,
+            ),
             "critical",
-            evidence={"yield_kwh_m2": heat_kwh_m2, "irradiation_kwh_m2": light_kwh_m2},
-            check=f"Check the pyranometer and its unit, the unit of {key}, and area_m2.",
+            evidence={
+                "yield_kwh_m2": fact("Specific yield", heat_kwh_m2, "kWh/m²"),
+                "irradiation_kwh_m2": fact("Irradiation", light_kwh_m2, "kWh/m²"),
+            },
+            check=joined(
+                msg("Check the pyranometer, its unit, the heat meter's unit and the field's area."),
+                settings,
+            ),
             signals=("heat_kw", "field_irradiance_w_m2"),
             doubts=(Meter.HEAT | Meter.PYRANOMETER,),
         )
@@ -115,13 +138,20 @@ def _misplaced_sun(period: Period) -> Iterator[Finding]:
         yield Finding(
             "sunshine_at_night",
             None,
-            f"{100 * misplaced_kwh_m2 / light_kwh_m2:.0f} % of the sunshine was logged while the "
-            "sun is below the horizon. The power check and the comparisons are withheld.",
+            msg(
+                "{share:.0%} of the sunshine was logged while the sun is below the horizon. The "
+                "power check and the comparisons are withheld.",
+                share=misplaced_kwh_m2 / light_kwh_m2,
+            ),
             "critical",
             since=first_seen(rollups, "solar:misplaced_kwh_m2"),
-            evidence={"irradiation_kwh_m2": misplaced_kwh_m2},
-            check="Check the stamps' time zone, the logger's clock, the pyranometer's offset, and "
-            "latitude_deg and longitude_deg (west is negative).",
+            evidence={
+                "irradiation_kwh_m2": fact("Sunshine logged at night", misplaced_kwh_m2, "kWh/m²")
+            },
+            check=joined(
+                msg("Check the logger's clock and time zone, and the pyranometer's offset."),
+                remedy("Check latitude_deg and longitude_deg too (west is negative)."),
+            ),
             signals=("field_irradiance_w_m2",),
             doubts=(Meter.PYRANOMETER,),
         )
@@ -136,15 +166,19 @@ def _against_certificate(period: Period) -> Iterator[Finding]:
     check, rollups = power_check(period), period.rollups
     share = paired_ratio(rollups, "curve")
     telling = (total(rollups, "solar:curve:divisor") or 0) >= _TELLING_KWH_M2 * _area_m2(period)
-    if check and check["verdict"] == "fail":
+    if check and check.verdict == "fail":
         yield Finding(
             "power_check_failed",
             None,
-            f"In {check['valid_hours']} bright, steady hours the field gave "
-            f"{100 * check['ratio']:.1f} % of the power that its collectors' data promise. The "
-            f"power check asks for {100 * check['safety_factor']:.0f} %.",
+            msg(
+                "In {hours} bright, steady hours the field gave {share:.1%} of the power that its "
+                "collectors' data promise. The power check asks for {needed:.0%}.",
+                hours=check.valid_hours,
+                share=check.ratio,
+                needed=check.safety_factor,
+            ),
             category="fault",
-            evidence={key: check[key] for key in ("valid_hours", "ratio", "safety_factor")},
+            evidence={key: check.reading(key) for key in ("valid_hours", "ratio", "safety_factor")},
             check=_FIELD_CHECKS,
             signals=_AGAINST_CURVE,
         )
@@ -153,35 +187,53 @@ def _against_certificate(period: Period) -> Iterator[Finding]:
         yield Finding(
             "below_collector_curve" if low else "above_collector_curve",
             None,
-            f"While the pump ran, the field gave {100 * share:.0f} % of what its collectors' curve "
-            "promises at the measured light and temperatures.",
+            msg(
+                "While the pump ran, the field gave {share:.0%} of what its collectors' curve "
+                "promises at the measured light and temperatures.",
+                share=share,
+            ),
             category="fault" if low else "data",
-            evidence={"curve_ratio": share},
-            check=f"{_FIELD_CHECKS} In winter, look for snow and for shade from the surroundings."
+            evidence={"curve_ratio": fact("Of the collectors' curve", share, "%")},
+            check=joined(
+                _FIELD_CHECKS, msg("In winter, look for snow and for shade from the surroundings.")
+            )
             if low
-            else "Check that the pyranometer is clean and unshaded, and that area_m2 and the "
-            "collector's data both refer to the gross area.",
+            else msg(
+                "Check that the pyranometer is clean and unshaded, and that the field's area and "
+                "the collector's data both refer to the gross area."
+            ),
             signals=_AGAINST_CURVE,
         )
 
 
 def _night_loss(period: Period) -> Iterator[Finding]:
     """Judged on the days that lose, so that a long healthy time does not hide a new fault."""
-    rows = period.rollups.reindex(columns=["solar:night_kwh", "heat:kwh"])
-    days = rows.groupby(local_starts(rows.index, period.plant.timezone, "day")).sum()
-    losing = days[days["solar:night_kwh"] < -_LEAST_NIGHT_KWH_M2 * _area_m2(period)]
-    lost_kwh = -float(losing["solar:night_kwh"].sum())
-    if lost_kwh > max(_NIGHT_SHARE * float(losing["heat:kwh"].sum()), 0):
+    days = grouped(period, "day")
+    night_kwh = days.sum("solar:night_kwh")
+    losing = night_kwh < -_LEAST_NIGHT_KWH_M2 * _area_m2(period)
+    lost_kwh, count = -float(night_kwh[losing].sum()), int(losing.sum())
+    if lost_kwh > max(_NIGHT_SHARE * float(np.nansum(days.sum("heat:kwh")[losing])), 0):
         yield Finding(
             "night_circulation",
             main_channel(period.plant, "heat"),
-            f"At night, fluid moves through the field and cools: it lost {lost_kwh:,.0f} kWh on "
-            f"{plural(len(losing), 'day')}.",
+            counted(
+                count,
+                "At night, fluid moves through the field and cools: it lost {kwh:.0f} kWh on "
+                "{count} day.",
+                "At night, fluid moves through the field and cools: it lost {kwh:.0f} kWh on "
+                "{count} days.",
+                kwh=lost_kwh,
+            ),
             category="fault",
-            since=max(losing.index[0].tz_convert("UTC"), period.start),
-            evidence={"lost_kwh": lost_kwh, "days": len(losing)},
-            check="Check the non-return valve and the pump's control, unless this is frost "
-            "protection or night cooling that was meant.",
+            since=max(days.starts[losing][0].tz_convert("UTC"), period.start),
+            evidence={
+                "lost_kwh": fact("Heat lost at night", lost_kwh, "kWh"),
+                "days": fact("Days with night losses", count),
+            },
+            check=msg(
+                "Check the non-return valve and the pump's control, unless this is frost "
+                "protection or night cooling that was meant."
+            ),
             signals=("heat_kw", "flow_rate"),
         )
 
@@ -194,13 +246,22 @@ def _idle(period: Period) -> Iterator[Finding]:
         yield Finding(
             "idle_in_sun",
             None,
-            f"The pump stood through {hours:,.1f} h of strong sun, in which the field could have "
-            f"given an estimated {missed_kwh:,.0f} kWh.",
+            msg(
+                "The pump stood through {hours:.1f} h of strong sun, in which the field could have "
+                "given an estimated {kwh:.0f} kWh.",
+                hours=hours,
+                kwh=missed_kwh,
+            ),
             category="operation",
             since=first_seen(rollups, "solar:idle_sun:seconds"),
-            evidence={"hours": hours, "missed_kwh": missed_kwh},
-            check="Check for a full tank, a tripped pump, low pressure, a faulty collector probe, "
-            "and snow.",
+            evidence={
+                "hours": fact("Standing in strong sun", hours, "h"),
+                "missed_kwh": fact("Yield missed", missed_kwh, "kWh"),
+            },
+            check=msg(
+                "Check for a full tank, a tripped pump, low pressure, a faulty collector probe, "
+                "and snow."
+            ),
             signals=("field_irradiance_w_m2", "heat_kw"),
         )
 
@@ -212,12 +273,19 @@ def _stagnation(period: Period) -> Iterator[Finding]:
         yield Finding(
             "stagnation",
             "collector_temperature",
-            f"The collectors stagnated for {hours:,.1f} h: the pump stood while they were above "
-            f"{stagnation_c(solar_of(period.plant)):g} °C.",
+            msg(
+                "The collectors stagnated for {hours:.1f} h: the pump stood while they were above "
+                "{limit:g} °C.",
+                hours=hours,
+                limit=stagnation_c(solar_of(period.plant)),
+            ),
             category="operation",
             since=first_seen(rollups, "solar:stagnation:seconds"),
-            evidence={"hours": hours, "highest_c": highest_c},
-            check="Find why the pump stopped. Check the loop's pressure, and test the glycol.",
+            evidence={
+                "hours": fact("Time in stagnation", hours, "h"),
+                "highest_c": fact("Highest collector temperature", highest_c, "°C"),
+            },
+            check=msg("Find why the pump stopped. Check the loop's pressure, and test the glycol."),
             signals=("collector_temperature", "heat_kw"),
         )
 
@@ -229,10 +297,19 @@ def _hot_tank(period: Period) -> Iterator[Finding]:
         yield Finding(
             "tank_overheated",
             "tank_top_temperature",
-            f"The tank's top was above its limit of {solar.tank.limit_c:g} °C for {hours:,.1f} h.",
+            msg(
+                "The tank's top was above its limit of {limit:g} °C for {hours:.1f} h.",
+                limit=solar.tank.limit_c,
+                hours=hours,
+            ),
             category="operation",
             since=first_seen(rollups, "solar:tank:hot_seconds"),
-            evidence={"hours": hours, "highest_c": total(rollups, "tank_top_temperature:max")},
-            check="Check the controller's cut-out. Cool the tank at night before sunny days.",
+            evidence={
+                "hours": fact("Time above the tank's limit", hours, "h"),
+                "highest_c": fact(
+                    "Highest tank temperature", total(rollups, "tank_top_temperature:max"), "°C"
+                ),
+            },
+            check=msg("Check the controller's cut-out. Cool the tank at night before sunny days."),
             signals=("tank_top_temperature", "heat_kw"),
         )

@@ -57,20 +57,18 @@ def _solar_tiles(view: View) -> list[Content]:
         percent = wording.number(None if value is None else 100 * value, 0)
         return tile(label, percent, "%", HELP[label.lower()], detail)
 
-    yielded = wording.quantity(field["yield_kwh_m2"], "kWh/m²")
-    irradiated = wording.quantity(field["irradiation_kwh_m2"], "kWh/m²")
+    yielded = wording.quantity(field.yield_kwh_m2, "kWh/m²")
+    irradiated = wording.quantity(field.irradiation_kwh_m2, "kWh/m²")
     made = [
-        share("Efficiency", field["efficiency"], f"Yield {yielded}, sun {irradiated}")
-        if field["efficiency"] is not None
+        share("Efficiency", field.efficiency, f"Yield {yielded}, sun {irradiated}")
+        if field.efficiency is not None
         else None,
-        None
-        if field["solar_fraction"] is None
-        else share("Solar fraction", field["solar_fraction"]),
+        None if field.solar_fraction is None else share("Solar fraction", field.solar_fraction),
     ]
     if check:
-        hours = wording.counted(check["valid_hours"], "valid hour")
-        verdict = {"pass": "Passed", "fail": "Failed"}.get(check["verdict"], "No verdict")
-        made.append(share("Power check", check["ratio"], f"{verdict}, with {hours}"))
+        hours = wording.counted(check.valid_hours, "valid hour")
+        verdict = {"pass": "Passed", "fail": "Failed"}.get(check.verdict, "No verdict")
+        made.append(share("Power check", check.ratio, f"{verdict}, with {hours}"))
     return made
 
 

@@ -7,6 +7,7 @@ from werkzeug.exceptions import NotFound
 
 from heatlens.analysis.live import patience_ns
 from heatlens.dashboard.backend import backend, require_admin
+from heatlens.dashboard.blocks import topic_page
 from heatlens.dashboard.language import say
 from heatlens.dashboard.pages import (
     add_plant,
@@ -22,18 +23,20 @@ from heatlens.dashboard.pages import (
     reports,
 )
 from heatlens.dashboard.pages import widgets as ui
-from heatlens.dashboard.pages.sheets import sheet_pages
 from heatlens.dashboard.pages.view import Content, Page, Panel, View
 from heatlens.plant.model import Plant
 from heatlens.site.records.alerts import list_alerts
 from heatlens.text import counted, duration, joined, msg
+from heatlens.views.topics import SPECIAL_TOPICS
+
+_SPECIAL_PAGES = [topic_page(topic) for topic in SPECIAL_TOPICS]
 
 
 def plant_pages(plant: Plant) -> list[Page]:
     """In the order of their tabs."""
     pages = (
         *(live.PAGE, history.PAGE, operation.PAGE, design.PAGE, defrost.PAGE),
-        *sheet_pages(plant),
+        *_SPECIAL_PAGES,
         *(findings.PAGE, quality.PAGE, reports.PAGE, model.PAGE),
     )
     return [page for page in pages if page.applies_to(plant)]

@@ -8,12 +8,15 @@ import pytest
 from pytest import approx
 
 import heatlens
-from heatlens.analysis.en15316 import en15316_section, en15316_sheet
+from heatlens.analysis.assessment import assess
 from heatlens.analysis.period import Period
 from heatlens.analysis.pipeline import analyse_samples
 from heatlens.analysis.rollups import empty_rollups
+from heatlens.figures import plain_json
 from heatlens.plant.load import parse_plant
-from heatlens.reports.wording import translator
+from heatlens.reports.figures.sheets import sheet_figures
+from heatlens.text import Wording
+from heatlens.views.en15316 import lay_out
 from tests.support.buildings import NO_LOSSES, section
 from tests.support.environment import shared_path
 from tests.support.metered import hourly, plant_text
@@ -45,7 +48,7 @@ def days(start="2026-01-05", end="2026-01-15", **changes):
 
 
 def compared(samples, **settings):
-    return en15316_section(period_of(samples, **settings))
+    return plain_json(assess(period_of(samples, **settings)).en15316)
 
 
 def test_ten_days_are_compared_with_ten_days_of_the_model():
@@ -204,25 +207,21 @@ def test_each_month_has_the_factor_of_its_time():
     assert [month["measured"]["primary_kwh_m2"] for month in months] == approx([4.8, 2.4])
     found = compared(days(), rest="")
     assert found["total"]["model"]["primary_kwh_m2"] is None
-    assert "give primary_factor" in found["notes"][-1]
+    assert "Give primary_factor" in found["notes"][-1]
 
 
 def test_the_sheet_in_both_languages_and_for_an_empty_period():
     period = period_of(days("2026-01-20", "2026-02-03"), boundary="unstated")
-    sheet = en15316_sheet(period)
-    assert sheet.tables[0].rows[:2] == [
-        ("Whole days compared", 14, ""),
-        ("Heat against the model", 20, "%"),
+    (sheet,) = sheet_figures(assess(period))
+    assert sheet["tables"][0]["rows"][:2] == [
+        ["Whole days compared", 14, ""],
+        ["Heat against the model", approx(20), "%"],
     ]
-    assert ("Heat", 1680, 1400, "kWh", 20) in sheet.tables[1].rows
-    texts = [*sheet.notes, *(row[0] for table in sheet.tables[:2] for row in table.rows)]
-    texts += [sheet.tables[0].note]
-    texts += [
-        text for table in sheet.tables[1:] for text in (table.title, table.note, *table.columns)
-    ]
-    assert [one for text in texts for one in translator("hr").unlisted(text)] == []
-    empty = en15316_sheet(Period(period.plant, period.start, period.end, empty_rollups()))
-    assert (empty.title, empty.tables) == ("EN 15316", [])
+    assert ["Heat, kWh", approx(1680), approx(1400), approx(20)] in sheet["tables"][1]["rows"]
+    texts = [*sheet["notes"], *(table["title"] for table in sheet["tables"][1:])]
+    assert [text for text in texts if Wording("hr_HR")(text) == text] == []
+    (empty,) = lay_out(assess(Period(period.plant, period.start, period.end, empty_rollups())))
+    assert empty.title == "Nothing to compare"
 
 
 DAIKIN = """

@@ -7,12 +7,15 @@ import pandas as pd
 import pytest
 from pytest import approx
 
+from heatlens.analysis.assessment import assess
 from heatlens.analysis.period import Period
 from heatlens.analysis.pipeline import analyse_samples
-from heatlens.analysis.refrigeration.recovery import heat_recovery, recovery_findings
-from heatlens.analysis.refrigeration.sheets import ice_bank_sheet, recovery_sheet
+from heatlens.analysis.refrigeration.recovery import recovery_findings
 from heatlens.analysis.rollups import empty_rollups
 from heatlens.analysis.summary import summarise
+from heatlens.figures import plain_json
+from heatlens.reports.figures.sheets import sheet_figures
+from heatlens.views.refrigeration import ICE_BANK, RECOVERY
 from tests.support.designs import DAIRY, SISAK, dairy_samples, example
 
 NO_SHELL_LOSS = 'boundary = "H1"', 'boundary = "H1"\nshell_loss = 0'
@@ -24,6 +27,10 @@ RAISES = "hours_per_day = 12", "hours_per_day = 12\ncondensing_without_recovery_
 
 def period_of(*edits, **changes):
     return analyse_samples(example(DAIRY, NO_SHELL_LOSS, *edits), dairy_samples(10, **changes))
+
+
+def heat_recovery(period):
+    return plain_json(assess(period).heat_recovery)
 
 
 def test_each_exchanger_has_its_available_recovered_and_rejected_heat():
@@ -123,16 +130,25 @@ def test_condensing_that_rises_only_with_recovery_is_pointed_out():
     )
     (finding,) = recovery_findings(period)
     assert finding.code == "condensing_raised_for_recovery"
-    assert finding.evidence["rise_k"] == approx(11, abs=0.3)
+    assert finding.evidence["rise_k"].value == approx(11, abs=0.3)
 
 
 def test_the_sheets_days_add_up_to_the_period():
     period = analyse_samples(example(DAIRY), dairy_samples(30))
-    by_day = recovery_sheet(period).tables[1]
-    assert [row[:3] for row in by_day.rows[:2]] == [
-        ("2026-07-01", approx(1440), approx(1200)),
-        ("2026-07-02", approx(360), approx(300)),
+    by_day = sheet_figures(assess(period))[0]["tables"][1]
+    assert by_day["rows"][:2] == [
+        ["2026-07-01", approx(1440), approx(1200)],
+        ["2026-07-02", approx(360), approx(300)],
     ]
+
+
+def test_a_reversed_clamp_withholds_what_the_refrigerant_side_estimates():
+    backwards = {"p_el_1_kW": -128.5, "p_el_2_kW": -118.2}
+    metered = assess(period_of(**backwards)).heat_recovery
+    assert metered.recovered_kwh == approx(1100)
+    assert metered.available_kwh is metered.rejected_kwh is metered.net_kwh is None
+    bank = assess(period_of(**backwards)).ice_bank
+    assert bank.low_tariff_kwh is None and bank.why_withheld("low_tariff_kwh")
 
 
 def test_a_plant_without_data_keeps_its_sheets_and_one_without_the_parts_has_none():
@@ -140,6 +156,6 @@ def test_a_plant_without_data_keeps_its_sheets_and_one_without_the_parts_has_non
     dairy, office = (
         Period(example(name), start, start, empty_rollups()) for name in (DAIRY, SISAK)
     )
-    for sheet_of in (recovery_sheet, ice_bank_sheet):
-        assert sheet_of(dairy).notes == ["There is no data in this period."]
-        assert sheet_of(office) is None
+    for topic in (RECOVERY, ICE_BANK):
+        assert topic.lay_out(assess(dairy))[-1].text == "There is no data in this period."
+        assert topic.applies_to(dairy.plant) and not topic.applies_to(office.plant)

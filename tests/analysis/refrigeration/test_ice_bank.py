@@ -4,10 +4,11 @@ import numpy as np
 import pandas as pd
 from pytest import approx
 
+from heatlens.analysis.assessment import assess
 from heatlens.analysis.pipeline import analyse_samples
 from heatlens.analysis.refrigeration.ice_bank import ice_bank
-from heatlens.analysis.refrigeration.sheets import ice_bank_sheet
 from heatlens.analysis.summary import summarise
+from heatlens.reports.figures.sheets import sheet_figures
 from tests.support.designs import DAIRY, dairy_samples, example
 
 STATED = "charge_hours = 8", "charge_hours = 8\ncapacity_kwh = 4000"
@@ -45,13 +46,13 @@ def test_the_state_of_charge_follows_cooling_made_less_cooling_used():
 def test_a_short_period_takes_its_start_from_the_days_before():
     edges = local("2026-07-03 09:00"), local("2026-07-03 10:00")
     period = analyse_samples(example(DAIRY, STATED), samples(72), *edges)
-    assert ice_bank(period)["state_of_charge"] == approx(0.75, abs=0.005)
+    assert ice_bank(period).state_of_charge == approx(0.75, abs=0.005)
 
 
 def test_the_state_of_charge_is_withheld_until_the_bank_has_cycled():
     found = ice_bank(analyse_samples(example(DAIRY, STATED), samples(2)))
-    assert found["state_of_charge"] is None
-    assert "unknown until" in " ".join(found["notes"])
+    assert found.state_of_charge is None
+    assert "unknown until" in " ".join(found.notes)
 
 
 def test_a_gap_makes_the_state_of_charge_unknown_again():
@@ -59,19 +60,19 @@ def test_a_gap_makes_the_state_of_charge_unknown_again():
     kept = logged[
         (logged.index < local("2026-07-03 07:00")) | (logged.index > local("2026-07-03 11:30"))
     ]
-    assert ice_bank(analyse_samples(example(DAIRY, STATED), kept))["state_of_charge"] is None
+    assert ice_bank(analyse_samples(example(DAIRY, STATED), kept)).state_of_charge is None
 
 
 def test_the_low_tariffs_share_is_that_of_the_night_hours():
     night_only = ice_bank(analyse_samples(example(DAIRY), samples(24)))
-    assert night_only["low_tariff_share"] == approx(1028 / 1029.6, abs=0.002)
+    assert night_only.low_tariff_share == approx(1028 / 1029.6, abs=0.002)
     all_day = ice_bank(analyse_samples(example(DAIRY), dairy_samples(24)))
-    assert all_day["low_tariff_share"] == approx(8 / 24)
+    assert all_day.low_tariff_share == approx(8 / 24)
 
 
 def test_a_flat_tariff_has_no_share():
     plant = example(DAIRY, ("rates = [", "# rates = ["))
-    assert ice_bank(analyse_samples(plant, samples(2)))["low_tariff_share"] is None
+    assert ice_bank(analyse_samples(plant, samples(2))).low_tariff_share is None
 
 
 def test_the_iced_waters_own_flow_is_the_demand_and_not_the_cooling_made():
@@ -82,10 +83,10 @@ def test_the_iced_waters_own_flow_is_the_demand_and_not_the_cooling_made():
         ("demand_power =", "# "),
     )
     found = ice_bank(analyse_samples(plant, dairy_samples(2, flow=10)))
-    assert found["used_kwh"] == approx(2 * 10 * 4.21 * 5, rel=0.002)
-    assert (found["made_kwh"], found["basis"]) == (approx(1920, rel=0.003), "estimated")
+    assert found.used_kwh == approx(2 * 10 * 4.21 * 5, rel=0.002)
+    assert (found.made_kwh, found.basis) == (approx(1920, rel=0.003), "estimated")
 
 
 def test_the_sheet_plots_the_charge_in_local_time():
-    sheet = ice_bank_sheet(analyse_samples(example(DAIRY, STATED), samples(48)))
-    assert dict(sheet.tables[1].rows)["2026-07-02 14:00"] == approx(50, abs=0.5)
+    sheet = sheet_figures(assess(analyse_samples(example(DAIRY, STATED), samples(48))))[1]
+    assert dict(sheet["tables"][1]["rows"])["2026-07-02 14:00"] == approx(50, abs=0.5)

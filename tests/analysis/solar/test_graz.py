@@ -5,10 +5,12 @@ import pytest
 from sunpeek_exampledata import FHW
 
 import heatlens as library
+from heatlens.analysis.assessment import assess
 from heatlens.analysis.pipeline import analyse_samples
-from heatlens.analysis.registry import period_sheets
 from heatlens.analysis.solar.power_check import power_check
 from heatlens.analysis.summary import summarise
+from heatlens.figures import plain_json
+from heatlens.reports.figures.sheets import sheet_figures
 from tests.support.cli import heatlens
 from tests.support.environment import EXAMPLES
 
@@ -57,7 +59,7 @@ def test_two_days_give_no_verdict_and_no_advice_for_heat_pumps():
 
 @pytest.mark.parametrize("month", range(1, 13))
 def test_each_months_check_is_sunpeeks(year, month):
-    results = power_check(month_of(year, month))["formulas"]
+    results = plain_json(power_check(month_of(year, month)))["formulas"]
     found = [results[formula][key] for formula in "21" for key in ("valid_hours", "ratio")]
     assert found == pytest.approx(SUNPEEK.get(month, (0, None, 0, None)), abs=0.0006)
 
@@ -72,10 +74,12 @@ def test_the_healthy_year_raises_nothing_and_meets_its_model(year):
 
 
 def test_the_views_of_a_month(year):
-    sheets = {sheet.title: sheet for sheet in period_sheets(month_of(year, 5))}
+    sheets = {
+        sheet["title"]: sheet for sheet in plain_json(sheet_figures(assess(month_of(year, 5))))
+    }
     assert list(sheets) == ["Solar field", "Against model", "Power check"]
-    assert len(sheets["Power check"].tables[1].rows) == 47
+    assert len(sheets["Power check"]["tables"][1]["rows"]) == 47
     # The 15th and the 18th are empty from 23:00 UTC on the day before.
-    hours = {day["day"]: day["hours"] for day in sheets["Against model"].figures["days"]}
+    hours = {day["day"]: day["hours"] for day in sheets["Against model"]["figures"]["days"]}
     assert (hours["2017-05-14"], hours["2017-05-15"]) == (24, 1)
-    assert "not a certified test" in sheets["Power check"].notes[0]
+    assert "not a certified test" in sheets["Power check"]["notes"][0]

@@ -2,16 +2,16 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from heatlens.analysis.assessment import assess
 from heatlens.analysis.live import live_figures
-from heatlens.analysis.period import Period
 from heatlens.analysis.pipeline import analyse_samples
-from heatlens.analysis.registry import period_sheets
-from heatlens.analysis.rollups import empty_rollups
 from heatlens.analysis.source import FrameSource
 from heatlens.analysis.summary import headline, summarise
 from heatlens.demo.plants import build_plant
 from heatlens.design.solar.year import year_conditions
 from heatlens.plant.load import parse_plant
+from heatlens.reports.figures.sheets import sheet_figures
+from heatlens.views.topics import SPECIAL_TOPICS
 from tests.support.solar import (
     DISTRICT,
     district,
@@ -64,7 +64,7 @@ def test_a_plant_without_a_design_still_has_its_yield_and_night_loss():
     assert summary["solar"]["night_loss_kwh"] == pytest.approx(10, abs=0.1)
     assert warnings_of(summary) == {"night_circulation"}
     assert "[design.solar]" in summary["missing"]["power_check"]
-    assert [sheet.title for sheet in period_sheets(period)] == ["Solar field"]
+    assert [sheet["title"] for sheet in sheet_figures(assess(period))] == ["Solar field"]
 
 
 def test_a_standing_pump_in_the_sun():
@@ -99,7 +99,7 @@ def test_what_no_field_can_give_is_withheld(changes, code, keeps_yield):
     assert (summary["solar"], summary["power_check"]) == (None, None)
     assert (summary["heat_kwh"] is not None) == keeps_yield
     assert headline(period)["heat_kwh"] == pytest.approx(summary["heat_kwh"])
-    assert not any(sheet.tables for sheet in period_sheets(period))
+    assert not any(sheet["tables"] for sheet in sheet_figures(assess(period)))
 
 
 def test_a_wrong_clock_is_found():
@@ -181,8 +181,19 @@ def test_the_demo_shows_its_planted_fault_and_no_other(end):
     assert abs(healthy["solar"]["model"]["deviation"]) < 0.06
 
     titles = ["Solar field", "Against model", "Power check", "Solar tank"]
-    sheets = period_sheets(period)
-    assert [sheet.title for sheet in sheets] == titles
-    assert all(sheet.tables[0].rows for sheet in sheets)
-    nothing = Period(period.plant, period.start, period.end, empty_rollups())
-    assert [sheet.title for sheet in period_sheets(nothing)] == titles
+    sheets = sheet_figures(assess(period))
+    assert [sheet["title"] for sheet in sheets] == titles
+    assert all(sheet["tables"][0]["rows"] for sheet in sheets)
+    assert [topic.title for topic in SPECIAL_TOPICS if topic.applies_to(period.plant)] == titles
+
+
+def test_a_withheld_yield_takes_the_tanks_losses_with_it():
+    samples = steady_day(8, heat_power=59_500).assign(
+        demand_power=20.0,
+        auxiliary_power=10.0,
+        tank_top_temperature=80.0,
+        tank_bottom_temperature=60.0,
+    )
+    tank = sheet_figures(assess(period_of(samples, field(more=TANK))))[-1]
+    assert (tank["figures"]["highest_c"], tank["figures"]["unaccounted_kwh"]) == (80, None)
+    assert ["Losses and meter error", "Withheld", ""] in tank["tables"][0]["rows"]

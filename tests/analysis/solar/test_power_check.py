@@ -38,7 +38,7 @@ def test_twenty_hours_give_a_verdict(share, verdict):
 
 def test_fewer_hours_give_none():
     check = check_of(steady_day(4, heat_power=30))
-    assert (check["valid_hours"], check["verdict"]) == (16, None)
+    assert (check.valid_hours, check.verdict) == (16, None)
 
 
 @pytest.mark.parametrize(
@@ -52,16 +52,16 @@ def test_fewer_hours_give_none():
 def test_formula_2_weighs_beam_and_diffuse_apart(sensors):
     design = field(collector="k_beam = [[80, 1]]\nk_diffuse = 0.5")
     check = check_of(steady_day(**sensors), design)
-    assert (check["formula"], check["estimated_w_m2"]) == (2, pytest.approx(0.8 * 800 - 125))
-    assert check["formulas"]["1"]["estimated_w_m2"] == pytest.approx(0.8 * 0.925 * 900 - 125)
+    assert (check.formula, check.estimated_w_m2) == (2, pytest.approx(0.8 * 800 - 125))
+    assert check.formulas["1"].estimated_w_m2 == pytest.approx(0.8 * 0.925 * 900 - 125)
     asked = design + "[design.solar.power_check]\nformula = 1\nsafety_uncertainty = 0.98"
     check = check_of(steady_day(**sensors), asked)
-    assert (check["formula"], check["safety_factor"]) == (1, 0.95)
+    assert (check.formula, check.safety_factor) == (1, 0.95)
 
 
 def test_formula_1_stands_in_for_a_silent_beam_sensor():
     check = check_of(steady_day().assign(beam_irradiance=np.nan))
-    assert (check["formula"], check["valid_hours"]) == (1, 4)
+    assert (check.formula, check.valid_hours) == (1, 4)
 
 
 def test_warming_fluid_takes_its_share():
@@ -70,7 +70,7 @@ def test_warming_fluid_takes_its_share():
     for name in ("supply_temperature", "return_temperature", "outdoor_temperature"):
         samples[name] += rise_k.clip(-10, 10)
     check = check_of(samples, field(collector="a5_j_m2_k = 10000"))
-    assert (check["valid_hours"], check["estimated_w_m2"]) == (4, pytest.approx(CURVE_W_M2 - 10))
+    assert (check.valid_hours, check.estimated_w_m2) == (4, pytest.approx(CURVE_W_M2 - 10))
 
 
 @pytest.mark.parametrize(
@@ -89,35 +89,35 @@ def test_an_hour_is_left_out(channel, first, last, value, reason):
     samples = steady_day(shaded=0, wind_speed=2, diffuse_irradiance=100)
     samples.loc[at(first) : at(last), channel] = value
     check = check_of(samples)
-    assert (check["valid_hours"], check["left_out_hours"]) == (3, {reason: 1})
+    assert (check.valid_hours, check.left_out_hours) == (3, {reason: 1})
 
 
 def test_without_a_flag_the_rows_own_shade_is_computed():
     winter = steady_day().shift(freq="200D")
     rows = "rows = 5\nslope_length_m = 2\npitch_m = "
     # At 45° north in December, a row's shadow reaches 4.3 m at noon and 5 m at 10:00.
-    assert check_of(winter, field(rows + "4"))["left_out_hours"] == {"shaded": 4}
-    assert check_of(winter, field(rows + "5.5"))["valid_hours"] == 4
+    assert check_of(winter, field(rows + "4")).left_out_hours == {"shaded": 4}
+    assert check_of(winter, field(rows + "5.5")).valid_hours == 4
 
 
 @pytest.mark.parametrize(("step", "hours"), [("10s", 4), ("5min", 4), ("10min", 0)])
 def test_it_takes_ten_samples_an_hour(step, hours):
     check = check_of(steady_day(step=step))
-    assert check["valid_hours"] == hours
-    assert any("every 6 minutes" in note for note in check["notes"]) == (not hours)
+    assert check.valid_hours == hours
+    assert any("every 6 minutes" in note for note in check.notes) == (not hours)
 
 
 def test_a_heat_counter_serves_as_well():
     samples = steady_day()
     samples["heat_energy"] = 5000 + samples.pop("heat_power").cumsum() / 60
     check = check_of(samples)
-    assert (check["valid_hours"], check["ratio"]) == (4, pytest.approx(1))
+    assert (check.valid_hours, check.ratio) == (4, pytest.approx(1))
 
 
 def test_only_whole_hours_of_the_period_count():
     samples = steady_day()
     period = analyse_samples(plant_for(samples), samples, at("10:15"), at("13:45"))
-    assert power_check(period)["valid_hours"] == 2
+    assert power_check(period).valid_hours == 2
 
 
 def test_the_rollups_do_not_depend_on_the_windows():
