@@ -1,5 +1,7 @@
 """The real field. Expected values are those of SunPeek 0.7.31 with its default settings."""
 
+import re
+
 import pandas as pd
 import pytest
 from sunpeek_exampledata import FHW
@@ -53,7 +55,7 @@ def test_may_from_the_command_line():
 
 def test_two_days_give_no_verdict_and_no_advice_for_heat_pumps():
     text = heatlens("analyse", PLANT, FHW.DEMO_DATA_PATH_2DAYS).stdout
-    assert "no verdict: 1 valid hour," in text
+    assert re.search(r"Verdict +No verdict yet", text) and re.search(r"Valid hours +1 h", text)
     assert "COP" not in text and "Not computed" not in text
 
 
