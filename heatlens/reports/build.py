@@ -6,9 +6,9 @@ import pandas as pd
 
 from heatlens.analysis.assessment import assess
 from heatlens.analysis.fleet import FleetRow, fleet_record, fleet_row, money_saved, totals
-from heatlens.analysis.savings.baselines import baselines_of
+from heatlens.analysis.savings.figures import SAVING_METERS
 from heatlens.analysis.savings.quarters import Quarters
-from heatlens.analysis.savings.savings import Savings
+from heatlens.analysis.savings.steps import longest_gaps, quarter_table
 from heatlens.analysis.summary import summarise
 from heatlens.errors import InputError
 from heatlens.figures import Meter, plain_json
@@ -16,12 +16,7 @@ from heatlens.plant.model import Plant
 from heatlens.reports.figures.actions import best_actions
 from heatlens.reports.figures.history import History
 from heatlens.reports.figures.inputs import data_figures, input_figures
-from heatlens.reports.figures.series import (
-    covered_seconds,
-    longest_gaps,
-    quarter_table,
-    series_figures,
-)
+from heatlens.reports.figures.series import series_figures, year_figures
 from heatlens.reports.figures.sheets import sheet_figures
 from heatlens.reports.model import REPORT_FORMAT, Json, Report
 from heatlens.reports.periods import Days, parse_days
@@ -43,17 +38,11 @@ def build_report(
     operator, logo = operator_of(site, plant)
     period = site.period(plant, *days.in_utc(plant.timezone))
     summary, quarters = summarise(period), Quarters(period)
-    in_doubt, withheld = bool(assess(period).doubt(Meter.ENERGY_BALANCE)), set(summary["withheld"])
-    if "electricity_kwh" in withheld:
-        summary["electricity_cost"] = None
-        withheld.add("cost")
-    all_savings = [] if in_doubt else [Savings(quarters, one) for one in baselines_of(plant)]
-    history = History(site, plant, days)
+    assessment = assess(period)
+    in_doubt, history = bool(assessment.doubt(SAVING_METERS)), History(site, assessment, days)
     has_data = bool(len(period.rollups))
-    counted = all_savings[0].seconds if summary["savings"] else covered_seconds(quarters)
     coverage = summary["savings"]["coverage"] if summary["savings"] else summary["coverage"]
-    is_of_months = len(list(days.months())) > 1
-    doubtful = [] if in_doubt or not is_of_months else history.months_in_doubt(days.first)
+    doubtful = history.months_in_doubt
     now = now or pd.Timestamp.now("UTC")
     unfinished, is_sparse = period.end > now, coverage < settings.provisional_below
     about = _about("plant", days, operator, locale or settings.locale, now) | {
@@ -75,26 +64,26 @@ def build_report(
         "months_in_doubt": doubtful,
     }
     baselines = [
-        plain_json(saving) | {"payback": history.payback(number)}
-        for number, saving in enumerate(assess(period).baselines)
+        plain_json(saving) | {"payback": payback}
+        for saving, payback in zip(assessment.baselines, history.paybacks, strict=True)
     ]
     data = {
         "report": about,
         **summary,
-        "electricity_bill": assess(period).electricity_bill,
+        "electricity_bill": assessment.electricity_bill,
         "baselines": baselines,
         "actions": best_actions(quarters, summary, baselines) if has_data else [],
-        "year_to_date": history.year_to_date() if days.kind == "month" and not in_doubt else None,
-        "last_year": None if in_doubt else history.last_year(quarters),
-        **series_figures(quarters, all_savings, withheld),
+        "year_to_date": year_figures(history.year_to_date),
+        "last_year": assessment.last_year,
+        **series_figures(assessment),
         "sheets": sheet_figures(assess(period)),
-        "data": data_figures(quarters) | {"gaps": longest_gaps(quarters, counted)},
+        "data": data_figures(quarters) | {"gaps": longest_gaps(period)},
         "inputs": input_figures(quarters, summary),
     }
     is_short = period.end - period.start <= _LONGEST_BY_QUARTER
     data = plain_json(data)
-    blocks = sections(assess(period), data) if coverage or data["inputs"]["samples"] else []
-    return Report(data, logo, quarter_table(quarters, all_savings) if is_short else None, blocks)
+    blocks = sections(assessment, history) if coverage or data["inputs"]["samples"] else []
+    return Report(data, logo, quarter_table(period) if is_short else None, blocks)
 
 
 def build_fleet_report(

@@ -1,32 +1,22 @@
 """The sections between a report's first page and its method, in their order."""
 
-from typing import Any
-
 from heatlens.analysis.assessment import Assessment
+from heatlens.reports.figures.history import History
 from heatlens.reports.formats.worded import is_printed
-from heatlens.reports.model import Json
-from heatlens.reports.pages import last_year, savings
-from heatlens.reports.wording import wording_of
-from heatlens.views import defrost, design, findings, operation
+from heatlens.text import msg
+from heatlens.views import defrost, design, findings, operation, over_time, savings
 from heatlens.views.blocks import Block, Heading
 from heatlens.views.topic import Topic
 from heatlens.views.topics import SPECIAL_TOPICS
 
 
-def sections(assessment: Assessment, data: Json) -> list[Any]:
-    say = wording_of(data)
-    # A topic takes its page's place as `*section(TOPIC, assessment),`.
+def sections(assessment: Assessment, history: History) -> list[Block]:
     return [
-        *savings.pages(say, data),
-        #
+        *_savings(assessment, history),
         *section(operation.TOPIC, assessment),
-        *last_year.pages(say, data),
         *section(defrost.TOPIC, assessment),
-        #
         *section(design.TOPIC, assessment),
-        #
         *(block for topic in SPECIAL_TOPICS for block in section(topic, assessment)),
-        #
         *section(findings.TOPIC, assessment),
     ]
 
@@ -35,3 +25,17 @@ def section(topic: Topic, assessment: Assessment) -> list[Block]:
     """A topic under its title; nothing if it has nothing to print."""
     blocks = topic.lay_out(assessment) if topic.applies_to(assessment.plant) else []
     return [Heading(topic.title), *blocks] if any(map(is_printed, blocks)) else []
+
+
+def _savings(assessment: Assessment, history: History) -> list[Block]:
+    """The topic without its tiles, which page one has, and with the months before the period."""
+    compared, year = savings.comparisons(assessment), history.year_to_date
+    blocks = [
+        *compared,
+        *(over_time.year_months(assessment, year) if year else over_time.period_months(assessment)),
+    ]
+    for saving, payback in zip(assessment.baselines, history.paybacks, strict=True):
+        blocks += over_time.payback_facts(saving.baseline, payback)
+    blocks += over_time.last_year_table(assessment)
+    title = savings.TOPIC.title if compared else msg("Over time")
+    return [Heading(title, new_page=True), *blocks] if blocks else []

@@ -1,7 +1,17 @@
 """The topics, in the order of the dashboard's tabs and of the report's sections."""
 
 from heatlens.plant.model import Plant
-from heatlens.views import data, defrost, design, en15316, findings, operation, refrigeration, solar
+from heatlens.views import (
+    data,
+    defrost,
+    design,
+    en15316,
+    findings,
+    operation,
+    refrigeration,
+    savings,
+    solar,
+)
 from heatlens.views.topic import Topic
 
 #: Equipment and models that only some plants have. A report's JSON holds them as `sheets`.
@@ -17,6 +27,7 @@ SPECIAL_TOPICS: tuple[Topic, ...] = (
 
 TOPICS: tuple[Topic, ...] = (
     # What the plant saved, and how it ran.
+    savings.TOPIC,
     operation.TOPIC,
     defrost.TOPIC,
     # How it compares with its design.

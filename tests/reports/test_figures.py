@@ -141,7 +141,7 @@ def test_kept_months_follow_late_data_and_new_prices(tmp_path, monkeypatch):
         # Ten hours, each of 0.60 for gas less 0.40 for electricity.
         assert saved_this_year(plant) == pytest.approx(2.0)
         with monkeypatch.context() as patched:
-            patched.delattr(kept_months, "_work_out")
+            patched.delattr(kept_months, "month_sums")
             assert saved_this_year(plant) == pytest.approx(2.0)
         site.add_samples(plant, day("2025-01-10").shift(10, freq="h"))
         assert saved_this_year(plant) == pytest.approx(4.0)

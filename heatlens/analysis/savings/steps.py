@@ -9,10 +9,15 @@ import pandas as pd
 from heatlens.analysis.figures.energy import Course, Energy, course
 from heatlens.analysis.grouping import grouped, only
 from heatlens.analysis.period import Period
+from heatlens.analysis.rollups import QUARTER
+from heatlens.analysis.savings.baselines import baselines_of
 from heatlens.analysis.savings.cost import ElectricityCost, daily_cost
 from heatlens.analysis.savings.figures import SAVING_METERS, Saved, all_savings
 from heatlens.analysis.savings.quarters import Quarters, known
-from heatlens.figures import Section, like, part
+from heatlens.analysis.trust import doubt
+from heatlens.figures import Meter, Section, like, part
+
+_GAPS_LISTED = 5
 
 
 class Record(Section):
@@ -67,3 +72,32 @@ def saved_of(sums: Mapping[Any, float]) -> Saved | None:
     """From some of `SavingInFull.days`, added up."""
     figures = {key: known(sums[key]) for key in Saved.figure_keys()}
     return Saved(**figures) if sums["seconds"] else None
+
+
+def quarter_table(period: Period) -> pd.DataFrame:
+    """The terms of the first baseline's sum, or of the electricity's cost, by quarter hour."""
+    quarters = Quarters(period)
+    table = pd.DataFrame({"price": quarters.prices}, index=quarters.times)
+    if not doubt(period, Meter.ELECTRICITY):
+        table.insert(0, "electricity_kwh", quarters.sum("electricity:kwh"))
+    if baselines_of(period.plant) and not doubt(period, SAVING_METERS):
+        table = table.join(all_savings(period)[0].quarters.drop(columns="seconds"))
+    return table.tz_convert(period.plant.timezone)
+
+
+def longest_gaps(period: Period) -> list[dict[str, Any]]:
+    """Runs of quarter hours that the saving, or else the COP, leaves out, in order of time."""
+    quarters, seconds = Quarters(period), grouped(period, "quarter").covered_seconds
+    for saving in () if doubt(period, SAVING_METERS) else all_savings(period)[:1]:
+        if saving.kwh is not None:
+            seconds = saving.quarters["seconds"].to_numpy()
+    counted, zone = quarters.times[seconds > 0], period.plant.timezone
+    starts = (counted + QUARTER).insert(0, period.start).tz_convert(zone)
+    ends = counted.insert(len(counted), period.end).tz_convert(zone)
+    hours = np.asarray((ends - starts).total_seconds()) / 3600
+    longest = np.sort(np.argsort(-hours, kind="stable")[:_GAPS_LISTED])
+    return [
+        {"from": starts[at], "to": ends[at], "hours": float(hours[at])}
+        for at in longest
+        if hours[at] > 0
+    ]

@@ -27,15 +27,17 @@ from heatlens.dashboard.pages.view import Content, Page, Panel, View
 from heatlens.plant.model import Plant
 from heatlens.site.records.alerts import list_alerts
 from heatlens.text import counted, duration, joined, msg
+from heatlens.views import savings
 from heatlens.views.topics import SPECIAL_TOPICS
 
 _SPECIAL_PAGES = [topic_page(topic) for topic in SPECIAL_TOPICS]
+_SAVINGS_PAGE = topic_page(savings.TOPIC)
 
 
 def plant_pages(plant: Plant) -> list[Page]:
     """In the order of their tabs."""
     pages = (
-        *(live.PAGE, history.PAGE, operation.PAGE, design.PAGE, defrost.PAGE),
+        *(live.PAGE, history.PAGE, _SAVINGS_PAGE, operation.PAGE, design.PAGE, defrost.PAGE),
         *_SPECIAL_PAGES,
         *(findings.PAGE, quality.PAGE, reports.PAGE, model.PAGE),
     )

@@ -3,26 +3,23 @@
 import hashlib
 import json
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import asdict
 
-import pandas as pd
 import sqlalchemy as sql
 
 from heatlens.analysis.assessment import assess
 from heatlens.analysis.pipeline import fingerprint
-from heatlens.analysis.savings.baselines import baselines_of
-from heatlens.analysis.savings.quarters import Quarters
-from heatlens.analysis.savings.savings import Savings
-from heatlens.figures import Meter
+from heatlens.analysis.savings.life import MonthSums, month_sums
 from heatlens.plant.model import Plant
 from heatlens.reports.figures.inputs import named_files
-from heatlens.reports.figures.series import daily_sums
 from heatlens.reports.periods import Days
 from heatlens.site.history.stale import staleness
 from heatlens.site.site import Site
 from heatlens.store.upsert import upsert
 from heatlens.version import __version__
 
+#: Raised when `MonthSums` changes, so that months kept in another layout are worked out again.
+_LAYOUT = 2
 _KEPT = sql.Table(
     "report_months",
     sql.MetaData(),
@@ -33,15 +30,7 @@ _KEPT = sql.Table(
 )
 
 
-@dataclass(frozen=True)
-class MonthSums:
-    #: Whether the month's own report withholds its savings.
-    in_doubt: bool
-    #: As `daily_sums` gives them.
-    days: dict[str, list[float]]
-
-
-def month_sums(site: Site, plant: Plant, days: Days) -> Iterator[tuple[Days, MonthSums]]:
+def kept_month_sums(site: Site, plant: Plant, days: Days) -> Iterator[MonthSums]:
     """For each month of `days`. A kept one serves for as long as nothing it rests on changes."""
     site.state.ensure(_KEPT)
     with site.state.transaction() as connection:
@@ -51,7 +40,7 @@ def month_sums(site: Site, plant: Plant, days: Days) -> Iterator[tuple[Days, Mon
     marks = site.dirty_ranges.of(plant.id)
     headings = site.rollup_index.overview(plant.id)
     stale = staleness(plant, site.source(plant), marks, headings).ranges
-    settings = __version__, fingerprint(plant), plant.text, named_files(plant)
+    settings = __version__, _LAYOUT, fingerprint(plant), plant.text, named_files(plant)
     for month in days.months():
         start, end = month.in_utc(plant.timezone)
         # Earlier months count too: a baseline may be fitted to them.
@@ -59,20 +48,11 @@ def month_sums(site: Site, plant: Plant, days: Days) -> Iterator[tuple[Days, Mon
         inputs = hashlib.sha256(repr((settings, stored)).encode()).hexdigest()
         is_settled = month.kind == "month" and not any(first < end for first, _ in stale)
         if is_settled and (text := kept.get((month.label, inputs))):
-            yield month, MonthSums(**json.loads(text))
+            yield MonthSums(**json.loads(text))
             continue
-        sums = _work_out(site, plant, start, end)
+        sums = month_sums(assess(site.period(plant, start, end)))
         if is_settled:
             row = {"plant_id": plant.id, "period": month.label, "inputs": inputs}
             with site.state.transaction() as connection:
                 upsert(connection, _KEPT, [row | {"sums": json.dumps(asdict(sums))}])
-        yield month, sums
-
-
-def _work_out(site: Site, plant: Plant, start: pd.Timestamp, end: pd.Timestamp) -> MonthSums:
-    quarters = Quarters(site.period(plant, start, end))
-    days = daily_sums(quarters, [Savings(quarters, baseline) for baseline in baselines_of(plant)])
-    return MonthSums(
-        bool(assess(quarters.period).doubt(Meter.ENERGY_BALANCE)),
-        {name: days[name].tolist() for name in days},
-    )
+        yield sums
