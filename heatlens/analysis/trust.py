@@ -37,5 +37,6 @@ def _doubting(period: Period, meters: Meter, component: str | None) -> Iterator[
     for rule, watched in _RULES:
         for finding in rule(period) if meters & watched else ():
             applies = finding.component in (None, component)
-            if applies and any(doubted in meters for doubted in finding.doubts):
+            applies = applies and any(doubted in meters for doubted in finding.doubts)
+            if applies and not (finding.rests_on and doubt(period, finding.rests_on)):
                 yield finding

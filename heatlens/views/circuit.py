@@ -1,49 +1,56 @@
 """The refrigerant circuit in steady running. It is a part of the Operation topic."""
 
 from heatlens.analysis.assessment import Assessment
-from heatlens.analysis.circuit.figures import CircuitMeans
+from heatlens.analysis.circuit.figures import BothDuties, CircuitMeans
 from heatlens.figures import BASES
 from heatlens.text import Text, joined, listed, msg
 from heatlens.views.blocks import Block
-from heatlens.views.layout import facts, is_shown, value_of
+from heatlens.views.layout import WITHHELD, facts, is_shown, value_of
 from heatlens.views.names import DUTIES
 
 _HELP = msg(
     "Means of steady running. The estimates come from the compressor's energy balance and need "
     "no heat meter; they are left out where the readings are not plausible."
 )
+_RATIOS = {"heating": ("cop",), "cooling": ("eer",), None: ("cop", "eer")}
+_AFTER_THE_RATIO = [key for key in CircuitMeans.figure_keys() if key not in _RATIOS[None]]
 
 
 def lay_out(assessment: Assessment) -> list[Block]:
     whole = assessment.refrigerant.circuit
     if whole is None:
         return []
-    blocks = _circuit(msg("The refrigerant circuit, in steady running"), whole, *whole.notes)
+    title = msg("The refrigerant circuit, in steady running")
+    if whole.why_withheld("steady_hours"):
+        reason = msg("The meter that tells when the compressor runs is in doubt.")
+        return facts(title, [(msg("Every figure"), WITHHELD)], _HELP, reason)
+    blocks = _each_duty(title, whole, *whole.notes)
     for name, own in whole.compressors.items():
-        blocks += _circuit(msg("The circuit of {compressor}", compressor=name), own)
+        blocks += _each_duty(msg("The circuit of {compressor}", compressor=name), own)
     return blocks
 
 
-def _circuit(title: str, means: CircuitMeans, *notes: str) -> list[Block]:
-    readings = {key: means.reading(key) for key in means.figure_keys()}
-    pairs: list[tuple[Text, Text]] = [
-        (
-            joined(one.figure.label, BASES[one.basis] if key in means.estimated else "", by=", "),
-            value_of(one),
-        )
-        for key, one in readings.items()
-        if is_shown(one)
-    ]
+def _each_duty(title: str, means: BothDuties, *notes: str) -> list[Block]:
+    other = _one_duty(title, means.other_duty) if means.other_duty else []
+    return [*_one_duty(title, means, *notes), *other]
+
+
+def _one_duty(title: str, means: CircuitMeans, *notes: str) -> list[Block]:
+    pairs: list[tuple[Text, Text]] = []
     labels_by_reason: dict[str, list[str]] = {}
-    for key, reason in means.skipped.items():
-        labels_by_reason.setdefault(reason, []).append(readings[key].figure.label)
+    for key in (*_RATIOS[means.duty], *_AFTER_THE_RATIO):
+        reading = means.reading(key)
+        label = reading.figure.label
+        if is_shown(reading):
+            basis = BASES[reading.basis] if key in means.estimated else ""
+            pairs.append((joined(label, basis, by=", "), value_of(reading)))
+        # Where a duty has no ratio, the reason stands under "cop" for either.
+        reason = means.skipped.get("cop" if key == "eer" and means.duty else key)
+        if reason and reading.value is None:
+            labels_by_reason.setdefault(reason, []).append(msg("{label:lower}", label=label))
     left_out = (
-        msg("Left out: {figures}. {reason}", figures=listed(_in_a_sentence(labels)), reason=reason)
+        msg("Left out: {figures}. {reason}", figures=listed(labels), reason=reason)
         for reason, labels in labels_by_reason.items()
     )
     title = joined(title, means.duty and DUTIES[means.duty], by=": ")
     return facts(title, pairs, _HELP, joined(*notes, *left_out))
-
-
-def _in_a_sentence(labels: list[str]) -> list[str]:
-    return [msg("{label:lower}", label=label) for label in labels]

@@ -25,20 +25,30 @@ from heatlens.analysis.trust import doubt
 from heatlens.figures import Meter, Section, figure, like, part, withhold
 from heatlens.text import exact, joined, msg
 
-_LOW, _HIGH = Meter.SUCTION_PRESSURE, Meter.DISCHARGE_PRESSURE
+# A mean over steady running is no better than what tells that the compressor runs.
+_LOW, _HIGH = Meter.SUCTION_PRESSURE | Meter.RUNNING, Meter.DISCHARGE_PRESSURE | Meter.RUNNING
+_HOT_GAS, _EVERY = Meter.DISCHARGE_PROBE | Meter.RUNNING, Meter.CIRCUIT | Meter.RUNNING
 _DUTY = Meter.ENERGY_BALANCE | Meter.WATER_PROBES
 
 
 class CircuitMeans(Section):
-    """Means over steady running. Heating and cooling do not mix: the longer of the two is shown."""
+    """Means over steady running. Heating and cooling do not mix."""
 
     component: str | None = part(in_json=False)
-    duty: Literal["heating", "cooling"] | None
+    duty: Literal["heating", "cooling"] | None = part(on=Meter.RUNNING)
+    isentropic_efficiency: float | None = figure(
+        "Isentropic efficiency",
+        "",
+        "The work of an ideal compression over the real one's.",
+        on=_EVERY,
+        digits=2,
+        basis="estimated",
+    )
     cop: float | None = figure(
         "Refrigerant-side COP",
         "",
         "From the compressor's energy balance in steady running. It needs no heat meter.",
-        on=Meter.CIRCUIT,
+        on=_EVERY,
         digits=2,
         basis="estimated",
     )
@@ -46,7 +56,7 @@ class CircuitMeans(Section):
         "Refrigerant-side EER",
         "",
         "From the compressor's energy balance in steady running. It needs no heat meter.",
-        on=Meter.CIRCUIT,
+        on=_EVERY,
         digits=2,
         basis="estimated",
     )
@@ -54,15 +64,7 @@ class CircuitMeans(Section):
         "Capacity",
         "kW",
         "The heat or cooling that the compressor's electricity implies.",
-        on=Meter.CIRCUIT | Meter.ELECTRICITY,
-        basis="estimated",
-    )
-    isentropic_efficiency: float | None = figure(
-        "Isentropic efficiency",
-        "",
-        "The work of an ideal compression over the real one's.",
-        on=Meter.CIRCUIT,
-        digits=2,
+        on=_EVERY | Meter.ELECTRICITY,
         basis="estimated",
     )
     suction_bara: float | None = figure("Suction pressure", "bar", "Absolute pressure.", on=_LOW)
@@ -79,7 +81,7 @@ class CircuitMeans(Section):
         "Condensing temperature", "°C", "Saturation at the discharge pressure.", on=_HIGH
     )
     discharge_c: float | None = figure(
-        "Discharge temperature", "°C", "The gas leaving the compressor.", on=Meter.DISCHARGE_PROBE
+        "Discharge temperature", "°C", "The gas leaving the compressor.", on=_HOT_GAS
     )
     superheat_k: float | None = like(Running, "superheat_k")
     subcooling_k: float | None = like(Running, "subcooling_k")
@@ -95,13 +97,6 @@ class CircuitMeans(Section):
         "How far the refrigerant condenses above what it heats.",
         on=_HIGH | Meter.WATER_PROBES,
     )
-    evaporator_ua_kw_k: float | None = figure(
-        "Evaporator UA",
-        "kW/K",
-        "Duty over the log-mean temperature difference.",
-        on=_LOW | _DUTY,
-        basis="estimated",
-    )
     condenser_ua_kw_k: float | None = figure(
         "Condenser UA",
         "kW/K",
@@ -109,19 +104,33 @@ class CircuitMeans(Section):
         on=_HIGH | _DUTY,
         basis="estimated",
     )
+    evaporator_ua_kw_k: float | None = figure(
+        "Evaporator UA",
+        "kW/K",
+        "Duty over the log-mean temperature difference.",
+        on=_LOW | _DUTY,
+        basis="estimated",
+    )
     steady_hours: float | None = figure(
         "Steady running", "h", "Running once power and supply have settled.", on=Meter.RUNNING
     )
-    state_points: list[StatePoint]
+    state_points: list[StatePoint] = part(on=Meter.RUNNING)
     #: The keys of the figures that are estimates.
     estimated: list[str]
     #: By key, why a figure is null.
     skipped: dict[str, str]
 
 
-class WholeCircuit(CircuitMeans):
+class BothDuties(CircuitMeans):
+    """The means of the longer duty, with the COP and the EER of both."""
+
+    #: The shorter duty, where the period has steady running of both.
+    other_duty: CircuitMeans | None
+
+
+class WholeCircuit(BothDuties):
     #: Each compressor that has refrigerant-side sensors of its own.
-    compressors: dict[str, CircuitMeans]
+    compressors: dict[str, BothDuties]
     notes: list[str]
 
 
@@ -154,12 +163,12 @@ def circuit_section(period: Period) -> RefrigerantSide:
         return RefrigerantSide()
     figures = _figures(period, whole)
     if parts and whole.lacks(*CIRCUIT_CHANNELS):
-        sound = [one for one in parts if not doubt(period, Meter.CIRCUIT, one.component)]
+        sound = [one for one in parts if not doubt(period, _EVERY, one.component)]
         for key in ("cop", "eer"):
             figures[key] = _over_compressors(period, sound, f"refrigerant_{key}")
             if figures[key] is not None:
                 figures["skipped"].pop("cop", None)
-    compressors = {str(one.component): CircuitMeans(**_figures(period, one)) for one in parts}
+    compressors = {str(one.component): BothDuties(**_figures(period, one)) for one in parts}
     # NaN makes a doubt name both ratios as withheld, also where no sample was believable.
     unknown = None if whole.lacks(*COMPRESSOR_CHANNELS) else nan
     return RefrigerantSide(
@@ -177,21 +186,29 @@ def trusted_circuit(period: Period) -> WholeCircuit | None:
 def _figures(period: Period, circuit: Circuit) -> dict[str, Any]:
     every = steady_points(period, circuit)
     cools = hours(every[every["cools"]]) > hours(every) / 2
-    points = every[every["cools"] == cools]
+    longer, shorter = every[every["cools"] == cools], every[every["cools"] != cools]
+    other = CircuitMeans(**_means(period, circuit, shorter, shorter)) if len(shorter) else None
+    return _means(period, circuit, longer, every) | {"other_duty": other}
+
+
+def _means(
+    period: Period, circuit: Circuit, points: pd.DataFrame, for_ratios: pd.DataFrame
+) -> dict[str, Any]:
+    cools = bool(points["cools"].any())
     figures: dict[str, Any] = {key: weighted_mean(points, name) for key, name in _MEASURED.items()}
     figures |= {
         "condenser_ua_kw_k": ua_kw_k(points, "condenser"),
         "evaporator_ua_kw_k": ua_kw_k(points, "evaporator"),
         "isentropic_efficiency": _own_mean(points, "isentropic_efficiency"),
-        "cop": _own_mean(every, "refrigerant_cop"),
-        "eer": _own_mean(every, "refrigerant_eer"),
+        "cop": _own_mean(for_ratios, "refrigerant_cop"),
+        "eer": _own_mean(for_ratios, "refrigerant_eer"),
         "capacity_kw": weighted_mean(points, "refrigerant_capacity_kw"),
     }
     readings = {circuit.key(name): weighted_mean(points, name) for name in CIRCUIT_CHANNELS}
     readings[circuit.liquid_pressure_key] = weighted_mean(points, "liquid_pressure")
     doubted = doubted_channels(period, circuit)
     trusted = {key: value for key, value in readings.items() if key not in doubted}
-    skipped = _skipped(circuit, figures, bool(len(points))) | {
+    skipped = _skipped(circuit, figures, points) | {
         key: msg("A meter is in doubt: see the findings.")
         for key in figures
         if doubt(period, _DECLARED[key].rests_on, circuit.component)
@@ -232,11 +249,11 @@ def _over_compressors(period: Period, circuits: list[Circuit], signal: str) -> f
     )
 
 
-def _skipped(circuit: Circuit, figures: dict[str, Any], has_steady: bool) -> dict[str, str]:
+def _skipped(circuit: Circuit, figures: dict[str, Any], points: pd.DataFrame) -> dict[str, str]:
     """Why each figure that is null is so."""
     plant, source = circuit.plant, source_channel(circuit.plant)
     high, low = ["discharge_pressure", "supply_temperature"], ["suction_pressure", source]
-    if plant.traits.main_output == "cooling" or figures["eer"]:
+    if plant.traits.main_output == "cooling" or points["cools"].any():
         high[1], low[1] = low[1], high[1]
     needs = {
         "pressure_ratio": COMPRESSOR_CHANNELS[:2],
@@ -258,7 +275,7 @@ def _skipped(circuit: Circuit, figures: dict[str, Any], has_steady: bool) -> dic
         lacking = circuit.needs(*channels, also=(_ELECTRICITY,) if unmetered else ())
         if lacking and (key != "pressure_ratio" or circuit.lacks(*channels)):
             reasons[key] = lacking
-        elif not has_steady:
+        elif points.empty:
             reasons[key] = msg("There was no steady running in this period.")
         else:
             reasons[key] = _OTHERWISE.get(key, _UNKNOWN_STATE)

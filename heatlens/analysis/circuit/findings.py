@@ -22,7 +22,8 @@ def circuit_findings(period: Period) -> list[Finding]:
     for circuit in circuits_of(period.plant):
         for finding in sensor_findings(period, circuit):
             # A sensor that compressors share is in doubt for all of them.
-            own = replace(finding, component=split_key(finding.channel or "")[0])
+            component = split_key(finding.channel or "")[0]
+            own = replace(finding, component=component, rests_on=Meter.RUNNING)
             found.setdefault((finding.code, finding.channel), own)
     return list(found.values())
 

@@ -10,7 +10,9 @@ from heatlens.analysis.diagnosis.case import Case, Skipped
 from heatlens.analysis.finding import Finding
 from heatlens.analysis.period import Period, once_per_period
 from heatlens.analysis.rollups import HEATING_MODES
-from heatlens.figures import Section
+from heatlens.analysis.trust import doubt
+from heatlens.figures import Meter, Section
+from heatlens.text import msg
 
 #: Each is named like its finding's code. It returns None for "healthy", or raises `Skipped`.
 RULES: tuple[Callable[[Case], Finding | None], ...] = (
@@ -64,13 +66,16 @@ def diagnosis_section(period: Period) -> Diagnosis | None:
 @once_per_period
 def _review(period: Period) -> _Review:
     review = _Review()
+    if doubt(period, Meter.RUNNING):
+        reason = msg("The meter that tells when the compressor runs is in doubt.")
+        return _Review(reasons={rule.__name__: reason for rule in RULES})
     found: dict[tuple[str, str | None], Finding] = {}
     for case in _cases(period):
         for rule in RULES:
             try:
                 finding = rule(case)
-            except Skipped as reason:
-                review.reasons.setdefault(rule.__name__, reason.args[0])
+            except Skipped as skipped:
+                review.reasons.setdefault(rule.__name__, skipped.args[0])
                 continue
             review.checked.add(rule.__name__)
             if finding is None:

@@ -22,14 +22,14 @@ class Running(Section):
         "K",
         "How far the gas entering the compressor is above its dew point. Around 5 to 10 K is "
         "usual; near 0 K liquid can reach the compressor, unless the evaporator is flooded.",
-        on=Meter.SUPERHEAT,
+        on=Meter.SUPERHEAT | Meter.RUNNING,
     )
     subcooling_k: float | None = figure(
         "Subcooling",
         "K",
         "How far the liquid leaving the condenser is below its bubble point. A fall towards 0 K "
         "can mean too little refrigerant, and a rise too much.",
-        on=Meter.SUBCOOLING,
+        on=Meter.SUBCOOLING | Meter.RUNNING,
     )
     carnot_share: float | None = figure(
         "Share of the ideal COP",

@@ -17,6 +17,8 @@ class About(TypedDict):
 
 
 class LiveRatios(TypedDict):
+    """The live figures without their `values`."""
+
     time: pd.Timestamp | None
     age_seconds: float | None
     stale: bool
@@ -25,12 +27,6 @@ class LiveRatios(TypedDict):
     eer: float | None
     window_minutes: float | None
     simulated: bool
-
-
-class Live(LiveRatios):
-    """The COP and EER cover `window_minutes`, and `values` are the latest by signal."""
-
-    values: dict[str, float | None]
 
 
 class FleetEntry(About):

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+from heatlens.analysis.live import Live
 from heatlens.dashboard.api import monitoring, plants, push, reports, shapes
 from heatlens.dashboard.api.history_csv import STEPS
 from heatlens.dashboard.api.openapi.schemas import Json, summary_type
@@ -69,7 +70,7 @@ _ROWS = {
 OPERATIONS: dict[Callable[..., Any], Operation] = {
     plants.fleet: Operation("The caller's plants, the worst first", list[shapes.FleetEntry]),
     plants.details: Operation("A plant, its signals and its sources", shapes.PlantDetails),
-    plants.live: Operation("The figures at the latest sample", shapes.Live),
+    plants.live: Operation("The figures at the latest sample", Live),
     plants.summary: Operation("Every figure of a period", summary_type(), _RANGE),
     plants.series: Operation("Signals over time", shapes.Lines, (*_RANGE, _SIGNAL, _POINTS)),
     plants.events: Operation("Events such as defrosts", list[shapes.Event], _RANGE),
