@@ -49,9 +49,9 @@ def lay_out(assessment: Assessment) -> list[Block]:
     for duty in dict.fromkeys([*compared, *(quantity.duty for quantity in design.quantities)]):
         own = compared.get(duty)
         quantities = [quantity for quantity in design.quantities if quantity.duty == duty]
-        blocks += _waterfall(own) if own else []
+        charts = _trends(duty, assessment.of(trends)[duty])
+        blocks += beside(*(_waterfall(own) if own else []), *charts)
         blocks += _quantities(duty, quantities, own.notes if own else ())
-        blocks += beside(*_trends(duty, assessment.of(trends)[duty]))
     return blocks + notes(n for n in design.notes if all(n not in d.notes for d in design.duties))
 
 
@@ -62,9 +62,11 @@ def of_duty(duty: Duty, title: Text) -> Text:
 def _verdict(one: Comparison) -> list[Block]:
     (verdict, tone), (measured, expected) = VERDICTS[one.verdict], _RATIO_LABELS[one.duty]
     spread = one.deviation_uncertainty and band(one.reading("deviation_uncertainty").number)
-    margin = msg("margin {margin}", margin=one.reading("margin").number)
+    margin = msg(
+        "{verdict:lower}, margin {margin}", verdict=verdict, margin=one.reading("margin").number
+    )
     label = of_duty(one.duty, one.declared("deviation").label)
-    note = joined(spread or "", verdict, margin, by="; ")
+    note = joined(spread or "", margin, by="; ")
     return tiles(
         tile(one, "deviation", note, label=label, tone=tone, lead=True),
         tile(one, "measured", BOUNDARIES[one.boundary], label=measured),

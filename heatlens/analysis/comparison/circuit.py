@@ -15,14 +15,17 @@ from heatlens.analysis.comparison.quantities import Quantity, accuracy
 from heatlens.analysis.figures.energy import relative_error
 from heatlens.analysis.period import Period, once_per_period
 from heatlens.analysis.rows import average
+from heatlens.analysis.trust import doubt
 from heatlens.design.datasheet.ratings import DUTIES, Duty
 from heatlens.design.machine import Machine
+from heatlens.figures import Meter
 from heatlens.physics.arrays import Array
 from heatlens.physics.exchangers.balance import lmtd_k
 from heatlens.plant.model import Plant
 from heatlens.text import joined, msg
 
 UA_PARTS = ("kw", "lmtd")
+_PRESSURES = Meter.SUCTION_PRESSURE | Meter.DISCHARGE_PRESSURE
 _PRESSURE_PERCENT = 1.0
 #: Roughly how far saturation moves with one per cent of pressure.
 _SATURATION_K_PER_PERCENT = {"suction_pressure": 0.3, "discharge_pressure": 0.4}
@@ -135,17 +138,19 @@ def _temperatures(period: Period, duty: Duty, paired: _Paired) -> Iterator[Quant
             continue
         declared = CircuitMeans.declared(key)
         seen_s = (points["seconds"] * points[signal].notna()).to_numpy()
+        at_pressures = signal == "discharge_temperature"
+        is_baseless = at_pressures and doubt(period, _PRESSURES)
         is_suspect = named & {f"{probe}_temperature", f"{pressure}_pressure"}
         yield Quantity(
             key=prefix + signal,
             duty=duty,
             label=declared.label,
             unit=declared.unit,
-            expected=average(expected[signal].to_numpy(), seen_s),
+            expected=None if is_baseless else average(expected[signal].to_numpy(), seen_s),
             measured=measured,
             uncertainty=_error_k(plant, pressure, probe),
             note=joined(
-                msg("At the measured pressures.") if signal == "discharge_temperature" else "",
+                msg("At the measured pressures.") if at_pressures else "",
                 msg("A finding puts its sensor in doubt.") if is_suspect else "",
             ),
             rests_on=declared.rests_on,

@@ -1,14 +1,19 @@
 """A reversible plant that heats as designed and cools a fifth short. Figures are by hand."""
 
+from math import isfinite
+
 import pytest
 
 from heatlens.analysis.assessment import assess
 from heatlens.analysis.comparison import what_if
+from heatlens.analysis.pipeline import analyse_samples
+from heatlens.plant.load import parse_plant
 from heatlens.text import Wording, plain_text
 from heatlens.views import design, verdict
 from heatlens.views import what_if as what_if_view
-from heatlens.views.blocks import Bars, Tiles
-from tests.support.steady_plant import compare, held, steps
+from heatlens.views.blocks import Bars, Beside, Tiles
+from tests.support.broken_demo import plant_and_samples
+from tests.support.steady_plant import compare, held, quantities, steps
 
 SHEET = """
 [design.datasheet]
@@ -27,6 +32,10 @@ def period():
 
 def say(text):
     return plain_text(Wording()(text))
+
+
+def titled(blocks):
+    return {say(one.title): one for row in blocks if isinstance(row, Beside) for one in row.blocks}
 
 
 def tiles_of(blocks):
@@ -51,7 +60,7 @@ def test_the_page_and_the_first_page_name_both(period):
         "Heating: against design": "0 %", "Measured COP": "4.00", "Expected COP": "4.00",
         "Cooling: against design": "-20 %", "Measured EER": "2.40", "Expected EER": "3.00",
     }  # fmt: skip
-    assert [say(block.title) for block in blocks if isinstance(block, Bars)] == [
+    assert [title for title, block in titled(blocks).items() if isinstance(block, Bars)] == [
         "Heating: where the difference went",
         "Cooling: where the difference went",
     ]
@@ -68,6 +77,21 @@ def test_the_what_if_says_whose_electricity_its_share_is(period):
     note = say(shown["Heating: electricity it would save"].note)
     assert note == "modelled; 11.1 % of the electricity for heating"
     assert "for cooling" in say(shown["Cooling: electricity it would save"].note)
+
+
+def test_a_summer_of_cooling_does_not_hide_the_fouling_in_heating():
+    text, samples = plant_and_samples("groundwater-both-duties")
+    period = analyse_samples(parse_plant(text), samples)
+    found = quantities(compare(period))
+    assert found["evaporator_ua"]["duty"] == "cooling"
+    assert (
+        found["heating_evaporator_ua"]["measured"]
+        < 0.8 * found["heating_evaporator_ua"]["expected"]
+    )
+    chart = titled(design.lay_out(assess(period)))["Heating: UA of the heat exchangers"]
+    (series,) = (one for one in chart.series if say(one.name) == "Evaporator, measured")
+    ua_kw_k = [value for value in series.values if isfinite(value)]
+    assert ua_kw_k[-1] < 0.5 * ua_kw_k[0]
 
 
 def test_with_a_meter_in_doubt_nothing_is_compared_or_replayed():
