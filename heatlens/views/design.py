@@ -120,10 +120,12 @@ def _quantities(duty: Duty, quantities: list[Quantity], remarks: Sequence[str]) 
 def _trends(duty: Duty, trend: Trend) -> list[Block]:
     def pair(name: Text, suffix: str, colour: Colour) -> list[Series]:
         measured, expected = (getattr(trend, side + suffix) for side in ("measured", "expected"))
+        # With two pairs on one chart, the colour has to say which belong together.
+        line: Colour = colour if suffix else "neutral"
         if measured is None or expected is None:
             return []
         return [
-            Series(msg("{name}, expected", name=name), expected.tolist(), "dashed", colour),
+            Series(msg("{name}, expected", name=name), expected.tolist(), "dashed", line),
             Series(msg("{name}, measured", name=name), measured.tolist(), "dot", colour),
         ]
 

@@ -116,7 +116,8 @@ def compare(period: Period) -> Design | None:
     ]
     notes = [note for duty in duties for note in duty.notes]
     notes += _uncovered(period, usable) if usable else [_why_nothing(period, bases[0])]
-    fields = (vars(duties[0]) if duties else _named(bases[0])) | {
+    fields: dict[str, Any] = vars(duties[0]) if duties else _named(bases[0])
+    fields = fields | {
         "like_boundaries": all(duty.like_boundaries for duty in duties),
         "waterfall": waterfall(period, usable) if usable else [],
         "notes": list(dict.fromkeys(notes)),
