@@ -23,7 +23,7 @@ def _channels(assessment: Assessment) -> Block:
         return [
             describe(key)[0],
             " + ".join(mapping.columns) + (f" ({mapping.unit})" if mapping.unit else ""),
-            *(Number(getattr(channel, name), channel.unit) for name in _READINGS),
+            *(_number(getattr(channel, name), channel.unit) for name in _READINGS),
             Number(channel.samples),
             rejections_text(channel.rejected_by_reason) or Number(0),
         ]
@@ -39,6 +39,11 @@ def _channels(assessment: Assessment) -> Block:
         ),
         on_paper=False,
     )
+
+
+def _number(value: float | None, unit: str) -> Number:
+    """A channel holds per cent, where a `Number` takes a share."""
+    return Number(value / 100 if value and unit == "%" else value, unit)
 
 
 def what_sensors_allow(assessment: Assessment) -> Block:

@@ -28,7 +28,7 @@ def lay_out(assessment: Assessment) -> list[Block]:
         *([Banner("", [_MAY_BE_MORE], "plain")] if totals.lower_bound else []),
         *_tiles(totals),
         *beside(*_frequency(totals.by_outdoor), *_durations(events)),
-        _over_time(assessment),
+        *_over_time(assessment),
         *_latest(events),
     ]
 
@@ -83,14 +83,13 @@ def _durations(events: list[Defrost]) -> list[Block]:
     return [Chart(msg("Length of each defrost"), outdoor_c, [series], "min", OUTDOOR_AXIS, hint)]
 
 
-def _over_time(assessment: Assessment) -> Block:
+def _over_time(assessment: Assessment) -> list[Block]:
     step = chart_step(assessment)
-    counts = assessment.of(defrost_counts, step)
-    return Chart(
-        msg("Defrosts by day") if step == "day" else msg("Defrosts by month"),
-        [Time(start, step) for start in counts],
-        [Series(DefrostTotals.declared("count").label, list(counts.values()), colour="cooling")],
-    )
+    if len(counts := assessment.of(defrost_counts, step)) < 2:
+        return []
+    title = msg("Defrosts by day") if step == "day" else msg("Defrosts by month")
+    series = Series(DefrostTotals.declared("count").label, [*counts.values()], colour="cooling")
+    return [Chart(title, [Time(start, step) for start in counts], [series])]
 
 
 def _latest(events: list[Defrost]) -> list[Block]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from heatlens.analysis.assessment import Assessment
 from heatlens.analysis.figures.energy import Course
-from heatlens.analysis.figures.operation import Mode
+from heatlens.analysis.figures.operation import AtBoundary, Mode
 from heatlens.text import Text, msg
 from heatlens.views import circuit
 from heatlens.views.blocks import Block, Chart, Colour, Series
@@ -20,17 +20,19 @@ _MOST_DAYS_IN_A_CHART = 62
 #: A day's ratio over less data would be noise, and its energy is too low unless the day is whole.
 _RATIO_COVERAGE, _ENERGY_COVERAGE = 0.5, 0.9
 _FEWEST_DOTS = 3
+_LIKE_COVERAGE = 0.95
 
 
 def lay_out(assessment: Assessment) -> list[Block]:
-    over_time = energy_chart(assessment, chart_step(assessment))
+    days = assessment.by("day")
+    over_time = energy_chart(assessment, chart_step(assessment)) if len(days.starts) > 1 else []
     if not assessment.plant.traits.has_compressor:
         return [*over_time, *_modes(assessment)]
     return [
         *_modes(assessment),
         *beside(*_efficiency(assessment), *_starts(assessment)),
         *over_time,
-        *_against_weather(assessment.by("day")),
+        *_against_weather(days),
         *circuit.lay_out(assessment),
     ]
 
@@ -61,16 +63,10 @@ def _modes(assessment: Assessment) -> list[Block]:
 
 
 def _efficiency(assessment: Assessment) -> list[Block]:
-    cops = {label: one.reading("cop") for label, one in assessment.boundaries.items()}
-    by_boundary: list[tuple[Text, Text]] = [
-        (msg("COP at {boundary}", boundary=BOUNDARIES[label]), value_of(cop))
-        for label, cop in cops.items()
-        if len(cops) > 1 and is_shown(cop)
-    ]
     return facts(
-        msg("While running"),
+        msg("Efficiency and temperatures"),
         [
-            *by_boundary,
+            *_cops(assessment.boundaries),
             *pairs(assessment.running, "carnot_share"),
             *pairs(assessment.temperatures, "supply_c"),
             *pairs(assessment.running, "superheat_k", "subcooling_k"),
@@ -80,6 +76,20 @@ def _efficiency(assessment: Assessment) -> list[Block]:
             "usual. The supply temperature is weighted by the heat delivered."
         ),
     )
+
+
+def _cops(boundaries: dict[str, AtBoundary]) -> list[tuple[Text, Text]]:
+    """A COP that a silent meter cuts short says so: it cannot be compared with the others."""
+    most = max((one.coverage or 0 for one in boundaries.values()), default=0)
+    listed: list[tuple[Text, Text]] = []
+    for boundary, figures in boundaries.items():
+        label = msg("COP at {boundary}", boundary=BOUNDARIES[boundary])
+        if (figures.coverage or 0) < _LIKE_COVERAGE * most:
+            share = figures.reading("coverage").number
+            label = msg("{figure}, over {share} of the period", figure=label, share=share)
+        if is_shown(cop := figures.reading("cop")):
+            listed.append((label, value_of(cop)))
+    return listed if len(boundaries) > 1 else []
 
 
 def _starts(assessment: Assessment) -> list[Block]:

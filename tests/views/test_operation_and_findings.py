@@ -9,7 +9,7 @@ from heatlens import analyse
 from heatlens.analysis.figures.channels import channel_coverage
 from heatlens.text import Wording, plain_text
 from heatlens.views import data, defrost, findings, operation
-from heatlens.views.blocks import Chart, Items, Table, Tiles
+from heatlens.views.blocks import Beside, Chart, Items, Table, Tiles
 from tests.support.cases import held, plant_of, samples_of
 
 RUNNING = held((60, 1.0), (60, 0.0))
@@ -80,3 +80,22 @@ def test_an_hour_without_samples_keeps_its_place_in_the_coverage():
     covered = assessment.of(channel_coverage, "hour")
     assert list(covered.shares["electric_power"][:4]) == approx([1, 0, 0.5, 1])
     assert covered.edges[2] == pd.Timestamp("2026-01-12T08:00", tz="UTC")
+
+
+def test_humidity_reads_in_per_cent():
+    channels = rows_of(
+        data.lay_out(assessed(samples_of(1, outdoor_humidity=[60, 70, 80]))), "Channels"
+    )
+    assert channels["Outdoor humidity"][1:4] == ["60 %", "70 %", "80 %"]
+
+
+def test_a_boundary_whose_meter_fell_silent_says_how_little_it_covers():
+    pump_kw = np.where(np.arange(241) <= 60, 0.5, np.nan)
+    samples = samples_of(1, heat_power=8.0, electric_power=2.0, pump_power=pump_kw)
+    plant = plant_of(list(samples.columns), top='boundary = "H3"')
+    blocks = operation.lay_out(analyse(plant, samples).assessment)
+    (efficiency, _) = next(one.blocks for one in blocks if isinstance(one, Beside))
+    assert [(label, value.value) for label, value in efficiency.pairs] == [
+        ("COP at H3, with backup heater", approx(4)),
+        ("COP at H4, with distribution pumps, over 25 % of the period", approx(8 / 2.5)),
+    ]

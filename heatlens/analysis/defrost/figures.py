@@ -21,7 +21,7 @@ class Defrost(Section):
     start: pd.Timestamp
     end: pd.Timestamp
     duration_s: float | None = figure(
-        "Duration", "s", "A controller's flag often includes the recovery."
+        "Duration", "s", "A controller's flag often includes the recovery.", digits=0
     )
     outdoor_c: float | None = figure("Outdoor temperature", "°C", "When the defrost began.")
     heat_drawn_kwh: float | None = figure(
@@ -50,7 +50,11 @@ class Defrost(Section):
         "Net heat", "kWh", "Heat delivered less heat taken back, while it lasted.", on=Meter.HEAT
     )
     recovery_s: float | None = figure(
-        "Recovery", "s", "Until the heat was back at 90 % of its last level.", on=Meter.HEAT
+        "Recovery",
+        "s",
+        "Until the heat was back at 90 % of its last level.",
+        on=Meter.HEAT,
+        digits=0,
     )
     coil_before_c: float | None = figure("Coil before", "°C", "The coldest that the coil got.")
     capacity_loss: float | None = figure(
@@ -133,12 +137,13 @@ def defrost_list(period: Period) -> list[Defrost]:
     ]
 
 
-def defrost_counts(period: Period, step: Step) -> dict[pd.Timestamp, int]:
-    """How many defrosts began in each local day or month, by its start."""
+def defrost_counts(period: Period, step: Step) -> dict[pd.Timestamp, int | None]:
+    """How many defrosts began in each local day or month. None for one without data."""
     steps = grouped(period, step)
     began = pd.DatetimeIndex([event.start for event in period.events_of("defrost")])
     counts = np.bincount(steps.positions_of(began), minlength=len(steps))
-    return dict(zip(steps.starts, counts.tolist(), strict=True))
+    each = zip(steps.starts, counts, steps.sum("seconds") > 0, strict=True)
+    return {start: int(count) if watched else None for start, count, watched in each}
 
 
 def defrost_cost_kwh(period: Period) -> float | None:

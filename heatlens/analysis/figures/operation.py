@@ -76,6 +76,7 @@ class AtBoundary(Section):
     heat_kwh: float | None = like(Energy, "heat_kwh")
     electricity_kwh: float | None = like(Energy, "electricity_kwh")
     cop: float | None = like(Energy, "cop")
+    coverage: float | None = like(Energy, "coverage")
     #: What the boundary should take in, but no meter covers.
     not_metered: list[str]
 
@@ -169,6 +170,7 @@ def boundary_figures(period: Period) -> dict[str, AtBoundary]:
             heat_kwh=only(whole.paired_kwh("cop", label)[0]),
             electricity_kwh=only(whole.paired_kwh("cop", label)[1]),
             cop=only(whole.ratio("cop", label)),
+            coverage=only(divide(whole.sum(f"paired:{label}:seconds"), whole.seconds).clip(max=1)),
             not_metered=unmetered_inside(plant, label),
         )
         for label, _, _ in boundaries_of(plant)
