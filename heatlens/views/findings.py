@@ -34,7 +34,7 @@ def found(assessment: Assessment) -> Block:
 
 
 def finding_item(finding: PricedFinding) -> Item:
-    since = finding.since and msg("Since {day}.", day=Time(finding.since))
+    since = msg("Since {day}.", day=Time(finding.since)) if finding.since else None
     worth = finding.reading("cost_per_month" if finding.cost_per_month else "excess_kwh_per_month")
     evidence: list[tuple[Text, Text]] = [
         (one.figure.label, one.number)

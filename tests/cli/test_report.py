@@ -1,6 +1,5 @@
 import pytest
 
-from heatlens.reports.wording import translator
 from tests.support.cli import heatlens
 from tests.support.environment import EXAMPLES
 from tests.support.reporting import html_text, pdf_pages, workbook
@@ -51,8 +50,13 @@ def test_croatian_covers_what_the_analysis_says_of_zagreb(site):
         *design["notes"],
     ]
     assert len(texts) > 20
-    unlisted = [sentence for text in texts if text for sentence in translator("hr").unlisted(text)]
-    assert unlisted == [], "add these to heatlens/reports/text/hr"
+    as_page = (PLANT, "2018-11", "--format", "html", "--output", "-", "--locale")
+    english, croatian = (
+        html_text(report(site, *as_page, to).stdout.encode()) for to in ("en", "hr")
+    )
+    printed = [text for text in texts if text and text in english]
+    assert len(printed) > 10
+    assert [text for text in printed if text in croatian] == []
 
 
 def test_issuing_listing_and_fetching(site):

@@ -57,7 +57,8 @@ def channel_coverage(period: Period, step: Step) -> ChannelCoverage:
     def share(key: str) -> Floats:
         # A counter has no signal of its own: its meter knows the time that it covers.
         covered = divide(steps.sum(f"{key.removesuffix('_energy')}:seconds"), steps.seconds)
-        return pd.Series(covered, steps.starts).reindex(starts).fillna(0).clip(0, 1).to_numpy()
+        each = pd.Series(covered, steps.starts).reindex(starts)
+        return np.asarray(each.fillna(0).clip(0, 1), dtype=np.float64)
 
     return ChannelCoverage(
         step=step,

@@ -34,10 +34,6 @@ def per_month(period: Period, kwh: float | None) -> float | None:
     return kwh * _MONTH_S / seconds if kwh is not None and kwh > 0 and seconds >= 86400 else None
 
 
-def plural(count: float, noun: str) -> str:
-    return f"{count:,.0f} {noun}{'' if round(count) == 1 else 's'}"
-
-
 def main_channel(plant: Plant, meter: str) -> str | None:
     """The channel that a meter's energy mainly comes from."""
     parts = counted_parts(plant, meter)
