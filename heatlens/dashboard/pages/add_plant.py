@@ -38,6 +38,8 @@ def _page(_: View) -> Content:
         "again": msg("Drop other files to start again."),
     }
     zone = {"mostBytes": settings.max_upload_bytes, "texts": {k: say(v) for k, v in texts.items()}}
+    waiting = {"data-waiting": say(msg("Reading the files…"))}
+    form = html.Div(id="draft-form", className="stack", **waiting)
     result = ui.card(
         msg("What the files give"),
         msg("Worked out again after each answer. Nothing is stored until you add the plant."),
@@ -49,7 +51,7 @@ def _page(_: View) -> Content:
         "stack",
         html.H1(say(PAGE.title)),
         ui.drawing(["Drop", zone]),
-        ui.box("draft", html.Div(id="draft-form", className="stack"), result),
+        ui.box("draft", form, result),
         dcc.Store(id="draft-answer"),
         dcc.Store(id="draft-answers"),
     )
