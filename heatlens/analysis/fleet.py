@@ -5,8 +5,9 @@ from typing import Any, Literal, NamedTuple
 
 from heatlens.analysis.assessment import Assessment
 from heatlens.analysis.figures.energy import Energy
+from heatlens.analysis.savings.figures import Saved
 from heatlens.analysis.summary import headline
-from heatlens.figures import MONEY, Section, figure, like, plain_json
+from heatlens.figures import Section, figure, like, plain_json
 from heatlens.plant.model import Plant
 
 #: Further below its design than meters and models are apt to err.
@@ -33,26 +34,9 @@ class FleetRow(Section):
     )
     #: Of the time that the savings count, where there are any.
     coverage: float = like(Energy, "coverage")
-    saved_kwh: float | None = figure(
-        "Energy saved",
-        "kWh",
-        "The energy that the first baseline would have bought, less what the plant bought.",
-        basis="modelled",
-    )
-    saved_co2_kg: float | None = figure(
-        "CO₂ avoided",
-        "kg",
-        "What the first baseline would have emitted, less what the plant's electricity did.",
-        digits=0,
-        basis="modelled",
-    )
-    saved_money: float | None = figure(
-        "Money saved",
-        MONEY,
-        "What the same heat and cooling would have cost with the first baseline, less what the "
-        "plant cost. It is a model's figure, not a meter's.",
-        basis="modelled",
-    )
+    saved_kwh: float | None = like(Saved, "kwh", basis="modelled")
+    saved_co2_kg: float | None = like(Saved, "co2_kg", basis="modelled")
+    saved_money: float | None = like(Saved, "money", basis="modelled")
 
     @property
     def main_key(self) -> Literal["cop", "eer", "heat_kwh"]:
@@ -82,7 +66,7 @@ def fleet_record(assessment: Assessment) -> dict[str, Any]:
     model = "design" if assessment.plant.traits.has_compressor else "solar"
     reasons = {
         "savings": assessment.why_withheld("savings"),
-        "deviation": assessment.why_withheld(model),
+        "deviation": assessment.why_withheld(model) if assessment.plant.design else None,
     }
     return {
         "headline": headline(assessment.period),

@@ -1,11 +1,15 @@
 """A period's main figures, as Live, History, a new plant's trial and a report show them."""
 
+from dataclasses import replace
+
 from heatlens.analysis.assessment import Assessment
 from heatlens.analysis.grouping import Step
 from heatlens.text import Text, Time, joined, msg
+from heatlens.views import solar
 from heatlens.views.blocks import Banner, Block, Chart, Colour, Series, Tile
-from heatlens.views.layout import band, is_shown, tile
+from heatlens.views.layout import band, is_shown, tile, tiles
 from heatlens.views.names import BOUNDARIES
+from heatlens.views.savings import saving_tiles
 
 ENERGY_TITLES: dict[Step, Text] = {
     "hour": msg("Energy by hour"),
@@ -41,6 +45,15 @@ def energy_tiles(assessment: Assessment) -> list[Tile]:
                 note = joined(spread, BOUNDARIES[energy.boundary], by="; ")
             made.append(tile(energy, key, note, lead=key == main[0]))
     return [*made, tile(energy, "coverage")]
+
+
+def range_figures(assessment: Assessment, with_saving: bool = False) -> list[Block]:
+    """The main tiles of a page's range, after the reasons why any is withheld."""
+    *energies, coverage = energy_tiles(assessment)
+    field = [] if assessment.plant.traits.has_compressor else solar.headline_tiles(assessment)
+    saved = saving_tiles(assessment.savings)[:1] if with_saving else []
+    shown = tiles(*energies, *field, coverage, *(replace(one, lead=False) for one in saved))
+    return [*withheld_banners(assessment), *shown]
 
 
 def withheld_banners(assessment: Assessment) -> list[Block]:

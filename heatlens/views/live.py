@@ -40,7 +40,9 @@ _SOLAR_TILES = {
     ),
     "demand_kw": (msg("Demand"), msg("The heat that users draw.")),
 }
-_IN_STANDBY = msg("None in standby")
+_IN_STANDBY = msg("none in standby")
+#: A present reading moves too much for more.
+_MOST_DECIMALS = 2
 
 
 @dataclass(frozen=True)
@@ -60,7 +62,8 @@ class Present:
 
     def number(self, signal: str) -> Number:
         value, unit = self.live.values.get(signal), describe(signal)[1]
-        return Number(value / 100 if value and unit == "%" else value, unit)
+        number = Number(value / 100 if value and unit == "%" else value, unit)
+        return replace(number, digits=min(number.decimals, _MOST_DECIMALS))
 
     def lacking(self, key: str) -> str:
         """Which sensors a figure of the summary needs. Empty if the plant has them."""
@@ -71,12 +74,15 @@ class Present:
     def ratio_tile(self) -> Tile:
         live, key = self.live, self.ratio_key
         if getattr(live, key) is not None:
-            window = msg("Last {time}", time=duration(60 * (live.window_minutes or 0)))
-            return tile(live, key, joined(window, self._designed(key, 2), by=" · "), lead=True)
+            window = msg("last {time}", time=duration(60 * (live.window_minutes or 0)))
+            return tile(live, key, joined(window, self._designed(key, 2), by="; "), lead=True)
         if self.lacking(key) and live.values.get(f"refrigerant_{key}") is not None:
             estimate = refrigerant_estimate(live, self.last_day)
             return tile(estimate, key, msg("from the refrigerant side"), lead=True)
-        waiting = _IN_STANDBY if live.mode == "standby" else msg("Too little running to tell")
+        if not self.lacking(key) and (doubt := self.last_day.doubt(live.declared(key).rests_on)):
+            # A reversed clamp makes a running plant look as if it stood.
+            return tile(live.restored({key: doubt}, live.simulated), key)
+        waiting = _IN_STANDBY if live.mode == "standby" else msg("too little running to tell")
         return tile(live, key, self.lacking(key) or waiting, lead=True)
 
     def signal_tiles(self) -> dict[str, Tile]:
@@ -95,7 +101,7 @@ class Present:
 
     def _solar_tiles(self) -> dict[str, Tile]:
         curve = self.number("collector_curve_kw")
-        promised = msg("Collector curve {power}", power=curve) if curve.is_known else ""
+        promised = msg("collector curve {power}", power=curve) if curve.is_known else ""
         return {
             signal: replace(self._tile(signal, *words, promised if leads else ""), lead=leads)
             for signal, words in _SOLAR_TILES.items()
@@ -138,4 +144,4 @@ class Present:
 
     def _designed(self, signal: str, digits: int, unit: str = "") -> Text:
         value = self._expected.get(signal)
-        return "" if value is None else msg("Design {value}", value=Number(value, unit, digits))
+        return "" if value is None else msg("design {value}", value=Number(value, unit, digits))

@@ -25,6 +25,7 @@ from heatlens.views.layout import (
     table,
     tile,
     tiles,
+    value_of,
 )
 from heatlens.views.topic import Topic
 
@@ -35,6 +36,22 @@ _VERDICTS: dict[str | None, tuple[Text, Tone]] = {
     None: (msg("No verdict yet"), "plain"),
 }
 _SIDE_BY_SIDE = ("peak_kw", "pump_hours", "solar_fraction", "auxiliary_kwh", "highest_tank_c")
+
+
+def headline_tiles(assessment: Assessment) -> list[Tile]:
+    """What stands beside the yield on Live and History."""
+    field, check = assessment.of(figures.field_figures), assessment.power_check
+    per_m2 = msg(
+        "yield {gained}, sun {sun}",
+        gained=value_of(field.reading("yield_kwh_m2")),
+        sun=value_of(field.reading("irradiation_kwh_m2")),
+    )
+    made = [tile(field, "efficiency", per_m2), tile(field, "solar_fraction")]
+    if check:
+        verdict = _VERDICTS[check.verdict][0]
+        note = msg("{verdict}; valid hours: {hours}", verdict=verdict, hours=check.valid_hours)
+        made.append(tile(check, "ratio", note, label=msg("Power check")))
+    return made
 
 
 def lay_out_field(assessment: Assessment) -> list[Block]:

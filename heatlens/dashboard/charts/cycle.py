@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from heatlens.dashboard import wording
 from heatlens.dashboard.charts import figure as style
 from heatlens.dashboard.charts.figure import Figure, Trace, plain_text, values
 from heatlens.physics.cycle import Cycle
 from heatlens.physics.refrigerants import Refrigerant
+from heatlens.text import Number, Text, msg
 
 Point = dict[str, Any]
 
@@ -26,14 +26,14 @@ def cycle_diagram(fluid: Refrigerant, measured: Sequence[Point], design: Cycle |
 
     traces = [_dome(fluid, lowest_bara)]
     if designed:
-        traces.append(_outline("Design", designed, style.INK, "dash", "diamond-open"))
+        traces.append(_outline(msg("Design"), designed, style.INK, "dash", "diamond-open"))
     if measured:
-        traces.append(_outline("Measured", measured, style.RED, "solid", "circle"))
+        traces.append(_outline(msg("Measured"), measured, style.RED, "solid", "circle"))
     return style.figure(
         traces,
-        xaxis=style.axis("Enthalpy, kJ/kg"),
+        xaxis=style.axis(msg("Enthalpy, kJ/kg")),
         yaxis=style.axis(
-            "Pressure, bar absolute",
+            msg("Pressure, bar absolute"),
             type="log",
             range=values(np.log10([lowest_bara, highest_bara])),
             tickvals=_PRESSURE_TICKS,
@@ -50,7 +50,7 @@ def _dome(fluid: Refrigerant, lowest_bara: float) -> Trace:
     return {
         "type": "scatter",
         "mode": "lines",
-        "name": "Saturation",
+        "name": plain_text(msg("Saturation")),
         "x": values([*bubble[shown], *dew[shown][::-1]]),
         "y": values([*pressure[shown], *pressure[shown][::-1]]),
         "line": {"color": style.SKY, "width": 1.5},
@@ -60,18 +60,19 @@ def _dome(fluid: Refrigerant, lowest_bara: float) -> Trace:
     }
 
 
-def _outline(name: str, points: Sequence[Point], colour: str, dash: str, symbol: str) -> Trace:
+def _outline(name: Text, points: Sequence[Point], colour: str, dash: str, symbol: str) -> Trace:
     # With a state missing, a line between the others would be no process that takes place.
     whole = len(points) >= 4
     corners = [*points, points[0]] if whole else points
     texts = [
-        f"{name}: {plain_text(point['label'])}<br>{wording.quantity(point['temperature_c'], '°C')}"
+        f"{plain_text(name)}: {plain_text(point['label'])}<br>"
+        f"{plain_text(Number(point['temperature_c'], '°C'))}"
         for point in corners
     ]
     return {
         "type": "scatter",
         "mode": "lines+markers" if whole else "markers",
-        "name": name,
+        "name": plain_text(name),
         "x": values([point["enthalpy_kj_kg"] for point in corners]),
         "y": values([point["pressure_bara"] for point in corners]),
         "text": texts,

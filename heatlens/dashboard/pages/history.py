@@ -7,6 +7,7 @@ from heatlens.analysis.figures.by_step import has_coarse_meters
 from heatlens.analysis.figures.heat_demand import daily_demand
 from heatlens.analysis.grouping import Step
 from heatlens.dashboard.backend import backend
+from heatlens.dashboard.blocks import draw
 from heatlens.dashboard.charts import energy as charts
 from heatlens.dashboard.data.ranges import DAY
 from heatlens.dashboard.data.signals import (
@@ -19,7 +20,6 @@ from heatlens.dashboard.data.signals import (
 from heatlens.dashboard.language import say
 from heatlens.dashboard.pages import notes
 from heatlens.dashboard.pages import widgets as ui
-from heatlens.dashboard.pages.headline import range_tiles
 from heatlens.dashboard.pages.range_bar import has_data, no_data, range_bar
 from heatlens.dashboard.pages.timelines import caption, history_of, timeline_block
 from heatlens.dashboard.pages.view import Content, Page, Panel, View
@@ -27,13 +27,15 @@ from heatlens.errors import InputError
 from heatlens.plant.glossary import column_key
 from heatlens.site.records.notes import list_notes
 from heatlens.text import joined, listed, msg
-from heatlens.views.headline import ENERGY_TITLES
+from heatlens.views.headline import ENERGY_TITLES, range_figures
 
 _MOST_NOTES_MARKED = 60
 
 
 def _totals(view: View) -> Content:
-    return range_tiles(view, with_saving=True) if has_data(view) else no_data(view)
+    if not has_data(view):
+        return no_data(view)
+    return draw(range_figures(view.data.assessment, with_saving=True), view)
 
 
 def _chosen_signals(view: View) -> tuple[str, ...]:

@@ -11,8 +11,8 @@ from heatlens.analysis.circuit import state_points
 from heatlens.analysis.figures.by_step import signal_means
 from heatlens.analysis.live import live_state
 from heatlens.analysis.rollups import QUARTER, RUNNING_MODES
+from heatlens.dashboard import blocks
 from heatlens.dashboard.backend import backend, utc_now
-from heatlens.dashboard.blocks import draw_tile
 from heatlens.dashboard.charts.cycle import cycle_diagram
 from heatlens.dashboard.charts.figure import MODE_COLOURS
 from heatlens.dashboard.charts.plant_schematics import plant_schematic
@@ -22,7 +22,6 @@ from heatlens.dashboard.data.ranges import DAY
 from heatlens.dashboard.data.signals import default_signals
 from heatlens.dashboard.language import say
 from heatlens.dashboard.pages import widgets as ui
-from heatlens.dashboard.pages.headline import range_tiles
 from heatlens.dashboard.pages.range_bar import has_data, no_data, range_bar
 from heatlens.dashboard.pages.timelines import caption, history_of, timeline_block
 from heatlens.dashboard.pages.view import Content, Page, Panel, View
@@ -30,6 +29,7 @@ from heatlens.design.machine import design_cycle
 from heatlens.physics.refrigerants import refrigerant
 from heatlens.plant.model import Plant
 from heatlens.text import Time, duration, joined, msg
+from heatlens.views.headline import range_figures
 from heatlens.views.live import Present
 from heatlens.views.names import MODES
 
@@ -81,13 +81,13 @@ def _tiles(present: Present) -> Content:
     """Each signal's value stands beside its course over the last day."""
     day, tiles = present.last_day, present.signal_tiles()
     places = (day.by("quarter").starts - day.period.start) // QUARTER
-    drawn = [draw_tile(present.ratio_tile)] if present.plant.traits.has_compressor else []
+    drawn = [blocks.draw_tile(present.ratio_tile)] if present.plant.traits.has_compressor else []
     for signal, means in day.of(signal_means, "quarter", tuple(tiles)).means.items():
         trend, tile = np.full(DAY // QUARTER, np.nan), tiles[signal]
         trend[places] = means
         if line := sparkline(trend):
             tile = replace(tile, help=joined(tile.help, msg("The line shows the last 24 hours.")))
-        drawn.append(draw_tile(tile, line and ui.drawing(line)))
+        drawn.append(blocks.draw_tile(tile, line and ui.drawing(line)))
     return ui.box("stack tight", ui.tiles(*drawn), ui.muted(present.note()))
 
 
@@ -127,7 +127,7 @@ def _course(view: View) -> Content:
     return ui.card(
         msg("Over this range"),
         msg("The totals and the main signals of the chosen range. History has every signal."),
-        *range_tiles(view),
+        *blocks.draw(range_figures(data.assessment), view),
         timeline_block("live", data.period, history),
         caption(data.period, history, signals),
     )
