@@ -11,7 +11,8 @@ import sqlalchemy as sql
 from heatlens.reports.model import MEDIA_TYPES, Json, file_name
 from heatlens.site.site import Site
 
-PLANT_FILE = "toml"
+#: What is kept beside the files of `MEDIA_TYPES`.
+PLANT_FILE, LETTER = "toml", "letter"
 
 _TABLES = sql.MetaData()
 
@@ -121,6 +122,11 @@ def read_plant_file(site: Site, issued: Issued) -> str:
     """Apart from `read_issued`, because it names the plant's sources and is not for viewers."""
     content = _read(site, issued.plant_id, issued.period, PLANT_FILE, issued.revision)
     return (content or b"").decode()
+
+
+def read_letter(site: Site, issued: Issued) -> str:
+    """The text of its mail. Empty for a report that was archived without one."""
+    return (_read(site, issued.plant_id, issued.period, LETTER, issued.revision) or b"").decode()
 
 
 def add_issued(site: Site, issued: Issued, files: dict[str, bytes]) -> bool:

@@ -4,21 +4,26 @@ from collections.abc import Collection
 
 import pandas as pd
 
-from heatlens.analysis.assessment import assess
+from heatlens.analysis.actions import best_actions
+from heatlens.analysis.assessment import Assessment, assess
 from heatlens.analysis.fleet import FleetRow, fleet_record, fleet_row, money_saved, totals
 from heatlens.analysis.savings.figures import SAVING_METERS
-from heatlens.analysis.savings.quarters import Quarters
+from heatlens.analysis.savings.metering import metering
 from heatlens.analysis.savings.steps import longest_gaps, quarter_table
 from heatlens.analysis.summary import summarise
 from heatlens.errors import InputError
-from heatlens.figures import Meter, plain_json
+from heatlens.figures import plain_json
 from heatlens.plant.model import Plant
-from heatlens.reports.figures.actions import best_actions
+from heatlens.plant.tariffs import currency
 from heatlens.reports.figures.history import History
-from heatlens.reports.figures.inputs import data_figures, input_figures
+from heatlens.reports.figures.inputs import input_figures
 from heatlens.reports.figures.series import series_figures, year_figures
 from heatlens.reports.figures.sheets import sheet_figures
 from heatlens.reports.model import REPORT_FORMAT, Json, Report
+from heatlens.reports.pages.hero import NO_DATA
+from heatlens.reports.pages.method import data_blocks
+from heatlens.reports.pages.overview import first_page
+from heatlens.reports.pages.sums import sum_blocks
 from heatlens.reports.periods import Days, parse_days
 from heatlens.reports.sections import sections
 from heatlens.reports.settings import Operator, known_locale, operator_of, report_settings
@@ -34,56 +39,37 @@ def build_report(
     site: Site, plant: Plant, when: str, locale: str | None = None, now: pd.Timestamp | None = None
 ) -> Report:
     """The summary of a month, year or range, with savings, days and inputs added to it."""
-    days, settings = parse_days(when), report_settings(plant)
-    operator, logo = operator_of(site, plant)
-    period = site.period(plant, *days.in_utc(plant.timezone))
-    summary, quarters = summarise(period), Quarters(period)
-    assessment = assess(period)
-    in_doubt, history = bool(assessment.doubt(SAVING_METERS)), History(site, assessment, days)
-    has_data = bool(len(period.rollups))
-    coverage = summary["savings"]["coverage"] if summary["savings"] else summary["coverage"]
-    doubtful = history.months_in_doubt
+    days, (operator, logo) = parse_days(when), operator_of(site, plant)
     now = now or pd.Timestamp.now("UTC")
-    unfinished, is_sparse = period.end > now, coverage < settings.provisional_below
-    about = _about("plant", days, operator, locale or settings.locale, now) | {
-        "plant": {
-            "id": plant.id,
-            "name": plant.title,
-            "kind": plant.kind,
-            "timezone": plant.timezone,
-        },
-        "has_design": plant.design is not None,
-        "customer": settings.customer,
-        "currency": quarters.tariff.currency,
-        "has_prices": quarters.tariff.has_prices,
-        "coverage": coverage,
-        "provisional_below": settings.provisional_below,
-        "provisional": unfinished or is_sparse or in_doubt or bool(doubtful),
-        "unfinished": unfinished,
-        "meters_in_doubt": in_doubt,
-        "months_in_doubt": doubtful,
-    }
-    baselines = [
-        plain_json(saving) | {"payback": payback}
-        for saving, payback in zip(assessment.baselines, history.paybacks, strict=True)
-    ]
-    data = {
-        "report": about,
-        **summary,
-        "electricity_bill": assessment.electricity_bill,
-        "baselines": baselines,
-        "actions": best_actions(quarters, summary, baselines) if has_data else [],
-        "year_to_date": year_figures(history.year_to_date),
-        "last_year": assessment.last_year,
-        **series_figures(assessment),
-        "sheets": sheet_figures(assess(period)),
-        "data": data_figures(quarters) | {"gaps": longest_gaps(period)},
-        "inputs": input_figures(quarters, summary),
-    }
+    period = site.period(plant, *days.in_utc(plant.timezone))
+    assessment, summary = assess(period), summarise(period)
+    history = History(site, assessment, days)
+    about = _about("plant", days, operator, locale or report_settings(plant).locale, now)
+    data: Json = plain_json(
+        {
+            "report": about | _about_plant(assessment, history, now),
+            **summary,
+            "electricity_bill": assessment.electricity_bill,
+            "baselines": [
+                plain_json(saving) | {"payback": payback}
+                for saving, payback in zip(assessment.baselines, history.paybacks, strict=True)
+            ],
+            "actions": assessment.of(best_actions),
+            "year_to_date": year_figures(history.year_to_date),
+            "last_year": assessment.last_year,
+            **series_figures(assessment),
+            "sheets": sheet_figures(assessment),
+            "data": plain_json(assessment.of(metering)) | {"gaps": longest_gaps(period)},
+            "inputs": input_figures(period, summary),
+        }
+    )
     is_short = period.end - period.start <= _LONGEST_BY_QUARTER
-    data = plain_json(data)
-    blocks = sections(assessment, history) if coverage or data["inputs"]["samples"] else []
-    return Report(data, logo, quarter_table(period) if is_short else None, blocks)
+    quarters = quarter_table(period) if is_short else None
+    if not data["report"]["coverage"] and not data["inputs"]["samples"]:
+        return Report(data, logo, quarters, first_page=[NO_DATA])
+    front = first_page(assessment, history.year_to_date, next(iter(history.paybacks), None))
+    method = [*data_blocks(assessment, data), *sum_blocks(assessment, data["inputs"]["baselines"])]
+    return Report(data, logo, quarters, [*sections(assessment, history), *method], front)
 
 
 def build_fleet_report(
@@ -134,14 +120,40 @@ def _about(
     }
 
 
+def _about_plant(assessment: Assessment, history: History, now: pd.Timestamp) -> Json:
+    plant, settings = assessment.plant, report_settings(assessment.plant)
+    coverage = (assessment.savings or assessment.energy).coverage
+    return {
+        "plant": {
+            "id": plant.id,
+            "name": plant.title,
+            "kind": plant.kind,
+            "timezone": plant.timezone,
+        },
+        "has_design": plant.design is not None,
+        "customer": settings.customer,
+        "currency": currency(plant),
+        "has_prices": assessment.of(metering).has_prices,
+        "coverage": coverage,
+        "provisional_below": settings.provisional_below,
+        "provisional": _is_provisional(assessment, coverage, now) or bool(history.months_in_doubt),
+        "unfinished": assessment.period.end > now,
+        "meters_in_doubt": bool(assessment.doubt(SAVING_METERS)),
+        "months_in_doubt": history.months_in_doubt,
+    }
+
+
+def _is_provisional(assessment: Assessment, coverage: float, now: pd.Timestamp) -> bool:
+    is_sparse = coverage < report_settings(assessment.plant).provisional_below
+    return is_sparse or assessment.period.end > now or bool(assessment.doubt(SAVING_METERS))
+
+
 def _fleet_entry(site: Site, plant: Plant, days: Days, now: pd.Timestamp) -> tuple[FleetRow, Json]:
     """A plant's row, and the same in the report's JSON."""
     period = site.period(plant, *days.in_utc(plant.timezone))
     assessment = assess(period)
     record = fleet_record(assessment)
     row = fleet_row(plant, record)
-    in_doubt = bool(assessment.doubt(Meter.ENERGY_BALANCE))
-    is_sparse = row.coverage < report_settings(plant).provisional_below
     return row, record["headline"] | {
         "savings": record["savings"],
         "electricity_cost": assessment.electricity_cost,
@@ -150,5 +162,5 @@ def _fleet_entry(site: Site, plant: Plant, days: Days, now: pd.Timestamp) -> tup
         "simulated": plant.simulated,
         "deviation": row.deviation,
         "coverage": row.coverage,
-        "provisional": in_doubt or is_sparse or period.end > now,
+        "provisional": _is_provisional(assessment, row.coverage, now),
     }

@@ -22,7 +22,7 @@ from heatlens.errors import HeatlensError
 from heatlens.plant.model import Plant
 from heatlens.reports import archive
 from heatlens.reports.archive import MAIL, Issued
-from heatlens.reports.pages.letter import cover_letter
+from heatlens.reports.pages import letter
 from heatlens.reports.settings import Mail, mail_settings, report_settings
 from heatlens.site.site import Site
 
@@ -141,16 +141,15 @@ def _message(
     site: Site, issued: Issued, settings: Mail, recipients: tuple[str, ...], now: pd.Timestamp
 ) -> EmailMessage:
     data = archive.read_data(site, issued)
-    subject, body = cover_letter(data)
     name, _, domain = settings.sender.rpartition("@")
     message = EmailMessage(policy=SMTP.clone(cte_type="7bit"))
-    message["Subject"] = _header_text(subject)
+    message["Subject"] = _header_text(letter.subject(data))
     message["From"] = Address(_header_text(data["report"]["operator"]["name"] or ""), name, domain)
     message["To"] = [Address("", *address.split("@")) for address in recipients]
     message["Date"] = format_datetime(now.to_pydatetime(warn=False))
     message["Message-ID"] = make_msgid(domain=domain)
     message["Auto-Submitted"] = "auto-generated"
-    message.set_content(body)
+    message.set_content(archive.read_letter(site, issued) or letter.body(data))
     pdf = archive.read_issued(site, issued.plant_id, issued.period, "pdf", issued.revision)
     message.add_attachment(pdf, "application", "pdf", filename=issued.file_name("pdf"))
     return message
@@ -158,7 +157,7 @@ def _message(
 
 def _header_text(text: str) -> str:
     """One line, in which nothing reads as an encoded word."""
-    printable = "".join(letter if letter.isprintable() else " " for letter in text)
+    printable = "".join(sign if sign.isprintable() else " " for sign in text)
     return " ".join(printable.split()).replace("=?", "= ?")
 
 

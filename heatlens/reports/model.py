@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from heatlens.text import Wording
 from heatlens.views.blocks import Block
 
 #: Of the JSON. Raised only when a key changes its meaning.
@@ -34,8 +35,10 @@ class Report:
     logo: Logo | None = None
     #: The energies and the price of each quarter hour, for the workbook.
     quarters: pd.DataFrame | None = None
-    #: The topics' sections, laid out from the same assessment as `data`.
+    #: The topics' sections and the method, laid out from the same assessment as `data`.
     blocks: Sequence[Block] = ()
+    #: Page one below its banners, which follow from `data` since issuing amends it.
+    first_page: Sequence[Block] = ()
 
     @property
     def about(self) -> Json:
@@ -48,6 +51,11 @@ class Report:
     def file_name(self, format: str) -> str:
         subject = self.about["plant"]["id"] if self.about["kind"] == "plant" else "fleet"
         return file_name(subject, self.about["period"]["label"], self.about["revision"], format)
+
+
+def wording_of(data: Json) -> Wording:
+    """The wording that a report's JSON asks for."""
+    return Wording(data["report"]["locale"], for_customer=True)
 
 
 def file_name(subject: str, period: str, revision: int | None, format: str) -> str:

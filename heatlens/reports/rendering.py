@@ -7,11 +7,12 @@ from heatlens.reports.formats.html import render_html
 from heatlens.reports.formats.pdf import render_pdf
 from heatlens.reports.formats.worded import worded
 from heatlens.reports.formats.xlsx import render_xlsx
-from heatlens.reports.model import MEDIA_TYPES, Json, Report
-from heatlens.reports.pages import method, overview
+from heatlens.reports.model import MEDIA_TYPES, Json, Report, wording_of
+from heatlens.reports.pages.inputs import input_blocks
+from heatlens.reports.pages.revision import revision_blocks
+from heatlens.reports.pages.title import PROVISIONAL, SIMULATED, banners, kind_name, period_name
 from heatlens.reports.pages.workbook import data_sheets
-from heatlens.reports.wording import capitalised, wording_of
-from heatlens.text import Wording
+from heatlens.text import Text, Time, joined, msg
 
 _LETTER_PAPER = {"US", "CA", "MX"}
 
@@ -29,37 +30,39 @@ def render(report: Report, format: str) -> bytes:
     document = _document(report)
     if format == "xlsx":
         say = wording_of(report.data)
-        return render_xlsx(document, say("workbook.report"), data_sheets(say, report))
+        return render_xlsx(document, say(msg("Report")), data_sheets(say, report))
     return (render_pdf if format == "pdf" else render_html)(document, report.logo)
 
 
 def _document(report: Report) -> Json:
     data, about, say = report.data, report.about, wording_of(report.data)
-    period = capitalised(say.period(about["period"]))
+    period = say(period_name(about))
+    period = period[:1].upper() + period[1:]
+    blocks = list(report.blocks)
+    names: list[Text] = [period]
     if about["kind"] == "fleet":
-        title, subtitle, kicker = period, say("fleet.subtitle"), say("fleet.title")
-        blocks, names = list(report.blocks), [period]
+        title, subtitle = period, msg("Each plant over its own local days")
     else:
-        title = about["plant"]["name"]
-        subtitle = " · ".join(filter(None, [period, about["customer"]]))
-        kicker = say("title.savings" if data["inputs"]["baselines"] else "title.energy")
-        blocks = [*overview.pages(say, data), *report.blocks, *method.pages(say, data)]
-        names = [title, period, *([say("banner.simulated")] if data["simulated"] else [])]
-        names += [say("banner.provisional")] if about["provisional"] else []
-    made = say.moment(about["made_at"]) + (" UTC" if say.timezone == "UTC" else "")
-    if about["revision"]:
-        stamp = say("footer.issued", revision=about["revision"], time=made)
-    else:
-        stamp = say("footer.made", time=made)
+        title, subtitle = about["plant"]["name"], joined(period, about["customer"], by=" · ")
+        blocks = [*banners(data), *report.first_page, *blocks]
+        blocks += [*revision_blocks(data), *input_blocks(data)]
+        names = [title, period, SIMULATED if data["simulated"] else None]
+        names += [PROVISIONAL] if about["provisional"] else []
     return {
         "language": say.language,
-        "kicker": kicker,
+        "kicker": say(kind_name(data)),
         "title": title,
-        "subtitle": subtitle,
+        "subtitle": say(subtitle),
         "operator": [line for line in about["operator"].values() if line],
-        "footer": " · ".join(
-            [*(name.rstrip(".") if name != period else name for name in names), stamp, "Heatlens"]
-        ),
-        "blocks": list(worded(Wording(about["locale"], for_customer=True), blocks)),
+        "footer": say(joined(*names, _stamp(about), "Heatlens", by=" · ")),
+        "blocks": list(worded(say, blocks)),
         "paper": "us-letter" if say.locale.territory in _LETTER_PAPER else "a4",
     }
+
+
+def _stamp(about: Json) -> Text:
+    zone = about["plant"]["timezone"] if about["kind"] == "plant" else "UTC"
+    made = joined(Time(about["made_at"], "moment", zone), zone if zone == "UTC" else None)
+    if about["revision"]:
+        return msg("Issue {revision}, {time}", revision=about["revision"], time=made)
+    return msg("Worked out {time}", time=made)

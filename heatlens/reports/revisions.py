@@ -10,7 +10,8 @@ from heatlens.plant.model import Plant
 from heatlens.reports import archive
 from heatlens.reports.archive import Issued
 from heatlens.reports.build import build_report
-from heatlens.reports.model import MEDIA_TYPES, Json
+from heatlens.reports.model import MEDIA_TYPES, Json, wording_of
+from heatlens.reports.pages import letter
 from heatlens.reports.pages.revision import change_lines
 from heatlens.reports.periods import Days
 from heatlens.reports.rendering import render
@@ -49,11 +50,12 @@ def issue_report(
         revision=revision,
         issued_at=now.floor("s"),
         provisional=report.about["provisional"],
-        changes=change_lines(report.data),
+        changes=list(map(wording_of(report.data), change_lines(report.data))),
         mail="waiting" if mail and report_settings(plant).mail_to else "none",
     )
     files = {format: render(report, format) for format in MEDIA_TYPES}
     files[archive.PLANT_FILE] = plant.text.encode()
+    files[archive.LETTER] = letter.body(report.data, report.first_page).encode()
     return issued if archive.add_issued(site, issued, files) else None
 
 

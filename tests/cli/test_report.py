@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 from tests.support.cli import heatlens
@@ -57,6 +59,13 @@ def test_croatian_covers_what_the_analysis_says_of_zagreb(site):
     printed = [text for text in texts if text and text in english]
     assert len(printed) > 10
     assert [text for text in printed if text in croatian] == []
+
+
+def test_a_croatian_report_of_zagreb_has_no_english_sentence(site):
+    page = report(site, PLANT, "2018-11", "--format", "html", "--output", "-", "--locale", "hr")
+    text = html_text(page.stdout.encode())
+    assert "Izračun po stavkama" in text
+    assert re.findall(r".{0,30}\b(?:[Tt]he|and|of|is|with|from|in)\b.{0,30}", text) == []
 
 
 def test_issuing_listing_and_fetching(site):

@@ -103,7 +103,7 @@ def test_the_report_says_what_is_unusual(site, sections, when, shown):
 
 def test_a_plant_without_prices_shows_no_money(site):
     text = html_text(render(report_with(site, ""), "html"))
-    assert "Heat delivered 288 kWh" in text
+    assert "Heat 288 kWh" in text
     assert "energy alone" in text
     assert not re.search("€|EUR|None", text)
 
@@ -121,6 +121,18 @@ def test_numbers_dates_and_money_follow_the_locale(site, locale, currency, shown
     sections = GAS.replace("EUR", currency).replace("0.90", "90") + f'[report]\nlocale = "{locale}"'
     text = html_text(render(report_with(site, sections), "html"))
     assert [part for part in shown if part not in text] == []
+
+
+def test_no_file_shows_a_reversed_meter_s_energy(tmp_path):
+    with metered_site(tmp_path, GAS, SAMPLES.assign(electric_power=-2.0)) as site:
+        report = build_report(site, site.plant("house"), DAYS)
+    text = html_text(render(report, "html"))
+    assert "Electricity Withheld" in text
+    assert "No saving is given, because the meters' readings are not believable." in text
+    book = workbook(render(report, "xlsx"))
+    values = [value for sheet in book for row in sheet.values for value in row]
+    assert [value for value in values if isinstance(value, int | float) and value < 0] == []
+    assert report.data["data"]["meters"]["electricity"]["spread_kwh"] is None
 
 
 def test_users_text_stays_text(site):

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 from aiosmtpd.smtp import AuthResult
 
-from heatlens.reports.archive import list_issued, read_issued, read_plant_file
+from heatlens.reports.archive import FILES, LETTER, list_issued, read_issued, read_plant_file
 from heatlens.reports.schedule import issue_due_reports
 from heatlens.site.site import open_site
 from tests.support.environment import require_program
@@ -135,6 +135,17 @@ def test_mail_waits_for_a_server_that_is_down_or_refuses(tmp_path):
             run(site, "2025-02-03")
         assert mail_state(site) == ("sent", "the server refused ivo@example.org (550).")
         assert [envelope.rcpt_tos for envelope in server.envelopes] == [["ana@example.org"]]
+
+
+def test_a_report_that_was_archived_without_its_letter_is_still_mailed(site, server):
+    server.replies = ["451 try later"]
+    run(site, "2025-02-02")
+    with site.state.transaction() as connection:
+        assert connection.execute(FILES.delete().where(FILES.c.format == LETTER)).rowcount == 1
+    run(site, "2025-02-03")
+    (message,) = server.messages
+    assert "Provisional. Measurements cover 3.2" in message.get_body().get_content()
+    assert next(message.iter_attachments()).get_filename() == "house-2025-01.pdf"
 
 
 def test_mail_whose_answer_was_lost_is_not_sent_again(site, server):

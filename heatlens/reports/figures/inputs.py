@@ -3,15 +3,12 @@
 import hashlib
 from typing import Any
 
-import numpy as np
 from pydantic import BaseModel
 
 from heatlens.analysis.derive.meters import counted_parts, methods
-from heatlens.analysis.grouping import ACCOUNTS
+from heatlens.analysis.period import Period
 from heatlens.analysis.savings.baselines import baselines_of
 from heatlens.analysis.savings.baselines.history import History
-from heatlens.analysis.savings.duties import meter_uncertainty
-from heatlens.analysis.savings.quarters import Quarters
 from heatlens.plant.glossary import METERS
 from heatlens.plant.model import Plant
 from heatlens.plant.tariffs import tariff_of
@@ -31,8 +28,8 @@ def named_files(plant: Plant) -> dict[str, str]:
     return {plant.resolve(name).name: table.sha256 for name, table in tables.items()}
 
 
-def input_figures(quarters: Quarters, summary: Json) -> Json:
-    plant = quarters.plant
+def input_figures(period: Period, summary: Json) -> Json:
+    plant = period.plant
     return {
         "version": __version__,
         "plant_file_sha256": hashlib.sha256(plant.text.encode()).hexdigest(),
@@ -40,35 +37,14 @@ def input_figures(quarters: Quarters, summary: Json) -> Json:
         "samples": sum(c["samples"] + c["rejected"] for c in summary["channels"].values()),
         "fluid": plant.fluid.model_dump(mode="json", include={"name", "mass_fraction"}),
         "backup_heater": plant.backup_heater,
-        "meters": _meters(quarters),
-        "tariff": _in_force(quarters, quarters.tariff),
-        "baselines": [_in_force(quarters, baseline) for baseline in baselines_of(plant)],
+        "meters": _meters(period),
+        "tariff": _in_force(period, tariff_of(plant)),
+        "baselines": [_in_force(period, baseline) for baseline in baselines_of(plant)],
     }
 
 
-def data_figures(quarters: Quarters) -> Json:
-    """How much each meter covered, and how much of that was placed in time by estimate."""
-    seconds, unpriced = quarters.period.seconds, np.isnan(quarters.prices)
-    unpriced &= quarters.sum("electricity:kwh") != 0
-    times = quarters.times[unpriced].tz_convert(quarters.plant.timezone)
-    return {
-        "meters": {
-            account: {
-                "coverage": min(quarters.sum(f"{account}:seconds").sum() / seconds, 1),
-                "spread_kwh": quarters.sum(f"{account}:spread_kwh").sum(),
-                "uncertainty": meter_uncertainty(quarters, account),
-            }
-            for account in ACCOUNTS
-            if quarters.has(f"{account}:kwh")
-        },
-        "unpriced": {"from": times[0], "to": times[-1], "hours": len(times) / 4}
-        if len(times) and quarters.tariff.has_prices
-        else None,
-    }
-
-
-def _meters(quarters: Quarters) -> list[Json]:
-    plant, found = quarters.plant, []
+def _meters(period: Period) -> list[Json]:
+    plant, found = period.plant, []
     for meter in METERS:
         for part in counted_parts(plant, meter):
             method, keys = next(iter(methods(plant, meter, part).items()))
@@ -81,9 +57,8 @@ def _meters(quarters: Quarters) -> list[Json]:
     return found
 
 
-def _in_force(quarters: Quarters, section: BaseModel) -> Json:
+def _in_force(period: Period, section: BaseModel) -> Json:
     """A section under its keys in the plant file, with only the dated values of this period."""
-    period = quarters.period
 
     def plain(key: str, value: Any) -> Any:
         if isinstance(value, tuple) and value and isinstance(value[0], Step):
@@ -91,9 +66,9 @@ def _in_force(quarters: Quarters, section: BaseModel) -> Json:
         if isinstance(value, tuple):
             return [plain(key, item) for item in value]
         if isinstance(value, BaseModel):
-            return _in_force(quarters, value)
+            return _in_force(period, value)
         if key == "file":
-            return quarters.plant.resolve(value).name
+            return period.plant.resolve(value).name
         return value.isoformat() if hasattr(value, "isoformat") else value
 
     return {

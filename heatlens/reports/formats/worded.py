@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import fields, is_dataclass
 from typing import Any
 
-from heatlens.reports import document as old
 from heatlens.reports.formats.charts import FULL_WIDTH, HALF_WIDTH, draw_bars, draw_chart
 from heatlens.reports.model import Json
 from heatlens.text import Number, Text, Time, Wording
@@ -36,14 +35,6 @@ def worded(say: Wording, blocks: Sequence[Block], width: int = FULL_WIDTH) -> It
     """Each block's fields under their names, and its kind under "block"."""
     for block in filter(is_printed, blocks):
         match block:
-            case old.Figures():
-                charts = [
-                    {"block": "chart", "optional": block.optional, **vars(one)}
-                    for one in block.figures
-                ]
-                yield charts[0] if len(charts) == 1 else {"block": "beside", "blocks": charts}
-            case old.Tiles():
-                yield _words(say, block) | {"columns": block.columns or len(block.tiles)}
             case Beside():
                 yield from _in_pairs(say, list(filter(is_printed, block.blocks)))
             case Facts():

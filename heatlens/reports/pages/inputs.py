@@ -1,15 +1,19 @@
 """The inputs of a report, as tables: the plant, its meters, the tariff and each baseline."""
 
 from collections.abc import Callable, Iterator
+from datetime import date, datetime
 from typing import Any
-
-import pandas as pd
 
 from heatlens.plant.glossary import METERS
 from heatlens.plant.tariffs.calendar import month_numbers, weekday_numbers
-from heatlens.reports.document import Block, Table
+from heatlens.plant.traits import TRAITS
 from heatlens.reports.model import Json
-from heatlens.reports.wording import Wording
+from heatlens.reports.pages.setting_names import SETTINGS, VALUES, price, unit_name
+from heatlens.text import Number, Text, Time, exact, joined, msg, percent
+from heatlens.views.blocks import Block, Heading, Table
+from heatlens.views.names import BOUNDARIES
+
+Row = tuple[Text, Text]
 
 _MONEY_KEYS = {
     "standing_charge_per_month", "demand_charge_per_kw", "maintenance_per_year",
@@ -20,136 +24,135 @@ _SHOWN_ELSEWHERE = {"name", "unit", "currency", "rates", "market"}
 _UNUSED_BY_HISTORY = {"uncertainty", "date_order", "temperature_unit"}
 
 
-def unit_name(say: Wording, unit: str) -> str:
-    return say(f"unit.{unit}") if say.has(f"unit.{unit}") else unit
-
-
-def input_tables(say: Wording, data: Json) -> list[Block]:
-    inputs = data["inputs"]
-    tables = [(say("input.plant"), list(_plant_rows(say, data)))]
-    tables.append((say("input.tariff"), list(_tariff_rows(say, inputs["tariff"]))))
+def input_blocks(data: Json) -> list[Block]:
+    inputs, currency = data["inputs"], data["report"]["currency"] or ""
+    tables = [
+        (msg("Plant and meters"), list(_plant_rows(data))),
+        (msg("Tariff"), list(_tariff_rows(inputs["tariff"], currency))),
+    ]
     for number, settings in enumerate(inputs["baselines"], 1):
-        name = f": {settings['name']}" if "name" in settings else ""
         hidden = _UNUSED_BY_HISTORY if settings["type"] == "history" else set()
         shown = {key: value for key, value in settings.items() if key not in hidden}
-        tables.append(
-            (say("input.baseline", number=number) + name, list(_setting_rows(say, shown)))
-        )
-    return [
-        Table(title, [], rows, text_columns=(0, 1), layout="pairs")
-        for title, rows in tables
-        if rows
-    ]
+        title = joined(msg("Baseline {number}", number=number), settings.get("name"), by=": ")
+        tables.append((title, list(_setting_rows(shown, currency))))
+    filled = (Table(title, [], rows, layout="pairs") for title, rows in tables if rows)
+    return [Heading(msg("Inputs")), *filled]
 
 
-def _plant_rows(say: Wording, data: Json) -> Iterator[list[str]]:
-    about, inputs = data["report"], data["inputs"]
-    yield [say("input.id"), f"{about['plant']['id']}; " + say(f"kind.{about['plant']['kind']}")]
-    yield [
-        say("input.period"),
-        f"{say.moment(data['from'])} – {say.moment(data['to'])} ({say.timezone})",
-    ]
-    if about["plant"]["kind"] != "solar":
-        yield [say("input.boundary"), say(f"boundary.{data['boundary']}")]
+def _plant_rows(data: Json) -> Iterator[Row]:
+    plant, inputs = data["report"]["plant"], data["inputs"]
+    traits = TRAITS[plant["kind"]]
+    yield msg("Plant"), msg("{id}; {kind:lower}", id=plant["id"], kind=traits.label)
+    span = joined(*(Time(data[end], "moment") for end in ("from", "to")), by=" – ")
+    yield msg("Period"), joined(span, f"({plant['timezone']})")
+    if traits.has_compressor:
+        yield msg("Electricity meters cover"), BOUNDARIES[data["boundary"]]
     if inputs["backup_heater"]:
-        yield [say("input.backup_heater"), say(f"value.{inputs['backup_heater']}")]
+        yield msg("Backup heater"), VALUES[inputs["backup_heater"]]
+    share = inputs["fluid"]["mass_fraction"]
+    fluid = joined(VALUES[inputs["fluid"]["name"]], percent(share) if share else None)
+    methods = {
+        "counter": msg("counter"),
+        "power": msg("power"),
+        "flow": msg("flow times spread, {fluid}", fluid=fluid),
+    }
     for meter in inputs["meters"]:
-        label = say.label(METERS[meter["meter"]][0])
-        sources = ", ".join(_column(say, source) for source in meter["from"])
-        fluid = inputs["fluid"]
-        share = f" {say.percent(fluid['mass_fraction'])}" if fluid["mass_fraction"] else ""
-        method = say(f"input.from_{meter['method']}", fluid=say(f"value.{fluid['name']}") + share)
-        component = f" ({meter['component']})" if meter["component"] else ""
-        yield [label + component, f"{method}: {sources}"]
-    yield [say("input.samples"), say.number(inputs["samples"], 0)]
-    yield [say("input.version"), inputs["version"]]
-    checksums = {say("input.plant_file"): inputs["plant_file_sha256"], **inputs["files"]}
-    yield from ([f"{name}, SHA-256", checksum] for name, checksum in checksums.items())
+        label = joined(METERS[meter["meter"]][0], meter["component"] and f"({meter['component']})")
+        columns = joined(*map(_column, meter["from"]), by=", ")
+        yield label, joined(methods[meter["method"]], columns, by=": ")
+    yield msg("Samples"), Number(inputs["samples"], digits=0)
+    yield msg("Heatlens version"), inputs["version"]
+    checksums = [(msg("Plant file"), inputs["plant_file_sha256"]), *inputs["files"].items()]
+    yield from ((joined(name, "SHA-256", by=", "), checksum) for name, checksum in checksums)
 
 
-def _column(say: Wording, source: Json) -> str:
-    scale = f" × {say.exact(source['scale'])}" if source["scale"] != 1 else ""
-    offset = f" + {say.exact(source['offset'])}" if source["offset"] else ""
-    return f"{' + '.join(source['columns'])}{scale}{offset} [{source['unit']}]"
-
-
-def _tariff_rows(say: Wording, tariff: Json) -> Iterator[list[str]]:
-    def price(value: float) -> str:
-        return say.price(value, "kWh")
-
-    if market := tariff.get("market"):
-        surcharge = _dated(say, market.get("surcharge", []), price) or say.exact(0)
-        values = {
-            "file": market["file"],
-            "surcharge": surcharge,
-            "factor": say.exact(market["factor"]),
-        }
-        yield [say("input.market"), say("input.market_sum", per=market["per"], **values)]
-    for number, rate in enumerate(tariff.get("rates", []), 1):
-        parts = [_dated(say, rate["price"], price), *_when(say, rate)]
-        yield [rate.get("name") or say("input.rate", number=number), "; ".join(filter(None, parts))]
-    yield from _setting_rows(say, tariff)
-
-
-def _when(say: Wording, rate: Json) -> Iterator[str]:
-    if "months" in rate:
-        yield ", ".join(
-            say.month(f"2001-{m:02}-01", short=True) for m in month_numbers(rate["months"])
-        )
-    if "days" in rate:
-        yield ", ".join(say.weekday(day) for day in weekday_numbers(rate["days"]))
-    yield rate.get("hours", "")
-    yield say(f"value.{rate['clock']}") if "clock" in rate else ""
-    yield _validity(say, rate)
-
-
-def _validity(say: Wording, dated: Json) -> str:
-    def shown(time: str) -> str:
-        moment = pd.Timestamp(time)
-        return say.day(moment.date()) + ("" if moment == moment.normalize() else f" {moment:%H:%M}")
-
-    return " ".join(
-        say(f"input.valid_{end}", day=shown(dated[end])) for end in ("from", "to") if end in dated
+def _column(source: Json) -> Text:
+    return joined(
+        " + ".join(source["columns"]),
+        joined("×", exact(source["scale"])) if source["scale"] != 1 else None,
+        joined("+", exact(source["offset"])) if source["offset"] else None,
+        f"[{source['unit']}]",
     )
 
 
-def _dated(say: Wording, steps: list[Json], show: Callable[[float], str]) -> str:
-    texts = [
-        f"{show(s['value'])} {_validity(say, s)}" if len(s) > 1 else show(s["value"]) for s in steps
-    ]
-    return texts[0] if len(texts) == 1 else "; ".join(texts)
+def _tariff_rows(tariff: Json, currency: str) -> Iterator[Row]:
+    def per_kwh(value: float) -> Number:
+        return price(value, currency, "kWh")
 
-
-def _setting_rows(say: Wording, settings: Json) -> Iterator[list[str]]:
-    unit = unit_name(say, settings.get("unit", "kWh"))
-    for key, value in settings.items():
-        if key not in _SHOWN_ELSEWHERE and (text := _setting(say, key, value, unit)):
-            yield [say(f"setting.{key}") if say.has(f"setting.{key}") else key, text]
-
-
-def _setting(say: Wording, key: str, value: Any, unit: str) -> str:
-    def show(number: float) -> str:
-        if key == "price":
-            return say.price(number, unit)
-        if key == "uncertainty":
-            return say.percent(number, 1)
-        units = {"kwh_per_unit": f"kWh/{unit}", "co2_kg_per_kwh": "kg/kWh"}
-        if key in _MONEY_KEYS and number == round(number, 2):
-            return say.number(number, 2, say.currency or "")
-        return say.exact(number, say.currency or "" if key in _MONEY_KEYS else units.get(key, ""))
-
-    if isinstance(value, bool):
-        return say("value.yes")
-    if isinstance(value, int | float):
-        return show(value)
-    if isinstance(value, dict):
-        return "; ".join(
-            f"{name} = {_setting(say, name, item, unit)}" for name, item in value.items()
+    if market := tariff.get("market"):
+        formula = msg(
+            "({file}, per {per}, + {surcharge}) × {factor}",
+            file=market["file"],
+            per=market["per"],
+            surcharge=_dated(market.get("surcharge", []), per_kwh) or exact(0),
+            factor=exact(market["factor"]),
         )
-    if isinstance(value, list):
-        if all(isinstance(step, dict) and "value" in step for step in value):
-            return _dated(say, value, show)
-        return "; ".join(_setting(say, key, item, unit) for item in value)
+        yield msg("Market prices"), formula
+    for number, rate in enumerate(tariff.get("rates", []), 1):
+        name = rate.get("name") or msg("Rate {number}", number=number)
+        yield name, joined(_dated(rate["price"], per_kwh), *_when(rate), by="; ")
+    yield from _setting_rows(tariff, currency)
+
+
+def _when(rate: Json) -> Iterator[Text]:
+    # The year 2001 began on a Monday.
+    if "months" in rate:
+        months = (date(2001, number, 1) for number in month_numbers(rate["months"]))
+        yield joined(*(Time(month, "short_month") for month in months), by=", ")
+    if "days" in rate:
+        days = (date(2001, 1, 1 + number) for number in weekday_numbers(rate["days"]))
+        yield joined(*(Time(day, "weekday") for day in days), by=", ")
+    yield from (rate.get("hours"), VALUES.get(rate.get("clock", "")), _validity(rate))
+
+
+def _validity(dated: Json) -> Text:
+    def shown(end: str) -> Time:
+        moment = datetime.fromisoformat(dated[end])
+        return Time(moment, "moment" if moment.hour or moment.minute else "day")
+
+    return joined(
+        msg("from {day}", day=shown("from")) if "from" in dated else None,
+        msg("until {day}", day=shown("to")) if "to" in dated else None,
+    )
+
+
+def _dated(steps: list[Json], show: Callable[[float], Number]) -> Text:
+    """A value that always holds stays a number, for the workbook."""
+    if len(steps) == 1 and not _validity(steps[0]):
+        return show(steps[0]["value"])
+    return joined(*(joined(show(step["value"]), _validity(step)) for step in steps), by="; ")
+
+
+def _setting_rows(settings: Json, currency: str) -> Iterator[Row]:
+    unit = settings.get("unit", "kWh")
+    for key, value in settings.items():
+        if key not in _SHOWN_ELSEWHERE and (text := _setting(key, value, unit, currency)):
+            yield SETTINGS.get(key, key), text
+
+
+def _setting(key: str, value: Any, unit: str, currency: str) -> Text:
+    def show(number: float) -> Number:
+        if key == "price":
+            return price(number, currency, unit)
+        if key == "uncertainty":
+            return percent(number, 1)
+        if key in _MONEY_KEYS:
+            return exact(number, currency, 2)
+        units = {"kwh_per_unit": joined("kWh", unit_name(unit), by="/"), "co2_kg_per_kwh": "kg/kWh"}
+        return exact(number, units.get(key, ""))
+
+    match value:
+        case bool():
+            return msg("yes")
+        case int() | float():
+            return show(value)
+        case dict():
+            pairs = ((name, _setting(name, item, unit, currency)) for name, item in value.items())
+            return joined(*(joined(*pair, by=" = ") for pair in pairs), by="; ")
+        case list() if all(isinstance(step, dict) and "value" in step for step in value):
+            return _dated(value, show)
+        case list():
+            return joined(*(_setting(key, item, unit, currency) for item in value), by="; ")
     if key in ("from", "to", "since"):
-        return say.day(value[:10])
-    return say(f"value.{value}") if key != "file" and say.has(f"value.{value}") else str(value)
+        return Time(value[:10])
+    return str(value) if key == "file" else VALUES.get(value, str(value))

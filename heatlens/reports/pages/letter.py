@@ -1,27 +1,33 @@
 """The mail that carries a report."""
 
-from heatlens.reports.document import Banner, Hero, Tiles
-from heatlens.reports.model import Json
-from heatlens.reports.pages import overview
-from heatlens.reports.wording import wording_of
+from collections.abc import Sequence
+
+from heatlens.reports.model import Json, wording_of
+from heatlens.reports.pages.revision import revision_title
+from heatlens.reports.pages.title import PROVISIONAL, banners, kind_name, period_name
+from heatlens.text import msg
+from heatlens.views.blocks import Banner, Block, Hero, Tiles
 
 
-def cover_letter(data: Json) -> tuple[str, str]:
-    """The subject, and page one's figures as plain text."""
+def subject(data: Json) -> str:
     about, say = data["report"], wording_of(data)
-    kind = say("title.savings" if data["inputs"]["baselines"] else "title.energy")
-    subject = f"{kind}: {about['plant']['name']}, {say.period(about['period'])}"
-    marks = [say("revision.title", revision=about["revision"])] if about["changes"] else []
-    marks += [say("banner.provisional")] if about["provisional"] else []
-    paragraphs = [subject]
-    for block in overview.pages(say, data):
+    marks = [revision_title(about)] if about["changes"] else []
+    marks += [PROVISIONAL] if about["provisional"] else []
+    suffix = f" ({', '.join(map(say, marks))})" if marks else ""
+    return f"{say(kind_name(data))}: {about['plant']['name']}, {say(period_name(about))}{suffix}"
+
+
+def body(data: Json, first_page: Sequence[Block] = ()) -> str:
+    """Page one's banners and figures as plain text."""
+    say, paragraphs = wording_of(data), [subject(data)]
+    for block in [*banners(data), *first_page]:
         if isinstance(block, Banner):
-            paragraphs.append(" ".join([block.title, *block.lines]))
+            paragraphs.append(" ".join(filter(None, map(say, [block.title, *block.lines]))))
         elif isinstance(block, Hero):
-            band = f" ({block.band})" if block.band else ""
-            paragraphs.append(f"{block.label}: {block.value}{band}\n{block.text}")
+            band = f" ({say(block.band)})" if block.band else ""
+            paragraphs.append(f"{say(block.label)}: {say(block.value)}{band}\n{say(block.text)}")
         elif isinstance(block, Tiles):
-            paragraphs.append("\n".join(f"{tile.label}: {tile.value}" for tile in block.tiles))
-    paragraphs += [say("letter.attached"), "\n".join(filter(None, about["operator"].values()))]
-    suffix = f" ({', '.join(mark.rstrip('.') for mark in marks)})" if marks else ""
-    return subject + suffix, "\n\n".join(paragraphs).strip() + "\n"
+            paragraphs.append("\n".join(f"{say(t.label)}: {say(t.value)}" for t in block.tiles))
+    paragraphs.append(say(msg("The full report is attached, with its method and inputs.")))
+    paragraphs.append("\n".join(filter(None, data["report"]["operator"].values())))
+    return "\n\n".join(paragraphs).strip() + "\n"

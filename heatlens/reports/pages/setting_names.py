@@ -1,0 +1,65 @@
+"""What a customer calls the keys, values and units of a tariff and a baseline."""
+
+from heatlens.text import Number, exact, joined, msg
+
+SETTINGS = {
+    "type": msg("Type"),
+    "price": msg("Price"),
+    "standing_charge_per_month": msg("Standing charge a month"),
+    "demand_charge_per_kw": msg("Demand charge per kW and month"),
+    "demand_charge_hours": msg("Hours of the demand charge"),
+    "maintenance_per_year": msg("Maintenance a year"),
+    "co2_kg_per_kwh": msg("CO₂ factor"),
+    "primary_factor": msg("Primary-energy factor"),
+    "efficiency": msg("Efficiency"),
+    "efficiency_on": msg("Efficiency is on the"),
+    "billed_on": msg("Fuel is billed on the"),
+    "gross_per_net": msg("Gross over net calorific value"),
+    "kwh_per_unit": msg("Energy in the fuel"),
+    "cop": msg("Seasonal COP"),
+    "eer": msg("Seasonal EER of its cooling"),
+    "tariff_shift": msg("Cools without an ice bank"),
+    "demand_hours": msg("Hours of use, if not metered"),
+    "fixed_cost_per_year": msg("Fixed costs a year"),
+    "investment": msg("Investment"),
+    "since": msg("Payback counts from"),
+    "uncertainty": msg("Assumed uncertainty of its efficiency"),
+    "file": msg("File"),
+    "carrier": msg("The history counts"),
+    "from": msg("History from"),
+    "to": msg("History until"),
+    "model": msg("Model asked for"),
+}
+VALUES = {
+    "fuel": msg("fuel"),
+    "district-heat": msg("district heat"),
+    "electric": msg("direct electric"),
+    "heat-pump": msg("heat pump"),
+    "chiller": msg("chiller"),
+    "history": msg("the site's own history"),
+    "electricity": msg("electricity"),
+    "net": msg("net calorific value"),
+    "gross": msg("gross calorific value"),
+    "summer": msg("in summer time"),
+    "winter": msg("in winter time"),
+    "auto": msg("the best fit"),
+    "linear": msg("linear"),
+    "change-point": msg("change point"),
+    "day-of-week": msg("day of week and temperature"),
+    "before-heat-meter": msg("before the heat meter"),
+    "after-heat-meter": msg("after the heat meter"),
+    "water": msg("water"),
+    "propylene-glycol": msg("propylene glycol"),
+    "ethylene-glycol": msg("ethylene glycol"),
+    "table": msg("the fluid's own tables"),
+}
+_UNITS = {"m3": "m³", "month": msg("month"), "kW month": msg("kW·month")}
+
+
+def unit_name(unit: str) -> str:
+    return _UNITS.get(unit, unit)
+
+
+def price(value: float | None, currency: str | None, per: str) -> Number:
+    """A unit price, with as many decimals as it has, from two to five."""
+    return exact(value and round(value, 5), joined(currency, unit_name(per), by="/"), 2)

@@ -1,0 +1,50 @@
+"""What a report is called, and the banners that say how far it can be relied on."""
+
+from collections.abc import Iterator
+
+from heatlens.reports.model import Json
+from heatlens.reports.pages.revision import revision_banner
+from heatlens.text import Text, Time, coverage, joined, listed, msg
+from heatlens.views.blocks import Banner, Block
+
+SIMULATED, PROVISIONAL = msg("Simulated"), msg("Provisional")
+
+
+def kind_name(data: Json) -> Text:
+    if data["report"]["kind"] == "fleet":
+        return msg("Fleet summary")
+    return msg("Savings report") if data["inputs"]["baselines"] else msg("Energy report")
+
+
+def period_name(about: Json) -> Text:
+    period = about["period"]
+    if period["kind"] != "range":
+        return Time(period["first_day"], period["kind"])
+    return joined(*map(Time, dict.fromkeys([period["first_day"], period["last_day"]])), by=" – ")
+
+
+def banners(data: Json) -> list[Block]:
+    made: list[Block] = []
+    if data["simulated"]:
+        origin = msg("These figures come from a simulation, not from a real plant.")
+        made.append(Banner(joined(SIMULATED, ".", by=""), [origin], "plain"))
+    if data["report"]["provisional"]:
+        made.append(Banner(joined(PROVISIONAL, ".", by=""), list(_why_provisional(data["report"]))))
+    return made + revision_banner(data)
+
+
+def _why_provisional(about: Json) -> Iterator[Text]:
+    if about["unfinished"]:
+        yield msg("The period has not ended yet.")
+    if about["coverage"] < about["provisional_below"]:
+        yield msg(
+            "Measurements cover {coverage} of the period, and a final report needs {needed}. "
+            "The missing time is left out, not estimated.",
+            coverage=coverage(about["coverage"]),
+            needed=coverage(about["provisional_below"]),
+        )
+    if about["meters_in_doubt"]:
+        yield msg("The meters' readings are not believable. See the findings.")
+    if about["months_in_doubt"]:
+        months = listed(Time(month, "month") for month in about["months_in_doubt"])
+        yield msg("The totals include months whose meters are in doubt: {months}.", months=months)
