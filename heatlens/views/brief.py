@@ -4,7 +4,7 @@ from heatlens.analysis.assessment import Assessment
 from heatlens.analysis.capabilities import capabilities
 from heatlens.text import Time, joined, msg
 from heatlens.views import findings, operation
-from heatlens.views.blocks import Block, Heading, Hero, Paragraph, Tiles
+from heatlens.views.blocks import Banner, Block, Heading, Hero, Paragraph, Tiles
 from heatlens.views.headline import energy_tiles
 from heatlens.views.layout import table
 from heatlens.views.topics import topics_of
@@ -26,7 +26,7 @@ def lay_out(assessment: Assessment) -> list[Block]:
         if topic is findings.TOPIC:
             shown = [findings.found(assessment)]
         elif topic is not operation.TOPIC:
-            shown = [block for block in shown if isinstance(block, Hero | Tiles)]
+            shown = [block for block in shown if isinstance(block, Banner | Hero | Tiles)]
         blocks += [Heading(topic.title), *shown] if shown else []
     return [*blocks, *_lacking(assessment)]
 

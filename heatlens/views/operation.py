@@ -43,7 +43,8 @@ def chart_step(assessment: Assessment) -> Literal["day", "month"]:
 
 def _modes(assessment: Assessment) -> list[Block]:
     modes = {mode: assessment.modes[mode] for mode in MODES if mode in assessment.modes}
-    if set(modes) <= {"unknown"}:
+    # Without knowing when the compressor ran, even the names of the modes would be wrong.
+    if set(modes) <= {"unknown"} or any(one.why_withheld("hours") for one in modes.values()):
         return []
     keys = [
         key

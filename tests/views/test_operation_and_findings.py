@@ -99,3 +99,11 @@ def test_a_boundary_whose_meter_fell_silent_says_how_little_it_covers():
         ("COP at H3, with backup heater", approx(4)),
         ("COP at H4, with distribution pumps, over 25 % of the period", approx(8 / 2.5)),
     ]
+
+
+def test_no_modes_are_named_when_the_reversed_clamp_is_all_that_shows_running():
+    runs = np.array(RUNNING)
+    blocks = operation.lay_out(
+        assessed(samples_of(1, heat_power=8 * runs, electric_power=-2 * runs))
+    )
+    assert not any(isinstance(block, Table) for block in blocks)
