@@ -114,7 +114,7 @@ def lay_out_model(assessment: Assessment) -> list[Block]:
         *tiles(
             tile(model, "measured_kwh", lead=True),
             *(tile(model, key) for key in ("modelled_kwh", "deviation", "hours")),
-            model.costs and tile(model.costs, "payback_years"),
+            tile(model.costs, "payback_years") if model.costs else None,
         ),
         *_yield_chart(msg("Yield by day"), by_day),
         *_side_by_side(model),

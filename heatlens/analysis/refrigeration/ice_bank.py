@@ -167,7 +167,7 @@ def tariff_course(period: Period, step: Step) -> TariffCourse | None:
     if (rows_kwh := low_tariff_kwh(period)) is None:
         return None
     steps = grouped(period, step)
-    low_kwh = steps.add(rows_kwh.to_numpy(dtype=float))
+    low_kwh = steps.add(np.asarray(rows_kwh, dtype=np.float64))
     other_kwh = steps.sum("electricity:kwh") - low_kwh
     return TariffCourse(starts=steps.starts, low_kwh=low_kwh, other_kwh=other_kwh)
 

@@ -163,7 +163,7 @@ def recovery_course(period: Period, step: Step) -> RecoveryCourse:
         known = [rows.to_numpy() for rows in rows_kwh if rows is not None and rows.notna().any()]
         if not known or len(known) < len(names):
             return None
-        return steps.add(np.nansum(known, axis=0), np.isfinite(known).any(axis=0))
+        return steps.add(np.nansum(known, axis=0), np.isfinite(known).sum(axis=0) > 0)
 
     return RecoveryCourse(
         starts=steps.starts,

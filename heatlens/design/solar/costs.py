@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heatlens.design.figures import Figure
 from heatlens.design.solar.settings import Costs, Solar
 from heatlens.design.solar.year import Totals
 from heatlens.errors import InputError
@@ -55,20 +54,3 @@ def economics(solar: Solar, costs: Costs, year: Totals) -> Economics:
         investment / (saving - running) if saving > running else None,
         1000 * yearly / year.solar_kwh if year.solar_kwh > 0 else None,
     )
-
-
-def cost_figures(solar: Solar, costs: Costs, year: Totals) -> list[Figure]:
-    money, unit = economics(solar, costs, year)._asdict(), costs.currency
-    return [
-        Figure(key, label, money[key], own_unit)
-        for key, label, own_unit in (
-            ("field_cost", "Field", unit),
-            ("tank_cost", "Tank", unit),
-            ("exchanger_cost", "Exchanger", unit),
-            ("investment", "Investment", unit),
-            ("saving_per_year", "Saving a year", unit),
-            ("running_cost_per_year", "Running cost a year", unit),
-            ("payback_years", "Payback", "years"),
-            ("heat_cost_per_mwh", "Cost of heat", f"{unit}/MWh"),
-        )
-    ]

@@ -201,6 +201,12 @@ def test_an_impossible_cop_gives_no_spf():
     assert found["total"]["measured"]["spf"] is found["total"]["deviation"]["spf"] is None
 
 
+def test_a_reversed_clamp_withholds_the_electricity_and_keeps_the_heat():
+    total = compared(days(electric_power=-2))["total"]
+    assert total["measured"]["electricity_kwh"] is total["deviation"]["primary_kwh_m2"] is None
+    assert (total["measured"]["heat_kwh"], total["model"]["electricity_kwh"]) == approx((1200, 250))
+
+
 def test_each_month_has_the_factor_of_its_time():
     dated = "[tariff]\nprimary_factor = [{ value = 2 }, { from = 2026-02-01, value = 1 }]\n"
     months = compared(days("2026-01-27", "2026-02-06"), rest=dated)["months"]

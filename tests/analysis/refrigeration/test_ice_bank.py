@@ -90,3 +90,13 @@ def test_the_iced_waters_own_flow_is_the_demand_and_not_the_cooling_made():
 def test_the_sheet_plots_the_charge_in_local_time():
     sheet = sheet_figures(assess(analyse_samples(example(DAIRY, STATED), samples(48))))[1]
     assert dict(sheet["tables"][1]["rows"])["2026-07-02 14:00"] == approx(50, abs=0.5)
+
+
+def test_a_long_period_has_daily_extremes_and_a_row_for_each_month():
+    logged = samples(24 * 64).iloc[::5]
+    recovery, bank = sheet_figures(assess(analyse_samples(example(DAIRY, STATED), logged)))
+    _, charge, _, by_month = bank["tables"]
+    assert charge["rows"][10] == ["2026-07-11", approx(100, abs=1), approx(0, abs=1)]
+    # 128.5 kW for the eight night hours of 31 days.
+    assert by_month["rows"][1][:2] == ["2026-08", approx(31 * 8 * 128.5, rel=0.01)]
+    assert recovery["tables"][2]["rows"][1][:2] == ["2026-08", approx(31 * 24 * 60)]
