@@ -9,7 +9,7 @@ from heatlens.analysis.savings.life import YearToDate
 from heatlens.analysis.savings.payback import Payback
 from heatlens.analysis.savings.steps import Record
 from heatlens.figures import Section
-from heatlens.text import Number, Text, Time, counted, exact, joined, listed, msg
+from heatlens.text import Number, Text, Time, counted, coverage, exact, joined, listed, msg
 from heatlens.views.blocks import Block, Facts
 from heatlens.views.layout import cell_of, heading_of, is_blank, pairs, table
 from heatlens.views.names import BOUNDARIES
@@ -24,6 +24,7 @@ _MEASURED = (
     "coverage",
 )
 _SAVED = ("kwh", "co2_kg", "money")
+_LEAST_SHORTFALL = 0.01
 _DRIVERS = {
     "heating": msg("Heating degree days below {base}", base=exact(HEATING_BASE_C, "°C")),
     "cooling": msg("Cooling degree days above {base}", base=exact(COOLING_BASE_C, "°C")),
@@ -154,6 +155,19 @@ def _months(
     ]
     if len(rows) < 2:
         return []
+    note = joined(note, *(_partly_counted(month, record) for month, record in months.items()))
     figures = *map(assessment.energy.declared, _MEASURED), *map(Saved.declared, _SAVED)
     columns = [msg("Month"), *map(heading_of, figures)]
     return table(title, columns, [*rows, cells(msg("Total"), *total)], note=note, totals=(-1,))
+
+
+def _partly_counted(month: str, record: Record) -> Text:
+    """Where the row's coverage would overstate the time that its saving is for."""
+    saved = record.first_saving
+    if saved is None or saved.counted_share > record.coverage - _LEAST_SHORTFALL:
+        return ""
+    return msg(
+        "{month:cap}: the saving counts {share} of the time.",
+        month=Time(month, "month"),
+        share=coverage(saved.counted_share),
+    )

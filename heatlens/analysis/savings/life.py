@@ -145,7 +145,8 @@ class Life:
             cost=total("cost"),
             savings=[
                 saved_of(
-                    {key: sum(sum(m.saved[at][key]) for m in months) for key in _SAVED_COLUMNS}
+                    {key: sum(sum(m.saved[at][key]) for m in months) for key in _SAVED_COLUMNS},
+                    seconds,
                 )
                 for at in range(len(baselines_of(self.plant)))
             ],

@@ -20,6 +20,11 @@ from heatlens.figures import Meter, Section, like, part
 _GAPS_LISTED = 5
 
 
+class SavedInStep(Saved):
+    #: Of the step's time. It is below the COP's coverage where an auxiliary meter was silent.
+    counted_share: float = part(in_json=False)
+
+
 class Record(Section):
     """The figures of a day, a month or a year."""
 
@@ -34,11 +39,11 @@ class Record(Section):
     outdoor_c: float | None = like(Course, "outdoor_c")
     coverage: float = like(Energy, "coverage")
     cost: float | None = like(ElectricityCost, "total")
-    #: For each baseline; None where no time was counted.
-    savings: list[Saved | None] = part(on=SAVING_METERS)
+    #: For each baseline; None where no time was counted, or a meter is in doubt.
+    savings: list[SavedInStep | None]
 
     @property
-    def first_saving(self) -> Saved | None:
+    def first_saving(self) -> SavedInStep | None:
         return next(iter(self.savings), None)
 
 
@@ -51,6 +56,7 @@ def step_records(period: Period, step: Literal["day", "month"]) -> dict[str, Rec
 
     costs = added(daily_cost(quarters)[["total"]])
     saved = [added(saving.days) for saving in all_savings(period)]
+    in_doubt = doubt(period, SAVING_METERS)
     is_metered = ~np.isnan(steps.sum("electricity:kwh"))
 
     def figures_at(at: int) -> dict[str, Any]:
@@ -62,16 +68,17 @@ def step_records(period: Period, step: Literal["day", "month"]) -> dict[str, Rec
             **figures_at(at),
             boundary=steps.boundary,
             cost=known(costs[at]["total"]) if is_metered[at] else None,
-            savings=[saved_of(sums[at]) for sums in saved],
+            savings=[None if in_doubt else saved_of(one[at], steps.seconds[at]) for one in saved],
         )
         for at, start in enumerate(steps.starts)
     }
 
 
-def saved_of(sums: Mapping[Any, float]) -> Saved | None:
+def saved_of(sums: Mapping[Any, float], step_seconds: float) -> SavedInStep | None:
     """From some of `SavingInFull.days`, added up."""
     figures = {key: known(sums[key]) for key in Saved.figure_keys()}
-    return Saved(**figures) if sums["seconds"] else None
+    share = float(sums["seconds"] / step_seconds)
+    return SavedInStep(**figures, counted_share=share) if share else None
 
 
 def quarter_table(period: Period) -> pd.DataFrame:
