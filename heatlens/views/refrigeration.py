@@ -25,7 +25,11 @@ def lay_out_recovery(assessment: Assessment) -> list[Block]:
     assert found is not None
     others = ("available_kwh", "rejected_kwh", "design_kwh", "extra_electricity_kwh", "net_kwh")
     balance: list[list[Text]] = [
-        [one.name, one.basis and BASES[one.basis], *(cell_of(one.reading(k)) for k in _BALANCE)]
+        [
+            one.name,
+            one.basis and BASES[one.reading("recovered_kwh").basis],
+            *(cell_of(one.reading(k)) for k in _BALANCE),
+        ]
         for one in found.exchangers
     ]
     headings = [heading_of(Exchanger.declared(key)) for key in _BALANCE]

@@ -58,7 +58,10 @@ class PowerCheck(FormulaResult):
 
     formula: int
     safety_factor: float = figure(
-        "Needed to pass", "%", "The estimate, less the allowances for pipe losses and uncertainty."
+        "Needed to pass",
+        "%",
+        "The estimate, less the allowances for pipe losses and uncertainty.",
+        basis="modelled",
     )
     method: str = "follows the published method of ISO 24194:2022; not certified"
     formulas: dict[str, FormulaResult]
