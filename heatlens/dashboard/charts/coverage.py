@@ -12,7 +12,7 @@ from heatlens.dashboard.charts.figure import Figure, plain_text, wall_clock
 from heatlens.text import msg
 
 #: Whole data is pale, so that the eye goes to what is missing.
-LEVELS: dict[str, str] = {
+LEVELS = {
     msg("Under 50 %"): style.RED,
     msg("50 to 98 %"): style.ORANGE,
     msg("Complete"): style.translucent(style.SKY, 0.4),

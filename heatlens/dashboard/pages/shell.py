@@ -43,7 +43,7 @@ _INDEX = """<!DOCTYPE html>
 </html>"""
 
 
-class _TranslatedDash(Dash):
+class _TranslatedDash(Dash):  # type: ignore[misc]
     def interpolate_index(self, *parts: Any, **named_parts: Any) -> str:
         page: str = super().interpolate_index(*parts, **named_parts)
         return (

@@ -4,7 +4,7 @@ They take messages, numbers and times, and write them in the visitor's language.
 """
 
 import secrets
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any
 
 import dash_mantine_components as dmc
@@ -79,15 +79,14 @@ def tile(
     lead: bool = False,
     trend: Content = None,
 ) -> Content:
-    value = say(value)
-    if isinstance(value, Shown):
-        value, unit = value.amount, unit or value.unit
-    absent = value == ABSENT
+    said = say(value)
+    amount, unit = (said.amount, unit or said.unit) if isinstance(said, Shown) else (said, unit)
+    absent = amount == ABSENT
     unit_part = html.Span(say(unit), className="unit") if unit and not absent else None
     return box(
         f"card tile {'absent' if absent else 'lead' if lead else ''}",
         box("heading", html.Span(say(label)), help_text and help_button(label, help_text)),
-        box("reading", box("value", value, unit_part), trend),
+        box("reading", box("value", amount, unit_part), trend),
         muted(detail),
     )
 
@@ -115,7 +114,7 @@ def gauge(share: float) -> Content:
     return box("gauge", style={"--filled": f"{min(max(share, 0), 1):.0%}"})
 
 
-def legend(colours: dict[str, str]) -> Content:
+def legend(colours: Mapping[Message, str]) -> Content:
     items = (html.Span([dot(colour), say(label)]) for label, colour in colours.items())
     return box("legend", *items) if colours else None
 
