@@ -5,8 +5,8 @@ from heatlens.analysis.capabilities import capabilities
 from heatlens.analysis.defrost.figures import Defrost, DefrostRate, DefrostTotals, defrost_counts
 from heatlens.text import Number, Text, Time, msg
 from heatlens.views.blocks import Banner, Block, Chart, Empty, Series
-from heatlens.views.layout import beside, cell_of, heading_of, table, tile, tiles
-from heatlens.views.operation import OUTDOOR_AXIS, chart_step
+from heatlens.views.layout import beside, cell_of, chart_step, heading_of, table, tile, tiles
+from heatlens.views.operation import OUTDOOR_AXIS
 from heatlens.views.topic import Topic
 
 _MOST_LISTED = 15

@@ -2,13 +2,15 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, Literal
 
+from heatlens.analysis.assessment import Assessment
 from heatlens.figures import BASES, COVERAGE, MONEY, Figure, Reading, Section
 from heatlens.text import Number, Text, joined, msg
 from heatlens.views.blocks import Beside, Block, Facts, Paragraph, Table, Tile, Tiles
 
 WITHHELD = msg("Withheld")
+_MOST_DAYS_IN_A_CHART = 62
 IN_DOUBT = msg("A meter is in doubt: see the findings")
 
 
@@ -98,6 +100,10 @@ def section_table(
     columns = [first_heading, *(heading_of(kind.declared(key)) for key in keys)]
     cells = [[name, *(cell_of(one.reading(key)) for key in keys)] for name, one in named]
     return table(title, columns, cells, **more)
+
+
+def chart_step(assessment: Assessment) -> Literal["day", "month"]:
+    return "day" if assessment.period.seconds < (_MOST_DAYS_IN_A_CHART + 0.5) * 86_400 else "month"
 
 
 def beside(*blocks: Block) -> list[Block]:

@@ -1,7 +1,5 @@
 """Operation: energy over time, by weather and by mode, starts, and the refrigerant circuit."""
 
-from typing import Literal
-
 import numpy as np
 
 from heatlens.analysis.assessment import Assessment
@@ -11,12 +9,19 @@ from heatlens.text import Text, msg
 from heatlens.views import circuit
 from heatlens.views.blocks import Block, Chart, Colour, Series
 from heatlens.views.headline import energy_chart
-from heatlens.views.layout import beside, facts, is_shown, pairs, section_table, value_of
+from heatlens.views.layout import (
+    beside,
+    chart_step,
+    facts,
+    is_shown,
+    pairs,
+    section_table,
+    value_of,
+)
 from heatlens.views.names import BOUNDARIES, MODES
 from heatlens.views.topic import Topic
 
 OUTDOOR_AXIS = msg("Outdoor temperature, °C")
-_MOST_DAYS_IN_A_CHART = 62
 #: A day's ratio over less data would be noise, and its energy is too low unless the day is whole.
 _RATIO_COVERAGE, _ENERGY_COVERAGE = 0.5, 0.9
 _FEWEST_DOTS = 3
@@ -35,10 +40,6 @@ def lay_out(assessment: Assessment) -> list[Block]:
         *_against_weather(days),
         *circuit.lay_out(assessment),
     ]
-
-
-def chart_step(assessment: Assessment) -> Literal["day", "month"]:
-    return "day" if assessment.period.seconds < (_MOST_DAYS_IN_A_CHART + 0.5) * 86_400 else "month"
 
 
 def _modes(assessment: Assessment) -> list[Block]:

@@ -9,14 +9,13 @@ from heatlens.analysis.savings.figures import SAVING_METERS, Saving, SavingInFul
 from heatlens.figures import BASES
 from heatlens.text import Number, Text, Time, joined, money, msg, remedy
 from heatlens.views.blocks import Banner, Block, Chart, Empty, Paragraph, Series, Table, Tile, Tone
-from heatlens.views.layout import band, is_blank, table, tile, tiles
+from heatlens.views.layout import band, chart_step, is_blank, table, tile, tiles
 from heatlens.views.names import DUTIES, MODES
 from heatlens.views.over_time import days_text, last_year_table, period_months
 from heatlens.views.regression import model_blocks
 from heatlens.views.topic import Topic
 
 _BASELINES_IN_A_TABLE = 4
-_MOST_DAYS_IN_A_CHART = 62
 _SERVICES = DUTIES | {
     "solar": msg("Solar heat"),
     "recovery": msg("Heat recovery"),
@@ -252,16 +251,16 @@ def _services(saving: SavingInFull) -> list[Block]:
 
 
 def _chart(assessment: Assessment, saving: SavingInFull) -> Chart:
-    by_day = len(saving.days) <= _MOST_DAYS_IN_A_CHART
-    records = assessment.records("day" if by_day else "month")
+    step = chart_step(assessment)
+    records = assessment.records(step)
     key, unit = ("kwh", "kWh") if saving.money is None else ("energy_money", saving.currency)
     values = [getattr(record.first_saving, key, None) for record in records.values()]
     is_partial = saving.fixed_money and saving.money is not None
     return Chart(
         msg("Saved each day: {name}", name=saving.baseline)
-        if by_day
+        if step == "day"
         else msg("Saved each month: {name}", name=saving.baseline),
-        [Time(label, "day" if by_day else "month") for label in records],
+        [Time(label, step) for label in records],
         [Series(Saving.declared(key).label, values, colour="saving")],
         unit,
         help=Saving.declared(key).help,

@@ -12,12 +12,11 @@ from heatlens.text import Text, Time, joined, msg, percent
 from heatlens.views.actions import action_blocks
 from heatlens.views.blocks import Block, Chart, Heading, Series, Tile, Tiles
 from heatlens.views.headline import energy_chart, energy_tiles
-from heatlens.views.layout import band, is_shown, tile
+from heatlens.views.layout import band, chart_step, is_shown, tile
 from heatlens.views.savings import tone_of
 from heatlens.views.verdict import against_design
 
 _FEWEST_COLUMNS, _MOST_COLUMNS = 4, 5
-_MOST_DAYS_IN_A_CHART = 62
 
 
 def first_page(
@@ -37,7 +36,7 @@ def first_page(
         *action_blocks(assessment),
     ]
     if saving := assessment.savings:
-        step = "day" if len(assessment.by("day").starts) <= _MOST_DAYS_IN_A_CHART else "month"
+        step = chart_step(assessment)
         blocks += _year_chart(saving, year) or energy_chart(assessment, step, optional=True)
     return blocks
 
