@@ -7,8 +7,12 @@ from html.parser import HTMLParser
 import pandas as pd
 import pytest
 
+from heatlens.analysis.savings.baselines import TYPES
 from heatlens.errors import InputError
+from heatlens.plant.tariffs.schema import Tariff
 from heatlens.reports import build_fleet_report, build_report, render
+from heatlens.reports.pages.inputs import SHOWN_ELSEWHERE, UNUSED_BY_HISTORY
+from heatlens.reports.pages.setting_names import SETTINGS, VALUES
 from tests.support.metered import GAS, hourly, plant_text
 from tests.support.reporting import edit_plant, html_text, metered_site, pdf_pages, workbook
 
@@ -133,6 +137,13 @@ def test_no_file_shows_a_reversed_meter_s_energy(tmp_path):
     values = [value for sheet in book for row in sheet.values for value in row]
     assert [value for value in values if isinstance(value, int | float) and value < 0] == []
     assert report.data["data"]["meters"]["electricity"]["spread_kwh"] is None
+
+
+def test_every_key_of_a_tariff_or_baseline_has_a_name_for_the_customer():
+    fields = [item for kind in (Tariff, *TYPES.values()) for item in kind.model_fields.items()]
+    keys = {field.alias or name for name, field in fields}
+    assert keys - SHOWN_ELSEWHERE - UNUSED_BY_HISTORY - SETTINGS.keys() == set()
+    assert TYPES.keys() <= VALUES.keys()
 
 
 def test_users_text_stays_text(site):

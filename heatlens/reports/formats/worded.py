@@ -9,6 +9,7 @@ from heatlens.reports.formats.charts import FULL_WIDTH, HALF_WIDTH, draw_bars, d
 from heatlens.reports.model import Json
 from heatlens.text import Number, Text, Time, Wording
 from heatlens.views.blocks import Bars, Beside, Block, Chart, Empty, Facts, Table, Tiles
+from heatlens.views.layout import WITHHELD
 
 _DASHBOARD_ONLY = {"help", "reading", "spans", "tags", "facts", "signals"}
 _MOST_TILES_IN_A_ROW = 5
@@ -103,7 +104,7 @@ def _text_columns(say: Wording, table: Table) -> list[int]:
 
     def is_figure(cell: Text) -> bool:
         if isinstance(cell, str):
-            return bool(_A_FIGURE.fullmatch(say(cell)))
+            return cell == WITHHELD or bool(_A_FIGURE.fullmatch(say(cell)))
         return isinstance(cell, Number)
 
     is_list = not table.columns and len(table.rows[0]) == 2

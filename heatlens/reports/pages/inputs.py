@@ -20,8 +20,8 @@ _MONEY_KEYS = {
     "fixed_cost_per_year", "investment",
 }  # fmt: skip
 #: Shown with another key, or in the table's title.
-_SHOWN_ELSEWHERE = {"name", "unit", "currency", "rates", "market"}
-_UNUSED_BY_HISTORY = {"uncertainty", "date_order", "temperature_unit"}
+SHOWN_ELSEWHERE = {"name", "unit", "currency", "rates", "market"}
+UNUSED_BY_HISTORY = {"uncertainty", "date_order", "temperature_unit"}
 
 
 def input_blocks(data: Json) -> list[Block]:
@@ -31,7 +31,7 @@ def input_blocks(data: Json) -> list[Block]:
         (msg("Tariff"), list(_tariff_rows(inputs["tariff"], currency))),
     ]
     for number, settings in enumerate(inputs["baselines"], 1):
-        hidden = _UNUSED_BY_HISTORY if settings["type"] == "history" else set()
+        hidden = UNUSED_BY_HISTORY if settings["type"] == "history" else set()
         shown = {key: value for key, value in settings.items() if key not in hidden}
         title = joined(msg("Baseline {number}", number=number), settings.get("name"), by=": ")
         tables.append((title, list(_setting_rows(shown, currency))))
@@ -126,7 +126,7 @@ def _dated(steps: list[Json], show: Callable[[float], Number]) -> Text:
 def _setting_rows(settings: Json, currency: str) -> Iterator[Row]:
     unit = settings.get("unit", "kWh")
     for key, value in settings.items():
-        if key not in _SHOWN_ELSEWHERE and (text := _setting(key, value, unit, currency)):
+        if key not in SHOWN_ELSEWHERE and (text := _setting(key, value, unit, currency)):
             yield SETTINGS.get(key, key), text
 
 

@@ -7,6 +7,7 @@ from heatlens.analysis.assessment import Assessment
 from heatlens.analysis.savings.figures import Saving
 from heatlens.analysis.savings.life import YearToDate
 from heatlens.analysis.savings.payback import Payback
+from heatlens.figures import BASES
 from heatlens.reports.pages.hero import hero
 from heatlens.text import Text, Time, joined, msg, percent
 from heatlens.views.actions import action_blocks
@@ -17,6 +18,10 @@ from heatlens.views.savings import tone_of
 from heatlens.views.verdict import against_design
 
 _FEWEST_COLUMNS, _MOST_COLUMNS = 4, 5
+_SHARES = (
+    ("efficiency", msg("of the sunlight on it")),
+    ("solar_fraction", msg("of the demand for heat")),
+)
 
 
 def first_page(
@@ -46,16 +51,15 @@ def _measured_tiles(assessment: Assessment) -> Iterator[Tile]:
     energy, cost = assessment.energy, assessment.electricity_cost
     *main, covered = (one for one in energy_tiles(assessment) if one.reading)
     for one in main:
-        if (
-            one.label == energy.declared("electricity_kwh").label
-            and cost
-            and cost.total is not None
-        ):
-            one = replace(one, note=joined(one.note, cost.reading("total").number, by="; "))
-        yield one
+        notes: list[Text] = [one.note]
+        # Other tiles name only a basis that is not "measured". A customer is told that too.
+        if one.reading and one.reading.value is not None and one.reading.basis == "measured":
+            notes.insert(0, BASES["measured"])
+        if one.reading == energy.reading("electricity_kwh") and cost and cost.total is not None:
+            notes.append(cost.reading("total").number)
+        yield replace(one, note=joined(*notes, by="; "))
     if solar := assessment.solar:
-        keys = ("efficiency", "solar_fraction")
-        yield from (tile(solar, key) for key in keys if is_shown(solar.reading(key)))
+        yield from (tile(solar, key, of) for key, of in _SHARES if is_shown(solar.reading(key)))
     if energy.cop is None and assessment.refrigerant.refrigerant_cop is not None:
         yield tile(assessment.refrigerant, "refrigerant_cop")
     if (saving := assessment.savings) and saving.reading("coverage").number != covered.value:
@@ -76,22 +80,25 @@ def _progress_tiles(
         if year and (so_far := year.total.first_saving):
             key = "kwh" if so_far.money is None else "money"
             first = next(month for month, record in year.months.items() if record.first_saving)
-            note = msg("from {month}", month=Time(first, "month"))
+            since = msg("from {month}", month=Time(first, "month"))
+            note = joined(BASES[saving.reading(key).basis], since, by="; ")
             label, tone = msg("Saved this year"), tone_of(getattr(so_far, key))
             yield replace(tile(so_far, key), label=label, note=note, tone=tone)
     if (both := assessment.last_year) and both.change is not None:
         is_yield, is_corrected = both.quantity == "heat", both.corrected_kwh is not None
-        yield replace(
-            tile(both, "change"),
+        yield tile(
+            both,
+            "change",
+            msg("corrected for weather") if is_corrected else msg("not corrected for weather"),
             label=msg("Yield against last year") if is_yield else msg("Use against last year"),
-            note=msg("corrected for weather") if is_corrected else msg("not corrected for weather"),
         )
     if saving and payback and (share := payback.share) is not None:
         investment = replace(payback.reading("investment").number, digits=0)
-        yield replace(
-            tile(payback, "share"),
+        yield tile(
+            payback,
+            "share",
+            msg("of {investment}", investment=investment),
             value=percent(share, int(abs(share) < 0.1)),
-            note=msg("of {investment}", investment=investment),
             progress=min(max(share, 0), 1),
         )
 

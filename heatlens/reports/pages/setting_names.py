@@ -29,9 +29,17 @@ SETTINGS = {
     "from": msg("History from"),
     "to": msg("History until"),
     "model": msg("Model asked for"),
+    "boiler": msg("Boiler"),
+    "supply_c": msg("Its design supply temperature, °C"),
+    "return_c": msg("Its design return temperature, °C"),
+    "design_outdoor_c": msg("Its water follows the weather down to, °C"),
+    "hours_per_day": msg("Hours a day that it is kept hot"),
+    "tank_loss_kwh_per_day": msg("Loss of its tanks, kWh a day"),
+    "calibration": msg("Billed over modelled fuel"),
 }
 VALUES = {
     "fuel": msg("fuel"),
+    "en15316-boiler": msg("boiler by EN 15316"),
     "district-heat": msg("district heat"),
     "electric": msg("direct electric"),
     "heat-pump": msg("heat pump"),

@@ -29,19 +29,29 @@ def banners(data: Json) -> list[Block]:
         origin = msg("These figures come from a simulation, not from a real plant.")
         made.append(Banner(joined(SIMULATED, ".", by=""), [origin], "plain"))
     if data["report"]["provisional"]:
-        made.append(Banner(joined(PROVISIONAL, ".", by=""), list(_why_provisional(data["report"]))))
+        made.append(Banner(joined(PROVISIONAL, ".", by=""), list(_why_provisional(data))))
     return made + revision_banner(data)
 
 
-def _why_provisional(about: Json) -> Iterator[Text]:
+def _why_provisional(data: Json) -> Iterator[Text]:
+    about = data["report"]
+    counted, needed = coverage(about["coverage"]), coverage(about["provisional_below"])
+    is_sparse = about["coverage"] < about["provisional_below"]
     if about["unfinished"]:
         yield msg("The period has not ended yet.")
-    if about["coverage"] < about["provisional_below"]:
+    if is_sparse and counted != coverage(data["coverage"]):
+        yield msg(
+            "The meters that the saving rests on cover {coverage} of the period together, and a "
+            "final report needs {needed}. The missing time is left out, not estimated.",
+            coverage=counted,
+            needed=needed,
+        )
+    elif is_sparse:
         yield msg(
             "Measurements cover {coverage} of the period, and a final report needs {needed}. "
             "The missing time is left out, not estimated.",
-            coverage=coverage(about["coverage"]),
-            needed=coverage(about["provisional_below"]),
+            coverage=counted,
+            needed=needed,
         )
     if about["meters_in_doubt"]:
         yield msg("The meters' readings are not believable. See the findings.")
