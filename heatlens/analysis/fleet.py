@@ -78,7 +78,7 @@ def fleet_record(assessment: Assessment) -> dict[str, Any]:
 
 def fleet_row(plant: Plant, record: dict[str, Any]) -> FleetRow:
     energy, savings = record["headline"], record["savings"] or {}
-    saved = {f"saved_{key}": savings.get(key) for key in ("kwh", "co2_kg", "money")}
+    saved: dict[str, Any] = {f"saved_{key}": savings.get(key) for key in ("kwh", "co2_kg", "money")}
     # A snapshot that an older release stored has no `withheld` of its own.
     reasons = energy["withheld"] | record.get("withheld", {})
     if "savings" in reasons:

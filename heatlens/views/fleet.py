@@ -53,7 +53,7 @@ def _total_tile(
     note = joined(
         BASES[declared.basis] if declared.basis != "measured" else "",
         msg("plants: {count} of {all}", count=added.plants, all=len(rows)),
-        msg("simulated: {count}", count=simulated) if simulated else "",
+        msg("simulated:\u00a0{count}", count=simulated) if simulated else "",
         by="; ",
     )
     tone: Tone = "plain" if not (currency and added.total) else "good" if added.total > 0 else "bad"

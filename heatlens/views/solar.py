@@ -50,7 +50,8 @@ def headline_tiles(assessment: Assessment) -> list[Tile]:
     if check:
         verdict = _VERDICTS[check.verdict][0]
         note = msg("{verdict}; valid hours: {hours}", verdict=verdict, hours=check.valid_hours)
-        made.append(tile(check, "ratio", note, label=msg("Power check")))
+        # Without its reading it stays while there is no valid hour, and says so.
+        made.append(tile(check, "ratio", note, label=msg("Power check"), reading=None))
     return made
 
 

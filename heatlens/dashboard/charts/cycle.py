@@ -1,6 +1,6 @@
 """The refrigerant cycle on a log p-h diagram."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from typing import Any
 
@@ -12,7 +12,7 @@ from heatlens.physics.cycle import Cycle
 from heatlens.physics.refrigerants import Refrigerant
 from heatlens.text import Number, Text, msg
 
-Point = dict[str, Any]
+Point = Mapping[str, Any]
 
 _PRESSURE_TICKS = [0.1, 0.2, 0.5, 1, 2, 3, 5, 7, 10, 15, 20, 30, 50, 70, 100, 150]
 _DOME_POINTS = 120

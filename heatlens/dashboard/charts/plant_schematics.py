@@ -100,8 +100,8 @@ def _circuit(schematic: Schematic, now: _Now) -> None:
         schematic.tag(cell, now.reading(label, signal))
     ratio = now.present.ratio_tile
     is_estimate = ratio.reading is not None and ratio.reading.basis == "estimated"
-    label = msg("{figure}, estimated", figure=ratio.label) if is_estimate else ratio.label
-    schematic.headline = ((4, 2), Reading(label, ratio.value))
+    name = msg("{figure}, estimated", figure=ratio.label) if is_estimate else ratio.label
+    schematic.headline = ((4, 2), Reading(name, ratio.value))
 
 
 def _heat_pump(schematic: Schematic, now: _Now) -> None:
@@ -168,7 +168,7 @@ def _refrigeration(schematic: Schematic, now: _Now) -> None:
         Pipe([(6, 3), (8, 3)], ORANGE, on),
     ]
     schematic.vessels += [
-        Vessel(8, (0, 1), msg("Recovery"), "tap", [recovered]),
+        Vessel(8, (0, 1), msg("Heat recovery"), "tap", [recovered]),
         Vessel(8, (2, 4), msg("Outdoor air"), "fan", air),
     ]
 

@@ -31,6 +31,8 @@ _SYMBOLS: dict[Symbol, tuple[str, str]] = {
     "valve": ("M-15-10v20l30-20v20z", ""),
     "pump": ("M0-15a15 15 0 1 0 .01 0", "M0-15-15 0 0 15"),
 }
+_MOST_LETTERS = 15
+_SQUEEZED = {"textLength": 68, "lengthAdjust": "spacingAndGlyphs"}
 _SYMBOL_NAMES = {
     "compressor": msg("Compressor"),
     "valve": msg("Expansion valve"),
@@ -131,7 +133,10 @@ def _at(point: tuple[float, float], *children: Element, turned: bool = False) ->
 
 
 def _text(x: float, y: float, kind: str, text: Text) -> Element:
-    return ["text", {"x": x, "y": y, "className": kind}, say(text)]
+    said = say(text)
+    # A long translation is squeezed into its box.
+    fitted = _SQUEEZED if kind in ("label", "title") and len(said) > _MOST_LETTERS else {}
+    return ["text", {"x": x, "y": y, "className": kind, **fitted}, said]
 
 
 def _path(outline: str, kind: str, **attributes: str) -> Element:

@@ -91,7 +91,7 @@ def _charts(view: View) -> Content:
     downloads = [
         ui.download_button(label, view.export("history.csv", step=step))
         for step, label in (
-            ("sample", msg("Samples")),
+            ("sample", msg("Every sample")),
             ("15min", msg("Quarter hours")),
             ("day", msg("Days")),
         )
