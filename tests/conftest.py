@@ -1,4 +1,9 @@
 from hypothesis import settings
+from hypothesis.internal.conjecture import providers
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=30, database=None)
 settings.load_profile("seeded")
+
+# Hypothesis also draws the constants of whatever modules are loaded, so that the same seed would
+# give other examples after any edit, or in another order of tests.
+providers._get_local_constants = lambda: providers._local_constants

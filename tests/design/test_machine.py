@@ -42,7 +42,10 @@ def test_each_exchanger_carries_its_duty_and_energy_is_conserved(sisak, well, su
         mean_k = LMTD(condensing, condensing, supply - spread, supply)
         assert 26.875 * mean_k == approx(load, rel=0.005)
     # At constant flows the design's 10 K from well to evaporation scale with the duty.
-    assert well - point.evaporating_c == approx(10 * point.evaporator_kw / 103.87, abs=0.01)
+    # The valve's least lift holds it lower still.
+    by_duty_c = well - 10 * point.evaporator_kw / 103.87
+    by_lift_c = condensing - sisak.settings.minimum_lift_k
+    assert point.evaporating_c == approx(min(by_duty_c, by_lift_c), abs=0.01)
 
 
 def test_a_fouled_condenser_condenses_higher_and_costs_cop(sisak):

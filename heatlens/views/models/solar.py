@@ -68,7 +68,7 @@ def _field_sheet(solar: Solar) -> Sheet:
     loop, collector, network = field_loop(solar), solar.collector, solar.network
     figures = {
         "area_m2": fact("Gross area", solar.area_m2, "m²"),
-        "flow_kg_s": fact("Flow", solar.loop.flow_kg_s_m2 * solar.area_m2, "kg/s"),
+        "flow_kg_s": fact("Mass flow", solar.loop.flow_kg_s_m2 * solar.area_m2, "kg/s"),
         "pump_w": fact("Pump", loop.pump_w, "W"),
         "controller_w": fact("Controller", loop.controller_w, "W"),
         "pipe_loss_w_k": fact("Pipe loss", loop.pipe_loss_w_k, "W/K"),
