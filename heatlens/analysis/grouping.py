@@ -8,6 +8,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from heatlens.analysis.derive.boundaries import boundaries_of
+from heatlens.analysis.derive.meters import counted_parts
+from heatlens.analysis.estimates import METER_OF_ACCOUNT, estimated_kwh
 from heatlens.analysis.period import Period, once_per_period
 from heatlens.analysis.rollups import MODES, QUARTER, local_starts, total
 from heatlens.analysis.tracks import Flags, Floats
@@ -133,6 +135,20 @@ class Grouping:
     @property
     def coverage(self) -> Floats:
         return np.minimum(divide(self.covered_seconds, self.seconds), 1.0).round(8)
+
+    @cached_property
+    def estimated_share(self) -> Floats:
+        """Of the meter with most: the share of its energy that crosses the step's edges."""
+        first_ns, last_ns = (edge.value for edge in self._span)
+        starts_ns, ends_ns = (e.as_unit("ns").asi8.clip(first_ns, last_ns) for e in self._edges)
+        share = np.zeros(len(self))
+        for meter in METER_OF_ACCOUNT.values():
+            if (kwh := estimated_kwh(self._rollups, meter, starts_ns, ends_ns)).any():
+                size_kwh = np.abs(np.nan_to_num(self.sum(f"{meter}:kwh")))
+                if meter == "heat" and not counted_parts(self._plant, "cooling"):
+                    size_kwh += np.nan_to_num(self.sum("cooling:kwh"))
+                share = np.fmax(share, divide(kwh, size_kwh))
+        return share.clip(0, 1).round(8)
 
     def _column(self, name: str) -> Floats:
         if name not in self._rollups:

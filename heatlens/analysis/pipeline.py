@@ -39,7 +39,7 @@ __all__ = [
 ]  # fmt: skip
 
 #: Raise this when a change to the analysis should rebuild every stored rollup.
-ANALYSIS_VERSION = 1
+ANALYSIS_VERSION = 2
 #: In order. Each adds signals, sums and events to a trace whose meters are in place.
 STAGES: tuple[Callable[[Trace], None], ...] = (
     add_saturation,

@@ -144,7 +144,8 @@ def _about_plant(assessment: Assessment, history: History, now: pd.Timestamp) ->
 
 
 def _is_provisional(assessment: Assessment, coverage: float, now: pd.Timestamp) -> bool:
-    is_sparse = coverage < report_settings(assessment.plant).provisional_below
+    measured = coverage * (1 - assessment.energy.estimated_share)
+    is_sparse = measured < report_settings(assessment.plant).provisional_below
     return is_sparse or assessment.period.end > now or bool(assessment.doubt(SAVING_METERS))
 
 

@@ -16,6 +16,7 @@ ENERGY_TITLES: dict[Step, Text] = {
     "day": msg("Energy by day"),
     "month": msg("Energy by month"),
 }
+_LEAST_ESTIMATE_SHOWN = 0.0005
 _COLOURS: dict[str, Colour] = {
     "heat_kwh": "heat",
     "cooling_kwh": "cooling",
@@ -44,7 +45,11 @@ def energy_tiles(assessment: Assessment) -> list[Tile]:
                 spread = band(energy.reading(f"{key}_uncertainty").number)
                 note = joined(spread, BOUNDARIES[energy.boundary], by="; ")
             made.append(tile(energy, key, note, lead=key == main[0]))
-    return [*made, tile(energy, "coverage")]
+    estimated: Text = ""
+    if energy.estimated_share >= _LEAST_ESTIMATE_SHOWN:
+        share = energy.reading("estimated_share").number
+        estimated = msg("{share} of the energy is estimated", share=share)
+    return [*made, tile(energy, "coverage", estimated)]
 
 
 def range_figures(assessment: Assessment, with_saving: bool = False) -> list[Block]:

@@ -12,7 +12,7 @@ from heatlens.analysis.circuit.findings import sensor_findings
 from heatlens.analysis.circuit.points import steady_points, weighted_mean
 from heatlens.analysis.comparison.models import CycleModel, like_groups, models_of
 from heatlens.analysis.comparison.quantities import Quantity, accuracy
-from heatlens.analysis.figures.energy import relative_error
+from heatlens.analysis.estimates import relative_error
 from heatlens.analysis.period import Period, once_per_period
 from heatlens.analysis.rows import average
 from heatlens.analysis.trust import doubt

@@ -7,7 +7,7 @@ import numpy as np
 from heatlens.analysis.comparison.loss_breakdown import LossBreakdown, breakdown_for, duties_of
 from heatlens.analysis.comparison.models import models_of
 from heatlens.analysis.comparison.waterfall import monthly_need_kwh
-from heatlens.analysis.figures.energy import relative_error
+from heatlens.analysis.estimates import relative_error
 from heatlens.analysis.period import Period
 from heatlens.analysis.rows import Rows, average
 from heatlens.analysis.trust import doubt

@@ -125,7 +125,8 @@ def _measure(trace: Trace, steps: CounterSteps, meter: str, component: str | Non
 
     driver = trace.meters.get("electric") if meter in ("heat", "cooling") else None
     driving_kwh = driver.kw.mean * trace.hours if driver else None
-    counter = _counter(trace, steps, ways["counter"][0], power_kwh, driving_kwh)
+    total = meter if component in counted_parts(trace.plant, meter) else None
+    counter = _counter(trace, steps, ways["counter"][0], power_kwh, driving_kwh, total)
     if power is None or power_kwh is None:
         return counter
     assert counter.spread_kwh is not None
@@ -145,12 +146,14 @@ def _counter(
     key: str,
     power_kwh: Floats | None,
     driving_kwh: Floats | None,
+    total: str | None = None,
 ) -> Meter:
+    """`total` names the plant's meter that this counter is a part of."""
     whole: Meter | None = None
     for columns in steps[key]:
         share_kwh = None if power_kwh is None else power_kwh / len(columns)
         meter = added(
-            spread_steps(trace, counted, mapped.max_gap_ns, share_kwh, driving_kwh)
+            spread_steps(trace, counted, mapped.max_gap_ns, share_kwh, driving_kwh, total)
             for mapped, counted in columns
         )
         for mapped, counted in columns:

@@ -6,10 +6,10 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from heatlens.analysis.derive.meters import COUNTERS, TICKS_KWH
+from heatlens.analysis.estimates import error_kwh, relative_error
 from heatlens.analysis.grouping import ACCOUNTS, Step, grouped, only
 from heatlens.analysis.period import Period
-from heatlens.analysis.rollups import RUNNING_MODES, column, ratio, total
+from heatlens.analysis.rollups import RUNNING_MODES, column
 from heatlens.analysis.tracks import Floats
 from heatlens.figures import COVERAGE, Meter, Section, figure, like
 
@@ -43,6 +43,12 @@ class Energy(Section):
     heat_uncertainty_kwh: float | None = figure(
         "Uncertainty of the heat", "kWh", "How far it may be off, either way.", on=Meter.HEAT
     )
+    electricity_uncertainty_kwh: float | None = figure(
+        "Uncertainty of the electricity",
+        "kWh",
+        "How far it may be off, either way.",
+        on=Meter.ELECTRICITY,
+    )
     cop: float | None = figure(
         "COP",
         "",
@@ -72,6 +78,13 @@ class Energy(Section):
         "The share of the period in which the meters gave usable data. The rest is missing from "
         "the totals, and never counted as zero.",
     )
+    estimated_share: float = figure(
+        "Estimated",
+        "%",
+        "The share of the energy that was not read within the period, but spread or held across "
+        "its start or its end. It widens the uncertainty.",
+        digits=1,
+    )
 
 
 class SolarEnergy(Energy):
@@ -97,6 +110,7 @@ class Course(Section):
     eer: Floats | None = like(Energy, "eer")
     outdoor_c: Floats | None = figure("Outdoor temperature", "°C", "The mean over time.")
     coverage: Floats = like(Energy, "coverage")
+    estimated_share: Floats = like(Energy, "estimated_share")
 
 
 def energy_figures(period: Period) -> Energy:
@@ -104,7 +118,7 @@ def energy_figures(period: Period) -> Energy:
 
     def performance(name: Ratio, account: str) -> dict[str, float | None]:
         value = only(whole.ratio(name))
-        errors = relative_error(rollups, account), relative_error(rollups, "electricity")
+        errors = [relative_error(rollups, one, in_ratio=True) for one in (account, "electricity")]
         band = value * hypot(errors[0], errors[1]) if value and errors[0] and errors[1] else None
         # A meter that counts backwards gives no ratio, and that must read as withheld.
         is_paired = only(whole.paired_kwh(name)[0]) and period.plant.traits.has_compressor
@@ -114,6 +128,8 @@ def energy_figures(period: Period) -> Energy:
     return (Energy if period.plant.traits.has_compressor else SolarEnergy)(
         **figures | performance("cop", "heat") | performance("eer", "cooling"),
         heat_uncertainty_kwh=error_kwh(rollups, "heat"),
+        electricity_uncertainty_kwh=error_kwh(rollups, "electricity"),
+        estimated_share=float(whole.estimated_share[0]),
         boundary=whole.boundary,
         coverage=only(whole.coverage) or 0.0,
     )
@@ -135,16 +151,10 @@ def course(period: Period, step: Step) -> Course:
     }
     known: dict[str, Any] = {key: one for key, one in arrays.items() if not np.isnan(one).all()}
     return Course(
-        step=step, starts=steps.starts, boundary=steps.boundary, coverage=steps.coverage, **known
+        step=step,
+        starts=steps.starts,
+        boundary=steps.boundary,
+        coverage=steps.coverage,
+        estimated_share=steps.estimated_share,
+        **known,
     )
-
-
-def error_kwh(rollups: pd.DataFrame, account: str) -> float | None:
-    """An energy's uncertainty: the sensors' permitted error, and a counter's last digit."""
-    sensors_kwh, key = total(rollups, f"{account}:error_kwh"), COUNTERS.get(account)
-    tick_kwh = next((tick for tick in TICKS_KWH if total(rollups, f"ticks:{key}:{tick}")), 0)
-    return None if sensors_kwh is None else hypot(sensors_kwh, tick_kwh)
-
-
-def relative_error(rollups: pd.DataFrame, account: str) -> float | None:
-    return ratio(error_kwh(rollups, account), abs(total(rollups, f"{account}:kwh") or 0))

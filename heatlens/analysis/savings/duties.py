@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from heatlens.analysis.derive.meters import counted_parts
-from heatlens.analysis.figures.energy import relative_error
+from heatlens.analysis.estimates import relative_error
 from heatlens.analysis.refrigeration import parts
 from heatlens.analysis.rollups import column
 from heatlens.analysis.savings.quarters import Quarters, share

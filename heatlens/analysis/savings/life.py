@@ -74,6 +74,8 @@ def month_sums(assessment: Assessment) -> MonthSums:
         sums[key] = nan if energy.why_withheld(key) else getattr(energy, key)
     if energy.electricity_kwh is not None:
         sums["cost"] = nan if cost is None or cost.total is None else cost.total
+    sums["main_kwh"] = abs(energy.electricity_kwh or energy.heat_kwh or energy.cooling_kwh or 0.0)
+    sums["estimated_kwh"] = energy.estimated_share * (sums["main_kwh"] or 0.0)
     sums["covered_seconds"] = only(whole.covered_seconds)
     return MonthSums(
         first_day,
@@ -142,6 +144,7 @@ class Life:
             boundary=boundary,
             outdoor_c=ratio(*(total(f"outdoor_temperature:{n}") for n in ("integral", "seconds"))),
             coverage=round(min((total("covered_seconds") or 0) / seconds, 1.0), 8),
+            estimated_share=ratio(total("estimated_kwh"), total("main_kwh")) or 0.0,
             cost=total("cost"),
             savings=[
                 saved_of(

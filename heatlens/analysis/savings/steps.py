@@ -38,6 +38,7 @@ class Record(Section):
     boundary: str
     outdoor_c: float | None = like(Course, "outdoor_c")
     coverage: float = like(Energy, "coverage")
+    estimated_share: float = like(Energy, "estimated_share")
     cost: float | None = like(ElectricityCost, "total")
     #: For each baseline; None where no time was counted, or a meter is in doubt.
     savings: list[SavedInStep | None]

@@ -50,11 +50,12 @@ def _measured_tiles(assessment: Assessment) -> Iterator[Tile]:
     """A figure that the plant cannot measure has no tile: the hero's text names the meter."""
     energy, cost = assessment.energy, assessment.electricity_cost
     *main, covered = (one for one in energy_tiles(assessment) if one.reading)
+    is_estimated = energy.estimated_share >= 0.01
     for one in main:
         notes: list[Text] = [one.note]
         # Other tiles name only a basis that is not "measured". A customer is told that too.
         if one.reading and one.reading.value is not None and one.reading.basis == "measured":
-            notes.insert(0, BASES["measured"])
+            notes.insert(0, msg("partly estimated") if is_estimated else BASES["measured"])
         if one.reading == energy.reading("electricity_kwh") and cost and cost.total is not None:
             notes.append(cost.reading("total").number)
         yield replace(one, note=joined(*notes, by="; "))

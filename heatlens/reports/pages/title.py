@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from heatlens.reports.model import Json
 from heatlens.reports.pages.revision import revision_banner
-from heatlens.text import Text, Time, coverage, joined, listed, msg
+from heatlens.text import Text, Time, coverage, joined, listed, msg, percent
 from heatlens.views.blocks import Banner, Block
 
 SIMULATED, PROVISIONAL = msg("Simulated"), msg("Provisional")
@@ -51,6 +51,14 @@ def _why_provisional(data: Json) -> Iterator[Text]:
             "Measurements cover {coverage} of the period, and a final report needs {needed}. "
             "The missing time is left out, not estimated.",
             coverage=counted,
+            needed=needed,
+        )
+    estimated = data.get("estimated_share", 0)
+    if estimated and about["coverage"] * (1 - estimated) < about["provisional_below"]:
+        yield msg(
+            "{share} of the energy is estimated, because the meters were not read at the start or "
+            "the end of the period. A final report needs {needed} measured.",
+            share=percent(estimated, 1),
             needed=needed,
         )
     if about["meters_in_doubt"]:

@@ -1,0 +1,63 @@
+"""Tell measured energy from estimated, and work out how far an energy may be off.
+
+A counter's difference is measured, but its timing is not. Where it is spread across the edge of a
+day or a month, the part on each side is an estimate. So is a power that is held across that edge.
+"""
+
+from math import hypot
+
+import numpy as np
+import pandas as pd
+
+from heatlens.analysis.derive.meters import COUNTERS, TICKS_KWH
+from heatlens.analysis.rollups import QUARTER, ratio, total
+from heatlens.analysis.tracks import Floats, Stamps
+
+#: The meter whose readings give each account. Without its own, cooling comes from the heat meter.
+METER_OF_ACCOUNT = {
+    "heat": "heat", "cooling": "cooling", "electricity": "electric",
+    "recovered_heat": "recovered_heat",
+}  # fmt: skip
+#: A doubt below this share of the sensors' own error would not show in the band's digits.
+_NEGLIGIBLE_SHARE = 0.2
+#: The time that is left out has a ratio within this share of the rest's.
+_RATIO_VARIES_BY = 0.3
+
+
+def estimated_kwh(rollups: pd.DataFrame, meter: str, starts_ns: Stamps, ends_ns: Stamps) -> Floats:
+    """For each span, the meter's energy that was spread or held across its start or its end."""
+    found_kwh = np.zeros(len(starts_ns))
+    quarter_ns, times_ns = QUARTER.value, pd.DatetimeIndex(rollups.index).as_unit("ns").asi8
+    first_ns, last_ns = -(-starts_ns // quarter_ns), ends_ns // quarter_ns - 1
+    for side, quarters in (("ahead", first_ns), ("behind", last_ns)):
+        if (name := f"{meter}:{side}_kwh") in rollups:
+            running = np.append(0, np.nancumsum(rollups[name].to_numpy(dtype=float)))
+            at_ns = quarters * quarter_ns
+            found_kwh += running[times_ns.searchsorted(at_ns, side="right")]
+            found_kwh -= running[times_ns.searchsorted(at_ns)]
+    return found_kwh
+
+
+def error_kwh(rollups: pd.DataFrame, account: str, in_ratio: bool = False) -> float | None:
+    """An energy's uncertainty: the sensors' error, a counter's last digit, and what is unsure.
+
+    Unsure are the estimated energy, that which a failed meter missed, and that which another
+    sensor contradicts. A ratio (`in_ratio`) loses little by the missed time, as both sides lack it.
+    """
+    sensors_kwh, key = total(rollups, f"{account}:error_kwh"), COUNTERS.get(account)
+    if sensors_kwh is None:
+        return None
+    tick_kwh = next((tick for tick in TICKS_KWH if total(rollups, f"ticks:{key}:{tick}")), 0)
+    meter, times_ns = METER_OF_ACCOUNT[account], pd.DatetimeIndex(rollups.index).as_unit("ns").asi8
+    at_edges_kwh = estimated_kwh(rollups, meter, times_ns[:1], times_ns[-1:] + QUARTER.value)[0]
+    unsure_kwh = min(float(at_edges_kwh), abs(total(rollups, f"{account}:kwh") or 0.0))
+    unsure_kwh += total(rollups, f"{meter}:disputed_kwh") or 0.0
+    unsure_kwh += (total(rollups, f"{meter}:missed_kwh") or 0.0) * (
+        _RATIO_VARIES_BY if in_ratio else 1
+    )
+    measured_kwh = hypot(sensors_kwh, tick_kwh)
+    return measured_kwh + unsure_kwh * (unsure_kwh > _NEGLIGIBLE_SHARE * measured_kwh)
+
+
+def relative_error(rollups: pd.DataFrame, account: str, in_ratio: bool = False) -> float | None:
+    return ratio(error_kwh(rollups, account, in_ratio), abs(total(rollups, f"{account}:kwh") or 0))
