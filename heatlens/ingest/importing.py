@@ -13,6 +13,7 @@ from heatlens.plant.samples import merge_samples
 from heatlens.site.history.refresh import refresh
 from heatlens.site.maintenance.adopting import adopt_plant
 from heatlens.site.progress import Progress, unwatched
+from heatlens.site.records.imports import ImportedFile, begin_import, file_sha256, finish_import
 from heatlens.site.site import Site
 from heatlens.site.transfer.staging import Staged, staging
 from heatlens.store.blocks import utc_time
@@ -54,7 +55,9 @@ def import_files(
         # While this is held, a running service neither analyses nor expires half an import.
         with site.refresh_lock(plant):
             try:
+                number = begin_import(site, plant.id, list(map(_as_recorded, reports)))
                 _store(site, plant, staged, progress)
+                finish_import(site, plant.id, number, 0)
                 progress("Analysing", 0, 1)
                 changed = refresh(site, plant, partial(progress, "Analysing"), threaded=True)
             except (StoreUnavailable, StoreRejected) as error:
@@ -75,6 +78,11 @@ def _read(
         reports.append(stream.report)
     reports[-1].warnings += check_columns(plant, reports)
     return reports
+
+
+def _as_recorded(report: FileReport) -> ImportedFile:
+    first_ns, last_ns = (end.value if end else None for end in (report.first, report.last))
+    return ImportedFile(report.path.name, file_sha256(report.path), report.rows, first_ns, last_ns)
 
 
 def _store(site: Site, plant: Plant, staged: Staged, progress: Progress) -> None:
