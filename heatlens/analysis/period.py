@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import wraps
-from typing import Any, TypeVar, cast
+from typing import Any, NamedTuple, TypeVar, cast
 
 import pandas as pd
 
@@ -23,6 +23,14 @@ class Event:
     values: dict[str, Any] = field(default_factory=dict)
 
 
+class LostSpan(NamedTuple):
+    """Time whose stored measurements are gone, and the damaged file that held them."""
+
+    start: pd.Timestamp
+    end: pd.Timestamp
+    file: str
+
+
 @dataclass(frozen=True, eq=False)
 class Period:
     """One plant's rollups and events from `start` up to `end`, both in UTC."""
@@ -37,6 +45,7 @@ class Period:
     reference: "Period | None" = None
     #: Gives any other period of this plant, from a start and an end.
     elsewhere: "Callable[[pd.Timestamp, pd.Timestamp], Period] | None" = None
+    lost: tuple[LostSpan, ...] = ()
     _memo: dict[Any, Any] = field(default_factory=dict, init=False, repr=False)
 
     @property

@@ -2,22 +2,26 @@
 
 import json
 import secrets
+import shutil
 import sqlite3
 import threading
 import time
 from collections import deque
 from collections.abc import Collection, Iterator, Sequence
-from contextlib import closing, contextmanager, suppress
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
 from heatlens.errors import HeatlensError
 from heatlens.ingest.rows import Row
+from heatlens.store.errors import REPAIR
+from heatlens.store.sqlite import is_corruption
 
 _FORMAT = 1
 #: SQLite before 3.32 takes 999 values in a statement.
 _BATCHES_PER_COMMIT = 300
+_NEARLY_FULL_BYTES = 2**16
 _SCHEMA = f"""
 PRAGMA auto_vacuum = FULL;
 PRAGMA journal_mode = WAL;
@@ -113,7 +117,10 @@ class Spool:
                 found.append(entry)
                 if (max_bytes := max_bytes - len(entry[2])) <= 0:
                     break
-        return [Batch(n, i, [Row(*row) for row in json.loads(text)]) for n, i, text in found]
+        try:
+            return [Batch(n, i, [Row(*row) for row in json.loads(text)]) for n, i, text in found]
+        except (ValueError, TypeError):
+            raise SpoolError(f"{self.path} is damaged (a batch is garbled). {REPAIR}") from None
 
     def remove(self, batches: Sequence[Batch]) -> None:
         # No fsync is needed: if a power cut undoes this, storing the batches again changes nothing.
@@ -144,12 +151,14 @@ class Spool:
         return name
 
     def retry(self) -> None:
-        """After a failed write, find out whether the disk takes writes again."""
-        if self.problem:
-            with suppress(SpoolError):
+        """After a failed write, or on a disk that looks full, find out whether writes work."""
+        if self.problem or shutil.disk_usage(self.path.parent).free < _NEARLY_FULL_BYTES:
+            try:
                 with self._transaction(durable=True) as database:
                     database.execute(_SET_MEMO, ("probe", secrets.token_hex(2**15)))
                 self.problem = ""
+            except SpoolError as error:
+                self.problem = str(error)
 
     def close(self) -> None:
         with self._lock:
@@ -167,6 +176,8 @@ class Spool:
         try:
             yield
         except (sqlite3.Error, OSError) as error:
+            if is_corruption(error):
+                raise SpoolError(f"{self.path} is damaged ({error}). {REPAIR}") from None
             raise SpoolError(
                 f"{self.path} cannot be written ({error}), so no sample is accepted. If the disk "
                 "is full, free some space: collection resumes by itself."

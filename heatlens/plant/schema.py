@@ -55,13 +55,29 @@ def read_toml_text(path: Path) -> str:
 _SAME_IN_WESTERN_AND_CENTRAL_CODE_PAGES = set("°µ€äöüÄÖÜßéë–".encode("cp1252"))
 
 
+_DEEPEST = 32
+_TOO_DEEP = (
+    f"tables or lists are nested more than {_DEEPEST} deep. Look for stray brackets or dots."
+)
+
+
 def parse_toml(text: str, origin: str) -> dict[str, Any]:
     try:
-        return tomllib.loads(text)
+        tables = tomllib.loads(text)
+    except RecursionError:
+        raise InputError(f"{origin}: {_TOO_DEEP}") from None
     except tomllib.TOMLDecodeError as error:
         raise InputError(
             f"{origin}: not valid TOML: {error}. Text values need quotes, and a key stands once."
         ) from None
+    # Dotted keys nest without limit in the parser, and would overflow whatever walks them later.
+    level: list[Any] = [tables]
+    for _ in range(_DEEPEST):
+        inner = (one.values() if isinstance(one, dict) else one for one in level)
+        level = [value for values in inner for value in values if isinstance(value, dict | list)]
+    if level:
+        raise InputError(f"{origin}: {_TOO_DEEP}")
+    return tables
 
 
 def validate(schema: type[T], value: Any, origin: str, text: str = "", at: KeyPath = ()) -> T:

@@ -13,7 +13,7 @@ import pandas as pd
 from filelock import FileLock, Timeout
 
 from heatlens.analysis.period import Event, Period
-from heatlens.errors import InputError
+from heatlens.errors import HeatlensError, InputError
 from heatlens.plant.model import Plant
 from heatlens.plant.samples import merge_samples
 from heatlens.site.config.plants import PlantFolder
@@ -22,14 +22,19 @@ from heatlens.site.history.cache import SizedCache
 from heatlens.site.history.samples import StoredSamples
 from heatlens.store import dirty_ranges, rollup_index, version
 from heatlens.store.blocks import nanoseconds, utc_time
+from heatlens.store.embedded.parquet_files import Witness
 from heatlens.store.embedded.store import EmbeddedStore
 from heatlens.store.errors import StoreUnavailable
+from heatlens.store.losses import Losses, losses
 from heatlens.store.months import next_month
 from heatlens.store.protocol import Span, Store
+from heatlens.store.sqlite import refuse_vanished, remember_made
 from heatlens.store.state import State, postgres_state, sqlite_state
 
 #: This file exists from the start of a restore to its end.
 RESTORING = "data/restoring"
+#: This one exists while a repair replaces a database, and until all that rests on it is renewed.
+REPAIRING = "data/repairing"
 _CACHE_BYTES = 192 * 2**20
 
 
@@ -44,13 +49,15 @@ class Site:
         version.check_data_folder(self.data_folder)
         (self.data_folder / "locks").mkdir(exist_ok=True)
         with ExitStack() as opened:
-            opened.enter_context(closing(_announce(self.data_folder, alone)))
+            opened.enter_context(closing(announce(self.data_folder, alone)))
+            refuse_vanished_state(self.data_folder, settings)
             self.state = open_state(self.data_folder, settings)
             opened.callback(self.state.close)
             self._check_state()
             self.dirty_ranges = dirty_ranges.DirtyRanges(self.state)
             self.rollup_index = rollup_index.RollupIndex(self.state)
-            self.store = open_store(self.data_folder, settings.store)
+            self.losses = Losses(self.state)
+            self.store = open_store(self.data_folder, settings.store, self.losses.recording)
             opened.callback(self.store.close)
             self._opened = opened.pop_all()
 
@@ -175,6 +182,9 @@ class Site:
         self.state.ensure(dirty_ranges.dirty_marks, rollup_index.rollup_months, rollup_index.events)
         if "format" not in facts:
             version.write_fact(self.state, "format", str(version.FORMAT_VERSION))
+        self.state.ensure(losses)
+        if self.state.path:
+            remember_made(self.data_folder, self.state.path)
         kind = store_kind(self.settings.store)
         if facts.get("store") == kind:
             return
@@ -198,6 +208,8 @@ def open_site(folder: str | Path, alone: bool = False) -> Site:
         raise InputError(f"{folder} is a file. A site is a folder.")
     if (folder / RESTORING).exists():
         raise InputError(f"{folder}: its restore has not finished. Run `heatlens restore` again.")
+    if (folder / REPAIRING).exists():
+        raise HeatlensError(f"{folder}: its repair has not finished. Run `heatlens repair` again.")
     return Site(folder, load_settings(folder), alone)
 
 
@@ -206,6 +218,13 @@ def open_existing_site(folder: str | Path, alone: bool = False) -> Site:
     if not any(Path(folder, name).exists() for name in (FILE_NAME, "plants", "data/format.json")):
         raise InputError(f"{Path(folder).absolute()} is not a site. Give its folder with --site.")
     return open_site(folder, alone)
+
+
+def refuse_vanished_state(data_folder: Path, settings: Settings) -> None:
+    """A new state would have no users and no reports, and would say nothing about it."""
+    if not settings.store.state:
+        has_store = any(data_folder.glob("store/*/*/*.parquet"))
+        refuse_vanished(data_folder, data_folder / "state.sqlite", has_store)
 
 
 def open_state(data_folder: Path, settings: Settings) -> State:
@@ -218,9 +237,9 @@ def store_kind(settings: StoreSettings) -> str:
     return "InfluxDB" if settings.influxdb else "embedded"
 
 
-def open_store(data_folder: Path, settings: StoreSettings) -> Store:
+def open_store(data_folder: Path, settings: StoreSettings, witness: Witness | None = None) -> Store:
     if settings.influxdb is None:
-        return EmbeddedStore(data_folder / "store")
+        return EmbeddedStore(data_folder / "store", witness)
     from heatlens.store.influx.client import InfluxClient
     from heatlens.store.influx.store import InfluxStore
 
@@ -232,7 +251,7 @@ def open_store(data_folder: Path, settings: StoreSettings) -> Store:
     )
 
 
-def _announce(data_folder: Path, alone: bool) -> sqlite3.Connection:
+def announce(data_folder: Path, alone: bool) -> sqlite3.Connection:
     """Lock the site as open: shared, or exclusive with `alone`.
 
     The lock is a SQLite transaction, because SQLite offers both kinds on every operating system.
@@ -248,6 +267,10 @@ def _announce(data_folder: Path, alone: bool) -> sqlite3.Connection:
         lock.execute("SELECT * FROM sqlite_master").fetchall()
     except sqlite3.OperationalError:
         lock.close()
-        remedy = "Stop `heatlens serve` first." if alone else "Wait for its move or restore to end."
+        remedy = (
+            "Stop `heatlens serve` first."
+            if alone
+            else "Wait for its move, restore or repair to end."
+        )
         raise InputError(f"{data_folder.parent} is in use. {remedy}") from None
     return lock

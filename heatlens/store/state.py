@@ -11,8 +11,8 @@ import sqlalchemy as sa
 from filelock import FileLock
 
 from heatlens.errors import InputError
-from heatlens.store.errors import StoreUnavailable
-from heatlens.store.sqlite import connect
+from heatlens.store.errors import Damaged, StoreUnavailable
+from heatlens.store.sqlite import connect, is_corruption
 
 #: Any number will do, as long as every process takes the same PostgreSQL lock.
 _SCHEMA_LOCK = 0x4865_6174
@@ -53,6 +53,8 @@ class State:
             raise
         except (sa.exc.DBAPIError, sa.exc.TimeoutError) as error:
             cause = str(getattr(error, "orig", error)).partition("\n")[0]
+            if self.path and is_corruption(getattr(error, "orig", None)):
+                raise Damaged(self.path, f"is damaged ({cause})") from None
             remedy = "free space and permissions" if self.path else "server and its URL"
             raise StoreUnavailable(
                 f"The state database {self.path or 'on PostgreSQL'} cannot be used ({cause}). "

@@ -7,6 +7,7 @@ import sqlalchemy as sa
 
 from heatlens.errors import InputError
 from heatlens.store.durable import replacing
+from heatlens.store.errors import REPAIR
 from heatlens.store.state import State
 
 FORMAT_VERSION = 1
@@ -37,7 +38,7 @@ def check_data_folder(folder: Path) -> None:
     try:
         version = int(json.loads(path.read_bytes())["format"])
     except (ValueError, KeyError, TypeError):
-        raise InputError(f"{path}: not a Heatlens format file. Restore a backup.") from None
+        raise InputError(f"{path}: not a Heatlens format file. {REPAIR}") from None
     refuse_newer(version, path)
 
 

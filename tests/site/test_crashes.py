@@ -87,8 +87,10 @@ def test_a_damaged_file_is_named_rather_than_misread(tmp_path):
         content = bytearray(path.read_bytes())
         content[600] ^= 1
         path.write_bytes(content)
-        with pytest.raises(StoreUnavailable, match=rf"{path.name} is damaged"):
-            site.store.read_samples("house", EARLIEST, LATEST)
+        assert site.store.read_samples("house", EARLIEST, LATEST).empty
+        (loss,) = site.losses.of("house")
+        assert site.data_folder / loss.file == path and loss.cause.startswith("is damaged")
+        assert path.read_bytes() == content
 
 
 def test_a_lost_index_does_not_pass_for_an_empty_store(tmp_path):

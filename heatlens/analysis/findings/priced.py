@@ -10,6 +10,7 @@ from heatlens.analysis.comparison.findings import design_findings
 from heatlens.analysis.defrost.findings import defrost_findings
 from heatlens.analysis.diagnosis.review import diagnosis_findings
 from heatlens.analysis.finding import Category, Finding, Severity
+from heatlens.analysis.findings.losses import loss_findings
 from heatlens.analysis.findings.meters import meter_findings
 from heatlens.analysis.findings.operation import operation_findings
 from heatlens.analysis.findings.probes import probe_findings
@@ -23,6 +24,7 @@ from heatlens.analysis.trust import doubt
 from heatlens.figures import MONEY, Meter, Section, figure
 
 RULES: tuple[Callable[[Period], list[Finding]], ...] = (
+    loss_findings,
     sample_findings,
     meter_findings,
     probe_findings,

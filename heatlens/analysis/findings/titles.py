@@ -4,6 +4,7 @@ from heatlens.text import msg
 
 TITLES = {
     "no_data": msg("No data"),
+    "data_lost": msg("Stored data lost"),
     "no_samples": msg("No samples"),
     "samples_rejected": msg("Samples left out"),
     "all_gaps": msg("Samples too far apart"),

@@ -4,6 +4,8 @@ import dash_mantine_components as dmc
 import pandas as pd
 from dash import dcc, html
 
+from heatlens.analysis.findings.losses import loss_findings
+from heatlens.analysis.findings.titles import TITLES
 from heatlens.dashboard.data.ranges import moved, range_query
 from heatlens.dashboard.language import language, say
 from heatlens.dashboard.pages.view import Content, View
@@ -73,6 +75,8 @@ def _day_picker(view: View) -> Content:
 
 def no_data(view: View) -> Content:
     """What to show where the range has nothing; None if it has data."""
+    if not len(view.data.period.rollups) and (lost := loss_findings(view.data.period)):
+        return empty_card(TITLES[lost[0].code], lost[0].message)
     if view.span is None:
         advice = msg(
             "Import a file with the command below, or give the plant file a live source under "

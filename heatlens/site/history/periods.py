@@ -9,6 +9,7 @@ from heatlens.analysis.period import Event, Period
 from heatlens.analysis.pipeline import fingerprint
 from heatlens.analysis.rollups import KEYS, QUARTER, empty_rollups
 from heatlens.plant.model import Plant
+from heatlens.site.history.gaps import lost_spans
 from heatlens.site.history.refresh import analyse_stored, visible_rows
 from heatlens.site.history.stale import clip_ranges, join_ranges, ranges_outside, staleness
 from heatlens.site.history.storage import HistoryStorage
@@ -33,6 +34,7 @@ def read_period(
     end: pd.Timestamp,
     columns: Sequence[str] | None = None,
 ) -> Period:
+    lost = lost_spans(site, plant.id, start, end)
     # Read the dirty ranges before the index. If a refresh finishes in between, a range is then
     # analysed needlessly, but never missed.
     dirty = site.dirty_ranges.of(plant.id)
@@ -54,7 +56,9 @@ def read_period(
         parts.append(_narrowed(rollups, columns))
         events += found
     events.sort(key=lambda event: event.start)
-    return Period(plant, start, end, _joined(parts), events)
+    if lost != lost_spans(site, plant.id, start, end):  # this very read has met damage
+        return read_period(site, plant, start, end, columns)
+    return Period(plant, start, end, _joined(parts), events, lost=lost)
 
 
 def _stored_rows(

@@ -17,6 +17,7 @@ from heatlens.analysis.period import Event
 from heatlens.analysis.pipeline import analyse_window, fingerprint
 from heatlens.analysis.rollups import KEYS, join_rollups
 from heatlens.plant.model import Plant
+from heatlens.site.history.gaps import review_losses
 from heatlens.site.history.stale import clip_ranges, staleness
 from heatlens.site.history.storage import HistoryStorage
 from heatlens.store.blocks import nanoseconds
@@ -75,6 +76,7 @@ def refresh(
 
 def plan_refresh(site: HistoryStorage, plant: Plant, everything: bool = False) -> Plan:
     dirty, statuses = site.dirty_ranges.of(plant.id), site.rollup_index.overview(plant.id)
+    review_losses(site, plant.id, dirty)
     if everything:
         statuses = [status._replace(fingerprint="") for status in statuses]
     stale = staleness(plant, site.source(plant), dirty, statuses)

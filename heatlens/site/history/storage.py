@@ -9,6 +9,7 @@ from heatlens.plant.model import Plant
 from heatlens.site.history.cache import SizedCache
 from heatlens.site.history.samples import StoredSamples
 from heatlens.store.dirty_ranges import DirtyRanges
+from heatlens.store.losses import Losses
 from heatlens.store.protocol import Store
 from heatlens.store.rollup_index import RollupIndex
 
@@ -19,6 +20,7 @@ class HistoryStorage(Protocol):
     store: Store
     dirty_ranges: DirtyRanges
     rollup_index: RollupIndex
+    losses: Losses
     cache: SizedCache[tuple[pd.DataFrame, list[Event]]]
 
     def source(self, plant: Plant) -> StoredSamples: ...

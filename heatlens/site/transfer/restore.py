@@ -40,6 +40,7 @@ def restore(path: Path, folder: Path, progress: Progress = unwatched) -> tuple[C
         plant_ids = json.loads(archive.read(MANIFEST))["plants"]
         if (folder / RESTORING).exists():
             shutil.rmtree(folder / "data" / "store", ignore_errors=True)
+            shutil.rmtree(folder / "data" / "locks", ignore_errors=True)
         else:
             _refuse_to_overwrite(folder, _settings_for(archive, folder), plant_ids)
         (folder / "data").mkdir(parents=True, exist_ok=True)

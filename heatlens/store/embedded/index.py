@@ -2,12 +2,13 @@
 
 import json
 import sqlite3
+import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from itertools import groupby
 from pathlib import Path
 from queue import Empty, SimpleQueue
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -36,8 +37,15 @@ _TABLES = (
         PRIMARY KEY (file, name))""",
     "INDEX IF NOT EXISTS holdings_by_first ON holdings (plant, name, first_ns)",
     "INDEX IF NOT EXISTS holdings_by_last ON holdings (plant, name, last_ns)",
+    # SQLite does not notice damage inside a value. Entries of earlier releases have no checksum.
+    """TABLE IF NOT EXISTS tail_checksums (
+        id INTEGER PRIMARY KEY REFERENCES tail ON DELETE CASCADE, crc INTEGER NOT NULL)""",
 )
 OVERLAPS = "plant = ? AND kind = ? AND last_ns >= ? AND first_ns < ?"
+
+
+class DamagedEntry(Exception):
+    """An entry of the tail fails its checksum. The argument is its id."""
 
 
 class Index:
@@ -45,8 +53,9 @@ class Index:
         self._path = path
         self._idle: SimpleQueue[sqlite3.Connection] = SimpleQueue()
         with self.reading() as database:
-            is_new = not database.execute("SELECT 1 FROM sqlite_master").fetchone()
-        if is_new:
+            query = "SELECT 1 FROM sqlite_master WHERE name = 'tail_checksums'"
+            lacks_tables = not database.execute(query).fetchone()
+        if lacks_tables:
             with self.writing() as database:
                 for table in _TABLES:
                     database.execute(f"CREATE {table}")
@@ -84,20 +93,28 @@ class Index:
 
 def append_tail(database: sqlite3.Connection, plant_id: str, kind: Kind, block: Block) -> None:
     texts = {name: cells.tolist() for name, cells in block.texts.items()}
-    database.execute(
-        "INSERT INTO tail VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
-        (
-            plant_id,
-            kind,
-            int(block.times_ns.min()),
-            int(block.times_ns.max()),
-            len(block.times_ns),
-            json.dumps(block.names, ensure_ascii=False),
-            block.times_ns.astype("<i8").tobytes(),
-            block.numbers.T.astype("<f8").tobytes(),
-            json.dumps(texts, ensure_ascii=False) if texts else None,
-        ),
+    content = (
+        json.dumps(block.names, ensure_ascii=False),
+        block.times_ns.astype("<i8").tobytes(),
+        block.numbers.T.astype("<f8").tobytes(),
+        json.dumps(texts, ensure_ascii=False) if texts else None,
     )
+    extent = int(block.times_ns.min()), int(block.times_ns.max()), len(block.times_ns)
+    added = database.execute(
+        "INSERT INTO tail VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+        (plant_id, kind, *extent, *content),
+    )
+    database.execute(
+        "INSERT INTO tail_checksums VALUES (?, ?)", (added.lastrowid, checksum(*content))
+    )
+
+
+def checksum(*parts: Any) -> int:
+    """Of a tail entry's names, times, numbers and texts."""
+    crc = 0
+    for part in parts:
+        crc = zlib.crc32(part if isinstance(part, bytes) else str(part).encode(), crc)
+    return crc
 
 
 def read_tail(
@@ -105,15 +122,19 @@ def read_tail(
 ) -> tuple[list[int], list[Block]]:
     """The ids and the rows of the entries that touch a range, oldest write first."""
     entries = database.execute(
-        f"SELECT id, names, times, numbers, texts, rows FROM tail WHERE {OVERLAPS} ORDER BY id",
+        "SELECT id, names, times, numbers, texts, rows, crc FROM tail "
+        f"LEFT JOIN tail_checksums USING (id) WHERE {OVERLAPS} ORDER BY id",
         (plant_id, kind, start_ns, end_ns),
     ).fetchall()
+    for entry in entries:
+        if entry[6] not in (None, checksum(*entry[1:5])):
+            raise DamagedEntry(entry[0])
     runs = groupby(entries, key=lambda entry: entry[1])
     return [entry[0] for entry in entries], [_unpack(names, run) for names, run in runs]
 
 
-def _unpack(listed: str, run: Iterable[tuple[int, str, bytes, bytes, str | None, int]]) -> Block:
-    _, _, times, numbers, texts, sizes = zip(*run, strict=True)
+def _unpack(listed: str, run: Iterable[tuple[Any, ...]]) -> Block:
+    _, _, times, numbers, texts, sizes, _ = zip(*run, strict=True)
     names = tuple(json.loads(listed))
     times_ns = np.frombuffer(b"".join(times), "<i8")
     matrix = np.frombuffer(b"".join(numbers), "<f8").reshape(len(times_ns), len(names))

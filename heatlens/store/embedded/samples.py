@@ -46,6 +46,10 @@ def nearest_samples(
 
 def fold(parquet: ParquetFiles, newer: Block | None = None) -> None:
     """Merge the tail, and then the `newer` block, into the Parquet files."""
+    parquet.around_damage(lambda: _fold(parquet, newer))
+
+
+def _fold(parquet: ParquetFiles, newer: Block | None) -> None:
     with parquet.lock():
         with parquet.index.reading() as database:
             tail_ids, blocks = parquet.tail(database, EARLIEST.value, LATEST.value)

@@ -16,9 +16,10 @@ from heatlens.plant.samples import merge_samples
 from heatlens.store.blocks import Block, block_of
 from heatlens.store.embedded import samples
 from heatlens.store.embedded.index import OVERLAPS, Index, Kind, append_tail
-from heatlens.store.embedded.parquet_files import ParquetFiles
-from heatlens.store.errors import StoreRejected, StoreUnavailable
+from heatlens.store.embedded.parquet_files import ParquetFiles, Witness
+from heatlens.store.errors import Damaged, StoreRejected, StoreUnavailable
 from heatlens.store.rollup_rows import GENERATION, rollups_of
+from heatlens.store.sqlite import is_corruption, refuse_vanished, remember_made
 
 _log = logging.getLogger(__name__)
 
@@ -29,14 +30,14 @@ _TAIL_ROWS = 300
 
 
 class EmbeddedStore:
-    def __init__(self, folder: Path) -> None:
-        self._folder = folder
+    def __init__(self, folder: Path, witness: Witness | None = None) -> None:
+        self._folder, self._witness = folder, witness
         self._spellings: dict[str, dict[str, str]] = {}
         with self._failures():
             folder.mkdir(parents=True, exist_ok=True)
-            if not (folder / "index.sqlite").exists() and any(folder.glob("*/*/*.parquet")):
-                raise StoreUnavailable(f"{folder / 'index.sqlite'} is missing. Restore a backup.")
+            refuse_vanished_index(folder)
             self._index = Index(folder / "index.sqlite")
+            remember_made(folder.parent, folder / "index.sqlite")
 
     def write_samples(self, batches: Mapping[str, pd.DataFrame]) -> None:
         with self._failures():
@@ -97,8 +98,9 @@ class EmbeddedStore:
         return count
 
     def drop_samples(self, plant_id: str, start: pd.Timestamp, end: pd.Timestamp) -> None:
+        parquet = self._parquet_files(plant_id, "samples")
         with self._failures():
-            samples.drop_samples(self._parquet_files(plant_id, "samples"), start.value, end.value)
+            parquet.around_damage(lambda: samples.drop_samples(parquet, start.value, end.value))
 
     def columns(self, plant_id: str) -> list[str]:
         return list(self._catalogue(plant_id).values())
@@ -142,7 +144,8 @@ class EmbeddedStore:
     def discard_rollups(self, plant_id: str, current: "pd.Series[int]") -> None:
         parquet = self._parquet_files(plant_id, "rollups")
         range_ns = current.index[0].value, (current.index[-1] + QUARTER).value
-        with self._failures(), parquet.lock():
+
+        def discard() -> None:
             with self._index.reading() as database:
                 files = parquet.files(database, *range_ns)
                 tail_ids, tail = parquet.tail(database, *range_ns)
@@ -152,11 +155,16 @@ class EmbeddedStore:
             kept = rows[rows[GENERATION].to_numpy() >= oldest_kept]
             parquet.swap([block_of(kept)], files, tail_ids)
 
+        with self._failures(), parquet.lock():
+            parquet.around_damage(discard)
+
     def close(self) -> None:
         self._index.close()
 
     def _parquet_files(self, plant_id: str, kind: Kind) -> ParquetFiles:
-        return ParquetFiles(self._index, self._folder / kind / plant_id, plant_id, kind)
+        return ParquetFiles(
+            self._index, self._folder / kind / plant_id, plant_id, kind, self._witness
+        )
 
     def _catalogue(self, plant_id: str) -> dict[str, str]:
         with self._failures(), self._index.reading() as database:
@@ -190,10 +198,17 @@ class EmbeddedStore:
         except (UnicodeError, sqlite3.DataError) as error:
             raise StoreRejected(f"The store cannot hold this text: {error}.") from error
         except (OSError, sqlite3.Error) as error:
+            if is_corruption(error):
+                raise Damaged(self._folder / "index.sqlite", f"is damaged ({error})") from error
             raise StoreUnavailable(
                 f"{self._folder}: the store cannot be used ({error}). "
                 "Check the free space on its disk, and the folder's permissions."
             ) from error
+
+
+def refuse_vanished_index(folder: Path) -> None:
+    """An empty index would have every file deleted as unlisted."""
+    refuse_vanished(folder.parent, folder / "index.sqlite", any(folder.glob("*/*/*.parquet")))
 
 
 def _tail_is_long(database: sqlite3.Connection, plant_id: str) -> bool:
