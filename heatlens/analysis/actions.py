@@ -91,15 +91,18 @@ def _lower_temperature(assessment: Assessment, codes: set[str]) -> Iterator[Acti
         # Recovery needs its condensing temperature.
         if now_c <= _LOWEST_CONDENSING_C or energy.recovered_heat_kwh:
             return
-        code, trial = "lower_condensing", what_if(period, condensing_change_k=-_TRIAL_K)
+        code, duty = "lower_condensing", "cooling"
+        trial = what_if(period, condensing_change_k=-_TRIAL_K)
     else:
         heating = assessment.modes.get("space_heating")
         now_c = (heating and heating.supply_c) or 0
         if now_c <= _LOWEST_SUPPLY_C or "supply_above_curve" in codes or not traits.is_heat_pump:
             return
-        code, trial = "lower_supply", what_if(period, supply_change_k=-_TRIAL_K)
-    kwh, price = per_month(period, trial.saving_kwh), mean_electricity_price(period)
-    if kwh and (trial.saving_kwh or 0) > _LEAST_SHARE * (energy.electricity_kwh or 0):
+        code, duty = "lower_supply", "heating"
+        trial = what_if(period, supply_change_k=-_TRIAL_K)
+    saving_kwh = next((one.saving_kwh for one in trial.duties if one.duty == duty), None)
+    kwh, price = per_month(period, saving_kwh), mean_electricity_price(period)
+    if kwh and (saving_kwh or 0) > _LEAST_SHARE * (energy.electricity_kwh or 0):
         money = None if price is None else kwh * price
         yield Action(
             code=code,

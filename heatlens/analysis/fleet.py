@@ -48,7 +48,7 @@ class FleetRow(Section):
 
     @property
     def is_in_doubt(self) -> bool:
-        return any(map(self.why_withheld, self.figure_keys()))
+        return bool(self._withheld) and any(map(self.why_withheld, self.figure_keys()))
 
     @property
     def falls_short(self) -> bool:
@@ -81,6 +81,9 @@ def fleet_row(plant: Plant, record: dict[str, Any]) -> FleetRow:
     saved: dict[str, Any] = {f"saved_{key}": savings.get(key) for key in ("kwh", "co2_kg", "money")}
     # A snapshot that an older release stored has no `withheld` of its own.
     reasons = energy["withheld"] | record.get("withheld", {})
+    for key, output in (("cop", "heat_kwh"), ("eer", "cooling_kwh")):
+        if key in reasons and energy[output] is None and output not in reasons:
+            del reasons[key]  # nothing was delivered, so there is no ratio to withhold
     if "savings" in reasons:
         reasons |= dict.fromkeys(saved, reasons["savings"])
     row = FleetRow(

@@ -87,6 +87,13 @@ class Grouping:
     def add(self, values: Floats, rows: Flags | None = None) -> Floats:
         """Add up one value for each rollup row, over all rows or some."""
         known = ~np.isnan(values) if rows is None else rows & ~np.isnan(values)
+        if self.by != "mode" and len(values):
+            # Rows are in the order of time, so each step is one slice of them.
+            filled, firsts = self._slices
+            slices = np.add.reduceat(np.where(known, values, 0.0), firsts)
+            each = np.full(len(self), np.nan)
+            each[filled] = np.where(np.logical_or.reduceat(known, firsts), slices, np.nan)
+            return each
         positions = self.positions[known]
         sums = np.bincount(positions, values[known], len(self))
         return np.where(np.bincount(positions, minlength=len(self)) > 0, sums, np.nan)
@@ -149,6 +156,12 @@ class Grouping:
                     size_kwh += np.nan_to_num(self.sum("cooling:kwh"))
                 share = np.fmax(share, divide(kwh, size_kwh))
         return share.clip(0, 1).round(8)
+
+    @cached_property
+    def _slices(self) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+        """The steps that have rows, and the first row of each."""
+        firsts = np.flatnonzero(np.diff(self.positions, prepend=-1))
+        return self.positions[firsts], firsts
 
     def _column(self, name: str) -> Floats:
         if name not in self._rollups:

@@ -5,7 +5,9 @@ from dataclasses import dataclass, field, replace
 from functools import wraps
 from typing import Any, NamedTuple, TypeVar, cast
 
+import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from heatlens.plant.model import Plant
 
@@ -54,6 +56,15 @@ class Period:
 
     def events_of(self, kind: str) -> list[Event]:
         return [event for event in self.events if event.kind == kind]
+
+    def in_mode(self, *modes: str) -> NDArray[np.bool_]:
+        """Which rollup rows are of these modes. It is much faster than comparing their text."""
+        codes, names = self.remember("modes", self._mode_codes)
+        return np.array([name in modes for name in names], dtype=bool).take(codes)
+
+    def _mode_codes(self) -> tuple[NDArray[np.intp], list[str]]:
+        codes, names = self.rollups["mode"].array.factorize()
+        return codes, list(names)
 
     def remember(self, key: Any, compute: Callable[[], T]) -> T:
         """Keep a result with this period. Callers share it, so they must not change it."""

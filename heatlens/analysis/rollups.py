@@ -11,6 +11,7 @@ from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 QUARTER = pd.Timedelta(minutes=15)
 KEYS = ("mode", "steady")
@@ -41,15 +42,18 @@ def column(rollups: pd.DataFrame, name: str) -> "pd.Series[float]":
     return rollups[name] if name in rollups else pd.Series(np.nan, index=rollups.index)
 
 
-def total(rollups: pd.DataFrame, name: str) -> float | None:
-    """A column over all rows: its sum, or its extreme. None if it was never measured."""
+def total(rollups: pd.DataFrame, name: str, rows: NDArray[np.bool_] | None = None) -> float | None:
+    """A column over all rows or some: its sum, or its extreme. None if it was never measured."""
     if name not in rollups:
         return None
     values = rollups[name].to_numpy(dtype=float)
-    values = values[~np.isnan(values)]
-    if not values.size:
-        return None
-    return float(getattr(values, _combiner(name))())
+    values = values if rows is None else values[rows]
+    if (how := _combiner(name)) != "sum":
+        found = (np.fmin if how == "min" else np.fmax).reduce(values, initial=np.nan)
+        return None if np.isnan(found) else float(found)
+    if (unknown := np.isnan(values)).any():
+        values = values[~unknown]
+    return float(values.sum()) if values.size else None
 
 
 def ratio(numerator: float | None, denominator: float | None) -> float | None:
@@ -58,9 +62,9 @@ def ratio(numerator: float | None, denominator: float | None) -> float | None:
     return numerator / denominator
 
 
-def mean(rollups: pd.DataFrame, signal: str) -> float | None:
-    """A signal's time-weighted mean over all rows."""
-    return ratio(total(rollups, f"{signal}:integral"), total(rollups, f"{signal}:seconds"))
+def mean(rollups: pd.DataFrame, signal: str, rows: NDArray[np.bool_] | None = None) -> float | None:
+    """A signal's time-weighted mean over all rows or some."""
+    return ratio(*(total(rollups, f"{signal}:{part}", rows) for part in ("integral", "seconds")))
 
 
 def means(rollups: pd.DataFrame, signal: str) -> "pd.Series[float]":

@@ -65,4 +65,7 @@ def bases(plant: Plant) -> dict[str, str]:
 
 def _withheld(assessment: Assessment, figures: dict[str, Any]) -> dict[str, str]:
     reasons = {key: assessment.why_withheld(key) for key in figures if figures[key] is None}
+    # JSON names both ratios, even one that such a plant never has.
+    for key in reasons.keys() & {"cop", "eer"}:
+        reasons[key] = reasons[key] or assessment.doubt(assessment.energy.declared(key).rests_on)
     return {key: reason for key, reason in reasons.items() if reason}

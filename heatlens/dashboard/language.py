@@ -19,16 +19,16 @@ _LOCALES = {"en": "en_GB"}
 def language() -> str:
     if not has_request_context():
         return "en"
-    if "language" not in g:
+    if (chosen := g.get("language")) is None:
         accepted = (tag.lower()[:3].rstrip("-_") for tag, wish in request.accept_languages if wish)
         wishes = (request.cookies.get(LANGUAGE_COOKIE), *accepted)
-        g.language = next((wish for wish in wishes if wish in LANGUAGES), "en")
-    return str(g.language)
+        chosen = g.language = next((wish for wish in wishes if wish in LANGUAGES), "en")
+    return str(chosen)
 
 
 def say(text: Text | float, remedies: bool = True) -> str:
     """Write a message, a number or a time as this visitor reads it."""
-    return _wording(language(), remedies)(text)
+    return text if type(text) is str else _wording(language(), remedies)(text)
 
 
 def locale() -> "Locale":

@@ -78,6 +78,13 @@ class Wording:
         return self.locale if self._is_translated else _locale("en_GB")
 
     @cached_property
+    def _separators(self) -> dict[int, str]:
+        """A page has hundreds of numbers, and Babel's own formatting takes ten times as long."""
+        from babel.numbers import get_decimal_symbol, get_group_symbol
+
+        return {ord(","): get_group_symbol(self.locale), ord("."): get_decimal_symbol(self.locale)}
+
+    @cached_property
     def _translations(self) -> gettext.NullTranslations:
         return translations(self.language)
 
@@ -95,9 +102,11 @@ class Wording:
             template = self._translations.gettext(template)
         else:
             template = self._translations.ngettext(template, plural, values["count"])
+        if "{" not in template and "}" not in template:
+            return template
         return "".join(
             literal + ("" if name is None else self._value(values[name], spec or ""))
-            for literal, name, spec, _ in Formatter().parse(template)
+            for literal, name, spec, _ in _parsed(template)
         )
 
     def _value(self, value: Any, spec: str) -> str:
@@ -110,17 +119,19 @@ class Wording:
         return text[:1].lower() + text[1:] if spec == "lower" and not text[:2].isupper() else text
 
     def _number(self, number: Number) -> str:
-        from babel import numbers
-
         if number.value is None or not number.is_known:
             return ABSENT
         digits, unit = number.decimals, self(number.unit)
         if number.is_money and number.digits is None:
-            digits = numbers.get_currency_precision(unit)
+            from babel.numbers import get_currency_precision
+
+            digits = get_currency_precision(unit)
         decimals = "." + "0" * digits if digits else ""
         # Adding zero turns -0.0 into 0.0.
         rounded = round(float(number.value) * (100 if unit == "%" else 1), digits) + 0.0
         if number.is_money:
+            from babel import numbers
+
             pattern = self.locale.currency_formats["standard"].pattern.replace(".00", decimals)
             if numbers.get_currency_symbol(unit, self.locale)[-1].isalpha():
                 pattern = pattern.replace("¤#", f"¤{_NO_BREAK}#")
@@ -128,7 +139,7 @@ class Wording:
                 rounded, unit, pattern, self.locale, currency_digits=False
             )
         else:
-            amount = numbers.format_decimal(rounded, f"#,##0{decimals}", self.locale)
+            amount = f"{rounded:,.{digits}f}".translate(self._separators)
         amount = "+" * (number.signed and rounded > 0) + amount.replace("-", "−")
         beside = "" if number.is_money else unit
         shown = Shown(f"{amount}{_NO_BREAK}{beside}" if beside else amount)
@@ -161,6 +172,11 @@ def _as_specified(value: float, spec: str) -> Number:
     if style == "g":
         digits = exact(value := float(f"{value:.{digits or 6}g}")).digits
     return Number(value, "%" * (style == "%"), int(digits or 0), bool(sign))
+
+
+@cache
+def _parsed(template: str) -> list[tuple[str, str | None, str | None, str | None]]:
+    return list(Formatter().parse(template))
 
 
 @cache

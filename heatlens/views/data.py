@@ -4,7 +4,7 @@ from heatlens.analysis.assessment import Assessment
 from heatlens.analysis.capabilities import Capability, capabilities
 from heatlens.analysis.figures.channels import Channel, rejections_text
 from heatlens.analysis.signals import describe
-from heatlens.figures import Section
+from heatlens.figures import Meter, Section
 from heatlens.text import Number, Text, joined, msg
 from heatlens.views.blocks import Block, Table
 from heatlens.views.layout import WITHHELD
@@ -47,10 +47,14 @@ def _number(value: float | None, unit: str) -> Number:
 
 
 def what_sensors_allow(assessment: Assessment) -> Block:
+    # Where all is sound, the figures need not be worked out to learn that none is withheld.
+    parts = (None, *assessment.plant.components)
+    has_doubts = any(assessment.doubt(~Meter.NONE, part) for part in parts)
+
     def row(able: Capability) -> list[Text]:
         if not able.available:
             return [able.label, able.remedy]
-        if reason := _why_withheld(assessment, able.path):
+        if has_doubts and (reason := _why_withheld(assessment, able.path)):
             return [able.label, joined(WITHHELD, reason, by=". ")]
         return [able.label, "✓"]
 

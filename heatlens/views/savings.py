@@ -111,12 +111,13 @@ def note_text(note: dict[str, Any]) -> Text:
                 days=days_text(note["days"]),
             )
         case "boiler_modelled":
-            return msg(
+            method = msg(
                 "The boiler's efficiency follows each day's load by EN 15316-4-1, on the net "
                 "calorific value. Its losses are not credited to the building, which overstates "
-                "the saving somewhat if it stood indoors. Defaults used: {defaults}.",
-                defaults=note["defaults"],
+                "the saving somewhat if it stood indoors. What is not known of it is taken from "
+                "the standard's tables."
             )
+            return joined(method, remedy("Defaults used: {defaults}.", defaults=note["defaults"]))
         case "boiler_too_small":
             return msg(
                 "For {days} the heat exceeded the boiler's output, and the rest is counted at its "

@@ -12,7 +12,10 @@ from heatlens.plant.traits import PlantKind
 
 KINDS = get_args(PlantKind)
 SOURCE = Path(heatlens.__file__).parent
-PACKAGES = ("analysis", "demo", "design", "ingest", "physics")
+PACKAGES = (
+    "analysis", "cli", "dashboard", "demo", "design", "ingest", "physics", "reports", "service",
+    "site", "views",
+)  # fmt: skip
 
 
 def kinds_with(trait, value=True):

@@ -36,13 +36,18 @@ def steady_points(period: Period, circuit: Circuit) -> pd.DataFrame:
     return points[points["steady"]]
 
 
+def arrays(points: pd.DataFrame, *names: str) -> list[Floats]:
+    """Some columns. Every page waits for the sensors' checks, and pandas would slow them down."""
+    return [points[name].to_numpy(dtype=float) for name in names]
+
+
 def weighted_mean(points: pd.DataFrame, name: str, weight: str = "seconds") -> float | None:
     return average(points[name].to_numpy(dtype=float), points[weight].to_numpy(dtype=float))
 
 
 def _build(period: Period, circuit: Circuit) -> pd.DataFrame:
     plant, rollups = period.plant, period.rollups
-    chosen = rollups["mode"].isin([*RUNNING_MODES, "unknown"]).to_numpy()
+    chosen = period.in_mode(*RUNNING_MODES, "unknown")
     if circuit.component:
         ran_s = column(rollups, circuit.own("steady:seconds"))
         chosen = chosen & (ran_s >= _RUNNING_SHARE * column(rollups, "seconds")).to_numpy()
@@ -58,12 +63,12 @@ def _build(period: Period, circuit: Circuit) -> pd.DataFrame:
         values[name] = rows[circuit.own(name)]
     for name in ("isentropic_efficiency", "refrigerant_cop", "refrigerant_eer"):
         values[f"{name}:seconds"] = rows[circuit.own(f"{name}:seconds")]
-    cools = rows.in_mode("cooling")
+    cools = period.in_mode("cooling")[chosen]
     _add_exchangers(values, cools, plant.shell_loss, plant.traits.source == "air")
     keys = {
         "time": rows.times,
         "day": local_starts(rows.times, plant.timezone, "day"),
-        "mode": rollups["mode"].to_numpy()[chosen],
+        "mode": rollups["mode"].array[chosen],
         "steady": rows.steady,
         "seconds": rows["seconds"],
         "cools": cools,

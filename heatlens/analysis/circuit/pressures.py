@@ -5,11 +5,12 @@ import pandas as pd
 
 from heatlens.analysis.circuit.circuits import Circuit, source_channel
 from heatlens.analysis.circuit.persistence import lasting
-from heatlens.analysis.circuit.points import weighted_mean
+from heatlens.analysis.circuit.points import arrays, weighted_mean
 from heatlens.analysis.circuit.probes import hours_seen
 from heatlens.analysis.finding import Finding
 from heatlens.analysis.period import Period
-from heatlens.analysis.rollups import means
+from heatlens.analysis.rows import Rows
+from heatlens.analysis.tracks import Floats
 from heatlens.figures import Meter, fact
 from heatlens.physics.refrigerants import Refrigerant, refrigerant
 from heatlens.plant.glossary import sensor_name
@@ -18,11 +19,13 @@ from heatlens.text import joined, msg, remedy
 #: A pressure transmitter's and a clamp-on probe's errors together.
 _TOLERANCE_K = 3.0
 _RESTED = pd.Timedelta(hours=2)
+_LEAST_RESTED_ROWS = 24
 
 
 def swapped_pressures(circuit: Circuit, points: pd.DataFrame) -> Finding | None:
-    points = points.dropna(subset=["suction_pressure", "discharge_pressure"])
-    seen = lasting(points, points["suction_pressure"] > 1.15 * points["discharge_pressure"])
+    suction_bara, discharge_bara = arrays(points, "suction_pressure", "discharge_pressure")
+    judged = ~np.isnan(suction_bara + discharge_bara)
+    seen = lasting(points, suction_bara > 1.15 * discharge_bara, judged)
     if seen is None:
         return None
     low, high = circuit.key("suction_pressure"), circuit.key("discharge_pressure")
@@ -62,36 +65,46 @@ def impossible_saturation(circuit: Circuit, points: pd.DataFrame) -> list[Findin
         return []
     fluid, findings = refrigerant(circuit.plant.refrigerant), []
     for side, excesses in (("suction", _low_side_excess_k), ("discharge", _high_side_excess_k)):
-        excess_k = excesses(fluid, points, 0.0)
-        judged = points[excess_k.notna().any(axis=1)]
-        seen = lasting(judged, excess_k.max(axis=1)[judged.index] > _TOLERANCE_K)
+        by_cause = excesses(fluid, points, 0.0)
+        worst_k = np.fmax(*by_cause.values())
+        seen = lasting(points, worst_k > _TOLERANCE_K, ~np.isnan(worst_k))
         if seen is not None:
             # A low side that reads too high, or a high side too low, by one atmosphere?
             shift_bar = circuit.plant.atmosphere_bar * (-1 if side == "suction" else 1)
-            cured = excesses(fluid, seen, shift_bar).max(axis=1).median() < _TOLERANCE_K / 2
+            cured = (
+                np.nanmedian(np.fmax(*excesses(fluid, seen, shift_bar).values())) < _TOLERANCE_K / 2
+            )
+            excess_k = pd.DataFrame(by_cause, points.index)
             findings.append(_saturation_finding(circuit, side, seen, excess_k, bool(cured)))
     return findings
 
 
-def _low_side_excess_k(fluid: Refrigerant, points: pd.DataFrame, shift_bar: float) -> pd.DataFrame:
+def _low_side_excess_k(
+    fluid: Refrigerant, points: pd.DataFrame, shift_bar: float
+) -> dict[str, Floats]:
     boiling_c = fluid.bubble_point_c(points["suction_pressure"].to_numpy() + shift_bar)
-    warm_c = points["return_temperature"].where(points["cools"], points["source_temperature"])
-    return pd.DataFrame(
-        {"probe": boiling_c - points["suction_temperature"], "medium": boiling_c - warm_c}
-    )
+    gas_c, return_c, source_c = _temperatures_c(points, "suction", "return", "source")
+    warm_c = np.where(points["cools"].to_numpy(), return_c, source_c)
+    return {"probe": boiling_c - gas_c, "medium": boiling_c - warm_c}
 
 
-def _high_side_excess_k(fluid: Refrigerant, points: pd.DataFrame, shift_bar: float) -> pd.DataFrame:
+def _high_side_excess_k(
+    fluid: Refrigerant, points: pd.DataFrame, shift_bar: float
+) -> dict[str, Floats]:
     dew_c, liquid_dew_c = (
         fluid.dew_point_c(points[f"{place}_pressure"].to_numpy() + shift_bar)
         for place in ("discharge", "liquid")
     )
-    # Desuperheating can lift the supply above the condensing temperature, but not the water's mean.
-    water_c = (points["supply_temperature"] + points["return_temperature"]) / 2
-    cool_c = points["source_temperature"].where(points["cools"], water_c)
-    return pd.DataFrame(
-        {"probe": points["liquid_temperature"] - liquid_dew_c, "medium": cool_c - dew_c}
+    liquid_c, supply_c, return_c, source_c = _temperatures_c(
+        points, "liquid", "supply", "return", "source"
     )
+    # Desuperheating can lift the supply above the condensing temperature, but not the water's mean.
+    cool_c = np.where(points["cools"].to_numpy(), source_c, (supply_c + return_c) / 2)
+    return {"probe": liquid_c - liquid_dew_c, "medium": cool_c - dew_c}
+
+
+def _temperatures_c(points: pd.DataFrame, *places: str) -> list[Floats]:
+    return arrays(points, *(f"{place}_temperature" for place in places))
 
 
 def _saturation_finding(
@@ -167,17 +180,20 @@ def low_pressure_at_rest(period: Period, circuit: Circuit) -> Finding | None:
     rollups = period.rollups
     if plant.mappings[key][-1].unit.strip(")").lower().endswith("g") or rollups.empty:
         return None
-    busy = (rollups["mode"] != "standby").astype(float).rolling(_RESTED).max().to_numpy() > 0
-    places = (source_channel(plant), "supply_temperature", "return_temperature")
-    around = [means(rollups, name) for name in (*places, circuit.key("suction_temperature"))]
-    coldest_c = pd.Series(np.fmin.reduce(around), rollups.index).rolling(_RESTED).min().to_numpy()
+    rows, stands = Rows(plant, rollups, np.ones(len(rollups), bool)), period.in_mode("standby")
     low_bara, high_bara = (
-        means(rollups, circuit.key(f"{side}_pressure")).to_numpy()
-        for side in ("suction", "discharge")
+        rows.mean(circuit.key(f"{side}_pressure")) for side in ("suction", "discharge")
     )
     # A low side that was pumped down, and so differs from the high side, tells nothing.
-    rested = ~busy & (np.abs(high_bara - low_bara) < 0.5) & ~np.isnan(coldest_c)
-    if rested.sum() < 24:
+    rested = stands & (np.abs(high_bara - low_bara) < 0.5)
+    if rested.sum() < _LEAST_RESTED_ROWS:
+        return None
+    busy = pd.Series(~stands, rollups.index, float).rolling(_RESTED).max().to_numpy() > 0
+    places = (source_channel(plant), "supply_temperature", "return_temperature")
+    around = [rows.mean(name) for name in (*places, circuit.key("suction_temperature"))]
+    coldest_c = pd.Series(np.fmin.reduce(around), rollups.index).rolling(_RESTED).min().to_numpy()
+    rested &= ~busy & ~np.isnan(coldest_c)
+    if rested.sum() < _LEAST_RESTED_ROWS:
         return None
     fluid = refrigerant(plant.refrigerant)
     short_bar = fluid.dew_pressure_bara(coldest_c[rested]) - low_bara[rested]

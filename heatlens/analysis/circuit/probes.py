@@ -6,9 +6,10 @@ import pandas as pd
 from heatlens.analysis.circuit.balance import PLAUSIBLE_EFFICIENCY
 from heatlens.analysis.circuit.circuits import Circuit
 from heatlens.analysis.circuit.persistence import lasting
-from heatlens.analysis.circuit.points import weighted_mean
+from heatlens.analysis.circuit.points import arrays, weighted_mean
 from heatlens.analysis.derive.meters import counted_parts, methods
 from heatlens.analysis.finding import Finding
+from heatlens.analysis.rows import average
 from heatlens.figures import Meter, Reading, fact
 from heatlens.plant.glossary import sensor_name
 from heatlens.text import joined, msg, remedy
@@ -20,17 +21,19 @@ _METER_DISAGREEMENT = 0.3
 
 def hot_suction(circuit: Circuit, points: pd.DataFrame) -> Finding | None:
     """Suction gas cannot be hotter than everything that warms it, even with a liquid exchanger."""
-    points = points.dropna(subset="suction_temperature")
-    suction_c, runs = points["suction_temperature"], points["mode"] != "unknown"
-    hot_sides = points[["condensing_temperature", "liquid_temperature"]].max(axis=1)
-    heated_c = points["supply_temperature"].where(~points["cools"] & runs)
-    warmest_c = np.fmax(hot_sides.fillna(heated_c), points["source_temperature"])
-    comparable = hot_sides.notna() | heated_c.notna()
-    superheated = ~(points["superheat"] < 25)
-    hot = runs & comparable & superheated & (suction_c > warmest_c + 5)
-    hot |= ~comparable & (suction_c > _HOT_GAS_C) & (points["superheat"] > _HOT_GAS_SUPERHEAT_K)
-    swapped = runs & (suction_c > points["discharge_temperature"] + 10)
-    if (seen := lasting(points, hot | swapped)) is None:
+    places = ("suction", "discharge", "condensing", "liquid", "supply", "source")
+    suction_c, hot_gas_c, condensing_c, liquid_c, supply_c, source_c = arrays(
+        points, *(f"{place}_temperature" for place in places)
+    )
+    superheat_k, runs = points["superheat"].to_numpy(), (points["mode"] != "unknown").to_numpy()
+    heated_c = np.where(~points["cools"].to_numpy() & runs, supply_c, np.nan)
+    hot_side_c = np.fmax(condensing_c, liquid_c)
+    hot_side_c = np.where(np.isnan(hot_side_c), heated_c, hot_side_c)
+    comparable = ~np.isnan(hot_side_c)
+    hot = runs & comparable & ~(superheat_k < 25) & (suction_c > np.fmax(hot_side_c, source_c) + 5)
+    hot |= ~comparable & (suction_c > _HOT_GAS_C) & (superheat_k > _HOT_GAS_SUPERHEAT_K)
+    swapped = runs & (suction_c > hot_gas_c + 10)
+    if (seen := lasting(points, hot | swapped, ~np.isnan(suction_c))) is None:
         return None
     suction, discharge = circuit.key("suction_temperature"), circuit.key("discharge_temperature")
     mean_c, discharge_c = (
@@ -38,7 +41,7 @@ def hot_suction(circuit: Circuit, points: pd.DataFrame) -> Finding | None:
     )
     values = {"suction": sensor_name(suction), "suction_c": mean_c}
     doubts: tuple[Meter, ...] = (Meter.SUCTION_PROBE,)
-    if swapped[seen.index].mean() > 0.5:
+    if swapped[points.index.get_indexer(seen.index)].mean() > 0.5:
         doubts += (Meter.DISCHARGE_PROBE,)
         message = msg(
             "{suction:cap} reads {suction_c:.0f} °C while the compressor runs, and {discharge} "
@@ -78,10 +81,11 @@ def hot_suction(circuit: Circuit, points: pd.DataFrame) -> Finding | None:
 
 
 def implausible_compression(circuit: Circuit, points: pd.DataFrame) -> Finding | None:
-    points = points[points["compression:seconds"] > 0]
-    points = points.assign(seconds=points["compression:seconds"])
-    rejected = ~(points["isentropic_efficiency:seconds"] > points["seconds"] / 2)
-    if (seen := lasting(points, rejected)) is None:
+    judged_s, plausible_s = arrays(points, "compression:seconds", "isentropic_efficiency:seconds")
+    if not (rejected := (judged_s > 0) & ~(plausible_s > judged_s / 2)).any():
+        return None
+    points = points.assign(seconds=judged_s)
+    if (seen := lasting(points, rejected, judged_s > 0)) is None:
         return None
     ideal, actual = seen["compression:ideal"].sum(), seen["compression:actual"].sum()
     efficiency = float(ideal / actual) if actual > 0 else None
@@ -90,7 +94,7 @@ def implausible_compression(circuit: Circuit, points: pd.DataFrame) -> Finding |
     key = circuit.key("discharge_temperature")
     discharge_c = weighted_mean(seen, "discharge_temperature")
     read = {"sensor": sensor_name(key), "read_c": discharge_c}
-    mostly = seen["seconds"].sum() >= points["seconds"].sum() / 2
+    mostly = seen["seconds"].sum() >= judged_s[judged_s > 0].sum() / 2
     return Finding(
         "discharge_temperature_implausible",
         key,
@@ -134,13 +138,16 @@ def implausible_compression(circuit: Circuit, points: pd.DataFrame) -> Finding |
 
 def meter_disagreement(circuit: Circuit, points: pd.DataFrame) -> Finding | None:
     """The heat meter against the compressor's balance: one of the two is wrong."""
-    points = points[(points["metered_kw"] > 0) & (points["refrigerant_capacity_kw"] > 0)]
-    if hours(points) < 2:
+    seconds, metered, estimated = arrays(points, "seconds", "metered_kw", "refrigerant_capacity_kw")
+    both = (metered > 0) & (estimated > 0)
+    if np.nansum(seconds[both]) < 2 * 3600:
         return None
-    metered_kw = weighted_mean(points, "metered_kw") or 0.0
-    estimated_kw = weighted_mean(points, "refrigerant_capacity_kw") or 0.0
+    metered_kw, estimated_kw = (
+        average(kw[both], seconds[both]) or 0 for kw in (metered, estimated)
+    )
     if abs(np.log(metered_kw / estimated_kw)) < np.log(1 + _METER_DISAGREEMENT):
         return None
+    points = points[both]
     plant, meter = circuit.plant, "cooling" if points["cools"].all() else "heat"
     ways = methods(plant, meter, circuit.component) or methods(plant, "heat", circuit.component)
     return Finding(

@@ -9,7 +9,7 @@ from heatlens.analysis.comparison.loss_breakdown import (
     LossBreakdown,
     breakdown_for,
     breakdowns,
-    duties_of,
+    trusted_duties,
 )
 from heatlens.analysis.comparison.models import carnot_model
 from heatlens.analysis.comparison.waterfall import row_prices
@@ -25,7 +25,8 @@ from heatlens.text import msg
 LARGEST_CHANGE_K = 20
 #: Water this cool hardly heats a room.
 _COOLEST_USEFUL_SUPPLY_C = 24
-_METERS = Meter.ENERGY_BALANCE
+#: A duty whose own meter is in doubt has no outcome at all, and the other duty keeps its own.
+_METERS = Meter.ELECTRICITY
 
 
 class Outcome(Section):
@@ -109,9 +110,10 @@ def what_if(period: Period, supply_change_k: float = 0, condensing_change_k: flo
                 f"a {name} change of {change_k:g} K is beyond what a model can tell. "
                 f"Stay within {LARGEST_CHANGE_K} K either way."
             )
-    doubted = doubt(period, _METERS)
-    answering = [] if doubted else _answering(period)
-    duties = [_outcome(one, supply_change_k, condensing_change_k) for one in answering]
+    doubted = doubt(period, Meter.ENERGY_BALANCE)
+    duties = [_outcome(one, supply_change_k, condensing_change_k) for one in _answering(period)]
+    if doubted:
+        duties = [replace(one, notes=[*one.notes, doubted]) for one in duties]
     lacking = doubted or msg(
         "This takes running with heat or cooling and electricity measured, and the supply and "
         "source temperatures or both refrigerant pressures."
@@ -129,7 +131,7 @@ def what_if(period: Period, supply_change_k: float = 0, condensing_change_k: flo
 def _answering(period: Period) -> list[LossBreakdown]:
     """Each duty by its design where that answers, else by Carnot. The largest comes first."""
     found = [breakdown for breakdown in breakdowns(period) if breakdown.score()]
-    for duty in set(duties_of(period.plant)) - {breakdown.duty for breakdown in found}:
+    for duty in set(trusted_duties(period)) - {breakdown.duty for breakdown in found}:
         breakdown = breakdown_for(period, carnot_model(period.plant, duty))
         found += [breakdown] if breakdown and breakdown.score() else []
     return sorted(found, key=lambda one: -one.measured.machine_kwh[one.modelled].sum())

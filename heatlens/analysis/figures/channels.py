@@ -53,12 +53,14 @@ def channel_coverage(period: Period, step: Step) -> ChannelCoverage:
         starts = pd.date_range(starts[0], starts[-1], freq="h").union(starts)
     last_end = starts[-1] + pd.Timedelta(seconds=steps.whole_seconds[-1])
     edges_ns = np.append(starts.as_unit("ns").asi8, last_end.value)
+    places = starts.get_indexer(steps.starts)
 
     def share(key: str) -> Floats:
         # A counter has no signal of its own: its meter knows the time that it covers.
         covered = divide(steps.sum(f"{key.removesuffix('_energy')}:seconds"), steps.seconds)
-        each = pd.Series(covered, steps.starts).reindex(starts)
-        return np.asarray(each.fillna(0).clip(0, 1), dtype=np.float64)
+        each = np.zeros(len(starts))
+        each[places] = np.nan_to_num(covered).clip(0, 1)
+        return each
 
     return ChannelCoverage(
         step=step,

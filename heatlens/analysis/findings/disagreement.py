@@ -3,12 +3,14 @@
 from collections.abc import Iterator
 from math import log
 
+import numpy as np
 import pandas as pd
 
 from heatlens.analysis.derive.meters import methods
 from heatlens.analysis.finding import RATIOS, Finding
 from heatlens.analysis.period import Period
 from heatlens.analysis.rollups import column, total
+from heatlens.analysis.tracks import Flags
 from heatlens.figures import fact
 from heatlens.plant.glossary import METERS, channel_key, sensor_name
 from heatlens.text import joined, msg
@@ -33,33 +35,33 @@ _TOLERATED_SHARE = 0.15
 
 
 def disagreement_findings(period: Period) -> Iterator[Finding]:
-    plant = period.plant
-    names = [name for name in period.rollups.columns.tolist() if name.startswith("check:")]
-    if not names:
-        return
-    every = period.rollups[["mode", "seconds", *names]]
+    plant, rollups = period.plant, period.rollups
     # Heat meters differ in what they count while the plant cools.
-    heating = every[~every["mode"].isin(["cooling", "passive_cooling"])]
+    every, heating = np.ones(len(rollups), bool), ~period.in_mode("cooling", "passive_cooling")
     for part, meter in ((part, meter) for part in (None, *plant.components) for meter in METERS):
         ways, rows = methods(plant, meter, part), heating if meter == "heat" else every
         for method, other in zip(ways, list(ways)[1:], strict=False):
             prefix = f"check:{channel_key(meter, part)}:{method}"
-            used_kwh = total(rows, f"{prefix}:used_kwh") or 0.0
-            other_kwh = total(rows, f"{prefix}:other_kwh") or 0.0
+            used_kwh = total(rollups, f"{prefix}:used_kwh", rows) or 0.0
+            other_kwh = total(rollups, f"{prefix}:other_kwh", rows) or 0.0
             difference_kwh = abs(used_kwh - other_kwh)
             if difference_kwh > max(
                 _TOLERATED_SHARE * max(abs(used_kwh), abs(other_kwh)),
-                _resolution_kwh(rows, f"{prefix}:used_kwh", used_kwh, method),
+                _resolution_kwh(rollups, rows, f"{prefix}:used_kwh", used_kwh, method),
             ):
                 yield _disagreement(meter, ways[method][0], method, other, used_kwh, other_kwh)
 
 
-def _resolution_kwh(rows: pd.DataFrame, name: str, used_kwh: float, method: str) -> float:
+def _resolution_kwh(
+    rollups: pd.DataFrame, rows: Flags, name: str, used_kwh: float, method: str
+) -> float:
     """A difference that a counter's last digit can explain."""
     if method != "counter":
         return 0.2
-    hours = float(column(rows, "seconds")[column(rows, name).notna()].sum()) / 3600
-    return 1.0 if used_kwh or hours >= 24 else 10.0
+    if used_kwh:
+        return 1.0
+    hours = (total(rollups, "seconds", rows & column(rollups, name).notna().to_numpy()) or 0) / 3600
+    return 1.0 if hours >= 24 else 10.0
 
 
 def _disagreement(

@@ -1,9 +1,7 @@
 """Findings about meters that contradict physics, or miss a part of the plant."""
 
 from collections.abc import Iterator
-
-import numpy as np
-import pandas as pd
+from functools import partial
 
 from heatlens.analysis.derive.running import running_threshold_kw
 from heatlens.analysis.finding import Finding
@@ -12,7 +10,7 @@ from heatlens.analysis.findings.disagreement import disagreement_findings
 from heatlens.analysis.findings.evidence import METER_OF, main_channel
 from heatlens.analysis.findings.stalls import stall_findings
 from heatlens.analysis.period import Period, once_per_period
-from heatlens.analysis.rollups import HEATING_MODES, column, in_modes, mean, ratio, total
+from heatlens.analysis.rollups import HEATING_MODES, mean, ratio, total
 from heatlens.figures import Meter, fact
 from heatlens.plant.glossary import sensor_name
 from heatlens.text import joined, msg, remedy
@@ -92,8 +90,7 @@ def _unmetered_cooling(period: Period) -> Iterator[Finding]:
     rollups, key = period.rollups, main_channel(period.plant, "heat")
     if not key or main_channel(period.plant, "cooling") or total(rollups, "cooling:kwh"):
         return
-    seconds = column(rollups, "heat:seconds").to_numpy()[(rollups["mode"] == "cooling").to_numpy()]
-    if (hours := float(np.nansum(seconds)) / 3600) >= 1:
+    if (hours := (total(rollups, "heat:seconds", period.in_mode("cooling")) or 0) / 3600) >= 1:
         yield Finding(
             "cooling_unmetered",
             key,
@@ -112,7 +109,7 @@ def _unmetered_cooling(period: Period) -> Iterator[Finding]:
 
 def _impossible_ratios(period: Period) -> Iterator[Finding]:
     """Judged over whole runs, the steady ones if there are enough."""
-    plant = period.plant
+    plant, summed = period.plant, partial(total, period.rollups)
     for name, meter, modes, electricity in (
         ("cop", "heat", HEATING_MODES, "paired:electricity_kwh"),
         ("eer", "cooling", ("cooling",), "paired:cooling_electricity_kwh"),
@@ -120,27 +117,26 @@ def _impossible_ratios(period: Period) -> Iterator[Finding]:
         names = [f"paired:{meter}_kwh", electricity, "carnot:ideal_kwh", "carnot:actual_kwh"]
         if names[0] not in period.rollups or not plant.traits.has_compressor:
             continue
-        wanted = period.rollups.filter(["mode", "steady", "seconds", *names])
-        rows = in_modes(wanted, modes)
-        steady = rows[rows["steady"]]
-        if (total(steady, "seconds") or 0) >= (total(rows, "seconds") or 0) / 4:
+        rows = period.in_mode(*modes)
+        steady = rows & period.rollups["steady"].to_numpy(dtype=bool)
+        if (summed("seconds", steady) or 0) >= (summed("seconds", rows) or 0) / 4:
             rows = steady
-        ran = (total(rows, "seconds") or 0) >= _LEAST_RUNNING_S
+        ran = (summed("seconds", rows) or 0) >= _LEAST_RUNNING_S
         if not ran:  # a power that is far too small never counts as running
-            rows = in_modes(wanted, ["standby", "unknown", *modes])
-        output_kwh = total(rows, names[0]) or 0.0
-        value = ratio(output_kwh, total(rows, electricity))
+            rows = period.in_mode("standby", "unknown", *modes)
+        output_kwh = summed(names[0], rows) or 0.0
+        value = ratio(output_kwh, summed(electricity, rows))
         if value is None or not (ran or output_kwh > 5):
             continue
         carnot_share = (
-            ratio(total(rows, names[2]), total(rows, names[3])) if name == "cop" else None
+            ratio(summed(names[2], rows), summed(names[3], rows)) if name == "cop" else None
         )
         if value > _HIGHEST_RATIO * (2 if name == "eer" else 1):
             problem = msg("more than any heat pump reaches")
         elif (carnot_share or 0) > _HIGHEST_CARNOT_SHARE:
             problem = msg("more than the Carnot limit at the measured temperatures")
         elif ran and abs(value) < _LOWEST_RATIO:
-            if _only_standby_ticks(period) or (name == "cop" and _only_between_cooling(wanted)):
+            if _only_standby_ticks(period) or (name == "cop" and _only_between_cooling(period)):
                 continue
             problem = msg("less than a working machine can give")
         else:
@@ -178,12 +174,12 @@ def _impossible_ratios(period: Period) -> Iterator[Finding]:
         )
 
 
-def _only_between_cooling(rollups: pd.DataFrame) -> bool:
+def _only_between_cooling(period: Period) -> bool:
     """The odd minutes of a cooling season in which the meter showed nothing are no heating."""
-    heating = in_modes(rollups, HEATING_MODES)
-    cooling_s = total(in_modes(rollups, ["cooling"]), "seconds")
-    brief = (total(heating, "seconds") or 0) < 0.1 * (cooling_s or 0)
-    return brief and (total(heating, "paired:heat_kwh") or 0) < 1
+    rollups, heating = period.rollups, period.in_mode(*HEATING_MODES)
+    cooling_s = total(rollups, "seconds", period.in_mode("cooling"))
+    brief = (total(rollups, "seconds", heating) or 0) < 0.1 * (cooling_s or 0)
+    return brief and (total(rollups, "paired:heat_kwh", heating) or 0) < 1
 
 
 def _only_standby_ticks(period: Period) -> bool:

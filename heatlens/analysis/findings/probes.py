@@ -9,14 +9,7 @@ from heatlens.analysis.derive.meters import counted_parts, methods, water_meter
 from heatlens.analysis.finding import RATIOS, Finding
 from heatlens.analysis.findings.evidence import METER_OF, THEN_EXCLUDE, main_channel
 from heatlens.analysis.period import Period, once_per_period
-from heatlens.analysis.rollups import (
-    HEATING_MODES,
-    RUNNING_MODES,
-    column,
-    in_modes,
-    mean,
-    total,
-)
+from heatlens.analysis.rollups import HEATING_MODES, RUNNING_MODES, column, mean, total
 from heatlens.analysis.tracks import Floats, Positions, stretches
 from heatlens.figures import Meter, fact
 from heatlens.plant.glossary import channel_key, sensor_name, split_key
@@ -55,11 +48,13 @@ def _stuck(period: Period) -> Iterator[Finding]:
     keys = [key for key in plant.mappings if split_key(key)[1] in _WATCHED]
     if not keys or period.seconds < _STUCK_HOURS * 3600:
         return
-    works = rollups["mode"].isin([*RUNNING_MODES, "collecting"])
-    if not (rollups["mode"] != "unknown").any():
-        works = column(rollups, "heat:kwh").fillna(1) > 0
+    works = period.in_mode(*RUNNING_MODES, "collecting")
+    if period.in_mode("unknown").all():
+        works = (column(rollups, "heat:kwh").fillna(1) > 0).to_numpy()
     quarters = np.unique(pd.DatetimeIndex(rollups.index).asi8, return_index=True)[1]
-    worked_s = np.add.reduceat(np.where(works, column(rollups, "seconds"), 0.0), quarters)
+    worked_s = np.add.reduceat(
+        np.where(works, column(rollups, "seconds").to_numpy(), 0.0), quarters
+    )
     extremes = {
         key: (
             np.fmin.reduceat(column(rollups, f"{key}:min").to_numpy(), quarters),
@@ -146,15 +141,14 @@ def _swapped(period: Period) -> Iterator[Finding]:
     plant = period.plant
     meter = plant.traits.main_output
     chiller = meter == "cooling"
-    wanted = period.rollups.filter(regex=rf"^(mode|steady|seconds|{meter}:kwh)$|supply_t|return_t")
-    rows = in_modes(wanted, ("cooling",) if chiller else HEATING_MODES)
-    if not plant.traits.has_compressor or (total(rows, "seconds") or 0) < _LEAST_RUNNING_S:
+    rollups, rows = period.rollups, period.in_mode(*(("cooling",) if chiller else HEATING_MODES))
+    if not plant.traits.has_compressor or (total(rollups, "seconds", rows) or 0) < _LEAST_RUNNING_S:
         return
-    energy_kwh = total(rows, f"{meter}:kwh")
+    energy_kwh = total(rollups, f"{meter}:kwh", rows)
     backwards = energy_kwh is not None and energy_kwh < 0
     doubts = (METER_OF[meter], *RATIOS) if backwards else ()
     supply, back = (channel_key(f"{pipe}_temperature") for pipe in ("supply", "return"))
-    supply_c, return_c = mean(rows, supply), mean(rows, back)
+    supply_c, return_c = mean(rollups, supply, rows), mean(rollups, back, rows)
     spread_k = None if supply_c is None or return_c is None else supply_c - return_c
     if spread_k is not None and (spread_k if chiller else -spread_k) > 0.5:
         yield Finding(
@@ -168,7 +162,7 @@ def _swapped(period: Period) -> Iterator[Finding]:
                 back=return_c,
             ),
             "critical",
-            since=rows.index[0],
+            since=rollups.index[rows][0],
             evidence={
                 "supply_c": fact("Mean supply temperature", supply_c, "°C"),
                 "return_c": fact("Mean return temperature", return_c, "°C"),
@@ -191,7 +185,7 @@ def _swapped(period: Period) -> Iterator[Finding]:
                 kwh=energy_kwh,
             ),
             "critical",
-            since=rows.index[0],
+            since=rollups.index[rows][0],
             evidence={"kwh": fact("Energy while the compressor ran", energy_kwh, "kWh")},
             check=joined(
                 msg("Check the meter's probes."),

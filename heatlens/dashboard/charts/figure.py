@@ -75,7 +75,7 @@ def values(numbers: Any) -> list[float | None]:
 
 def wall_clock(times: Any, timezone: str) -> list[str]:
     """The plant's local time as text. Plotly shifts numbers into the browser's own zone."""
-    local = pd.DatetimeIndex(pd.to_datetime(times, utc=True)).tz_convert(timezone)
+    local = pd.DatetimeIndex(pd.to_datetime(times, utc=True, cache=False)).tz_convert(timezone)
     stamps = local.tz_localize(None).to_numpy()
     return list(np.datetime_as_string(stamps, unit="s").tolist())
 

@@ -42,7 +42,7 @@ class FleetEntry:
         value: float | None = getattr(self.row, key, None)
         return value
 
-    @property
+    @cached_property
     def troubles(self) -> tuple[int, ...]:
         """Counts of what is wrong, the gravest first."""
         severities = [alert.severity for alert in self.alerts]

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from heatlens.analysis.period import Period
+from heatlens.analysis.period import Period, once_per_period
 from heatlens.analysis.pipeline import build_trace
 from heatlens.analysis.rollups import MODES, QUARTER, column, total
 from heatlens.analysis.source import SampleSource
@@ -110,12 +110,19 @@ def _from_column(samples: pd.DataFrame, name: str, buckets: int) -> Series:
     return thin(Series(stamps_ns, value, value, value), np.ones(len(value)), gap_follows, buckets)
 
 
+@once_per_period
 def _quarter_starts_ns(period: Period) -> Stamps:
     return period.rollups.index.to_numpy(dtype="datetime64[ns]").view(np.int64)
 
 
+@once_per_period
+def _quarters(period: Period) -> tuple[Stamps, np.ndarray]:
+    """The start and the first rollup row of each quarter hour with data."""
+    return np.unique(_quarter_starts_ns(period), return_index=True)
+
+
 def _from_rollups(period: Period, name: str, buckets: int) -> Series:
-    quarters_ns, firsts = np.unique(_quarter_starts_ns(period), return_index=True)
+    quarters_ns, firsts = _quarters(period)
 
     def by_quarter(operation: np.ufunc, part: str) -> Floats:
         values: np.ndarray = column(period.rollups, f"{name}:{part}").to_numpy(dtype=float)

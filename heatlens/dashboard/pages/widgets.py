@@ -39,6 +39,12 @@ def _is_blank(child: Content) -> bool:
     return child is False or (isinstance(child, str | list) and not child)
 
 
+def _element(tag: str, children: Content, **properties: Any) -> Content:
+    """An HTML component as Dash sends it, for the many small ones that would be slow to build."""
+    props = {"children": children, **properties}
+    return {"namespace": "dash_html_components", "type": tag, "props": props}
+
+
 def box(classes: str, *children: Content, **properties: Any) -> Content:
     """A block with some of the style sheet's classes. Absent children are left out."""
     return html.Div(_present(children), className=classes, **properties)
@@ -49,7 +55,7 @@ def columns(*cards: Content) -> Content:
 
 
 def muted(text: Content) -> Content:
-    return html.Span(_said(text), className="muted small") if text else None
+    return _element("Span", _said(text), className="muted small") if text else None
 
 
 def help_button(subject: Text, text: Text) -> Content:
@@ -147,7 +153,10 @@ def remarks(sentences: Iterable[Text]) -> Content:
 
 
 def facts(pairs: Iterable[tuple[Text, Text]], classes: str = "facts") -> Content:
-    items = [html.Div([html.Dt(say(label)), html.Dd(say(value))]) for label, value in pairs]
+    items = [
+        _element("Div", [_element("Dt", say(label)), _element("Dd", say(value))])
+        for label, value in pairs
+    ]
     return html.Dl(items, className=classes) if items else None
 
 
@@ -173,7 +182,7 @@ def table(
     def element(tag: str, attributes: dict[str, Any], children: Iterable[Content]) -> Content:
         if plain:
             return [tag, attributes, *children]
-        return getattr(html, tag.capitalize())(_present(children), **attributes)
+        return _element(tag.capitalize(), _present(children), **attributes)
 
     def cell(tag: str, position: int, content: Content) -> Content:
         classes = "number" if position in numbers else "long" if position in long else ""

@@ -8,13 +8,14 @@ from typing import Any
 from heatlens.reports.formats.charts import FULL_WIDTH, HALF_WIDTH, draw_bars, draw_chart
 from heatlens.reports.model import Json
 from heatlens.text import Number, Text, Time, Wording
-from heatlens.views.blocks import Bars, Beside, Block, Chart, Empty, Facts, Table, Tiles
+from heatlens.views.blocks import Bars, Beside, Block, Chart, Empty, Facts, Paragraph, Table, Tiles
 from heatlens.views.layout import WITHHELD
 
 _DASHBOARD_ONLY = {"help", "reading", "spans", "tags", "facts", "signals"}
 _MOST_TILES_IN_A_ROW = 5
 #: A table with more columns takes the page's whole width.
 _MOST_COLUMNS_BESIDE = 3
+_MOST_FACTS_IN_A_COLUMN = 10
 #: A short message that is a figure, such as "± 3 %" or "12 days".
 _A_FIGURE = re.compile(r"[±+−<>≥≤\d].{0,20}")
 
@@ -38,6 +39,8 @@ def worded(say: Wording, blocks: Sequence[Block], width: int = FULL_WIDTH) -> It
         match block:
             case Beside():
                 yield from _in_pairs(say, list(filter(is_printed, block.blocks)))
+            case Facts() if width == FULL_WIDTH and len(block.pairs) > _MOST_FACTS_IN_A_COLUMN:
+                yield from worded(say, _in_two_columns(block))
             case Facts():
                 yield from worded(say, [Table(block.title, [], block.pairs, note=block.note)])
             case Chart() | Bars():
@@ -85,6 +88,13 @@ def _in_pairs(say: Wording, blocks: list[Block]) -> Iterator[Json]:
         else:
             yield from worded(say, blocks[:1])
             blocks = blocks[1:]
+
+
+def _in_two_columns(facts: Facts) -> list[Block]:
+    half = -(-len(facts.pairs) // 2)
+    # A blank title keeps the second column's rows level with the first's.
+    sides = Facts(facts.title, facts.pairs[:half]), Facts("\u00a0", facts.pairs[half:])
+    return [Beside(sides), Paragraph(facts.note, small=True)]
 
 
 def _is_narrow(block: Block) -> bool:

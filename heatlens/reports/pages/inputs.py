@@ -4,11 +4,19 @@ from collections.abc import Callable, Iterator
 from datetime import date, datetime
 from typing import Any
 
+from heatlens.design.en15316.parameters import parameter
 from heatlens.plant.glossary import METERS
 from heatlens.plant.tariffs.calendar import month_numbers, weekday_numbers
 from heatlens.plant.traits import TRAITS
 from heatlens.reports.model import Json
-from heatlens.reports.pages.setting_names import SETTINGS, VALUES, price, unit_name
+from heatlens.reports.pages.setting_names import (
+    BOILER_SETTINGS,
+    BOILER_VALUES,
+    SETTINGS,
+    VALUES,
+    price,
+    unit_name,
+)
 from heatlens.text import Number, Text, Time, exact, joined, msg, percent
 from heatlens.views.blocks import Block, Heading, Table
 from heatlens.views.names import BOUNDARIES
@@ -126,8 +134,20 @@ def _dated(steps: list[Json], show: Callable[[float], Number]) -> Text:
 def _setting_rows(settings: Json, currency: str) -> Iterator[Row]:
     unit = settings.get("unit", "kWh")
     for key, value in settings.items():
-        if key not in SHOWN_ELSEWHERE and (text := _setting(key, value, unit, currency)):
+        if key == "boiler":
+            yield from (_boiler_row(*setting) for setting in value.items())
+        elif key not in SHOWN_ELSEWHERE and (text := _setting(key, value, unit, currency)):
             yield SETTINGS.get(key, key), text
+
+
+def _boiler_row(key: str, value: str | float | list[float]) -> Row:
+    declared = parameter(f"boiler.{key}")
+    label = BOILER_SETTINGS.get(key, declared.label)
+    if isinstance(value, str):
+        return label, BOILER_VALUES.get(value, value)
+    if isinstance(value, list):
+        return label, joined(joined(*map(exact, value), by="; "), declared.unit)
+    return label, str(value) if key == "built" else exact(value, declared.unit)
 
 
 def _setting(key: str, value: Any, unit: str, currency: str) -> Text:
@@ -146,9 +166,6 @@ def _setting(key: str, value: Any, unit: str, currency: str) -> Text:
             return msg("yes")
         case int() | float():
             return show(value)
-        case dict():
-            pairs = ((name, _setting(name, item, unit, currency)) for name, item in value.items())
-            return joined(*(joined(*pair, by=" = ") for pair in pairs), by="; ")
         case list() if all(isinstance(step, dict) and "value" in step for step in value):
             return _dated(value, show)
         case list():

@@ -61,6 +61,39 @@ VALUES = {
     "ethylene-glycol": msg("ethylene glycol"),
     "table": msg("the fluid's own tables"),
 }
+#: The boiler's nameplate. Its rarer keys go by their labels in the standard's tables.
+BOILER_SETTINGS = {
+    "kind": msg("Kind of boiler"),
+    "built": msg("Year of the boiler"),
+    "rated_kw": msg("Rated output of one boiler"),
+    "count": msg("Equal boilers"),
+    "fuel": msg("Fuel"),
+    "location": msg("Where the boiler stands"),
+}
+BOILER_VALUES = {
+    "standard": msg("standard"),
+    "standard-atmospheric": msg("standard, with an atmospheric burner"),
+    "standard-new-burner": msg("standard, with a new burner"),
+    "low-temperature": msg("low-temperature"),
+    "low-temperature-atmospheric": msg("low-temperature, with an atmospheric burner"),
+    "low-temperature-new-burner": msg("low-temperature, with a new burner"),
+    "instantaneous": msg("instantaneous heater"),
+    "combi": msg("combi boiler"),
+    "condensing": msg("condensing boiler"),
+    "condensing-improved": msg("improved condensing boiler"),
+    "condensing-combi": msg("condensing combi boiler"),
+    "multi-fuel": msg("multi-fuel boiler"),
+    "solid-fuel": msg("solid-fuel boiler"),
+    "biomass": msg("biomass"),
+    "biomass-atmospheric": msg("biomass, with natural draught"),
+    "gas": msg("gas"),
+    "oil": msg("heating oil"),
+    "coal": msg("coal"),
+    "heated": msg("in a heated room"),
+    "boiler-room": msg("in a boiler room"),
+    "roof-space": msg("in the roof space"),
+    "outdoors": msg("outdoors"),
+}
 _UNITS = {"m3": "m³", "month": msg("month"), "kW month": msg("kW·month")}
 
 

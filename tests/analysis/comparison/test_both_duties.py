@@ -4,6 +4,7 @@ from math import isfinite
 
 import pytest
 
+from heatlens.analysis.actions import best_actions
 from heatlens.analysis.assessment import assess
 from heatlens.analysis.comparison import what_if
 from heatlens.analysis.pipeline import analyse_samples
@@ -77,6 +78,21 @@ def test_the_what_if_says_whose_electricity_its_share_is(period):
     note = say(shown["Heating: electricity it would save"].note)
     assert note == "modelled; 11.1 % of the electricity for heating"
     assert "for cooling" in say(shown["Cooling: electricity it would save"].note)
+
+
+def test_the_what_if_answers_for_the_duty_whose_meters_are_sound():
+    # An EER of 80 puts the cooling in doubt, and leaves the heating's 45 kWh x (1 - 4 / 4.5).
+    period = held([(18, HEATING), (6, COOLING | {"cold": 200})], SHEET, 'boundary = "H2"')
+    result = assess(period).of(what_if, -5)
+    assert [(one.duty, one.saving_kwh) for one in result.duties] == [("heating", pytest.approx(5))]
+    assert "an EER of 80" in result.notes[-1]
+
+
+def test_the_advice_to_lower_the_supply_counts_the_heating_where_cooling_takes_more():
+    period = held([(48, HEATING), (96, COOLING)], SHEET, 'boundary = "H2"')
+    (action,) = (one for one in assess(period).of(best_actions) if one.code == "lower_supply")
+    # 120 kWh x (1 - 4 / 4.2) in 6 days.
+    assert action.kwh_per_month == pytest.approx(120 * (1 - 4 / 4.2) * 30.4 / 6, rel=0.02)
 
 
 def test_a_summer_of_cooling_does_not_hide_the_fouling_in_heating():
