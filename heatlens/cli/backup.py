@@ -19,5 +19,7 @@ def command(
         copied = back_up(opened, file, progress)
         left_out = files_left_out(opened)
     print(f"Saved the settings, the state and {copied} in {file}.")
+    for damage in copied.left_out:
+        print(f"Not saved: {damage}")
     for path in left_out:
         print(f"Not saved, because it lies outside the site: {path}")

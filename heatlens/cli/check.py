@@ -14,7 +14,7 @@ def command(
     ] = None,
     site: SiteOption = CURRENT_FOLDER,
 ) -> None:
-    """Validate plant files, try each source, and list what the sensors allow."""
+    """Validate plant files, look for damage, try each source, and list what the sensors allow."""
     from heatlens.service.checking import check
 
     check(site, plant, print).raise_problems()

@@ -18,6 +18,7 @@ from heatlens.cli import (
     init,
     move,
     rebuild,
+    repair,
     report,
     restore,
     serve,
@@ -45,6 +46,7 @@ COMMANDS: dict[str, Callable[..., None] | typer.Typer] = {
     "rebuild": rebuild.command,
     "backup": backup.command,
     "restore": restore.command,
+    "repair": repair.command,
     "move": move.command,
 }
 

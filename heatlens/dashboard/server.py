@@ -40,7 +40,8 @@ class RunningServer:
 
 
 def check_address(site: Site, host: str) -> None:
-    if not is_loopback(host) and not Accounts(site).has_users():
+    # Asking first makes the accounts' tables now, before a disk can fill.
+    if not Accounts(site).has_users() and not is_loopback(host):
         raise InputError(
             f"--host {host} would open the dashboard to the network, and this site has no user. "
             "First run `heatlens user create NAME --role admin`."

@@ -80,12 +80,15 @@ def _issue_months(site: Site, plant: Plant, now: pd.Timestamp) -> list[Issued]:
     statuses, reviews = site.rollup_index.overview(plant.id), _reviews(site, plant)
     plant_inputs = repr((plant.text, named_files(plant)))
     issued: list[Issued] = []
-    unmailed = 0
+    unmailed, damage = 0, site.losses.awaiting_repair(plant.id)
     for month in _months(plant, statuses, latest, first_mailed, reviews):
         review = _review_of(month, plant_inputs, statuses, now)
         if not review.is_due_after(reviews.get(month.label)):
             continue
         earlier = archive.list_issued(site, plant.id, month.label)
+        start, end = month.in_utc(plant.timezone)
+        if earlier and any(d.first_ns < end.value and d.last_ns >= start.value for d in damage):
+            continue  # a repair may well bring the month back as it was issued
         age = 12 * (latest.first.year - month.first.year) + latest.first.month - month.first.month
         mail = month.label >= first_mailed
         if earlier:

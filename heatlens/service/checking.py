@@ -17,6 +17,7 @@ from heatlens.ingest.sources.trial import Trial, try_sources
 from heatlens.plant.glossary import GLOSSARY, column_key, split_key
 from heatlens.plant.model import Plant
 from heatlens.service.process import quieten_libraries
+from heatlens.service.repair.survey import damage_in_store, damaged_databases
 from heatlens.service.validation import PLANT_CHECKS, RECIPIENT_CHECKS, SITE_CHECKS, mistakes
 from heatlens.site.config.plants import PlantFolder
 from heatlens.site.config.settings import load_settings
@@ -37,7 +38,7 @@ class Verdict:
         if self.invalid:
             raise InputError("\n".join(dict.fromkeys(self.invalid + self.failing)))
         if self.failing:
-            raise HeatlensError("\n".join(self.failing))
+            raise HeatlensError("\n".join(dict.fromkeys(self.failing)))
 
 
 def check(folder: Path, id_or_path: str | None, say: Callable[[str], None]) -> Verdict:
@@ -46,7 +47,7 @@ def check(folder: Path, id_or_path: str | None, say: Callable[[str], None]) -> V
     verdict, plants = Verdict(), []
     chosen = _plants(folder, id_or_path, verdict)
     wrong = {plant.id: mistakes(PLANT_CHECKS, plant) for plant in chosen}
-    states = _check_site(folder, chosen, wrong, verdict)
+    states = _check_site(folder, chosen, wrong, verdict, id_or_path is not None)
     for plant in chosen:
         try:
             plants.append((plant, build_sources(plant)))
@@ -80,10 +81,17 @@ def _plants(folder: Path, id_or_path: str | None, verdict: Verdict) -> list[Plan
 
 
 def _check_site(
-    folder: Path, plants: list[Plant], wrong: dict[str, list[str]], verdict: Verdict
+    folder: Path,
+    plants: list[Plant],
+    wrong: dict[str, list[str]],
+    verdict: Verdict,
+    is_one_plant: bool,
 ) -> dict[tuple[str, str], SourceState]:
     """Check the settings and the store. Returns the source states that the service last saved."""
     try:
+        verdict.failing += map(
+            str, damaged_databases(folder.absolute() / "data", load_settings(folder))
+        )
         with (
             TemporaryDirectory() as empty,
             open_site(folder if _is_set_up(folder) else empty) as site,
@@ -92,6 +100,7 @@ def _check_site(
             for plant in plants:
                 wrong[plant.id] += mistakes(RECIPIENT_CHECKS, site, plant)
             site.store.plant_ids()
+            verdict.failing += damage_in_store(site, plants[0].id if is_one_plant else None)
             return {(state.plant_id, state.name): state for state in source_states(site)}
     except HeatlensError as error:
         (verdict.invalid if isinstance(error, InputError) else verdict.failing).append(str(error))

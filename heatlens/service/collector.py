@@ -4,7 +4,7 @@ import logging
 import threading
 import time
 import zlib
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -15,6 +15,7 @@ from heatlens.errors import HeatlensError
 from heatlens.ingest.rows import EARLIEST_NS, Row
 from heatlens.ingest.sources.base import Source, SourceError
 from heatlens.service.attempts import back_off_s
+from heatlens.service.column_limit import refusal
 from heatlens.service.health_board import HealthBoard
 from heatlens.service.intake import Intake
 from heatlens.service.scheduler import Every
@@ -116,16 +117,28 @@ class Collector:
         if time.time_ns() < EARLIEST_NS:
             raise SourceError("this machine's clock is not set, so no reading can be stamped.")
         keyed_memo = None if memo is None else ("/".join(self._who), memo)
+        names = dict.fromkeys(name for row in rows for name in row.values)
+        if refused := set(self._refused(names)):
+            rows = [
+                Row(row.time_ns, {n: v for n, v in row.values.items() if n not in refused})
+                for row in rows
+            ]
         self._intake.accept(self._who[0], rows, keyed_memo)
         self._board.sampled(*self._who, max(row.time_ns for row in rows))
-        if self.source.listens:
+        if self.source.listens and not refused:
             self._board.recovered(*self._who)
+
+    def _refused(self, names: Iterable[str]) -> list[str]:
+        if refused := self._intake.column_limit.refused(self._who[0], names):
+            self.warn(refusal(self._who[0], refused))
+        return refused
 
     def memo(self) -> str | None:
         return self._intake.spool.memo("/".join(self._who))
 
     def store(self, samples: pd.DataFrame) -> None:
         if len(samples):
+            samples = samples.drop(columns=self._refused(samples.columns))
             self._intake.store_now(self._who[0], samples)
             self._board.sampled(*self._who, samples.index[-1].value)
         self._busy_since = time.monotonic()

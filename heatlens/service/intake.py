@@ -11,6 +11,7 @@ from heatlens.ingest.rows import Row, to_rows, to_samples
 from heatlens.ingest.set_aside import SetAside
 from heatlens.ingest.spool import Batch, Spool, SpoolError
 from heatlens.service.attempts import back_off_s
+from heatlens.service.column_limit import ColumnLimit
 from heatlens.service.health_board import HealthBoard
 from heatlens.service.precedence import Precedence
 from heatlens.site.site import Site
@@ -31,6 +32,7 @@ class Intake:
         self, site: Site, spool: Spool, board: HealthBoard, precedence: Precedence
     ) -> None:
         self.spool, self.set_aside = spool, SetAside(site.data_folder)
+        self.column_limit = ColumnLimit(site)
         self.rows_accepted = 0
         self.store_available = True
         self._site, self._board, self._precedence = site, board, precedence

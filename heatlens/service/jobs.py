@@ -9,6 +9,7 @@ from heatlens.plant.model import Plant
 from heatlens.reports.schedule import issue_due_reports
 from heatlens.service.alerts.delivery import deliver_notices
 from heatlens.service.alerts.review import review_findings
+from heatlens.service.backups import back_up_when_due, report_damage
 from heatlens.service.upkeep import refresh_rollups, watch_live
 from heatlens.service.validation import check_sections, check_settings
 from heatlens.site.maintenance.retention import expire_raw_samples
@@ -45,5 +46,7 @@ PLANT_JOBS: tuple[PlantJob, ...] = (
 
 SITE_JOBS: tuple[SiteJob, ...] = (
     SiteJob("settings", check_settings, every_s=3600),
+    SiteJob("damage", report_damage, every_s=10),
+    SiteJob("backup", back_up_when_due, every_s=60),
     SiteJob("notices", deliver_notices, every_s=10),
 )

@@ -17,6 +17,7 @@ from heatlens.ingest.sources.pushed import senders_of
 from heatlens.ingest.spool import SpoolError
 from heatlens.plant.model import Plant
 from heatlens.service.attempts import reporting
+from heatlens.service.column_limit import refusal as column_refusal
 from heatlens.service.fleet import Fleet
 from heatlens.service.health_board import HealthBoard
 from heatlens.service.intake import Intake
@@ -71,12 +72,19 @@ class Service:
         self._board.is_closed = True
 
     def accept_samples(self, plant: Plant, samples: pd.DataFrame) -> None:
-        """Take pushed samples. Returns once they are on disk, or raises `SpoolError`."""
+        """Take pushed samples. Returns once they are on disk, or raises `SpoolError`.
+
+        Columns past the plant's limit raise `InputError`, after the others have been taken.
+        """
+        if refused := self._intake.column_limit.refused(plant.id, samples.columns):
+            samples = samples.drop(columns=refused).dropna(how="all")
         if rows := to_rows(samples):
             batch_id = self._intake.accept(plant.id, rows)
             for name in senders_of(plant, samples.columns):
                 self._board.sampled(plant.id, name, rows[-1].time_ns)
             self._intake.wait_until_stored(batch_id, _READ_YOUR_WRITES_S)
+        if refused:
+            raise InputError(f"partial write: {column_refusal(plant.id, refused)}")
 
     def status(self) -> dict[str, Any]:
         spool, problems = self._intake.spool, self._board.problems()

@@ -14,6 +14,7 @@ from heatlens.reports.settings import check as check_report_section
 from heatlens.reports.settings import check_site, mail_settings, report_settings
 from heatlens.service.alerts.delivery import check_targets
 from heatlens.service.alerts.settings import plant_alerts, plant_targets
+from heatlens.service.backups import backup_settings
 from heatlens.service.settings import service_settings
 from heatlens.site.site import Site
 
@@ -50,6 +51,7 @@ PLANT_CHECKS: tuple[Callable[[Plant], object], ...] = (
 )
 SITE_CHECKS: tuple[Callable[[Site], object], ...] = (
     service_settings,
+    backup_settings,
     server_settings,
     check_site,
     check_mail_password,

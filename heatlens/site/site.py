@@ -215,9 +215,13 @@ def open_site(folder: str | Path, alone: bool = False) -> Site:
 
 def open_existing_site(folder: str | Path, alone: bool = False) -> Site:
     """Open a site as `open_site` does, but refuse a folder that is not a site yet."""
+    refuse_non_site(folder)
+    return open_site(folder, alone)
+
+
+def refuse_non_site(folder: str | Path) -> None:
     if not any(Path(folder, name).exists() for name in (FILE_NAME, "plants", "data/format.json")):
         raise InputError(f"{Path(folder).absolute()} is not a site. Give its folder with --site.")
-    return open_site(folder, alone)
 
 
 def refuse_vanished_state(data_folder: Path, settings: Settings) -> None:

@@ -214,6 +214,18 @@ class RollupIndex:
             result = connection.execute(update.values(frozen=True, version=month.version + 1))
             return bool(result.rowcount)
 
+    def thaw(self, month: IndexedMonth) -> None:
+        """Have a frozen month analysed again, because its samples are back."""
+        values = {"frozen": False, "fingerprint": "", "version": _month.version + 1}
+        with self._state.transaction() as connection:
+            connection.execute(_update(month).values(values))
+
+    def outdate_caches(self, plant_id: str) -> None:
+        """Move every revision past any that a lost state can have reached."""
+        update = rollup_months.update().where(_month.plant_id == plant_id)
+        with self._state.transaction() as connection:
+            connection.execute(update.values(revision=_month.revision + int(time.time())))
+
     def events(self, plant_id: str, start: pd.Timestamp, end: pd.Timestamp) -> list[Event]:
         query = events.select().where(_starting(plant_id, start, end))
         with self._state.transaction() as connection:

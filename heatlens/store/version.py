@@ -35,11 +35,16 @@ def check_data_folder(folder: Path) -> None:
         folder.mkdir(parents=True, exist_ok=True)
         with replacing(path) as file:
             file.write(json.dumps({"format": FORMAT_VERSION}).encode() + b"\n")
-    try:
-        version = int(json.loads(path.read_bytes())["format"])
-    except (ValueError, KeyError, TypeError):
-        raise InputError(f"{path}: not a Heatlens format file. {REPAIR}") from None
+    if (version := stamped_format(path)) is None:
+        raise InputError(f"{path}: not a Heatlens format file. {REPAIR}")
     refuse_newer(version, path)
+
+
+def stamped_format(path: Path) -> int | None:
+    try:
+        return int(json.loads(path.read_bytes())["format"])
+    except (ValueError, KeyError, TypeError):
+        return None
 
 
 def read_facts(state: State) -> dict[str, str]:

@@ -14,6 +14,7 @@ from heatlens.dashboard.backend import backend, utc_now
 from heatlens.dashboard.settings import MEGABYTE
 from heatlens.ingest.push import MAX_BODY_BYTES
 from heatlens.site.records.accounts import Account
+from heatlens.store.errors import StoreUnavailable
 from heatlens.text import msg
 
 SESSION_COOKIE = "heatlens_session"
@@ -46,7 +47,12 @@ def guard() -> Response | None:
         return None
 
     token = _header_token()
-    g.visitor = _token_account(token) if token else _browser_account()
+    try:
+        g.visitor = _token_account(token) if token else _browser_account()
+    except StoreUnavailable:
+        if request.blueprint != "monitoring":
+            raise
+        return None  # nobody can be recognised, so these say only what anybody may know
     if g.visitor.is_admin and request.blueprint == "upload":
         request.max_content_length = backend().settings.max_upload_bytes
     if g.visitor is NOBODY and request.path not in _PUBLIC_PATHS:

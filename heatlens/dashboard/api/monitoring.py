@@ -1,6 +1,7 @@
 """Health and Prometheus metrics. Each visitor is told of their own plants alone."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 from flask import Blueprint, Response
@@ -14,6 +15,7 @@ from heatlens.dashboard.api.replies import json_reply
 from heatlens.dashboard.backend import backend, utc_now, visitor
 from heatlens.site.records.health import SourceState, source_states
 from heatlens.site.records.snapshots import fleet_snapshots
+from heatlens.store.errors import StoreUnavailable
 
 routes = Blueprint("monitoring", __name__)
 
@@ -37,7 +39,8 @@ def health() -> Response:
     service = _service_status()
     answer = dict(service) if visitor().is_admin else {"status": service["status"]}
     if visitor() is not NOBODY:
-        answer["sources"] = _readable_sources()
+        with suppress(StoreUnavailable):
+            answer["sources"] = _readable_sources()
     return json_reply(answer, 503 if service["status"] == "failing" else 200)
 
 
@@ -59,10 +62,16 @@ def _readable_sources() -> list[SourceState]:
 
 class _SiteCollector(Collector):
     def collect(self) -> Iterator[Metric]:
-        yield from _source_metrics()
-        yield from _plant_metrics()
+        service = _service_status()
+        status = GaugeMetricFamily("heatlens_status", "1 for that of /healthz.", labels=["status"])
+        for name in ("ok", "degraded", "failing"):
+            status.add_metric([name], float(service["status"] == name))
+        yield status
+        for of_plants in (_source_metrics, _plant_metrics) if visitor() is not NOBODY else ():
+            with suppress(StoreUnavailable):  # as on a full disk, when the rest matters most
+                yield from of_plants()
         if visitor().is_admin:
-            yield from _service_metrics(_service_status())
+            yield from _service_metrics(service)
 
 
 def _source_metrics() -> Iterator[Metric]:

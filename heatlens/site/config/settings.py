@@ -16,7 +16,7 @@ T = TypeVar("T")
 
 FILE_NAME = "heatlens.toml"
 #: The allowed tables. Each schema is defined where it is used; read it with `Settings.section`.
-TABLES = ("store", "server", "service", "mail", "operator", "alerts")
+TABLES = ("store", "server", "service", "mail", "operator", "alerts", "backup")
 
 
 class StoreSettings(Section):

@@ -3,34 +3,46 @@
 Rollups can be rebuilt from samples, so only those of months without samples are included.
 """
 
+import glob
 import json
-import tempfile
+import os
+import shutil
+import sqlite3
 import tomllib
 import zipfile
+import zlib
 from collections.abc import Iterator
-from contextlib import suppress
-from dataclasses import dataclass
+from contextlib import closing, contextmanager, suppress
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from pathlib import Path
 
 import pandas as pd
 
-from heatlens.errors import InputError
+from heatlens.errors import HeatlensError, InputError
 from heatlens.site.config.named_files import named_paths
 from heatlens.site.history.samples import StoredSamples
 from heatlens.site.progress import Progress, unwatched
 from heatlens.site.site import Site
 from heatlens.store.blocks import block_of
 from heatlens.store.durable import replacing
+from heatlens.store.errors import Damaged
+from heatlens.store.losses import Losses
 from heatlens.store.parquet import write_block
 from heatlens.store.protocol import EARLIEST, LATEST
+from heatlens.store.salvage import garbled_table
+from heatlens.store.sqlite import corruption_in, is_corruption
+from heatlens.store.state import sqlite_state
 from heatlens.store.state_copy import snapshot_sqlite, snapshot_state
-from heatlens.store.version import FORMAT_VERSION
+from heatlens.store.version import FORMAT_VERSION, refuse_newer
 from heatlens.version import __version__
 
 MANIFEST, STATE = "manifest.json", "state.sqlite"
+#: The folder, in the data folder, where a repair keeps damaged files.
+ASIDE = "damaged"
+_SCRATCH = "locks/backup-scratch"
 #: Entries of the data folder that are not copied as files: saved in another form, or not needed.
-_LEFT_OUT = ("store", "locks", "state.sqlite", "format.json")
+_LEFT_OUT = ("store", "locks", "state.sqlite", "format.json", ASIDE)
 _PASSING_FILES = (".lock", ".partial", "-wal", "-shm", "-journal")
 
 
@@ -38,13 +50,15 @@ _PASSING_FILES = (".lock", ".partial", "-wal", "-shm", "-journal")
 class Copied:
     plants: int
     rows: int
+    #: The damage that a backup had to go round, each as a sentence.
+    left_out: tuple[str, ...] = ()
 
     def __str__(self) -> str:
         return f"{self.rows:,} rows of {self.plants:,} plant{'' if self.plants == 1 else 's'}"
 
 
 def back_up(site: Site, path: Path, progress: Progress = unwatched) -> Copied:
-    """Write the backup to `path`.
+    """Write the backup, and read it back before it takes the name `path`.
 
     The state is copied first, then the spool, then the samples. In that order no bookmark in the
     backup can be ahead of its data, and a sample that leaves the spool meanwhile is not missed.
@@ -55,29 +69,114 @@ def back_up(site: Site, path: Path, progress: Progress = unwatched) -> Copied:
         raise InputError(f"{path} exists and is no backup. Choose another name.")
     with (
         site.lock("backup"),
-        tempfile.TemporaryDirectory(dir=site.data_folder / "locks") as scratch,
+        _scratch_for(site, path) as scratch,
         replacing(path, mode=0o600) as file,
-        zipfile.ZipFile(
-            file, "w", zipfile.ZIP_DEFLATED, compresslevel=1, strict_timestamps=False
-        ) as archive,
     ):
-        snapshot_state(site.state, Path(scratch) / STATE)
-        archive.write(Path(scratch) / STATE, STATE)
-        for number, own in enumerate(sorted(set(_own_files(site)))):
+        with zipfile.ZipFile(
+            file, "w", zipfile.ZIP_DEFLATED, compresslevel=1, strict_timestamps=False
+        ) as archive:
+            copied = _fill(archive, site, path, scratch, progress)
+        file.flush()
+        os.fsync(file.fileno())
+        try:
+            checked_backup(Path(file.name)).close()
+        except InputError:
+            raise HeatlensError(
+                f"{path} does not read back as it was written. Check its disk."
+            ) from None
+    return copied
+
+
+def _fill(
+    archive: zipfile.ZipFile, site: Site, path: Path, scratch: Path, progress: Progress
+) -> Copied:
+    _copy_state(site, scratch / STATE)
+    left_out = []
+    for number, own in enumerate(sorted(set(_own_files(site)))):
+        try:
             if own.resolve() != path.resolve():
-                _add_file(archive, own, site.folder, Path(scratch) / f"{number}.sqlite")
-        plant_ids, rows = stored_plant_ids(site), 0
-        for done, plant_id in enumerate(plant_ids):
-            progress("Copying", done, len(plant_ids))
-            rows += _add_history(archive, site, plant_id)
-        manifest = {
-            "format": FORMAT_VERSION,
-            "heatlens": __version__,
-            "made": datetime.now(UTC).isoformat(timespec="seconds"),
-            "plants": plant_ids,
-        }
-        archive.writestr(MANIFEST, json.dumps(manifest, indent=2))
-    return Copied(len(plant_ids), rows)
+                _add_file(archive, own, site.folder, scratch / f"{number}.sqlite")
+        except Damaged as damage:
+            left_out.append(str(damage))
+    plant_ids, rows = stored_plant_ids(site), 0
+    for done, plant_id in enumerate(plant_ids):
+        progress("Copying", done, len(plant_ids))
+        rows += _add_history(archive, site, plant_id)
+    # Copying may have met damage, and a restored site must know why it has that gap.
+    with closing(sqlite_state(scratch / STATE)) as state:
+        for loss in site.losses.awaiting_repair():
+            Losses(state).save(replace(loss, awaits_repair=False))
+            left_out.append(str(Damaged(site.data_folder / loss.file, loss.cause)))
+    archive.write(scratch / STATE, STATE)
+    manifest = {
+        "format": FORMAT_VERSION,
+        "heatlens": __version__,
+        "made": datetime.now(UTC).isoformat(timespec="seconds"),
+        "plants": plant_ids,
+    }
+    archive.writestr(MANIFEST, json.dumps(manifest, indent=2))
+    return Copied(len(plant_ids), rows, tuple(left_out))
+
+
+def checked_backup(path: Path) -> zipfile.ZipFile:
+    """Open the archive after verifying all of it, so that a damaged one restores nothing."""
+    try:
+        with zipfile.ZipFile(path) as archive:
+            version = int(json.loads(archive.read(MANIFEST))["format"])
+            archive.getinfo(STATE)
+            damaged = archive.testzip() or next(filter(_leaves_folder, archive.namelist()), None)
+    except (zipfile.BadZipFile, zlib.error, EOFError, KeyError, TypeError, ValueError):
+        raise InputError(
+            f"{path} is not a whole backup. Make one with `heatlens backup`."
+        ) from None
+    refuse_newer(version, path)
+    if damaged:
+        raise InputError(f"{path} is damaged at {damaged!r}. Use another backup.")
+    return zipfile.ZipFile(path)
+
+
+def _leaves_folder(name: str) -> bool:
+    return any(part in ("", "..") or "\\" in part or part[1:] == ":" for part in name.split("/"))
+
+
+def clear_killed_backup(site: Site) -> None:
+    """Delete what a killed backup left behind. The caller holds the backup lock."""
+    scratch = site.data_folder / _SCRATCH
+    with suppress(OSError, ValueError):
+        _delete_partials(Path(os.fsdecode((scratch / "target").read_bytes())))
+    shutil.rmtree(scratch, ignore_errors=True)
+
+
+def _delete_partials(path: Path) -> None:
+    for partial in path.parent.glob(f".{glob.escape(path.name)}.*.partial"):
+        partial.unlink(missing_ok=True)
+
+
+@contextmanager
+def _scratch_for(site: Site, path: Path) -> Iterator[Path]:
+    """A working folder, with a note of where the backup goes in case this process is killed."""
+    clear_killed_backup(site)
+    _delete_partials(path)
+    scratch = site.data_folder / _SCRATCH
+    scratch.mkdir(mode=0o700)
+    try:
+        with replacing(scratch / "target") as note:
+            note.write(os.fsencode(path.absolute()))
+        yield scratch
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
+
+
+def _copy_state(site: Site, copy: Path) -> None:
+    """A damaged state is refused: a backup of it would in time replace every sound one."""
+    try:
+        snapshot_state(site.state, copy)
+    except sqlite3.Error as error:
+        if not is_corruption(error):
+            raise OSError(0, str(error), str(copy)) from None
+        raise Damaged(site.state.path or copy, f"is damaged ({error})") from None
+    if cause := corruption_in(copy) or (garbled_table(copy) and "is damaged"):
+        raise Damaged(site.state.path or copy, cause)
 
 
 def stored_plant_ids(site: Site) -> list[str]:
@@ -123,6 +222,8 @@ def _add_file(archive: zipfile.ZipFile, path: Path, folder: Path, scratch: Path)
     name = f"site/{path.relative_to(folder).as_posix()}"
     with suppress(FileNotFoundError):  # the running service has finished with it
         if path.suffix == ".sqlite" and path.exists():
+            if cause := corruption_in(path):
+                raise Damaged(path, cause)
             snapshot_sqlite(path, scratch)
             path = scratch
         archive.write(path, name)

@@ -5,7 +5,6 @@ import re
 import shutil
 import tempfile
 import zipfile
-import zlib
 from contextlib import closing
 from pathlib import Path, PurePosixPath
 
@@ -17,7 +16,7 @@ from heatlens.site.config.settings import FILE_NAME, Settings, load_settings, pa
 from heatlens.site.maintenance.rebuild import Rebuilt, rebuild
 from heatlens.site.progress import Progress, unwatched
 from heatlens.site.site import RESTORING, Site, open_state, open_store, store_kind
-from heatlens.site.transfer.backup import MANIFEST, STATE, Copied
+from heatlens.site.transfer.backup import MANIFEST, STATE, Copied, checked_backup
 from heatlens.store.blocks import samples_of
 from heatlens.store.durable import replacing
 from heatlens.store.parquet import BlockFile
@@ -25,7 +24,7 @@ from heatlens.store.protocol import EARLIEST, LATEST
 from heatlens.store.rollup_rows import rollups_of
 from heatlens.store.state import sqlite_state
 from heatlens.store.state_copy import copy_state, holds_a_site
-from heatlens.store.version import refuse_newer, write_fact
+from heatlens.store.version import write_fact
 
 _HISTORY = re.compile(r"(samples|rollups)/([\w-]+)/[\w-]+\.parquet")
 
@@ -36,7 +35,7 @@ def restore(path: Path, folder: Path, progress: Progress = unwatched) -> tuple[C
     Files already in the folder are kept, so a heatlens.toml placed there can name another store.
     """
     folder = folder.absolute()
-    with _checked(path) as archive:
+    with checked_backup(path) as archive:
         plant_ids = json.loads(archive.read(MANIFEST))["plants"]
         if (folder / RESTORING).exists():
             shutil.rmtree(folder / "data" / "store", ignore_errors=True)
@@ -56,27 +55,6 @@ def restore(path: Path, folder: Path, progress: Progress = unwatched) -> tuple[C
     with Site(folder, settings) as site:
         rebuilt = rebuild(site, list(site.plants().values()), progress=progress)
     return Copied(len(plant_ids), rows), rebuilt
-
-
-def _checked(path: Path) -> zipfile.ZipFile:
-    """Open the archive after verifying all of it, so that a damaged one restores nothing."""
-    try:
-        with zipfile.ZipFile(path) as archive:
-            version = int(json.loads(archive.read(MANIFEST))["format"])
-            archive.getinfo(STATE)
-            damaged = archive.testzip() or next(filter(_leaves_folder, archive.namelist()), None)
-    except (zipfile.BadZipFile, zlib.error, EOFError, KeyError, TypeError, ValueError):
-        raise InputError(
-            f"{path} is not a whole backup. Make one with `heatlens backup`."
-        ) from None
-    refuse_newer(version, path)
-    if damaged:
-        raise InputError(f"{path} is damaged at {damaged!r}. Use another backup.")
-    return zipfile.ZipFile(path)
-
-
-def _leaves_folder(name: str) -> bool:
-    return any(part in ("", "..") or "\\" in part or part[1:] == ":" for part in name.split("/"))
 
 
 def _settings_for(archive: zipfile.ZipFile, folder: Path) -> Settings:

@@ -1,0 +1,1 @@
+"""Finding damage to a site, and repairing it."""
