@@ -12,6 +12,7 @@ from typing import Any, Generic, Literal, Self, TypeVar, overload
 from heatlens.analysis.capabilities import capabilities
 from heatlens.analysis.circuit.figures import circuit_section
 from heatlens.analysis.comparison.figures import compare, deviation
+from heatlens.analysis.comparison.peers import PEER_METERS, peers
 from heatlens.analysis.defrost.figures import defrost_list, defrost_totals
 from heatlens.analysis.diagnosis.review import diagnosis_section
 from heatlens.analysis.en15316.figures import en15316_figures
@@ -89,6 +90,7 @@ class Assessment:
     channels = Lazy(channel_figures)
 
     design = Lazy(compare, on=Meter.ENERGY_BALANCE)
+    peers = Lazy(peers, on=PEER_METERS)
 
     electricity_cost = Lazy(electricity_cost, on=Meter.ELECTRICITY)
     savings = Lazy(first_saving, on=SAVING_METERS)

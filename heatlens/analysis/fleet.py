@@ -4,14 +4,15 @@ from collections.abc import Sequence
 from typing import Any, Literal, NamedTuple
 
 from heatlens.analysis.assessment import Assessment
+from heatlens.analysis.comparison.figures import margin
 from heatlens.analysis.figures.energy import Energy
 from heatlens.analysis.savings.figures import Saved
 from heatlens.analysis.summary import headline
 from heatlens.figures import Section, figure, like, plain_json
 from heatlens.plant.model import Plant
 
-#: Further below its design than meters and models are apt to err.
-NOTABLE_SHORTFALL = -0.1
+#: For a solar yield, whose comparison has no margin of its own.
+_SOLAR_MARGIN = 0.1
 _ENERGIES = ("heat_kwh", "cooling_kwh", "electricity_kwh")
 
 
@@ -19,6 +20,8 @@ class FleetRow(Section):
     plant: Plant
     boundary: str
     currency: str | None
+    #: How far below its design a sound plant may lie. None where that is not judged.
+    margin: float | None = None
     heat_kwh: float | None = like(Energy, "heat_kwh")
     cooling_kwh: float | None = like(Energy, "cooling_kwh")
     electricity_kwh: float | None = like(Energy, "electricity_kwh")
@@ -52,7 +55,7 @@ class FleetRow(Section):
 
     @property
     def falls_short(self) -> bool:
-        return (self.deviation or 0) < NOTABLE_SHORTFALL
+        return self.margin is not None and (self.deviation or 0) < -self.margin
 
 
 class Total(NamedTuple):
@@ -72,8 +75,15 @@ def fleet_record(assessment: Assessment) -> dict[str, Any]:
         "headline": headline(assessment.period),
         "savings": plain_json(assessment.savings),
         "deviation": plain_json(assessment.deviation),
+        "margin": plain_json(_margin(assessment)),
         "withheld": {key: reason for key, reason in reasons.items() if reason},
     }
+
+
+def _margin(assessment: Assessment) -> float | None:
+    if assessment.deviation is None:
+        return None
+    return assessment.of(margin) if assessment.plant.traits.has_compressor else _SOLAR_MARGIN
 
 
 def fleet_row(plant: Plant, record: dict[str, Any]) -> FleetRow:
@@ -90,6 +100,7 @@ def fleet_row(plant: Plant, record: dict[str, Any]) -> FleetRow:
         plant=plant,
         currency=savings.get("currency"),
         deviation=record["deviation"],
+        margin=record.get("margin"),
         coverage=savings.get("coverage", energy["coverage"]),
         **{key: energy[key] for key in (*_ENERGIES, "cop", "eer", "boundary")} | saved,
     )

@@ -10,6 +10,7 @@ import typer
 from heatlens.cli import (
     analyse,
     backup,
+    catalogue,
     check,
     demo,
     design,
@@ -38,6 +39,7 @@ COMMANDS: dict[str, Callable[..., None] | typer.Typer] = {
     "import": import_files.command,
     "serve": serve.command,
     "design": design.command,
+    "catalogue": catalogue.command,
     "what-if": what_if.command,
     "report": report.command,
     "export": export.command,

@@ -20,7 +20,10 @@ def command(
     ] = None,
     format: Annotated[
         str | None,
-        typer.Option("--format", help="pdf, html, xlsx or json. Default: the output's, or pdf."),
+        typer.Option(
+            "--format",
+            help="pdf, html, xlsx, json, or the fleet's csv. Default: the output's, or pdf.",
+        ),
     ] = None,
     output: Annotated[
         Path | None,
@@ -59,7 +62,7 @@ def command(
         with open_site(site) as opened:
             print(requests.archive_listing(opened, plant, "".join(words[1:])))
         return
-    format = requests.chosen_format(format, output, archived=bool(revision))
+    format = requests.chosen_format(format, output, archived=bool(revision), of_fleet=fleet)
     with open_site(site) as opened:
         file = requests.report_file(opened, plant, words[-1], format, locale, issue, revision)
     for remark in file.remarks:

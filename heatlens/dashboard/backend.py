@@ -31,6 +31,8 @@ class Backend:
     #: A year of rollups takes tens of megabytes, so few are kept.
     periods: Cache = field(default_factory=lambda: Cache(6))
     results: Cache = field(default_factory=lambda: Cache(128))
+    #: Rows of the fleet's comparison, which are small and many.
+    compared: Cache = field(default_factory=lambda: Cache(8192))
 
 
 def backend() -> Backend:

@@ -10,9 +10,11 @@ from heatlens.plant.paths import resolve_path
 from heatlens.plant.schema import locate, parse_toml, read_toml_text, validate
 
 
-def load_plant(path: str | Path) -> Plant:
+def load_plant(path: str | Path, site_plants_folder: Path | None = None) -> Plant:
     """Read and validate a plant file."""
-    return parse_plant(read_toml_text(Path(path)), Path(path))
+    plant = parse_plant(read_toml_text(Path(path)), Path(path))
+    plant._site_plants_folder = site_plants_folder
+    return plant
 
 
 def parse_plant(text: str, path: Path | None = None) -> Plant:

@@ -79,6 +79,7 @@ class Plant(Section):
     alerts: dict[str, Any] | None = None
 
     _path: Path | None = PrivateAttr(None)
+    _site_plants_folder: Path | None = PrivateAttr(None)
     _text: str = PrivateAttr("")
     _memo: dict[Any, Any] = PrivateAttr(default_factory=dict)
 
@@ -93,6 +94,11 @@ class Plant(Section):
     @property
     def path(self) -> Path | None:
         return self._path
+
+    @property
+    def site_plants_folder(self) -> Path | None:
+        """Of the site that a plant file from elsewhere is used in."""
+        return self._site_plants_folder
 
     @property
     def text(self) -> str:

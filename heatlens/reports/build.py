@@ -7,6 +7,7 @@ import pandas as pd
 from heatlens.analysis.actions import best_actions
 from heatlens.analysis.assessment import Assessment, assess
 from heatlens.analysis.fleet import FleetRow, fleet_record, fleet_row, money_saved, totals
+from heatlens.analysis.fleet_comparison import ComparedPlant, compared_plant
 from heatlens.analysis.savings.figures import SAVING_METERS
 from heatlens.analysis.savings.metering import metering
 from heatlens.analysis.savings.steps import longest_gaps, quarter_table
@@ -29,7 +30,8 @@ from heatlens.reports.sections import sections
 from heatlens.reports.settings import Operator, known_locale, operator_of, report_settings
 from heatlens.site.site import Site
 from heatlens.version import __version__
-from heatlens.views import fleet
+from heatlens.views import fleet, fleet_comparison
+from heatlens.views.blocks import Heading
 
 #: A longer report's workbook has days only.
 _LONGEST_BY_QUARTER = pd.Timedelta(days=95)
@@ -84,10 +86,13 @@ def build_fleet_report(
     now = now or pd.Timestamp.now("UTC")
     plants = [p for p in site.plants().values() if plant_ids is None or p.id in plant_ids]
     left_out = [path.name for path in site.broken_plants() if plant_ids is None]
-    entries = []
+    entries, compared = [], list[ComparedPlant]()
     for plant in sorted(plants, key=lambda plant: plant.title.casefold()):
         try:
-            entries.append(_fleet_entry(site, plant, days, now))
+            assessment = assess(site.period(plant, *days.in_utc(plant.timezone)))
+            entry = _fleet_entry(assessment, now)
+            compared += [compared_plant(assessment)] if plant.traits.has_compressor else []
+            entries.append(entry)
         except InputError:
             left_out.append(plant.title)
     rows, in_json = [row for row, _ in entries], [entry for _, entry in entries]
@@ -96,7 +101,10 @@ def build_fleet_report(
     about = _about("fleet", days, operator, locale, now)
     data = {"report": about, "plants": in_json, "totals": added, "left_out": left_out}
     provisional = {entry["plant"] for entry in in_json if entry["provisional"]}
-    return Report(plain_json(data), logo, blocks=fleet.lay_out(rows, provisional, left_out))
+    blocks = fleet.lay_out(rows, provisional, left_out)
+    if comparison := fleet_comparison.lay_out(compared):
+        blocks += [Heading(fleet_comparison.TITLE, new_page=True), *comparison]
+    return Report(plain_json(data | {"comparison": compared}), logo, blocks=blocks)
 
 
 def _about(
@@ -149,11 +157,9 @@ def _is_provisional(assessment: Assessment, coverage: float, now: pd.Timestamp) 
     return is_sparse or assessment.period.end > now or bool(assessment.doubt(SAVING_METERS))
 
 
-def _fleet_entry(site: Site, plant: Plant, days: Days, now: pd.Timestamp) -> tuple[FleetRow, Json]:
+def _fleet_entry(assessment: Assessment, now: pd.Timestamp) -> tuple[FleetRow, Json]:
     """A plant's row, and the same in the report's JSON."""
-    period = site.period(plant, *days.in_utc(plant.timezone))
-    assessment = assess(period)
-    record = fleet_record(assessment)
+    plant, record = assessment.plant, fleet_record(assessment)
     row = fleet_row(plant, record)
     return row, record["headline"] | {
         "savings": record["savings"],

@@ -19,6 +19,9 @@ MEDIA_TYPES = {
     "json": "application/json",
 }
 
+#: The fleet's report has its comparison as a table too.
+FLEET_MEDIA_TYPES = MEDIA_TYPES | {"csv": "text/csv; charset=utf-8"}
+
 Json = dict[str, Any]
 
 

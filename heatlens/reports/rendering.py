@@ -3,11 +3,12 @@
 import json
 
 from heatlens.errors import InputError, did_you_mean
+from heatlens.reports.formats.fleet_csv import render_fleet_csv
 from heatlens.reports.formats.html import render_html
 from heatlens.reports.formats.pdf import render_pdf
 from heatlens.reports.formats.worded import worded
 from heatlens.reports.formats.xlsx import render_xlsx
-from heatlens.reports.model import MEDIA_TYPES, Json, Report, wording_of
+from heatlens.reports.model import FLEET_MEDIA_TYPES, MEDIA_TYPES, Json, Report, wording_of
 from heatlens.reports.pages.inputs import input_blocks
 from heatlens.reports.pages.revision import revision_blocks
 from heatlens.reports.pages.title import PROVISIONAL, SIMULATED, banners, kind_name, period_name
@@ -17,14 +18,17 @@ from heatlens.text import Text, Time, joined, msg
 _LETTER_PAPER = {"US", "CA", "MX"}
 
 
-def check_format(format: str) -> None:
-    if format not in MEDIA_TYPES:
-        remedy = did_you_mean(format, MEDIA_TYPES) or f" Use one of: {', '.join(MEDIA_TYPES)}."
+def check_format(format: str, of_fleet: bool = False) -> None:
+    known = FLEET_MEDIA_TYPES if of_fleet else MEDIA_TYPES
+    if format not in known:
+        remedy = did_you_mean(format, known) or f" Use one of: {', '.join(known)}."
         raise InputError(f'"{format}" is not a report format.{remedy}')
 
 
 def render(report: Report, format: str) -> bytes:
-    check_format(format)
+    check_format(format, report.about["kind"] == "fleet")
+    if format == "csv":
+        return render_fleet_csv(report.data)
     if format == "json":
         return (json.dumps(report.data, indent=2, ensure_ascii=False) + "\n").encode()
     document = _document(report)

@@ -12,7 +12,7 @@ from heatlens.reports import archive
 from heatlens.reports.archive import Issued
 from heatlens.reports.build import build_fleet_report, build_report
 from heatlens.reports.mail import send_waiting
-from heatlens.reports.model import MEDIA_TYPES, Report
+from heatlens.reports.model import FLEET_MEDIA_TYPES, MEDIA_TYPES, Report
 from heatlens.reports.periods import parse_days
 from heatlens.reports.rendering import check_format, render
 from heatlens.reports.revisions import issue_report, moved_figures
@@ -28,13 +28,18 @@ class ReportFile:
     remarks: list[str]
 
 
-def chosen_format(format: str | None, output: Path | None, archived: bool) -> str:
+def chosen_format(
+    format: str | None, output: Path | None, archived: bool, of_fleet: bool = False
+) -> str:
     """The one asked for, else the output's suffix, else PDF."""
-    known = [*MEDIA_TYPES, *([archive.PLANT_FILE] if archived else [])]
+    known = [
+        *(FLEET_MEDIA_TYPES if of_fleet else MEDIA_TYPES),
+        *([archive.PLANT_FILE] if archived else []),
+    ]
     suffix = output.suffix.lower().lstrip(".") if output else ""
     chosen = (format or (suffix if suffix in known else "pdf")).lower()
     if chosen not in known:
-        check_format(chosen)
+        check_format(chosen, of_fleet)
     return chosen
 
 

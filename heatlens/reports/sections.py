@@ -4,7 +4,7 @@ from heatlens.analysis.assessment import Assessment
 from heatlens.reports.figures.history import History
 from heatlens.reports.formats.worded import is_printed
 from heatlens.text import msg
-from heatlens.views import defrost, design, findings, operation, over_time, savings
+from heatlens.views import defrost, design, findings, operation, over_time, peers, savings
 from heatlens.views.blocks import Block, Heading
 from heatlens.views.topic import Topic
 from heatlens.views.topics import SPECIAL_TOPICS
@@ -16,6 +16,7 @@ def sections(assessment: Assessment, history: History) -> list[Block]:
         *section(operation.TOPIC, assessment),
         *section(defrost.TOPIC, assessment),
         *section(design.TOPIC, assessment),
+        *section(peers.TOPIC, assessment),
         *(block for topic in SPECIAL_TOPICS for block in section(topic, assessment)),
         *section(findings.TOPIC, assessment),
     ]

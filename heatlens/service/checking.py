@@ -10,6 +10,7 @@ import pandas as pd
 
 from heatlens.analysis.capabilities import capabilities
 from heatlens.analysis.cleaning.readings import Reason, clean_offset, read_column
+from heatlens.design.datasheet.performance import MISTYPED, performance_map
 from heatlens.errors import HeatlensError, InputError
 from heatlens.ingest.rows import Value, shown, utc
 from heatlens.ingest.sources.registry import build_sources
@@ -118,6 +119,8 @@ def _describe(
     simulated = ", simulated" if plant.simulated else ""
     outcome = "is valid" if is_valid else "has mistakes, which are listed at the end"
     yield f"{plant.id} ({plant.kind}{simulated}): {plant.origin} {outcome}."
+    if is_valid and (sheet := performance_map(plant, "heating")) and sheet.is_mistyped:
+        yield f"Warning: {MISTYPED}"
     for trial in trials:
         yield ""
         yield from _describe_trial(plant, trial, states.get((plant.id, trial.source.name)))

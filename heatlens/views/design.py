@@ -9,9 +9,9 @@ from heatlens.analysis.comparison.quantities import Quantity
 from heatlens.analysis.comparison.trends import Trend, trends
 from heatlens.analysis.comparison.waterfall import WaterfallStep
 from heatlens.design.datasheet.ratings import RATIO_NAMES, Duty
-from heatlens.text import Number, Text, Time, joined, msg, remedy
+from heatlens.text import Number, Text, Time, joined, msg, percent, remedy
 from heatlens.views.blocks import Banner, Bar, Bars, Block, Chart, Colour, Empty, Series, Tone
-from heatlens.views.layout import WITHHELD, band, beside, notes, table, tile, tiles
+from heatlens.views.layout import WITHHELD, beside, notes, table, tile, tiles
 from heatlens.views.names import BOUNDARIES, DUTIES
 from heatlens.views.topic import Topic
 
@@ -19,6 +19,7 @@ VERDICTS: dict[str | None, tuple[str, Tone]] = {
     "as designed": (msg("As designed"), "good"),
     "above design": (msg("Better than designed"), "good"),
     "below design": (msg("Below design"), "bad"),
+    None: (msg("Not judged"), "warning"),
 }
 _RATIO_LABELS = {
     "heating": (msg("Measured COP"), msg("Expected COP")),
@@ -59,14 +60,23 @@ def of_duty(duty: Duty, title: Text) -> Text:
     return msg("{duty}: {title:lower}", duty=DUTIES[duty], title=title)
 
 
+def lowest_sound(one: Comparison) -> Number:
+    """The deviation below which the verdict is "below design"."""
+    return percent(-(one.margin or 0), signed=True)
+
+
+def is_field_step(one: Comparison) -> bool:
+    return any(step.key == "lab_to_field" for step in one.waterfall)
+
+
 def _verdict(one: Comparison) -> list[Block]:
     (verdict, tone), (measured, expected) = VERDICTS[one.verdict], _RATIO_LABELS[one.duty]
-    spread = one.deviation_uncertainty and band(one.reading("deviation_uncertainty").number)
-    margin = msg(
-        "{verdict:lower}, margin {margin}", verdict=verdict, margin=one.reading("margin").number
-    )
+    limit = msg("sound down to {limit}", limit=lowest_sound(one))
+    usual = msg("usual: {usual}", usual=one.reading("usual_deviation").number)
     label = of_duty(one.duty, one.declared("deviation").label)
-    note = joined(spread or "", margin, by="; ")
+    note = joined(
+        verdict, limit if one.verdict else "", usual if is_field_step(one) else "", by="; "
+    )
     return tiles(
         tile(one, "deviation", note, label=label, tone=tone, lead=True),
         tile(one, "measured", BOUNDARIES[one.boundary], label=measured),

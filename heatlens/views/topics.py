@@ -8,6 +8,7 @@ from heatlens.views import (
     en15316,
     findings,
     operation,
+    peers,
     refrigeration,
     savings,
     solar,
@@ -32,6 +33,7 @@ TOPICS: tuple[Topic, ...] = (
     defrost.TOPIC,
     # How it compares with its design.
     design.TOPIC,
+    peers.TOPIC,
     *SPECIAL_TOPICS,
     # What is wrong with it, or with its data.
     findings.TOPIC,

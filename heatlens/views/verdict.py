@@ -4,10 +4,11 @@ from collections.abc import Iterator
 
 from heatlens.analysis.assessment import Assessment
 from heatlens.analysis.comparison.figures import Comparison
+from heatlens.analysis.comparison.waterfall import USUAL_STEPS
 from heatlens.design.datasheet.ratings import RATIO_NAMES
 from heatlens.text import Text, joined, msg
 from heatlens.views.blocks import Banner, Block, Paragraph, Tone
-from heatlens.views.design import VERDICTS, of_duty
+from heatlens.views.design import VERDICTS, is_field_step, lowest_sound, of_duty
 from heatlens.views.names import BOUNDARIES
 
 _POWER_CHECKS: dict[str | None, tuple[str, Tone]] = {
@@ -40,21 +41,33 @@ def _of_machine(one: Comparison, names_duty: bool) -> Banner:
 def _sentences(one: Comparison) -> Iterator[Text]:
     yield msg(
         "While running, its {ratio} ({boundary}) was {measured}, against {expected} expected in "
-        "the same conditions ({method}). That is {deviation}; meters and model can explain up to "
-        "{margin} either way.",
+        "the same conditions ({method}). That is {deviation}.",
         ratio=RATIO_NAMES[one.duty],
         boundary=BOUNDARIES[one.boundary],
         method=one.method,
-        **{key: one.reading(key).number for key in ("measured", "expected", "deviation", "margin")},
+        **{key: one.reading(key).number for key in ("measured", "expected", "deviation")},
     )
-    causes = (step for step in one.waterfall if not step.total and step.key != "weather_load")
+    if one.verdict is None:
+        yield one.notes[0]
+        return
+    if is_field_step(one):
+        yield msg(
+            "Real homes fall short of the laboratory: {usual} is usual, and down to {limit} is "
+            "sound.",
+            usual=one.reading("usual_deviation").number,
+            limit=lowest_sound(one),
+        )
+    else:
+        yield msg("A sound plant can show down to {limit}.", limit=lowest_sound(one))
+    unavoidable = ("weather_load", *USUAL_STEPS)
+    causes = (step for step in one.waterfall if not step.total and step.key not in unavoidable)
     if (largest := max(causes, key=lambda step: step.kwh)).kwh > 0:
         yield msg(
             "Largest extra over the design: {step:lower}, {worth}.",
             step=largest.label,
             worth=largest.reading("kwh" if largest.money is None else "money").number,
         )
-    if not one.like_boundaries:
+    if not (one.like_boundaries or is_field_step(one)):
         yield msg("The meter and the design do not cover quite the same equipment.")
 
 

@@ -71,8 +71,18 @@ class Comparison(Section):
     margin: float | None = figure(
         "Margin",
         "%",
-        "The deviation that errors of the meters and the model can explain.",
+        "The deviation that a sound plant may show: the usual one, and errors of the meters and "
+        "the model.",
         on=_METERS,
+    )
+    usual_deviation: float | None = figure(
+        "Usual in sound plants",
+        "%",
+        "Real homes fall short of a laboratory's certificate, and a chiller at part load of its "
+        "full-load cycle.",
+        on=_METERS,
+        basis="estimated",
+        signed=True,
     )
     extrapolated_share: float | None = figure(
         "Extrapolated", "%", "The share of the expectation outside the model's range.", on=_METERS
@@ -96,6 +106,12 @@ def deviation(period: Period) -> float | None:
     """Measured over expected COP, less one. The EER's where cooling took more electricity."""
     scored = _scored(period)
     return scored[0][1].deviation if scored else None
+
+
+def margin(period: Period) -> float | None:
+    """The margin that goes with `deviation`. None where the model is unfit to judge by."""
+    scored = _scored(period)
+    return scored[0][1].margin if scored and not scored[0][0].model.basis.unfit else None
 
 
 def compare(period: Period) -> Design | None:
@@ -146,6 +162,9 @@ def _comparison(period: Period, breakdown: LossBreakdown, score: Score) -> Compa
         )
         notes.insert(0, outside)
     beyond: Verdict = "above design" if score.deviation > 0 else "below design"
+    verdict: Verdict | None = "as designed" if abs(score.deviation) <= score.margin else beyond
+    if unfit := breakdown.model.basis.unfit:
+        verdict, notes = None, [unfit, *notes]
     return Comparison(
         **_named(breakdown.model.basis),
         like_boundaries=breakdown.measured.like_boundaries,
@@ -155,7 +174,8 @@ def _comparison(period: Period, breakdown: LossBreakdown, score: Score) -> Compa
         deviation_uncertainty=score.uncertainty * (1 + score.deviation),
         margin=score.margin,
         extrapolated_share=score.extrapolated_share,
-        verdict="as designed" if abs(score.deviation) <= score.margin else beyond,
+        verdict=verdict,
+        usual_deviation=score.usual,
         waterfall=waterfall(period, [breakdown]),
         notes=notes,
     )

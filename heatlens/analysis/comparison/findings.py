@@ -5,6 +5,7 @@ import pandas as pd
 
 from heatlens.analysis.comparison.loss_breakdown import LossBreakdown, breakdowns
 from heatlens.analysis.comparison.quantities import space_heating_kwh
+from heatlens.analysis.comparison.waterfall import USUAL_STEPS
 from heatlens.analysis.finding import Finding
 from heatlens.analysis.period import Period
 from heatlens.analysis.rows import divide
@@ -20,7 +21,7 @@ _FEWEST_DAYS = 3
 
 
 def design_findings(period: Period) -> list[Finding]:
-    rules = (_supply_above_curve, _below_design)
+    rules = (_supply_above_curve, _below_design, _unfit_model)
     return [
         found
         for breakdown in breakdowns(period)
@@ -108,26 +109,32 @@ def _supply_above_curve(period: Period, breakdown: LossBreakdown) -> Finding | N
     )
 
 
+def _unfit_model(period: Period, breakdown: LossBreakdown) -> Finding | None:
+    unfit = breakdown.model.basis.unfit
+    check = msg("Look up which standard the data sheet names above these figures.")
+    return Finding("datasheet_looks_part_load", None, unfit, check=check) if unfit else None
+
+
 def _below_design(period: Period, breakdown: LossBreakdown) -> Finding | None:
     """Judged on the machine's own step, so that cycling or a heater does not set it off."""
     whole = breakdown.score()
-    if whole is None:
+    if whole is None or breakdown.model.basis.unfit:
         return None
     rows = breakdown.modelled & breakdown.compared
-    weights = np.maximum(breakdown.expected_kwh, 0) * rows
-    excess = breakdown.split.steps["machine"] * rows
-    if (day := _since(breakdown, excess, weights, 1 / (1 - min(whole.margin, 0.9)) - 1)) is None:
+    steps, usual_kwh = breakdown.split.steps, breakdown.usual_kwh
+    weights = np.maximum(breakdown.expected_kwh + usual_kwh, 0) * rows
+    excess = (steps["machine"] + sum(steps.get(key, 0) for key in USUAL_STEPS) - usual_kwh) * rows
+    if (day := _since(breakdown, excess, weights, 1 / (1 - min(whole.scatter, 0.9)) - 1)) is None:
         return None
     later = breakdown.rows.days[0] >= day
     score = breakdown.score(later)
     shortfall = 1 - float(divide(weights[later].sum(), (weights + excess)[later].sum()))
-    if score is None or min(shortfall, -score.deviation) <= score.margin:
+    if score is None or shortfall <= score.scatter or -score.deviation <= score.margin:
         return None
     basis, outside = breakdown.model.basis, score.extrapolated_share
     short = msg(
         "The running {ratio} is {measured:.2f} where the {model} expects {expected:.2f}. That is "
-        "{lower:.0%} lower, and errors of the meters and the model could explain only "
-        "{margin:.0%}.",
+        "{lower:.0%} lower, and a sound plant would be at most {margin:.0%} lower.",
         ratio=RATIO_NAMES[breakdown.duty],
         measured=score.measured,
         model=basis.name,
@@ -150,7 +157,7 @@ def _below_design(period: Period, breakdown: LossBreakdown) -> Finding | None:
             "measured": fact("Measured COP", score.measured, digits=2)
             if heats
             else fact("Measured EER", score.measured, digits=2),
-            "margin": fact("Shortfall that errors could explain", score.margin, "%"),
+            "margin": fact("Shortfall that a sound plant may show", score.margin, "%"),
             "boundary": basis.boundary,
             "extrapolated_share": fact("Running outside the model's range", outside, "%"),
         },

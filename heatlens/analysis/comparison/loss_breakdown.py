@@ -38,15 +38,22 @@ class Score(NamedTuple):
     #: Of the model and the boundaries, as a share of `expected`.
     tolerance: float
     extrapolated_share: float
+    #: The deviation of a sound plant: from laboratory to field, or at part load.
+    usual: float = 0.0
 
     @property
     def deviation(self) -> float:
         return self.measured / self.expected - 1
 
     @property
+    def scatter(self) -> float:
+        """How far sound plants lie from the usual."""
+        return hypot(self.uncertainty, self.tolerance)
+
+    @property
     def margin(self) -> float:
-        """The deviation that a sound plant may show."""
-        return float(np.hypot(self.uncertainty, self.tolerance))
+        """The shortfall that a sound plant may show."""
+        return 1 - (1 + self.usual) * (1 - self.scatter)
 
 
 class LossBreakdown:
@@ -68,6 +75,8 @@ class LossBreakdown:
         self._defrost_share = self._carried(_scatter(solvable, found.defrost_share))
         #: What the machine should have drawn for its output.
         self.expected_kwh = self._electricity_at(self.ratio, measured.machine_output_kwh)
+        #: What a sound plant draws beyond that.
+        self.usual_kwh = self.expected_kwh * self._carried(_scatter(solvable, found.usual_extra))
 
     @cached_property
     def _latest_modelled(self) -> Positions:
@@ -97,13 +106,16 @@ class LossBreakdown:
         weights = np.maximum(expected, 0) / np.maximum(expected, 0).sum()
         account = "heat" if self.duty == "heating" else "cooling"
         errors = (self._error_share(name, chosen) for name in (account, "electricity"))
-        unlike = 0.0 if self.measured.like_boundaries else 0.1
+        # The step from laboratory to field was measured with pumps and heaters on the meter.
+        in_step = self.model.basis.usual_step == "lab_to_field" and self.rows.plant.boundary != "H1"
+        unlike = 0.0 if self.measured.like_boundaries or in_step else 0.1
         return Score(
             float(output_kwh / expected.sum()),
             float(output_kwh / used_kwh),
             hypot(*errors),
             float((weights * self._tolerance[chosen]).sum()) + unlike,
             float(weights[self.extrapolated[chosen]].sum()),
+            float(expected.sum() / (expected.sum() + self.usual_kwh[chosen].sum()) - 1),
         )
 
     def _error_share(self, account: str, rows: Flags) -> float:
@@ -149,6 +161,11 @@ class LossBreakdown:
             "auxiliaries": measured.auxiliary_kwh * counted + rest_kwh * passive,
             "machine": machine_kwh,
         }
+        if step := self.model.basis.usual_step:
+            usual_kwh = self.usual_kwh
+            if step == "part_load" and usual_kwh.sum() > 0:
+                usual_kwh = usual_kwh * np.clip(machine_kwh.sum() / usual_kwh.sum(), 0, 1)
+            steps |= {step: usual_kwh, "machine": machine_kwh - usual_kwh}
         return Split(base_kwh, steps, float(allowance_kwh.sum()), inseparable)
 
     def _ratio_on_curve(self) -> Array:
@@ -213,7 +230,7 @@ class Split:
     inseparable_share: float
 
 
-def _scatter(rows: Flags, values: Array) -> Array:
+def _scatter(rows: Flags, values: Array | float) -> Array:
     whole = np.full(len(rows), np.nan)
     whole[rows] = values
     return whole

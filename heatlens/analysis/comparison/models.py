@@ -2,13 +2,18 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple, Protocol
+from typing import Literal, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
 from heatlens.analysis.tracks import Flags
-from heatlens.design.datasheet.performance import PerformanceMap, carnot_ratio, performance_map
+from heatlens.design.datasheet.performance import (
+    MISTYPED,
+    PerformanceMap,
+    carnot_ratio,
+    performance_map,
+)
 from heatlens.design.datasheet.ratings import Duty
 from heatlens.design.machine import Machine, machine_of
 from heatlens.physics.arrays import Array
@@ -19,6 +24,8 @@ from heatlens.text import counted, msg
 _DATASHEET_TOLERANCE = 0.07
 _TOLERANCE_PER_K_OUTSIDE = 0.006
 _CYCLE_TOLERANCE, _EXTRAPOLATED_CYCLE_TOLERANCE = 0.10, 0.20
+# About the usual shortfall. Monitored homes scatter by 7 %, meters and hot water included.
+_CERTIFICATE_TOLERANCE, _FIELD_REACH_K = 0.12, 10.0
 
 
 @dataclass(frozen=True)
@@ -46,6 +53,8 @@ class Expectation(NamedTuple):
     defrost_share: Array
     extrapolated: Flags
     tolerance: Array
+    #: What a sound plant draws beyond the expected electricity, as a share of that.
+    usual_extra: Array | float = 0.0
 
 
 class Basis(NamedTuple):
@@ -60,6 +69,10 @@ class Basis(NamedTuple):
     supply_c: float
     supply_signal: str = "supply_temperature"
     includes_defrost: bool = False
+    #: The waterfall's step for `usual_extra`. That of part load is a ceiling: inverters lose less.
+    usual_step: Literal["lab_to_field", "part_load"] | None = None
+    #: Why the model is unfit to judge by.
+    unfit: str | None = None
 
 
 class Model(Protocol):
@@ -87,7 +100,11 @@ class DatasheetModel:
         at = _with_warmer_side(at, self.basis.duty, condensing_change_k)
         rated = self.performance.at(at.source_c, at.supply_c)
         tolerance = _DATASHEET_TOLERANCE + _TOLERANCE_PER_K_OUTSIDE * rated.outside_k
-        return Expectation(rated.ratio, rated.defrost_share, rated.extrapolated, tolerance)
+        if self.performance.part_load:
+            beyond_k = np.maximum(rated.outside_k - _FIELD_REACH_K, 0)
+            tolerance = _CERTIFICATE_TOLERANCE + _TOLERANCE_PER_K_OUTSIDE * beyond_k
+        extra = 1 / (1 - self.performance.usual_shortfall) - 1
+        return Expectation(rated.ratio, rated.defrost_share, rated.extrapolated, tolerance, extra)
 
     def capacity_kw(self, at: Conditions) -> Array:
         return self.performance.capacity_kw(at.source_c, at.supply_c)
@@ -137,7 +154,8 @@ class CycleModel:
         ratio = point.cop[group] * lift_k / (lift_k + (moved_k if duty == "heating" else -moved_k))
         extrapolated = point.extrapolated[group]
         tolerance = np.where(extrapolated, _EXTRAPOLATED_CYCLE_TOLERANCE, _CYCLE_TOLERANCE)
-        return Expectation(ratio, np.zeros(len(ratio)), extrapolated, tolerance)
+        extra = (self.machine.unloading_loss_kw(load_kw) / point.electric_kw)[group]
+        return Expectation(ratio, np.zeros(len(ratio)), extrapolated, tolerance, extra)
 
     def capacity_kw(self, at: Conditions) -> Array:
         group, (source_c, supply_c) = like_groups((at.source_c, at.supply_c), (1.5, 1.5))
@@ -171,17 +189,18 @@ def models_of(plant: Plant, duty: Duty) -> list[Model]:
         return found
     if (duty == "cooling") == machine.cools:
         cycle = _cycle_model(machine, duty, machine.settings.source_in_c, machine.settings.supply_c)
-        has_map = performance is not None and len(performance.sheet.points(duty)) > 1
+        has_map = performance is not None and len(performance.points) > 1
         return [*found, cycle] if has_map else [cycle, *found]
     return found + _reversed_cycle(plant, machine) if duty == "cooling" else found
 
 
 def _datasheet_model(performance: PerformanceMap) -> DatasheetModel:
-    sheet, nominal = performance.sheet, performance.nominal
-    count = len(sheet.points(performance.duty))
+    nominal, count = performance.nominal, len(performance.points)
     basis = Basis(
         "datasheet",
-        counted(count, "data sheet ({count} point)", "data sheet ({count} points)")
+        msg("EN 14825 certificate")
+        if performance.part_load
+        else counted(count, "data sheet ({count} point)", "data sheet ({count} points)")
         if count > 1
         else msg("data sheet (one point, scaled by Carnot)"),
         performance.duty,
@@ -190,6 +209,8 @@ def _datasheet_model(performance: PerformanceMap) -> DatasheetModel:
         nominal.source_c,
         nominal.supply_c,
         includes_defrost=nominal.air and performance.duty == "heating",
+        usual_step="lab_to_field" if performance.usual_shortfall else None,
+        unfit=MISTYPED if performance.is_mistyped else None,
     )
     return DatasheetModel(basis, performance)
 
@@ -198,7 +219,7 @@ def _cycle_model(machine: Machine, duty: Duty, source_c: float, supply_c: float)
     basis = Basis(
         "cycle", msg("design cycle"), duty, "H1", machine.source_channel, source_c, supply_c
     )
-    return CycleModel(basis, machine)
+    return CycleModel(basis._replace(usual_step="part_load"), machine)
 
 
 def _reversed_cycle(plant: Plant, machine: Machine) -> list[Model]:

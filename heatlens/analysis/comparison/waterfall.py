@@ -23,9 +23,13 @@ LABELS = {
     "cycling_standby": msg("Cycling and standby"),
     "backup": msg("Backup heater"),
     "auxiliaries": msg("Auxiliaries"),
+    "lab_to_field": msg("Laboratory to field"),
+    "part_load": msg("Part load"),
     "machine": msg("The machine"),
     "measured": msg("Measured electricity"),
 }
+#: What sound plants lose too. A waterfall has these only where its model has them.
+USUAL_STEPS = ("lab_to_field", "part_load")
 #: A month's need says nothing about a few hours.
 _SHORTEST_NEED_HOURS = 20
 
@@ -81,6 +85,7 @@ def waterfall(period: Period, breakdowns: list[LossBreakdown]) -> list[Waterfall
             total=key in ("design", "measured"),
         )
         for key, label in LABELS.items()
+        if key not in USUAL_STEPS or kwh[key]
     ]
 
 
@@ -169,6 +174,19 @@ def waterfall_notes(period: Period, breakdown: LossBreakdown) -> list[str]:
         notes.append(
             msg("The heating curve needs the outdoor temperature, so its steps stay at zero.")
         )
+    if breakdown.model.basis.usual_step == "lab_to_field":
+        notes.append(
+            msg(
+                "Laboratory to field is what the median monitored home loses against its "
+                "certificate, with its pumps and hot water (HeatpumpMonitor.org, CC BY 4.0)."
+            )
+        )
+    elif breakdown.usual_kwh.any():
+        part_load = msg(
+            "The cycle describes full load. Part load is an estimate: as much of the machine's "
+            "excess as a sound compressor at fixed speed can lose when it unloads."
+        )
+        notes.append(joined(part_load, remedy("With speed control, set a lower no_load_share.")))
     if split.defrost_allowance_kwh >= 0.05:
         notes.append(
             msg(

@@ -37,6 +37,7 @@ TITLES = {
     "defrost_incomplete": msg("Incomplete defrosts"),
     "defrost_too_frequent": msg("Defrosts too frequent"),
     "defrost_freeze_margin": msg("Water near freezing in a defrost"),
+    "datasheet_looks_part_load": msg("The data sheet's points look like part-load ones"),
     "below_design": msg("Efficiency below design"),
     "supply_above_curve": msg("Supply hotter than the heating curve"),
     "recovery_exceeds_available": msg("More heat recovered than available"),

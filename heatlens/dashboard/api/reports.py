@@ -50,24 +50,25 @@ def fleet_report(when: str) -> Response:
     from heatlens.reports import build_fleet_report, render
 
     plant_ids = None if visitor().is_admin else [plant.id for plant in readable_plants()]
-    format = _asked_format()
+    format = _asked_format(of_fleet=True)
     report = build_fleet_report(backend().site, when, plant_ids)
     return _reply(render(report, format), format, report.file_name(format))
 
 
-def _asked_format() -> str:
-    from heatlens.reports import MEDIA_TYPES
+def _asked_format(of_fleet: bool = False) -> str:
+    from heatlens.reports.model import FLEET_MEDIA_TYPES, MEDIA_TYPES
 
+    known = FLEET_MEDIA_TYPES if of_fleet else MEDIA_TYPES
     format = request.args.get("format", "json")
-    if format not in MEDIA_TYPES:
-        raise BadRequest(f'"format" should be one of {", ".join(MEDIA_TYPES)}.')
+    if format not in known:
+        raise BadRequest(f'"format" should be one of {", ".join(known)}.')
     return format
 
 
 def _reply(content: bytes, format: str, name: str) -> Response:
-    from heatlens.reports import MEDIA_TYPES
+    from heatlens.reports.model import FLEET_MEDIA_TYPES
 
-    response = file_reply(content, MEDIA_TYPES[format], name, inline=format == "html")
+    response = file_reply(content, FLEET_MEDIA_TYPES[format], name, inline=format == "html")
     if format == "html":
         response.headers["Content-Security-Policy"] = _REPORT_POLICY
     return response

@@ -73,9 +73,9 @@ def _controls(view: View) -> Content:
         f"/api/v1/reports/{last_month}?format=pdf",
         "wide-only",
     )
-    return ui.box(
-        "row apart", html.H1(say(PAGE.title)), ui.box("row search", search, order, report)
-    )
+    compare = len(readable_plants()) > 1 and ui.link_button(msg("Compare"), "/comparison")
+    controls = ui.box("row search", search, order, compare, report)
+    return ui.box("row apart", html.H1(say(PAGE.title)), controls)
 
 
 def _fleet(view: View) -> Content:
@@ -148,7 +148,7 @@ def _overview(view: View, rows: list[FleetEntry]) -> Content:
             Number(sum(any(row.troubles) for row in rows)),
             help_text=msg(
                 "Plants with an open alert, a failing source, old data, meters that cannot be "
-                "believed, or a month more than 10 % below the design. They come first."
+                "believed, or a month below the design. They come first."
             ),
         ),
         ui.tile(

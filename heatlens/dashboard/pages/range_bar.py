@@ -24,7 +24,7 @@ _MOVES = (
 )
 
 
-def range_bar(view: View) -> Content:
+def range_bar(view: View, whole_days: bool = False) -> Content:
     if view.span is None:
         return None
     presets = [
@@ -34,6 +34,7 @@ def range_bar(view: View) -> Content:
             className="current" if key == view.range.preset else "",
         )
         for key, label in _PRESET_LABELS.items()
+        if not (whole_days and key.endswith("h"))
     ]
     moves = [
         dcc.Link(
@@ -52,7 +53,11 @@ def range_bar(view: View) -> Content:
             presets, className="segments presets", **{"aria-label": say(msg("Range of time"))}
         ),
         box("row", _day_picker(view), box("segments", *moves)),
-        muted(f"{start} – {end} · {view.zone}"),
+        muted(
+            msg("Each plant over its own local days")
+            if whole_days
+            else f"{start} – {end} · {view.zone}"
+        ),
     )
 
 

@@ -15,6 +15,7 @@ from heatlens.dashboard.pages import (
     design,
     findings,
     fleet,
+    fleet_comparison,
     history,
     live,
     model,
@@ -27,10 +28,10 @@ from heatlens.dashboard.pages.view import Content, Page, Panel, View
 from heatlens.plant.model import Plant
 from heatlens.site.records.alerts import list_alerts
 from heatlens.text import counted, duration, joined, msg
-from heatlens.views import savings
+from heatlens.views import peers, savings
 from heatlens.views.topics import SPECIAL_TOPICS
 
-_SPECIAL_PAGES = [topic_page(topic) for topic in SPECIAL_TOPICS]
+_SPECIAL_PAGES = [topic_page(topic) for topic in (peers.TOPIC, *SPECIAL_TOPICS)]
 _SAVINGS_PAGE = topic_page(savings.TOPIC)
 
 
@@ -49,6 +50,8 @@ def find_page(view: View) -> Page:
     match view.steps:
         case []:
             return fleet.PAGE
+        case ["comparison"]:
+            return fleet_comparison.PAGE
         case ["add"]:
             require_admin()
             return add_plant.PAGE

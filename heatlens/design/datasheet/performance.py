@@ -6,9 +6,24 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from heatlens.design.datasheet.ratings import Datasheet, Duty, parse_condition
+from heatlens.design.datasheet.catalogue import catalogue_entry
+from heatlens.design.datasheet.part_load import (
+    LIQUID_SOURCES,
+    looks_like_part_load,
+    usual_shortfall,
+)
+from heatlens.design.datasheet.ratings import (
+    Condition,
+    Datasheet,
+    Duty,
+    PartLoadPoints,
+    parse_condition,
+)
+from heatlens.errors import InputError
 from heatlens.physics.arrays import KELVIN_AT_0_C, Array
 from heatlens.plant.model import Plant
+from heatlens.plant.schema import validate
+from heatlens.text import joined, msg, remedy
 
 Point = tuple[float, float, float]
 
@@ -19,6 +34,19 @@ _LEAST_LIFT_K = 10.0
 # Frost is worst just above freezing: warmer coils stay clear, and colder air is dry.
 _FROST_OUTDOOR_C = (-20.0, -7.0, 2.0, 7.0)
 _FROST_WEIGHT = (0.25, 0.5, 1.0, 0.0)
+#: EN 14511's standard rating conditions: with air, brine and water, and in cooling.
+_STANDARD: dict[Duty, tuple[Condition, ...]] = {
+    "heating": (Condition(True, 7, 35), Condition(False, 0, 35), Condition(False, 10, 35)),
+    "cooling": (Condition(True, 35, 7), Condition(False, 30, 7)),
+}
+MISTYPED = joined(
+    msg(
+        "The data sheet's points were entered as full-load ratings (EN 14511), but look like "
+        "part-load ones (EN 14825), which are measured with cooler water. They promise too much, "
+        "so no verdict is given."
+    ),
+    remedy("Move them to [design.datasheet.en14825.low] and .medium, under keys such as A-7."),
+)
 
 
 def carnot_ratio(duty: Duty, source_c: ArrayLike, supply_c: ArrayLike) -> Array:
@@ -102,13 +130,36 @@ class PerformanceMap:
 
     What is interpolated, and held beyond the points, is the frost-free share of Carnot. That
     changes little over a machine's range, and makes one point alone a Carnot scaling.
+
+    Heating's COP follows the part-load points where there are any, since that is how a machine
+    mostly runs. Only full-load points give a capacity.
     """
 
-    def __init__(self, sheet: Datasheet, duty: Duty) -> None:
+    def __init__(self, sheet: Datasheet, duty: Duty, source: str = "air") -> None:
         self.sheet, self.duty = sheet, duty
-        points = [(parse_condition(key), rating) for key, rating in sheet.points(duty).items()]
-        #: The first point written stands for the machine where no design condition is given.
-        self.nominal = points[0][0]
+        self.part_load = sheet.en14825 if duty == "heating" else None
+        liquid = LIQUID_SOURCES.get(source)
+        #: Those that the COP follows, by their condition.
+        self.points = self.part_load.at_conditions(liquid) if self.part_load else sheet.points(duty)
+        points = [(parse_condition(key), rating) for key, rating in self.points.items()]
+        full_load = {parse_condition(key): rating for key, rating in sheet.points(duty).items()}
+        #: It stands for the machine where no design condition is given.
+        self.nominal = (
+            parse_condition(f"{liquid or 'A7'}/W35")
+            if self.part_load
+            else min(full_load, key=lambda at: (_from_standard_k(at, duty), at))
+        )
+        #: How far a sound installation's COP lies below the points. Only air has been measured.
+        self.usual_shortfall = (
+            usual_shortfall(self.part_load.applications) if self.part_load and not liquid else 0.0
+        )
+        self.is_mistyped = (
+            duty == "heating"
+            and not self.part_load
+            and looks_like_part_load(
+                {at[1:]: (one.ratio, one.output_kw) for at, one in full_load.items() if at.air}
+            )
+        )
         # EN 14511 counts a unit's own fan, but of a brine or well pump only the small part that
         # overcomes the unit's own pressure drop.
         self.boundary = sheet.boundary or ("H2" if self.nominal.air else "H1")
@@ -116,7 +167,7 @@ class PerformanceMap:
         self._shares = Grid(
             [(*at[1:], rating.ratio / float(self._ideal(*at[1:]))) for at, rating in points]
         )
-        outputs = [(*at[1:], kw) for at, rating in points if (kw := rating.output_kw)]
+        outputs = [(*at[1:], kw) for at, rating in full_load.items() if (kw := rating.output_kw)]
         self._capacities = Grid(outputs) if outputs else None
 
     def defrost_share(self, source_c: ArrayLike) -> Array:
@@ -157,19 +208,50 @@ class PerformanceMap:
         )
 
 
+def _from_standard_k(at: Condition, duty: Duty) -> float:
+    """A kelvin of supply counts for more, since the waterfall's supply step starts from it."""
+    return min(
+        abs(at.source_c - standard.source_c) + 5 * abs(at.supply_c - standard.supply_c)
+        for standard in _STANDARD[duty]
+        if standard.air == at.air
+    )
+
+
 def _arrays(source_c: ArrayLike, supply_c: ArrayLike) -> tuple[Array, Array]:
     source, supply = np.broadcast_arrays(np.asarray(source_c, float), np.asarray(supply_c, float))
     return source, supply
 
 
 def datasheet_of(plant: Plant) -> Datasheet | None:
-    return plant.section("design.datasheet", Datasheet)
+    """With the points of its `model` filled in from the catalogue."""
+    sheet = plant.section("design.datasheet", Datasheet)
+    if sheet and (sheet.model or sheet.en14825) and not plant.traits.is_heat_pump:
+        key = "model" if sheet.model else "en14825"
+        raise plant.error(
+            f"design.datasheet.{key}", "this is for a heat pump's heating. Remove it."
+        )
+    if sheet is None or sheet.model is None:
+        return sheet
+    return plant.remember("data sheet of the model", lambda: _with_model(plant, sheet))
+
+
+def _with_model(plant: Plant, sheet: Datasheet) -> Datasheet:
+    try:
+        entry = catalogue_entry(plant, sheet.model or "")
+    except InputError as error:
+        raise plant.error("design.datasheet.model", str(error)) from None
+    try:
+        points = validate(PartLoadPoints, entry.points, entry.name)
+    except InputError:
+        problem = "the catalogue's figures for it are impossible. Type them from its data sheet."
+        raise plant.error("design.datasheet.model", problem) from None
+    return sheet.model_copy(update={"en14825": points, "name": sheet.name or entry.name})
 
 
 def performance_map(plant: Plant, duty: Duty) -> PerformanceMap | None:
     """The plant's data sheet for one duty, if it has a point for it."""
     sheet = datasheet_of(plant)
-    if sheet is None or not sheet.points(duty):
+    if sheet is None or not (sheet.points(duty) or (duty == "heating" and sheet.en14825)):
         return None
     for written in sheet.points(duty) if plant.traits.is_heat_pump else ():
         if parse_condition(written).air != (plant.traits.source == "air"):
@@ -178,4 +260,6 @@ def performance_map(plant: Plant, duty: Duty) -> PerformanceMap | None:
                 f'this source does not fit kind = "{plant.kind}". '
                 "A stands for air, B for brine and W for water.",
             )
-    return plant.remember(("performance map", duty), lambda: PerformanceMap(sheet, duty))
+    return plant.remember(
+        ("performance map", duty), lambda: PerformanceMap(sheet, duty, plant.traits.source)
+    )

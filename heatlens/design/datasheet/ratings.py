@@ -1,10 +1,12 @@
 """`[design.datasheet]`: rating points, written as a manufacturer prints them."""
 
 import re
+from statistics import fmean
 from typing import Annotated, Any, Literal, NamedTuple
 
 from pydantic import AfterValidator, Field, NonNegativeFloat, PositiveFloat, model_validator
 
+from heatlens.design.datasheet.part_load import APPLICATIONS, Application, outlet_c, parse_outdoor_c
 from heatlens.errors import InputError
 from heatlens.physics.arrays import KELVIN_AT_0_C
 from heatlens.plant.schema import Section, key_error
@@ -18,6 +20,7 @@ _NUMBER = r"([+-]?\d+(?:[.,]\d+)?)"
 _CONDITION = re.compile(rf"([ALBSW]){_NUMBER}(?:\({_NUMBER}\))?[/_-]?[WB]{_NUMBER}(?:-{_NUMBER})?")
 # Printed figures are rounded, often to two digits.
 _ROUNDING = 0.04
+_HIGHEST_PART_LOAD_COP = 15
 
 
 class Condition(NamedTuple):
@@ -103,8 +106,63 @@ def _check_points(points: dict[str, Rating], duty: Duty) -> dict[str, Rating]:
     return points
 
 
+class PartLoadPoints(Section):
+    """EN 14825's points for the average climate, by outdoor temperature."""
+
+    low: dict[str, Rating] = Field(default_factory=dict)
+    medium: dict[str, Rating] = Field(default_factory=dict)
+    outlet: Literal["variable", "fixed"] = "variable"
+
+    @model_validator(mode="after")
+    def _points_are_possible(self) -> "PartLoadPoints":
+        if not self.applications:
+            raise InputError('add a point, such as low = { "A2" = 4.5 }.')
+        for application, points in self.applications.items():
+            seen: dict[int, str] = {}
+            for written, rating in points.items():
+                key = f"{application}.{written}"
+                try:
+                    outdoor_c = parse_outdoor_c(written)
+                except InputError as error:
+                    raise key_error(key, str(error)) from None
+                if (twin := seen.setdefault(outdoor_c, written)) != written:
+                    raise key_error(key, f'the same point as "{twin}". Keep one of them.')
+                if rating.eer or not 1 <= rating.ratio <= _HIGHEST_PART_LOAD_COP:
+                    raise key_error(
+                        key,
+                        f"give a heating COP from 1 to {_HIGHEST_PART_LOAD_COP}. Divide one that "
+                        "is printed in per cent by 100.",
+                    )
+        shared = self.low.keys() & self.medium.keys()
+        if shared and all(self.low[key].ratio < self.medium[key].ratio for key in shared):
+            raise key_error("low", "its COPs lie below those of medium. Swap the two tables.")
+        return self
+
+    @property
+    def applications(self) -> dict[Application, dict[str, Rating]]:
+        return {name: getattr(self, name) for name in APPLICATIONS if getattr(self, name)}
+
+    def at_conditions(self, source: str | None) -> dict[str, Rating]:
+        """Under keys such as "A-7/W34". `source` is that of brine or water, such as "B0"."""
+        found: dict[str, list[Rating]] = {}
+        for application, points in self.applications.items():
+            for written in sorted(points, key=parse_outdoor_c):
+                outdoor_c = parse_outdoor_c(written)
+                water_c = outlet_c(application, outdoor_c, self.outlet == "fixed")
+                key = f"{source or f'A{outdoor_c}'}/W{water_c}"
+                found.setdefault(key, []).append(points[written])
+        # With a steady source, points at different loads can share both temperatures.
+        return {
+            key: same[0] if len(same) == 1 else Rating(cop=fmean(one.ratio for one in same))
+            for key, same in found.items()
+        }
+
+
 class Datasheet(Section):
     name: str | None = None
+    #: A name from the site's catalogue, which stands for `en14825`.
+    model: str | None = Field(None, min_length=1)
+    en14825: PartLoadPoints | None = None
     #: What the sheet's electric power covers. The default depends on the source.
     boundary: Literal["H1", "H2"] | None = None
     #: The source fan or pump, to compare across the boundaries H1 and H2.
@@ -129,9 +187,12 @@ class Datasheet(Section):
 
     @model_validator(mode="after")
     def _has_a_point(self) -> "Datasheet":
-        if not self.heating and not self.cooling:
+        if self.model and self.en14825:
+            raise key_error("model", "give a model or [design.datasheet.en14825], not both.")
+        if not (self.heating or self.cooling or self.en14825 or self.model):
             raise InputError('add a point, such as heating = { "A2/W35" = 3.9 }.')
         return self
 
     def points(self, duty: Duty) -> dict[str, Rating]:
+        """At full load, by EN 14511."""
         return self.heating if duty == "heating" else self.cooling

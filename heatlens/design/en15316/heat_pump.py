@@ -42,7 +42,7 @@ class HeatPump:
 
     @property
     def highest_supply_c(self) -> float:
-        points = self.sheet.sheet.heating if self.sheet else ()
+        points = self.sheet.points if self.sheet else ()
         tested_c = [parse_condition(written).supply_c for written in points]
         return self.inputs.number("heat_pump.highest_supply_c", lambda: max([55, *tested_c]))
 

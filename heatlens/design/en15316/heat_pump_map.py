@@ -62,7 +62,7 @@ def table_surface(inputs: Inputs, quantity: str) -> Surface:
 
 def sheet_surfaces(inputs: Inputs, sheet: PerformanceMap) -> tuple[Surface, Surface | None]:
     """A data sheet's COP, and its capacity in kW if it gives one."""
-    points = [parse_condition(written) for written in sheet.sheet.heating]
+    points = [parse_condition(written) for written in sheet.points]
     test_sources_c = _TEST_SOURCES_C[inputs.choice("heat_pump.source")]
     sources_c = np.union1d([point.source_c for point in points], test_sources_c)
     supplies_c = np.unique([point.supply_c for point in points])

@@ -43,6 +43,8 @@ class CycleSettings(Section):
     minimum_condensing_c: Celsius | None = None
     maximum_evaporating_c: Celsius | None = None
     minimum_lift_k: float = Field(20, ge=2)
+    #: The most that a running compressor draws at no load, as a share of its design power.
+    no_load_share: float | None = Field(None, ge=0, le=0.8)
 
     @property
     def cools(self) -> bool:

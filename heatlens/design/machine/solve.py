@@ -16,6 +16,8 @@ _UNSETTLED_K = 0.05
 _MOST_ROUNDS = 40
 #: Roughly how suction density, and so capacity, grows per kelvin. It only steadies the search.
 _CAPACITY_GAIN_PER_K = 0.035
+#: A chiller's, with vanes or a slide at fixed speed. Fitted to the centrifugal of ASHRAE RP-1043.
+_NO_LOAD_SHARE = 0.4
 
 
 @dataclass(frozen=True)
@@ -69,6 +71,17 @@ class Machine:
             None if load_kw is None else _floats(load_kw),
             self.cools if cooling is None else cooling,
         )
+
+    def unloading_loss_kw(self, load_kw: Values) -> Values:
+        """The most that a sound machine draws at part load beyond its full-load cycle.
+
+        As few compressors run as the load needs, and each loses in step with its unused capacity.
+        """
+        given = self.settings
+        default = _NO_LOAD_SHARE if self.cools else 0.0
+        share = default if given.no_load_share is None else given.no_load_share
+        needed = np.minimum(load_kw / given.load_kw, 1) * given.compressors
+        return share * self.design.electric_kw * (np.ceil(needed) - needed) / given.compressors
 
     def capacity_kw(
         self, source_c: Values, supply_c: Values, return_c: Values, cooling: bool | None = None

@@ -14,6 +14,7 @@ from heatlens.views.actions import action_blocks
 from heatlens.views.blocks import Block, Chart, Heading, Series, Tile, Tiles
 from heatlens.views.headline import energy_chart, energy_tiles
 from heatlens.views.layout import band, chart_step, is_shown, tile
+from heatlens.views.peers import among_peers
 from heatlens.views.savings import tone_of
 from heatlens.views.verdict import against_design
 
@@ -37,6 +38,7 @@ def first_page(
         *(Tiles(row, columns) for row in rows if row),
         Heading(msg("Against its design")),
         *against_design(assessment),
+        *among_peers(assessment),
         Heading(msg("What is worth doing")),
         *action_blocks(assessment),
     ]

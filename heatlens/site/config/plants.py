@@ -48,7 +48,7 @@ class PlantFolder:
             or _has_folder(written)
         ):
             path = Path(written).expanduser()
-            return load_plant(path / "plant.toml" if path.is_dir() else path)
+            return load_plant(path / "plant.toml" if path.is_dir() else path, self.folder)
         return self._unchanged(written) or self._by_id(written)
 
     def get(self, plant_id: str) -> Plant | None:

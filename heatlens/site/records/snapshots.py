@@ -22,7 +22,7 @@ _LONGEST_REUSE_S = 60
 #: A snapshot that has not been renewed for this long has no service behind it.
 _ABANDONED_AFTER_S = 900
 #: Raise it when the figures of a month change their meaning, so that stored ones are renewed.
-_MONTH_FORMAT = 2
+_MONTH_FORMAT = 3
 
 SNAPSHOTS = sa.Table(
     "snapshots",

@@ -1,9 +1,15 @@
 """The data sheet, the heating curve and the loads as tables, for `heatlens design`."""
 
+from collections.abc import Iterator
 from typing import Any
 
 from heatlens.design.datasheet.building import heating_curve, loads_of
-from heatlens.design.datasheet.performance import PerformanceMap, datasheet_of, performance_map
+from heatlens.design.datasheet.performance import (
+    MISTYPED,
+    PerformanceMap,
+    datasheet_of,
+    performance_map,
+)
 from heatlens.design.datasheet.ratings import DUTIES, RATIO_NAMES, Duty, parse_condition
 from heatlens.figures import fact, plain_json
 from heatlens.plant.model import Plant
@@ -46,6 +52,7 @@ def _datasheet_sheet(plant: Plant) -> Sheet | None:
             points, shown = _points(performance), _shown_map(performance)
             figures |= {"boundary": performance.boundary, duty: points, f"{duty}_map": shown}
             tables += [*_points_table(duty, points), *_map_table(duty, shown)]
+            notes += _remarks(performance)
             if len(points) == 1:
                 notes.append(
                     msg(
@@ -58,10 +65,25 @@ def _datasheet_sheet(plant: Plant) -> Sheet | None:
     return Sheet("datasheet", title, tables, figures, notes)
 
 
+def _remarks(performance: PerformanceMap) -> Iterator[Text]:
+    if performance.is_mistyped:
+        yield MISTYPED
+    if performance.part_load:
+        yield msg(
+            "The COP follows the EN 14825 points. Their outputs are part loads, and do not say "
+            "what the machine can give."
+        )
+    if performance.part_load and performance.sheet.model:
+        yield msg("From Heat Pump KEYMARK certificates, compiled by hplib (CC BY 4.0).")
+
+
 def _points(performance: PerformanceMap) -> list[dict[str, Any]]:
+    full_load = performance.sheet.points(performance.duty)
+    part_load = performance.points if performance.part_load else {}
     return [
         {
             "condition": written,
+            "standard": standard,
             "source_c": parse_condition(written).source_c,
             "supply_c": parse_condition(written).supply_c,
             "capacity_kw": rating.output_kw,
@@ -69,14 +91,16 @@ def _points(performance: PerformanceMap) -> list[dict[str, Any]]:
             or (rating.output_kw and rating.output_kw / rating.ratio),
             RATIO_NAMES[performance.duty].lower(): rating.ratio,
         }
-        for written, rating in performance.sheet.points(performance.duty).items()
+        for standard, points in (("EN 14511", full_load), ("EN 14825", part_load))
+        for written, rating in points.items()
     ]
 
 
 def _points_table(duty: Duty, points: list[dict[str, Any]]) -> list[Block]:
     headings = {
         "condition": msg("Condition"),
-        "capacity_kw": msg("Capacity, kW"),
+        "standard": msg("Standard"),
+        "capacity_kw": msg("Output, kW"),
         "electric_kw": msg("Electric power, kW"),
         RATIO_NAMES[duty].lower(): RATIO_NAMES[duty],
     }

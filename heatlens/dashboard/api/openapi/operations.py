@@ -58,6 +58,7 @@ _POINTS = _query(
 )
 _STEP = _query("step", "The time that a row covers.", enum=["sample", *STEPS], default="15min")
 _FORMAT = _query("format", "The kind of file.", enum=list(MEDIA_TYPES), default="json")
+_FLEET_FORMAT = _query("format", "The kind of file.", enum=[*MEDIA_TYPES, "csv"], default="json")
 _REVISION = _query("revision", "Gives the report as it was issued.", type="integer", minimum=1)
 _PRECISION = _query("precision", "The unit of the timestamps, as in InfluxDB.", default="ns")
 _REPORT_FILES = tuple(MEDIA_TYPES[name].partition(";")[0] for name in MEDIA_TYPES if name != "json")
@@ -82,7 +83,7 @@ OPERATIONS: dict[Callable[..., Any], Operation] = {
     reports.issued_reports: Operation("The reports that were issued", list[Issued]),
     reports.plant_report: Operation("A plant's report", Json, (_FORMAT, _REVISION), _REPORT_FILES),
     reports.fleet_report: Operation(
-        "The report of the caller's plants", Json, (_FORMAT,), _REPORT_FILES
+        "The report of the caller's plants", Json, (_FLEET_FORMAT,), (*_REPORT_FILES, "text/csv")
     ),
     push.push_json: Operation("Push samples as JSON", shapes.Accepted, body=(JSON, _ROWS)),
     push.push_lines_v1: Operation(
