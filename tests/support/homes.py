@@ -72,3 +72,11 @@ def air_source_homes():
     homes["cop"] = homes.weighted_kwh_heat_running / homes.weighted_kwh_elec_running
     homes["model"] = [MODELS.get(key) for key in zip(homes.hp_model, homes.hp_output, strict=True)]
     return homes[(homes.hp_type == "Air Source") & (homes.weighted_flowT > 0) & (homes.cop > 0)]
+
+
+#: An 8 kW Daikin Altherma 3's, as its label prints them.
+CERTIFICATE = """
+[design.datasheet.en14825]
+low = { "A-7" = { capacity_kw = 7.0, cop = 2.77 }, "A2" = 4.35, "A7" = 6.49, "A12" = 8.52 }
+medium = { "A-7" = 1.96, "A2" = 3.2, "A7" = 4.64, "A12" = 6.22 }
+"""

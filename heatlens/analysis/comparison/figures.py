@@ -111,7 +111,7 @@ def deviation(period: Period) -> float | None:
 def margin(period: Period) -> float | None:
     """The margin that goes with `deviation`. None where the model is unfit to judge by."""
     scored = _scored(period)
-    return scored[0][1].margin if scored and not scored[0][0].model.basis.unfit else None
+    return scored[0][1].margin if scored and not scored[0][1].unfit else None
 
 
 def compare(period: Period) -> Design | None:
@@ -163,7 +163,7 @@ def _comparison(period: Period, breakdown: LossBreakdown, score: Score) -> Compa
         notes.insert(0, outside)
     beyond: Verdict = "above design" if score.deviation > 0 else "below design"
     verdict: Verdict | None = "as designed" if abs(score.deviation) <= score.margin else beyond
-    if unfit := breakdown.model.basis.unfit:
+    if unfit := score.unfit:
         verdict, notes = None, [unfit, *notes]
     return Comparison(
         **_named(breakdown.model.basis),

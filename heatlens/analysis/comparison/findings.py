@@ -118,7 +118,7 @@ def _unfit_model(period: Period, breakdown: LossBreakdown) -> Finding | None:
 def _below_design(period: Period, breakdown: LossBreakdown) -> Finding | None:
     """Judged on the machine's own step, so that cycling or a heater does not set it off."""
     whole = breakdown.score()
-    if whole is None or breakdown.model.basis.unfit:
+    if whole is None or whole.unfit:
         return None
     rows = breakdown.modelled & breakdown.compared
     steps, usual_kwh = breakdown.split.steps, breakdown.usual_kwh
@@ -129,7 +129,9 @@ def _below_design(period: Period, breakdown: LossBreakdown) -> Finding | None:
     later = breakdown.rows.days[0] >= day
     score = breakdown.score(later)
     shortfall = 1 - float(divide(weights[later].sum(), (weights + excess)[later].sum()))
-    if score is None or shortfall <= score.scatter or -score.deviation <= score.margin:
+    if score is None or score.unfit:
+        return None
+    if shortfall <= score.scatter or -score.deviation <= score.margin:
         return None
     basis, outside = breakdown.model.basis, score.extrapolated_share
     short = msg(

@@ -23,9 +23,12 @@ from heatlens.design.datasheet.ratings import DUTIES, Duty
 from heatlens.figures import Meter
 from heatlens.physics.arrays import Array
 from heatlens.plant.model import Plant
+from heatlens.text import msg
 
 #: With less steady running than this, a month cannot tell the machine from its cycling.
 _LEAST_STEADY_SHARE = 0.1
+#: EN 14825 counts no heating from here up.
+_HEATING_SEASON_BELOW_C = 16
 
 
 class Score(NamedTuple):
@@ -40,6 +43,8 @@ class Score(NamedTuple):
     extrapolated_share: float
     #: The deviation of a sound plant: from laboratory to field, or at part load.
     usual: float = 0.0
+    #: Why this is no ground for a verdict.
+    unfit: str | None = None
 
     @property
     def deviation(self) -> float:
@@ -116,6 +121,17 @@ class LossBreakdown:
             float((weights * self._tolerance[chosen]).sum()) + unlike,
             float(weights[self.extrapolated[chosen]].sum()),
             float(expected.sum() / (expected.sum() + self.usual_kwh[chosen].sum()) - 1),
+            self.model.basis.unfit or self._out_of_season(chosen, weights),
+        )
+
+    def _out_of_season(self, rows: Flags, weights: Array) -> str | None:
+        in_summer = self.measured.conditions.source_c[rows] > _HEATING_SEASON_BELOW_C
+        if self.model.basis.usual_step != "lab_to_field" or weights[in_summer].sum() <= 0.5:
+            return None
+        return msg(
+            "Most of this running was above {limit} °C outdoors. The certificate is for the "
+            "heating season, so no verdict is given.",
+            limit=_HEATING_SEASON_BELOW_C,
         )
 
     def _error_share(self, account: str, rows: Flags) -> float:

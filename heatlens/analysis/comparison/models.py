@@ -26,6 +26,8 @@ _TOLERANCE_PER_K_OUTSIDE = 0.006
 _CYCLE_TOLERANCE, _EXTRAPOLATED_CYCLE_TOLERANCE = 0.10, 0.20
 # About the usual shortfall. Monitored homes scatter by 7 %, meters and hot water included.
 _CERTIFICATE_TOLERANCE, _FIELD_REACH_K = 0.12, 10.0
+# Beyond the mildest point runs get short and go to the tank, and sound homes fall further.
+_MILDEST_POINT_C, _TOLERANCE_PER_K_MILDER = 12.0, 0.02
 
 
 @dataclass(frozen=True)
@@ -103,6 +105,8 @@ class DatasheetModel:
         if self.performance.part_load:
             beyond_k = np.maximum(rated.outside_k - _FIELD_REACH_K, 0)
             tolerance = _CERTIFICATE_TOLERANCE + _TOLERANCE_PER_K_OUTSIDE * beyond_k
+        if self.performance.usual_shortfall:
+            tolerance += _TOLERANCE_PER_K_MILDER * np.maximum(at.source_c - _MILDEST_POINT_C, 0)
         extra = 1 / (1 - self.performance.usual_shortfall) - 1
         return Expectation(rated.ratio, rated.defrost_share, rated.extrapolated, tolerance, extra)
 
@@ -156,6 +160,15 @@ class CycleModel:
         tolerance = np.where(extrapolated, _EXTRAPOLATED_CYCLE_TOLERANCE, _CYCLE_TOLERANCE)
         extra = (self.machine.unloading_loss_kw(load_kw) / point.electric_kw)[group]
         return Expectation(ratio, np.zeros(len(ratio)), extrapolated, tolerance, extra)
+
+    def is_at_least_lift(self, at: Conditions) -> bool:
+        """Whether, at the mean conditions, the valve and not the source sets the lift."""
+        settings, source_c = self.machine.settings, float(at.source_c.mean())
+        load_kw = float(np.nan_to_num(at.load_kw, nan=settings.load_kw).mean())
+        point = self.machine.expected(
+            source_c, float(at.supply_c.mean()), None, load_kw, cooling=self.basis.duty == "cooling"
+        )
+        return bool(point.condensing_c - point.evaporating_c < settings.minimum_lift_k + 0.1)
 
     def capacity_kw(self, at: Conditions) -> Array:
         group, (source_c, supply_c) = like_groups((at.source_c, at.supply_c), (1.5, 1.5))

@@ -12,7 +12,6 @@ import numpy as np
 from heatlens.analysis.period import Period, once_per_period
 from heatlens.analysis.rollups import HEATING_MODES
 from heatlens.analysis.rows import Rows
-from heatlens.analysis.tracks import Flags
 from heatlens.figures import Meter, Section, figure
 from heatlens.physics.arrays import KELVIN_AT_0_C
 from heatlens.plant.model import Plant
@@ -21,11 +20,13 @@ from heatlens.text import msg
 _WORST_TENTH, _MEDIAN, _BEST_TENTH = 0.445, 0.484, 0.531
 #: The median home's COP of the whole year, over its running COP.
 _WITH_STANDBY = 0.943
+_LEAST_STANDING = 0.05
 _CONDENSER_K, _EVAPORATOR_K = 2.0, 6.0
 # About as far as the reference's homes reach.
 _SUPPLY_C, _OUTDOOR_C, _LIFT_K = (25, 56), (-3, 16), (15, 50)
 _LARGEST_MEAN_KW = 25
 _SHORTEST_HOURS = 20
+_TOO_LITTLE = msg("It takes {hours} hours of metered heating.", hours=_SHORTEST_HOURS)
 #: A shorter period has one season's weather, and the reference has all.
 _MOST_OF_A_YEAR_S = 270 * 86_400
 PEER_METERS = Meter.COP | Meter.WATER_PROBES
@@ -112,17 +113,19 @@ def _compared(period: Period) -> Peers | str:
         return msg("The monitored homes have air-source heat pumps.")
     if plant.boundary == "H1":
         return msg("The meter covers the compressor alone, and those of the monitored homes more.")
+    if not len(rollups):
+        return _TOO_LITTLE
     rows = Rows(plant, rollups, np.ones(len(rollups), dtype=bool))
     heat_kwh = rows.amount("paired:heat_kwh")
     unknown = rows.in_mode("unknown") & (heat_kwh > 0)
-    running = rows.in_mode(*HEATING_MODES, "defrost") | unknown if len(rows) else unknown
+    running = rows.in_mode(*HEATING_MODES, "defrost") | unknown
 
     def total(column: str) -> float:
         return float(rows.amount(column)[running].sum())
 
     hours, output_kwh = total("paired:seconds") / 3600, total("paired:heat_kwh")
     if hours < _SHORTEST_HOURS or min(output_kwh, total("paired:electricity_kwh")) <= 0:
-        return msg("It takes {hours} hours of metered heating.", hours=_SHORTEST_HOURS)
+        return _TOO_LITTLE
     if output_kwh / hours > _LARGEST_MEAN_KW:
         return msg("This plant is larger than a home's.")
     weighted = [f"heat_weighted:{name}_temperature" for name in ("supply", "outdoor")]
@@ -138,6 +141,27 @@ def _compared(period: Period) -> Peers | str:
             outdoor=outdoor_c,
         )
     cop, ideal = output_kwh / total("paired:electricity_kwh"), ideal_cop(supply_c, outdoor_c)
+    notes: list[str] = []
+    seconds, standing = rows.amount("paired:seconds"), rows.in_mode("standby")
+    is_a_year = seconds.sum() >= _MOST_OF_A_YEAR_S
+    if not is_a_year:
+        notes.append(msg("This period is shorter than their year, so the season moves its rank."))
+    if plant.boundary != "H4":
+        notes.append(msg("Most of them meter their circulation pumps too, and this plant may not."))
+    is_coarse = total("runs:blurred_seconds") + seconds[unknown].sum() > 3600 * hours / 2
+    if is_coarse and is_a_year and seconds[standing].sum() > _LEAST_STANDING * seconds.sum():
+        all_kwh = rows.amount("paired:electricity_kwh")[running | standing].sum()
+        cop = float(heat_kwh[running | standing].sum() / all_kwh / _WITH_STANDBY)
+        notes.append(
+            msg(
+                "These readings are too coarse to show every pause. The running COP is estimated "
+                "from the whole COP, by the median home's ratio of the two."
+            )
+        )
+    elif is_coarse:
+        notes.append(
+            msg("These readings are too coarse to leave out every pause, which lowers the rank.")
+        )
     return Peers(
         percentile=percentile_of(cop / ideal),
         cop=cop,
@@ -146,20 +170,5 @@ def _compared(period: Period) -> Peers | str:
         supply_c=supply_c,
         outdoor_c=outdoor_c,
         source=SOURCE,
-        notes=_caveats(period, rows, running),
+        notes=notes,
     )
-
-
-def _caveats(period: Period, rows: Rows, running: Flags) -> list[str]:
-    notes: list[str] = []
-    if rows.amount("seconds").sum() < _MOST_OF_A_YEAR_S:
-        notes.append(msg("This period is shorter than their year, so the season moves its rank."))
-    if period.plant.boundary != "H4":
-        notes.append(msg("Most of them meter their circulation pumps too, and this plant may not."))
-    coarse_s = rows.amount("seconds")[running & rows.in_mode("unknown")].sum()
-    coarse_s += rows.amount("runs:blurred_seconds")[running].sum()
-    if coarse_s > rows.amount("seconds")[running].sum() / 2:
-        notes.append(
-            msg("These readings are too coarse to leave out every pause, which lowers the rank.")
-        )
-    return notes

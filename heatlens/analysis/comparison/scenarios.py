@@ -11,7 +11,7 @@ from heatlens.analysis.comparison.loss_breakdown import (
     breakdowns,
     trusted_duties,
 )
-from heatlens.analysis.comparison.models import carnot_model
+from heatlens.analysis.comparison.models import CycleModel, carnot_model
 from heatlens.analysis.comparison.waterfall import row_prices
 from heatlens.analysis.period import Period
 from heatlens.analysis.trust import doubt
@@ -182,6 +182,15 @@ def _saved_kwh(
                 "{share:.0%} of the running would lie outside the range of the {model}.",
                 share=outside,
                 model=basis.name,
+            )
+        )
+    model = breakdown.model
+    if isinstance(model, CycleModel) and rows.any() and model.is_at_least_lift(at):
+        notes.append(
+            msg(
+                "The machine already works at the least lift that its expansion valve needs, "
+                "{lift:g} K, so these temperatures change little.",
+                lift=model.machine.settings.minimum_lift_k,
             )
         )
     by_water = basis.duty == "heating" and basis.supply_signal == "supply_temperature"

@@ -53,7 +53,7 @@ def usual_shortfall(applications: Collection[Application]) -> float:
 def looks_like_part_load(points: Mapping[tuple[float, float], tuple[float, float | None]]) -> bool:
     """Whether air points, given as (outdoor, supply): (COP, kW), are EN 14825's.
 
-    At full load, output does not fall to a third as the air warms, and the COP does not double.
+    At full load, output does not fall to a half as the air warms, and the COP does not double.
     """
     on_its_curves = [
         (outdoor_c, supply_c)
