@@ -39,15 +39,15 @@ def test_monitored_homes_against_their_own_certificates(tmp_path):
     assert heatlens("catalogue", "load", table, "--site", tmp_path).code == 0
     homes = air_source_homes().dropna(subset="model")
 
-    def is_below(home, share):
+    def compared(home):
         text = home_text(f'[design.datasheet]\nmodel = "{home.model}"', home.boundary)
-        means = (share * home.cop, home.weighted_flowT, home.weighted_outsideT)
-        assessed = steady_home(text, *means, path=tmp_path / "plants" / "home.toml", days=1)
-        return assessed.design.verdict == "below design"
+        means = (home.cop, home.weighted_flowT, home.weighted_outsideT)
+        return steady_home(text, *means, path=tmp_path / "plants" / "home.toml", days=1).design
 
-    assert len(homes) == 127
-    assert np.mean([is_below(home, 1) for home in homes.itertuples()]) <= 0.15
-    assert np.mean([is_below(home, 0.72) for home in homes.itertuples()]) >= 0.85
+    designs = [compared(home) for home in homes.itertuples()]
+    assert len(designs) == 127
+    assert np.mean([one.verdict == "below design" for one in designs]) <= 0.15
+    assert np.mean([0.72 * (1 + one.deviation) < 1 - one.margin for one in designs]) >= 0.85
 
 
 @pytest.mark.parametrize(("run", "verdict"), [("normal", "as designed"), ("nc5", "below design")])
