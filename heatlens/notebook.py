@@ -94,4 +94,5 @@ def analyse(
             raise InputError(f"give the samples' index a time zone: {error}") from None
     named = samples.set_axis(index.tz_convert("UTC").as_unit("ns")).rename(columns=str)
     raw = merge_samples([named])
-    return Analysis(analyse_samples(plant, raw, *parse_range(start, end, plant.timezone)), raw)
+    first, last = parse_range(start, end, plant.timezone)
+    return Analysis(analyse_samples(plant, raw, first, last, pd.Timestamp.now("UTC")), raw)

@@ -6,6 +6,8 @@ missing=""
 command -v influxd >/dev/null || missing="$missing influxdb"
 command -v mosquitto >/dev/null || missing="$missing mosquitto"
 command -v chromium >/dev/null || missing="$missing chromium"
+{ command -v soffice && ls /usr/lib/libreoffice/program/scalc; } >/dev/null 2>&1 ||
+    missing="$missing libreoffice-calc"
 ls /usr/lib/postgresql/*/bin/initdb >/dev/null 2>&1 || missing="$missing postgresql"
 [ -n "$missing" ] || exit 0
 

@@ -102,7 +102,7 @@ class Assessment:
     refrigerant = Lazy(circuit_section, inline=True)
     diagnosis = Lazy(diagnosis_section)
 
-    solar = Lazy(solar_figures, on=Meter.HEAT | Meter.PYRANOMETER)
+    solar = Lazy(solar_figures, on=Meter.HEAT)
     power_check = Lazy(power_check, on=Meter.HEAT | Meter.PYRANOMETER)
 
     findings = Lazy(priced_findings)

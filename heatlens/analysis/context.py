@@ -24,6 +24,7 @@ from heatlens.analysis.cleaning.outliers import (
 )
 from heatlens.analysis.cleaning.source_uptime import holding_sources, rows_written_by
 from heatlens.analysis.derive.spreading import LONGEST_SHAPED_NS
+from heatlens.analysis.derive.threshold import relearns
 from heatlens.analysis.rollups import QUARTER
 from heatlens.analysis.source import Direction, SampleSource
 from heatlens.analysis.tracks import Flags, Stamps
@@ -106,6 +107,8 @@ def affected_range(
             start = min(start, outer[0] - length)
         else:
             end = max(end, outer[1] + length)
+    if relearns(plant, source, first) and (whole := data_range(plant, source)):
+        start, end = min(start, whole[0]), max(end, whole[1])
     return (start - MARGIN).floor(QUARTER), (end + MARGIN).ceil(QUARTER)
 
 

@@ -51,6 +51,7 @@ class Grouping:
         # Not the period itself: it keeps this grouping, and a year's rows should go with it.
         self._rollups, self._plant, self.by = period.rollups, period.plant, by
         self._span, self.boundary = (period.start, period.end), boundary_of(period)
+        self._expected = period.expected
 
     def __len__(self) -> int:
         return len(MODES) if self.by == "mode" else len(self.starts)
@@ -75,7 +76,15 @@ class Grouping:
     @cached_property
     def seconds(self) -> Floats:
         """How much of each step lies inside the period."""
-        first_ns, last_ns = (edge.value for edge in self._span)
+        return self._seconds_within(*self._span)
+
+    @cached_property
+    def expected_seconds(self) -> Floats:
+        """How much of each step could have data: after the first sample, and before now."""
+        return self._seconds_within(*self._expected)
+
+    def _seconds_within(self, start: pd.Timestamp, end: pd.Timestamp) -> Floats:
+        first_ns, last_ns = start.value, end.value
         starts_ns, ends_ns = (e.as_unit("ns").asi8.clip(first_ns, last_ns) for e in self._edges)
         return np.asarray((ends_ns - starts_ns) / 1e9)
 
@@ -122,7 +131,20 @@ class Grouping:
     ) -> Floats:
         """The COP or the EER. Standby alone has none, and nor has a plant without a compressor."""
         value = divide(*self.paired_kwh(ratio, boundary, rows))
+        if ratio == "cop" and rows is None and "paired:cooling_kwh" in self._rollups:
+            value[self._only_stood_by_for_heat(boundary)] = np.nan
         return np.where((value > 0) & self._plant.traits.has_compressor, value, np.nan)
+
+    def _only_stood_by_for_heat(self, boundary: str | None) -> Flags:
+        """Mark the groups of cooling whose COP would be little heat over much standby.
+
+        Standby is booked to heating, except in the hour after cooling.
+        """
+        heat_kwh, electricity_kwh = self.paired_kwh("cop", boundary)
+        standing = (self._rollups["mode"] == "standby").to_numpy()
+        standby_kwh = self.paired_kwh("cop", boundary, standing)[1]
+        mostly_standby = (standby_kwh > electricity_kwh / 2) | (heat_kwh < electricity_kwh)
+        return (self.sum("paired:cooling_kwh") > heat_kwh) & mostly_standby
 
     @cached_property
     def covered_seconds(self) -> Floats:
@@ -141,7 +163,9 @@ class Grouping:
 
     @property
     def coverage(self) -> Floats:
-        return np.minimum(divide(self.covered_seconds, self.seconds), 1.0).round(8)
+        return (
+            np.nan_to_num(divide(self.covered_seconds, self.expected_seconds)).clip(max=1).round(8)
+        )
 
     @cached_property
     def estimated_share(self) -> Floats:

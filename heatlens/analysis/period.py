@@ -48,11 +48,32 @@ class Period:
     #: Gives any other period of this plant, from a start and an end.
     elsewhere: "Callable[[pd.Timestamp, pd.Timestamp], Period] | None" = None
     lost: tuple[LostSpan, ...] = ()
+    #: When the plant's samples begin, and the present. Time outside these lacks nothing.
+    first_sample: pd.Timestamp | None = None
+    now: pd.Timestamp | None = None
     _memo: dict[Any, Any] = field(default_factory=dict, init=False, repr=False)
 
     @property
     def seconds(self) -> float:
         return (self.end - self.start).total_seconds()
+
+    @property
+    def expected(self) -> tuple[pd.Timestamp, pd.Timestamp]:
+        """The part of the period that could have data. Coverage and gaps are of this part."""
+        first = min([self.first_sample or self.start, *(span.start for span in self.lost)])
+        start = min(max(self.start, first), self.end)
+        end = min(self.end, self.now or self.end)
+        if len(self.rollups) and self.rollups.index[-1] > end:  # a logger's clock runs ahead
+            end = self.end
+        return start, max(start, end)
+
+    @property
+    def expected_seconds(self) -> float:
+        start, end = self.expected
+        return (end - start).total_seconds()
+
+    def share_of_expected(self, seconds: float) -> float:
+        return min(seconds / self.expected_seconds, 1.0) if self.expected_seconds else 0.0
 
     def events_of(self, kind: str) -> list[Event]:
         return [event for event in self.events if event.kind == kind]

@@ -21,6 +21,7 @@ from heatlens.analysis.derive.modes import assign_modes
 from heatlens.analysis.derive.runs import count_runs
 from heatlens.analysis.derive.saturation import add_saturation, add_superheat
 from heatlens.analysis.derive.steady import mark_steady
+from heatlens.analysis.derive.threshold import own_threshold_kw
 from heatlens.analysis.derive.uncertainty import add_uncertainty
 from heatlens.analysis.diagnosis.settings import reference_range
 from heatlens.analysis.period import Period
@@ -39,7 +40,7 @@ __all__ = [
 ]  # fmt: skip
 
 #: Raise this when a change to the analysis should rebuild every stored rollup.
-ANALYSIS_VERSION = 2
+ANALYSIS_VERSION = 3
 #: In order. Each adds signals, sums and events to a trace whose meters are in place.
 STAGES: tuple[Callable[[Trace], None], ...] = (
     add_saturation,
@@ -71,6 +72,7 @@ def build_trace(
     quarters_ns = np.arange(first.value, last.value + 1, QUARTER.value)
     marks_ns = np.union1d(quarters_ns, [start.value, end.value])
     trace, steps = clean_channels(plant, samples, marks_ns)
+    trace.running_above_kw = own_threshold_kw(plant, source)
     add_meters(trace, steps)
     for stage in STAGES:
         stage(trace)
@@ -93,6 +95,7 @@ def analyse_samples(
     samples: pd.DataFrame,
     start: pd.Timestamp | None = None,
     end: pd.Timestamp | None = None,
+    now: pd.Timestamp | None = None,
 ) -> Period:
     """Analyse samples in memory: all of them, or those from `start` up to `end`."""
     source = FrameSource(samples)
@@ -105,7 +108,9 @@ def analyse_samples(
         parts = [analyse_window(plant, source, *edges) for edges in windows_of(samples, *inside)]
         rollups = join_rollups(part.rollups for part in parts)
         events = [event for part in parts for event in part.events]
-        return Period(plant, start, end, rollups, events, elsewhere=period)
+        return Period(
+            plant, start, end, rollups, events, elsewhere=period, first_sample=whole[0], now=now
+        )
 
     first, last = start or whole[0], end or whole[1]
     if first >= last or first >= whole[1] or last <= whole[0]:

@@ -59,6 +59,8 @@ class Trace:
     #: "NAME.heat" for a component.
     meters: dict[str, Meter] = field(default_factory=dict)
     events: list[Event] = field(default_factory=list)
+    #: The electric power above which the compressor counts as running.
+    running_above_kw: float = field(init=False)
     #: Per interval, a position in `MODES`.
     mode: NDArray[np.int8] = field(init=False)
     #: Per interval, whether the compressor runs in steady state, outside defrost.

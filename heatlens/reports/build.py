@@ -11,11 +11,13 @@ from heatlens.analysis.fleet_comparison import ComparedPlant, compared_plant
 from heatlens.analysis.savings.figures import SAVING_METERS
 from heatlens.analysis.savings.metering import metering
 from heatlens.analysis.savings.steps import longest_gaps, quarter_table
+from heatlens.analysis.savings.terms import day_terms
 from heatlens.analysis.summary import summarise
 from heatlens.errors import InputError
 from heatlens.figures import plain_json
 from heatlens.plant.model import Plant
 from heatlens.plant.tariffs import currency
+from heatlens.reports.figures.audit import audit_figures
 from heatlens.reports.figures.history import History
 from heatlens.reports.figures.inputs import input_figures
 from heatlens.reports.figures.series import series_figures, year_figures
@@ -43,7 +45,7 @@ def build_report(
     """The summary of a month, year or range, with savings, days and inputs added to it."""
     days, (operator, logo) = parse_days(when), operator_of(site, plant)
     now = now or pd.Timestamp.now("UTC")
-    period = site.period(plant, *days.in_utc(plant.timezone))
+    period = site.period(plant, *days.in_utc(plant.timezone), now=now)
     assessment, summary = assess(period), summarise(period)
     history = History(site, assessment, days)
     about = _about("plant", days, operator, locale or report_settings(plant).locale, now)
@@ -62,6 +64,7 @@ def build_report(
             **series_figures(assessment),
             "sheets": sheet_figures(assessment),
             "data": plain_json(assessment.of(metering)) | {"gaps": longest_gaps(period)},
+            "audit": audit_figures(site, period),
             "inputs": input_figures(period, summary),
         }
     )
@@ -71,7 +74,8 @@ def build_report(
         return Report(data, logo, quarters, first_page=[NO_DATA])
     front = first_page(assessment, history.year_to_date, next(iter(history.paybacks), None))
     method = [*data_blocks(assessment, data), *sum_blocks(assessment, data["inputs"]["baselines"])]
-    return Report(data, logo, quarters, [*sections(assessment, history), *method], front)
+    blocks = [*sections(assessment, history), *method]
+    return Report(data, logo, quarters, blocks, front, day_terms(period))
 
 
 def build_fleet_report(
@@ -89,7 +93,7 @@ def build_fleet_report(
     entries, compared = [], list[ComparedPlant]()
     for plant in sorted(plants, key=lambda plant: plant.title.casefold()):
         try:
-            assessment = assess(site.period(plant, *days.in_utc(plant.timezone)))
+            assessment = assess(site.period(plant, *days.in_utc(plant.timezone), now=now))
             entry = _fleet_entry(assessment, now)
             compared += [compared_plant(assessment)] if plant.traits.has_compressor else []
             entries.append(entry)

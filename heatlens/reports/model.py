@@ -42,6 +42,8 @@ class Report:
     blocks: Sequence[Block] = ()
     #: Page one below its banners, which follow from `data` since issuing amends it.
     first_page: Sequence[Block] = ()
+    #: The terms of each day's cost and of each baseline's saving, for the workbook.
+    day_terms: Sequence[pd.DataFrame] = ()
 
     @property
     def about(self) -> Json:

@@ -116,6 +116,7 @@ class Site:
         start: pd.Timestamp,
         end: pd.Timestamp,
         columns: Sequence[str] | None = None,
+        now: pd.Timestamp | None = None,
     ) -> Period:
         """Return the period's rollups and events, analysing any part that is out of date.
 
@@ -131,7 +132,20 @@ class Site:
 
         healthy = reference_range(plant)
         reference = read_period(self, plant, *healthy) if healthy else None
-        return replace(period, reference=reference, elsewhere=partial(self.period, plant))
+        return replace(
+            period,
+            reference=reference,
+            elsewhere=partial(self.period, plant, now=now),
+            first_sample=self._first_sample(period),
+            now=now or pd.Timestamp.now("UTC"),
+        )
+
+    def _first_sample(self, period: Period) -> pd.Timestamp | None:
+        if (span := self.span(period.plant)) is None:
+            return None
+        # A value that is stamped at its interval's end has rollups before its stamp.
+        earlier = period.rollups.index[:1]
+        return earlier[0] if len(earlier) and earlier[0] < span[0].floor("15min") else span[0]
 
     def source(self, plant: Plant) -> StoredSamples:
         return StoredSamples(self.store, plant.id)

@@ -49,7 +49,17 @@ def energy_tiles(assessment: Assessment) -> list[Tile]:
     if energy.estimated_share >= _LEAST_ESTIMATE_SHOWN:
         share = energy.reading("estimated_share").number
         estimated = msg("{share} of the energy is estimated", share=share)
-    return [*made, tile(energy, "coverage", estimated)]
+    return [*made, tile(energy, "coverage", joined(_covered_part(assessment), estimated, by="; "))]
+
+
+def _covered_part(assessment: Assessment) -> Text:
+    """A plant's first period is fully covered, yet its totals are not a whole period's."""
+    period = assessment.period
+    start = period.expected[0]
+    if not assessment.has_data or (start - period.start).total_seconds() < 3600:
+        return ""
+    first = Time(start.tz_convert(assessment.plant.timezone), "day")
+    return msg("since the first sample, on {day}", day=first)
 
 
 def range_figures(assessment: Assessment, with_saving: bool = False) -> list[Block]:

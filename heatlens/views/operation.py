@@ -95,7 +95,7 @@ def _cops(boundaries: dict[str, AtBoundary]) -> list[tuple[Text, Text]]:
 
 
 def _starts(assessment: Assessment) -> list[Block]:
-    keys = ("starts", "starts_per_day", "mean_run_minutes", "short_runs", "controller_starts")
+    keys = ("starts", "controller_starts", "starts_per_day", "mean_run_minutes", "short_runs")
     return facts(
         msg("Starts and standby"),
         [

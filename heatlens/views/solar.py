@@ -94,9 +94,10 @@ def lay_out_field(assessment: Assessment) -> list[Block]:
 
 
 def lay_out_model(assessment: Assessment) -> list[Block]:
-    if reason := assessment.why_withheld("solar"):
+    field = assessment.solar
+    if reason := field.why_withheld("model") if field else assessment.why_withheld("solar"):
         return [Empty(WITHHELD, reason)]
-    if not (model := assessment.solar and assessment.solar.model):
+    if not (model := field and field.model):
         advice = msg("The model needs whole hours of heat, irradiance and outdoor temperature.")
         return [Empty(msg("Nothing to compare"), advice)]
     days, months = assessment.of(comparison.yield_by_day), model.months

@@ -181,10 +181,10 @@ def test_a_run_that_ends_soon_after_a_defrost_says_nothing_of_it():
     ("every", "columns", "options"),
     [
         (1, {"electric_energy": counter(np.where(RUNS, 2, 0.03), tick_kwh=1)}, {}),
-        (1, {"electric_power": np.where(RUNS, 125, 3), "heat_power": 500 * RUNS}, {}),
+        (1, {"electric_power": np.where(RUNS, 5, 0.4), "heat_power": 20 * RUNS}, {}),
         (24, {"electric_power": 2.0 * RUNS}, {"electric_power": 'interval = "2h"'}),
     ],
-    ids=["coarse-counter", "large-standby", "slow-power"],
+    ids=["coarse-counter", "high-standby", "slow-power"],
 )
 def test_starts_that_cannot_be_seen_are_not_counted(every, columns, options):
     summary = summary_of(samples_of(MINUTES, **columns).iloc[::every], options)

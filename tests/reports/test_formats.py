@@ -60,7 +60,7 @@ def test_every_format_gives_the_sum_as_worked_by_hand(site):
     days = {column[0]: column[1:] for column in zip(*book["Days"].values, strict=True)}
     total, *by_day = days["Gas boiler: Money saved, EUR"]
     assert re.fullmatch(r"=SUM\(.3:.4\)", total)
-    assert by_day == pytest.approx([4.8, 4.8])
+    assert all(cell.startswith("='Saving 1'!") for cell in by_day)  # test_audit.py recalculates
     assert book["Quarter hours"].max_row == 2 + 2 * 96
 
 
@@ -163,7 +163,8 @@ def test_users_text_stays_text(site):
 
     cells = [cell for sheet in workbook(render(report, "xlsx")) for row in sheet for cell in row]
     assert sum(cell.value == AWKWARD for cell in cells) >= 3
-    assert all(re.fullmatch(r"=SUM\(\w+:\w+\)", c.value) for c in cells if c.data_type == "f")
+    arithmetic = r"=(SUM|Cost!|'Saving 1'!|'Quarter hours'!|[A-Z]\d+|[-+*():0])+"
+    assert all(re.fullmatch(arithmetic, c.value) for c in cells if c.data_type == "f")
     assert not any(cell.hyperlink for cell in cells)
 
 

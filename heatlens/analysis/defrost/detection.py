@@ -2,13 +2,15 @@
 
 import numpy as np
 
-from heatlens.analysis.derive.running import compressor_kw, running_threshold_kw
+from heatlens.analysis.derive.running import compressor_kw
 from heatlens.analysis.trace import Trace
 from heatlens.analysis.tracks import MINUTE_NS, SECOND_NS, Flags, Floats, Positions, Track, marked
 
 _LONGEST_NS = 20 * MINUTE_NS
 #: A flag that stays on for longer is stuck, or was held while its logger was out.
 _LONGEST_FLAGGED_NS = 60 * MINUTE_NS
+#: How far a controller's flag and a heat meter can be apart in time.
+_FLAG_LEAD_NS = 30 * MINUTE_NS
 _WARMEST_OUTDOOR_C = 20.0
 #: A reversed cycle takes several times the compressor's power from the water, for minutes. A
 #: valve that turns or a pump that starts takes as much for seconds. So the heat drawn must be
@@ -26,19 +28,22 @@ def defrost_intervals(trace: Trace, running: Flags) -> Flags:
     stuck = marked(starts[too_long], stops[too_long], len(trace))
     flagged &= ~stuck
     unflagged = np.isnan(trace.mean("defrost")) | stuck
+    # Far from any flagged defrost, heat that clearly runs backwards shows one that the flag missed.
+    near = trace.shifted(starts, -_FLAG_LEAD_NS), trace.shifted(stops, _FLAG_LEAD_NS)
+    missed = ~marked(*near, len(trace))
     has_flags = any(key.endswith(".defrost") for key in trace.signals)
-    if not trace.plant.traits.can_frost or has_flags or not (unflagged & running).any():
+    if not trace.plant.traits.can_frost or has_flags or not running.any():
         return flagged
 
     power = compressor_kw(trace)
     if power:  # an inverter may report standstill while the meter shows it working
-        running = running | (power.mean > running_threshold_kw(trace.plant))
+        running = running | (power.mean > trace.running_above_kw)
     heat = sharp_heat(trace)
     unmetered = np.isnan(heat.mean) if heat else np.ones(len(trace), dtype=bool)
-    found = _by_temperatures(trace, running & unmetered)
+    found = _by_temperatures(trace, running & unmetered) & unflagged
     if heat:
-        found |= _by_heat(trace, heat, power, running)
-    return flagged | (found & unflagged)
+        found |= _by_heat(trace, heat, power, running) & (unflagged | missed)
+    return flagged | found
 
 
 def sharp_heat(trace: Trace) -> Track | None:

@@ -16,6 +16,8 @@ _BLOCK_NS = 5 * MINUTE_NS
 #: A short defrost can fall between samples that are further apart.
 _LONGEST_STEP_S = 75
 _RECOVERED_SHARE = 0.9
+#: Frost takes capacity slowly. A fall below this share within minutes is the defrost beginning.
+_ONSET_SHARE = 0.85
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +25,8 @@ class _Signals:
     """Per interval; all NaN where the plant lacks the sensor."""
 
     heat_kw: Floats
+    #: At each interval's start.
+    heat_at_kw: Floats
     drawn_kw: Floats
     electric_kw: Floats
     water_c: Floats
@@ -41,6 +45,7 @@ def add_defrosts(trace: Trace) -> None:
     pipes = [trace.signals.get(f"{pipe}_temperature") for pipe in ("supply", "return")]
     signals = _Signals(
         heat_kw=heat.mean if heat else unknown,
+        heat_at_kw=heat.at if heat else unknown,
         drawn_kw=drawn_kw(heat) if heat else unknown,
         electric_kw=trace.mean("electricity_kw"),
         water_c=np.fmin.reduce([unknown, *(np.fmin(t.at, t.end) for t in pipes if t)]),
@@ -71,13 +76,17 @@ def _measure(
     melting_kwh = drawn_kwh + np.nansum(electricity_kwh[signals.drawn_kw[during] > 0])
 
     # Five-minute blocks of the run before. The last minute is left out: the machine slows in it.
-    edges = time_ns.searchsorted(time_ns[start] - MINUTE_NS - _BLOCK_NS * np.arange(10, -1, -1))
+    heated_until_ns = min(time_ns[start] - MINUTE_NS, time_ns[_onset(trace, signals, start)])
+    edges = time_ns.searchsorted(heated_until_ns - _BLOCK_NS * np.arange(10, -1, -1))
     earlier = _block_means(trace, signals, edges)[:, _unbroken(trace, edges, start)]
     later = time_ns.searchsorted(end_ns + np.array([10, 20]) * MINUTE_NS)
     heat_kw, cop = earlier[0], earlier[0] / earlier[1]
+    afterwards = _block_means(trace, signals, later)[:, 0]
 
-    level_kw = _RECOVERED_SHARE * (heat_kw[-1] if len(heat_kw) else np.nan)
-    recovered = np.flatnonzero(signals.heat_kw[stop : later[1]] >= level_kw)
+    level_kw = heat_kw[-1] if len(heat_kw) else np.nan
+    if trace.mode[min(later[0], len(trace) - 1)] != trace.mode[max(start - 1, 0)]:
+        level_kw = np.fmin(level_kw, afterwards[0])  # the next duty may need less heat
+    recovered = np.flatnonzero(signals.heat_kw[stop : later[1]] >= _RECOVERED_SHARE * level_kw)
     since_s = (time_ns[start] - time_ns[earlier_stop]) / SECOND_NS if earlier_stop else np.nan
     before = slice(min(edges[-2], max(start - 1, 0)), max(start, 1))
     return {
@@ -94,9 +103,21 @@ def _measure(
         "coil_before_c": np.fmin.reduce(signals.coil_c[before]),
         "capacity_loss": _loss(heat_kw),
         "cop_loss": _loss(cop),
-        "cop_regained": _cop_regained(earlier, _block_means(trace, signals, later)[:, 0]),
+        "cop_regained": _cop_regained(earlier, afterwards),
         "since_previous_s": since_s if since_s <= 3600 else np.nan,
     }
+
+
+def _onset(trace: Trace, signals: _Signals, start: int) -> int:
+    """The last point before the heat falls away. From there on it is the ramp into the defrost."""
+    first, near = trace.time_ns.searchsorted(trace.time_ns[start] - _BLOCK_NS * np.array([2, 1]))
+    earlier_kw = signals.heat_at_kw[min(first, max(start - 1, 0)) : start]
+    if not (earlier_kw > 0).any():
+        return start
+    level_kw = _ONSET_SHARE * np.median(earlier_kw[earlier_kw > 0])
+    near = min(near, start - 1)
+    heating = np.flatnonzero(signals.heat_at_kw[near : start + 1] >= level_kw)
+    return int(near + heating[-1]) if len(heating) else start - 1
 
 
 def _block_means(trace: Trace, signals: _Signals, edges: Positions) -> Floats:

@@ -1,15 +1,17 @@
 """Findings about defrosts: needless, incomplete, too frequent, or close to freezing."""
 
 from collections.abc import Iterator
+from itertools import takewhile
 from statistics import median
 
 from heatlens.analysis.defrost.figures import defrost_cost_kwh, values_of
 from heatlens.analysis.finding import Finding
 from heatlens.analysis.findings.evidence import per_month
 from heatlens.analysis.period import Event, Period
+from heatlens.analysis.rollups import total
 from heatlens.figures import Meter, Reading, fact
 from heatlens.physics.liquids import liquid
-from heatlens.text import msg
+from heatlens.text import Time, counted, joined, msg, remedy
 
 #: One odd defrost is weather. A finding needs a few, and a real share of them.
 _FEWEST = 3
@@ -26,7 +28,7 @@ _SIGNALS = ("heat_kw", "electricity_kw", "outdoor_temperature")
 
 def defrost_findings(period: Period) -> list[Finding]:
     events = period.events_of("defrost")
-    checks = (_needless, _incomplete, _too_frequent, _freeze_margin)
+    checks = (_dead_flag, _needless, _incomplete, _too_frequent, _freeze_margin)
     return [finding for check in checks for finding in check(period, events)] if events else []
 
 
@@ -43,6 +45,35 @@ def _counts(some: list[Event], events: list[Event]) -> dict[str, Reading]:
 
 def _cost_per_month(period: Period, share: float) -> float | None:
     return per_month(period, share * (defrost_cost_kwh(period) or 0.0))
+
+
+def _dead_flag(period: Period, events: list[Event]) -> Iterator[Finding]:
+    """Judged from the flag's last move on, so that a flag that dies partway is found too."""
+    unflagged = list(takewhile(lambda event: event.values["basis"] != "flag", reversed(events)))
+    if len(unflagged) < _FEWEST:
+        return
+    since = unflagged[-1].start
+    later = period.rollups[period.rollups.index >= since]
+    if total(later, "defrost:integral") == 0:
+        yield Finding(
+            "defrost_flag_dead",
+            "defrost",
+            counted(
+                len(unflagged),
+                "The defrost flag has stayed off since {day}, through {count} defrost that the "
+                "heat shows. Defrosts are counted from the heat instead.",
+                "The defrost flag has stayed off since {day}, through {count} defrosts that the "
+                "heat shows. Defrosts are counted from the heat instead.",
+                day=Time(since.tz_convert(period.plant.timezone), "day"),
+            ),
+            since=since,
+            evidence=_counts(unflagged, events),
+            check=joined(
+                msg("Check that the controller reports its defrosts."),
+                remedy("Check the column of defrost, and the values that mean on."),
+            ),
+            signals=("defrost", "heat_kw"),
+        )
 
 
 def _needless(period: Period, events: list[Event]) -> Iterator[Finding]:

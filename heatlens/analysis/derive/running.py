@@ -17,6 +17,7 @@ _LONGEST_TELLING_STEP_S = 75 * 60
 
 
 def running_threshold_kw(plant: Plant) -> float:
+    """The stated threshold, or a house's. `threshold.py` finds a large plant's own."""
     return plant.running_above_kw or DEFAULT_RUNNING_KW
 
 
@@ -56,7 +57,8 @@ def running_track(trace: Trace, component: str | None = None) -> Track | None:
         for side in ("suction", "discharge")
     )
     lift = derive(lambda a, b: np.abs(b / a - 1), low, high) if low and high else None
-    by_power = _above(compressor_kw(trace, component), running_threshold_kw(plant))
+    threshold_kw = running_threshold_kw(plant) if component else trace.running_above_kw
+    by_power = _above(compressor_kw(trace, component), threshold_kw)
     if by_power and lift:
         # A large plant draws more than any default while it stands, but its pressures even out.
         by_power = Track(by_power.at * ~(lift.at < 0.05), by_power.end * ~(lift.end < 0.05))

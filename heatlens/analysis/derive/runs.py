@@ -28,10 +28,14 @@ def count_runs(trace: Trace) -> None:
         trace.sums["runs:hidden_seconds"] = np.where(hidden, trace.seconds, np.nan)
     seen &= ~hidden
 
-    # The compressor rests while its valve turns for a defrost. That is no new run.
-    defrosts = trace.bridged(trace.in_modes(["defrost"]), 0)
+    # The compressor rests while its valve turns for a defrost. That is no new run. A cold room's
+    # coil, though, thaws with the compressor off.
+    defrosting = trace.in_modes(["defrost"])
+    if not trace.plant.traits.is_heat_pump:
+        defrosting &= ~(trace.mean("running") < 1)
+    defrosts = trace.bridged(defrosting, 0)
     around = trace.shifted(defrosts[0], -3 * MINUTE_NS), trace.shifted(defrosts[1], 3 * MINUTE_NS)
-    running = trace.in_modes([*RUNNING_MODES, "defrost"]) & seen
+    running = (trace.in_modes(RUNNING_MODES) | defrosting) & seen
     pauses = trace.bridged(~running & seen, 0)
     outside = trace.summed(~marked(*around, len(trace)), *pauses)
     unbroken = running | marked(pauses[0][outside == 0], pauses[1][outside == 0], len(trace))

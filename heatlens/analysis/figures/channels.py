@@ -6,7 +6,7 @@ import pandas as pd
 from heatlens.analysis.cleaning.readings import Reason
 from heatlens.analysis.grouping import Step, divide, grouped
 from heatlens.analysis.period import Period
-from heatlens.analysis.rollups import ratio, total
+from heatlens.analysis.rollups import mean, ratio, total
 from heatlens.analysis.signals import describe
 from heatlens.analysis.tracks import Floats
 from heatlens.figures import Section, figure
@@ -30,7 +30,9 @@ class Channel(Section):
     samples: int = figure("Samples", "", "Readings that were accepted.")
     rejected: int = figure("Left out", "", "Readings that were text, error codes or impossible.")
     min: float | None = figure("Lowest", "", "The lowest accepted reading.")
-    mean: float | None = figure("Mean", "", "The mean of the accepted readings.")
+    mean: float | None = figure(
+        "Mean", "", "The mean of the accepted readings; over time, where only changes are logged."
+    )
     max: float | None = figure("Highest", "", "The highest accepted reading.")
     unit: str
     rejected_by_reason: dict[str, int]
@@ -57,14 +59,16 @@ def channel_coverage(period: Period, step: Step) -> ChannelCoverage:
 
     def share(key: str) -> Floats:
         # A counter has no signal of its own: its meter knows the time that it covers.
-        covered = divide(steps.sum(f"{key.removesuffix('_energy')}:seconds"), steps.seconds)
+        covered = divide(
+            steps.sum(f"{key.removesuffix('_energy')}:seconds"), steps.expected_seconds
+        )
         each = np.zeros(len(starts))
         each[places] = np.nan_to_num(covered).clip(0, 1)
         return each
 
     return ChannelCoverage(
         step=step,
-        edges=pd.to_datetime(edges_ns.clip(period.start.value, period.end.value), utc=True),
+        edges=pd.to_datetime(edges_ns.clip(*(edge.value for edge in period.expected)), utc=True),
         shares={key: share(key) for key in period.plant.mappings},
     )
 
@@ -85,16 +89,20 @@ def rejections_text(counts: dict[str, int]) -> str:
 
 
 def channel_figures(period: Period) -> dict[str, Channel]:
-    return {key: _channel(period.rollups, key) for key in period.plant.mappings}
+    return {key: _channel(period, key) for key in period.plant.mappings}
 
 
-def _channel(rollups: pd.DataFrame, key: str) -> Channel:
+def _channel(period: Period, key: str) -> Channel:
+    rollups = period.rollups
+    # A source that writes only changes writes most while the plant runs.
+    is_held = period.plant.mappings[key][-1].sampling == "on-change"
+    over_time = mean(rollups, key) if is_held else None
     samples, rejected = total(rollups, f"{key}:samples"), rejections(rollups, key)
     return Channel(
         samples=round(samples or 0),
         rejected=sum(rejected.values()),
         min=total(rollups, f"{key}:min"),
-        mean=ratio(total(rollups, f"{key}:total"), samples),
+        mean=ratio(total(rollups, f"{key}:total"), samples) if over_time is None else over_time,
         max=total(rollups, f"{key}:max"),
         unit=describe(key)[1],
         rejected_by_reason=rejected,

@@ -1,6 +1,7 @@
 """Starts, runs and standby."""
 
 import numpy as np
+import pandas as pd
 
 from heatlens.analysis.derive.running import has_running_signal
 from heatlens.analysis.period import Period, once_per_period
@@ -68,10 +69,19 @@ def cycling_figures(period: Period) -> Cycling:
         starts_per_day=ratio(starts, watched_s / 86400),
         running_hours=ratio(running_s, 3600),
         steady_hours=steady_s / 3600 if running_s else None,
-        mean_run_minutes=running_s / 60 / max(runs, 1) if running_s else None,
+        mean_run_minutes=running_s / 60 / runs if running_s and _has_a_whole_run(rollups) else None,
         short_runs=_whole(total(rollups, "runs:short")),
         controller_starts=by_controller,
     )
+
+
+def _has_a_whole_run(rollups: pd.DataFrame) -> bool:
+    """A run that began before the data has no known length, nor has one that outlasts it."""
+    starts = column(rollups, "starts").fillna(0)
+    if starts.sum() != 1:
+        return bool(starts.sum() > 1)
+    afterwards = rollups.index > rollups.index[starts > 0][0]
+    return bool((rollups["mode"][afterwards] == "standby").any() or total(rollups, "runs:short"))
 
 
 def standby_figures(period: Period) -> Standby:

@@ -12,6 +12,10 @@ _WHOLE_DAY_S = 20 * 3600
 _FEWEST_DAYS = 5
 _NARROWEST_RANGE_K = 4.0
 _LEAST_R_SQUARED = 0.3
+#: No building needs heat above its rooms' temperature. Hot water that is not told apart adds a few
+#: kelvin. A line that ends higher follows something other than the weather.
+_HIGHEST_BALANCE_C = 25.0
+_WIDEST_BALANCE_ERROR_K = 4.0
 
 
 class DailyDemand(Section):
@@ -64,9 +68,15 @@ def heat_demand(period: Period) -> HeatDemand | None:
     r_squared = float(np.corrcoef(outdoor_c, heat_kw)[0, 1] ** 2)
     if slope_kw_k >= 0 or r_squared < _LEAST_R_SQUARED:
         return None
+    balance_c = float(-at_zero_kw / slope_kw_k)
+    # The slope's relative standard error, carried from the days' middle out to the axis.
+    slope_error = np.sqrt(max(1 - r_squared, 0) / r_squared / (len(heat_kw) - 2))
+    error_k = slope_error * (balance_c - outdoor_c.mean())
+    if balance_c > _HIGHEST_BALANCE_C or error_k > _WIDEST_BALANCE_ERROR_K:
+        return None
     return HeatDemand(
         loss_kw_k=float(-slope_kw_k),
-        balance_c=float(-at_zero_kw / slope_kw_k),
+        balance_c=balance_c,
         at_zero_kw=float(at_zero_kw),
         r_squared=r_squared,
         days=len(heat_kw),

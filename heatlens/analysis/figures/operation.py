@@ -170,7 +170,9 @@ def boundary_figures(period: Period) -> dict[str, AtBoundary]:
             heat_kwh=only(whole.paired_kwh("cop", label)[0]),
             electricity_kwh=only(whole.paired_kwh("cop", label)[1]),
             cop=only(whole.ratio("cop", label)),
-            coverage=only(divide(whole.sum(f"paired:{label}:seconds"), whole.seconds).clip(max=1)),
+            coverage=period.share_of_expected(
+                total(period.rollups, f"paired:{label}:seconds") or 0
+            ),
             not_metered=unmetered_inside(plant, label),
         )
         for label, _, _ in boundaries_of(plant)

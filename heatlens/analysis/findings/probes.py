@@ -9,8 +9,8 @@ from heatlens.analysis.derive.meters import counted_parts, methods, water_meter
 from heatlens.analysis.finding import RATIOS, Finding
 from heatlens.analysis.findings.evidence import METER_OF, THEN_EXCLUDE, main_channel
 from heatlens.analysis.period import Period, once_per_period
-from heatlens.analysis.rollups import HEATING_MODES, RUNNING_MODES, column, mean, total
-from heatlens.analysis.tracks import Floats, Positions, stretches
+from heatlens.analysis.rollups import HEATING_MODES, QUARTER, RUNNING_MODES, column, mean, total
+from heatlens.analysis.tracks import Flags, Floats, Positions, stretches
 from heatlens.figures import Meter, fact
 from heatlens.plant.glossary import channel_key, sensor_name, split_key
 from heatlens.plant.model import Plant
@@ -27,6 +27,11 @@ _STUCK_COARSE_HOURS = 24.0
 _CLEAR_MOVE_K = 3.0
 _PAIRS = {"supply_temperature": "return_temperature", "return_temperature": "supply_temperature"}
 _LEAST_RUNNING_S = 900
+#: A supply that keeps this close to one value for most of its running is held there by a control.
+_CONTROLLED_K = 0.15
+#: Slow samples show the running plant only this far inside an unbroken run.
+_INSIDE_A_RUN = pd.Timedelta(hours=2)
+_SLOW_PROBE = pd.Timedelta(minutes=20)
 
 #: By signal, its lowest and its highest value in each quarter hour.
 _Extremes = dict[str, tuple[Floats, Floats]]
@@ -79,6 +84,9 @@ def _stuck(period: Period) -> Iterator[Finding]:
         value_c = float(lowest[firsts[longest]])
         if hours[longest] < _telling_hours(plant, key, keys, extremes, during):
             continue
+        others = np.setdiff1d(own[worked_s[own] > 0], during)
+        if hours[longest] < _STUCK_COARSE_HOURS and _is_setpoint(key, value_c, extremes, others):
+            continue
         spoils = (
             _feeds_energy(plant, key)
             and moved_k > _CLEAR_MOVE_K
@@ -118,22 +126,50 @@ def _telling_hours(
     plant: Plant, key: str, keys: list[str], extremes: _Extremes, during: Positions
 ) -> float:
     """For how long a probe must stand still before that is suspect."""
+    # A controller that logs only large changes, or shows half degrees, holds one value for hours.
+    if plant.mappings[key][-1].sampling == "on-change":
+        return _STUCK_COARSE_HOURS
     companions = _companions(key, keys)
     if max(_range(*extremes[other], during) for other in companions) > _CLEAR_MOVE_K:
         return _STUCK_HOURS
     moved = any(_range(*extremes[other], during) for other in extremes)
     values_c = np.concatenate([side for other in (key, *companions) for side in extremes[other]])
-    # A controller that shows half degrees, or logs only changes that large, holds one for hours.
-    if plant.mappings[key][-1].sampling == "on-change":
-        return _STUCK_COARSE_HOURS
     if not np.nansum(values_c % 0.5):
         probes_moved = any(_range(*extremes[other], during) for other in companions)
         return _STUCK_COARSE_HOURS if probes_moved else _STUCK_ALONE_HOURS
     return _STUCK_HOURS if moved else _STUCK_ALONE_HOURS
 
 
+def _is_setpoint(key: str, value_c: float, extremes: _Extremes, others: Positions) -> bool:
+    """Whether a supply that does move keeps close to this value in its other running too."""
+    if not key.endswith("supply_temperature") or len(others) < 8:
+        return False
+    off_k = np.fmax(*(np.abs(side[others] - value_c) for side in extremes[key]))
+    return bool(np.median(off_k) <= _CONTROLLED_K and (off_k > 0).mean() > 0.25)
+
+
 def _range(lowest: Floats, highest: Floats, during: Positions) -> float:
     return float(np.nan_to_num(np.fmax.reduce(highest[during]) - np.fmin.reduce(lowest[during])))
+
+
+def _while_surely_running(period: Period, rows: Flags) -> Flags:
+    """Of some running rows, those whose water temperatures cannot be a pause's.
+
+    An hour's mean takes in the pause around a short run, and in a pause either pipe can be the
+    warmer. A summer of hot water alone has nothing else.
+    """
+    mapped, rollups = period.plant.mappings, period.rollups
+    probes = [*mapped.get("supply_temperature", ()), *mapped.get("return_temperature", ())]
+    slow = any(probe.interval and probe.interval > _SLOW_PROBE for probe in probes)
+    blurred = slow | (column(rollups, "runs:hidden_seconds").to_numpy() > 0)
+    if not (blurred & rows).any():
+        return rows
+    times, quarters = pd.DatetimeIndex(rollups.index), rollups.index[rows].unique()
+    before, after = (quarters.searchsorted(times + way * _INSIDE_A_RUN) for way in (-1, 1))
+    inside = after - before >= 2 * _INSIDE_A_RUN / QUARTER
+    # One long charge of the tank must not speak for a month.
+    telling: Flags = rows & (~blurred | (inside & (inside[rows].mean() >= 0.1)))
+    return telling
 
 
 def _swapped(period: Period) -> Iterator[Finding]:
@@ -148,7 +184,8 @@ def _swapped(period: Period) -> Iterator[Finding]:
     backwards = energy_kwh is not None and energy_kwh < 0
     doubts = (METER_OF[meter], *RATIOS) if backwards else ()
     supply, back = (channel_key(f"{pipe}_temperature") for pipe in ("supply", "return"))
-    supply_c, return_c = mean(rollups, supply, rows), mean(rollups, back, rows)
+    telling = rows if backwards else _while_surely_running(period, rows)
+    supply_c, return_c = mean(rollups, supply, telling), mean(rollups, back, telling)
     spread_k = None if supply_c is None or return_c is None else supply_c - return_c
     if spread_k is not None and (spread_k if chiller else -spread_k) > 0.5:
         yield Finding(

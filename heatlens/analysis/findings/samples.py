@@ -1,28 +1,27 @@
-"""Findings about samples: rejected ones, absent ones, and what counters did."""
+"""Findings about samples: rejected ones, and what counters did."""
 
 from collections.abc import Iterator
 
 from heatlens.analysis.figures.channels import REJECTIONS, rejections, rejections_text
 from heatlens.analysis.finding import Finding
 from heatlens.analysis.findings.evidence import first_seen
+from heatlens.analysis.findings.gaps import gap_findings
 from heatlens.analysis.period import Period
 from heatlens.analysis.rollups import total
 from heatlens.figures import Figure, Reading, fact
 from heatlens.plant.glossary import GLOSSARY, METERS, sensor_name, split_key
-from heatlens.text import Number, counted, coverage, joined, msg, remedy
+from heatlens.text import Number, counted, joined, msg, remedy
 
 _CHOSEN = {"marked_missing", "excluded"}
-#: Gaps are worth a finding when a meter covers less than this of the plant's time with data.
-_GAPPY_COVERAGE = 0.9
 _IF_REPLACED = remedy("If the meter was replaced, note it in exchanges.")
 
 
 def sample_findings(period: Period) -> list[Finding]:
     if not len(period.rollups):
         return [Finding("no_data", None, msg("There are no samples in this period."), "info")]
-    checks = (_rejected, _absent_or_gappy, _counter_incidents)
+    checks = (_rejected, _counter_incidents)
     found = [f for key in period.plant.mappings for check in checks for f in check(period, key)]
-    return found + list(_spread(period))
+    return [*found, *gap_findings(period), *_spread(period)]
 
 
 def _rejected(period: Period, key: str) -> Iterator[Finding]:
@@ -56,56 +55,6 @@ def _rejected(period: Period, key: str) -> Iterator[Finding]:
         check=check,
         signals=(key,),
     )
-
-
-def _absent_or_gappy(period: Period, key: str) -> Iterator[Finding]:
-    rollups, mapping = period.rollups, period.plant.mappings[key][-1]
-    quantity, sensor = GLOSSARY[split_key(key)[1]].quantity, sensor_name(key)
-    samples = total(rollups, f"{key}:samples") or 0
-    seconds = total(rollups, f"{key.removesuffix('_energy')}:seconds") or 0
-    if not samples and not seconds and not rejections(rollups, key):
-        columns = ", ".join(f'"{column}"' for column in mapping.columns)
-        yield Finding(
-            "no_samples",
-            key,
-            msg("{sensor:cap} has no samples in this period.", sensor=sensor),
-            check=remedy(
-                "Check that the source delivers {columns}, and how the name is spelled.",
-                columns=columns,
-            ),
-        )
-    # A flag shares its seconds with the meter of the same name, so its integral has to tell.
-    is_joined_flag = quantity == "flag" and total(rollups, f"{key}:integral") is not None
-    if samples < 2 or quantity in ("energy", "count") or is_joined_flag:
-        return
-    setting = remedy("If the source of {key} can be silent for longer, set max_gap.", key=key)
-    if mapping.sampling == "polled":
-        setting = remedy(
-            'If {key} is logged slowly, set its interval (such as "1h") or max_gap. '
-            'If it is logged only when it changes, set sampling = "on-change".',
-            key=key,
-        )
-    share = seconds / period.seconds
-    if not seconds:
-        message = msg("{sensor:cap} gives samples too far apart to be joined.", sensor=sensor)
-        evidence = {"samples": fact("Samples accepted", round(samples))}
-        yield Finding("all_gaps", key, joined(message, setting), evidence=evidence)
-    elif quantity in ("power", "flow") and share < _GAPPY_COVERAGE:
-        alone = seconds < _GAPPY_COVERAGE * (total(rollups, "seconds") or 0)
-        yield Finding(
-            "gaps",
-            key,
-            msg(
-                "{sensor:cap} covers {share} of the period. Its gaps count as missing, not as "
-                "zero.",
-                sensor=sensor,
-                share=coverage(share),
-            ),
-            "warning" if alone else "info",
-            evidence={"coverage": fact("Share of the period covered", share, "%", 1)},
-            check=setting,
-            signals=(key,),
-        )
 
 
 def _counter_incidents(period: Period, key: str) -> Iterator[Finding]:

@@ -45,6 +45,8 @@ def _stall(period: Period, meter: str, other: str, *names: str) -> Iterator[Find
     rollups = period.rollups
     key, other_key = main_channel(period.plant, meter), main_channel(period.plant, other)
     own, beside = (column(rollups, name).to_numpy(dtype=float) for name in names)
+    if other_key == "electric_power":  # in a month of cooling, standby is all that heating takes
+        beside = np.where(period.in_mode("standby"), 0.0, beside)
     rows = np.flatnonzero(~np.isnan(own))
     if not key or len(rows) < _LEAST_QUARTERS:
         return

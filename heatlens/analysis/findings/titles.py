@@ -33,6 +33,7 @@ TITLES = {
     "running_threshold": msg("Standby taken for running"),
     "short_cycling": msg("Short cycling"),
     "high_standby": msg("High standby power"),
+    "defrost_flag_dead": msg("Defrost flag never moves"),
     "defrost_needless": msg("Needless defrosts"),
     "defrost_incomplete": msg("Incomplete defrosts"),
     "defrost_too_frequent": msg("Defrosts too frequent"),

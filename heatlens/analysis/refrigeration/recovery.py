@@ -272,7 +272,7 @@ def _exchanger(period: Period, name: str) -> Exchanger:
         name=name,
         type=given.type if given else None,
         basis=None if recovered_kwh is None else "measured" if is_metered else "estimated",
-        coverage=min(ratio(covered_s, period.seconds) or 0.0, 1.0),
+        coverage=period.share_of_expected(covered_s or 0.0),
         recovered_kwh=recovered_kwh,
         refrigerant_side_kwh=own("estimated_kwh"),
         available_kwh=available_kwh,

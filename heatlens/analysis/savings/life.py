@@ -76,6 +76,7 @@ def month_sums(assessment: Assessment) -> MonthSums:
         sums["cost"] = nan if cost is None or cost.total is None else cost.total
     sums["main_kwh"] = abs(energy.electricity_kwh or energy.heat_kwh or energy.cooling_kwh or 0.0)
     sums["estimated_kwh"] = energy.estimated_share * (sums["main_kwh"] or 0.0)
+    sums["expected_seconds"] = period.expected_seconds
     sums["covered_seconds"] = only(whole.covered_seconds)
     return MonthSums(
         first_day,
@@ -135,7 +136,7 @@ class Life:
 
         labels = [boundary.label for boundary in boundaries_of(self.plant)]
         boundary = widest_boundary({one: total(f"paired:{one}:seconds") or 0 for one in labels})
-        seconds = sum(sum(month.day_seconds) for month in months)
+        seconds = sum(m.sums.get("expected_seconds", sum(m.day_seconds)) for m in months)
         energies: dict[str, Any] = {f"{name}_kwh": total(f"{name}_kwh") for name in ACCOUNTS}
         return Record(
             **energies,
@@ -143,8 +144,8 @@ class Life:
             eer=performance("paired:cooling_kwh", "paired:cooling_electricity_kwh"),
             boundary=boundary,
             outdoor_c=ratio(*(total(f"outdoor_temperature:{n}") for n in ("integral", "seconds"))),
-            coverage=round(min((total("covered_seconds") or 0) / seconds, 1.0), 8),
             estimated_share=ratio(total("estimated_kwh"), total("main_kwh")) or 0.0,
+            coverage=round(min((total("covered_seconds") or 0) / max(seconds, 1), 1.0), 8),
             cost=total("cost"),
             savings=[
                 saved_of(

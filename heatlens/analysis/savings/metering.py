@@ -61,7 +61,7 @@ def metering(period: Period) -> Metering:
     return Metering(
         meters={
             account: record(
-                coverage=min(float(quarters.sum(f"{account}:seconds").sum()) / period.seconds, 1),
+                coverage=period.share_of_expected(float(quarters.sum(f"{account}:seconds").sum())),
                 spread_kwh=float(quarters.sum(f"{account}:spread_kwh").sum()),
                 uncertainty=meter_uncertainty(quarters, account),
             )

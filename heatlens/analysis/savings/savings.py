@@ -56,7 +56,7 @@ class Savings:
         """The counted share of the period; of a recovery exchanger, if that is less."""
         recovery = (line.duty.seconds for line in self.lines if line.duty.service == "recovery")
         least_s = min(seconds.sum() for seconds in (self.seconds, *recovery))
-        return float(least_s / self.quarters.period.seconds)
+        return self.quarters.period.share_of_expected(float(least_s))
 
     @cached_property
     def plant_kwh(self) -> Floats:

@@ -6,8 +6,10 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
+from heatlens.analysis.estimates import METER_OF_ACCOUNT
 from heatlens.analysis.figures.energy import Course, Energy, course
-from heatlens.analysis.grouping import grouped, only
+from heatlens.analysis.findings.evidence import main_channel
+from heatlens.analysis.grouping import ACCOUNTS, grouped, only
 from heatlens.analysis.period import Period
 from heatlens.analysis.rollups import QUARTER
 from heatlens.analysis.savings.baselines import baselines_of
@@ -69,7 +71,9 @@ def step_records(period: Period, step: Literal["day", "month"]) -> dict[str, Rec
             **figures_at(at),
             boundary=steps.boundary,
             cost=known(costs[at]["total"]) if is_metered[at] else None,
-            savings=[None if in_doubt else saved_of(one[at], steps.seconds[at]) for one in saved],
+            savings=[
+                None if in_doubt else saved_of(one[at], steps.expected_seconds[at]) for one in saved
+            ],
         )
         for at, start in enumerate(steps.starts)
     }
@@ -78,7 +82,7 @@ def step_records(period: Period, step: Literal["day", "month"]) -> dict[str, Rec
 def saved_of(sums: Mapping[Any, float], step_seconds: float) -> SavedInStep | None:
     """From some of `SavingInFull.days`, added up."""
     figures = {key: known(sums[key]) for key in Saved.figure_keys()}
-    share = float(sums["seconds"] / step_seconds)
+    share = float(sums["seconds"] / step_seconds) if step_seconds else 0.0
     return SavedInStep(**figures, counted_share=share) if share else None
 
 
@@ -90,7 +94,25 @@ def quarter_table(period: Period) -> pd.DataFrame:
         table.insert(0, "electricity_kwh", quarters.sum("electricity:kwh"))
     if baselines_of(period.plant) and not doubt(period, SAVING_METERS):
         table = table.join(all_savings(period)[0].quarters.drop(columns="seconds"))
+    table["is_estimated"] = _estimated_quarters(quarters)
     return table.tz_convert(period.plant.timezone)
+
+
+def _estimated_quarters(quarters: Quarters) -> list[bool | None]:
+    """Whether each one's energy was placed in it by estimate. None where it has no energy."""
+    steps = grouped(quarters.period, "quarter")
+    estimated = steps.estimated_share > 0
+    has_energy = np.zeros(len(steps), dtype=bool)
+    for account in ACCOUNTS:
+        has_energy |= ~np.isnan(steps.sum(f"{account}:kwh"))
+        estimated |= quarters.sum(f"{account}:spread_kwh") != 0
+        # A meter that is read each hour does not say what each of its quarters had.
+        key = main_channel(quarters.plant, METER_OF_ACCOUNT[account])
+        if key and (interval := quarters.plant.mappings[key][-1].interval) and interval > QUARTER:
+            estimated |= quarters.sum(f"{account}:kwh") != 0
+    return [
+        bool(flag) if known else None for flag, known in zip(estimated, has_energy, strict=True)
+    ]
 
 
 def longest_gaps(period: Period) -> list[dict[str, Any]]:
@@ -100,8 +122,8 @@ def longest_gaps(period: Period) -> list[dict[str, Any]]:
         if saving.kwh is not None:
             seconds = saving.quarters["seconds"].to_numpy()
     counted, zone = quarters.times[seconds > 0], period.plant.timezone
-    starts = (counted + QUARTER).insert(0, period.start).tz_convert(zone)
-    ends = counted.insert(len(counted), period.end).tz_convert(zone)
+    starts = (counted + QUARTER).insert(0, period.expected[0]).tz_convert(zone)
+    ends = counted.insert(len(counted), period.expected[1]).tz_convert(zone)
     hours = np.asarray((ends - starts).total_seconds()) / 3600
     longest = np.sort(np.argsort(-hours, kind="stable")[:_GAPS_LISTED])
     return [

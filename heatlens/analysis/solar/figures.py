@@ -12,12 +12,14 @@ from heatlens.analysis.solar.comparison import YieldComparison, compare
 from heatlens.analysis.solar.stage import TANK_SENSORS
 from heatlens.analysis.tracks import Floats
 from heatlens.design.solar.settings import solar_of
-from heatlens.figures import Meter, Section, figure, like
+from heatlens.figures import Meter, Section, figure, like, part
 from heatlens.plant.model import Plant
 
 #: Over less time, the heat in pipes and between the tank's sensors swamps the balance.
 _SHORTEST_BALANCE_S = 7 * 86400
 _CURVE_BAND_K_M2_W = 0.01
+#: With less light, the heat stored in the field outweighs what it collects.
+_LEAST_LIGHT_KWH_M2 = 0.2
 BRIGHT_W_M2 = 300.0
 _STEADY_K = 3.0
 
@@ -122,7 +124,7 @@ class Tank(Section):
 
 class SolarPlant(CollectorField):
     tank: Tank | None
-    model: YieldComparison | None
+    model: YieldComparison | None = part(on=Meter.HEAT | Meter.PYRANOMETER)
 
 
 class SolarCourse(Section):
@@ -168,14 +170,16 @@ def field_figures(period: Period) -> CollectorField:
     area_m2 = solar.area_m2 if solar else None
     night_kwh, modes = total(rollups, "solar:night_kwh"), rollups["mode"]
     collecting_s = float(column(rollups, "seconds")[modes == "collecting"].sum())
+    promised_kwh_m2 = ratio(total(rollups, "solar:curve:divisor"), area_m2) or 0
+    is_promised = promised_kwh_m2 >= _LEAST_LIGHT_KWH_M2 / 2
     return CollectorField(
         area_m2=area_m2,
         yield_kwh_m2=ratio(total(rollups, "heat:kwh"), area_m2),
         irradiation_kwh_m2=total(rollups, "solar:irradiation_kwh_m2"),
         irradiation_basis=_irradiation_basis(period.plant),
-        efficiency=ratio(paired_ratio(rollups, "efficiency"), area_m2),
-        curve_ratio=paired_ratio(rollups, "curve"),
-        solar_fraction=paired_ratio(rollups, "fraction"),
+        efficiency=_efficiency(rollups, area_m2),
+        curve_ratio=_gain(paired_ratio(rollups, "curve")) if is_promised else None,
+        solar_fraction=_gain(paired_ratio(rollups, "fraction")),
         demand_kwh=total(rollups, "demand:kwh"),
         auxiliary_kwh=total(rollups, "auxiliary:kwh"),
         collecting_hours=collecting_s / 3600 if (modes != "unknown").any() else None,
@@ -185,6 +189,19 @@ def field_figures(period: Period) -> CollectorField:
         idle_in_sun_hours=ratio(total(rollups, "solar:idle_sun:seconds"), 3600),
         idle_in_sun_kwh=total(rollups, "solar:idle_sun:kwh"),
     )
+
+
+def _gain(share: float | None) -> float | None:
+    """A loop that lost more than it gained has a loss to show, and no share of anything."""
+    return share if share is not None and share >= 0 else None
+
+
+def _efficiency(rollups: pd.DataFrame, area_m2: float | None) -> float | None:
+    if (total(rollups, "solar:efficiency:divisor") or 0) < _LEAST_LIGHT_KWH_M2:
+        return None
+    share = _gain(ratio(paired_ratio(rollups, "efficiency"), area_m2))
+    # At dusk a hot field gives off heat that it gathered before the period.
+    return share if share is not None and share <= 1 else None
 
 
 def has_solar_tank(plant: Plant) -> bool:

@@ -9,7 +9,7 @@ from heatlens.analysis.findings.evidence import first_seen, main_channel
 from heatlens.analysis.grouping import grouped
 from heatlens.analysis.period import Period, once_per_period
 from heatlens.analysis.rollups import column, in_modes, mean, total
-from heatlens.analysis.solar.figures import paired_ratio
+from heatlens.analysis.solar.figures import BRIGHT_W_M2, paired_ratio
 from heatlens.analysis.solar.power_check import power_check
 from heatlens.analysis.solar.stage import SMALL_FIELD_M2, stagnation_c
 from heatlens.design.solar.settings import solar_of
@@ -20,6 +20,9 @@ from heatlens.text import counted, joined, msg, remedy
 _MOST_KW_M2 = 1.2
 #: Enough promised heat to judge a field by: about three clear days.
 _TELLING_KWH_M2 = 8.0
+_TELLING_LIGHT_KWH_M2 = 2.0
+#: A pyranometer's 5 % and a heat meter's 3 %, in quadrature.
+_SENSORS_TOLERANCE = 1.06
 _LOWEST_CURVE_RATIO, _HIGHEST_CURVE_RATIO = 0.8, 1.2
 _NIGHT_SHARE, _IDLE_SHARE = 0.01, 0.05
 #: A day's loss for each square metre that a pipe's cooling cannot explain.
@@ -45,9 +48,8 @@ def solar_doubts(period: Period) -> list[Finding]:
     """Results that no field can give. They withhold the figures that rest on them."""
     if period.plant.traits.source != "sun":
         return []
-    return (
-        list(_reversed(period)) or list(_more_than_the_sun(period)) or list(_misplaced_sun(period))
-    )
+    checks = (_reversed, _more_than_the_sun, _misplaced_sun, _above_optical_limit)
+    return next((found for check in checks if (found := list(check(period)))), [])
 
 
 def _reversed(period: Period) -> Iterator[Finding]:
@@ -124,6 +126,44 @@ def _more_than_the_sun(period: Period) -> Iterator[Finding]:
             check=joined(
                 msg("Check the pyranometer, its unit, the heat meter's unit and the field's area."),
                 settings,
+            ),
+            signals=("heat_kw", "field_irradiance_w_m2"),
+            doubts=(Meter.HEAT | Meter.PYRANOMETER,),
+        )
+
+
+def _above_optical_limit(period: Period) -> Iterator[Finding]:
+    """In bright hours, no collector turns more of the light into heat than its glass lets in."""
+    if (solar := solar_of(period.plant)) is None:
+        return
+    hours = grouped(period, "hour")
+    light_kwh_m2 = hours.sum("solar:efficiency:divisor")
+    heat_kwh_m2 = hours.sum("solar:efficiency:heat_kwh") / solar.area_m2
+    bright = (light_kwh_m2 >= BRIGHT_W_M2 / 1000) & (heat_kwh_m2 > 0)
+    if light_kwh_m2[bright].sum() < _TELLING_LIGHT_KWH_M2:
+        return
+    efficiency = float(heat_kwh_m2[bright].sum() / light_kwh_m2[bright].sum())
+    collector = solar.collector
+    limit = collector.eta0 * max(1.0, collector.k_hem, *(k for _, k in collector.k_beam))
+    if efficiency > limit * _SENSORS_TOLERANCE:
+        yield Finding(
+            "efficiency_impossible",
+            main_channel(period.plant, "heat"),
+            msg(
+                "In bright hours the field seems to turn {share:.0%} of the sunshine into heat, "
+                "and its collectors' optical limit is {limit:.0%}. Its efficiency and the "
+                "comparisons are withheld.",
+                share=efficiency,
+                limit=limit,
+            ),
+            "critical",
+            since=hours.starts[bright][0].tz_convert("UTC"),
+            evidence={
+                "efficiency": fact("Efficiency in bright hours", efficiency, "%"),
+                "optical_limit": fact("Collectors' optical limit", limit, "%"),
+            },
+            check=msg(
+                "Check the pyranometer, its unit, the heat meter's unit and the field's area."
             ),
             signals=("heat_kw", "field_irradiance_w_m2"),
             doubts=(Meter.HEAT | Meter.PYRANOMETER,),

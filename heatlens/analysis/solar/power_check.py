@@ -12,6 +12,8 @@ from heatlens.figures import Meter, Section, figure, part
 from heatlens.text import joined, msg, remedy
 
 FEWEST_HOURS = 20
+#: No field beats its certificate by more. A sensor or the field's data is then wrong.
+HIGHEST_RATIO = 1.2
 _HOUR = pd.Timedelta(hours=1)
 _POWERS = ["measured_w_m2", "estimated_w_m2"]
 
@@ -113,7 +115,7 @@ def _result(period: Period, solar: Solar, formula: int) -> FormulaResult:
     measured, estimated = (float(valid[name].mean()) if len(valid) else None for name in _POWERS)
     share = ratio(measured, estimated)
     with_safety = ratio(share, safety_factor(solar))
-    decided = with_safety is not None and len(valid) >= FEWEST_HOURS
+    decided = share is not None and share <= HIGHEST_RATIO and len(valid) >= FEWEST_HOURS
     return FormulaResult(
         valid_hours=len(valid),
         measured_w_m2=measured,
@@ -142,6 +144,10 @@ def _notes(period: Period, solar: Solar, formula: int, result: FormulaResult) ->
             light=msg("direct sunlight") if formula == 2 else msg("sunlight"),
             hours=result.valid_hours,
         ): result.valid_hours < FEWEST_HOURS,
+        msg(
+            "No verdict is given: no field beats its certificate by so much. Check the "
+            "pyranometer, the heat meter and the field's area."
+        ): (result.ratio or 0) > HIGHEST_RATIO,
         msg(
             "Many bright hours lack samples: each sensor of the check must be logged at least "
             "every 6 minutes."

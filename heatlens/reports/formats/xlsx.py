@@ -1,6 +1,7 @@
 """A workbook: the report's figures as numbers, then the rows that they add up from."""
 
 import io
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
@@ -9,9 +10,26 @@ from typing import Any
 
 from heatlens.reports.model import Json
 
-Value = float | str | date | None
+_REFERENCE = re.compile(r"\{(?:(\w+)!)?(\w+)(?:@(\d+):(\d+))?\}")
+#: Below the headings and the totals.
+_FIRST_ROW = 2
 _LONGEST_TEXT = 32_767
 _HEADING_ROW = {"bold": True, "bottom": 1, "text_wrap": True, "valign": "bottom"}
+
+
+@dataclass(frozen=True)
+class Formula:
+    """`{key}` is that column's cell in the same row, and `{sheet!key}` the same on another sheet.
+
+    `{sheet!key@0:95}` is a range of its values. No text of a user's may be part of a formula.
+    """
+
+    text: str
+    #: For programs that do not recalculate.
+    result: float
+
+
+Value = float | str | date | Formula | None
 
 
 @dataclass(frozen=True)
@@ -20,6 +38,8 @@ class Column:
     values: Sequence[Value]
     number_format: str = "#,##0.00"
     adds_up: bool = True
+    #: Its name in formulas.
+    key: str = ""
 
 
 @dataclass(frozen=True)
@@ -27,6 +47,7 @@ class DataSheet:
     name: str
     total_label: str
     columns: list[Column]
+    key: str = ""
 
 
 class _Writer:
@@ -62,7 +83,7 @@ def render_xlsx(document: Json, report_sheet: str, sheets: list[DataSheet]) -> b
         writer = _Writer(book)
         _write_document(writer, book.add_worksheet(report_sheet), document)
         for sheet in sheets:
-            _write_data(writer, book.add_worksheet(sheet.name), sheet)
+            _write_data(writer, book.add_worksheet(sheet.name), sheet, sheets)
     return output.getvalue()
 
 
@@ -108,7 +129,21 @@ def _rows(block: Json) -> list[tuple[Sequence[str], dict[str, Any]]]:
     return []
 
 
-def _write_data(writer: _Writer, sheet: Any, data: DataSheet) -> None:
+def _resolved(formula: Formula, row: int, own: DataSheet, sheets: list[DataSheet]) -> str:
+    from xlsxwriter.utility import quote_sheetname, xl_range
+
+    def cells(match: re.Match[str]) -> str:
+        sheet_key, key, first, last = match.groups()
+        sheet = next(one for one in sheets if one.key == sheet_key) if sheet_key else own
+        place = [column.key for column in sheet.columns].index(key)
+        rows = (int(first) + _FIRST_ROW, int(last) + _FIRST_ROW) if first else (row, row)
+        prefix = f"{quote_sheetname(sheet.name)}!" if sheet_key else ""
+        return f"{prefix}{xl_range(rows[0], place, rows[1], place)}"
+
+    return "=" + _REFERENCE.sub(cells, formula.text)
+
+
+def _write_data(writer: _Writer, sheet: Any, data: DataSheet, sheets: list[DataSheet]) -> None:
     from xlsxwriter.utility import xl_range
 
     sheet.freeze_panes(2, 1)
@@ -119,10 +154,14 @@ def _write_data(writer: _Writer, sheet: Any, data: DataSheet) -> None:
     for place, column in enumerate(data.columns):
         style = writer.style(num_format=column.number_format)
         numbers, is_whole = [], True
-        for row, value in enumerate(column.values, 2):
+        for row, value in enumerate(column.values, _FIRST_ROW):
             if isinstance(value, str):
                 sheet.write_string(row, place, value)
                 is_whole = False
+            elif isinstance(value, Formula):
+                text = _resolved(value, row, data, sheets)
+                sheet.write_formula(row, place, text, style, value.result)
+                numbers.append(value.result)
             elif isinstance(value, date | datetime):
                 sheet.write_datetime(row, place, value, style)
             elif value is not None and isfinite(value):
@@ -130,6 +169,6 @@ def _write_data(writer: _Writer, sheet: Any, data: DataSheet) -> None:
                 numbers.append(value)
         # Text among numbers marks a missing price, and the sum would then be too small.
         if column.adds_up and numbers and is_whole:
-            cells = xl_range(2, place, len(column.values) + 1, place)
+            cells = xl_range(_FIRST_ROW, place, len(column.values) + 1, place)
             total_style = writer.style(bold=True, num_format=column.number_format)
             sheet.write_formula(1, place, f"=SUM({cells})", total_style, sum(numbers))

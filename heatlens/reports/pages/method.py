@@ -1,9 +1,10 @@
-"""The data behind a report: what each meter covered, and the times that were not counted."""
+"""The data behind a report: each meter's coverage and readings, gaps, and imported files."""
 
 from heatlens.analysis.assessment import Assessment
 from heatlens.analysis.savings.metering import Metering, MeterRecord, metering
+from heatlens.plant.glossary import sensor_name
 from heatlens.reports.model import Json
-from heatlens.text import Number, Text, Time, coverage, joined, msg
+from heatlens.text import Number, Text, Time, coverage, exact, joined, msg
 from heatlens.views.blocks import Block, Heading, Paragraph
 from heatlens.views.layout import band, table, value_of
 
@@ -34,7 +35,37 @@ def data_blocks(assessment: Assessment, data: Json) -> list[Block]:
         Paragraph(joined(_counted(records, data["report"]["coverage"]), _estimated(records))),
         *table("", [msg("Meter"), msg("Energy"), *labels], rows),
         *table(msg("Longest times not counted"), [msg("From"), msg("To"), msg("Hours")], gaps),
+        *_readings(data["audit"]["readings"]),
+        *_imported_files(data["audit"]["imported_files"]),
     ]
+
+
+def _readings(readings: list[Json]) -> list[Block]:
+    def name(one: Json) -> Text:
+        is_shared = len({r["column"] for r in readings if r["channel"] == one["channel"]}) > 1
+        sensor = msg("{sensor:cap}", sensor=sensor_name(one["channel"]))
+        return joined(sensor, f"({one['column']})" if is_shared else None)
+
+    rows: list[list[Text]] = [[name(one)] for one in readings]
+    for row, one in zip(rows, readings, strict=True):
+        for end in ("opening", "closing"):
+            row += [Time(one[end]["time"], "moment"), exact(round(one[end]["kwh"], 3))]
+    read_at = msg("Read at")
+    return table(
+        msg("Meter readings"),
+        [msg("Meter"), read_at, msg("Opening, kWh"), read_at, msg("Closing, kWh")],
+        rows,
+        note=msg(
+            "The readings nearest to the start and the end of the period. Their difference is the "
+            "meter's energy, unless it was reset, was read at other times than those, or had "
+            "readings left out."
+        ),
+    )
+
+
+def _imported_files(files: list[Json]) -> list[Block]:
+    rows: list[list[Text]] = [[file["name"], file["sha256"]] for file in files]
+    return table(msg("Imported files, with their SHA-256"), [], rows, layout="pairs")
 
 
 def _counted(records: Metering, share: float) -> Text:

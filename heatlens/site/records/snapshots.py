@@ -73,6 +73,7 @@ def update_live(site: Site, plant: Plant, now: pd.Timestamp) -> dict[str, Any]:
 
 def update_month(site: Site, plant: Plant, now: pd.Timestamp) -> None:
     revision = f"{_MONTH_FORMAT} {site.revision(plant)} {crc32(plant.text.encode())}"
+    revision += f" {now:%F}"  # a silent plant's coverage falls without any new sample
     if (row := _stored(site, plant)) and row.revision == revision:
         return
     month: dict[str, Any] | None = None
@@ -80,7 +81,7 @@ def update_month(site: Site, plant: Plant, now: pd.Timestamp) -> None:
         label = f"{last.tz_convert(plant.timezone):%Y-%m}"
         # The whole month, as in its report: the last day with data bears its fixed costs in full.
         start, end = (to_utc(str(pd.Period(label) + ahead), plant.timezone) for ahead in (0, 1))
-        month = {"label": label, **fleet_record(assess(site.period(plant, start, end)))}
+        month = {"label": label, **fleet_record(assess(site.period(plant, start, end, now=now)))}
     _save(site, plant, month=json.dumps(month), revision=revision)
 
 

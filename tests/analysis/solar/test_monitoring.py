@@ -96,10 +96,13 @@ def test_what_no_field_can_give_is_withheld(changes, code, keeps_yield):
     period = period_of(steady_day(**changes))
     summary = summarise(period)
     assert code in warnings_of(summary)
-    assert (summary["solar"], summary["power_check"]) == (None, None)
+    assert summary["power_check"] is None
+    assert (summary["solar"] is not None) == keeps_yield
+    assert not any((summary["solar"] or {}).get(k) for k in ("efficiency", "curve_ratio", "model"))
     assert (summary["heat_kwh"] is not None) == keeps_yield
     assert headline(period)["heat_kwh"] == pytest.approx(summary["heat_kwh"])
-    assert not any(sheet["tables"] for sheet in sheet_figures(assess(period)))
+    shown = [sheet["title"] for sheet in sheet_figures(assess(period)) if sheet["tables"]]
+    assert set(shown) <= ({"Solar field"} if keeps_yield else set())
 
 
 def test_a_wrong_clock_is_found():
