@@ -1,6 +1,7 @@
 """A sound plant gets no warning, and no figure that means nothing."""
 
 from functools import cache
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -40,7 +41,7 @@ def test_no_month_of_a_real_home_raises_a_warning_about_its_data_or_a_fault(numb
     assert len(edges) > 12
     warned = [
         (f"{start + DAY:%Y-%m}", found.code)
-        for start, end in zip(edges, edges[1:], strict=False)
+        for start, end in pairwise(edges)
         for found in assess(whole.between(start, end)).findings
         if found.severity != "info"
     ]
