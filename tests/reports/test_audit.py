@@ -84,7 +84,7 @@ def test_the_method_page_has_the_readings_and_the_checksum(audited):
 def test_a_plants_first_month_is_fully_covered_and_says_since_when(audited):
     report = report_of(audited, "2025-10")
     assert (report.data["coverage"], report.data["data"]["gaps"]) == (1, [])
-    assert report.data["year_to_date"]["coverage"] == 1
+    assert report.data["year_to_date"]["total"]["coverage"] == 1
     assert "since the first sample, on 31 Oct 2025" in html_text(render(report, "html"))
 
 

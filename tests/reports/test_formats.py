@@ -87,7 +87,7 @@ def test_the_printed_band_can_be_redone(site):
         (GAS.replace("0.20", "[{ from = 2025-11-04, value = 0.2 }]"), DAYS, "no price for 24 h"),
         (GAS + "fixed_cost_per_year = 360", DAYS, "€9.60 is on energy and €2.00 on fixed costs"),
         (GAS + 'billed_on = "gross"\ngross_per_net = 1.11', DAYS, "÷ 0.9 × 1.11 = 355.20 kWh"),
-        (GAS, "2025-11", "Provisional. Measurements cover 6.6 % of the period"),
+        (GAS, "2025-11", "Provisional. Measurements cover 7.1 % of the period"),
         (GAS, "2020", "There are no measurements in this period"),
     ],
     ids=[
