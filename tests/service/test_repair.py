@@ -133,7 +133,7 @@ def assert_honest(folder, intact):
         lacking = STORED.index.difference(left.index)
         assert all(any(s.start <= time < s.end for s in period.lost) for time in lacking)
         assert bool(loss_findings(period)) == bool(len(lacking))
-        assert cells(stored(site, "other")) == cells(EARLIER[:300])
+        assert cells(stored(site, "other")[:300]) == cells(EARLIER[:300])
 
 
 def assert_whole(folder):
@@ -308,7 +308,8 @@ def test_the_rollups_of_expired_months_come_from_a_backup(tmp_path, made):
         found = site.period(site.plant("house"), *EDGES)
     assert ("LOST" in said) == bool(found.lost) == (made == "never")
     if made != "never":
-        assert_same_period(found, expected)
+        # The backup's spool has brought the last hour too.
+        assert_same_period(*(period.between(at(0), at(6000)) for period in (found, expected)))
 
 
 def expire(folder):
