@@ -1,9 +1,9 @@
 """The three things most worth doing: from findings, and from settings that cost money."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from heatlens.analysis.assessment import Assessment, assess
 from heatlens.analysis.comparison import what_if
@@ -12,8 +12,8 @@ from heatlens.analysis.findings.priced import PricedFinding
 from heatlens.analysis.period import Period
 from heatlens.analysis.savings import mean_electricity_price
 from heatlens.analysis.savings.quarters import Quarters, valued
-from heatlens.figures import MONEY, Meter, Section, figure, plain_json
-from heatlens.plant.tariffs import is_low_tariff
+from heatlens.analysis.savings.timer import best_timer, has_ice_bank
+from heatlens.figures import MONEY, Meter, Section, figure
 
 _SHOWN = 3
 _TRIAL_K = 2
@@ -21,6 +21,13 @@ _TRIAL_K = 2
 _LOWEST_SUPPLY_C, _LOWEST_CONDENSING_C = 35, 27
 #: A change worth less than this share of the electricity is not worth the owner's time.
 _LEAST_SHARE = 0.005
+#: Findings that one job would mend. Only the dearest of them is an action.
+_SAME_JOB = {
+    "no_weather_compensation": "lower_supply",
+    "supply_above_curve": "lower_supply",
+    "short_cycling": "oversized",
+    "efficiency_drift": "below_design",
+}
 
 
 class Action(Section):
@@ -28,61 +35,83 @@ class Action(Section):
     #: Its place among the period's findings. None for a change of settings.
     finding: int | None = None
     urgent: bool = False
+    since: pd.Timestamp | None = None
+    currency: str | None = None
+    #: Those of a timer, such as "02:00–04:00".
+    hours: str | None = None
     kwh_per_month: float | None = figure(
-        "Energy a month", "kWh", "In 30 days like those of the period.", digits=0, basis="estimated"
+        "Energy a month",
+        "kWh",
+        "In 30 days like those since it began.",
+        digits=0,
+        basis="estimated",
     )
     money_per_month: float | None = figure(
-        "Worth a month", MONEY, "In 30 days like those of the period.", basis="estimated"
+        "Worth a month", MONEY, "In 30 days like those since it began.", basis="estimated"
     )
     now_c: float | None = figure("Present temperature", "°C", digits=0)
     change_k: float | None = figure("Lowered by", "K", digits=0)
-    share: float | None = figure("Bought at the higher price", "%")
+    share: float | None = figure("Bought outside the cheapest hours", "%")
 
 
 def best_actions(period: Period) -> list[Action]:
     """By worth. A critical finding comes first, since it may spoil the figures or the machine."""
     assessment = assess(period)
+    findings = assessment.findings if assessment.has_data else []
     actions = [
-        _of_finding(assessment, place, finding)
-        for place, finding in enumerate(assessment.findings if assessment.has_data else [])
-        if finding.severity != "info"
-        or (finding.excess_kwh_per_month and finding.category != "fault")
+        _of_finding(place, finding)
+        for place, finding in enumerate(findings)
+        if _is_worth_doing(assessment, finding) and not _is_explained(finding, findings)
     ]
-    codes = {action.code for action in actions}
-    if any(action.kwh_per_month and action.code != "below_design" for action in actions):
-        # It is the sum of the other findings, and no action of its own.
-        actions = [action for action in actions if action.code != "below_design"]
     if assessment.energy.electricity_kwh and not assessment.doubt(Meter.ENERGY_BALANCE):
-        actions += [*_lower_temperature(assessment, codes), *_use_low_tariff(Quarters(period))]
+        if not any(_SAME_JOB.get(action.code) == "lower_supply" for action in actions):
+            actions += _lower_temperature(assessment)
+        actions += _set_a_timer(Quarters(period))
     actions.sort(key=lambda a: (-a.urgent, -(a.money_per_month or 0), -(a.kwh_per_month or 0)))
-    first_of_each = {action.code: action for action in reversed(actions)}
-    return [action for action in actions if first_of_each[action.code] is action][:_SHOWN]
+    dearest: dict[str, Action] = {}
+    for action in actions:
+        dearest.setdefault(_SAME_JOB.get(action.code, action.code), action)
+    return list(dearest.values())[:_SHOWN]
 
 
-def _of_finding(assessment: Assessment, place: int, finding: PricedFinding) -> Action:
-    """Solar heat that was lost or missed is worth what the first baseline pays for heat."""
-    action = Action(
+def _is_worth_doing(assessment: Assessment, finding: PricedFinding) -> bool:
+    if finding.severity != "info":
+        # A probe that this plant lacks is a slip in its file, and nothing for its owner to do.
+        return finding.code != "no_samples" or not (assessment.energy.cop or assessment.energy.eer)
+    monthly_kwh = per_month(assessment.period, assessment.energy.electricity_kwh) or 0
+    is_dear = (finding.excess_kwh_per_month or 0) > _LEAST_SHARE * monthly_kwh
+    return is_dear and finding.category != "fault"
+
+
+def _is_explained(finding: PricedFinding, findings: list[PricedFinding]) -> bool:
+    """A shortfall is no action of its own once named causes account for half of it."""
+    if finding.code == "below_design":
+        causes = [one for one in findings if one.category == "fault"]
+    elif finding.code == "efficiency_drift" and finding.since:
+        began = finding.since - pd.Timedelta(days=7)
+        causes = [
+            one for one in findings if one is not finding and one.since and one.since >= began
+        ]
+        causes = [one for one in causes if one.code != "below_design"]
+    else:
+        return False
+    named_kwh = sum(one.excess_kwh_per_month or 0 for one in causes)
+    return named_kwh > (finding.excess_kwh_per_month or 0) / 2
+
+
+def _of_finding(place: int, finding: PricedFinding) -> Action:
+    return Action(
         code=finding.code,
         finding=place,
         urgent=finding.severity == "critical",
-        kwh_per_month=finding.excess_kwh_per_month,
+        since=finding.since,
+        currency=finding.currency,
+        kwh_per_month=finding.excess_kwh_per_month or finding.lost_heat_kwh_per_month,
         money_per_month=finding.cost_per_month,
     )
-    evidence = plain_json(finding.evidence)
-    kwh = per_month(assessment.period, evidence.get("lost_kwh") or evidence.get("missed_kwh"))
-    if assessment.plant.traits.source != "sun" or not kwh:
-        return action
-    prices = (
-        service.baseline_money / service.delivered_kwh
-        for baseline in assessment.baselines[:1]
-        for service in baseline.services
-        if service.baseline_money and service.delivered_kwh
-    )
-    price = next(prices, None)
-    return replace(action, kwh_per_month=kwh, money_per_month=price and kwh * price)
 
 
-def _lower_temperature(assessment: Assessment, codes: set[str]) -> Iterator[Action]:
+def _lower_temperature(assessment: Assessment) -> Iterator[Action]:
     period, traits, energy = assessment.period, assessment.plant.traits, assessment.energy
     if traits.main_output == "cooling":
         quarters = Quarters(period)
@@ -96,7 +125,7 @@ def _lower_temperature(assessment: Assessment, codes: set[str]) -> Iterator[Acti
     else:
         heating = assessment.modes.get("space_heating")
         now_c = (heating and heating.supply_c) or 0
-        if now_c <= _LOWEST_SUPPLY_C or "supply_above_curve" in codes or not traits.is_heat_pump:
+        if now_c <= _LOWEST_SUPPLY_C or not traits.is_heat_pump:
             return
         code, duty = "lower_supply", "heating"
         trial = what_if(period, supply_change_k=-_TRIAL_K)
@@ -113,18 +142,13 @@ def _lower_temperature(assessment: Assessment, codes: set[str]) -> Iterator[Acti
         )
 
 
-def _use_low_tariff(quarters: Quarters) -> Iterator[Action]:
-    """At most what storage could save: the tank's or the ice bank's electricity, all bought low."""
-    plant = quarters.plant
-    low = is_low_tariff(plant, quarters.times)
-    has_ice_bank = "ice_bank" in (plant.design or {})
-    if low is None or not low.any() or np.isnan(quarters.prices).any():
+def _set_a_timer(quarters: Quarters) -> Iterator[Action]:
+    if (timer := best_timer(quarters)) is None:
         return
-    stored_kwh = quarters.sum("electricity:kwh", ("cooling",) if has_ice_bank else ("hot_water",))
-    dear_kwh = stored_kwh * ~low.to_numpy()
-    money = float(valued(dear_kwh, quarters.prices - quarters.prices[low.to_numpy()].mean()).sum())
-    if money > _LEAST_SHARE * valued(quarters.sum("electricity:kwh"), quarters.prices).sum() > 0:
-        code = "charge_on_low_tariff" if has_ice_bank else "hot_water_on_low_tariff"
-        share = float(dear_kwh.sum() / stored_kwh.sum())
-        if monthly := per_month(quarters.period, money):
-            yield Action(code=code, money_per_month=monthly, share=share)
+    bill = np.nansum(valued(quarters.sum("electricity:kwh"), quarters.prices))
+    monthly = per_month(quarters.period, timer.saving)
+    if monthly and timer.saving > _LEAST_SHARE * bill:
+        code = "charge_on_low_tariff" if has_ice_bank(quarters) else "hot_water_on_low_tariff"
+        yield Action(
+            code=code, money_per_month=monthly, share=timer.outside_share, hours=timer.hours
+        )

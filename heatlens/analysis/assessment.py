@@ -23,9 +23,11 @@ from heatlens.analysis.figures.energy import Course, Energy, course, energy_figu
 from heatlens.analysis.figures.heat_demand import heat_demand
 from heatlens.analysis.findings.priced import priced_findings
 from heatlens.analysis.grouping import Step
+from heatlens.analysis.past.change import declared_changes
+from heatlens.analysis.past.drift import drift
 from heatlens.analysis.period import Period
 from heatlens.analysis.refrigeration.ice_bank import ice_bank
-from heatlens.analysis.refrigeration.recovery import heat_recovery
+from heatlens.analysis.refrigeration.recovery_worth import valued_recovery
 from heatlens.analysis.rollups import total
 from heatlens.analysis.savings.bills import BillItem
 from heatlens.analysis.savings.cost import electricity_cost
@@ -37,6 +39,7 @@ from heatlens.analysis.savings.figures import (
     first_saving,
 )
 from heatlens.analysis.savings.last_year import LastYear, last_year
+from heatlens.analysis.savings.offers import tariff_costs
 from heatlens.analysis.savings.steps import Record, step_records
 from heatlens.analysis.solar.comparison import deviation as yield_deviation
 from heatlens.analysis.solar.figures import solar_figures
@@ -92,10 +95,14 @@ class Assessment:
     design = Lazy(compare, on=Meter.ENERGY_BALANCE)
     peers = Lazy(peers, on=PEER_METERS)
 
+    changes = Lazy(declared_changes)
+    drift = Lazy(drift, on=Meter.ENERGY_BALANCE)
+
     electricity_cost = Lazy(electricity_cost, on=Meter.ELECTRICITY)
+    tariffs = Lazy(tariff_costs)
     savings = Lazy(first_saving, on=SAVING_METERS)
 
-    heat_recovery = Lazy(heat_recovery)
+    heat_recovery = Lazy(valued_recovery)
     ice_bank = Lazy(ice_bank)
     en15316 = Lazy(en15316_figures)
 

@@ -26,8 +26,10 @@ class Finding:
     evidence: dict[str, Any] = field(default_factory=dict)
     #: What to check on site. A setting to change follows as a `remedy`.
     check: str | None = None
-    #: Estimated extra electricity in 30 days like these. The assessment prices it.
+    #: Estimated extra electricity in 30 days like those since it began. The assessment prices it.
     excess_kwh_per_month: float | None = None
+    #: Or the recovered or solar heat that is lost in that time.
+    lost_heat_kwh_per_month: float | None = None
     #: Signals whose plot shows the evidence.
     signals: tuple[str, ...] = ()
     #: Each entry is a set of meters that cannot all be right. It withholds every figure that rests

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from heatlens.plant.changes import Change
 from heatlens.plant.model import Plant
 
 T = TypeVar("T")
@@ -51,6 +52,8 @@ class Period:
     #: When the plant's samples begin, and the present. Time outside these lacks nothing.
     first_sample: pd.Timestamp | None = None
     now: pd.Timestamp | None = None
+    #: Gives the notes that are marked as changes, whenever they were.
+    noted_changes: Callable[[], tuple[Change, ...]] | None = None
     _memo: dict[Any, Any] = field(default_factory=dict, init=False, repr=False)
 
     @property

@@ -61,6 +61,7 @@ _LONGEST_WINDOW = pd.Timedelta(days=366)
 #: Parts of the plant file that no rollup or event depends on.
 _NOT_ANALYSED = {
     "name", "simulated", "file", "diagnosis", "tariff", "baseline", "report", "sources", "alerts",
+    "change",
 }  # fmt: skip
 
 

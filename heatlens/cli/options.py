@@ -11,6 +11,10 @@ PlantArgument = Annotated[
     str, typer.Argument(metavar="PLANT", help="A plant's id, or the path of a plant file.")
 ]
 FilesArgument = Annotated[list[Path], typer.Argument(metavar="FILE...", help="Measurement files.")]
+FilesOrStoredArgument = Annotated[
+    list[Path] | None,
+    typer.Argument(metavar="[FILE...]", help="Measurement files. Default: what is stored."),
+]
 FromOption = Annotated[
     str | None, typer.Option("--from", help="Start, in plant time: 2026-11-01 or 2026-11-01T06:30.")
 ]

@@ -9,6 +9,7 @@ from typing import Annotated, Any, Literal, TypeVar, cast
 from pydantic import AfterValidator, Field, PositiveFloat, PrivateAttr, model_validator
 
 from heatlens.errors import InputError, did_you_mean
+from heatlens.plant.changes import DeclaredChange
 from heatlens.plant.channels import Channels, Exclusion, Mapping
 from heatlens.plant.file_settings import FileSettings
 from heatlens.plant.fluid import WATER, Fluid
@@ -68,6 +69,7 @@ class Plant(Section):
     channels: Channels = Field(default_factory=dict)
     components: dict[SafeName, Component] = Field(default_factory=dict)
     exclude: tuple[Exclusion, ...] = ()
+    change: tuple[DeclaredChange, ...] = ()
 
     # Each of these has its schema beside the code that uses it: read it with `section`.
     design: dict[str, Any] | None = None

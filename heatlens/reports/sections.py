@@ -4,7 +4,17 @@ from heatlens.analysis.assessment import Assessment
 from heatlens.reports.figures.history import History
 from heatlens.reports.formats.worded import is_printed
 from heatlens.text import msg
-from heatlens.views import defrost, design, findings, operation, over_time, peers, savings
+from heatlens.views import (
+    changes,
+    defrost,
+    design,
+    findings,
+    operation,
+    over_time,
+    peers,
+    savings,
+    tariffs,
+)
 from heatlens.views.blocks import Block, Heading
 from heatlens.views.topic import Topic
 from heatlens.views.topics import SPECIAL_TOPICS
@@ -18,6 +28,7 @@ def sections(assessment: Assessment, history: History) -> list[Block]:
         *section(design.TOPIC, assessment),
         *section(peers.TOPIC, assessment),
         *(block for topic in SPECIAL_TOPICS for block in section(topic, assessment)),
+        *section(changes.TOPIC, assessment),
         *section(findings.TOPIC, assessment),
     ]
 
@@ -33,6 +44,7 @@ def _savings(assessment: Assessment, history: History) -> list[Block]:
     compared, year = savings.comparisons(assessment), history.year_to_date
     blocks = [
         *compared,
+        *tariffs.side_by_side(assessment),
         *(over_time.year_months(assessment, year) if year else over_time.period_months(assessment)),
     ]
     for saving, payback in zip(assessment.baselines, history.paybacks, strict=True):

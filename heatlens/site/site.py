@@ -19,6 +19,7 @@ from heatlens.plant.samples import merge_samples
 from heatlens.site.config.plants import PlantFolder
 from heatlens.site.config.settings import FILE_NAME, Settings, StoreSettings, load_settings
 from heatlens.site.history.cache import SizedCache
+from heatlens.site.history.noted_changes import noted_changes
 from heatlens.site.history.samples import StoredSamples
 from heatlens.store import dirty_ranges, rollup_index, version
 from heatlens.store.blocks import nanoseconds, utc_time
@@ -136,6 +137,7 @@ class Site:
             period,
             reference=reference,
             elsewhere=partial(self.period, plant, now=now),
+            noted_changes=partial(noted_changes, self.state, plant.id),
             first_sample=self._first_sample(period),
             now=now or pd.Timestamp.now("UTC"),
         )

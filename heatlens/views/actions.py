@@ -1,10 +1,12 @@
 """What is worth doing, in order, with what each is worth a month."""
 
 from dataclasses import replace
+from datetime import timedelta
 
 from heatlens.analysis.actions import Action, best_actions
 from heatlens.analysis.assessment import Assessment
-from heatlens.text import Text, joined, msg
+from heatlens.analysis.findings.priced import PricedFinding
+from heatlens.text import Text, Time, joined, msg
 from heatlens.views.blocks import Block, Item, Items, Paragraph
 
 #: From this amount on, an estimate's cents would only pretend to be exact.
@@ -19,9 +21,22 @@ def action_blocks(assessment: Assessment) -> list[Block]:
             title, text = _change_of_settings(action)
         else:
             finding = assessment.findings[action.finding]
-            title, text = finding.title, joined(finding.message, finding.check)
+            title, text = finding.title, _for_the_owner(assessment, finding)
         items.append(Item(title, [text], *_worth(action)))
     return [Items(items, numbered=True) if items else Paragraph(_NOTHING)]
+
+
+def _for_the_owner(assessment: Assessment, finding: PricedFinding) -> Text:
+    message: Text = finding.message
+    if finding.code == "below_design":
+        # Its own words hold two more COPs, and page one gives only one.
+        message = msg(
+            "The machine takes more electricity than a sound one would for the same work."
+        )
+    since: Text = None
+    if finding.since and finding.since >= assessment.period.start + timedelta(days=1):
+        since = msg("Since {day}.", day=Time(finding.since))
+    return joined(message, since, finding.check)
 
 
 def _worth(action: Action) -> tuple[Text, Text]:
@@ -51,13 +66,15 @@ def _change_of_settings(action: Action) -> tuple[Text, Text]:
                 now=now,
             )
         case "hot_water_on_low_tariff":
-            return msg("Heat the tank on the low tariff"), msg(
-                "{share} of the electricity for hot water is bought at the higher price. The "
-                "figure is the most that a timer could save.",
+            return msg("Heat the tank in the cheapest hours"), msg(
+                "Set its timer to {hours}, if one charge lasts the day. {share} of the electricity "
+                "for hot water is bought at other times.",
+                hours=action.hours,
                 share=share,
             )
-    return msg("Charge the ice bank on the low tariff"), msg(
-        "{share} of the electricity for cooling is bought at the higher price. The figure is the "
-        "most that a full night's charge could save.",
+    return msg("Charge the ice bank in the cheapest hours"), msg(
+        "Set its timer to {hours}, if one charge lasts the day. {share} of the electricity for "
+        "cooling is bought at other times.",
+        hours=action.hours,
         share=share,
     )

@@ -35,14 +35,17 @@ def found(assessment: Assessment) -> Block:
 
 def finding_item(finding: PricedFinding) -> Item:
     since = msg("Since {day}.", day=Time(finding.since)) if finding.since else None
-    worth = finding.reading("cost_per_month" if finding.cost_per_month else "excess_kwh_per_month")
+    energy = (
+        "lost_heat_kwh_per_month" if finding.lost_heat_kwh_per_month else "excess_kwh_per_month"
+    )
+    worth = finding.reading("cost_per_month" if finding.cost_per_month else energy)
     evidence: list[tuple[Text, Text]] = [
         (one.figure.label, one.number)
         for one in finding.evidence.values()
         if isinstance(one, Reading) and one.value is not None
     ]
     if finding.cost_per_month:
-        evidence = [*pairs(finding, "excess_kwh_per_month"), *evidence]
+        evidence = [*pairs(finding, energy, "cost_in_period"), *evidence]
     return Item(
         finding.title,
         [joined(finding.message, since), *_what_to_check(finding.check)],

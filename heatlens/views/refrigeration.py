@@ -24,6 +24,8 @@ def lay_out_recovery(assessment: Assessment) -> list[Block]:
     found = assessment.heat_recovery
     assert found is not None
     others = ("available_kwh", "rejected_kwh", "design_kwh", "extra_electricity_kwh", "net_kwh")
+    worth = ["recovered_money", "rejected_money", "design_money"]
+    worth += ["net_money"] if found.extra_electricity_kwh else []
     balance: list[list[Text]] = [
         [
             one.name,
@@ -37,6 +39,7 @@ def lay_out_recovery(assessment: Assessment) -> list[Block]:
         *tiles(
             tile(found, "recovered_kwh", lead=True), *(tile(found, k) for k in others), columns=3
         ),
+        *tiles(*(tile(found, key) for key in worth), columns=3),
         *_recovery_over_time(assessment, found),
         *table(
             msg("By exchanger"),

@@ -13,6 +13,7 @@ from heatlens.views.layout import band, chart_step, is_blank, table, tile, tiles
 from heatlens.views.names import DUTIES, MODES
 from heatlens.views.over_time import days_text, last_year_table, period_months
 from heatlens.views.regression import model_blocks
+from heatlens.views.tariffs import side_by_side
 from heatlens.views.topic import Topic
 
 _BASELINES_IN_A_TABLE = 4
@@ -38,6 +39,7 @@ def lay_out(assessment: Assessment) -> list[Block]:
     return [
         *tiles(*saving_tiles(assessment.savings), tile(cost, "total") if cost else None),
         *(comparisons(assessment) or _why_nothing(assessment)),
+        *side_by_side(assessment),
         *period_months(assessment),
         *last_year_table(assessment),
         *(block for saving in assessment.baselines for block in model_blocks(saving)),

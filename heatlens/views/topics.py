@@ -2,6 +2,7 @@
 
 from heatlens.plant.model import Plant
 from heatlens.views import (
+    changes,
     data,
     defrost,
     design,
@@ -35,6 +36,7 @@ TOPICS: tuple[Topic, ...] = (
     design.TOPIC,
     peers.TOPIC,
     *SPECIAL_TOPICS,
+    changes.TOPIC,
     # What is wrong with it, or with its data.
     findings.TOPIC,
     data.TOPIC,

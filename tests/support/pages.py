@@ -128,11 +128,16 @@ class Visitor:
         inputs, state = [("draft-save", "n_clicks", 1)], [("draft-answers", "data", answers)]
         return Shown([self.call("draft-save", inputs, state, [("draft-outcome", "children")])])
 
-    def add_note(self, path, time, text):
+    def add_note(self, path, time, text, is_change=False):
         return self.call(
             "note-add",
             [("note-add", "n_clicks", 1), ("note-text", "n_submit", None)],
-            [("note-time", "value", time), ("note-text", "value", text), ("url", "pathname", path)],
+            [
+                ("note-time", "value", time),
+                ("note-text", "value", text),
+                ("note-change", "checked", is_change),
+                ("url", "pathname", path),
+            ],
             [("note-text", "value"), ("note-outcome", "children")],
         )
 

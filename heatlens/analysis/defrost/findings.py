@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from itertools import takewhile
 from statistics import median
 
+import pandas as pd
+
 from heatlens.analysis.defrost.figures import defrost_cost_kwh, values_of
 from heatlens.analysis.finding import Finding
 from heatlens.analysis.findings.evidence import per_month
@@ -43,8 +45,10 @@ def _counts(some: list[Event], events: list[Event]) -> dict[str, Reading]:
     }
 
 
-def _cost_per_month(period: Period, share: float) -> float | None:
-    return per_month(period, share * (defrost_cost_kwh(period) or 0.0))
+def _cost_per_month(period: Period, share: float, first: Event) -> float | None:
+    """Since the first of them, but over three days at least: frost comes and goes."""
+    since = min(first.start, period.end - pd.Timedelta(days=3))
+    return per_month(period, share * (defrost_cost_kwh(period) or 0.0), since)
 
 
 def _dead_flag(period: Period, events: list[Event]) -> Iterator[Finding]:
@@ -99,7 +103,7 @@ def _needless(period: Period, events: list[Event]) -> Iterator[Finding]:
             since=some[0].start,
             evidence=_counts(some, events),
             check=msg("Check the coil sensor's seat, the air flow and the defrost settings."),
-            excess_kwh_per_month=_cost_per_month(period, len(some) / len(events)),
+            excess_kwh_per_month=_cost_per_month(period, len(some) / len(events), some[0]),
             signals=_SIGNALS,
         )
 
@@ -156,7 +160,7 @@ def _too_frequent(period: Period, events: list[Event]) -> Iterator[Finding]:
             evidence=_counts(some, events)
             | {"pause_minutes": fact("Usual pause between them", pause_s / 60, "min", 0)},
             check=msg("Check for a blocked coil, recirculating air, a slow fan and low charge."),
-            excess_kwh_per_month=_cost_per_month(period, excess),
+            excess_kwh_per_month=_cost_per_month(period, excess, some[0]),
             signals=_SIGNALS,
         )
 

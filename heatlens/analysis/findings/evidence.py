@@ -4,7 +4,7 @@ import pandas as pd
 
 from heatlens.analysis.derive.meters import counted_parts, methods
 from heatlens.analysis.period import Period
-from heatlens.analysis.rollups import column, total
+from heatlens.analysis.rollups import QUARTER, column
 from heatlens.figures import Meter
 from heatlens.plant.model import Plant
 from heatlens.text import joined, msg, remedy
@@ -19,7 +19,7 @@ METER_OF = {
 }
 THEN_EXCLUDE = remedy("Then exclude that period in the plant file.")
 CHECK_METER = joined(msg("Check the meter."), THEN_EXCLUDE)
-_MONTH_S = 30 * 86400
+MONTH_S = 30 * 86400
 
 
 def first_seen(rollups: pd.DataFrame, *names: str) -> pd.Timestamp | None:
@@ -28,10 +28,16 @@ def first_seen(rollups: pd.DataFrame, *names: str) -> pd.Timestamp | None:
     return min((hit[0] for hit in hits if len(hit)), default=None)
 
 
-def per_month(period: Period, kwh: float | None) -> float | None:
-    """Scaled to 30 days like those with data. Less than a day says too little."""
-    seconds = total(period.rollups, "seconds") or 0.0
-    return kwh * _MONTH_S / seconds if kwh is not None and kwh > 0 and seconds >= 86400 else None
+def seconds_since(period: Period, since: pd.Timestamp | None) -> float:
+    """The period's time with data, from a moment on."""
+    first = period.rollups.index.searchsorted(since.floor(QUARTER)) if since else 0
+    return float(column(period.rollups, "seconds").iloc[first:].sum())
+
+
+def per_month(period: Period, kwh: float | None, since: pd.Timestamp | None = None) -> float | None:
+    """Scaled to 30 days like those with data, or those `since`. Less than a day says too little."""
+    seconds = seconds_since(period, since)
+    return kwh * MONTH_S / seconds if kwh is not None and kwh > 0 and seconds >= 86400 else None
 
 
 def main_channel(plant: Plant, meter: str) -> str | None:

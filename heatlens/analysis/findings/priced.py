@@ -10,18 +10,25 @@ from heatlens.analysis.comparison.findings import design_findings
 from heatlens.analysis.defrost.findings import defrost_findings
 from heatlens.analysis.diagnosis.review import diagnosis_findings
 from heatlens.analysis.finding import Category, Finding, Severity
+from heatlens.analysis.findings.auxiliaries import auxiliary_findings
+from heatlens.analysis.findings.evidence import MONTH_S, per_month, seconds_since
 from heatlens.analysis.findings.losses import loss_findings
 from heatlens.analysis.findings.meters import meter_findings
 from heatlens.analysis.findings.operation import operation_findings
 from heatlens.analysis.findings.probes import probe_findings
 from heatlens.analysis.findings.samples import sample_findings
+from heatlens.analysis.findings.sizing import sizing_findings
+from heatlens.analysis.findings.temperatures import temperature_findings
 from heatlens.analysis.findings.titles import TITLES
+from heatlens.analysis.past.drift import drift_findings
 from heatlens.analysis.period import Period
 from heatlens.analysis.refrigeration.recovery import recovery_findings
+from heatlens.analysis.refrigeration.recovery_worth import shortfall_findings
 from heatlens.analysis.savings.cost import mean_electricity_price
+from heatlens.analysis.savings.heat_price import heat_price, money_currency
 from heatlens.analysis.solar.findings import solar_findings
 from heatlens.analysis.trust import doubt
-from heatlens.figures import MONEY, Meter, Section, figure
+from heatlens.figures import MONEY, Meter, Section, figure, plain_json
 
 RULES: tuple[Callable[[Period], list[Finding]], ...] = (
     loss_findings,
@@ -29,9 +36,14 @@ RULES: tuple[Callable[[Period], list[Finding]], ...] = (
     meter_findings,
     probe_findings,
     operation_findings,
+    auxiliary_findings,
+    temperature_findings,
+    sizing_findings,
     defrost_findings,
     design_findings,
+    drift_findings,
     recovery_findings,
+    shortfall_findings,
     circuit_findings,
     diagnosis_findings,
     solar_findings,
@@ -51,17 +63,28 @@ class PricedFinding(Section):
     excess_kwh_per_month: float | None = figure(
         "Extra electricity a month",
         "kWh",
-        "In 30 days like those of the period.",
+        "In 30 days like those since it began.",
         on=Meter.ELECTRICITY,
         basis="estimated",
+    )
+    lost_heat_kwh_per_month: float | None = figure(
+        "Heat lost a month", "kWh", "In 30 days like those since it began.", basis="estimated"
     )
     cost_per_month: float | None = figure(
         "Cost a month",
         MONEY,
-        "In 30 days like those of the period, at its mean price.",
+        "In 30 days like those since it began, at their mean price.",
         on=Meter.ELECTRICITY,
         basis="estimated",
     )
+    cost_in_period: float | None = figure(
+        "Cost in this period",
+        MONEY,
+        "For the time since it began.",
+        on=Meter.ELECTRICITY,
+        basis="estimated",
+    )
+    currency: str | None = None
     evidence: dict[str, Any]
     signals: tuple[str, ...]
 
@@ -70,13 +93,24 @@ def priced_findings(period: Period) -> list[PricedFinding]:
     """The gravest first, and among equals the dearest."""
     every = (finding for rule in RULES for finding in rule(period))
     found = [one for one in every if not (one.rests_on and doubt(period, one.rests_on))]
-    found.sort(key=lambda f: (_SEVERITIES.index(f.severity), -(f.excess_kwh_per_month or 0)))
-    price = mean_electricity_price(period) if any(f.excess_kwh_per_month for f in found) else None
-    return [_priced(finding, period.plant.timezone, price) for finding in found]
+    priced = [_priced(period, finding) for finding in found]
+    return sorted(priced, key=lambda one: (_SEVERITIES.index(one.severity), *dearest_first(one)))
 
 
-def _priced(finding: Finding, timezone: str, price: float | None) -> PricedFinding:
-    excess_kwh = finding.excess_kwh_per_month
+def dearest_first(finding: PricedFinding) -> tuple[float, float]:
+    kwh = finding.excess_kwh_per_month or finding.lost_heat_kwh_per_month
+    return -(finding.cost_per_month or 0), -(kwh or 0)
+
+
+def _priced(period: Period, finding: Finding) -> PricedFinding:
+    excess_kwh, heat_kwh = finding.excess_kwh_per_month, _lost_heat_kwh(period, finding)
+    timezone, cost = period.plant.timezone, None
+    if excess_kwh:
+        lasting = period.between(finding.since, period.end) if finding.since else period
+        price = mean_electricity_price(lasting)
+        cost = None if price is None else excess_kwh * price
+    elif heat_kwh and (price := heat_price(period)) is not None:
+        cost = heat_kwh * price
     return PricedFinding(
         code=finding.code,
         channel=finding.channel,
@@ -87,7 +121,18 @@ def _priced(finding: Finding, timezone: str, price: float | None) -> PricedFindi
         since=finding.since.floor("s").tz_convert(timezone) if finding.since else None,
         check=finding.check,
         excess_kwh_per_month=excess_kwh,
-        cost_per_month=excess_kwh * price if excess_kwh and price is not None else None,
+        lost_heat_kwh_per_month=heat_kwh,
+        cost_per_month=cost,
+        cost_in_period=cost and cost * seconds_since(period, finding.since) / MONTH_S,
+        currency=money_currency(period) if cost else None,
         evidence=finding.evidence,
         signals=finding.signals,
     )
+
+
+def _lost_heat_kwh(period: Period, finding: Finding) -> float | None:
+    """A solar field's findings give the heat that was lost or missed as their evidence."""
+    if period.plant.traits.source != "sun":
+        return finding.lost_heat_kwh_per_month
+    evidence = plain_json(finding.evidence)
+    return per_month(period, evidence.get("lost_kwh") or evidence.get("missed_kwh"))

@@ -14,7 +14,7 @@ from heatlens.analysis.refrigeration.raised_condensing import EXTRA_ELECTRICITY,
 from heatlens.analysis.rollups import column, ratio, total
 from heatlens.analysis.tracks import Floats
 from heatlens.design import recovery
-from heatlens.figures import COVERAGE, Meter, Section, fact, figure, like, part
+from heatlens.figures import COVERAGE, MONEY, Meter, Section, fact, figure, like, part
 from heatlens.plant.model import Plant
 from heatlens.text import joined, msg, remedy
 
@@ -106,12 +106,42 @@ class HeatRecovery(HeatBalance):
         "The recovered heat, less the extra electricity.",
         on=Meter.RECOVERED_HEAT | Meter.ELECTRICITY,
     )
+    currency: str | None = None
+    recovered_money: float | None = figure(
+        "Worth of the recovered heat",
+        MONEY,
+        "At the price of the heat that it replaces.",
+        on=Meter.RECOVERED_HEAT,
+        basis="estimated",
+    )
+    rejected_money: float | None = figure(
+        "Worth of the rejected heat",
+        MONEY,
+        "At the price of the heat that it replaces.",
+        on=_BOTH_SIDES,
+        basis="estimated",
+    )
+    design_money: float | None = figure(
+        "Worth of the promise",
+        MONEY,
+        "At the price of the heat that it replaces.",
+        basis="modelled",
+    )
+    net_money: float | None = figure(
+        "Worth, net of that electricity",
+        MONEY,
+        "The recovered heat's worth, less the cost of the extra electricity.",
+        on=Meter.RECOVERED_HEAT | Meter.ELECTRICITY,
+        basis="estimated",
+    )
     notes: list[str]
 
 
 class PartlyMeteredRecovery(HeatRecovery):
     recovered_kwh: float | None = like(UnmeteredExchanger, "recovered_kwh")
     net_kwh: float | None = like(HeatRecovery, "net_kwh", rests_on=_BOTH_SIDES, basis="estimated")
+    recovered_money: float | None = like(HeatRecovery, "recovered_money", rests_on=_BOTH_SIDES)
+    net_money: float | None = like(HeatRecovery, "net_money", rests_on=_BOTH_SIDES)
 
 
 class RecoveryCourse(Section):

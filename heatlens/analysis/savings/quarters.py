@@ -36,6 +36,8 @@ class Quarters:
     """Arrays from here have one value for each quarter hour of `times`, or each of `days`."""
 
     period: Period
+    #: To price it at, in place of the plant's own.
+    other_tariff: Tariff | None = None
 
     @property
     def plant(self) -> Plant:
@@ -43,7 +45,7 @@ class Quarters:
 
     @property
     def tariff(self) -> Tariff:
-        return tariff_of(self.plant)
+        return self.other_tariff or tariff_of(self.plant)
 
     @cached_property
     def times(self) -> pd.DatetimeIndex:
@@ -109,4 +111,4 @@ class Quarters:
 
     @cached_property
     def _prices_and_rates(self) -> tuple[Floats, NDArray[np.int64]]:
-        return prices_and_rates(self.plant, self.times)
+        return prices_and_rates(self.plant, self.times, self.tariff)

@@ -9,6 +9,7 @@ from heatlens.analysis.summary import summarise
 from heatlens.dashboard.backend import backend
 from heatlens.dashboard.data.ranges import TimeRange
 from heatlens.plant.model import Plant
+from heatlens.site.history.noted_changes import noted_changes
 
 T = TypeVar("T")
 
@@ -19,8 +20,10 @@ class PlantRange:
     def __init__(self, plant: Plant, shown: TimeRange, revision: str | None = None) -> None:
         self._plant, self._shown = plant, shown
         self._key = (plant.id, shown.start.value, shown.end.value)
-        # Prices and the design can change without changing a rollup.
-        self.version = (revision or backend().site.revision(plant), plant.text)
+        # Prices, the design and notes can change without changing a rollup.
+        site = backend().site
+        noted = noted_changes(site.state, plant.id)
+        self.version = (revision or site.revision(plant), plant.text, noted)
 
     @property
     def period(self) -> Period:

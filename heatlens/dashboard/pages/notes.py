@@ -23,7 +23,7 @@ def note_list(view: View) -> Content:
     rows = [
         [
             view.moment(note.time),
-            note.text,
+            msg("Change: {what}", what=note.text) if note.is_change else note.text,
             note.author,
             html.Button(
                 say(msg("Delete")), id={"delete-note": note.id}, className="button small quiet"
@@ -60,6 +60,9 @@ def note_form(view: View) -> Content:
             debounce=True,
             inputProps={"maxLength": LONGEST_NOTE},
         ),
+        dmc.Checkbox(
+            id="note-change", label=say(msg("A change: work out its effect")), checked=False
+        ),
         html.Button(say(msg("Add note")), id="note-add", className="button"),
     )
     help_text = msg(
@@ -77,15 +80,20 @@ def add_callbacks(app: Dash) -> None:
         Input("note-text", "n_submit"),
         State("note-time", "value"),
         State("note-text", "value"),
+        State("note-change", "checked"),
         State("url", "pathname"),
         prevent_initial_call=True,
     )
-    def add(_clicks: int, _submits: int, when: str, text: str, path: str) -> tuple[Any, Content]:
+    def add(
+        _clicks: int, _submits: int, when: str, text: str, is_change: bool, path: str
+    ) -> tuple[Any, Content]:
         view = View(path, "")
         require_admin()
         try:
             time = to_utc(when or "", view.zone)
-            add_note(backend().site, view.plant.id, time, visitor().name, text or "")
+            add_note(
+                backend().site, view.plant.id, time, visitor().name, text or "", bool(is_change)
+            )
         except InputError as error:
             return no_update, ui.notice(error.text, "critical")
         ui.redraw_panels()

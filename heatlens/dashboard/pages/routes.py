@@ -28,10 +28,10 @@ from heatlens.dashboard.pages.view import Content, Page, Panel, View
 from heatlens.plant.model import Plant
 from heatlens.site.records.alerts import list_alerts
 from heatlens.text import counted, duration, joined, msg
-from heatlens.views import peers, savings
+from heatlens.views import changes, peers, savings
 from heatlens.views.topics import SPECIAL_TOPICS
 
-_SPECIAL_PAGES = [topic_page(topic) for topic in (peers.TOPIC, *SPECIAL_TOPICS)]
+_SPECIAL_PAGES = [topic_page(topic) for topic in (peers.TOPIC, *SPECIAL_TOPICS, changes.TOPIC)]
 _SAVINGS_PAGE = topic_page(savings.TOPIC)
 
 

@@ -9,7 +9,7 @@ from heatlens.plant.glossary import column_key
 from heatlens.plant.model import Plant
 from heatlens.plant.tariffs.calendar import in_hours, month_numbers, weekday_numbers
 from heatlens.plant.tariffs.dated import values_at, within
-from heatlens.plant.tariffs.schema import MarketPrices, Rate, Tariff
+from heatlens.plant.tariffs.schema import MarketPrices, Prices, Rate, Tariff
 from heatlens.plant.tariffs.table_file import TableFile, read_table
 
 #: What `prices_and_rates` gives beside the positions of the tariff's rates.
@@ -28,14 +28,28 @@ def tariff_of(plant: Plant) -> Tariff:
     return plant.section("tariff", Tariff) or Tariff()
 
 
+def alternatives_of(plant: Plant) -> list[tuple[str, Tariff]]:
+    """Each alternative by its name: the plant's tariff with that offer's prices and charges."""
+    own = tariff_of(plant)
+    return [
+        (
+            offer.name,
+            own.model_copy(update={key: getattr(offer, key) for key in Prices.model_fields}),
+        )
+        for offer in own.alternative
+    ]
+
+
 def currency(plant: Plant) -> str | None:
     return tariff_of(plant).currency
 
 
 def check(plant: Plant) -> None:
     """Validate `[tariff]` and the price file that it names."""
-    if market := tariff_of(plant).market:
-        _market_column(plant, market)
+    tariff = tariff_of(plant)
+    for prices in (tariff, *tariff.alternative):
+        if prices.market:
+            _market_column(plant, prices.market)
 
 
 def electricity_prices(plant: Plant, utc_index: pd.Index) -> "pd.Series[float] | None":
@@ -46,10 +60,10 @@ def electricity_prices(plant: Plant, utc_index: pd.Index) -> "pd.Series[float] |
 
 
 def prices_and_rates(
-    plant: Plant, times: pd.DatetimeIndex
+    plant: Plant, times: pd.DatetimeIndex, tariff: Tariff | None = None
 ) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
     """Each time's price, and what set it: the market, else the first rate that fits."""
-    tariff = tariff_of(plant)
+    tariff = tariff or tariff_of(plant)
     prices = values_at(tariff.price, times, plant.timezone)
     rate_numbers = np.full(len(times), STANDARD, dtype=np.int64)
     for number, rate in reversed(list(enumerate(tariff.rates))):
@@ -125,10 +139,11 @@ def _market_column(plant: Plant, market: MarketPrices) -> "pd.Series[float]":
     places = [place for place, name in enumerate(names) if wanted in (None, column_key(name))]
     if len(places) == 1:
         return rows.iloc[:, places[0]]
+    key = "tariff.market" if market is tariff_of(plant).market else "tariff.alternative.market"
     if not names:
-        raise plant.error("tariff.market.file", f"{market.file} holds no prices. Check the file.")
+        raise plant.error(f"{key}.file", f"{market.file} holds no prices. Check the file.")
     raise plant.error(
-        "tariff.market.column",
+        f"{key}.column",
         f"name the column of {market.file} that holds the price: one of {', '.join(names)}."
         + did_you_mean(market.column or "", names),
     )

@@ -45,8 +45,9 @@ class MarketPrices(Section):
     factor: PositiveFloat = 1.0
 
 
-class Tariff(Section):
-    currency: Annotated[str, AfterValidator(_currency_code)] | None = None
+class Prices(Section):
+    """What a supplier charges."""
+
     #: Per kWh, wherever no rate and no market price applies.
     price: Signed | None = None
     rates: tuple[Rate, ...] = ()
@@ -55,17 +56,34 @@ class Tariff(Section):
     #: On the highest quarter-hour mean of each local month.
     demand_charge_per_kw: Dated | None = None
     demand_charge_hours: Hours | None = None
-    maintenance_per_year: Dated | None = None
-    co2_kg_per_kwh: Dated | None = None
-    primary_factor: Dated | None = None
 
     @property
     def has_prices(self) -> bool:
         return bool(self.price or self.rates or self.market)
 
+
+class Alternative(Prices):
+    """Another supplier's offer, in the tariff's currency."""
+
+    name: str = Field(min_length=1)
+
+    @model_validator(mode="after")
+    def _has_a_price(self) -> "Alternative":
+        if not self.has_prices:
+            raise key_error("price", "an alternative needs a price, rates or market prices.")
+        return self
+
+
+class Tariff(Prices):
+    currency: Annotated[str, AfterValidator(_currency_code)] | None = None
+    maintenance_per_year: Dated | None = None
+    co2_kg_per_kwh: Dated | None = None
+    primary_factor: Dated | None = None
+    alternative: tuple[Alternative, ...] = ()
+
     @model_validator(mode="after")
     def _money_has_a_currency(self) -> "Tariff":
-        charges = self.standing_charge_per_month, self.demand_charge_per_kw
+        charges = self.standing_charge_per_month, self.demand_charge_per_kw, self.alternative
         if (self.has_prices or any(charges) or self.maintenance_per_year) and not self.currency:
             raise key_error("currency", 'prices need their currency. Add currency = "EUR".')
         return self

@@ -20,8 +20,9 @@ from heatlens.version import __version__
 
 def named_files(plant: Plant) -> dict[str, str]:
     """The SHA-256 of each file of prices or bills, by its name without its folder."""
-    market = tariff_of(plant).market
-    tables = {market.file: market_file(plant, market)} if market else {}
+    tariff = tariff_of(plant)
+    markets = filter(None, (prices.market for prices in (tariff, *tariff.alternative)))
+    tables = {market.file: market_file(plant, market) for market in markets}
     for baseline in baselines_of(plant):
         if isinstance(baseline, History) and baseline.file:
             tables[baseline.file] = baseline.table(plant)

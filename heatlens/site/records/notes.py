@@ -3,25 +3,13 @@
 from dataclasses import dataclass
 
 import pandas as pd
-import sqlalchemy as sql
 
 from heatlens.errors import InputError
+from heatlens.site.history.noted_changes import NOTES
 from heatlens.site.site import Site
 from heatlens.text import msg
 
 LONGEST_NOTE = 500
-
-NOTES = sql.Table(
-    "notes",
-    sql.MetaData(),
-    sql.Column("id", sql.Integer, primary_key=True, autoincrement=True),
-    sql.Column("plant_id", sql.String(64), nullable=False, index=True),
-    sql.Column("time_s", sql.BigInteger, nullable=False),
-    sql.Column("author", sql.String(64), nullable=False),
-    sql.Column("text", sql.Text, nullable=False),
-    # Never reuse an id, or an outdated page could delete a newer note by it.
-    sqlite_autoincrement=True,
-)
 
 
 @dataclass(frozen=True)
@@ -30,9 +18,13 @@ class Note:
     time: pd.Timestamp
     author: str
     text: str
+    #: Its effect is worked out, like that of a `[[change]]`.
+    is_change: bool = False
 
 
-def add_note(site: Site, plant_id: str, time: pd.Timestamp, author: str, text: str) -> None:
+def add_note(
+    site: Site, plant_id: str, time: pd.Timestamp, author: str, text: str, is_change: bool = False
+) -> None:
     text = " ".join(text.replace("\0", " ").split())
     if not text:
         raise InputError(msg("The note is empty. Write what happened."))
@@ -47,7 +39,7 @@ def add_note(site: Site, plant_id: str, time: pd.Timestamp, author: str, text: s
     site.state.ensure(NOTES)
     row = {"plant_id": plant_id, "time_s": int(time.timestamp()), "author": author, "text": text}
     with site.state.transaction() as connection:
-        connection.execute(NOTES.insert().values(row))
+        connection.execute(NOTES.insert().values(row | {"is_change": is_change}))
 
 
 def list_notes(site: Site, plant_id: str, start: pd.Timestamp, end: pd.Timestamp) -> list[Note]:
@@ -61,7 +53,13 @@ def list_notes(site: Site, plant_id: str, start: pd.Timestamp, end: pd.Timestamp
     with site.state.transaction() as connection:
         rows = connection.execute(query.order_by(NOTES.c.time_s, NOTES.c.id)).all()
     return [
-        Note(row.id, pd.Timestamp(row.time_s, unit="s", tz="UTC"), row.author, row.text)
+        Note(
+            row.id,
+            pd.Timestamp(row.time_s, unit="s", tz="UTC"),
+            row.author,
+            row.text,
+            bool(row.is_change),
+        )
         for row in rows
     ]
 
