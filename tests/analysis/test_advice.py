@@ -55,7 +55,9 @@ def test_a_hot_tank_is_told_from_a_weekly_disinfection(tank_c, is_found):
         hot_water_temperature=wavering(tank_c),
         supply_temperature=wavering(np.where(charges, tank_c + 5, 35)),
     )
-    assert [one["cost_per_month"] > 0 for one in summary["findings"] if one["code"] == "tank_too_hot"] == [True] * is_found
+    assert [
+        one["cost_per_month"] > 0 for one in summary["findings"] if one["code"] == "tank_too_hot"
+    ] == [True] * is_found
 
 
 def test_a_pump_is_priced_beyond_its_usual_share():
@@ -110,7 +112,9 @@ def test_a_flat_supply_and_a_large_machine_reach_page_one(without):
 def test_recovery_is_priced_by_the_heat_that_was_rejected():
     assessment, actions = case("dairy")
     assert next(iter(actions)) == "recovery_below_design"
-    assert actions["recovery_below_design"].money_per_month == approx(2100 * 0.063 * 30 / 7, rel=0.01)
+    assert actions["recovery_below_design"].money_per_month == approx(
+        2100 * 0.063 * 30 / 7, rel=0.01
+    )
     assert assessment.heat_recovery.recovered_money == approx(291.06)
 
 

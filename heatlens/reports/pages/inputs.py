@@ -28,7 +28,7 @@ _MONEY_KEYS = {
     "fixed_cost_per_year", "investment",
 }  # fmt: skip
 #: Shown with another key, or in the table's title.
-SHOWN_ELSEWHERE = {"name", "unit", "currency", "rates", "market"}
+SHOWN_ELSEWHERE = {"name", "unit", "currency", "rates", "market", "alternative"}
 UNUSED_BY_HISTORY = {"uncertainty", "date_order", "temperature_unit"}
 
 

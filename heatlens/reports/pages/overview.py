@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from heatlens.analysis.assessment import Assessment
+from heatlens.analysis.figures.energy import Energy
 from heatlens.analysis.savings.figures import Saving
 from heatlens.analysis.savings.life import YearToDate
 from heatlens.analysis.savings.payback import Payback
@@ -19,6 +20,12 @@ from heatlens.views.savings import tone_of
 from heatlens.views.verdict import against_design
 
 _FEWEST_COLUMNS, _MOST_COLUMNS = 4, 5
+_INCLUDED = {
+    "H1": msg("compressor alone"),
+    "H2": msg("with source fan or pump"),
+    "H3": msg("with backup heater"),
+    "H4": msg("with all pumps and heaters"),
+}
 _SHARES = (
     ("efficiency", msg("of the sunlight on it")),
     ("solar_fraction", msg("of the demand for heat")),
@@ -55,6 +62,9 @@ def _measured_tiles(assessment: Assessment) -> Iterator[Tile]:
     is_estimated = energy.estimated_share >= 0.01
     for one in main:
         notes: list[Text] = [one.note]
+        for key in ("cop", "eer"):
+            if one.reading == energy.reading(key) and getattr(energy, key) is not None:
+                notes = [_plain_ratio_note(energy, key)]
         # Other tiles name only a basis that is not "measured". A customer is told that too.
         if one.reading and one.reading.value is not None and one.reading.basis == "measured":
             notes.insert(0, msg("partly estimated") if is_estimated else BASES["measured"])
@@ -69,6 +79,12 @@ def _measured_tiles(assessment: Assessment) -> Iterator[Tile]:
         counted = msg("{share} counts for the saving", share=saving.reading("coverage").number)
         covered = replace(covered, note=joined(covered.note, counted, by="; "))
     yield covered
+
+
+def _plain_ratio_note(energy: Energy, key: str) -> Text:
+    """What the electricity includes, without the boundary's code."""
+    spread = band(energy.reading(f"{key}_uncertainty").number)
+    return tile(energy, key, joined(spread, _INCLUDED.get(energy.boundary), by="; ")).note
 
 
 def _progress_tiles(

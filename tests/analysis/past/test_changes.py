@@ -17,7 +17,7 @@ from heatlens.site.records.notes import add_note
 from tests.support.cases import codes, finding, plant_of
 from tests.support.cli import heatlens
 from tests.support.environment import shared_path
-from tests.support.sites import add, make_site
+from tests.support.sites import make_site
 
 START = pd.Timestamp("2025-01-01", tz="Europe/Berlin")
 CHANNELS = dict.fromkeys(
@@ -39,7 +39,9 @@ def house(days, factor=lambda day: 1.0, lower_k=lambda day: 0.0):
     cop = 0.5 * (supply_c + 275) / (supply_c - outdoor_c + 8)
     electric_kw = heat_kw / cop * factor(number) * random.normal(1, 0.02, days + 1)[number]
     index = pd.date_range(START, periods=len(number), freq="h").tz_convert("UTC").as_unit("ns")
-    return pd.DataFrame(dict(zip(CHANNELS, (heat_kw, electric_kw, outdoor_c, supply_c), strict=True)), index)
+    return pd.DataFrame(
+        dict(zip(CHANNELS, (heat_kw, electric_kw, outdoor_c, supply_c), strict=True)), index
+    )
 
 
 def effect(samples, on, days=28, rest=TARIFF):
@@ -47,7 +49,9 @@ def effect(samples, on, days=28, rest=TARIFF):
     return effect_on_day(period, day(on), days)
 
 
-@pytest.mark.parametrize(("factor", "verdict"), [(0.8, "better"), (1, "no clear change"), (1.2, "worse")])
+@pytest.mark.parametrize(
+    ("factor", "verdict"), [(0.8, "better"), (1, "no clear change"), (1.2, "worse")]
+)
 def test_a_step_is_told_from_the_weather(factor, verdict):
     found = effect(house(30, lambda day: np.where(day >= 15, factor, 1)), 15, days=14)
     assert (found.verdict, found.days_before, found.days_after) == (verdict, 14, 14)
@@ -120,11 +124,13 @@ def test_slow_drift_is_found_and_a_spell_that_ended_is_not():
 def test_a_note_marked_as_a_change_reaches_the_report(tmp_path):
     text = plant_of(CHANNELS, rest=TARIFF).text.replace('"case"', '"house"')
     with make_site(tmp_path, plant=text) as site:
-        add(site, house(60, lambda day: np.where(day >= 35, 0.8, 1)))
+        site.add_samples(site.plant("house"), house(60, lambda day: np.where(day >= 35, 0.8, 1)))
         add_note(site, "house", day(30), "installer", "Visited")
         add_note(site, "house", day(35), "installer", "Curve <lowered>", is_change=True)
         report = build_report(site, site.plant("house"), "2025-02")
-    assert [(one["what"], one["verdict"]) for one in report.data["changes"]] == [("Curve <lowered>", "better")]
+    assert [(one["what"], one["verdict"]) for one in report.data["changes"]] == [
+        ("Curve <lowered>", "better")
+    ]
     assert "Curve &lt;lowered&gt;: Better" in render(report, "html").decode()
     printed = heatlens("compare", "house", "--change", "2025-02-05", "--site", tmp_path).stdout
     assert "Curve <lowered>: Better" in printed

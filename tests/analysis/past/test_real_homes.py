@@ -18,7 +18,9 @@ def verdicts(days, factor, every="56D"):
         whole = home(number)
         for date in pd.date_range(whole.start.ceil("D") + side, whole.end - side, freq=every):
             if number != 72 or abs(date - NEW_UNIT) > side:
-                around = with_more_electricity(whole.between(date - side, date + side), date, factor)
+                around = with_more_electricity(
+                    whole.between(date - side, date + side), date, factor
+                )
                 found[effect_on_day(around, date, days).verdict] += 1
     return found
 
