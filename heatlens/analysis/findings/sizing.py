@@ -33,7 +33,8 @@ def sizing_findings(period: Period) -> list[Finding]:
         return []
     cold_c, rollups = design_outdoor_c(period.plant), period.rollups
     needed_kw = demand.at_zero_kw - demand.loss_kw_k * cold_c
-    low_kw = float(means(rollups, "heat_kw")[rollups["mode"] == "space_heating"].quantile(0.25))
+    settled = (rollups["mode"] == "space_heating") & rollups["steady"]
+    low_kw = float(means(rollups, "heat_kw")[settled].quantile(0.25))
     if (rated_kw := _capacity_kw(period, cold_c)) is not None:
         is_too_large = rated_kw >= _TOO_LARGE * needed_kw
         size = msg("The heat pump can give {kw:.0f} kW there.", kw=rated_kw)

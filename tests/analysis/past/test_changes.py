@@ -27,7 +27,7 @@ TARIFF = '[tariff]\ncurrency = "EUR"\nprice = 0.3\n'
 
 
 def day(number):
-    return START + pd.DateOffset(days=number)
+    return (START + pd.DateOffset(days=number)).tz_convert("UTC")
 
 
 def house(days, factor=lambda day: 1.0, lower_k=lambda day: 0.0):

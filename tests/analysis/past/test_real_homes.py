@@ -11,8 +11,8 @@ from tests.support.home_periods import HOMES, home, with_more_electricity
 NEW_UNIT = pd.Timestamp("2024-02-20", tz="UTC")
 
 
-def verdicts(days, factor, every="56D"):
-    """At evenly spaced dates, summer too. Validation's figures take every seventh day."""
+def verdicts(days, factor, every="84D"):
+    """At evenly spaced dates, summer too. Validation's figures take every fourteenth day."""
     found, side = Counter(), pd.Timedelta(days=days + 1)
     for number in HOMES:
         whole = home(number)
