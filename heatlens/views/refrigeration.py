@@ -37,9 +37,10 @@ def lay_out_recovery(assessment: Assessment) -> list[Block]:
     headings = [heading_of(Exchanger.declared(key)) for key in _BALANCE]
     return [
         *tiles(
-            tile(found, "recovered_kwh", lead=True), *(tile(found, k) for k in others), columns=3
+            tile(found, "recovered_kwh", lead=True),
+            *(tile(found, k) for k in (*others, *worth)),
+            columns=3,
         ),
-        *tiles(*(tile(found, key) for key in worth), columns=3),
         *_recovery_over_time(assessment, found),
         *table(
             msg("By exchanger"),

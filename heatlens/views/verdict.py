@@ -5,11 +5,9 @@ from collections.abc import Iterator
 from heatlens.analysis.assessment import Assessment
 from heatlens.analysis.comparison.figures import Comparison
 from heatlens.analysis.comparison.waterfall import USUAL_STEPS
-from heatlens.design.datasheet.ratings import RATIO_NAMES
 from heatlens.text import Text, joined, msg
 from heatlens.views.blocks import Banner, Block, Paragraph, Tone
 from heatlens.views.design import VERDICTS, is_field_step, lowest_sound, of_duty
-from heatlens.views.names import BOUNDARIES
 
 _POWER_CHECKS: dict[str | None, tuple[str, Tone]] = {
     "pass": (msg("Power check passed."), "good"),
@@ -40,12 +38,10 @@ def _of_machine(one: Comparison, names_duty: bool) -> Banner:
 
 def _sentences(one: Comparison) -> Iterator[Text]:
     yield msg(
-        "While running, its {ratio} ({boundary}) was {measured}, against {expected} expected in "
-        "the same conditions ({method}). That is {deviation}.",
-        ratio=RATIO_NAMES[one.duty],
-        boundary=BOUNDARIES[one.boundary],
+        "While running, its efficiency differed by {deviation} from what is expected in the same "
+        "conditions ({method}).",
         method=one.method,
-        **{key: one.reading(key).number for key in ("measured", "expected", "deviation")},
+        deviation=one.reading("deviation").number,
     )
     if one.verdict is None:
         yield one.notes[0]

@@ -8,6 +8,9 @@ from heatlens import analyse, load_plant, read_files
 from heatlens.analysis.actions import best_actions
 from heatlens.errors import InputError
 from heatlens.plant.load import parse_plant
+from heatlens.reports.pages.overview import first_page
+from heatlens.text import Wording
+from heatlens.views.blocks import Banner, Items, Tiles
 from tests.support.cases import START, codes, finding, samples_of, summary_of
 from tests.support.environment import shared_path
 
@@ -115,8 +118,16 @@ def test_recovery_is_priced_by_the_heat_that_was_rejected():
     assert assessment.heat_recovery.recovered_money == approx(291.06)
 
 
-def test_the_real_week_leads_with_its_dearest():
-    _, actions = case("daikin", "data/daikin-2024/measured.csv")
+def test_the_real_week_leads_with_its_dearest_and_gives_one_cop():
+    assessment, actions = case("daikin", "data/daikin-2024/measured.csv")
     assert list(actions)[:2] == ["below_design", "hot_water_on_low_tariff"]
     timer = actions["hot_water_on_low_tariff"]
     assert (timer.hours, timer.money_per_month) == ("02:00–04:00", approx(6.8, rel=0.05))
+    texts = []
+    for block in first_page(assessment, None, None):
+        if isinstance(block, Tiles):
+            texts += [text for tile in block.tiles for text in (tile.label, tile.note)]
+        elif isinstance(block, Banner | Items):
+            texts += [line for one in getattr(block, "items", [block]) for line in one.lines]
+    page = " ".join(Wording()(text) for text in texts if text)
+    assert (page.count("COP"), "H2" in page, "H3" in page) == (1, False, False)

@@ -14,6 +14,8 @@ def money_currency(period: Period) -> str | None:
 
 def heat_price(period: Period) -> float | None:
     """What the first baseline pays for that heat, or else the price in the recovery's design."""
+    if period.rollups.empty:
+        return None
     services = [
         service
         for saving in period.remember("savings for the heat price", lambda: all_savings(period))[:1]
