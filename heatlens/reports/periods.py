@@ -37,13 +37,6 @@ class Days:
     def in_utc(self, timezone: str) -> tuple[pd.Timestamp, pd.Timestamp]:
         return to_utc(self.first, timezone), to_utc(self.last + _ONE_DAY, timezone)
 
-    def a_year_earlier(self) -> "Days":
-        first, after = (
-            (pd.Timestamp(day) - pd.DateOffset(years=1)).date()
-            for day in (self.first, self.last + _ONE_DAY)
-        )
-        return Days(first, max(first, after - _ONE_DAY))
-
     def months(self) -> Iterator["Days"]:
         """Its part of each month."""
         first = self.first

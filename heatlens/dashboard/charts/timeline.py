@@ -200,9 +200,12 @@ def _colours(names: Sequence[str]) -> dict[str, str]:
 
 def _lines(signals: dict[str, Series], unit: str, zone: str) -> list[Trace]:
     bands, lines = [], []
+    written: dict[bytes, list[str]] = {}  # most signals have the same times
     for name, colour in _colours(list(signals)).items():
         series = signals[name]
-        x = wall_clock(series.stamps_ns, zone)
+        if (stamps := series.stamps_ns.tobytes()) not in written:
+            written[stamps] = wall_clock(series.stamps_ns, zone)
+        x = written[stamps]
         label = plain_text(describe_signal(name)[0]).replace(" temperature", "")
         known = ~np.isnan(series.mean)
         line = {
