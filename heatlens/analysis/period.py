@@ -34,6 +34,16 @@ class LostSpan(NamedTuple):
     file: str
 
 
+@dataclass(frozen=True)
+class Contradiction:
+    """Stored values of one column that live data replaced with different ones."""
+
+    column_key: str
+    first: pd.Timestamp
+    last: pd.Timestamp
+    samples: int
+
+
 @dataclass(frozen=True, eq=False)
 class Period:
     """One plant's rollups and events from `start` up to `end`, both in UTC."""
@@ -54,6 +64,7 @@ class Period:
     now: pd.Timestamp | None = None
     #: Gives the notes that are marked as changes, whenever they were.
     noted_changes: Callable[[], tuple[Change, ...]] | None = None
+    contradictions: tuple[Contradiction, ...] = ()
     _memo: dict[Any, Any] = field(default_factory=dict, init=False, repr=False)
 
     @property

@@ -27,5 +27,6 @@ def command(
     found = find_plant(site, plant)
     edges = parse_range(start, end, found.timezone)
     with open_existing_site(site) as opened, progress_bar() as progress:
+        opened.plant_files.refuse_stranger(found)
         rows = export_file(opened, found, output, data, *edges, progress)
     print(f"Wrote {rows:,} rows of {data}{' simulated' * found.simulated} data to {output}.")

@@ -58,6 +58,9 @@ def command(
     from heatlens.site.site import open_site
 
     plant = find_plant(site, words[0]) if words and not fleet else None
+    if plant:
+        with open_site(site) as opened:
+            opened.plant_files.refuse_stranger(plant)
     if listing:
         with open_site(site) as opened:
             print(requests.archive_listing(opened, plant, "".join(words[1:])))

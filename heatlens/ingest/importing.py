@@ -1,19 +1,33 @@
 """Import measurement files into a site: read them all, then store, then analyse."""
 
+import time
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import islice
 from pathlib import Path
 
 import pandas as pd
 
 from heatlens.ingest.files import FileReport, check_columns, stream_files
+from heatlens.ingest.files.report import counted
+from heatlens.ingest.rows import FUTURE_TOLERANCE_NS
+from heatlens.ingest.shifted import shifted_copy_warning
 from heatlens.plant.model import Plant
 from heatlens.plant.samples import merge_samples
+from heatlens.site.corrections.writing import effect_of
+from heatlens.site.history.journal import Journal, Write
 from heatlens.site.history.refresh import refresh
 from heatlens.site.maintenance.adopting import adopt_plant
 from heatlens.site.progress import Progress, unwatched
-from heatlens.site.records.imports import ImportedFile, begin_import, file_sha256, finish_import
+from heatlens.site.records.imports import (
+    ImportedFile,
+    begin_import,
+    file_sha256,
+    finish_import,
+    imports_in_force,
+    withdraw_import,
+)
 from heatlens.site.site import Site
 from heatlens.site.transfer.staging import Staged, staging
 from heatlens.store.blocks import utc_time
@@ -50,46 +64,83 @@ def import_files(
     """
     progress = progress or unwatched
     with staging(site.data_folder) as staged:
-        reports = _read(plant, [Path(path) for path in paths], staged, progress)
+        reports, files = _read(plant, [Path(path) for path in paths], staged, progress)
         plant, note = adopt_plant(site, plant)
         # While this is held, a running service neither analyses nor expires half an import.
         with site.refresh_lock(plant):
+            site.refuse_unfinished(plant)
             try:
-                number = begin_import(site, plant.id, list(map(_as_recorded, reports)))
-                _store(site, plant, staged, progress)
-                finish_import(site, plant.id, number, 0)
+                notes = _record_and_store(site, plant, staged, files, progress)
                 progress("Analysing", 0, 1)
                 changed = refresh(site, plant, partial(progress, "Analysing"), threaded=True)
             except (StoreUnavailable, StoreRejected) as error:
                 remedy = "The import is not complete. Repeating it stores nothing twice."
                 raise type(error)(f"{error} {remedy}") from None
-    notes = [note, _frozen_note(site, plant, reports)]
+    notes = [note, _frozen_note(site, plant, reports), *notes]
     return Imported(plant, reports, staged.rows, changed, list(filter(None, notes)))
 
 
 def _read(
     plant: Plant, paths: Sequence[Path], staged: Staged, progress: Progress
-) -> list[FileReport]:
-    reports = []
+) -> tuple[list[FileReport], list[ImportedFile]]:
+    reports, files = [], []
+    latest = utc_time(time.time_ns() + FUTURE_TOLERANCE_NS)
     progress("Reading", 0, 1)
     for stream in stream_files(paths, plant, partial(progress, "Reading")):
+        report, rows_before, future_rows = stream.report, staged.rows, 0
+        ends_ns: list[int] = []
         for frame in stream:
-            staged.add(frame)
-        reports.append(stream.report)
+            past = frame if frame.index.max() <= latest else frame[frame.index <= latest]
+            future_rows += len(frame) - len(past)
+            ends_ns += [past.index.min().value, past.index.max().value] if len(past) else []
+            staged.add(past)
+        if future_rows:
+            report.warn(
+                f"left out {counted(future_rows, 'row')} stamped in the future, up to "
+                f"{report.last:%Y-%m-%d %H:%M} UTC. Check the logger's clock and the time zone."
+            )
+        reports.append(report)
+        span_ns = min(ends_ns, default=None), max(ends_ns, default=None)
+        rows = staged.rows - rows_before
+        files.append(ImportedFile(report.path.name, file_sha256(report.path), rows, *span_ns))
+    if not staged.rows:
+        raise reports[0].error(
+            "every stamp lies in the future, so all rows were left out. Check the logger's clock, "
+            "the time zone and the order of day and month."
+        )
     reports[-1].warnings += check_columns(plant, reports)
-    return reports
+    return reports, files
 
 
-def _as_recorded(report: FileReport) -> ImportedFile:
-    first_ns, last_ns = (end.value if end else None for end in (report.first, report.last))
-    return ImportedFile(report.path.name, file_sha256(report.path), report.rows, first_ns, last_ns)
+def _record_and_store(
+    site: Site, plant: Plant, staged: Staged, files: list[ImportedFile], progress: Progress
+) -> list[str | None]:
+    """Returns notes for the user."""
+    earlier = imports_in_force(site, plant.id)
+    warning = shifted_copy_warning(site, plant, merge_samples(islice(staged, 1)), files, earlier)
+    number = begin_import(site, plant.id, files)
+    overwritten, has_changed = 0, False
+    for write in _store(site, plant, number, staged, progress):
+        overwritten += write.overwritten
+        has_changed |= write.changes_anything
+    changed = f"changed {counted(overwritten, 'stored value')}"
+    same = [one.number for one in earlier if one.files == tuple(files) and one.status == "stored"]
+    if same and not has_changed and same[-1] == number - 1:
+        withdraw_import(site, plant.id, number)
+        return [warning, f"This repeats import {same[-1]}, and {changed}."]
+    finish_import(site, plant.id, number, overwritten)
+    return [warning, f"Import {number} {changed}. `heatlens undo {plant.id}` takes it back."]
 
 
-def _store(site: Site, plant: Plant, staged: Staged, progress: Progress) -> None:
-    done = 0
+def _store(
+    site: Site, plant: Plant, number: int, staged: Staged, progress: Progress
+) -> Iterator[Write]:
+    done, journal = 0, Journal(site.state, plant.id)
     for frames in _in_groups(staged):
         progress("Storing", done, staged.rows)
         samples = merge_samples(frames)
+        write = effect_of(site, plant.id, samples)
+        journal.add(number, write)
         site.add_samples(plant, samples)
         # A server may acknowledge points that are older than it keeps, and never show them.
         first = samples.index[0]
@@ -98,6 +149,7 @@ def _store(site: Site, plant: Plant, staged: Staged, progress: Progress) -> None
                 f"The store has not kept the samples of {first:%Y-%m-%d}. {KEEP_FOREVER}"
             )
         done += sum(map(len, frames))
+        yield write
 
 
 def _in_groups(frames: Iterable[pd.DataFrame]) -> Iterator[list[pd.DataFrame]]:

@@ -26,7 +26,7 @@ T = TypeVar("T")
 Boundary = Literal["H1", "H2", "H3", "H4", "unstated"]
 
 
-def _safe_name(name: str) -> str:
+def safe_name(name: str) -> str:
     if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_-]{0,63}", name):
         raise InputError(
             f'"{name}" cannot stand in a URL or a file name. Use up to 64 letters, digits, '
@@ -35,7 +35,7 @@ def _safe_name(name: str) -> str:
     return name
 
 
-SafeName = Annotated[str, AfterValidator(_safe_name)]
+SafeName = Annotated[str, AfterValidator(safe_name)]
 
 
 class Component(Section):

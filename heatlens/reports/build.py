@@ -89,7 +89,8 @@ def build_fleet_report(
     days, (operator, logo) = parse_days(when), operator_of(site)
     now = now or pd.Timestamp.now("UTC")
     plants = [p for p in site.plants().values() if plant_ids is None or p.id in plant_ids]
-    left_out = [path.name for path in site.broken_plants() if plant_ids is None]
+    unused = site.broken_plants().keys() - {plant.path for plant in plants}
+    left_out = sorted(path.name for path in unused if plant_ids is None)
     entries, compared = [], list[ComparedPlant]()
     for plant in sorted(plants, key=lambda plant: plant.title.casefold()):
         try:

@@ -16,7 +16,9 @@ from heatlens.reports.mail import send_waiting
 from heatlens.reports.periods import Days, parse_days
 from heatlens.reports.revisions import issue_report
 from heatlens.reports.settings import report_settings
+from heatlens.site.records.imports import Import, imports_in_force
 from heatlens.site.site import Site
+from heatlens.store.protocol import Span
 from heatlens.store.rollup_index import MonthStatus
 
 #: Of the history that a plant brings with it, this many months are issued.
@@ -29,6 +31,8 @@ _UNMAILED_PER_CALL = 2
 _PAUSE_S = 300
 #: A local month reaches some hours into a stored one that may still be filling.
 _PAUSE_FOR_EDGES_S = 6 * 3600
+#: So that a wrong unit or time zone is noticed before it is archived.
+_FIRST_IMPORT_WAITS = pd.Timedelta(days=1)
 
 _TABLES = sql.MetaData()
 _STARTS = sql.Table(
@@ -72,6 +76,38 @@ def issue_due_reports(site: Site, plant: Plant, now: pd.Timestamp) -> list[Issue
         send_waiting(site, plant, now)
 
 
+def revise_issued(site: Site, plant: Plant, span: Span, now: pd.Timestamp) -> list[Issued]:
+    """Revise the issued reports of a range whose samples have changed. The service mails them."""
+    latest = {one.period: one for one in archive.list_issued(site, plant.id)[::-1]}
+    revised: list[Issued] = []
+    for label, earlier in latest.items():
+        days = parse_days(label)
+        start, end = days.in_utc(plant.timezone)
+        if start <= span[1] and span[0] <= end:
+            is_recent = now < end + pd.DateOffset(months=_MONTHS_OF_MAILED_REVISIONS)
+            mail = is_recent and earlier.mail != "none"
+            revised += filter(None, [issue_report(site, plant, days, now, mail)])
+    return revised
+
+
+def _waits_for_a_person(site: Site, plant: Plant, now: pd.Timestamp) -> list[Import]:
+    """A plant's first imports, until a day has passed or someone has issued a report from them."""
+    imports = imports_in_force(site, plant.id)
+    if not imports or abs(now - imports[0].imported_at) >= _FIRST_IMPORT_WAITS:
+        return []
+    by_hand = any(
+        one.revision == 1
+        and one.issued_at >= imports[0].imported_at
+        and _brought(imports, plant, parse_days(one.period))
+        for one in archive.list_issued(site, plant.id)
+    )
+    return [] if by_hand else imports
+
+
+def _brought(imports: list[Import], plant: Plant, days: Days) -> bool:
+    return any(file.touches(*days.in_utc(plant.timezone)) for one in imports for file in one.files)
+
+
 def _issue_months(site: Site, plant: Plant, now: pd.Timestamp) -> list[Issued]:
     site.state.ensure(_STARTS, _REVIEWS)
     today = (now - report_settings(plant).issue_after).tz_convert(plant.timezone).date()
@@ -81,6 +117,7 @@ def _issue_months(site: Site, plant: Plant, now: pd.Timestamp) -> list[Issued]:
     plant_inputs = repr((plant.text, named_files(plant)))
     issued: list[Issued] = []
     unmailed, damage = 0, site.losses.awaiting_repair(plant.id)
+    waiting = _waits_for_a_person(site, plant, now)
     for month in _months(plant, statuses, latest, first_mailed, reviews):
         review = _review_of(month, plant_inputs, statuses, now)
         if not review.is_due_after(reviews.get(month.label)):
@@ -89,6 +126,8 @@ def _issue_months(site: Site, plant: Plant, now: pd.Timestamp) -> list[Issued]:
         start, end = month.in_utc(plant.timezone)
         if earlier and any(d.first_ns < end.value and d.last_ns >= start.value for d in damage):
             continue  # a repair may well bring the month back as it was issued
+        if not earlier and _brought(waiting, plant, month):
+            continue
         age = 12 * (latest.first.year - month.first.year) + latest.first.month - month.first.month
         mail = month.label >= first_mailed
         if earlier:

@@ -1,6 +1,7 @@
 """`heatlens check`: are the files valid, do the sources answer, and what can be computed?"""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -22,6 +23,8 @@ from heatlens.service.repair.survey import damage_in_store, damaged_databases
 from heatlens.service.validation import PLANT_CHECKS, RECIPIENT_CHECKS, SITE_CHECKS, mistakes
 from heatlens.site.config.plants import PlantFolder
 from heatlens.site.config.settings import load_settings
+from heatlens.site.corrections.plants import belongings, ids_without_plant
+from heatlens.site.history.unfinished import unfinished_changes
 from heatlens.site.records.health import SourceState, source_states
 from heatlens.site.site import open_site
 
@@ -46,6 +49,8 @@ def check(folder: Path, id_or_path: str | None, say: Callable[[str], None]) -> V
     """Check one plant, or the whole site. Reads each source once and stores nothing."""
     quieten_libraries()
     verdict, plants = Verdict(), []
+    if id_or_path is None and _is_set_up(folder):
+        _list_data_without_plant(folder, say)
     chosen = _plants(folder, id_or_path, verdict)
     wrong = {plant.id: mistakes(PLANT_CHECKS, plant) for plant in chosen}
     states = _check_site(folder, chosen, wrong, verdict, id_or_path is not None)
@@ -100,12 +105,28 @@ def _check_site(
             verdict.invalid += mistakes(SITE_CHECKS, site)
             for plant in plants:
                 wrong[plant.id] += mistakes(RECIPIENT_CHECKS, site, plant)
+            in_force = site.plant_files.scan()
+            for plant in plants:
+                if plant.path:
+                    wrong[plant.id] += filter(None, [in_force.broken.get(plant.path.absolute())])
+            verdict.failing += [str(change.error()) for change in unfinished_changes(site.state)]
             site.store.plant_ids()
             verdict.failing += damage_in_store(site, plants[0].id if is_one_plant else None)
             return {(state.plant_id, state.name): state for state in source_states(site)}
     except HeatlensError as error:
         (verdict.invalid if isinstance(error, InputError) else verdict.failing).append(str(error))
         return {}
+
+
+def _list_data_without_plant(folder: Path, say: Callable[[str], None]) -> None:
+    with suppress(HeatlensError), open_site(folder) as site:  # `_check_site` names any failure
+        for plant_id in ids_without_plant(site):
+            own = belongings(site, plant_id)
+            say(
+                f"Data without a plant: {plant_id} has about {own.rows:,} rows and "
+                f"{own.reports:,} issued reports, but no plant file. Put its file back, or run "
+                f"`heatlens plant remove {plant_id}`.\n"
+            )
 
 
 def _is_set_up(folder: Path) -> bool:

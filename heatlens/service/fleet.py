@@ -4,13 +4,13 @@ import time
 from collections.abc import Collection
 from typing import Any
 
-from heatlens.errors import InputError
 from heatlens.ingest.sources.base import Source
 from heatlens.ingest.sources.registry import build_sources
 from heatlens.plant.model import Plant
 from heatlens.service.collector import Collector
 from heatlens.service.health_board import HealthBoard
 from heatlens.service.intake import Intake
+from heatlens.service.validation import sources_problem
 from heatlens.site.site import Site
 
 #: A plant can be handed to another worker after this long, even if a source has not stopped.
@@ -30,7 +30,7 @@ class Fleet:
         problems = self._site.broken_plants()
         plants = {}
         for plant in self._site.plants().values():
-            problem = _problem(plant)
+            problem = sources_problem(plant)
             if problem and plant.path:
                 problems[plant.path] = problem
             if not problem or plant.id not in self.plants:
@@ -65,7 +65,7 @@ class Fleet:
 
     def _start(self, plant: Plant) -> None:
         sources: list[Source[Any]] = []
-        if problem := _problem(plant):
+        if problem := sources_problem(plant):
             for name in plant.sources or ():
                 self._board.failed(plant.id, name[:64], problem)
                 self._board.forget(plant.id, name[:64])
@@ -77,16 +77,3 @@ class Fleet:
         for collector in collectors:
             collector.start(self._scheduler, predecessors.get(collector.source.name))
         self._running[plant.id] = (plant, collectors)
-
-
-def _problem(plant: Plant) -> str:
-    def find() -> str:
-        try:
-            build_sources(plant)
-        except InputError as error:
-            return str(error)
-        except Exception as error:
-            return f"{plant.origin}: its sources cannot be set up ({error!r})."
-        return ""
-
-    return plant.remember("what is wrong with the sources", find)

@@ -14,6 +14,7 @@ from heatlens.service.attempts import back_off_s
 from heatlens.service.column_limit import ColumnLimit
 from heatlens.service.health_board import HealthBoard
 from heatlens.service.precedence import Precedence
+from heatlens.site.corrections.writing import LiveWriter
 from heatlens.site.site import Site
 from heatlens.store.errors import StoreRejected, StoreUnavailable
 
@@ -35,7 +36,7 @@ class Intake:
         self.column_limit = ColumnLimit(site)
         self.rows_accepted = 0
         self.store_available = True
-        self._site, self._board, self._precedence = site, board, precedence
+        self._writer, self._board, self._precedence = LiveWriter(site), board, precedence
         self._held_until: dict[str, float] = {}
         self._arrived, self._finishing, self._abandoned = (threading.Event() for _ in range(3))
         self._progress, self._waiting = threading.Condition(), threading.Semaphore(_MOST_WAITING)
@@ -83,7 +84,7 @@ class Intake:
     def store_now(self, plant_id: str, samples: pd.DataFrame) -> None:
         """Store samples directly, without the spool, for a source that can read them again."""
         try:
-            self._site.add_batches([(plant_id, samples)])
+            self._writer.store([(plant_id, samples)])
         except StoreRejected as error:
             self._reject(plant_id, to_rows(samples), error)
         self._count(len(samples))
@@ -131,7 +132,7 @@ class Intake:
         """Store batches in one write. If that fails, halve them to isolate the failing one."""
         batches = [b for b in batches if self._held_until.get(b.plant_id, 0) <= time.monotonic()]
         try:
-            self._site.add_batches((i, to_samples(rows)) for i, rows in _by_plant(batches).items())
+            self._writer.store((i, to_samples(rows)) for i, rows in _by_plant(batches).items())
         except (StoreUnavailable, OSError):
             raise
         except Exception as error:

@@ -12,6 +12,7 @@ from heatlens.service.alerts.review import review_findings
 from heatlens.service.backups import back_up_when_due, report_damage
 from heatlens.service.upkeep import refresh_rollups, watch_live
 from heatlens.service.validation import check_sections, check_settings
+from heatlens.site.corrections.finishing import finish_changes
 from heatlens.site.maintenance.retention import expire_raw_samples
 from heatlens.site.site import Site
 
@@ -48,5 +49,6 @@ SITE_JOBS: tuple[SiteJob, ...] = (
     SiteJob("settings", check_settings, every_s=3600),
     SiteJob("damage", report_damage, every_s=10),
     SiteJob("backup", back_up_when_due, every_s=60),
+    SiteJob("interrupted changes", finish_changes, every_s=10),
     SiteJob("notices", deliver_notices, every_s=10),
 )

@@ -29,6 +29,7 @@ from heatlens.service.process import prepare_process, stop_signals
 from heatlens.service.scheduler import new_scheduler, recover_from_clock_step
 from heatlens.service.settings import service_settings
 from heatlens.service.spools import adopt_spools, own_spool
+from heatlens.service.validation import check_edited
 from heatlens.site.site import Site
 
 log = logging.getLogger("heatlens")
@@ -48,6 +49,7 @@ class Service:
         self.site, self.name, self._owns_plants = site, name, owns_plants
         self._lease_s = service_settings(site).lease.total_seconds()
         self._board, self.precedence = HealthBoard(site), Precedence()
+        site.plant_files.check_with(partial(check_edited, site))
         self._stopping = threading.Event()
         self._ownership: Ownership | None = None
         self._jobs: JobRunner | None = None

@@ -9,6 +9,7 @@ import pandas as pd
 from heatlens.analysis.checks import CHECKS
 from heatlens.dashboard.settings import server_settings
 from heatlens.errors import InputError
+from heatlens.ingest.sources.registry import build_sources
 from heatlens.plant.model import Plant
 from heatlens.reports.settings import check as check_report_section
 from heatlens.reports.settings import check_site, mail_settings, report_settings
@@ -64,13 +65,39 @@ def check_sections(site: Site, plant: Plant, now: pd.Timestamp) -> None:
     """Raise the first mistake in a plant's design, tariff or other section. Collection goes on."""
 
     def validate() -> None:
-        if found := mistakes(PLANT_CHECKS, plant) or mistakes(RECIPIENT_CHECKS, site, plant):
-            raise InputError(found[0])
+        _raise_first_mistake(site, plant)
+        if not sources_problem(plant):
+            site.plant_files.approve(plant)
 
     plant.remember("sections are valid", validate)
+
+
+def check_edited(site: Site, plant: Plant) -> None:
+    """Raise for any mistake that should leave the last valid plant file in force."""
+    if problem := sources_problem(plant):
+        raise InputError(problem)
+    _raise_first_mistake(site, plant)
+
+
+def _raise_first_mistake(site: Site, plant: Plant) -> None:
+    if found := mistakes(PLANT_CHECKS, plant) or mistakes(RECIPIENT_CHECKS, site, plant):
+        raise InputError(found[0])
 
 
 def check_settings(site: Site, now: pd.Timestamp) -> None:
     """Raise the first mistake in heatlens.toml, so that it shows before a notice is due."""
     if found := mistakes(SITE_CHECKS, site):
         raise InputError(found[0])
+
+
+def sources_problem(plant: Plant) -> str:
+    def find() -> str:
+        try:
+            build_sources(plant)
+        except InputError as error:
+            return str(error)
+        except Exception as error:
+            return f"{plant.origin}: its sources cannot be set up ({error!r})."
+        return ""
+
+    return plant.remember("what is wrong with the sources", find)

@@ -16,11 +16,13 @@ from heatlens.analysis.period import Event, Period
 from heatlens.errors import HeatlensError, InputError
 from heatlens.plant.model import Plant
 from heatlens.plant.samples import merge_samples
-from heatlens.site.config.plants import PlantFolder
 from heatlens.site.config.settings import FILE_NAME, Settings, StoreSettings, load_settings
 from heatlens.site.history.cache import SizedCache
+from heatlens.site.history.contradictions import read_contradictions
 from heatlens.site.history.noted_changes import noted_changes
 from heatlens.site.history.samples import StoredSamples
+from heatlens.site.history.unfinished import unfinished_change
+from heatlens.site.plant_files import PlantFiles
 from heatlens.store import dirty_ranges, rollup_index, version
 from heatlens.store.blocks import nanoseconds, utc_time
 from heatlens.store.embedded.parquet_files import Witness
@@ -46,7 +48,6 @@ class Site:
         self.folder, self.settings = folder, settings
         self.data_folder = folder / "data"
         self.cache: SizedCache[tuple[pd.DataFrame, list[Event]]] = SizedCache(_CACHE_BYTES)
-        self._plants = PlantFolder(folder / "plants")
         version.check_data_folder(self.data_folder)
         (self.data_folder / "locks").mkdir(exist_ok=True)
         with ExitStack() as opened:
@@ -60,21 +61,22 @@ class Site:
             self.losses = Losses(self.state)
             self.store = open_store(self.data_folder, settings.store, self.losses.recording)
             opened.callback(self.store.close)
+            self.plant_files = PlantFiles(folder, self.state)
             self._opened = opened.pop_all()
 
     def plants(self) -> dict[str, Plant]:
-        """Return the plants by id, reloading edited files and leaving out broken ones."""
-        return self._plants.scan()[0]
+        """Return the plants by id, reloading edited files. A broken one keeps its last valid."""
+        return dict(self.plant_files.scan().plants)
 
     def broken_plants(self) -> dict[Path, str]:
-        return self._plants.scan()[1]
+        return dict(self.plant_files.scan().broken)
 
     def plant(self, id_or_path: str | Path) -> Plant:
         """Find a plant by id or path. Text from a request must go to `plant_by_id` instead."""
-        return self._plants.find(id_or_path)
+        return self.plant_files.find(id_or_path)
 
     def plant_by_id(self, plant_id: str) -> Plant | None:
-        return self._plants.get(plant_id)
+        return self.plant_files.get(plant_id)
 
     def add_samples(self, plant: Plant, samples: pd.DataFrame) -> None:
         """Store samples durably, and mark their range for `refresh`."""
@@ -126,6 +128,7 @@ class Site:
         from heatlens.site.history.periods import read_period
 
         start, end = (edge.tz_convert("UTC").as_unit("ns") for edge in (start, end))
+        self.refuse_unfinished(plant)
         period = read_period(self, plant, start, end, columns)
         if columns is not None:
             return period
@@ -138,6 +141,7 @@ class Site:
             reference=reference,
             elsewhere=partial(self.period, plant, now=now),
             noted_changes=partial(noted_changes, self.state, plant.id),
+            contradictions=read_contradictions(self.state, plant.id, start, end),
             first_sample=self._first_sample(period),
             now=now or pd.Timestamp.now("UTC"),
         )
@@ -148,6 +152,11 @@ class Site:
         # A value that is stamped at its interval's end has rollups before its stamp.
         earlier = period.rollups.index[:1]
         return earlier[0] if len(earlier) and earlier[0] < span[0].floor("15min") else span[0]
+
+    def refuse_unfinished(self, plant: Plant) -> None:
+        """Halfway through an undo, an erasure or a rename, any figure could be wrong."""
+        if change := unfinished_change(self.state, plant.id):
+            raise change.error()
 
     def source(self, plant: Plant) -> StoredSamples:
         return StoredSamples(self.store, plant.id)

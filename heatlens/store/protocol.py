@@ -49,6 +49,12 @@ class Store(Protocol):
     def drop_samples(self, plant_id: str, start: pd.Timestamp, end: pd.Timestamp) -> None:
         """Delete the rows of a range."""
 
+    def drop_plant(self, plant_id: str) -> None:
+        """Delete a plant's samples, rollups and columns."""
+
+    def check_deleting(self) -> None:
+        """Raise if this store cannot delete. Changes nothing."""
+
     def columns(self, plant_id: str) -> list[str]:
         """The plant's raw columns, each as it was first spelt."""
 

@@ -146,10 +146,13 @@ class RollupIndex:
 
     def enter(self, plant_id: str, starts: Iterable[pd.Timestamp], fingerprint: str) -> None:
         """Add empty months to the index. Months that are already there are left unchanged."""
-        rows = [
-            {"plant_id": plant_id, "start_ns": start.value, "fingerprint": fingerprint}
-            for start in starts
-        ]
+        # Revisions count from the clock, so that no cache takes a new plant for a removed one.
+        new = {
+            "plant_id": plant_id,
+            "fingerprint": fingerprint,
+            "revision": time.time_ns() // 10**6,
+        }
+        rows = [new | {"start_ns": start.value} for start in starts]
         if rows:
             with self._state.transaction() as connection:
                 insert_new(connection, rollup_months, rows)

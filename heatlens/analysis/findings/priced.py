@@ -11,6 +11,7 @@ from heatlens.analysis.defrost.findings import defrost_findings
 from heatlens.analysis.diagnosis.review import diagnosis_findings
 from heatlens.analysis.finding import Category, Finding, Severity
 from heatlens.analysis.findings.auxiliaries import auxiliary_findings
+from heatlens.analysis.findings.contradictions import contradiction_findings
 from heatlens.analysis.findings.evidence import MONTH_S, per_month, seconds_since
 from heatlens.analysis.findings.losses import loss_findings
 from heatlens.analysis.findings.meters import meter_findings
@@ -33,6 +34,7 @@ from heatlens.figures import MONEY, Meter, Section, figure, plain_json
 RULES: tuple[Callable[[Period], list[Finding]], ...] = (
     loss_findings,
     sample_findings,
+    contradiction_findings,
     meter_findings,
     probe_findings,
     operation_findings,

@@ -7,6 +7,7 @@ TITLES = {
     "data_lost": msg("Stored data lost"),
     "no_samples": msg("No samples"),
     "samples_rejected": msg("Samples left out"),
+    "samples_contradicted": msg("Stored values contradicted"),
     "all_gaps": msg("Samples too far apart"),
     "gaps": msg("Gaps in the data"),
     "counter_reset": msg("Counter was reset"),

@@ -16,6 +16,7 @@ from heatlens.ingest.importing import import_files
 from heatlens.plant.load import load_plant, parse_plant
 from heatlens.plant.model import Plant
 from heatlens.plant.samples import merge_samples
+from heatlens.site.corrections.plants import ids_without_plant
 from heatlens.site.records.snapshots import take_snapshot
 from heatlens.store.durable import replacing
 from heatlens.text import msg
@@ -90,7 +91,7 @@ def save_plant(answers: Answers) -> Plant:
     with site.lock("add-plant"):
         is_taken = path.exists() or drafted.id.casefold() in map(str.casefold, site.plants())
         # The history of a plant whose file was removed must not become this one's.
-        if is_taken or site.span(drafted):
+        if is_taken or site.span(drafted) or drafted.id in ids_without_plant(site):
             raise InputError(
                 msg('This site already has a plant "{id}". Choose another id.', id=drafted.id)
             )

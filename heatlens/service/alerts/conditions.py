@@ -1,5 +1,6 @@
 """What is wrong with a plant just now: by its thresholds, its sources and its findings."""
 
+import os
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import timedelta
@@ -14,7 +15,7 @@ from heatlens.service.alerts.settings import Threshold, plant_alerts
 from heatlens.site.records.health import source_states
 from heatlens.site.records.snapshots import update_live
 from heatlens.site.site import Site
-from heatlens.text import Time, joined, msg
+from heatlens.text import Time, joined, msg, remedy
 
 _FINDINGS_WINDOW = pd.Timedelta(days=3)
 FINDING_RAISES_AFTER = timedelta(hours=1)
@@ -44,6 +45,12 @@ class Condition:
 
 def live_conditions(site: Site, plant: Plant, now: pd.Timestamp) -> Iterator[Condition]:
     settings = plant_alerts(plant)
+    if mistake := site.plant_files.scan().mistakes.get(plant.id):
+        message = joined(
+            msg("The plant file has a mistake, so the last valid one stays in force."),
+            remedy("Correct it: {mistake}", mistake=mistake.replace(f"{site.folder}{os.sep}", "")),
+        )
+        yield Condition("plant file", True, "plant_file_invalid", message)
     if settings.thresholds:
         live = update_live(site, plant, now)
         values = live["values"] | {"cop": live["cop"], "eer": live["eer"]}
@@ -61,9 +68,12 @@ def live_conditions(site: Site, plant: Plant, now: pd.Timestamp) -> Iterator[Con
             clears_after=_SOURCE_CLEARS_AFTER,
         )
     if settings.silent_after and (span := site.span(plant)):
-        last = Time(span[1], "moment", plant.timezone)
+        # A stamp in the future is no sign of life.
+        before = site.source(plant).nearest(now + QUARTER, "before", 1, []).index
+        newest = before[-1] if len(before) else min(span[1], now)
+        last = Time(newest, "moment", plant.timezone)
         message = msg("No sample has come since {time}.", time=last)
-        yield Condition("silence", now - span[1] > settings.silent_after, "plant_silent", message)
+        yield Condition("silence", now - newest > settings.silent_after, "plant_silent", message)
 
 
 def _threshold(threshold: Threshold, value: float | None) -> Condition:

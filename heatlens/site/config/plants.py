@@ -25,6 +25,8 @@ class PlantFolder:
         self._broken: dict[Path, str] = {}
         self._listing: Signature | None = None
         self._scanned = 0.0
+        #: Rises whenever a file has changed.
+        self.generation = 0
 
     def scan(self, afresh: bool = False) -> tuple[dict[str, Plant], dict[Path, str]]:
         """The plants by id, and the files that cannot be used, with the reason."""
@@ -49,12 +51,9 @@ class PlantFolder:
         ):
             path = Path(written).expanduser()
             return load_plant(path / "plant.toml" if path.is_dir() else path, self.folder)
-        return self._unchanged(written) or self._by_id(written)
+        return self.unchanged(written) or self._by_id(written)
 
-    def get(self, plant_id: str) -> Plant | None:
-        return self._unchanged(plant_id) or self.scan(afresh=True)[0].get(plant_id)
-
-    def _unchanged(self, plant_id: str) -> Plant | None:
+    def unchanged(self, plant_id: str) -> Plant | None:
         """Return the cached plant if its file is unchanged, at the cost of one `stat`."""
         with self._lock:
             plant = self._plants.get(plant_id)
@@ -76,6 +75,7 @@ class PlantFolder:
 
     def _reload(self, signatures: dict[str, Signature]) -> None:
         known = self._loaded
+        self.generation += 1
         self._loaded = {
             name: known[name]
             if name in known and known[name][0] == signature

@@ -6,12 +6,10 @@ import re
 import tomlkit
 
 from heatlens.errors import InputError
-from heatlens.plant.load import load_plant
 from heatlens.plant.model import Plant
 from heatlens.plant.schema import read_toml_text
 from heatlens.site.config.named_files import named_paths
 from heatlens.site.site import Site
-from heatlens.store.durable import replacing
 
 _FOOTER = "\n# Copied by Heatlens. Until you edit it, an import can replace it. Checksum: {}\n"
 _WITH_FOOTER = re.compile(r"(.*)" + _FOOTER.format(r"(\w+)"), re.DOTALL)
@@ -19,7 +17,7 @@ _WITH_FOOTER = re.compile(r"(.*)" + _FOOTER.format(r"(\w+)"), re.DOTALL)
 
 def adopt_plant(site: Site, plant: Plant) -> tuple[Plant, str | None]:
     """Return the site's plant with this id, copied in if needed, and a note for the user."""
-    own = site.plant_by_id(plant.id)
+    own = site.plant_by_id(site.plant_files.refuse_stranger(plant).id)
     if own and own.path and plant.path and own.path.samefile(plant.path):
         return own, None
     if own and own.text == plant.text:
@@ -37,9 +35,8 @@ def adopt_plant(site: Site, plant: Plant) -> tuple[Plant, str | None]:
             "To use the other, copy it there."
         )
     path.parent.mkdir(exist_ok=True)
-    with replacing(path) as file:
-        file.write(copied.encode())
-    return load_plant(path), f"Copied {plant.origin} to {path}: the site works from that copy."
+    own = site.plant_files.save(path, copied)
+    return own, f"Copied {plant.origin} to {path}: the site works from that copy."
 
 
 def _portable_text(plant: Plant) -> str:

@@ -9,6 +9,7 @@ from heatlens.analysis.context import read_context
 from heatlens.analysis.pipeline import fingerprint
 from heatlens.analysis.rollups import QUARTER
 from heatlens.plant.model import Plant
+from heatlens.site.history.journal import Journal
 from heatlens.site.history.refresh import refresh
 from heatlens.site.history.stale import clip_ranges, join_ranges, ranges_outside, staleness
 from heatlens.site.site import Site
@@ -37,11 +38,13 @@ def expire_raw_samples(site: Site, plant: Plant, now: pd.Timestamp) -> None:
         site.refresh_lock(plant).acquire(timeout=_ROUTINE_REFRESH_S),
         site.lock("backup").acquire(blocking=False),
     ):
+        site.refuse_unfinished(plant)
         refresh(site, plant)
         if frozen := _freeze(site, plant, month_of(now - keep), now):
             expired = join_ranges((month.start.value, month.end.value) for month in frozen)
             for span in ranges_outside(expired, _context_of(site, plant, frozen[-1].end)):
                 if site.store.count_samples(plant.id, *span):
+                    Journal(site.state, plant.id).forget(*span)
                     site.store.drop_samples(plant.id, *span)
 
 

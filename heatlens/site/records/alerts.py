@@ -53,6 +53,7 @@ _OWN_TITLES = {
     "threshold": msg("Threshold"),
     "source_silent": msg("Source silent"),
     "plant_silent": msg("Plant silent"),
+    "plant_file_invalid": msg("Mistake in the plant file"),
 }
 
 

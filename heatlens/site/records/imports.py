@@ -10,6 +10,7 @@ from typing import Any, Literal
 import pandas as pd
 import sqlalchemy as sa
 
+from heatlens.site.history.journal import JOURNAL
 from heatlens.site.site import Site
 from heatlens.store.blocks import utc_time
 from heatlens.store.protocol import Span
@@ -118,6 +119,19 @@ def finish_import(site: Site, plant_id: str, number: int, changed_values: int) -
     update = IMPORTS.update().filter_by(plant_id=plant_id, number=number)
     with site.state.transaction() as connection:
         connection.execute(update.values(status="stored", changed_values=changed_values))
+
+
+def mark_undone(site: Site, plant_id: str, number: int) -> None:
+    update = IMPORTS.update().filter_by(plant_id=plant_id, number=number)
+    with site.state.transaction() as connection:
+        connection.execute(update.values(status="undone"))
+
+
+def withdraw_import(site: Site, plant_id: str, number: int) -> None:
+    """Delete the record of an import that only repeated another."""
+    with site.state.transaction() as connection:
+        connection.execute(JOURNAL.delete().filter_by(plant_id=plant_id, import_number=number))
+        connection.execute(IMPORTS.delete().filter_by(plant_id=plant_id, number=number))
 
 
 def _import(row: Any) -> Import:

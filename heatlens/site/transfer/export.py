@@ -51,6 +51,7 @@ def export(
     end: pd.Timestamp | None = None,
     progress: Progress = unwatched,
 ) -> int:
+    site.refuse_unfinished(plant)
     whole = _whole_range(site, plant)
     start, end = max(start or whole[0], whole[0]), min(end or whole[1], whole[1])
     layout = Layout(plant.timezone, plant.file.time_column if level == "raw" else None)
@@ -84,7 +85,9 @@ def _frames(
     if level == "raw":
         spellings = {column_key(name): name for name in site.store.columns(plant.id)}
         for window in source.windows(start, end):
-            yield source.read(*window).rename(columns=lambda n: spellings.get(column_key(n), n))
+            # A column that was erased or undone leaves no trace.
+            samples = source.read(*window).dropna(axis=1, how="all")
+            yield samples.rename(columns=lambda n: spellings.get(column_key(n), n))
         return
     if level == "cleaned":
         tables = (sample_table(plant, source, *window) for window in source.windows(start, end))

@@ -1,6 +1,7 @@
 """The embedded store behind the `Store` protocol."""
 
 import logging
+import shutil
 import sqlite3
 import zlib
 from collections.abc import Iterator, Mapping, Sequence
@@ -102,6 +103,23 @@ class EmbeddedStore:
         with self._failures():
             parquet.around_damage(lambda: samples.drop_samples(parquet, start.value, end.value))
 
+    def drop_plant(self, plant_id: str) -> None:
+        with self._failures():
+            for kind in ("samples", "rollups"):
+                parquet = self._parquet_files(plant_id, kind)
+                with parquet.lock():
+                    with self._index.writing() as database:
+                        for table in ("files", "tail"):
+                            delete = f"DELETE FROM {table} WHERE plant = ? AND kind = ?"
+                            database.execute(delete, (plant_id, kind))
+                    parquet.swap([])
+                shutil.rmtree(parquet.folder, ignore_errors=True)
+            with self._index.writing() as database:
+                database.execute("DELETE FROM columns WHERE plant = ?", (plant_id,))
+
+    def check_deleting(self) -> None:
+        """The embedded store always can."""
+
     def columns(self, plant_id: str) -> list[str]:
         return list(self._catalogue(plant_id).values())
 
@@ -179,6 +197,9 @@ class EmbeddedStore:
     def _respelt(self, plant_id: str, frame: pd.DataFrame) -> Block:
         """Convert a frame to a block, spelling each column as it was first stored."""
         given, spellings = frame.columns.tolist(), self._spellings.setdefault(plant_id, {})
+        # Another process may have removed the plant, and with it the columns that are cached here.
+        if not set(spellings.values()) <= set(self._catalogue(plant_id).values()):
+            spellings = self._spellings[plant_id] = {}
         if new := [name for name in given if name not in spellings]:
             with self._index.writing() as database:
                 database.executemany(

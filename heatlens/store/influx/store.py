@@ -115,6 +115,27 @@ class InfluxStore:
     def drop_samples(self, plant_id: str, start: pd.Timestamp, end: pd.Timestamp) -> None:
         self._query(f"DELETE {_samples_from(plant_id)} {_between(start.value, end.value)}")
 
+    def drop_plant(self, plant_id: str) -> None:
+        everything = _between(EARLIEST.value, LATEST.value)
+        for rows in (_samples_from, _rollups_from, _quarters_from):
+            self._query(f"DELETE {rows(plant_id)} {everything}")
+        for kind in (_SAMPLES, _ROLLUPS):
+            with suppress(StoreRejected, StoreUnavailable):  # only the fields' names are left
+                self._query(f"DROP MEASUREMENT {quote_name(kind + plant_id)}")
+        self._known.pop(plant_id, None)
+
+    def check_deleting(self) -> None:
+        self._query("SHOW MEASUREMENTS LIMIT 1")  # an outage has a message of its own
+        try:
+            # No plant has the empty id.
+            self._query(f"DELETE {_samples_from('')} {_between(0, 1)}")
+        except (StoreRejected, StoreUnavailable) as error:
+            raise StoreRejected(
+                "This InfluxDB cannot delete samples, or this user may not, so nothing was "
+                f"changed. {error} To leave data out of the figures, list it under [[exclude]] in "
+                "the plant file."
+            ) from None
+
     def columns(self, plant_id: str) -> list[str]:
         return [column_name(fields[0]) for fields in _by_column(self._fields(plant_id)).values()]
 
