@@ -142,6 +142,10 @@ class PlantFiles:
         upsert(connection, PLANT_FILES, list(map(asdict, records)))
         self._valid_until = 0.0
 
+    def unlink(self, plant_id: str) -> None:
+        """Delete the hard link that still holds a removed plant's file."""
+        (self._links / plant_id).unlink(missing_ok=True)
+
     def own_file(self, plant_id: str) -> Path | None:
         """The file of the plant that has, or had, this id; also one with a mistake."""
         in_force = self.scan(afresh=True)

@@ -1,7 +1,5 @@
 """A simulated plant with imports, right and wrong, for tests of the ways back."""
 
-
-
 from heatlens.analysis.pipeline import analyse_samples
 from heatlens.ingest.importing import import_files
 from heatlens.reports import archive

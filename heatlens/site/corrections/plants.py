@@ -6,16 +6,17 @@ from pathlib import Path
 
 import tomlkit
 
+from heatlens.analysis.rollups import QUARTER
 from heatlens.errors import InputError, did_you_mean
 from heatlens.plant.load import parse_plant
 from heatlens.plant.model import safe_name
 from heatlens.plant.schema import read_toml_text
 from heatlens.site.corrections.rewriting import exclusively
-from heatlens.site.corrections.writing import TICK
 from heatlens.site.history.samples import StoredSamples
+from heatlens.site.history.stale import join_ranges
 from heatlens.site.history.unfinished import Change, unfinished_change
+from heatlens.site.records.imports import file_sha256
 from heatlens.site.site import Site
-from heatlens.store.blocks import utc_time
 from heatlens.store.durable import replacing, sync_folder
 from heatlens.store.plant_rows import count_rows, delete_rows, move_rows
 from heatlens.store.protocol import EARLIEST, LATEST, Span
@@ -108,28 +109,46 @@ def finish_rename(site: Site, change: Change) -> None:
             change.record(connection)
             move_rows(connection, old_id, new_id)
             site.plant_files.retire(connection, old_id, new_id, text)
-    if text:
-        with replacing(path) as file:
-            file.write(text.encode())
-    # Live samples that came during the copy have left their marks, under either id.
-    for mark in site.dirty_ranges.of(new_id) + site.dirty_ranges.of(old_id):
-        source = StoredSamples(site.store, old_id)
-        for window in source.windows(utc_time(mark.first_ns), utc_time(mark.last_ns) + TICK):
-            site.add_batches([(new_id, source.read(*window))])
+    # The lock keeps a running service from clearing the dirty ranges that the catching up reads.
+    with site.lock(f"refresh-{new_id}"):
+        if text:
+            with replacing(path) as file:
+                file.write(text.encode())
+        _delete_file(site, change, but_not=path if text else None)
+        _catch_up(site, old_id, new_id)
     for aside in _set_aside(site, old_id):
         aside.rename(aside.with_name(new_id + aside.name.removeprefix(old_id)))
-    finish_removal(site, change, but_not=path if text else None)
+    _delete_the_rest(site, change)
 
 
-def finish_removal(site: Site, change: Change, but_not: Path | None = None) -> None:
+def finish_removal(site: Site, change: Change) -> None:
+    _delete_file(site, change)
+    _delete_the_rest(site, change)
+
+
+def _catch_up(site: Site, old_id: str, new_id: str) -> None:
+    """Copy the live samples that came during the rename. Either id has their dirty ranges."""
+    source = StoredSamples(site.store, old_id)
+    for plant_id in (new_id, old_id):
+        marks = ((mark.first_ns, mark.last_ns + 1) for mark in site.dirty_ranges.of(plant_id))
+        for span in join_ranges(marks, within=QUARTER):
+            for window in source.windows(*span):
+                site.add_batches([(new_id, source.read(*window))])
+
+
+def _delete_file(site: Site, change: Change, but_not: Path | None = None) -> None:
     if name := change.details["file"]:
         path = site.folder / "plants" / name
         # After an interruption, another file may have been put in its place.
         with suppress(FileNotFoundError):
-            if path != but_not and path.read_bytes().hex() == change.details["content"]:
+            if path != but_not and file_sha256(path) == change.details["sha256"]:
                 path.unlink()
                 sync_folder(path.parent)
+
+
+def _delete_the_rest(site: Site, change: Change) -> None:
     site.store.drop_plant(change.plant_id)
+    site.plant_files.unlink(change.plant_id)
     for aside in _set_aside(site, change.plant_id):
         aside.unlink()
     with site.state.transaction() as connection:
@@ -140,7 +159,7 @@ def finish_removal(site: Site, change: Change, but_not: Path | None = None) -> N
 def _file_details(own: Belongings) -> dict[str, str | None]:
     if own.file is None:
         return {"file": None}
-    return {"file": own.file.name, "content": own.file.read_bytes().hex()}
+    return {"file": own.file.name, "sha256": file_sha256(own.file)}
 
 
 def _refuse_new_id(site: Site, own: Belongings, new_id: str) -> None:

@@ -50,9 +50,10 @@ def changing_samples(site: Site, plant: Plant, change: Change, span: Span) -> It
         yield
         # How far a sample reached cannot be told once it is gone, so every month is analysed.
         site.rollup_index.invalidate(plant.id)
+    # Closed last: an undo that is repeated after an interruption must not take another import.
+    refresh(site, plant, threaded=True)
     with site.state.transaction() as connection:
         change.close(connection)
-    refresh(site, plant, threaded=True)
 
 
 def rewrite(
