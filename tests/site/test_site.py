@@ -10,17 +10,19 @@ from tests.support.cli import heatlens
 from tests.support.sites import PLANT, frame, make_site
 
 
-def test_plants_follow_edits_and_a_broken_file_is_left_out(tmp_path):
+def test_plants_follow_edits_and_a_broken_file_leaves_the_last_valid_one(tmp_path):
     with make_site(tmp_path) as site:
         path = tmp_path / "plants" / "house.toml"
         assert site.plant("house") is site.plants()["house"]
         path.write_text('name = "Ours"\n' + PLANT)
         assert site.plant("house").title == "Ours"
         path.write_text(PLANT.replace("timezone", "timzone"))
-        assert site.plants() == {}
+        assert site.plant("house").title == "Ours"
         assert "timzone" in site.broken_plants()[path]
         with pytest.raises(InputError, match=r"house\.toml, line 4"):
-            site.plant("house")
+            find_plant(tmp_path, "house")
+        path.with_name("new.toml").write_text("id = ")
+        assert list(site.plants()) == ["house"] and len(site.broken_plants()) == 2
 
 
 def test_of_two_files_with_one_id_the_one_named_after_it_counts(tmp_path):

@@ -13,6 +13,7 @@ from heatlens.site.corrections.rewriting import (
     changing_samples,
     exclusively,
     expired_months,
+    refuse_damaged,
     rewrite,
 )
 from heatlens.site.history.contradictions import clear_contradictions
@@ -48,6 +49,8 @@ def plan_erasure(site: Site, plant: Plant, span: Span, columns: Sequence[str] = 
         filled = site.store.read_samples(plant.id, *window, names or None).notna()
         rows += int(filled.any(axis=1).sum()) if names else len(filled)
         values += int(filled.to_numpy(dtype=bool).sum())
+    if not begun:
+        refuse_damaged(site, plant.id)
     final = (f"{utc_time(month.start_ns):%Y-%m}" for month in expired_months(site, plant.id, span))
     return Erasure(span, names, rows, values, tuple(final), begun)
 

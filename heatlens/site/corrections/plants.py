@@ -11,7 +11,7 @@ from heatlens.errors import InputError, did_you_mean
 from heatlens.plant.load import parse_plant
 from heatlens.plant.model import safe_name
 from heatlens.plant.schema import read_toml_text
-from heatlens.site.corrections.rewriting import exclusively
+from heatlens.site.corrections.rewriting import exclusively, refuse_damaged
 from heatlens.site.history.samples import StoredSamples
 from heatlens.site.history.stale import join_ranges
 from heatlens.site.history.unfinished import Change, unfinished_change
@@ -90,6 +90,7 @@ def rename_plant(site: Site, old_id: str, new_id: str) -> None:
         site.store.check_deleting()
         if change is None:
             own = belongings(site, old_id)
+            refuse_damaged(site, old_id)
             _refuse_new_id(site, own, safe_name(new_id))
             details = _file_details(own) | {"new_id": new_id, "new_text": _text_for(own, new_id)}
             change = Change(old_id, "plant rename", details)

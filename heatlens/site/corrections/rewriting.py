@@ -10,6 +10,7 @@ from contextlib import contextmanager
 import pandas as pd
 import sqlalchemy as sa
 
+from heatlens.errors import InputError
 from heatlens.plant.model import Plant
 from heatlens.plant.samples import merge_samples
 from heatlens.site.corrections.writing import TICK
@@ -36,6 +37,14 @@ def exclusively(site: Site, plant_id: str) -> Iterator[None]:
     """Wait for the plant's imports, analysis and other changes, and for a backup."""
     with site.lock(f"refresh-{plant_id}"), site.lock("backup"):
         yield
+
+
+def refuse_damaged(site: Site, plant_id: str) -> None:
+    """A later repair would bring back, from a backup, what is about to be changed."""
+    if damage := site.losses.awaiting_repair(plant_id):
+        raise InputError(
+            f"{damage[0].file} of {plant_id} {damage[0].cause}. Run `heatlens repair` first."
+        )
 
 
 @contextmanager

@@ -12,6 +12,7 @@ from heatlens.site.corrections.rewriting import (
     changing_samples,
     exclusively,
     expired_months,
+    refuse_damaged,
     rewrite,
 )
 from heatlens.site.corrections.writing import TICK
@@ -50,6 +51,7 @@ def undo_while_locked(site: Site, plant: Plant, number: int | None) -> Import:
     else:
         chosen = _chosen(site, plant, number)
         _refuse_expired(site, chosen)
+        refuse_damaged(site, plant.id)
         change = Change(plant.id, "undo", {"number": chosen.number})
     span, journal = span_of(chosen), Journal(site.state, plant.id)
     with changing_samples(site, plant, change, span):
