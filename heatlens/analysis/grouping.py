@@ -44,6 +44,17 @@ def divide(numerator: Floats | float, denominator: Floats) -> Floats:
     return numerator / np.where(denominator > 0, denominator, np.nan)
 
 
+def only_stood_by(
+    heat_kwh: Floats, electricity_kwh: Floats, standby_kwh: Floats, cooling_kwh: Floats
+) -> Flags:
+    """Mark the times of cooling whose COP would be little heat over much standby.
+
+    Standby is booked to heating, except in the hour after cooling.
+    """
+    mostly_standby = (standby_kwh > electricity_kwh / 2) | (heat_kwh < electricity_kwh)
+    return (cooling_kwh > heat_kwh) & mostly_standby
+
+
 class Grouping:
     """Each array has one value for each group, and NaN where nothing was measured."""
 
@@ -132,19 +143,15 @@ class Grouping:
         """The COP or the EER. Standby alone has none, and nor has a plant without a compressor."""
         value = divide(*self.paired_kwh(ratio, boundary, rows))
         if ratio == "cop" and rows is None and "paired:cooling_kwh" in self._rollups:
-            value[self._only_stood_by_for_heat(boundary)] = np.nan
+            standby_kwh, cooling_kwh = self.standby_kwh(boundary), self.sum("paired:cooling_kwh")
+            value[only_stood_by(*self.paired_kwh("cop", boundary), standby_kwh, cooling_kwh)] = (
+                np.nan
+            )
         return np.where((value > 0) & self._plant.traits.has_compressor, value, np.nan)
 
-    def _only_stood_by_for_heat(self, boundary: str | None) -> Flags:
-        """Mark the groups of cooling whose COP would be little heat over much standby.
-
-        Standby is booked to heating, except in the hour after cooling.
-        """
-        heat_kwh, electricity_kwh = self.paired_kwh("cop", boundary)
-        standing = (self._rollups["mode"] == "standby").to_numpy()
-        standby_kwh = self.paired_kwh("cop", boundary, standing)[1]
-        mostly_standby = (standby_kwh > electricity_kwh / 2) | (heat_kwh < electricity_kwh)
-        return (self.sum("paired:cooling_kwh") > heat_kwh) & mostly_standby
+    def standby_kwh(self, boundary: str | None = None) -> Floats:
+        """The part of the COP's electricity that was used in standby."""
+        return self.paired_kwh("cop", boundary, (self._rollups["mode"] == "standby").to_numpy())[1]
 
     @cached_property
     def covered_seconds(self) -> Floats:

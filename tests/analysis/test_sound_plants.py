@@ -15,6 +15,7 @@ from heatlens.plant.load import load_plant
 from tests.support import solar
 from tests.support.cases import START, codes, finding, held, plant_of, samples_of, summary_of
 from tests.support.environment import shared_path
+from tests.support.sites import make_site
 
 DAY = pd.Timedelta(days=1)
 
@@ -32,7 +33,7 @@ def case(name):
 
 
 @pytest.mark.parametrize("number", [72, 117, 162, 228, 587, 615])
-def test_no_month_of_a_real_home_raises_a_warning_about_its_data_or_a_fault(number):
+def test_no_month_of_a_real_home_raises_a_warning(number):
     plant, samples = home(number)
     whole = analyse_samples(plant, samples)
     first, last = (edge.tz_convert(plant.timezone) for edge in (whole.start, whole.end))
@@ -76,7 +77,7 @@ def week(**changes):
     return samples_of(5, **{"electric_power": 1 + wobble, "heat_power": 4 + wobble} | changes)
 
 
-def test_time_before_the_first_sample_and_after_now_lacks_nothing(tmp_path):
+def test_time_before_the_first_sample_and_after_now_lacks_nothing():
     samples = week()
     plant, span = plant_of(samples.columns), (START - 10 * DAY, START + 20 * DAY)
     fresh = assess(analyse_samples(plant, samples, *span, now=START + 7 * DAY))
@@ -93,6 +94,13 @@ def test_one_outage_is_one_finding_that_does_not_advise_holding_values():
     assert set(gaps["signals"]) == {"electric_power", "heat_power"}
     assert gaps["evidence"]["coverage"] == approx(5 / 7)
     assert "on-change" not in gaps["message"] + gaps["check"]
+
+
+def test_two_counters_across_one_outage_are_one_finding():
+    hours = np.arange(600) / 12
+    samples = samples_of(5, heat_energy=100 + 3 * hours, electric_energy=50 + hours)
+    message = finding(summary_of(samples.drop(samples.index[121:240])), "counter_spread")["message"]
+    assert "30.0 kWh" in message and "10.0 kWh" in message
 
 
 def test_separate_outages_are_separate_findings():
@@ -172,3 +180,15 @@ def test_a_large_plant_finds_its_own_running_threshold():
     assert summary["standby"]["mean_kw"] == approx(9, abs=0.1)
     stated = summary_of(large_plant(2), top="running_above_kw = 300", kind="refrigeration")
     assert stated["cycling"]["starts"] == 0
+
+
+def test_the_threshold_does_not_depend_on_how_the_samples_arrive(tmp_path):
+    samples = large_plant(2)
+    text = plant_of(samples.columns, kind="refrigeration").text.replace('"case"', '"house"')
+    with make_site(tmp_path, plant=text) as site:
+        plant = site.plant("house")
+        for piece in (samples[:200], samples[2000:], samples[200:2000]):  # standby alone, first
+            site.add_samples(plant, piece)
+            site.refresh(plant)
+        cycling = assess(site.period(plant, START, START + 2 * DAY)).cycling
+    assert (cycling.starts, cycling.running_hours) == (6, approx(12, abs=0.11))

@@ -18,7 +18,7 @@ from heatlens.text import Text, Time, coverage, joined, listed, msg, remedy
 #: Gaps are worth a finding when a meter covers less than this.
 _GAPPY_COVERAGE = 0.9
 #: Two channels had the same outages if their gaps differ by less than this share of them.
-_SAME_OUTAGE = 0.2
+SAME_OUTAGE = 0.2
 #: No energy, ratio or saving rests on these, so their absence is only noted.
 _INCIDENTAL = ("room_temperature",)
 _REGULAR_SHARE = 0.8
@@ -92,7 +92,7 @@ def _outages(period: Period) -> Iterator[Finding]:
     }
     while covered_s:
         first = next(iter(covered_s.values()))
-        allowed_s = _SAME_OUTAGE * (period.expected_seconds - first.sum())
+        allowed_s = SAME_OUTAGE * (period.expected_seconds - first.sum())
         keys = [key for key, own in covered_s.items() if np.abs(own - first).sum() <= allowed_s]
         yield _outage(period, keys, first)
         covered_s = {key: own for key, own in covered_s.items() if key not in keys}

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from heatlens.analysis.figures.channels import REJECTIONS, rejections, rejections_text
 from heatlens.analysis.finding import Finding
 from heatlens.analysis.findings.evidence import first_seen
-from heatlens.analysis.findings.gaps import gap_findings
+from heatlens.analysis.findings.gaps import SAME_OUTAGE, gap_findings
 from heatlens.analysis.period import Period
-from heatlens.analysis.rollups import total
+from heatlens.analysis.rollups import column, total
 from heatlens.figures import Figure, Reading, fact
 from heatlens.plant.glossary import GLOSSARY, METERS, sensor_name, split_key
 from heatlens.text import Number, counted, joined, msg, remedy
@@ -94,21 +94,47 @@ def _counter_incidents(period: Period, key: str) -> Iterator[Finding]:
 
 
 def _spread(period: Period) -> Iterator[Finding]:
-    for meter in METERS:
-        spread_kwh = total(period.rollups, f"{meter}:spread_kwh") or 0.0
-        key = f"{meter}_energy"
-        if abs(spread_kwh) > 0.01 * abs(total(period.rollups, f"{meter}:kwh") or 0.0):
-            yield Finding(
-                "counter_spread",
-                key if key in period.plant.mappings else None,
-                msg(
-                    "{meter:cap} counted {kwh:.1f} kWh across gaps, which are spread over them. "
-                    "The total is measured; its timing is estimated.",
-                    meter=sensor_name(key),
-                    kwh=spread_kwh,
-                ),
-                "info",
-                since=first_seen(period.rollups, f"{meter}:spread_kwh"),
-                evidence={"spread_kwh": fact("Energy spread over gaps", spread_kwh, "kWh")},
-                check=remedy("If the counter is always read this seldom, set its interval."),
-            )
+    """Counters that were read across the same gaps share a finding."""
+    rollups = period.rollups
+    during = {
+        meter: column(rollups, f"{meter}:spread_kwh").fillna(0).to_numpy() != 0
+        for meter in METERS
+        if abs(total(rollups, f"{meter}:spread_kwh") or 0.0)
+        > 0.01 * abs(total(rollups, f"{meter}:kwh") or 0.0)
+    }
+    while during:
+        first = next(iter(during.values()))
+        meters = [
+            m for m, own in during.items() if (own ^ first).sum() <= SAME_OUTAGE * first.sum()
+        ]
+        yield _spread_finding(period, meters)
+        during = {meter: own for meter, own in during.items() if meter not in meters}
+
+
+def _spread_finding(period: Period, meters: list[str]) -> Finding:
+    spread_kwh = {meter: total(period.rollups, f"{meter}:spread_kwh") for meter in meters}
+    first, *others = meters
+    key = f"{first}_energy"
+    message = msg(
+        "{meter:cap} counted {kwh:.1f} kWh across gaps, which are spread over them. "
+        "The total is measured; its timing is estimated.",
+        meter=sensor_name(key),
+        kwh=spread_kwh[first],
+    )
+    also = (
+        msg(
+            "Across the same gaps, {meter} counted {kwh:.1f} kWh.",
+            meter=sensor_name(f"{other}_energy"),
+            kwh=spread_kwh[other],
+        )
+        for other in others
+    )
+    return Finding(
+        "counter_spread",
+        key if key in period.plant.mappings else None,
+        joined(message, *also),
+        "info",
+        since=first_seen(period.rollups, f"{first}:spread_kwh"),
+        evidence={"spread_kwh": fact("Energy spread over gaps", spread_kwh[first], "kWh")},
+        check=remedy("If the counter is always read this seldom, set its interval."),
+    )

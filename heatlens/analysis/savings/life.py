@@ -6,11 +6,12 @@ from datetime import date
 from math import nan
 from typing import Any, TypeVar
 
+import numpy as np
 import pandas as pd
 
 from heatlens.analysis.assessment import Assessment
 from heatlens.analysis.derive.boundaries import boundaries_of
-from heatlens.analysis.grouping import ACCOUNTS, grouped, only, widest_boundary
+from heatlens.analysis.grouping import ACCOUNTS, grouped, only, only_stood_by, widest_boundary
 from heatlens.analysis.rollups import ratio
 from heatlens.analysis.savings.baselines import baselines_of
 from heatlens.analysis.savings.figures import SAVING_METERS, Saved
@@ -77,6 +78,7 @@ def month_sums(assessment: Assessment) -> MonthSums:
     sums["main_kwh"] = abs(energy.electricity_kwh or energy.heat_kwh or energy.cooling_kwh or 0.0)
     sums["estimated_kwh"] = energy.estimated_share * (sums["main_kwh"] or 0.0)
     sums["expected_seconds"] = period.expected_seconds
+    sums["standby_kwh"] = only(whole.standby_kwh())
     sums["covered_seconds"] = only(whole.covered_seconds)
     return MonthSums(
         first_day,
@@ -138,9 +140,11 @@ class Life:
         boundary = widest_boundary({one: total(f"paired:{one}:seconds") or 0 for one in labels})
         seconds = sum(m.sums.get("expected_seconds", sum(m.day_seconds)) for m in months)
         energies: dict[str, Any] = {f"{name}_kwh": total(f"{name}_kwh") for name in ACCOUNTS}
+        heating = f"paired:{boundary}:heat_kwh", f"paired:{boundary}:electricity_kwh"
+        terms = (np.array(total(n) or 0.0) for n in (*heating, "standby_kwh", "paired:cooling_kwh"))
         return Record(
             **energies,
-            cop=performance(f"paired:{boundary}:heat_kwh", f"paired:{boundary}:electricity_kwh"),
+            cop=None if only_stood_by(*terms) else performance(*heating),
             eer=performance("paired:cooling_kwh", "paired:cooling_electricity_kwh"),
             boundary=boundary,
             outdoor_c=ratio(*(total(f"outdoor_temperature:{n}") for n in ("integral", "seconds"))),

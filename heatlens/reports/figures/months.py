@@ -19,7 +19,7 @@ from heatlens.store.upsert import upsert
 from heatlens.version import __version__
 
 #: Raised when `MonthSums` changes, so that months kept in another layout are worked out again.
-_LAYOUT = 4
+_LAYOUT = 5
 _KEPT = sql.Table(
     "report_months",
     sql.MetaData(),
