@@ -30,7 +30,11 @@ _HIGHEST_STANDBY, _LOWEST_RUNNING = 0.15, 0.05
 
 def own_threshold_kw(plant: Plant, source: SampleSource) -> float:
     power = _first_power_kw(plant, source)
-    return running_threshold_kw(plant) if power is None else _between_levels(power.to_numpy())
+    return (
+        running_threshold_kw(plant)
+        if power is None
+        else _between_levels(power.to_numpy(dtype=np.float64))
+    )
 
 
 def relearns(plant: Plant, source: SampleSource, changed_from: pd.Timestamp) -> bool:
@@ -50,13 +54,13 @@ def _first_power_kw(plant: Plant, source: SampleSource) -> "pd.Series[float] | N
     if stands and glance.max() < _LARGE_KW:
         return None
     power = _read(plant, source, _LEARNED_FROM)
-    return power if _full_kw(power.to_numpy()) >= _LARGE_KW else None
+    return power if _full_kw(power.to_numpy(dtype=np.float64)) >= _LARGE_KW else None
 
 
 def _read(plant: Plant, source: SampleSource, count: int) -> "pd.Series[float]":
     columns = [one for one in mapped_columns_of(plant) if one.key == "electric_power"]
     if not columns:
-        return pd.Series([], dtype=float)
+        return pd.Series(np.zeros(0))
     cells = Cells(source.nearest(_EARLIEST, "after", count, [one.column for one in columns]))
     parts = {}
     for at, mapped in enumerate(columns):

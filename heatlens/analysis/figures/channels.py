@@ -68,7 +68,9 @@ def channel_coverage(period: Period, step: Step) -> ChannelCoverage:
 
     return ChannelCoverage(
         step=step,
-        edges=pd.to_datetime(edges_ns.clip(*(edge.value for edge in period.expected)), utc=True),
+        edges=pd.to_datetime(
+            edges_ns.clip(period.expected[0].value, period.expected[1].value), utc=True
+        ),
         shares={key: share(key) for key in period.plant.mappings},
     )
 
