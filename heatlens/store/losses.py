@@ -11,6 +11,9 @@ from heatlens.store.dirty_ranges import DirtyRanges
 from heatlens.store.state import State
 from heatlens.store.upsert import upsert
 
+#: The folder, in the data folder, where a repair keeps damaged files.
+ASIDE = "damaged"
+
 losses = sa.Table(
     "losses",
     sa.MetaData(),

@@ -9,11 +9,19 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+import pyarrow as pa
+
+from heatlens.store.parquet import BlockFile
+from heatlens.store.protocol import EARLIEST, LATEST
 from heatlens.store.sqlite import is_corruption
 
 Row = tuple[Any, ...]
-#: The state's compressed columns, by table. Their checksums find damage inside a value.
-COMPRESSED = {"report_files": ("deflated",), "rollup_months": ("current", "issued")}
+#: The state's columns of zlib or Parquet, by table. Their checksums find damage inside a value.
+COMPRESSED = {
+    "report_files": ("deflated",),
+    "rollup_months": ("current", "issued"),
+    "import_journal": ("marks", "earlier"),
+}
 #: A page holds fewer rows than this, so a search in single steps gets past a bad one.
 _SINGLE_STEPS = 2000
 _PAGE_BYTES = 4096
@@ -126,4 +134,10 @@ def garbled_table(path: Path) -> str | None:
 
 def _inflate(values: Sequence[Any]) -> None:
     for value in filter(None, values):
-        zlib.decompress(value)
+        if value[:4] != b"PAR1":
+            zlib.decompress(value)
+            continue
+        try:
+            BlockFile(pa.BufferReader(value)).read(EARLIEST.value, LATEST.value)
+        except (OSError, pa.ArrowException, UnicodeError) as error:
+            raise zlib.error from error

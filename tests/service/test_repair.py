@@ -23,6 +23,7 @@ from heatlens.site.records.health import record_states
 from heatlens.site.site import open_site
 from heatlens.store.protocol import EARLIEST, LATEST
 from tests.support.cli import heatlens
+from tests.support.corrections import imported
 from tests.support.killing import killed_at
 from tests.support.sites import (
     BOTH_STORES,
@@ -245,11 +246,11 @@ def test_zeros_inside_the_tail_are_not_read_as_measurements(fresh):
 @pytest.mark.parametrize("how", ["cut", "zeroed"])
 @pytest.mark.parametrize("kind", ["format", "plant"])
 def test_text_files_come_back(fresh, kind, how):
-    folder, backup = fresh()
+    folder, _ = fresh()
     whole = (folder / FILES[kind]).read_bytes()
     path = damage(folder, kind, how)
     assert path.name in run("check", folder, code=2)
-    run("repair", folder, "--backup", backup)
+    run("repair", folder)
     assert path.read_bytes() == whole
     assert_whole(folder)
 
@@ -319,3 +320,37 @@ def expire(folder):
         expire_raw_samples(site, plant, pd.Timestamp.now("UTC") + pd.Timedelta(days=8))
         assert len(stored(site)) < 200
     return expected
+
+
+def test_a_backup_brings_back_nothing_that_was_erased_and_follows_a_rename(fresh):
+    folder, backup = fresh()
+    # Minutes 660 to 2100 of the first file.
+    run("erase", folder, "house", "--from", "2026-02-01", "--to", "2026-02-02", "--yes")
+    run("plant", folder, "rename", "house", "villa")
+    with open_site(folder) as site:
+        expected = cells(stored(site, "villa"))
+    for path in folder.glob("data/store/samples/villa/*.parquet"):
+        path.unlink()
+    assert "LOST" not in run("repair", folder, "--backup", backup)
+    with open_site(folder) as site:
+        assert cells(stored(site, "villa")) == expected and len(expected) == 3150 - 720
+
+
+def test_a_new_plant_gets_nothing_from_the_backup_of_its_ids_former_owner(fresh):
+    folder, backup = fresh()
+    run("plant", folder, "remove", "house", "--yes")
+    (folder / FILES["plant"]).write_text(PLANT)
+    with open_site(folder) as site:
+        imported(site, EARLIER.assign(Heat=7.0), "new.csv")
+    damage(folder, "samples", "cut")
+    said = run("repair", folder, "--backup", backup)
+    assert "LOST: 1,500 of its 1,500 rows" in said and "again, in this order: new.csv" in said
+
+
+def test_a_small_import_that_went_with_the_index_is_named(tmp_path):
+    with make_site(tmp_path / "site") as site:
+        site.add_samples(site.plant("house"), pd.concat([STORED[:1000], STORED[1100:]]))
+        imported(site, STORED[1000:1100], "late.csv")
+    damage(site.folder, "index", "missing")
+    said = run("repair", site.folder)
+    assert "LOST" in said and "late.csv" in said

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +11,7 @@ import pandas as pd
 from heatlens.analysis.rollups import KEYS
 from heatlens.plant.glossary import column_key
 from heatlens.service.repair.saved import Saved
+from heatlens.service.repair.since import files_to_import, saved_as, saved_samples
 from heatlens.service.repair.survey import between
 from heatlens.site.history.gaps import narrowed, stored_times_ns
 from heatlens.site.history.stale import join_ranges
@@ -33,11 +35,12 @@ def refill(site: Site, loss: Loss, aside: Path, saved: Saved | None) -> tuple[Lo
             own = (samples_of([block]) for block in readable_blocks(aside))
             if rows := add_lacking(site, loss.plant_id, own):
                 said.append(f"Took {rows:,} rows from the parts that could still be read.")
-        for span_ns in loss.gaps_ns if saved else ():
-            if saved and (
-                rows := add_lacking(site, loss.plant_id, saved.samples(loss.plant_id, *span_ns))
-            ):
-                said.append(f"Took {rows:,} rows from {saved}, as they were then.")
+        if saved:
+            parts = (saved_samples(site, saved, loss.plant_id, *gap) for gap in loss.gaps_ns)
+            if rows := add_lacking(site, loss.plant_id, chain.from_iterable(parts)):
+                said.append(
+                    f"Took {rows:,} rows of {loss.plant_id} from {saved}, as they were then."
+                )
         loss = narrowed(site, loss)
         lacking = loss.rows - len(stored_times_ns(site, loss))
         what = f"{lacking:,} of its {loss.rows:,} rows: the samples" if loss.rows else "the samples"
@@ -52,10 +55,12 @@ def refill(site: Site, loss: Loss, aside: Path, saved: Saved | None) -> tuple[Lo
     if spans:
         said.append(f"LOST: {what} of {loss.plant_id} {spans}.")
     elif loss.kind == "rollups":
-        said.append("Its rollups are made again. Nothing is lost.")
+        said.append("Its rollups are made again.")
     else:
         span = between(site, loss.plant_id, loss.first_ns, loss.last_ns)
         said.append(f"The samples of {loss.plant_id} {span} are there again.")
+    if loss.kind == "samples" and (names := files_to_import(site, loss, saved)):
+        said.append(f"Import these for {loss.plant_id} again, in this order: {', '.join(names)}.")
     return replace(loss, awaits_repair=False), said
 
 
@@ -82,15 +87,16 @@ def _refill_month(
     lacking = month.current > 0
     stored = site.store.read_rollups(plant_id, month.start, month.end)
     lacking[month.positions(month.current_rows(stored).index)] = False
+    saved_id = saved_as(site, saved, plant_id)[0] if saved else None
     sources = [rollups_of(list(readable_blocks(aside)))]
-    for rows in sources + ([saved.rollups(plant_id, month.start)] if saved else []):
+    for rows in sources + ([saved.rollups(saved_id, month.start)] if saved and saved_id else []):
         rows = month.current_rows(rows[(rows.index >= month.start) & (rows.index < month.end)])
         rows = rows[lacking[month.positions(rows.index)]]
         site.store.write_rollups(plant_id, rows)
         lacking[month.positions(rows.index)] = False
-    if lacking.any() and saved and _has_all_samples(saved, month):
+    if lacking.any() and saved and saved_id and _has_all_samples(saved, saved_id, month):
         span_ns = (month.start - _CONTEXT).value, (month.end + _CONTEXT).value
-        add_lacking(site, plant_id, saved.samples(plant_id, *span_ns))
+        add_lacking(site, plant_id, saved_samples(site, saved, plant_id, *span_ns))
         site.rollup_index.thaw(month)
         return
     step_ns = (month.quarters[1] - month.start).value
@@ -98,13 +104,11 @@ def _refill_month(
         yield start_ns, start_ns + step_ns
 
 
-def _has_all_samples(saved: Saved, month: IndexedMonth) -> bool:
+def _has_all_samples(saved: Saved, saved_id: str, month: IndexedMonth) -> bool:
     """Whether the backup was made after the month's last change, and before its samples expired."""
-    if saved.made.timestamp() < month.changed_s - 1 or len(
-        saved.rollups(month.plant_id, month.start)
-    ):
+    if saved.made.timestamp() < month.changed_s or len(saved.rollups(saved_id, month.start)):
         return False
-    return any(map(len, saved.samples(month.plant_id, month.start.value, month.end.value - 1)))
+    return any(map(len, saved.samples(saved_id, month.start.value, month.end.value - 1)))
 
 
 def adopt_expired_months(site: Site, plant_id: str, months: Iterable[pd.Timestamp]) -> None:

@@ -10,17 +10,18 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import closing, suppress
 from dataclasses import asdict, dataclass, field
+from itertools import groupby
 from pathlib import Path
 
 import pandas as pd
 from filelock import FileLock, Timeout
 
 from heatlens.errors import InputError
-from heatlens.ingest.rows import to_samples
 from heatlens.ingest.spool import Spool
 from heatlens.service.repair.databases import keep_aside, replace_database
 from heatlens.service.repair.refill import add_lacking, adopt_expired_months, refill
 from heatlens.service.repair.saved import Saved, opened_backup
+from heatlens.service.repair.since import saved_samples, short_imports
 from heatlens.service.repair.survey import (
     STATE,
     damaged_databases,
@@ -28,15 +29,15 @@ from heatlens.service.repair.survey import (
     server_name,
     vanished,
 )
-from heatlens.service.repair.texts import repair_format_file, repair_text_files
+from heatlens.service.repair.texts import repair_format_file, repair_plant_files, repair_settings
 from heatlens.site.config.settings import Settings, load_settings
 from heatlens.site.history.samples import StoredSamples
 from heatlens.site.records.health import source_states
 from heatlens.site.site import REPAIRING, Site, announce, refuse_non_site
-from heatlens.site.transfer.backup import ASIDE, stored_plant_ids
+from heatlens.site.transfer.backup import stored_plant_ids
 from heatlens.store.durable import replacing
 from heatlens.store.embedded.recovery import INDEX, bad_entries, out_of_use
-from heatlens.store.losses import Loss
+from heatlens.store.losses import ASIDE, Loss
 from heatlens.store.months import months_between
 from heatlens.store.protocol import EARLIEST, LATEST
 
@@ -97,11 +98,13 @@ def _repair(folder: Path, backup: Path | None, scratch: Path, say: Say) -> None:
     journal.backup = str(backup.absolute()) if backup else None
     try:
         with opened_backup(backup, scratch) as saved:
-            for line in (*repair_text_files(folder, saved), *repair_format_file(folder)):
+            for line in (*repair_settings(folder, saved), *repair_format_file(folder)):
                 say(line)
             settings = load_settings(folder)
             _replace_databases(folder, settings, journal, saved, say)
             with Site(folder, settings, alone=bool(journal.causes)) as site:
+                for line in repair_plant_files(site, saved):
+                    say(line)
                 was_changed = _repair_history(site, journal, saved, say) or journal.causes
                 (folder / REPAIRING).unlink(missing_ok=True)
                 if was_changed:
@@ -141,17 +144,19 @@ def _repair_history(site: Site, journal: _Journal, saved: Saved | None, say: Say
             pass
     for plant_id in stored_plant_ids(site) if INDEX in journal.causes else ():
         site.rollup_index.invalidate(plant_id)
-    for loss in (losses := site.losses.of()):
-        aside = site.data_folder / ASIDE / loss.file
-        if loss.awaits_repair and loss.file.endswith(".parquet"):
-            keep_aside(site.data_folder / loss.file, aside)
-            (site.data_folder / loss.file).unlink(missing_ok=True)
-        after, said = refill(site, loss, aside, saved)
-        if after != loss:
-            with site.losses.recording(after):
-                _say_of(say, place_of(site, loss), loss.cause, aside, said)
-        else:
-            _say_of(say, place_of(site, loss), "was repaired earlier", aside, said)
+    losses = sorted(site.losses.of(), key=lambda loss: loss.file)
+    for file, of_file in groupby(losses, key=lambda loss: loss.file):
+        aside, said, cause = site.data_folder / ASIDE / file, [], "was repaired earlier"
+        for loss in of_file:
+            if loss.awaits_repair and file.endswith(".parquet"):
+                keep_aside(site.data_folder / file, aside)
+                (site.data_folder / file).unlink(missing_ok=True)
+            after, lines = refill(site, loss, aside, saved)
+            said, cause = said + lines, loss.cause if loss.awaits_repair else cause
+            if after != loss:
+                with site.losses.recording(after):
+                    pass
+        _say_of(say, place_of(site, loss), cause, aside, list(dict.fromkeys(said)))
     return bool(losses)
 
 
@@ -193,6 +198,7 @@ def _unrecorded_losses(site: Site, journal: _Journal, saved: Saved | None) -> It
     for plant_id in sorted(plant_ids):
         if lost_tail:
             yield from vanished(site, plant_id, INDEX, "held the newest rows", thorough=True)
+            yield from short_imports(site, plant_id, INDEX, "held the newest rows")
         elif site.settings.store.influxdb:
             yield from vanished(site, plant_id, server_name(site), "has lost some of its points")
     spools = [name for name in journal.causes if name.startswith("spool/")]
@@ -202,11 +208,13 @@ def _unrecorded_losses(site: Site, journal: _Journal, saved: Saved | None) -> It
     known = [(s.plant_id, s.last_sample.value) for s in source_states(site) if s.last_sample]
     if lost_tail:
         known += [(i, mark.last_ns) for i in plant_ids for mark in site.dirty_ranges.of(i)]
-    for plant_id, rows in saved.spooled.items() if saved else ():
-        stored = StoredSamples(site.store, plant_id).span()
-        newer = [row for row in rows if not stored or row.time_ns > stored[1].value]
-        if newer and site.plant_by_id(plant_id):
-            add_lacking(site, plant_id, [to_samples(newer)])
+    for plant_id in site.plants():
+        if saved and plant_id in saved.spooled:
+            stored = StoredSamples(site.store, plant_id).span()
+            after_ns = (stored[1] if stored else EARLIEST).value + 1
+            add_lacking(
+                site, plant_id, saved_samples(site, saved, plant_id, after_ns, LATEST.value)
+            )
     waiting = _waiting_until_ns(site)
     for plant_id, last_ns in sorted(dict(sorted(known)).items()):
         stored = StoredSamples(site.store, plant_id).span()

@@ -7,10 +7,10 @@ from heatlens.errors import InputError
 from heatlens.plant.schema import parse_toml, read_toml_text
 from heatlens.service.repair.databases import keep_aside
 from heatlens.service.repair.saved import Saved
-from heatlens.site.config.plants import PlantFolder
 from heatlens.site.config.settings import FILE_NAME
-from heatlens.site.transfer.backup import ASIDE
+from heatlens.site.site import Site
 from heatlens.store.durable import replacing
+from heatlens.store.losses import ASIDE
 from heatlens.store.version import stamped_format
 
 
@@ -23,28 +23,40 @@ def repair_format_file(folder: Path) -> Iterator[str]:
         yield f"{path} is damaged. It is written again."
 
 
-def repair_text_files(folder: Path, saved: Saved | None) -> Iterator[str]:
-    """Take back the files that are zeroed or cut short. One with a mistake in it is left alone."""
-    broken = list(PlantFolder(folder / "plants").scan()[1])
-    if _is_unreadable(folder / FILE_NAME):
-        broken.append(folder / FILE_NAME)
-    for path in broken:
-        name, content = path.relative_to(folder).as_posix(), path.read_bytes().rstrip(b"\0")
-        copy = saved.file(f"site/{name}") if saved else None
-        whole = copy.read_bytes() if copy else b""
-        is_zeroed = b"\0\0\0\0" in path.read_bytes()
-        if whole and whole != content and (is_zeroed or whole.startswith(content)):
-            aside = folder / "data" / ASIDE / name
+def repair_settings(folder: Path, saved: Saved | None) -> Iterator[str]:
+    path = folder / FILE_NAME
+    try:
+        if path.exists():
+            parse_toml(read_toml_text(path), str(path))
+    except InputError:
+        yield from _take_back(folder, path, _in_backup(folder, path, saved))
+
+
+def repair_plant_files(site: Site, saved: Saved | None) -> Iterator[str]:
+    in_force = site.plant_files.scan(afresh=True)
+    last_valid = {plant.path: plant.text.encode() for plant in in_force.plants.values()}
+    for path in list(in_force.broken):
+        copies = {"the last valid text, which the site had kept": last_valid.get(path, b"")}
+        yield from _take_back(site.folder, path, copies | _in_backup(site.folder, path, saved))
+    site.plant_files.scan(afresh=True)
+
+
+def _in_backup(folder: Path, path: Path, saved: Saved | None) -> dict[str, bytes]:
+    copy = saved.file(f"site/{path.relative_to(folder).as_posix()}") if saved else None
+    return {str(saved): copy.read_bytes()} if copy else {}
+
+
+def _take_back(folder: Path, path: Path, copies: dict[str, bytes]) -> Iterator[str]:
+    """Replace a file that is zeroed or cut short. One with a mistake in it is left alone."""
+    content = path.read_bytes()
+    is_blank = b"\0\0\0\0" in content or not content
+    for origin, whole in copies.items():
+        if whole and whole != content and (is_blank or whole.startswith(content)):
+            aside = folder / "data" / ASIDE / path.relative_to(folder)
             keep_aside(path, aside)
             with replacing(path, path.stat().st_mode & 0o777) as file:
                 file.write(whole)
-            yield f"{path} is damaged. It is set aside as {aside}.\n  Took it from {saved}."
-        elif is_zeroed or not content:
-            yield f"{path} is damaged.\n  LOST: its text. Write it again, or give --backup FILE."
-
-
-def _is_unreadable(path: Path) -> bool:
-    try:
-        return path.exists() and parse_toml(read_toml_text(path), str(path)) is None
-    except InputError:
-        return True
+            yield f"{path} is damaged. It is set aside as {aside}.\n  Took it from {origin}."
+            return
+    if is_blank:
+        yield f"{path} is damaged.\n  LOST: its text. Write it again, or give --backup FILE."

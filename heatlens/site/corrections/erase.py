@@ -19,6 +19,7 @@ from heatlens.site.corrections.rewriting import (
 from heatlens.site.history.contradictions import clear_contradictions
 from heatlens.site.history.journal import Journal, without
 from heatlens.site.history.unfinished import Change, unfinished_change
+from heatlens.site.records.removals import Removal, record_removal
 from heatlens.site.site import Site
 from heatlens.store.blocks import utc_time
 from heatlens.store.protocol import Span
@@ -67,6 +68,7 @@ def erase_while_locked(site: Site, plant: Plant, change: Change) -> None:
     start, end = map(utc_time, change.details["span_ns"])
     keys = change.details["keys"]
     with changing_samples(site, plant, change, (start, end)):
+        record_removal(site, Removal(plant.id, start.value, end.value, keys))
         Journal(site.state, plant.id).forget(start, end, keys)
         rewrite(site, plant.id, (start, end), partial(without, start=start, end=end, keys=keys))
         clear_contradictions(site.state, plant.id, start, end, keys)

@@ -1,5 +1,6 @@
 """Rename a plant or remove it, with all that the site holds under its id."""
 
+import shutil
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -16,8 +17,10 @@ from heatlens.site.history.samples import StoredSamples
 from heatlens.site.history.stale import join_ranges
 from heatlens.site.history.unfinished import Change, unfinished_change
 from heatlens.site.records.imports import file_sha256
+from heatlens.site.records.removals import Removal, record_removal
 from heatlens.site.site import Site
 from heatlens.store.durable import replacing, sync_folder
+from heatlens.store.losses import ASIDE
 from heatlens.store.plant_rows import count_rows, delete_rows, move_rows
 from heatlens.store.protocol import EARLIEST, LATEST, Span
 from heatlens.text import msg
@@ -148,7 +151,13 @@ def _delete_file(site: Site, change: Change, but_not: Path | None = None) -> Non
 
 
 def _delete_the_rest(site: Site, change: Change) -> None:
+    new_id = change.details.get("new_id", "")
+    record_removal(site, Removal(change.plant_id, EARLIEST.value, LATEST.value, new_id=new_id))
     site.store.drop_plant(change.plant_id)
+    for folder in (
+        [] if new_id else list((site.data_folder / ASIDE).glob(f"**/store/*/{change.plant_id}"))
+    ):
+        shutil.rmtree(folder)
     site.plant_files.unlink(change.plant_id)
     for aside in _set_aside(site, change.plant_id):
         aside.unlink()

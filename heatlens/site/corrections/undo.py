@@ -27,6 +27,7 @@ from heatlens.site.history.journal import (
 )
 from heatlens.site.history.unfinished import Change, unfinished_change
 from heatlens.site.records.imports import Import, list_imports, mark_undone
+from heatlens.site.records.removals import Removal, record_removal
 from heatlens.site.site import Site
 from heatlens.store.blocks import utc_time
 from heatlens.store.months import next_month
@@ -55,6 +56,8 @@ def undo_while_locked(site: Site, plant: Plant, number: int | None) -> Import:
         change = Change(plant.id, "undo", {"number": chosen.number})
     span, journal = span_of(chosen), Journal(site.state, plant.id)
     with changing_samples(site, plant, change, span):
+        stored_s = chosen.imported_at.timestamp()
+        record_removal(site, Removal(plant.id, span[0].value, span[1].value, stored_s=stored_s))
         for entry, write in journal.read(journal.entries_of(chosen.number)[::-1]):
             _take_back(site, plant.id, journal, entry, write)
         mark_undone(site, plant.id, chosen.number)

@@ -27,7 +27,7 @@ from heatlens.site.site import Site
 from heatlens.store.blocks import block_of
 from heatlens.store.durable import replacing
 from heatlens.store.errors import Damaged
-from heatlens.store.losses import Losses
+from heatlens.store.losses import ASIDE, Losses
 from heatlens.store.parquet import write_block
 from heatlens.store.protocol import EARLIEST, LATEST
 from heatlens.store.salvage import garbled_table
@@ -38,8 +38,6 @@ from heatlens.store.version import FORMAT_VERSION, refuse_newer
 from heatlens.version import __version__
 
 MANIFEST, STATE = "manifest.json", "state.sqlite"
-#: The folder, in the data folder, where a repair keeps damaged files.
-ASIDE = "damaged"
 _SCRATCH = "locks/backup-scratch"
 #: Entries of the data folder that are not copied as files: saved in another form, or not needed.
 _LEFT_OUT = ("store", "locks", "state.sqlite", "format.json", ASIDE)
@@ -90,6 +88,7 @@ def back_up(site: Site, path: Path, progress: Progress = unwatched) -> Copied:
 def _fill(
     archive: zipfile.ZipFile, site: Site, path: Path, scratch: Path, progress: Progress
 ) -> Copied:
+    began = datetime.now(UTC)
     _copy_state(site, scratch / STATE)
     left_out = []
     for number, own in enumerate(sorted(set(_own_files(site)))):
@@ -111,7 +110,7 @@ def _fill(
     manifest = {
         "format": FORMAT_VERSION,
         "heatlens": __version__,
-        "made": datetime.now(UTC).isoformat(timespec="seconds"),
+        "made": began.isoformat(),
         "plants": plant_ids,
     }
     archive.writestr(MANIFEST, json.dumps(manifest, indent=2))

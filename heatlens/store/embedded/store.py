@@ -116,6 +116,9 @@ class EmbeddedStore:
                 shutil.rmtree(parquet.folder, ignore_errors=True)
             with self._index.writing() as database:
                 database.execute("DELETE FROM columns WHERE plant = ?", (plant_id,))
+                for table in ("files", "tail"):
+                    delete = f"DELETE FROM {table} WHERE plant = ? AND kind = 'damaged'"
+                    database.execute(delete, (plant_id,))
 
     def check_deleting(self) -> None:
         """The embedded store always can."""
