@@ -163,7 +163,7 @@ def test_damage_is_found_repaired_and_never_hidden(fresh, store_kind, kind, how)
     if content is not None:
         assert [p.read_bytes() for p in folder.glob(f"data/damaged/**/{path.name}")] == [content]
 
-    if store_kind == "embedded":  # the copy would share the database
+    if store_kind == "embedded" and kind != "spool":  # a copy would share InfluxDB's database
         run("repair", copy)
         assert_honest(copy, {"samples": STORED[1500:], "index": STORED[:3000]}.get(kind, STORED))
 
@@ -253,6 +253,13 @@ def test_text_files_come_back(fresh, kind, how):
     run("repair", folder)
     assert path.read_bytes() == whole
     assert_whole(folder)
+
+
+def test_the_text_of_a_missing_plant_file_is_laid_ready(fresh):
+    folder, _ = fresh()
+    damage(folder, "plant", "missing")
+    ready = folder / "data" / "damaged" / "house.last-valid.toml"
+    assert str(ready) in run("repair", folder) and ready.read_text() == PLANT
 
 
 def test_points_that_influxdb_has_lost_are_found_and_put_back(fresh):

@@ -88,7 +88,7 @@ def repair(folder: Path, backup: Path | None, say: Say) -> None:
     elif any("LOST:" in line for line in lines):
         say("The site works again. Lost time shows as a gap until an import or a backup fills it.")
     else:
-        say("The site is repaired.")
+        say("The repair has ended.")
 
 
 def _repair(folder: Path, backup: Path | None, scratch: Path, say: Say) -> None:

@@ -3,11 +3,15 @@
 from collections.abc import Iterator
 from pathlib import Path
 
+import sqlalchemy as sa
+
 from heatlens.errors import InputError
 from heatlens.plant.schema import parse_toml, read_toml_text
 from heatlens.service.repair.databases import keep_aside
 from heatlens.service.repair.saved import Saved
 from heatlens.site.config.settings import FILE_NAME
+from heatlens.site.corrections.plants import ids_without_plant
+from heatlens.site.plant_files import PLANT_FILES
 from heatlens.site.site import Site
 from heatlens.store.durable import replacing
 from heatlens.store.losses import ASIDE
@@ -38,7 +42,19 @@ def repair_plant_files(site: Site, saved: Saved | None) -> Iterator[str]:
     for path in list(in_force.broken):
         copies = {"the last valid text, which the site had kept": last_valid.get(path, b"")}
         yield from _take_back(site.folder, path, copies | _in_backup(site.folder, path, saved))
-    site.plant_files.scan(afresh=True)
+    # A file may have been deleted on purpose, so its text is only laid ready.
+    for plant_id in ids_without_plant(site):
+        with site.state.transaction() as connection:
+            text = connection.scalar(sa.select(PLANT_FILES.c.text).filter_by(plant_id=plant_id))
+        if text:
+            ready = site.data_folder / ASIDE / f"{plant_id}.last-valid.toml"
+            ready.parent.mkdir(exist_ok=True)
+            with replacing(ready, 0o600) as file:
+                file.write(text.encode())
+            yield (
+                f"{plant_id} has data but no plant file. To bring it back, copy {ready} to "
+                f"plants/{plant_id}.toml."
+            )
 
 
 def _in_backup(folder: Path, path: Path, saved: Saved | None) -> dict[str, bytes]:

@@ -154,6 +154,7 @@ def _delete_the_rest(site: Site, change: Change) -> None:
     new_id = change.details.get("new_id", "")
     record_removal(site, Removal(change.plant_id, EARLIEST.value, LATEST.value, new_id=new_id))
     site.store.drop_plant(change.plant_id)
+    (site.data_folder / ASIDE / f"{change.plant_id}.last-valid.toml").unlink(missing_ok=True)
     for folder in (
         [] if new_id else list((site.data_folder / ASIDE).glob(f"**/store/*/{change.plant_id}"))
     ):
