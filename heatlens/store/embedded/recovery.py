@@ -115,7 +115,7 @@ def build_index(data_folder: Path, wreck: Wreck, path: Path) -> list[Path]:
 
     Returns the files that it leaves out: unreadable ones, and those that a crash left behind.
     """
-    left_out = []
+    left_out: list[Path] = []
     with closing(Index(path)) as index, index.writing() as database:
         for table in ("columns", "tail", "tail_checksums", "files"):
             if table in wreck.tables():
