@@ -40,7 +40,7 @@ __all__ = [
 ]  # fmt: skip
 
 #: Raise this when a change to the analysis should rebuild every stored rollup.
-ANALYSIS_VERSION = 3
+ANALYSIS_VERSION = 4
 #: In order. Each adds signals, sums and events to a trace whose meters are in place.
 STAGES: tuple[Callable[[Trace], None], ...] = (
     add_saturation,

@@ -166,6 +166,11 @@ def test_the_ramp_into_a_defrost_is_no_lost_capacity(every):
     assert 240 <= defrost["recovery_s"] <= 360
 
 
+def test_a_reversed_clamp_does_not_make_running_unsteady():
+    samples = samples_of(1, electric_power=held((120, -2.0)), compressor=1)
+    assert summary_of(samples)["cycling"]["steady_hours"] == approx(2)
+
+
 def large_plant(days):
     """Two hours at 250 kW in every eight; 9 kW of pumps in between."""
     minutes = np.arange(days * 1440)

@@ -28,7 +28,8 @@ def mark_steady(trace: Trace) -> None:
     points = np.flatnonzero(steady)
     window = trace.shifted(points, -_HALF_WINDOW_NS), trace.shifted(points, _HALF_WINDOW_NS)
     if power := compressor_kw(trace):
-        before, after = _means_around(trace, power.mean, points, *window)
+        # Without its sign, or a reversed clamp would leave only odd moments to judge sensors by.
+        before, after = _means_around(trace, np.abs(power.mean), points, *window)
         steady[points[np.abs(after - before) > _POWER_DRIFT * np.fmax(before, after)]] = False
     if supply := trace.signals.get("supply_temperature"):
         before, after = _means_around(trace, supply.mean, points, *window)
