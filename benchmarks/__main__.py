@@ -16,6 +16,7 @@ BENCHMARKS = (
     "dashboard_views",
     "job_costs",
     "faults",
+    "chiller_faults",
     "diagnosis_rates",
     "live_fleet",
 )

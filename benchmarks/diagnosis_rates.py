@@ -31,7 +31,7 @@ def findings(seed: int, faults: dict[str, float]) -> tuple[dict[str, set[str]], 
     whole = analyse_samples(machine.plant(design=True), samples)
     split = START + pd.Timedelta(days=REFERENCE_DAYS)
     judged = whole.between(split, whole.end)
-    periods = replace(judged, reference=whole.between(START, split)), judged
+    periods = replace(judged, reference=whole.between(START, split)), replace(judged, history=None)
     codes = {
         baseline: {finding.code for finding in diagnosis_findings(period)}
         for baseline, period in zip(BASELINES, periods, strict=True)
@@ -47,6 +47,9 @@ def main(machines: int = 18, first_seed: int = FIRST_SEED) -> None:
         for size in sizes:
             seeds = range(first_seed, first_seed + machines)
             runs = [findings(seed, {fault: size})[0] for seed in seeds]
+            if code == "non_condensables":  # a design can only say "overcharge, or air"
+                for run in runs:
+                    run["design"] = {code if one == "overcharge" else one for one in run["design"]}
             found = [sum(code in run[baseline] for run in runs) for baseline in BASELINES]
             wrong = [set.union(*run.values()) - {code} - CONSEQUENCES for run in runs]
             others = ", ".join(sorted(set.union(*wrong)))

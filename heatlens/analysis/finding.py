@@ -14,6 +14,21 @@ RATIOS = (Meter.COP, Meter.EER)
 
 
 @dataclass(frozen=True)
+class Departure:
+    """A quantity day by day, beside what was expected of it and the limit that it is held to."""
+
+    label: str
+    unit: str
+    #: Local midnights.
+    days: tuple[pd.Timestamp, ...]
+    measured: tuple[float, ...]
+    expected: tuple[float, ...]
+    limit: tuple[float, ...]
+    #: The days that count towards the finding.
+    counted: tuple[bool, ...]
+
+
+@dataclass(frozen=True)
 class Finding:
     #: Stable across releases. `findings/titles.py` gives it its title.
     code: str
@@ -32,6 +47,12 @@ class Finding:
     lost_heat_kwh_per_month: float | None = None
     #: Signals whose plot shows the evidence.
     signals: tuple[str, ...] = ()
+    #: The end of the last time at which it was seen, where the rule knows that.
+    until: pd.Timestamp | None = None
+    #: The start and end of each event that it counts, to be marked on the plot.
+    marks: tuple[tuple[pd.Timestamp, pd.Timestamp], ...] = ()
+    #: Plotted in place of `signals`.
+    departures: tuple[Departure, ...] = ()
     #: Each entry is a set of meters that cannot all be right. It withholds every figure that rests
     #: on the whole set. Only the rules that `trust.py` lists can cast doubt.
     doubts: tuple[Meter, ...] = ()

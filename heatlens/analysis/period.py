@@ -1,9 +1,9 @@
 """A range of one plant's rollups and events: all that an assessment works from."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
 from functools import wraps
-from typing import Any, NamedTuple, TypeVar, cast
+from typing import Any, NamedTuple, Protocol, TypeVar, cast
 
 import numpy as np
 import pandas as pd
@@ -13,6 +13,31 @@ from heatlens.plant.changes import Change
 from heatlens.plant.model import Plant
 
 T = TypeVar("T")
+Span = tuple[pd.Timestamp, pd.Timestamp]
+
+
+class PlantHistory(Protocol):
+    """Keeps what is learnt from a plant's whole history, whichever period is being viewed."""
+
+    def learn(
+        self, subject: Hashable, compute: Callable[[Span], tuple[T | None, pd.Timestamp]]
+    ) -> T | None:
+        """`compute` takes the span of all data, and also returns how far into it it looked."""
+
+
+@dataclass(frozen=True)
+class FixedHistory:
+    """The history of samples in memory, which never change."""
+
+    span: Span
+    _learnt: dict[Hashable, Any] = field(default_factory=dict)
+
+    def learn(
+        self, subject: Hashable, compute: Callable[[Span], tuple[T | None, pd.Timestamp]]
+    ) -> T | None:
+        if subject not in self._learnt:
+            self._learnt[subject] = compute(self.span)[0]
+        return cast(T | None, self._learnt[subject])
 
 
 @dataclass(frozen=True)
@@ -65,6 +90,7 @@ class Period:
     #: Gives the notes that are marked as changes, whenever they were.
     noted_changes: Callable[[], tuple[Change, ...]] | None = None
     contradictions: tuple[Contradiction, ...] = ()
+    history: PlantHistory | None = None
     _memo: dict[Any, Any] = field(default_factory=dict, init=False, repr=False)
 
     @property
@@ -106,6 +132,12 @@ class Period:
         if key not in self._memo:
             self._memo[key] = compute()
         return cast(T, self._memo[key])
+
+    def other(self, start: pd.Timestamp, end: pd.Timestamp) -> "Period":
+        """Any period of this plant, taken from this one where that holds it."""
+        if self.elsewhere is None or self.start <= start <= end <= self.end:
+            return self.between(start, end)
+        return replace(self.elsewhere(start, end), reference=self.reference)
 
     def between(self, start: pd.Timestamp, end: pd.Timestamp) -> "Period":
         """A part of this period. Its edges should fall on quarter hours."""

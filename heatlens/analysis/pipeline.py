@@ -24,7 +24,7 @@ from heatlens.analysis.derive.steady import mark_steady
 from heatlens.analysis.derive.threshold import own_threshold_kw
 from heatlens.analysis.derive.uncertainty import add_uncertainty
 from heatlens.analysis.diagnosis.settings import reference_range
-from heatlens.analysis.period import Period
+from heatlens.analysis.period import FixedHistory, Period
 from heatlens.analysis.refrigeration.stage import add_refrigeration
 from heatlens.analysis.rollups import MODES, QUARTER, RUNNING_MODES, join_rollups
 from heatlens.analysis.solar.stage import add_solar
@@ -62,6 +62,7 @@ _LONGEST_WINDOW = pd.Timedelta(days=366)
 _NOT_ANALYSED = {
     "name", "simulated", "file", "diagnosis", "tariff", "baseline", "report", "sources", "alerts",
     "change",
+    "compressor_type", "compressor_loss",
 }  # fmt: skip
 
 
@@ -104,13 +105,15 @@ def analyse_samples(
     if whole is None:
         raise InputError("there are no samples to analyse.")
 
+    history = FixedHistory(whole)
+
     def period(start: pd.Timestamp, end: pd.Timestamp) -> Period:
         inside = max(start, whole[0].floor(QUARTER)), min(end, whole[1].ceil(QUARTER))
         parts = [analyse_window(plant, source, *edges) for edges in windows_of(samples, *inside)]
         rollups = join_rollups(part.rollups for part in parts)
         events = [event for part in parts for event in part.events]
         return Period(
-            plant, start, end, rollups, events, elsewhere=period, first_sample=whole[0], now=now
+            plant, start, end, rollups, events, elsewhere=period, first_sample=whole[0], now=now, history=history
         )
 
     first, last = start or whole[0], end or whole[1]

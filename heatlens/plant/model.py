@@ -49,6 +49,13 @@ class Component(Section):
     channels: Channels = Field(default_factory=dict)
 
 
+class CompressorLoss(Section):
+    """The electricity that does not reach the gas, as learnt against a heat meter."""
+
+    fixed_kw: float = Field(0.0, ge=0)
+    share: float = Field(0.0, ge=0, le=0.5)
+
+
 class Plant(Section):
     id: SafeName
     kind: PlantKind
@@ -64,6 +71,8 @@ class Plant(Section):
     #: Electric power above which the compressor counts as running.
     running_above_kw: PositiveFloat | None = None
     shell_loss: float = Field(0.07, ge=0, le=0.5)
+    compressor_type: Literal["scroll", "rotary", "piston", "screw", "centrifugal"] | None = None
+    compressor_loss: CompressorLoss | None = None
     atmosphere_bar: float = Field(STANDARD_ATMOSPHERE_BAR, ge=0.5, le=1.1)
     file: FileSettings = Field(default_factory=FileSettings)
     channels: Channels = Field(default_factory=dict)

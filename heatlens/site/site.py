@@ -20,6 +20,7 @@ from heatlens.site.config.settings import FILE_NAME, Settings, StoreSettings, lo
 from heatlens.site.history.cache import SizedCache
 from heatlens.site.history.contradictions import read_contradictions
 from heatlens.site.history.noted_changes import noted_changes
+from heatlens.site.history.learnt import Lessons, StoredHistory
 from heatlens.site.history.samples import StoredSamples
 from heatlens.site.history.unfinished import unfinished_change
 from heatlens.site.plant_files import PlantFiles
@@ -48,6 +49,7 @@ class Site:
         self.folder, self.settings = folder, settings
         self.data_folder = folder / "data"
         self.cache: SizedCache[tuple[pd.DataFrame, list[Event]]] = SizedCache(_CACHE_BYTES)
+        self._lessons: Lessons = {}
         version.check_data_folder(self.data_folder)
         (self.data_folder / "locks").mkdir(exist_ok=True)
         with ExitStack() as opened:
@@ -136,10 +138,13 @@ class Site:
 
         healthy = reference_range(plant)
         reference = read_period(self, plant, *healthy) if healthy else None
+        elsewhere = partial(self.period, plant, now=now)
+        history = StoredHistory(self, plant, partial(self.span, plant), self._lessons)
         return replace(
             period,
-            reference=reference,
-            elsewhere=partial(self.period, plant, now=now),
+            reference=reference and replace(reference, elsewhere=elsewhere, history=history),
+            elsewhere=elsewhere,
+            history=history,
             noted_changes=partial(noted_changes, self.state, plant.id),
             contradictions=read_contradictions(self.state, plant.id, start, end),
             first_sample=self._first_sample(period),

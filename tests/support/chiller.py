@@ -56,3 +56,7 @@ def samples(run, high_side_error=0.0):
 
 def period(run, high_side_error=0.0, **plant_changes):
     return analyse_samples(plant(**plant_changes), samples(run, high_side_error), ONSET)
+
+
+def code_of(run):
+    return CODES.get(run.rstrip("0123456789"))

@@ -20,7 +20,7 @@ RATED_KW, SHELL_LOSS, WATER_KJ_KG_K = 10.0, 0.07, 4.18
 FAULTS = {
     "charge_lost": ("low_charge", 0.15, 0.3),  # share of the charge
     "charge_added": ("overcharge", 0.15, 0.3),
-    "non_condensables": ("overcharge", 0.06, 0.12),  # share of the high-side pressure
+    "non_condensables": ("non_condensables", 0.06, 0.12),  # share of the high-side pressure
     "restriction": ("liquid_line_restriction", 0.2, 0.4),  # share of the evaporator run dry
     "condenser_fouling": ("fouled_condenser", 0.3, 0.5),  # share of UA lost
     "evaporator_fouling": ("fouled_evaporator", 0.3, 0.5),

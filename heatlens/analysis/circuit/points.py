@@ -8,11 +8,12 @@ from heatlens.analysis.period import Period
 from heatlens.analysis.rollups import RUNNING_MODES, column, local_starts
 from heatlens.analysis.rows import Rows, average
 from heatlens.analysis.tracks import Flags, Floats
+from heatlens.plant.model import Plant
 
 _SHARED = (
     *CIRCUIT_CHANNELS, "evaporating_temperature", "condensing_temperature", "superheat",
     "subcooling", "supply_temperature", "return_temperature", "outdoor_temperature",
-    "source_in_temperature", "source_out_temperature", "flow_rate",
+    "source_in_temperature", "source_out_temperature", "flow_rate", "source_flow_rate",
 )  # fmt: skip
 _OWN = (
     "pressure_ratio", "isentropic_efficiency", "refrigerant_cop", "refrigerant_eer",
@@ -39,6 +40,14 @@ def steady_points(period: Period, circuit: Circuit) -> pd.DataFrame:
 def arrays(points: pd.DataFrame, *names: str) -> list[Floats]:
     """Some columns. Every page waits for the sensors' checks, and pandas would slow them down."""
     return [points[name].to_numpy(dtype=float) for name in names]
+
+
+def with_exchangers(points: pd.DataFrame, plant: Plant) -> pd.DataFrame:
+    """Work out the loads and duties again, after a change to what they follow from."""
+    values = {name: points[name].to_numpy() for name in (*_SHARED, *_OWN, "source_temperature")}
+    cools = points["cools"].to_numpy()
+    _add_exchangers(values, cools, plant.shell_loss, plant.traits.source == "air")
+    return pd.DataFrame({name: points[name] for name in points} | values, index=points.index)
 
 
 def weighted_mean(points: pd.DataFrame, name: str, weight: str = "seconds") -> float | None:

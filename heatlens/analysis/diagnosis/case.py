@@ -14,6 +14,7 @@ from heatlens.analysis.circuit.findings import doubted_channels, sensor_findings
 from heatlens.analysis.circuit.points import steady_points, weighted_mean
 from heatlens.analysis.diagnosis.baseline import Baseline, baseline_of
 from heatlens.analysis.diagnosis.episodes import FEWEST_DAYS, Episode
+from heatlens.analysis.diagnosis.reference import Reference
 from heatlens.analysis.diagnosis.settings import DiagnosisSettings, settings_of
 from heatlens.analysis.finding import Finding
 from heatlens.analysis.findings.probes import probe_findings
@@ -42,6 +43,7 @@ class Case:
     period: Period
     circuit: Circuit
     cools: bool
+    reference: Reference | None
 
     @property
     def plant(self) -> Plant:
@@ -67,7 +69,7 @@ class Case:
 
     @cached_property
     def baseline(self) -> Baseline | None:
-        return baseline_of(self.period, self.circuit, self.cools)
+        return baseline_of(self.period, self.reference, self.circuit, self.cools)
 
     def needs(self, *channels: str) -> None:
         """Skip the rule unless these channels are mapped and to be trusted."""
@@ -92,10 +94,11 @@ class Case:
 
     def compared(self, *features: str) -> tuple[Baseline, pd.Index]:
         """The baseline, and the days on which it judges all these features."""
-        if self.period.reference is None and "cycle" not in (self.plant.design or {}):
+        if self.reference is None and "cycle" not in (self.plant.design or {}):
             raise Skipped(
                 joined(
                     msg("Needs a healthy reference period or the design cycle to compare with."),
+                    msg("A period is proposed after ten days of sound running in varied weather."),
                     remedy(
                         "In the plant file: {keys}.", keys="[diagnosis] reference / [design.cycle]"
                     ),
@@ -154,6 +157,7 @@ class Case:
             severity="info" if episode.over else "warning",
             category=category,
             since=episode.since,
+            until=episode.until,
             evidence=evidence | {"days": days, "ongoing": not episode.over},
             check=check,
             excess_kwh_per_month=None if episode.over else excess_kwh_per_month,

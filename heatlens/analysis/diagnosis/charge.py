@@ -5,6 +5,7 @@ drains the condenser, and a restriction backs liquid up into it.
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import pandas as pd
 
@@ -34,7 +35,7 @@ _LOW_CHARGE = Suspicion(
     "low_charge",
     msg("Suspected low refrigerant charge."),
     "liquid_temperature",
-    _FEATURES,
+    (*_FEATURES, "condenser_approach"),
     msg(
         "Look for bubbles in the sight glass and for oil at joints, test for leaks, and weigh the "
         "charge before adding any."
@@ -64,13 +65,26 @@ _OVERCHARGE = Suspicion(
     "overcharge",
     msg("Suspected overcharge, or air or nitrogen in the circuit."),
     "discharge_pressure",
-    ("subcooling", "condenser_approach"),
+    ("subcooling", "condenser_approach", "liquid_approach"),
     msg(
         "Ask whether refrigerant was added. Let the machine rest until it is all at one "
         "temperature: a pressure above saturation means non-condensable gas. Otherwise weigh the "
         "charge."
     ),
 )
+_GAS = Suspicion(
+    "non_condensables",
+    msg("Suspected air or nitrogen in the circuit."),
+    "discharge_pressure",
+    _OVERCHARGE.features,
+    msg(
+        "Check the high-side pressure against a gauge. Let the machine rest until it is all at one "
+        "temperature: a pressure above saturation confirms the gas. Then purge it, or recover, "
+        "evacuate and recharge."
+    ),
+)
+#: Backed-up liquid leaves colder by at least this share of the subcooling that it adds.
+_COLDER_SHARE = 0.1
 
 
 def low_charge(case: Case) -> Finding | None:
@@ -86,8 +100,13 @@ def low_charge(case: Case) -> Finding | None:
     drained = (subcooling <= -1) | (baseline.measured["subcooling"] < _DRAINED_K)
     shown = drained & _starved(baseline)
     if baseline.kind == "reference":
-        # An expansion valve hides a small loss from the evaporator, by opening further.
-        shown |= (subcooling <= -1.5) & ~(baseline.symptom["superheat"] <= -1)
+        # An expansion valve hides a loss from the evaporator, by opening further. The condenser
+        # shows it: as it drains it gains area, so its approach falls, and its liquid leaves warmer.
+        approach, liquid = (baseline.symptom[f"{of}_approach"] for of in ("condenser", "liquid"))
+        hidden = (subcooling <= -1) & (approach <= -0.75) & (liquid >= 0.5)
+        # A pressure that reads low takes off subcooling too, but leaves the liquid as it was.
+        hidden |= (subcooling <= -2) & ~(liquid < 0.5) & ~(approach >= 1)
+        shown |= hidden & ~(baseline.symptom["superheat"] <= -1)
     return from_symptoms(case, _LOW_CHARGE, baseline, shown[days])
 
 
@@ -96,7 +115,7 @@ def liquid_line_restriction(case: Case) -> Finding | None:
     if case.baseline is None:
         return _gross(case, _RESTRICTION, lambda subcooling_k: subcooling_k > _GROSS_SUBCOOLING_K)
     baseline, days = case.compared("superheat", "subcooling")
-    backed_up = baseline.symptom["subcooling"] > -0.25
+    backed_up = baseline.symptom["subcooling"] > (-0.25 if baseline.kind == "design" else -0.75)
     backed_up &= baseline.measured["subcooling"] > _DRAINED_K + 1
     return from_symptoms(case, _RESTRICTION, baseline, (backed_up & _starved(baseline))[days])
 
@@ -104,11 +123,52 @@ def liquid_line_restriction(case: Case) -> Finding | None:
 def overcharge(case: Case) -> Finding | None:
     case.needs(*_HIGH_SIDE, case.condenser_side)
     baseline, days = case.compared("subcooling", "condenser_approach")
+    shown = (_pressure_raised(baseline) & ~_looks_like_gas(baseline))[days]
+    suspicion = _OVERCHARGE
+    if shown.any() and baseline.symptom["liquid_approach"][days][shown].mean() <= -1:
+        suspicion = replace(suspicion, what=msg("Suspected overcharge."))
+    return from_symptoms(case, suspicion, baseline, shown)
+
+
+def non_condensables(case: Case) -> Finding | None:
+    case.needs(*_HIGH_SIDE, case.condenser_side, *([] if case.cools else ["return_temperature"]))
+    baseline, days = case.compared("subcooling", "condenser_approach")
+    if not _liquid_can_tell(baseline)[days].any():
+        raise Skipped(
+            msg(
+                "It would be reported as overcharge. Telling the two apart needs a reference "
+                "period in which the liquid leaves well above the condenser's inlet temperature."
+            )
+        )
+    shown = _pressure_raised(baseline) & _looks_like_gas(baseline)
+    return from_symptoms(case, _GAS, baseline, shown[days])
+
+
+def _pressure_raised(baseline: Baseline) -> "pd.Series[bool]":
+    """More condenser approach, and as much more subcooling."""
     symptom = baseline.symptom
-    shown = (symptom["subcooling"] >= 1.5) & (symptom["condenser_approach"] >= 0.4)
-    shown |= symptom["condenser_approach"] >= 1
-    shown &= baseline.subcooling_follows_approach & ~(symptom["superheat"] >= 0.75)
-    return from_symptoms(case, _OVERCHARGE, baseline, shown[days])
+    subcooling, approach = symptom["subcooling"], symptom["condenser_approach"]
+    if baseline.kind == "design":
+        shown = ((subcooling >= 1.5) & (approach >= 0.4)) | (approach >= 1)
+    else:
+        # A pressure that reads high adds to both alike. So a small rise counts only where colder
+        # liquid, which no pressure sensor can fake, bears it out.
+        colder = symptom["liquid_approach"] <= -0.5
+        shown = (subcooling >= 1) & (approach >= 0.4) & colder
+        shown |= (subcooling >= 1) & (approach >= 2)
+    return shown & baseline.subcooling_follows_approach & ~(symptom["superheat"] >= 0.75)
+
+
+def _liquid_can_tell(baseline: Baseline) -> "pd.Series[bool]":
+    """Liquid that already leaves as cold as the entering water cannot get colder."""
+    return baseline.expected["liquid_approach"] > 2 * baseline.uncertainty["liquid_approach"]
+
+
+def _looks_like_gas(baseline: Baseline) -> "pd.Series[bool]":
+    """Gas adds its own pressure and leaves the liquid as it was. Extra charge cools the liquid."""
+    rise = baseline.unexplained
+    unchanged = rise["liquid_approach"] > -_COLDER_SHARE * rise["subcooling"]
+    return unchanged & _liquid_can_tell(baseline) & (baseline.symptom["condenser_approach"] >= 2)
 
 
 def _starved(baseline: Baseline) -> "pd.Series[bool]":

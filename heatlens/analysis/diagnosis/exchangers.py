@@ -1,13 +1,10 @@
-"""Exchangers that need more temperature difference than they did, and too little water."""
+"""Exchangers that need more temperature difference than they did."""
 
 from heatlens.analysis.circuit.circuits import source_channel
 from heatlens.analysis.diagnosis.case import Case, Skipped
 from heatlens.analysis.diagnosis.symptoms import Suspicion, from_symptoms
 from heatlens.analysis.finding import Finding
 from heatlens.text import joined, msg
-
-#: A spread this many times the expected means that 30 % of the flow is gone.
-_SPREAD_RATIO = 1.4
 
 _CLEANING = {
     "outdoor_temperature": msg(
@@ -31,13 +28,17 @@ _CLEANING = {
 def fouled_condenser(case: Case) -> Finding | None:
     case.needs("discharge_pressure", case.condenser_side)
     baseline, days = case.compared("condenser_approach")
-    shown = baseline.symptom["condenser_approach"] >= 1
+    approach, liquid = baseline.symptom["condenser_approach"], baseline.symptom["liquid_approach"]
+    shown = approach >= 1
     what = msg("Suspected fouled condenser.")
     if case.trusts("liquid_temperature"):
+        # Dirt leaves the liquid warmer too. The two approaches share no sensor, so each bears the
+        # other out.
+        shown = (shown & ~(liquid < 0.5)) | ((liquid >= 1) & (approach >= 0.5))
         shown &= ~baseline.subcooling_follows_approach
     else:
         what = msg("Suspected fouled condenser, or else overcharge or air in the circuit.")
-    features = ("condenser_approach", "subcooling")
+    features = ("condenser_approach", "liquid_approach", "subcooling")
     check = joined(
         _CLEANING[case.condenser_side], msg("If it is clean, test for overcharge or air.")
     )
@@ -59,31 +60,10 @@ def fouled_evaporator(case: Case) -> Finding | None:
     else:
         what = msg("Suspected fouled evaporator, or too little flow through it.")
     if case.trusts("suction_temperature"):
-        shown &= ~(symptom["superheat"] >= 0.5)
+        shown &= ~(symptom["superheat"] >= (0.5 if baseline.kind == "design" else 0.7))
     else:
         what = joined(what, msg("Low charge would look the same."))
     features = ("evaporator_approach", "superheat")
     check = _CLEANING[case.evaporator_side]
     suspicion = Suspicion("fouled_evaporator", what, "suction_pressure", features, check)
     return from_symptoms(case, suspicion, baseline, shown[days])
-
-
-def low_water_flow(case: Case) -> Finding | None:
-    case.needs("supply_temperature", "return_temperature")
-    if case.points[["load_kw", "electric_kw"]].isna().all(axis=None) and len(case.points):
-        raise Skipped(msg("Needs the load, from a heat meter or an electricity meter."))
-    baseline, days = case.compared("spread")
-    spread_k = baseline.measured["spread"]
-    expected_k = spread_k - baseline.departure["spread"]
-    shown = (baseline.symptom["spread"] >= 1) & (spread_k >= _SPREAD_RATIO * expected_k)
-    suspicion = Suspicion(
-        "low_water_flow",
-        msg("Suspected low water flow."),
-        "flow_rate" if case.trusts("flow_rate") else "return_temperature",
-        ("spread",),
-        msg(
-            "Clean the strainer, vent the circuit, and check its pressure, the pump's setting and "
-            "whether valves have been closed."
-        ),
-    )
-    return from_symptoms(case, suspicion, baseline, (shown & (expected_k > 0))[days])

@@ -1,8 +1,12 @@
 """What the plant did at like conditions while it was healthy."""
 
+from dataclasses import dataclass
+from typing import Literal
+
 import numpy as np
 import pandas as pd
 
+from heatlens.analysis.period import Period
 from heatlens.analysis.tracks import Floats
 
 #: Conditions are alike within this many kelvin, and this ratio of load.
@@ -11,33 +15,63 @@ _NEIGHBOURS = 8
 #: Keeps a slope near zero where the reference hardly varies in that condition.
 _RIDGE = 0.02
 FEWEST_REFERENCE_POINTS = 48
+#: Three standard deviations, as a probability for Student's t: few days give a wider margin.
+_CONFIDENCE = 0.99865
+_FEWEST_DEGREES_OF_FREEDOM = 4
+
+
+@dataclass(frozen=True)
+class Reference:
+    """A time in which the plant is taken to have been healthy."""
+
+    period: Period
+    #: Named in the plant file, or proposed from the plant's first sound weeks.
+    origin: Literal["named", "proposed"]
 
 
 def expected_from_reference(
     points: pd.DataFrame, healthy: pd.DataFrame, features: tuple[str, ...]
-) -> tuple[pd.DataFrame, "pd.Series[float]"]:
-    """Each point's expected features, and how much they scatter from day to day when healthy.
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Each point's expected features, and how far from them healthy running strays.
 
     A plane through the whole reference, corrected by the nearest reference points, for each mode
     apart. A point with too few of them nearby gets NaN: nothing is extrapolated.
     """
-    expected = pd.DataFrame(np.nan, index=points.index, columns=list(features))
-    misfits = pd.DataFrame(np.nan, index=healthy.index, columns=list(features))
+    expected, scatter = (np.full((len(points), len(features)), np.nan) for _ in range(2))
     for mode, known in healthy.groupby("mode"):
-        asked = points[points["mode"] == mode]
+        in_mode = np.flatnonzero(points["mode"] == mode)
         names = _conditions_in(known)
-        if asked.empty or not names:
+        if not len(in_mode) or not names:
             continue
-        known_at, asked_at = _scaled(known, names), _scaled(asked, names)
-        usable = np.flatnonzero(np.isfinite(asked_at).all(axis=1))
-        for feature in features:
-            values = known[feature].to_numpy()
-            rows = np.isfinite(known_at).all(axis=1) & np.isfinite(values)
-            if rows.sum() >= FEWEST_REFERENCE_POINTS and len(usable):
-                predicted, misfit = _predict(known_at[rows], values[rows], asked_at[usable])
-                expected.loc[asked.index[usable], feature] = predicted
-                misfits.loc[known.index[rows], feature] = misfit
-    return expected, misfits.groupby(healthy["day"]).median().std().fillna(0.0)
+        known_at, asked_at = (
+            rows[names].to_numpy(dtype=float) for rows in (known, points.iloc[in_mode])
+        )
+        is_load = np.array([name.endswith("_kw") for name in names])
+        usable, complete = (
+            (np.isfinite(at) & ((at > 0) | ~is_load)).all(axis=1) for at in (asked_at, known_at)
+        )
+        day = pd.factorize(known["day"])[0]
+        for position, feature in enumerate(features):
+            values = known[feature].to_numpy(dtype=float)
+            rows = complete & np.isfinite(values)
+            if rows.sum() >= FEWEST_REFERENCE_POINTS and usable.any():
+                predicted, misfit = _predict(
+                    known_at[rows], values[rows], asked_at[usable], is_load
+                )
+                expected[in_mode[usable], position] = predicted
+                scatter[in_mode[usable], position] = _scatter(misfit, day[rows])
+    index, columns = points.index, list(features)
+    return pd.DataFrame(expected, index, columns), pd.DataFrame(scatter, index, columns)
+
+
+def _scatter(misfit: Floats, day: np.ndarray) -> float:
+    """The scatter from day to day, with that of single points for what the plane cannot explain."""
+    from scipy.special import stdtrit
+
+    daily = pd.Series(misfit).groupby(day).median().to_numpy()
+    between_days = daily.std(ddof=1) if len(daily) > 1 else 0.0
+    margin = stdtrit(max(len(daily) - 1, _FEWEST_DEGREES_OF_FREEDOM), _CONFIDENCE)
+    return float(np.hypot(margin * between_days, misfit.std()))
 
 
 def _conditions_in(known: pd.DataFrame) -> list[str]:
@@ -48,25 +82,26 @@ def _conditions_in(known: pd.DataFrame) -> list[str]:
     return temperatures and temperatures + measured("load_kw", "electric_kw")[:1]
 
 
-def _scaled(points: pd.DataFrame, names: list[str]) -> Floats:
-    with np.errstate(invalid="ignore", divide="ignore"):
-        columns = [
-            np.log(points[name].to_numpy()) / np.log(_LIKE_LOAD)
-            if name.endswith("_kw")
-            else points[name].to_numpy() / _LIKE_K
-            for name in names
-        ]
-    return np.column_stack(columns)
-
-
-def _predict(known_at: Floats, values: Floats, asked_at: Floats) -> tuple[Floats, Floats]:
+def _predict(
+    known_at: Floats, values: Floats, asked_at: Floats, is_load: np.ndarray
+) -> tuple[Floats, Floats]:
     from scipy.spatial import KDTree
 
+    def likeness(at: Floats) -> Floats:
+        return np.where(
+            is_load, np.log(np.where(is_load, at, 1)) / np.log(_LIKE_LOAD), at / _LIKE_K
+        )
+
+    # An exchanger's temperature differences grow in step with its load, so the plane is linear.
     centre, level = known_at.mean(axis=0), values.mean()
-    offsets = known_at - centre
+    step = np.where(is_load, (_LIKE_LOAD - 1) * centre, _LIKE_K)
+    offsets = (known_at - centre) / step
     spread = offsets.T @ offsets + _RIDGE * len(values) * np.eye(len(centre))
     slopes = np.linalg.solve(spread, offsets.T @ (values - level))
     misfit = values - level - offsets @ slopes
-    distances, nearest = KDTree(known_at).query(asked_at, _NEIGHBOURS, p=np.inf)
-    predicted = level + (asked_at - centre) @ slopes + np.median(misfit[nearest], axis=1)
+    distances, nearest = KDTree(likeness(known_at)).query(
+        likeness(asked_at), _NEIGHBOURS, p=np.inf, distance_upper_bound=1
+    )
+    correction = np.median(np.append(misfit, np.nan)[nearest], axis=1)
+    predicted = level + (asked_at - centre) / step @ slopes + correction
     return np.where(distances[:, -1] <= 1, predicted, np.nan), misfit

@@ -21,10 +21,13 @@ Limits = Annotated[tuple[float, float], AfterValidator(_rising)]
 
 
 class Reference(Section):
-    """A period in which the plant is known to have been healthy."""
+    """A period in which the plant is known to have been healthy.
+
+    Without an end, one is proposed from the first sound weeks after its start.
+    """
 
     start: LocalTime = Field(alias="from")
-    end: LocalTime = Field(alias="to")
+    end: LocalTime | None = Field(None, alias="to")
 
 
 class Envelope(Section):
@@ -58,12 +61,18 @@ def settings_of(plant: Plant) -> DiagnosisSettings:
 def reference_range(plant: Plant) -> tuple[pd.Timestamp, pd.Timestamp] | None:
     """The healthy reference period in UTC, up to but not including its end."""
     reference = settings_of(plant).reference
-    if reference is None:
+    if reference is None or reference.end is None:
         return None
     start, end = (to_utc(edge, plant.timezone) for edge in (reference.start, reference.end))
     if start >= end:
         raise plant.error("diagnosis.reference.to", '"to" must come after "from".')
     return start, end
+
+
+def learning_start(plant: Plant) -> pd.Timestamp | None:
+    """The time before which no reference period may be proposed, such as that of a service."""
+    reference = settings_of(plant).reference
+    return to_utc(reference.start, plant.timezone) if reference else None
 
 
 def check(plant: Plant) -> None:

@@ -1,32 +1,32 @@
 """A finding from the days on which the features departed from the baseline in a fault's pattern."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
 from heatlens.analysis.diagnosis.baseline import Baseline
 from heatlens.analysis.diagnosis.case import Case
-from heatlens.analysis.diagnosis.episodes import episode_of_days
-from heatlens.analysis.finding import Finding
+from heatlens.analysis.diagnosis.episodes import Episode, episode_of_days
+from heatlens.analysis.diagnosis.features import FEATURES
+from heatlens.analysis.finding import Departure, Finding
 from heatlens.figures import Figure, Reading
-from heatlens.text import joined, listed, msg
+from heatlens.text import Number, joined, listed, msg
 
-_SIGNALS = {
-    "condenser_approach": "condensing_temperature",
-    "evaporator_approach": "evaporating_temperature",
-    "spread": "return_temperature",
-}
-#: Each feature's label as measured, and as expected.
-_LABELS = {
-    "superheat": (msg("Superheat"), msg("Expected superheat")),
-    "subcooling": (msg("Subcooling"), msg("Expected subcooling")),
-    "condenser_approach": (msg("Condenser approach"), msg("Expected condenser approach")),
-    "evaporator_approach": (msg("Evaporator approach"), msg("Expected evaporator approach")),
-    "spread": (msg("Water spread"), msg("Expected water spread")),
-}
 #: Figures are quoted from an episode's last days, since a leak or fouling grows.
 _QUOTED_DAYS = 7
-_UNCHANGED_K = 0.3
+#: Less than this share of its limit is no change worth words.
+_UNCHANGED = 0.25
+#: Judged days that are plotted on either side of an episode.
+_DAYS_AROUND = 14
+#: At the same mean water temperature, a wider spread raises the supply by half of it. The source
+#: side's inlet is given, so its outlet moves by the whole.
+_LIFT_SHARES = {
+    "condenser_approach": 1.0,
+    "evaporator_approach": 1.0,
+    "spread": 0.5,
+    "source_spread": 1.0,
+}
+_KEY_UNITS = {"K": "k", "l/s": "l_s"}
 
 
 @dataclass(frozen=True)
@@ -39,9 +39,10 @@ class Suspicion:
     check: str
 
 
-def feature_fact(feature: str, kelvin: float, expected: bool = False) -> Reading:
-    declared = Figure(_LABELS[feature][expected], "K")
-    return Reading(declared, declared.number(float(kelvin)))
+def feature_fact(name: str, value: float, expected: bool = False) -> Reading:
+    feature = FEATURES[name]
+    declared = Figure(feature.expected_label if expected else feature.label, feature.unit)
+    return Reading(declared, declared.number(float(value)))
 
 
 def from_symptoms(
@@ -56,30 +57,61 @@ def from_symptoms(
     evidence: dict[str, str | Reading] = {"compared_with": baseline.kind}
     clauses = []
     for name in features:
-        now_k, expected_k = float(measured[name]), float(measured[name] - departure[name])
-        evidence[f"{name}_k"] = feature_fact(name, now_k)
-        evidence[f"expected_{name}_k"] = feature_fact(name, expected_k, expected=True)
-        values = {"feature": _LABELS[name][0], "now_k": now_k, "expected_k": expected_k}
-        clauses.append(
-            msg("{feature:lower} is {now_k:.1f} K as expected", **values)
-            if abs(now_k - expected_k) < _UNCHANGED_K
-            else msg("{feature:lower} is {now_k:.1f} K instead of {expected_k:.1f} K", **values)
+        now, expected = float(measured[name]), float(measured[name] - departure[name])
+        key = f"{name}_{_KEY_UNITS[FEATURES[name].unit]}"
+        evidence[key] = feature_fact(name, now)
+        evidence[f"expected_{key}"] = feature_fact(name, expected, expected=True)
+        unchanged = abs(now - expected) < min(_UNCHANGED * baseline.limit[name][days].mean(), 0.3)
+        clauses.append(_clause(name, now, None if unchanged else expected))
+    if baseline.kind == "design":
+        compared = msg("Compared with the design at like conditions, {seen}.", seen=listed(clauses))
+    elif case.reference and case.reference.origin == "proposed":
+        compared = msg(
+            "Compared with the proposed reference period at like conditions, {seen}.",
+            seen=listed(clauses),
         )
-    compared = (
-        msg("Compared with the reference period at like conditions, {seen}.", seen=listed(clauses))
-        if baseline.kind == "reference"
-        else msg("Compared with the design at like conditions, {seen}.", seen=listed(clauses))
-    )
-    # At the same mean water temperature, a wider spread raises the supply by half of it.
-    shares = {"condenser_approach": 1.0, "evaporator_approach": 1.0, "spread": 0.5}
-    extra_lift_k = sum(departure[name] * shares.get(name, 0.0) for name in features)
-    return case.suspect(
+    else:
+        compared = msg(
+            "Compared with the reference period at like conditions, {seen}.", seen=listed(clauses)
+        )
+    extra_lift_k = sum(departure[name] * _LIFT_SHARES.get(name, 0.0) for name in features)
+    found = case.suspect(
         suspicion.code,
         joined(suspicion.what, compared),
         episode,
         channel=suspicion.channel,
         evidence=evidence,
         check=suspicion.check,
-        signals=[_SIGNALS.get(name, name) for name in features],
+        signals=[FEATURES[name].signal for name in features],
         excess_kwh_per_month=case.cost_of_lift(episode, float(extra_lift_k)),
+    )
+    return replace(found, departures=tuple(_departure(baseline, one, episode) for one in features))
+
+
+def _clause(name: str, now: float, expected: float | None) -> str:
+    feature = FEATURES[name]
+    digits = 1 if feature.unit == "K" else None
+    values = {"feature": feature.label, "now": Number(now, feature.unit, digits)}
+    if expected is None:
+        return msg("{feature:lower} is {now} as expected", **values)
+    usual = Number(expected, feature.unit, digits)
+    return msg("{feature:lower} is {now} instead of {expected}", expected=usual, **values)
+
+
+def _departure(baseline: Baseline, name: str, episode: Episode) -> Departure:
+    judged = baseline.departure[name].dropna().index
+    first, last = judged.searchsorted(episode.days[[0, -1]])
+    days = judged[max(first - _DAYS_AROUND, 0) : last + 1 + _DAYS_AROUND]
+    departure, expected = baseline.departure[name][days], baseline.expected[name][days]
+    # The limit is drawn on the side that the fault went to, beyond what frost or flow explains.
+    side = 1 if departure[days.isin(episode.days)].mean() >= 0 else -1
+    explained = (side * (departure - baseline.unexplained[name][days])).clip(lower=0)
+    return Departure(
+        FEATURES[name].label,
+        FEATURES[name].unit,
+        tuple(days),
+        tuple(baseline.measured[name][days]),
+        tuple(expected),
+        tuple(expected + side * (baseline.limit[name][days] + explained)),
+        tuple(days.isin(episode.days).tolist()),
     )

@@ -1,0 +1,95 @@
+"""The reference period: the one that is named, else the plant's first sound weeks."""
+
+import pandas as pd
+
+from heatlens.analysis.circuit.circuits import Circuit
+from heatlens.analysis.circuit.points import steady_points
+from heatlens.analysis.diagnosis.episodes import DAY, FEWEST_DAYS
+from heatlens.analysis.diagnosis.reference import Reference
+from heatlens.analysis.diagnosis.rules import MACHINE_RULES, examine
+from heatlens.analysis.diagnosis.settings import learning_start
+from heatlens.analysis.period import Period, Span, once_per_period
+from heatlens.analysis.trust import doubt
+from heatlens.figures import Meter
+
+#: In days of running. It grows to the longest only while the weather has hardly varied.
+_WEEK, _USUAL, _LONGEST = 7, 28, 56
+_READ_AT_ONCE, _SEARCHED = 70 * DAY, 366 * DAY
+_SHORTEST_DAY_S = 3600
+#: Between the 5th and the 95th percentile: of the weather, or else of the load that follows it.
+_VARIED_K, _VARIED_LOAD = 5.0, 1.5
+_SENSORS = Meter.ENERGY_BALANCE | Meter.WATER_PROBES | Meter.SUPERHEAT | Meter.SUBCOOLING
+#: Without one of these there is nothing to learn.
+_WATCHED = (
+    "suction_pressure", "discharge_pressure", "return_temperature", "source_out_temperature",
+    "flow_rate", "source_flow_rate",
+)  # fmt: skip
+
+
+@once_per_period
+def reference_of(period: Period) -> Reference | None:
+    if period.reference is not None:
+        return Reference(period.reference, "named")
+    plant = period.plant
+    watched = any(key.endswith(_WATCHED) for key in plant.mappings)
+    if period.history is None or not (plant.traits.has_compressor and watched):
+        return None
+    span = period.history.learn("reference", lambda whole: _propose(period, whole))
+    return Reference(period.other(*span), "proposed") if span else None
+
+
+def _propose(period: Period, whole: Span) -> tuple[Span | None, pd.Timestamp]:
+    """The proposal, and how far into the plant's history it had to look."""
+    start = max(whole[0].floor("15min"), learning_start(period.plant) or whole[0].floor("15min"))
+    last = min(whole[1], start + _SEARCHED)
+    while start < last:
+        stretch = period.other(start, min(start + _READ_AT_ONCE, whole[1]))
+        days = _running_days(stretch)
+        # Late in a stretch too few days follow, so the next stretch takes over from there.
+        is_last = stretch.end >= whole[1]
+        handover = stretch.end if is_last else start + _READ_AT_ONCE / 5
+        while len(days) >= _WEEK + FEWEST_DAYS and days[0] < handover:
+            if span := _grown(stretch, days):
+                return span, stretch.end
+            days = days[_WEEK:]
+        if is_last:
+            break
+        start = max(handover, days[0] if days else stretch.end)
+    return None, min(last + _READ_AT_ONCE, whole[1])
+
+
+def _running_days(stretch: Period) -> list[pd.Timestamp]:
+    """The starts of the local days with steady running. A summer of hot water teaches little."""
+    points = steady_points(stretch, Circuit(stretch.plant))
+    seconds = points[points["mode"] != "hot_water"].groupby("day")["seconds"].sum()
+    return [day.tz_convert("UTC") for day in seconds.index[seconds >= _SHORTEST_DAY_S]]
+
+
+def _grown(stretch: Period, days: list[pd.Timestamp]) -> Span | None:
+    """A sound first week, and each further week that shows no fault against those before it."""
+    weeks = stretch.between(days[0], days[_WEEK])
+    if not _is_sound(weeks, None):
+        return None
+    for count in range(2 * _WEEK, _LONGEST + 1, _WEEK):
+        if len(days) < count + FEWEST_DAYS or (count > _USUAL and _is_varied(weeks)):
+            break
+        # With the days after it, so that a fault which starts on its last day is seen.
+        further = stretch.between(weeks.end, days[count + FEWEST_DAYS - 1] + DAY)
+        if not _is_sound(further, Reference(weeks, "proposed")):
+            return weeks.start, weeks.end
+        weeks = stretch.between(days[0], days[count])
+    # A plant whose conditions never vary has shown all there is to learn.
+    has_waited = stretch.end - stretch.start >= _READ_AT_ONCE
+    return (weeks.start, weeks.end) if has_waited or _is_varied(weeks) else None
+
+
+def _is_sound(weeks: Period, reference: Reference | None) -> bool:
+    return not doubt(weeks, _SENSORS) and not examine(weeks, reference, MACHINE_RULES).findings
+
+
+def _is_varied(weeks: Period) -> bool:
+    names = ["outdoor_temperature", "source_temperature", "load_kw"]
+    points = steady_points(weeks, Circuit(weeks.plant))
+    low, high = (points[names].quantile(share) for share in (0.05, 0.95))
+    by_weather = (high - low)[names[:2]].max() >= _VARIED_K
+    return bool(by_weather or high["load_kw"] >= _VARIED_LOAD * low["load_kw"])
