@@ -113,7 +113,15 @@ def analyse_samples(
         rollups = join_rollups(part.rollups for part in parts)
         events = [event for part in parts for event in part.events]
         return Period(
-            plant, start, end, rollups, events, elsewhere=period, first_sample=whole[0], now=now, history=history
+            plant,
+            start,
+            end,
+            rollups,
+            events,
+            elsewhere=period,
+            first_sample=whole[0],
+            now=now,
+            history=history,
         )
 
     first, last = start or whole[0], end or whole[1]

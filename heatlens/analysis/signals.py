@@ -20,9 +20,9 @@ _DERIVED = {
 _MODELLED = {
     "pressure_ratio": (msg("Pressure ratio"), ""),
     "isentropic_efficiency": (msg("Isentropic efficiency"), ""),
-    "refrigerant_cop": (msg("Refrigerant-side COP"), ""),
-    "refrigerant_eer": (msg("Refrigerant-side EER"), ""),
-    "refrigerant_capacity_kw": (msg("Refrigerant-side capacity"), "kW"),
+    "refrigerant_cop": (msg("Refrigerant-side COP, uncalibrated"), ""),
+    "refrigerant_eer": (msg("Refrigerant-side EER, uncalibrated"), ""),
+    "refrigerant_capacity_kw": (msg("Refrigerant-side capacity, uncalibrated"), "kW"),
     "field_irradiance_w_m2": (msg("Field irradiance"), "W/m²"),
     "collector_curve_kw": (msg("Collector curve"), "kW"),
     "tank_stored_kwh": (msg("Heat in the tank"), "kWh"),

@@ -13,8 +13,8 @@ from heatlens.dashboard.data.ranges import range_query
 from heatlens.dashboard.data.signals import evidence_signals
 from heatlens.dashboard.language import say
 from heatlens.dashboard.pages import widgets as ui
+from heatlens.dashboard.pages.evidence import evidence, evidence_range
 from heatlens.dashboard.pages.range_bar import has_data, no_data, range_bar
-from heatlens.dashboard.pages.timelines import evidence_block, history_of
 from heatlens.dashboard.pages.view import Content, Page, Panel, View
 from heatlens.text import Number, Time, joined, msg
 from heatlens.views import blocks as b
@@ -140,13 +140,18 @@ def _close_up(view: View, start: Time, end: Time) -> str:
     return view.tab("history", range_query(first, last, view.zone))
 
 
+def _on_history(view: View, item: b.Item, signals: Sequence[str]) -> str:
+    shown = evidence_range(view, item)
+    edges = range_query(shown.start, shown.end, view.zone)
+    return view.tab("history", {**edges, "signals": "|".join(signals)})
+
+
 def _items(block: b.Items, view: View, place: str) -> Content:
     signals = [
         item.signals and evidence_signals(view.plant, item.signals, None) for item in block.items
     ]
-    plotted = [position for position, names in enumerate(signals) if names][:_MOST_PLOTTED]
-    lines = [name for position in plotted for name in signals[position]]
-    history = history_of(view.data, sorted(set(lines)), 2 * len(lines)) if lines else None
+    plottable = (at for at, names in enumerate(signals) if names and not block.items[at].charts)
+    plotted = list(plottable)[:_MOST_PLOTTED]
     cards = []
     for position, (item, names) in enumerate(zip(block.items, signals, strict=True)):
         tone, key = _TONES[item.tone], f"finding-{place}-{position}"
@@ -154,18 +159,17 @@ def _items(block: b.Items, view: View, place: str) -> Content:
         # The first tag says in words what the card's colour says.
         tags = (ui.badge(tag, "" if at else tone) for at, tag in enumerate(item.tags))
         link = names and ui.link_button(
-            msg("Open in History"), view.tab("history", {"signals": "|".join(names)}), "small"
+            msg("Open in History"), _on_history(view, item, names), "small"
         )
         aside = item.aside and html.Strong(say(item.aside))
         right = ui.box("row", aside, ui.muted(item.aside_note), link or None)
-        plot = history and position in plotted
         cards.append(
             ui.box(
                 f"card finding {tone}",
                 ui.box("row apart", ui.box("row", title, *tags), right),
                 *(html.P(say(line)) for line in item.lines if line),
                 ui.facts(item.facts),
-                evidence_block(key, view.data.period, history, names) if history and plot else None,
+                evidence(view, item, names, key) if item.charts or position in plotted else None,
             )
         )
     return ui.box("stack", *cards) if cards else None

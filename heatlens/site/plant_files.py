@@ -111,7 +111,9 @@ class PlantFiles:
         """Write a plant's file. However much it changes, it stays the same plant."""
         plant = parse_plant(text, path)
         with self._lock:
-            with replacing(path) as file:
+            # It may hold a source's password, so it keeps its permissions.
+            mode = path.stat().st_mode & 0o777 if path.exists() else 0o666
+            with replacing(path, mode) as file:
                 file.write(text.encode())
             self.keep(plant)
         return plant

@@ -19,8 +19,8 @@ from heatlens.plant.samples import merge_samples
 from heatlens.site.config.settings import FILE_NAME, Settings, StoreSettings, load_settings
 from heatlens.site.history.cache import SizedCache
 from heatlens.site.history.contradictions import read_contradictions
-from heatlens.site.history.noted_changes import noted_changes
 from heatlens.site.history.learnt import Lessons, StoredHistory
+from heatlens.site.history.noted_changes import noted_changes
 from heatlens.site.history.samples import StoredSamples
 from heatlens.site.history.unfinished import unfinished_change
 from heatlens.site.plant_files import PlantFiles

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+import pandas as pd
+
 from heatlens.figures import Reading
 from heatlens.text import Text, Time
 
@@ -166,6 +168,13 @@ class Item:
     tags: Sequence[Text] = ()
     facts: Sequence[tuple[Text, Text]] = ()
     signals: tuple[str, ...] = ()
+    #: The time to plot them over, the events to mark, and a channel to show as it was recorded.
+    since: pd.Timestamp | None = None
+    until: pd.Timestamp | None = None
+    marks: Sequence[tuple[pd.Timestamp, pd.Timestamp]] = ()
+    recorded: str | None = None
+    #: Drawn in place of the signals.
+    charts: Sequence[Chart] = ()
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""The compressor's losses: learnt where a heat meter overlaps, else a range for its kind.
+"""The compressor's losses: learnt where a heat meter overlaps.
 
     loss = fixed_kw + share * electric power
 
@@ -18,16 +18,6 @@ from heatlens.analysis.period import Period, Span
 from heatlens.analysis.trust import doubt
 from heatlens.figures import Meter
 
-#: The share of the electricity that may fail to reach the gas, by kind of compressor.
-#: docs/refrigerant-circuit.md says which ends were measured.
-LOSS_RANGES: dict[str | None, tuple[float, float]] = {
-    "scroll": (0.03, 0.2),
-    "rotary": (0.03, 0.25),
-    "piston": (0.03, 0.25),
-    "screw": (0.03, 0.3),
-    "centrifugal": (0.03, 0.4),
-    None: (0.03, 0.4),
-}
 #: A loss outside this range is the meter's error, and is not learnt.
 _BELIEVABLE_LOSS = (-0.05, 0.5)
 _LEARNT_OVER = pd.Timedelta(days=28)
@@ -91,7 +81,7 @@ def calibrated_points(period: Period, circuit: Circuit) -> pd.DataFrame:
 def _powers_kw(
     points: pd.DataFrame, shell_loss: float
 ) -> tuple["pd.Series[float]", "pd.Series[float]"]:
-    """The compressor's electricity as the balance took it, and the part assumed to reach the gas."""
+    """The compressor's electricity, and the part that the balance assumed to reach the gas."""
     ratio = points["refrigerant_eer"].where(points["cools"], points["refrigerant_cop"])
     power_kw = points["refrigerant_capacity_kw"] / ratio
     return power_kw, power_kw * (1 - shell_loss) - points["oil_cooling_kw"].fillna(0)

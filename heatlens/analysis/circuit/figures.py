@@ -7,6 +7,8 @@ from typing import Any, Literal
 import pandas as pd
 
 from heatlens.analysis.capabilities import Need
+from heatlens.analysis.circuit.band import method_note, ratio_band
+from heatlens.analysis.circuit.calibration import calibrated_points
 from heatlens.analysis.circuit.circuits import (
     CIRCUIT_CHANNELS,
     COMPRESSOR_CHANNELS,
@@ -15,7 +17,7 @@ from heatlens.analysis.circuit.circuits import (
     source_channel,
 )
 from heatlens.analysis.circuit.findings import doubted_channels
-from heatlens.analysis.circuit.points import steady_points, weighted_mean
+from heatlens.analysis.circuit.points import weighted_mean
 from heatlens.analysis.circuit.probes import hours
 from heatlens.analysis.circuit.states import StatePoint, state_points
 from heatlens.analysis.derive.meters import counted_parts
@@ -23,7 +25,7 @@ from heatlens.analysis.figures.operation import Running
 from heatlens.analysis.period import Period, once_per_period
 from heatlens.analysis.trust import doubt
 from heatlens.figures import Meter, Section, figure, like, part, withhold
-from heatlens.text import exact, joined, msg
+from heatlens.text import joined, msg
 
 # A mean over steady running is no better than what tells that the compressor runs.
 _LOW, _HIGH = Meter.SUCTION_PRESSURE | Meter.RUNNING, Meter.DISCHARGE_PRESSURE | Meter.RUNNING
@@ -56,6 +58,22 @@ class CircuitMeans(Section):
         "Refrigerant-side EER",
         "",
         "From the compressor's energy balance in steady running. It needs no heat meter.",
+        on=_EVERY,
+        digits=2,
+        basis="estimated",
+    )
+    ratio_low: float | None = figure(
+        "Low end of its band",
+        "",
+        "The refrigerant-side COP or EER with the largest losses that the compressor may have.",
+        on=_EVERY,
+        digits=2,
+        basis="estimated",
+    )
+    ratio_high: float | None = figure(
+        "High end of its band",
+        "",
+        "The refrigerant-side COP or EER with the smallest losses that the compressor may have.",
         on=_EVERY,
         digits=2,
         basis="estimated",
@@ -184,7 +202,7 @@ def trusted_circuit(period: Period) -> WholeCircuit | None:
 
 
 def _figures(period: Period, circuit: Circuit) -> dict[str, Any]:
-    every = steady_points(period, circuit)
+    every = calibrated_points(period, circuit)
     cools = hours(every[every["cools"]]) > hours(every) / 2
     longer, shorter = every[every["cools"] == cools], every[every["cools"] != cools]
     other = CircuitMeans(**_means(period, circuit, shorter, shorter)) if len(shorter) else None
@@ -200,10 +218,13 @@ def _means(
         "condenser_ua_kw_k": ua_kw_k(points, "condenser"),
         "evaporator_ua_kw_k": ua_kw_k(points, "evaporator"),
         "isentropic_efficiency": _own_mean(points, "isentropic_efficiency"),
-        "cop": _own_mean(for_ratios, "refrigerant_cop"),
-        "eer": _own_mean(for_ratios, "refrigerant_eer"),
+        "cop": _ratio(for_ratios, "refrigerant_cop"),
+        "eer": _ratio(for_ratios, "refrigerant_eer"),
         "capacity_kw": weighted_mean(points, "refrigerant_capacity_kw"),
     }
+    if ratio := figures["eer" if cools else "cop"]:
+        low, high = ratio_band(period, circuit, points)
+        figures |= {"ratio_low": ratio * low, "ratio_high": ratio * high}
     readings = {circuit.key(name): weighted_mean(points, name) for name in CIRCUIT_CHANNELS}
     readings[circuit.liquid_pressure_key] = weighted_mean(points, "liquid_pressure")
     doubted = doubted_channels(period, circuit)
@@ -238,10 +259,13 @@ def ua_kw_k(points: pd.DataFrame, exchanger: str) -> float | None:
 
 
 def _over_compressors(period: Period, circuits: list[Circuit], signal: str) -> float | None:
-    """Each compressor counts by its electricity where all are metered, else by its time."""
     if not circuits:
         return None
-    points = pd.concat([steady_points(period, circuit) for circuit in circuits])
+    return _ratio(pd.concat([calibrated_points(period, one) for one in circuits]), signal)
+
+
+def _ratio(points: pd.DataFrame, signal: str) -> float | None:
+    """Each point counts by its electricity where all are metered, else by its time."""
     points = points.dropna(subset=signal)
     power = points["electric_kw"] if points["electric_kw"].notna().all() else 1.0
     return weighted_mean(
@@ -304,16 +328,7 @@ def _notes(period: Period, figures: dict[str, Any]) -> list[str]:
     shown = {key for key in ("cop", "eer", "capacity_kw") if figures[key] is not None}
     shown -= figures["skipped"].keys()
     if shown & {"cop", "eer"}:
-        method = (
-            msg("Estimated from the metered refrigerant flow.")
-            if "refrigerant_flow_rate" in plant.mappings and None in _metered_parts(Circuit(plant))
-            else msg(
-                "Estimated from the compressor's energy balance, with {loss} shell loss. "
-                "That can be {error:.0%} off, but it shows changes well.",
-                loss=exact(plant.shell_loss, "%"),
-                error=0.15,
-            )
-        )
+        method = method_note(period, Circuit(plant))
         scope = msg(
             "It covers the compressor alone (H1) in steady running, so it leaves out starts, "
             "defrosts, fans and pumps."

@@ -9,7 +9,7 @@ import pandas as pd
 from heatlens.analysis.defrost.figures import defrost_cost_kwh, values_of
 from heatlens.analysis.finding import Finding
 from heatlens.analysis.findings.evidence import per_month
-from heatlens.analysis.period import Event, Period
+from heatlens.analysis.period import Event, Period, Span
 from heatlens.analysis.rollups import total
 from heatlens.figures import Meter, Reading, fact
 from heatlens.physics.liquids import liquid
@@ -45,6 +45,10 @@ def _counts(some: list[Event], events: list[Event]) -> dict[str, Reading]:
     }
 
 
+def _marks(some: list[Event]) -> tuple[Span, ...]:
+    return tuple((event.start, event.end) for event in some)
+
+
 def _cost_per_month(period: Period, share: float, first: Event) -> float | None:
     """Since the first of them, but over three days at least: frost comes and goes."""
     since = min(first.start, period.end - pd.Timedelta(days=3))
@@ -71,6 +75,7 @@ def _dead_flag(period: Period, events: list[Event]) -> Iterator[Finding]:
                 day=Time(since.tz_convert(period.plant.timezone), "day"),
             ),
             since=since,
+            marks=_marks(unflagged[::-1]),
             evidence=_counts(unflagged, events),
             check=joined(
                 msg("Check that the controller reports its defrosts."),
@@ -101,6 +106,7 @@ def _needless(period: Period, events: list[Event]) -> Iterator[Finding]:
             "info",
             "operation",
             since=some[0].start,
+            marks=_marks(some),
             evidence=_counts(some, events),
             check=msg("Check the coil sensor's seat, the air flow and the defrost settings."),
             excess_kwh_per_month=_cost_per_month(period, len(some) / len(events), some[0]),
@@ -124,6 +130,7 @@ def _incomplete(period: Period, events: list[Event]) -> Iterator[Finding]:
             ),
             category="operation",
             since=some[0].start,
+            marks=_marks(some),
             evidence=_counts(some, events)
             | {"cop_regained": fact("COP regained after a defrost", regained, "%")},
             check=msg(
@@ -157,6 +164,7 @@ def _too_frequent(period: Period, events: list[Event]) -> Iterator[Finding]:
             ),
             category="operation",
             since=some[0].start,
+            marks=_marks(some),
             evidence=_counts(some, events)
             | {"pause_minutes": fact("Usual pause between them", pause_s / 60, "min", 0)},
             check=msg("Check for a blocked coil, recirculating air, a slow fan and low charge."),
@@ -171,6 +179,7 @@ def _freeze_margin(period: Period, events: list[Event]) -> Iterator[Finding]:
     if lowest_c is None or freezing_c is None or lowest_c - freezing_c >= _THIN_MARGIN_K:
         return
     margin_k = lowest_c - freezing_c
+    coldest = next(e for e in events if e.values.get("lowest_water_c") == lowest_c)
     yield Finding(
         "defrost_freeze_margin",
         "supply_temperature",
@@ -182,7 +191,8 @@ def _freeze_margin(period: Period, events: list[Event]) -> Iterator[Finding]:
         ),
         "critical" if margin_k < _THIN_MARGIN_K / 2 else "warning",
         "operation",
-        since=next(e.start for e in events if e.values.get("lowest_water_c") == lowest_c),
+        since=coldest.start,
+        marks=_marks([coldest]),
         evidence={
             "lowest_water_c": fact("Coldest water", lowest_c, "°C"),
             "margin_k": fact("Margin above freezing", margin_k, "K"),

@@ -31,6 +31,11 @@ _SHORTEST_COSTED_S, _MONTH_S = 20 * 3600, 30 * 86_400
 #: Superheat and subcooling fall with their pressure, and the rules know them by their probe.
 _PROBES = {Meter.SUPERHEAT: "suction_temperature", Meter.SUBCOOLING: "liquid_temperature"}
 
+PROPOSED_WHEN = msg(
+    "A reference period is proposed after ten days of sound running in varied weather, logged at "
+    "least every quarter hour."
+)
+
 
 class Skipped(Exception):
     """A rule cannot judge this period. The message says why, for the user."""
@@ -98,7 +103,7 @@ class Case:
             raise Skipped(
                 joined(
                     msg("Needs a healthy reference period or the design cycle to compare with."),
-                    msg("A period is proposed after ten days of sound running in varied weather."),
+                    PROPOSED_WHEN,
                     remedy(
                         "In the plant file: {keys}.", keys="[diagnosis] reference / [design.cycle]"
                     ),

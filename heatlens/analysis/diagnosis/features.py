@@ -6,6 +6,8 @@ import numpy as np
 import pandas as pd
 
 from heatlens.analysis.circuit.circuits import Circuit, source_channel
+from heatlens.analysis.period import Period
+from heatlens.analysis.rollups import QUARTER, total
 from heatlens.physics.refrigerants import refrigerant
 from heatlens.text import msg
 
@@ -51,6 +53,14 @@ _PROBE_K, _PRESSURE_SHARE, _FLOW_SHARE = 0.2, 0.015, 0.03
 _SUPERHEAT_K = 2.0
 #: Without a heat meter the load is inferred, and a fault can bend that too.
 _INFERRED_LOAD_SHARE = 0.35
+
+
+def is_logged_finely(period: Period) -> bool:
+    """An hour's mean mixes heating, hot water and standing, and only looks like steady running."""
+    rollups = period.rollups
+    counts = (total(rollups, f"{key}:samples") or 0 for key in period.plant.mappings)
+    quarters = (total(rollups, "seconds") or 0) / QUARTER.total_seconds()
+    return max(counts, default=0) >= 0.75 * quarters
 
 
 def has_source_outlet(circuit: Circuit) -> bool:

@@ -1,12 +1,12 @@
 """Too little water or brine through an exchanger: by its flow meter, else by its spread."""
 
 from heatlens.analysis.diagnosis.case import Case, Skipped
-from heatlens.analysis.diagnosis.features import has_source_outlet
+from heatlens.analysis.diagnosis.features import has_source_outlet, is_logged_finely
 from heatlens.analysis.diagnosis.symptoms import Suspicion, from_symptoms
 from heatlens.analysis.finding import Finding
 from heatlens.text import msg
 
-#: Against a design, a spread this many times the expected means that 30 % of the flow is gone.
+#: Where the expectation is rough, the spread must be this many times as wide: 30 % less flow.
 _SPREAD_RATIO = 1.4
 
 
@@ -59,6 +59,6 @@ def _low_flow(case: Case, suspicion: Suspicion, probes: tuple[str, str]) -> Find
     baseline, days = case.compared(spread)
     expected_k = baseline.expected[spread]
     shown = (baseline.symptom[spread] >= 1) & (expected_k > 0)
-    if baseline.kind == "design":
+    if baseline.kind == "design" or not is_logged_finely(case.period):
         shown &= baseline.measured[spread] >= _SPREAD_RATIO * expected_k
     return from_symptoms(case, suspicion, baseline, shown[days])

@@ -5,6 +5,7 @@ import pandas as pd
 from heatlens.analysis.circuit.circuits import Circuit
 from heatlens.analysis.circuit.points import steady_points
 from heatlens.analysis.diagnosis.episodes import DAY, FEWEST_DAYS
+from heatlens.analysis.diagnosis.features import is_logged_finely
 from heatlens.analysis.diagnosis.reference import Reference
 from heatlens.analysis.diagnosis.rules import MACHINE_RULES, examine
 from heatlens.analysis.diagnosis.settings import learning_start
@@ -60,6 +61,8 @@ def _propose(period: Period, whole: Span) -> tuple[Span | None, pd.Timestamp]:
 
 def _running_days(stretch: Period) -> list[pd.Timestamp]:
     """The starts of the local days with steady running. A summer of hot water teaches little."""
+    if not is_logged_finely(stretch):
+        return []
     points = steady_points(stretch, Circuit(stretch.plant))
     seconds = points[points["mode"] != "hot_water"].groupby("day")["seconds"].sum()
     return [day.tz_convert("UTC") for day in seconds.index[seconds >= _SHORTEST_DAY_S]]

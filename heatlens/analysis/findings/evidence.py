@@ -1,9 +1,10 @@
 """Small sums and sentences that findings share."""
 
+import numpy as np
 import pandas as pd
 
 from heatlens.analysis.derive.meters import counted_parts, methods
-from heatlens.analysis.period import Period
+from heatlens.analysis.period import Period, Span
 from heatlens.analysis.rollups import QUARTER, column
 from heatlens.figures import Meter
 from heatlens.plant.model import Plant
@@ -19,6 +20,7 @@ METER_OF = {
 }
 THEN_EXCLUDE = remedy("Then exclude that period in the plant file.")
 CHECK_METER = joined(msg("Check the meter."), THEN_EXCLUDE)
+_MOST_SPANS = 500
 MONTH_S = 30 * 86400
 
 
@@ -26,6 +28,22 @@ def first_seen(rollups: pd.DataFrame, *names: str) -> pd.Timestamp | None:
     """The first quarter in which any of some columns is above zero."""
     hits = [rollups.index[column(rollups, name).to_numpy() > 0][:1] for name in names]
     return min((hit[0] for hit in hits if len(hit)), default=None)
+
+
+def spans_seen(rollups: pd.DataFrame, *names: str) -> tuple[Span, ...]:
+    """The runs of quarters in which any of some columns is above zero."""
+    hit = np.any([column(rollups, name).to_numpy() > 0 for name in names], axis=0)
+    return quarter_spans(pd.DatetimeIndex(rollups.index[hit]))
+
+
+def quarter_spans(quarters: pd.DatetimeIndex) -> tuple[Span, ...]:
+    """Quarter hours, joined where they follow one another. Of very many runs, the latest."""
+    quarters = quarters.unique()
+    if not len(quarters):
+        return ()
+    apart = np.asarray(quarters[1:] - quarters[:-1] > QUARTER)
+    starts, lasts = quarters[np.append(True, apart)], quarters[np.append(apart, True)]
+    return tuple(zip(starts[-_MOST_SPANS:], lasts[-_MOST_SPANS:] + QUARTER, strict=True))
 
 
 def seconds_since(period: Period, since: pd.Timestamp | None) -> float:

@@ -9,7 +9,7 @@ from heatlens.analysis.circuit.findings import circuit_findings
 from heatlens.analysis.comparison.findings import design_findings
 from heatlens.analysis.defrost.findings import defrost_findings
 from heatlens.analysis.diagnosis.review import diagnosis_findings
-from heatlens.analysis.finding import Category, Finding, Severity
+from heatlens.analysis.finding import Category, Departure, Finding, Severity
 from heatlens.analysis.findings.auxiliaries import auxiliary_findings
 from heatlens.analysis.findings.contradictions import contradiction_findings
 from heatlens.analysis.findings.evidence import MONTH_S, per_month, seconds_since
@@ -22,14 +22,14 @@ from heatlens.analysis.findings.sizing import sizing_findings
 from heatlens.analysis.findings.temperatures import temperature_findings
 from heatlens.analysis.findings.titles import TITLES
 from heatlens.analysis.past.drift import drift_findings
-from heatlens.analysis.period import Period
+from heatlens.analysis.period import Period, Span
 from heatlens.analysis.refrigeration.recovery import recovery_findings
 from heatlens.analysis.refrigeration.recovery_worth import shortfall_findings
 from heatlens.analysis.savings.cost import mean_electricity_price
 from heatlens.analysis.savings.heat_price import heat_price, money_currency
 from heatlens.analysis.solar.findings import solar_findings
 from heatlens.analysis.trust import doubt
-from heatlens.figures import MONEY, Meter, Section, figure, plain_json
+from heatlens.figures import MONEY, Meter, Section, figure, part, plain_json
 
 RULES: tuple[Callable[[Period], list[Finding]], ...] = (
     loss_findings,
@@ -89,6 +89,9 @@ class PricedFinding(Section):
     currency: str | None = None
     evidence: dict[str, Any]
     signals: tuple[str, ...]
+    until: pd.Timestamp | None = part(in_json=False)
+    marks: tuple[Span, ...] = part(in_json=False)
+    departures: tuple[Departure, ...] = part(in_json=False)
 
 
 def priced_findings(period: Period) -> list[PricedFinding]:
@@ -129,6 +132,9 @@ def _priced(period: Period, finding: Finding) -> PricedFinding:
         currency=money_currency(period) if cost else None,
         evidence=finding.evidence,
         signals=finding.signals,
+        until=finding.until or (finding.marks[-1][1] if finding.marks else None),
+        marks=finding.marks,
+        departures=finding.departures,
     )
 
 

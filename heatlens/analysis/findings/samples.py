@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from heatlens.analysis.figures.channels import REJECTIONS, rejections, rejections_text
 from heatlens.analysis.finding import Finding
-from heatlens.analysis.findings.evidence import first_seen
+from heatlens.analysis.findings.evidence import first_seen, spans_seen
 from heatlens.analysis.findings.gaps import SAME_OUTAGE, gap_findings
 from heatlens.analysis.period import Period
 from heatlens.analysis.rollups import column, total
@@ -54,6 +54,7 @@ def _rejected(period: Period, key: str) -> Iterator[Finding]:
         evidence=by_reason | {"accepted": fact("Samples accepted", round(accepted))},
         check=check,
         signals=(key,),
+        marks=spans_seen(rollups, *(f"rejected:{reason}:{key}" for reason in counts)),
     )
 
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from heatlens.analysis.period import Period
+from heatlens.analysis.period import Period, Span
 from heatlens.analysis.tracks import Stamps, stretches
 from heatlens.dashboard.charts import figure as style
 from heatlens.dashboard.charts.figure import Figure, Trace, plain_text, values, wall_clock
@@ -185,6 +185,19 @@ def _shading(period: Period, history: History) -> list[Trace]:
             quiet = {"yaxis": "y2", "hoverinfo": "skip", "showlegend": False}
             traces.append(bars | quiet | {"marker": marker, "uid": f"shade-{mode}"})
     return traces
+
+
+def mark_spans(chart: Figure, spans: Sequence[Span], period: Period) -> None:
+    """Shade the times that a finding counts. The outline keeps a short one visible."""
+    inside = [(start, end) for start, end in spans if start < period.end and end > period.start]
+    if not inside:
+        return
+    starts_ns, ends_ns = np.array([(start.value, end.value) for start, end in inside]).T
+    colour = style.translucent(style.RED, 0.2 if len(inside) <= _MOST_SHADED else 0.08)
+    bars = _bars(starts_ns, ends_ns, period.plant.timezone, y=[1] * len(inside))
+    look = {"color": colour, "line": {"color": colour, "width": 1.5}}
+    quiet = {"yaxis": "y2", "hoverinfo": "skip", "showlegend": False, "uid": "marks"}
+    chart["data"].insert(0, bars | quiet | {"marker": look})
 
 
 def _colours(names: Sequence[str]) -> dict[str, str]:

@@ -49,7 +49,10 @@ def alert_list(view: View) -> Content:
 def _evidence(view: View, alert: Alert) -> tuple[TimeRange, tuple[str, ...]]:
     """The days before the alert was raised and those after, and the signals that show it."""
     end = min(alert.cleared_at or view.now, alert.raised_at + 20 * DAY) + pd.Timedelta(hours=1)
-    shown = TimeRange((alert.raised_at - 7 * DAY).floor("h"), end.floor("h"))
+    start = alert.raised_at - 7 * DAY
+    if view.span and view.span[0] < alert.raised_at:
+        start = max(start, view.span[0])
+    shown = TimeRange(start.floor("h"), end.floor("h"))
     signals = evidence_signals(view.plant, alert.signals, alert.channel)
     return shown, signals or default_signals(view.plant)[:2]
 

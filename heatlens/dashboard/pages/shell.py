@@ -12,7 +12,7 @@ from heatlens.dashboard.access.csrf import CSRF_COOKIE, CSRF_FIELD, CSRF_HEADER,
 from heatlens.dashboard.access.guard import LOCAL_OPERATOR
 from heatlens.dashboard.backend import visitor
 from heatlens.dashboard.language import language, other_languages, say
-from heatlens.dashboard.pages import add_plant, alerts, notes
+from heatlens.dashboard.pages import add_plant, alerts, notes, reference
 from heatlens.dashboard.pages.routes import find_page
 from heatlens.dashboard.pages.view import Content, Panel, View
 from heatlens.dashboard.pages.widgets import box, empty_card, link_button, notice
@@ -93,7 +93,7 @@ def add_pages(server: Flask) -> Dash:
         State({"panel": MATCH, "part": "drawn"}, "data"),
         State({"panel": MATCH, "part": "body"}, "id"),
     )(_draw_panel)
-    for module in (add_plant, alerts, notes):
+    for module in (add_plant, alerts, notes, reference):
         module.add_callbacks(app)
     return app
 

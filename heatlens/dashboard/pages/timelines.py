@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from heatlens.analysis.period import Period
+from heatlens.analysis.period import Period, Span
 from heatlens.dashboard.backend import backend
-from heatlens.dashboard.charts.timeline import campaigns, mode_colour, timeline
+from heatlens.dashboard.charts.timeline import campaigns, mark_spans, mode_colour, timeline
 from heatlens.dashboard.data.periods import PlantRange
 from heatlens.dashboard.data.series import History, read_history
 from heatlens.dashboard.data.signals import COLUMN_PREFIX, describe_signal
@@ -45,13 +45,19 @@ def timeline_block(
 
 
 def evidence_block(
-    key: str, period: Period, history: History, signals: Sequence[str], zooms: bool = True
+    key: str,
+    period: Period,
+    history: History,
+    signals: Sequence[str],
+    zooms: bool = True,
+    marks: Sequence[Span] = (),
 ) -> Content:
     """Without `zooms`, for a range that is not the page's own."""
     series = {name: history.series[name] for name in signals}
     graphs = []
     for chart in timeline(period, replace(history, series=series, modes={})):
         name = f"{key}-{chart.key}"
+        mark_spans(chart.figure, marks, period)
         chart.figure["layout"]["dragmode"] = zooms and "zoom"
         graphs.append(
             graph({"timeline": name} if zooms else name, chart.description, chart.figure, 210)

@@ -18,9 +18,9 @@ def run(faults, seed=0, days=DAYS, to_day=None, **plant):
     machine = HeatPump.drawn(seed)
     samples = machine.samples(days, faults, HEALTHY_DAYS, to_day, seed)
     period = analyse_samples(machine.plant(**plant), samples)
-    return (
-        period if plant.get("design") else replace(period, reference=period.between(START, ONSET))
-    )
+    if plant.get("design"):
+        return replace(period, history=None)  # so that no reference period is proposed
+    return replace(period, reference=period.between(START, ONSET))
 
 
 def causes(period):
@@ -43,16 +43,20 @@ def test_a_severe_fault_is_named_with_its_start_and_nothing_else_is(fault):
 
 
 @pytest.mark.parametrize("fault", ["restriction", "condenser_fouling", "non_condensables"])
-def test_the_design_serves_where_no_reference_period_is_named(fault):
+def test_the_design_serves_where_there_is_no_reference_period(fault):
     (found,) = causes(run(severe(fault), design=True))
-    assert (found.code, found.evidence["compared_with"]) == (FAULTS[fault][0], "design")
+    # Only a reference period tells gas from overcharge.
+    code = "overcharge" if fault == "non_condensables" else FAULTS[fault][0]
+    assert (found.code, found.evidence["compared_with"]) == (code, "design")
 
 
 @pytest.mark.parametrize(("seed", "design"), [(1, False), (2, True), (3, True), (5, False)])
 def test_a_healthy_machine_is_checked_for_everything_and_raises_nothing(seed, design):
     period = run({}, seed, design=design)
     assert diagnosis_findings(period) == []
-    assert diagnosis_section(period).skipped == {}
+    # These machines have no sensor at the source's outlet.
+    skipped = {"low_source_flow", *["non_condensables"] * design}
+    assert diagnosis_section(period).skipped.keys() == skipped
 
 
 @pytest.mark.parametrize("fault", ["condenser_fouling", "heater_stuck"])
@@ -96,3 +100,10 @@ def test_the_plant_file_names_the_reference_period():
     samples = machine.samples(DAYS, severe("charge_lost"), HEALTHY_DAYS)
     period = analyse_samples(machine.plant(reference_days=HEALTHY_DAYS), samples, ONSET)
     assert [found.code for found in diagnosis_findings(period)] == ["low_charge"]
+
+
+def test_no_reference_is_proposed_from_weeks_with_a_fault():
+    machine = HeatPump.drawn(0)
+    samples = machine.samples(20, severe("restriction"), 0, 7)
+    period = analyse_samples(machine.plant(design=True), samples)
+    assert diagnosis_section(period).reference.start == START + pd.Timedelta(days=7)
