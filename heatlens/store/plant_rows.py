@@ -56,6 +56,8 @@ def _tables(connection: sa.Connection, having: str) -> list[sa.TableClause]:
     found = []
     for (_, name), columns in sa.inspect(connection).get_multi_columns().items():
         if name not in _ABOUT_THE_ID and any(column["name"] == having for column in columns):
-            rights = sa.column("name"), sa.column("plants", sa.JSON)
-            found.append(sa.table(name, *(rights if having == "plants" else [sa.column(having)])))
+            if having == "plants":
+                found.append(sa.table(name, sa.column("name"), sa.column("plants", sa.JSON)))
+            else:
+                found.append(sa.table(name, sa.column(having)))
     return found
