@@ -124,7 +124,7 @@ def _list_data_without_plant(folder: Path, say: Callable[[str], None]) -> None:
             own = belongings(site, plant_id)
             say(
                 f"Data without a plant: {plant_id} has about {own.rows:,} rows and "
-                f"{own.reports:,} issued reports, but no plant file. Put its file back, or run "
+                f"{own.reports:,} issued reports, but no plant file. Move its file back, or run "
                 f"`heatlens plant remove {plant_id}`.\n"
             )
 

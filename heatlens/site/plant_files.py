@@ -27,6 +27,9 @@ from heatlens.store.rollup_index import RollupIndex
 from heatlens.store.state import State
 from heatlens.store.upsert import upsert
 
+#: Some editors move a file away before they write it anew. It is gone only after this long.
+_SAVING_S = 0.2
+
 PLANT_FILES = sa.Table(
     "plant_files",
     sa.MetaData(),
@@ -82,6 +85,9 @@ class PlantFiles:
             loaded, broken = self._folder.scan(afresh)
             is_old = time.monotonic() >= self._valid_until or (afresh and self._in_force.held)
             if is_old or self._generation != self._folder.generation:
+                if {p.path for p in self._in_force.plants.values()} - _paths(loaded, broken):
+                    time.sleep(_SAVING_S)
+                    loaded, broken = self._folder.scan(afresh=True)
                 self._generation = self._folder.generation
                 self._decide(loaded, broken)
             return self._in_force
@@ -233,15 +239,18 @@ class PlantFiles:
         return [_Record(plant_id, status="gone") for plant_id in unknown]
 
     def _is_stranger(self, record: _Record, plant: Plant) -> bool:
-        if plant.text == record.text:
-            return False
-        # With nobody looking in between, a deleted and a new file are like one that an editor
-        # has saved. What the file says then decides.
-        if record.status == "present" and not (
-            self._is_another_file(plant) and _describes_another(self._plant_of(record), plant)
-        ):
-            return False
-        return self._has_belongings(plant.id)
+        is_changed = plant.text != record.text
+        if record.status == "present":
+            # With nobody looking in between, a deleted and a new file are like one that an editor
+            # has saved. What the file says then decides.
+            is_suspect = (
+                is_changed
+                and self._is_another_file(plant)
+                and _describes_another(self._plant_of(record), plant)
+            )
+        else:
+            is_suspect = is_changed or self._is_another_file(plant)
+        return is_suspect and self._has_belongings(plant.id)
 
     def _has_belongings(self, plant_id: str) -> bool:
         with self._state.transaction() as connection:
@@ -303,6 +312,10 @@ class PlantFiles:
             self._records |= {one.plant_id: one for one in changed}
 
 
+def _paths(loaded: dict[str, Plant], broken: dict[Path, str]) -> set[Path | None]:
+    return {*broken, *(plant.path for plant in loaded.values())}
+
+
 def _present(record: _Record, plant: Plant) -> _Record:
     name = plant.path.name if plant.path else record.name
     checked_text = record.checked_text if record.status == "present" else ""
@@ -314,7 +327,7 @@ def _describes_another(earlier: Plant | None, plant: Plant) -> bool:
         return False
     columns = [set(map(column_key, one.columns)) for one in (earlier, plant)]
     has_other_columns = all(columns) and columns[0].isdisjoint(columns[1])
-    return has_other_columns or earlier.name not in (None, plant.name)
+    return has_other_columns or earlier.kind != plant.kind or earlier.name not in (None, plant.name)
 
 
 def _held_back(plant: Plant) -> str:

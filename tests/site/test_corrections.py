@@ -15,6 +15,7 @@ from heatlens.reports import archive
 from heatlens.reports.schedule import issue_due_reports
 from heatlens.site.corrections.undo import undo_import
 from heatlens.site.corrections.writing import LiveWriter
+from heatlens.site.maintenance.retention import expire_raw_samples
 from heatlens.site.records.accounts import Accounts
 from heatlens.site.records.imports import imported_files
 from heatlens.site.records.notes import list_notes
@@ -31,6 +32,7 @@ from tests.support.corrections import (
     with_belongings,
     written,
 )
+from tests.support.postgres import shared_postgres
 from tests.support.sites import (
     BOTH_STORES,
     PLANT,
@@ -214,6 +216,8 @@ def test_a_new_file_with_a_deleted_plants_id_is_held_back(site, is_noticed):
     path.unlink()
     if is_noticed:
         assert "Data without a plant: house has about 720 rows" in run(site, "check", code=2)
+        path.write_text('name = "Former customer"' + PLANT)
+        assert site.plant_by_id("house") is None
     path.write_text('name = "New customer"' + PLANT)
 
     assert site.plant_by_id("house") is None
@@ -266,3 +270,30 @@ def test_a_server_that_cannot_delete_is_told_before_any_change(site, monkeypatch
         assert "cannot delete samples" in run(site, *command, code=1)
     assert_holds(site, right_samples())
     assert site.store.plant_ids() == ["house"] and list_notes(site, "house", *DAY)
+
+
+@BOTH_STORES
+def test_expired_months_refuse_an_undo_and_survive_a_rename(tmp_path, store_kind):
+    with make_site(tmp_path / "site", store_kind, store_settings='keep_raw = "7d"\n') as site:
+        imported(site, right_samples())
+        before = site.period(site.plant("house"), *DAY)
+        later = pd.Timestamp.now("UTC") + pd.Timedelta(days=400)
+        expire_raw_samples(site, site.plant("house"), later)
+        assert "have expired" in run(site, "undo", "house", code=2)
+        run(site, "plant", "rename", "house", "villa")
+        assert stored(site, "villa") == {}
+        assert_same_period(site.period(site.plant("villa"), *DAY), before)
+
+
+def test_the_ways_back_work_with_the_state_in_postgresql(tmp_path):
+    state = f'state = "{shared_postgres().new_database()}"\n'
+    with make_site(tmp_path / "site", store_settings=state) as site:
+        token = with_belongings(site)
+        imported(site, frame([4000], Heat=[60.0]), "other.csv")
+        LiveWriter(site).store([("house", frame([4000], Heat=[6.0]))])
+        run(site, "plant", "rename", "house", "villa")
+        undo_import(site, site.plant("villa"))
+        assert_holds(site, merge_samples([right_samples(), frame([4000], Heat=[6.0])]), "villa")
+        assert Accounts(site).token_account(token).plants == ("villa",)
+        run(site, "plant", "remove", "villa", "--yes")
+        assert Accounts(site).token_account(token).plants == () and not archive.list_issued(site)
