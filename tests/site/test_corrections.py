@@ -281,7 +281,7 @@ def test_expired_months_refuse_an_undo_and_survive_a_rename(tmp_path, store_kind
         expire_raw_samples(site, site.plant("house"), later)
         assert "have expired" in run(site, "undo", "house", code=2)
         run(site, "plant", "rename", "house", "villa")
-        assert stored(site, "villa") == {}
+        assert len(stored(site, "villa")) == 16  # the last samples stay, for the next month
         assert_same_period(site.period(site.plant("villa"), *DAY), before)
 
 
