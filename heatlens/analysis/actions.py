@@ -7,7 +7,7 @@ import pandas as pd
 
 from heatlens.analysis.assessment import Assessment, assess
 from heatlens.analysis.comparison import what_if
-from heatlens.analysis.findings.evidence import per_month
+from heatlens.analysis.findings.evidence import per_month, seconds_since
 from heatlens.analysis.findings.priced import PricedFinding
 from heatlens.analysis.period import Period
 from heatlens.analysis.savings import mean_electricity_price
@@ -21,6 +21,8 @@ _TRIAL_K = 2
 _LOWEST_SUPPLY_C, _LOWEST_CONDENSING_C = 35, 27
 #: A change worth less than this share of the electricity is not worth the owner's time.
 _LEAST_SHARE = 0.005
+#: Another month, or the rest of the building, would overturn a smaller lead.
+_LEAST_TARIFF_SHARE = 0.05
 #: Findings that one job would mend. Only the dearest of them is an action.
 _SAME_JOB = {
     "no_weather_compensation": "lower_supply",
@@ -39,6 +41,8 @@ class Action(Section):
     currency: str | None = None
     #: Those of a timer, such as "02:00–04:00".
     hours: str | None = None
+    #: The name of a cheaper tariff.
+    tariff: str | None = None
     kwh_per_month: float | None = figure(
         "Energy a month",
         "kWh",
@@ -66,7 +70,7 @@ def best_actions(period: Period) -> list[Action]:
     if assessment.energy.electricity_kwh and not assessment.doubt(Meter.ENERGY_BALANCE):
         if not any(_SAME_JOB.get(action.code) == "lower_supply" for action in actions):
             actions += _lower_temperature(assessment)
-        actions += _set_a_timer(Quarters(period))
+        actions += [*_set_a_timer(Quarters(period)), *_change_tariff(assessment)]
     actions.sort(key=lambda a: (-a.urgent, -(a.money_per_month or 0), -(a.kwh_per_month or 0)))
     dearest: dict[str, Action] = {}
     for action in actions:
@@ -127,6 +131,10 @@ def _lower_temperature(assessment: Assessment) -> Iterator[Action]:
         now_c = (heating and heating.supply_c) or 0
         if now_c <= _LOWEST_SUPPLY_C or not traits.is_heat_pump:
             return
+        # A few hours a day may all be hot water, which no heating curve moves.
+        hours = (heating and heating.hours) or 0
+        if not period.plant.tells_hot_water and hours * 3600 < seconds_since(period, None) / 4:
+            return
         code, duty = "lower_supply", "heating"
         trial = what_if(period, supply_change_k=-_TRIAL_K)
     saving_kwh = next((one.saving_kwh for one in trial.duties if one.duty == duty), None)
@@ -140,6 +148,14 @@ def _lower_temperature(assessment: Assessment) -> Iterator[Action]:
             now_c=float(now_c),
             change_k=_TRIAL_K,
         )
+
+
+def _change_tariff(assessment: Assessment) -> Iterator[Action]:
+    best = min(assessment.tariffs, key=lambda one: one.difference or 0, default=None)
+    saved = -(best.difference or 0) if best else 0
+    monthly = per_month(assessment.period, saved)
+    if best and monthly and saved > _LEAST_TARIFF_SHARE * (best.total or 0):
+        yield Action(code="change_tariff", money_per_month=monthly, tariff=best.name)
 
 
 def _set_a_timer(quarters: Quarters) -> Iterator[Action]:

@@ -103,6 +103,12 @@ class Plant(Section):
         return TRAITS[self.kind]
 
     @property
+    def tells_hot_water(self) -> bool:
+        """False where any hot water is counted as space heating."""
+        roles = (part.role for part in self.components.values())
+        return "hot_water" in self.mappings or "hot-water" in roles
+
+    @property
     def path(self) -> Path | None:
         return self._path
 

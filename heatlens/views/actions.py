@@ -65,6 +65,11 @@ def _change_of_settings(action: Action) -> tuple[Text, Text]:
                 "condenser allow it.",
                 now=now,
             )
+        case "change_tariff":
+            return msg("Consider the tariff “{name}”", name=action.tariff), msg(
+                "This plant's electricity would have cost less on it. Check the other seasons and "
+                "the rest of the building's use before you switch."
+            )
         case "hot_water_on_low_tariff":
             return msg("Heat the tank in the cheapest hours"), msg(
                 "Set its timer to {hours}, if one charge lasts the day. {share} of the electricity "

@@ -1,10 +1,10 @@
 """Changes: what each declared change did, and any drift that nobody declared."""
 
 from heatlens.analysis.assessment import Assessment
-from heatlens.analysis.past.change import ChangeEffect
+from heatlens.analysis.past.change import USUAL_DAYS, ChangeEffect
 from heatlens.analysis.past.drift import Drift
 from heatlens.text import Text, Time, joined, msg
-from heatlens.views.blocks import Banner, Block, Empty, Tone
+from heatlens.views.blocks import Banner, Block, Empty, Paragraph, Tone
 from heatlens.views.layout import notes, tile, tiles
 from heatlens.views.topic import Topic
 
@@ -39,13 +39,31 @@ def lay_out(assessment: Assessment) -> list[Block]:
     return [*blocks, *notes([_METHOD])] if blocks else [_NONE]
 
 
+def fresh_result(assessment: Assessment) -> list[Block]:
+    """One sentence for page one, on the newest change whose days reach into the period."""
+    first_day = assessment.period.start.tz_convert(assessment.plant.timezone).date()
+    for change in assessment.changes[:1]:
+        if change.effect is not None and (first_day - change.date).days < USUAL_DAYS:
+            text = msg(
+                "Electricity for like output and weather: {effect} ({interval}).",
+                effect=change.reading("effect").number,
+                interval=_interval(change),
+            )
+            return [Paragraph(joined(msg("{verdict}.", verdict=_title(change)), text))]
+    return []
+
+
+def _title(change: ChangeEffect) -> Text:
+    named = joined(Time(change.date), change.what, by=", ")
+    return joined(named, _VERDICTS[change.verdict][0], by=": ")
+
+
 def of_one(change: ChangeEffect) -> list[Block]:
     return [*_change(change), *notes([msg("Simulated data.") if change.simulated else "", _METHOD])]
 
 
 def _change(change: ChangeEffect) -> list[Block]:
-    verdict, tone = _VERDICTS[change.verdict]
-    title = joined(joined(Time(change.date), change.what, by=", "), verdict, by=": ")
+    title, tone = msg("{verdict}.", verdict=_title(change)), _VERDICTS[change.verdict][1]
     if change.effect is None:
         return [Banner(title, [change.reason], tone)]
     compared = msg(
@@ -76,7 +94,7 @@ def _drift(drift: Drift) -> Banner:
         effect=drift.reading("effect").number,
         interval=_interval(drift),
     )
-    return Banner(title, [text], tone)
+    return Banner(msg("{verdict}.", verdict=title), [text], tone)
 
 
 TOPIC = Topic("changes", msg("Changes"), lay_out, lambda plant: plant.traits.has_compressor)

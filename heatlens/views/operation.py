@@ -61,6 +61,9 @@ def _modes(assessment: Assessment) -> list[Block]:
             "Time and energy in each operating mode. Hot water needs a hotter supply than "
             "heating, so its COP is lower."
         ),
+        note=msg("Any hot water counts as space heating: no signal tells them apart.")
+        if "space_heating" in modes and not assessment.plant.tells_hot_water
+        else "",
     )
 
 

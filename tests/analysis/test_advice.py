@@ -11,7 +11,7 @@ from heatlens.plant.load import parse_plant
 from heatlens.reports.pages.overview import first_page
 from heatlens.text import Wording
 from heatlens.views.blocks import Banner, Items, Tiles
-from tests.support.cases import START, codes, finding, samples_of, summary_of
+from tests.support.cases import START, codes, finding, plant_of, samples_of, summary_of
 from tests.support.environment import shared_path
 
 TARIFF = '[tariff]\ncurrency = "EUR"\nprice = 0.25\n'
@@ -84,6 +84,20 @@ def test_tariffs_stand_side_by_side():
     # Each day: 4 kWh at 0.1, 20 kWh at 0.3, and 1 of standing charge. The tank takes 1 kWh.
     assert (other["total"], other["difference"]) == approx((20 * 7.4, 20 * 1.4))
     assert (other["total_with_timer"], other["timer"]) == (approx(20 * 7.2), "01:00–03:00")
+
+
+def test_a_cheaper_tariff_is_an_action_and_summer_hot_water_is_no_heating_curve():
+    charges = (HOUR == 13) * 1.0
+    samples = samples_of(
+        10,
+        heat_power=6 * charges,
+        electric_power=2 * charges,
+        supply_temperature=wavering(48),
+        outdoor_temperature=wavering(18),
+    )
+    cheap = TARIFF + '[[tariff.alternative]]\nname = "Cheap"\nprice = 0.15'
+    (action,) = analyse(plant_of(samples.columns, rest=cheap), samples).assessment.of(best_actions)
+    assert (action.tariff, action.money_per_month) == ("Cheap", approx(60 * 0.1, rel=0.01))
 
 
 def test_an_alternative_needs_a_price():

@@ -78,10 +78,6 @@ def _supply_above_curve(period: Period, breakdown: LossBreakdown) -> Finding | N
         return None
     later = breakdown.rows.days[0] >= day
     above_k = float(above[later].sum() / weights[later].sum())
-    plant = period.plant
-    tells_hot_water = "hot_water" in plant.mappings or any(
-        part.role == "hot-water" for part in plant.components.values()
-    )
     return Finding(
         "supply_above_curve",
         "supply_temperature",
@@ -101,7 +97,7 @@ def _supply_above_curve(period: Period, breakdown: LossBreakdown) -> Finding | N
                 "time, with the room valves open, for as long as the rooms stay warm."
             ),
             ""
-            if tells_hot_water
+            if period.plant.tells_hot_water
             else remedy("If the plant also makes hot water, map hot_water first."),
         ),
         excess_kwh_per_month=_per_month(period, breakdown, "supply_temperature", day),

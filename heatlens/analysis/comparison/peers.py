@@ -13,7 +13,7 @@ from heatlens.analysis.period import Period, once_per_period
 from heatlens.analysis.rollups import HEATING_MODES
 from heatlens.analysis.rows import Rows
 from heatlens.figures import Meter, Section, figure
-from heatlens.physics.arrays import KELVIN_AT_0_C
+from heatlens.physics.field_cop import ideal_cop
 from heatlens.plant.model import Plant
 from heatlens.text import msg
 
@@ -21,7 +21,6 @@ _WORST_TENTH, _MEDIAN, _BEST_TENTH = 0.445, 0.484, 0.531
 #: The median home's COP of the whole year, over its running COP.
 _WITH_STANDBY = 0.943
 _LEAST_STANDING = 0.05
-_CONDENSER_K, _EVAPORATOR_K = 2.0, 6.0
 # About as far as the reference's homes reach.
 _SUPPLY_C, _OUTDOOR_C, _LIFT_K = (25, 56), (-3, 16), (15, 50)
 _LARGEST_MEAN_KW = 25
@@ -88,11 +87,6 @@ def peers(period: Period) -> Peers | None:
 def why_no_peers(period: Period) -> str | None:
     found = _compared(period)
     return None if isinstance(found, Peers) else found
-
-
-def ideal_cop(supply_c: float, outdoor_c: float) -> float:
-    condensing_c, evaporating_c = supply_c + _CONDENSER_K, outdoor_c - _EVAPORATOR_K
-    return (condensing_c + KELVIN_AT_0_C) / (condensing_c - evaporating_c)
 
 
 def reference_cops(lifts_k: list[float], outdoor_c: float = 7.0) -> list[float]:

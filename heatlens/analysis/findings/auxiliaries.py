@@ -37,7 +37,7 @@ def _standby(period: Period) -> Iterator[Finding]:
     if not running_kw:
         return
     usual_kw = max(_USUAL_STANDBY_KW, 0.02 * running_kw)
-    beyond = days.add(((power_kw - 2 * usual_kw) * seconds).to_numpy(), stands)
+    beyond = days.add(((power_kw - 2 * usual_kw) * seconds).to_numpy(dtype=float), stands)
     if (since := onset(period, beyond, 1)) is None:
         return
     stands = stands & rows_since(period, since)
@@ -74,7 +74,7 @@ def _pumps(period: Period) -> Iterator[Finding]:
         usual_kwh = np.maximum(share * output_kwh, _LEAST_PUMP_KW * days.seconds / 3600)
         if (since := onset(period, used_kwh - 2 * usual_kwh, _FEWEST_PUMP_DAYS)) is None:
             continue
-        later = np.isfinite(used_kwh) & (days.add(rows_since(period, since) * 1.0) > 0)
+        later = np.isfinite(used_kwh) & (days.add(rows_since(period, since).astype(float)) > 0)
         used, usual = float(used_kwh[later].sum()), float(usual_kwh[later].sum())
         who = msg("The distribution pumps") if meter == "pump" else msg("The source's pump or fan")
         yield Finding(

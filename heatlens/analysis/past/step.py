@@ -16,7 +16,7 @@ from heatlens.analysis.tracks import Flags, Floats
 
 #: Least squares alone calls a fifth to two fifths of ordinary dates a change. These two widen its
 #: error, and were chosen on real homes: see docs/validation.md.
-_ERROR_FACTOR, _NATURAL_WANDER = 1.3, 0.025
+_ERROR_FACTOR, _NATURAL_WANDER = 1.4, 0.025
 #: No meter repeats better than this from day to day.
 _LEAST_SCATTER = 0.005
 _LEAST_DUTY_SHARE = 0.02

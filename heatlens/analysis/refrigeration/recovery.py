@@ -176,6 +176,7 @@ def heat_recovery(period: Period) -> HeatRecovery | None:
             key: _sum_of_all([getattr(one, key) for one in exchangers])
             for key in ("available_kwh", "rejected_kwh", "expected_kwh", "design_kwh")
         },
+        currency=None,
         extra_electricity_kwh=extra_kwh,
         net_kwh=net_kwh,
         notes=_notes(period, exchangers),

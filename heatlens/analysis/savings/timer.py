@@ -68,4 +68,4 @@ def _hourly_prices(quarters: Quarters) -> Floats:
         days.tz, ambiguous=np.ones(clock.size, dtype=bool), nonexistent="shift_forward"
     )
     prices = prices_and_rates(quarters.plant, times.tz_convert("UTC"), quarters.tariff)[0]
-    return prices.reshape(len(days), 24, 4).mean(axis=2)
+    return np.asarray(prices.reshape(len(days), 24, 4).mean(axis=2))

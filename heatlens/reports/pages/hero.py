@@ -52,7 +52,9 @@ def hero(assessment: Assessment) -> Hero:
     longest = max(*(amount for _, amount in sides), 1e-9)
     is_within_band = (spread.value or 0) > abs(saved.value or 0)
     return Hero(
-        label=_LABELS[measure, (saved.value or 0) >= 0],
+        label=msg("No clear saving")
+        if is_within_band
+        else _LABELS[measure, (saved.value or 0) >= 0],
         value=saved.number,
         band=msg("uncertainty {band}", band=band(spread)) if spread.is_known else "",
         text=joined(
@@ -62,7 +64,7 @@ def hero(assessment: Assessment) -> Hero:
             _why_no_money(meters, saving) if saving.money is None else None,
             *_caveats(assessment, saving),
         ),
-        tone=tone_of(saved.value),
+        tone="plain" if is_within_band else tone_of(saved.value),
         bars=[
             (name, saved.figure.number(amount, saving.currency), max(amount / longest, 0))
             for name, amount in sides

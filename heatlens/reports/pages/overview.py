@@ -13,6 +13,7 @@ from heatlens.reports.pages.hero import hero
 from heatlens.text import Text, Time, joined, msg, percent
 from heatlens.views.actions import action_blocks
 from heatlens.views.blocks import Block, Chart, Heading, Series, Tile, Tiles
+from heatlens.views.changes import fresh_result
 from heatlens.views.headline import energy_chart, energy_tiles
 from heatlens.views.layout import band, chart_step, is_shown, tile
 from heatlens.views.peers import among_peers
@@ -46,6 +47,7 @@ def first_page(
         Heading(msg("Against its design")),
         *against_design(assessment),
         *among_peers(assessment),
+        *fresh_result(assessment),
         Heading(msg("What is worth doing")),
         *action_blocks(assessment),
     ]

@@ -5,9 +5,10 @@ import pandas as pd
 import pytest
 
 from heatlens.analysis.assessment import assess
-from heatlens.analysis.comparison.peers import ideal_cop, percentile_of
+from heatlens.analysis.comparison.peers import percentile_of
 from heatlens.analysis.fleet import fleet_record, fleet_row
 from heatlens.analysis.pipeline import analyse_samples
+from heatlens.physics.field_cop import ideal_cop
 from heatlens.plant.load import load_plant
 from heatlens.views import design as design_view
 from tests.support.cli import heatlens

@@ -132,6 +132,7 @@ def test_a_note_marked_as_a_change_reaches_the_report(tmp_path):
         ("Curve <lowered>", "better")
     ]
     assert "Curve &lt;lowered&gt;: Better" in render(report, "html").decode()
+    assert any("<lowered>: Better" in getattr(one, "text", "") for one in report.first_page)
     printed = heatlens("compare", "house", "--change", "2025-02-05", "--site", tmp_path).stdout
     assert "Curve <lowered>: Better" in printed
 
