@@ -17,6 +17,7 @@ from heatlens.plant.load import parse_plant
 from heatlens.plant.model import Plant
 from heatlens.reports.settings import Mail, Operator
 from heatlens.service.alerts.settings import SiteAlerts
+from heatlens.service.backups import BackupSettings
 from heatlens.service.settings import ServiceSettings
 from heatlens.service.validation import PLANT_CHECKS, mistakes
 from heatlens.site.config.settings import StoreSettings, parse_settings
@@ -32,6 +33,7 @@ SITE_SCHEMAS = {
     "mail": Mail,
     "operator": Operator,
     "alerts": SiteAlerts,
+    "backup": BackupSettings,
 }
 SMALLEST_PLANT = {"id": "example", "kind": "air-to-water", "timezone": "Europe/Zagreb"}
 
