@@ -77,9 +77,11 @@ def _verdict(one: Comparison) -> list[Block]:
     note = joined(
         verdict, limit if one.verdict else "", usual if is_field_step(one) else "", by="; "
     )
+    # Where the meter covers more than the design, the notes say what.
+    covers = BOUNDARIES[one.boundary] if one.like_boundaries else msg("while running")
     return tiles(
         tile(one, "deviation", note, label=label, tone=tone, lead=True),
-        tile(one, "measured", BOUNDARIES[one.boundary], label=measured),
+        tile(one, "measured", covers, label=measured),
         tile(one, "expected", one.method, label=expected),
         columns=3,
     )

@@ -2,7 +2,8 @@
 
 from heatlens.analysis.assessment import Assessment
 from heatlens.analysis.comparison.peers import Peers, has_peers, why_no_peers
-from heatlens.text import Text, msg
+from heatlens.figures import BASES
+from heatlens.text import Text, joined, msg
 from heatlens.views.blocks import Banner, Block, Empty, Paragraph
 from heatlens.views.layout import notes, tile, tiles
 from heatlens.views.topic import Topic
@@ -24,7 +25,9 @@ def lay_out(assessment: Assessment) -> list[Block]:
     )
     row = tiles(
         tile(peers, "percentile", lead=True, value=_rank(peers), progress=peers.percentile / 100),
-        tile(peers, "cop", at),
+        tile(
+            peers, "cop", joined(BASES["estimated"] if peers.cop_is_estimated else "", at, by="; ")
+        ),
         tile(peers, "median_cop"),
         tile(peers, "best_tenth_cop"),
         columns=4,

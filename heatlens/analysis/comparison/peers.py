@@ -70,6 +70,8 @@ class Peers(Section):
     )
     supply_c: float = figure("Supply temperature", "°C", on=PEER_METERS)
     outdoor_c: float = figure("Outdoor temperature", "°C", on=PEER_METERS)
+    #: True where coarse readings hide the pauses, so that `cop` follows from the whole COP.
+    cop_is_estimated: bool
     source: str
     notes: list[str]
 
@@ -143,7 +145,8 @@ def _compared(period: Period) -> Peers | str:
     if plant.boundary != "H4":
         notes.append(msg("Most of them meter their circulation pumps too, and this plant may not."))
     is_coarse = total("runs:blurred_seconds") + seconds[unknown].sum() > 3600 * hours / 2
-    if is_coarse and is_a_year and seconds[standing].sum() > _LEAST_STANDING * seconds.sum():
+    pauses = seconds[standing].sum() > _LEAST_STANDING * seconds.sum()
+    if is_estimated := bool(is_coarse and is_a_year and pauses):
         all_kwh = rows.amount("paired:electricity_kwh")[running | standing].sum()
         cop = float(heat_kwh[running | standing].sum() / all_kwh / _WITH_STANDBY)
         notes.append(
@@ -163,6 +166,7 @@ def _compared(period: Period) -> Peers | str:
         best_tenth_cop=_BEST_TENTH * ideal,
         supply_c=supply_c,
         outdoor_c=outdoor_c,
+        cop_is_estimated=is_estimated,
         source=SOURCE,
         notes=notes,
     )

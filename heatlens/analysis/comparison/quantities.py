@@ -64,7 +64,8 @@ def ratio_quantities(period: Period, breakdown: LossBreakdown) -> list[Quantity]
         if each is None or (score := each.score()) is None:
             continue
         basis = each.model.basis
-        notes: list[str] = [msg("While running, at {boundary}.", boundary=basis.boundary)]
+        at_boundary = msg("While running, at {boundary}.", boundary=basis.boundary)
+        notes: list[str] = [at_boundary if each.measured.like_boundaries else msg("While running.")]
         if period.plant.traits.can_frost and each.duty == "heating":
             counts = basis.includes_defrost
             notes.append(msg("With defrosts.") if counts else msg("Without defrosts."))

@@ -61,7 +61,8 @@ def parse_catalogue(text: str) -> list[Entry]:
     try:
         if lacking := [name for name in _NEEDED if name not in (reader.fieldnames or ())]:
             raise InputError(
-                f"this is not the KEYMARK table: it has no column {lacking[0]}. Use {ADDRESS}"
+                f"its first line has no column {lacking[0]}. Load the KEYMARK table as it is "
+                f"published, with commas and not saved again by a spreadsheet: {ADDRESS}"
             )
         entries = [entry for entry in map(_entry, reader) if entry.points and entry.title]
     except csv.Error as error:

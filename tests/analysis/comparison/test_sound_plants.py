@@ -89,3 +89,13 @@ def test_real_homes_spread_evenly_over_the_percentiles():
     shares = homes.cop / ideal_cop(homes.weighted_flowT, homes.weighted_outsideT)
     ranks = shares.map(percentile_of).quantile([0.1, 0.25, 0.5, 0.75, 0.9])
     assert ranks.tolist() == pytest.approx([10, 25, 50, 75, 90], abs=6)
+
+
+def test_a_year_of_hourly_readings_ranks_a_home_as_its_own_fine_ones_do():
+    homes, year = shared_path("data/homes"), ("--from", "2025-02-01", "--to", "2026-02-01")
+    peers = heatlens("analyse", homes / "plant.toml", homes / "162.csv.gz", *year, "--json").json()[
+        "peers"
+    ]
+    # The site's own figures: 4.233 at 35.09 and 7.73 °C is 0.482 of the ideal, near the median.
+    assert peers["cop_is_estimated"]
+    assert peers["percentile"] == pytest.approx(48, abs=10)
