@@ -77,8 +77,8 @@ def _efficiency(assessment: Assessment) -> list[Block]:
             *pairs(assessment.running, "superheat_k", "subcooling_k"),
         ],
         msg(
-            "The ideal is Carnot's COP between the source and the supply; 40 to 55 % of it is "
-            "usual. The supply temperature is weighted by the heat delivered."
+            "The ideal is Carnot's COP between the source and the supply. Most air-source homes "
+            "reach 35 to 42 %. The supply temperature is weighted by the heat delivered."
         ),
     )
 

@@ -34,7 +34,8 @@ class Running(Section):
     carnot_share: float | None = figure(
         "Share of the ideal COP",
         "%",
-        "The ideal is Carnot's COP between the source and the supply. 40 to 55 % of it is usual.",
+        "The ideal is Carnot's COP between the source and the supply. Most air-source homes "
+        "reach 35 to 42 %.",
         on=Meter.COP | Meter.WATER_PROBES,
     )
 
