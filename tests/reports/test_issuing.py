@@ -144,7 +144,7 @@ def test_a_report_that_was_archived_without_its_letter_is_still_mailed(site, ser
         assert connection.execute(FILES.delete().where(FILES.c.format == LETTER)).rowcount == 1
     run(site, "2025-02-03")
     (message,) = server.messages
-    assert "Provisional. Measurements cover 3.2" in message.get_body().get_content()
+    assert "Provisional. Measurements cover 50" in message.get_body().get_content()
     assert next(message.iter_attachments()).get_filename() == "house-2025-01.pdf"
 
 
