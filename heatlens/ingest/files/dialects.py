@@ -79,8 +79,9 @@ DIALECTS = (
     Dialect("NIBE USB log", r"^divisors,", divisor_row="divisors"),
     Dialect(
         "Keysight BenchLink",
-        r"^scan,(time|\d+.*time stamp)|^scan sweep time",
-        bookkeeping=r"scan( number)?|alarm \d+|\d+.*\(alarm\)",
+        r"^scan,(time|\d+.*time stamp)|^scan sweep time"
+        r"|^[^,\d]+,[^,\d]+,[1-3]\d{2,3} ?(<[^,]*> ?)?\([^,]*\)(,|$)",
+        bookkeeping=r"scan( number)?|abtastung|balayage|al+arm[ae]? \d+|\d+.*\(alarm\)",
         short_names=_benchlink_names,
     ),
     Dialect("Campbell TOA5", r"^toa5,", bookkeeping="record", missing=(-7999, 7999)),

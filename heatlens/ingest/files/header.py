@@ -9,6 +9,7 @@ from functools import cache
 from itertools import takewhile
 
 from heatlens.ingest.files.dialects import recognise
+from heatlens.ingest.files.header_fit import stamped_header, surplus_names
 from heatlens.ingest.files.header_units import bare_unit, is_unit
 from heatlens.ingest.files.kinds import TIME_KINDS, cell_kind, is_epoch, is_time_name
 from heatlens.ingest.files.layout import Layout
@@ -78,12 +79,16 @@ def find_head(rows: list[Row], expected: Collection[str], time_column: str | Non
     above = _rows_above(rows, start, test)
     header = _header_row(above, sample, expected, time_column)
     width = max(map(len, sample))
+    if header is None and (names := stamped_header(rows[start], sample[1:])):
+        return find_head([*rows[:start], names, *rows[start + 1 :]], expected, time_column)
     if header is None:
         layout = Layout([""] * width, [""] * width, sample)
     else:
         layout = _named_layout(above, header, sample)
     layout.dialect = recognise(rows[:start])
     _read_preamble(layout, rows[:start])
+    heading = None if header is None else above[header]
+    layout.preamble = [" ".join(row) for row in rows[:start] if row is not heading]
     remarks = (" ".join(row) for row in rows[:start])
     layout.zone_remark = " ".join(text for text in remarks if _ZONE_REMARK.search(text))
     # Rows just below the header whose time is unreadable are data, to be rejected as such.
@@ -137,7 +142,10 @@ def _first_run(
 
 
 def _names_the_time(header: Row, data: Row, time_column: str | None) -> bool:
+    if not header:
+        return False
     named = column_key(time_column or "\0")
+    header = header[surplus_names(header, [data]) :]
     return looks_like_header(header, time_column) and any(
         (is_time_name(name) or column_key(name) == named) and cell_kind(cell) != "text"
         for name, cell in zip(header, data, strict=False)
@@ -197,6 +205,8 @@ def _header_row(
 
 
 def _named_layout(above: list[Row], header: int, sample: list[Row]) -> Layout:
+    if surplus := surplus_names(above[header], sample):
+        above = [row[surplus:] if len(row) == len(above[header]) else row for row in above]
     names = [_visible(cell) for cell in above[header]]
     if names[0] != "#":
         names[0] = names[0].lstrip("#/ ")
@@ -223,7 +233,7 @@ def _named_layout(above: list[Row], header: int, sample: list[Row]) -> Layout:
     if header and width == 2 and _filled(above[header - 1]) == 1:  # a title above one signal
         other_names[1].append(max(padded[header - 1]))
     upper = padded[header - 1] if header and _filled(padded[header - 1]) > 1 else [""] * width
-    return Layout(_distinct(names, upper, units), units, sample, other_names)
+    return Layout(_distinct(names, upper, units), units, sample, other_names, surplus_names=surplus)
 
 
 def _lacks_row_label(names: Row, sample: list[Row]) -> bool:

@@ -7,6 +7,7 @@ from typing import Literal
 
 from heatlens.ingest.files.dates import PERIOD, ZONE_NAMES, parse_clock, parse_day, parse_stamp
 from heatlens.ingest.files.numbers import MISSING_MARKS, parse_number
+from heatlens.ingest.files.yearless import lacks_year
 from heatlens.plant.glossary import column_key
 
 CellKind = Literal["empty", "number", "stamp", "date", "clock", "text"]
@@ -16,7 +17,7 @@ _TIME_WORD = re.compile(
     "times?|dates?|datetime|timestamps?|stamp|ts|dt|t|epoch|unix|unixtime|utc|elapsed|seconds"
     "|changed|updated|created|start|zeit|datum|uhrzeit|zeitstempel|zeitpunkt|messzeit|tijd"
     "|tijdstip|tijdstempel|datumtijd|vrijeme|vremenska|heure|horodatage|fecha|hora|ora|tid|aika"
-    "|czas|čas|cas|yyyymmdd|millis"
+    "|tidpunkt|tidsstämpel|tidspunkt|dato|klockslag|czas|čas|cas|yyyymmdd|millis"
 )
 _FILLER = re.compile(
     "and|at|und|en|i|of|in|last|local|lokal|lokalno|s|secs?|second|ms|us|ns|millis|milliseconds"
@@ -43,7 +44,7 @@ def cell_kind(cell: str) -> CellKind:
         return "date"
     if parse_clock(cell) or _DURATION.fullmatch(cell):
         return "clock"
-    return "stamp" if parse_stamp(cell) else "text"
+    return "stamp" if parse_stamp(cell) or lacks_year(cell) else "text"
 
 
 def column_kind(cells: list[str]) -> CellKind:

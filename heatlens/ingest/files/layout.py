@@ -25,6 +25,8 @@ class Group:
     form: TimeForm = "whole"
     #: Each time is a period, like 10:00-10:15.
     is_period: bool = False
+    #: Its dates have a day and a month only.
+    lacks_year: bool = False
     #: Of a time of day that is written as a number.
     clock_unit: Literal["", "day", "hour", "hhmm", "hhmmss"] = ""
 
@@ -43,12 +45,20 @@ class Layout:
     separator: str = ""
     #: Lines above the header that speak of a time zone.
     zone_remark: str = ""
+    #: The lines above the data, without the header.
+    preamble: list[str] = field(default_factory=list)
+    #: How many names at the header's start have no cells below them, and were dropped.
+    surplus_names: int = 0
+    #: A short list of names and values stands beside the table, and is not read.
+    has_side_table: bool = False
     #: Its name, where several sheets of a workbook are read.
     sheet: str = ""
     groups: list[Group] = field(default_factory=list)
     #: In a long table, the columns that name a row's signal, and the one with its unit.
     keys: tuple[int, ...] = ()
     unit_column: int | None = None
+    #: In a long table, the column that has a row's text where its value is empty.
+    state_column: int | None = None
     #: The column that calls a row's value good or bad.
     quality_column: int | None = None
     #: Set by whoever converts the batches, so that later ones are parsed with less work.
@@ -61,7 +71,8 @@ class Layout:
     @property
     def needed(self) -> list[int]:
         used = {column for group in self.groups for column in (*group.time, *group.values)}
-        used |= {c for c in (*self.keys, self.unit_column, self.quality_column) if c is not None}
+        others = (*self.keys, self.unit_column, self.state_column, self.quality_column)
+        used |= {column for column in others if column is not None}
         return sorted(used - self.unwanted)
 
     def cells(self, column: int) -> list[str]:

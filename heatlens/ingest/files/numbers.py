@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -55,6 +55,16 @@ class Cells:
     @property
     def is_blank(self) -> bool:
         return bool(np.isnan(self.numbers).all()) and (self.text is None or not self.text.any())
+
+    def filled_from(self, other: "Cells") -> "Cells":
+        """With the other column's cells in the rows where this one is empty."""
+        own, theirs = (
+            np.full(len(self.numbers), None, object) if cells.text is None else cells.text
+            for cells in (self, other)
+        )
+        empty = np.isnan(self.numbers) & np.equal(own, np.array(None))
+        numbers = np.where(empty, other.numbers, self.numbers)
+        return replace(self, numbers=numbers, text=np.where(empty, theirs, own))
 
     def take(self, rows: NDArray[Any]) -> "Cells":
         text, units = (None if part is None else part[rows] for part in (self.text, self.units))

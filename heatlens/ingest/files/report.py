@@ -44,6 +44,8 @@ class FileReport:
     columns: list[str] = field(default_factory=list)
     #: By column, where a unit row, a unit column or the cells themselves give one.
     units: dict[str, str] = field(default_factory=dict)
+    #: The lines above the first table, which may state units.
+    preamble: list[str] = field(default_factory=list)
     #: The format writes a value only when it changes.
     on_change: bool = False
     #: Some stamps have no offset, and the file names no zone for them.

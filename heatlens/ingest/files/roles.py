@@ -6,6 +6,7 @@ from dataclasses import replace
 from heatlens.ingest.files.kinds import CellKind, column_kind, is_time_name, words
 from heatlens.ingest.files.layout import Group, Layout
 from heatlens.ingest.files.opening import check_width
+from heatlens.ingest.files.report import shorten
 from heatlens.ingest.files.request import Request
 from heatlens.ingest.files.time_columns import find_time, runs_one_way
 from heatlens.plant.glossary import column_key
@@ -28,9 +29,20 @@ _PLACE_NAMES = re.compile(
 _SERIAL_NAMES = re.compile(r"serial|serien|identifi|ad+ress|\bid\b|(meter|zähler).?n(o|r|um)")
 VALUE_NAMES = (
     "_value", "value", "state", "val", "varvalue", "reading", "payload", "wert", "messwert",
-    "waarde", "vrijednost",
+    "waarde", "värde", "vrijednost",
 )  # fmt: skip
-_UNIT_NAMES = ("unit", "units", "unit_of_measurement", "uom", "einheit", "eenheid", "jedinica")
+#: Beside a column of numbers, one of these holds the values that are text.
+_STATE_NAMES = ("state", "text", "value_text", "value_string", "string_value", "val_string")
+_UNIT_NAMES = (
+    "unit",
+    "units",
+    "unit_of_measurement",
+    "uom",
+    "einheit",
+    "eenheid",
+    "enhet",
+    "jedinica",
+)
 _QUALITY_NAMES = ("quality", "qualität", "kwaliteit", "kvaliteta", "status")
 _REMARKS = (*_QUALITY_NAMES, "validity", "flag", "flags", "comment", "note", "notes")
 
@@ -95,6 +107,15 @@ def _values(
         for name in _KEY_NAMES
         if name in named and _names_signals(named[name], value is not None, layout, kinds, time)
     ]
+    if keys and value is not None and _is_side_table((*keys, value), others, layout):
+        layout.has_side_table = True
+        request.report.note(
+            f'the short list under "{shorten(layout.names[keys[0]])}" stands beside the table, '
+            "and was not read."
+        )
+        return tuple(column for column in others if column not in (value, unit, *keys))
+    state = next((named[n] for n in _STATE_NAMES if named.get(n, value) != value), None)
+    remarks |= set() if state is None else {state}
     labels = [
         column
         for column in others
@@ -135,7 +156,15 @@ def _values(
     numeric = [c for c in values if kinds[c] == "number" and c not in remarks]
     kept = tuple(c for c in values if c == value or (c in numeric and not _is_id(c, layout)))
     layout.quality_column = quality if len(kept) == 1 and quality not in keys else None
+    layout.state_column = state if kept[:1] == (value,) and state not in keys else None
     return kept or tuple(values)
+
+
+def _is_side_table(columns: tuple[int, ...], others: list[int], layout: Layout) -> bool:
+    """Names and values that end after a few rows, while other columns run on."""
+    rows = len(layout.sample)
+    ends_early = all(2 * len(layout.cells(column)) < rows for column in columns)
+    return ends_early and any(2 * len(layout.cells(column)) > rows for column in others)
 
 
 def _is_id(column: int, layout: Layout) -> bool:

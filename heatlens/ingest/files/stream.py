@@ -75,6 +75,7 @@ class FileStream:
         self._layout, dialect = layout, layout.dialect
         if dialect is not GENERAL:
             self.report.format, self.report.on_change = dialect.name, dialect.on_change
+        self.report.preamble = self.report.preamble or layout.preamble
         self._time_readers = [
             TimeReader(
                 layout, group, self._request, self._plant_zone, self._date_order, self._numbers
@@ -161,6 +162,8 @@ class FileStream:
             row_units = pc.utf8_trim(written, " -").to_numpy(zero_copy_only=False)
         for column in columns:
             cells = self._numbers(batch, column)
+            if layout.state_column is not None and column == group.values[0]:
+                cells = cells.filled_from(self._numbers(batch, layout.state_column))
             self.report.skip("cells marked as missing", cells.missing_marks)
             if cells.text is not None:
                 cells.text[~readable] = None

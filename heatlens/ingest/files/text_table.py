@@ -11,12 +11,13 @@ import pyarrow as pa
 from heatlens.ingest.files.aligned import Alignment, split_spaced
 from heatlens.ingest.files.decoding import count_lines
 from heatlens.ingest.files.header import Head, find_head, is_comment, is_unit_row, looks_like_header
+from heatlens.ingest.files.header_fit import check_fit
 from heatlens.ingest.files.kinds import cell_kind
 from heatlens.ingest.files.last_line import ends_in_cut_number
 from heatlens.ingest.files.layout import Batch
 from heatlens.ingest.files.opening import check_width
 from heatlens.ingest.files.regular_rows import regular_batch
-from heatlens.ingest.files.report import shorten
+from heatlens.ingest.files.report import counted, shorten
 from heatlens.ingest.files.request import Request
 from heatlens.ingest.files.roles import assign_roles
 from heatlens.ingest.files.separators import (
@@ -161,13 +162,16 @@ class _Section:
 
     def _settle(self, head: Head, lines_above: int) -> None:
         layout, report = self.layout, self.report
-        named = len(layout.names)
-        unaligned = layout.separator == WHITESPACE and named != self.width
-        if unaligned or 2 * sum(any(row[named:]) for row in layout.sample) > len(layout.sample):
-            raise report.error(
-                f"rows have {self.width} cells, but the header names {named}. Name every column, "
-                "or export with a separator that is not also in the numbers or names.",
-                self.start_line + 1,
+        check_fit(layout, self.start_line + 1, report)
+        if layout.surplus_names:
+            report.note(
+                f"the header begins with {counted(layout.surplus_names, 'name')} that the rows "
+                "have no cell for. The other names are matched from the time on."
+            )
+        if self.ragged:
+            report.warn(
+                "some rows have fewer cells than the header. They are read from the left, as if "
+                "their last cells were empty. Check that no cell is missing in the middle."
             )
         assign_roles(layout, self.request)
         report.skip("lines of title, units or notes", lines_above - head.has_header)

@@ -16,6 +16,7 @@ from heatlens.ingest.files.layout import Batch, Group, Layout
 from heatlens.ingest.files.numbers import parse_number
 from heatlens.ingest.files.report import shorten
 from heatlens.ingest.files.request import Request
+from heatlens.ingest.files.yearless import lacks_year, with_stand_in_year
 from heatlens.plant.glossary import column_key
 
 _BEST_NAMES = ("_time", "time", "timestamp", "last_changed", "datetime")
@@ -123,6 +124,8 @@ def _with_partners(column: int, layout: Layout, kinds: list[CellKind]) -> Group:
     nearest = sorted(range(len(kinds)), key=lambda other: (abs(other - column), -other))
     day = next((other for other in nearest if is_date(other) and not is_clock(other)), None)
     clock = next(filter(is_clock, nearest), None)
+    if kinds[column] == "stamp" and any(map(lacks_year, layout.cells(column)[:3])):
+        return Group((column,), lacks_year=True)
     group = Group((column,))
     if day is not None and clock is not None and column in (day, clock):
         following = {cell.upper() for cell in layout.cells(clock + 1)}
@@ -195,6 +198,8 @@ def _part_columns(keys: list[str], kinds: list[CellKind]) -> tuple[int, ...]:
 def time_text(batch: Batch, group: Group) -> pa.Array:
     """A group's time as one column. A period is given by its start."""
     parts = [batch.columns[column] for column in group.time]
+    if group.lacks_year:
+        return with_stand_in_year(parts[0])
     if len(parts) == 1 and not group.is_period:
         return parts[0]
     parts = [pc.ascii_trim_whitespace(part.cast(pa.string())) for part in parts]

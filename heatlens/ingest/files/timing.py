@@ -20,6 +20,7 @@ from heatlens.ingest.files.report import shorten
 from heatlens.ingest.files.request import Request
 from heatlens.ingest.files.stamps import WrittenStamps, split_stamps
 from heatlens.ingest.files.time_columns import time_text
+from heatlens.ingest.files.yearless import Years
 from heatlens.ingest.files.zones import abbreviation_offset_ns, stated_zone
 from heatlens.plant.times import to_utc
 
@@ -70,6 +71,7 @@ class TimeReader:
         self.sample = layout.cells(group.time[0])
         self.kind = column_kind(self.sample[:40]) if len(group.time) == 1 else "stamp"
         self._last_clock_ns, self._days_passed = -1, 0
+        self._years = Years(self._first_year(), not layout.keys) if group.lacks_year else None
         self.report.stamps_begin |= group.is_period or not _BEGINS.isdisjoint(words(self.name))
 
     def read(self, batch: Batch) -> Times:
@@ -111,6 +113,8 @@ class TimeReader:
             abbreviation_offset_ns(zone, self.own_zone) if zone else 0 for zone in stamps.zones
         ]
         day_ns = np.array([day or 0 for day in days], np.int64)[stamps.day_of_row]
+        if self._years:
+            day_ns = self._years.placed(day_ns)
         offset_ns = np.array([offset or 0 for offset in offsets], np.int64)[stamps.zone_of_row]
         readable = np.array([offset is not None for offset in offsets])[stamps.zone_of_row]
         readable &= (day_ns != 0) & (stamps.clock_ns >= 0)
@@ -192,6 +196,13 @@ class TimeReader:
             self._last_clock_ns, self._days_passed = int(ns[readable][-1]), int(days[-1])
             ns[readable] += days * DAY_NS
         return Times(start_ns + ns, readable, np.full(len(ns), local))
+
+    def _first_year(self) -> int:
+        if self.start is None:
+            doubt = f'the year is missing from dates such as "{shorten(self.sample[0])}"'
+            raise self.report.undecided(doubt, "start", ["2026-11-01T06:30"])
+        self._describe(f"dates from the year {self.start.year} on")
+        return self.start.year
 
     def _start_ns(self, what: str) -> int:
         if self.start is None:

@@ -12,13 +12,14 @@ from typing import Any
 
 from heatlens.errors import InputError
 from heatlens.ingest.files.header_units import split_unit
-from heatlens.ingest.files.kinds import loose_key
+from heatlens.ingest.files.kinds import column_kind, loose_key
 from heatlens.ingest.files.layout import Batch, Layout
 from heatlens.ingest.files.opening import OpenFile, check_whole_size, check_width
 from heatlens.ingest.files.records import cell_text
 from heatlens.ingest.files.report import FileReport, shorten
 from heatlens.ingest.files.request import Request
 from heatlens.ingest.files.text_table import text_batches
+from heatlens.plant.glossary import column_key
 
 #: The reader holds every cell between a sheet's corners, used or not.
 MAX_SHEET_CELLS = 30_000_000
@@ -26,40 +27,78 @@ _BLOCK_ROWS = 5_000
 
 
 def workbook_batches(opened: OpenFile, request: Request) -> Iterator[Batch]:
-    """Every visible sheet with a time column; or, if some hold mapped columns, those alone."""
+    """The sheets that `[file]` names, or else those that suit."""
     report = request.report
     report.format = "workbook"
     book = _open_book(opened.read_whole(), report)
-    names = [
-        s.name for s in book.sheets_metadata if "Visible" in str(s.visible)
-    ] or book.sheet_names
-    usable, mapped, errors = [], [], []
-    for name in names if len(names) > 1 else []:
-        try:
-            batch = next(
-                _sheet_batches(book, name, replace(request, report=FileReport(report.path))), None
-            )
-        except InputError as error:
-            errors.append(error)
-            continue
-        if batch:
-            usable.append(name)
-            known = _holds_mapped_column(batch.layout, name, request)
-            mapped += [name] if known or batch.layout.keys else []
-    if errors and not usable:
-        raise errors[0]
-    chosen = mapped or usable or names[:1]
-    for name in book.sheet_names:
-        if name not in chosen:
-            report.note(
-                f'the sheet "{shorten(name)}" was not read: it is hidden, or has no times or no '
-                "mapped column."
-            )
+    chosen = _named_sheets(book, request) or _suitable_sheets(book, request)
     for name in chosen:
         for batch in _sheet_batches(book, name, request):
             batch.layout.sheet = name if len(chosen) > 1 else ""
             yield batch
     report.detected.pop("separator", None)
+
+
+def _named_sheets(book: Any, request: Request) -> list[str]:
+    """One setting serves all of a plant's workbooks, so each need hold only one of the names."""
+    wanted = request.settings.sheets
+    found = [name for name in book.sheet_names if column_key(name) in map(column_key, wanted)]
+    for name in wanted:
+        if column_key(name) not in map(column_key, found):
+            held = ", ".join(f'"{shorten(sheet)}"' for sheet in book.sheet_names[:20])
+            problem = f'has no sheet "{name}", only {held}. Correct sheets under [file].'
+            if not found:
+                raise request.report.error(problem)
+            request.report.warn(f"the workbook {problem}")
+    return found
+
+
+def _suitable_sheets(book: Any, request: Request) -> list[str]:
+    """Every visible sheet with a time column; or, if some hold mapped columns, those alone."""
+    report = request.report
+    names = [
+        s.name for s in book.sheets_metadata if "Visible" in str(s.visible)
+    ] or book.sheet_names
+    why_not = {name: "it is hidden" for name in book.sheet_names if name not in names}
+    layouts, errors = {}, []
+    for name in names if len(names) > 1 else []:
+        trial = replace(request, report=FileReport(report.path))
+        why_not[name] = "it holds no table with times"
+        try:
+            if batch := next(_sheet_batches(book, name, trial), None):
+                layouts[name] = batch.layout
+        except InputError as error:
+            errors.append(error)
+    if errors and not layouts:
+        raise errors[0]
+    odd = {name: why for name, layout in layouts.items() if (why := _oddity(layout, request))}
+    mapped = [name for name, one in layouts.items() if _holds_mapped_column(one, name, request)]
+    sound = [name for name in layouts if name not in odd]
+    wanted = [name for name in sound if name in mapped or layouts[name].keys]
+    wanted += [name for name in mapped if layouts[name].has_side_table]
+    chosen = wanted or mapped or sound or list(layouts) or names[:1]
+    why_not |= dict.fromkeys(layouts, "it has no mapped column") | odd
+    for name in book.sheet_names:
+        if name not in chosen:
+            report.note(
+                f'the sheet "{shorten(name)}" was not read: {why_not[name]}. To choose, list '
+                "sheets under [file]."
+            )
+    return chosen
+
+
+def _oddity(layout: Layout, request: Request) -> str:
+    """Why a sheet looks like someone's calculations and not like a log; empty if it does not."""
+    if layout.has_side_table:
+        return "it holds two tables side by side"
+    group = layout.groups[0]
+    times = layout.cells(group.time[0])
+    if len(group.time) > 1 or not times:
+        return ""
+    is_elapsed = bool(re.fullmatch(r"\d{1,4}(\.\d+)?", times[0]))
+    if column_kind(times[:40]) == "clock" or is_elapsed or group.lacks_year:
+        return "" if request.settings.start else "its times have no full date"
+    return "most of its rows have no time" if 2 * len(times) < len(layout.sample) else ""
 
 
 def _holds_mapped_column(layout: Layout, sheet: str, request: Request) -> bool:
