@@ -38,6 +38,11 @@ def test_only_a_hot_and_flat_supply_lacks_weather_compensation(supply_c, is_foun
     assert ("no_weather_compensation" in codes(summary)) == is_found
 
 
+def test_a_fixed_supply_that_the_design_asks_for_is_no_warning():
+    summary = twenty_days("[design.heating_curve]\nsupply_c = 45", supply_temperature=wavering(45))
+    assert finding(summary, "no_weather_compensation")["severity"] == "info"
+
+
 def test_a_supply_that_was_raised_late_is_priced_since_then():
     summary = twenty_days(supply_temperature=wavering(np.where(DAY >= 10, 55, 35)))
     found = finding(summary, "no_weather_compensation")

@@ -12,7 +12,7 @@ from heatlens.analysis.grouping import grouped
 from heatlens.analysis.period import Period
 from heatlens.analysis.rollups import column, means
 from heatlens.analysis.tracks import Flags, Floats
-from heatlens.design.datasheet.building import loads_of
+from heatlens.design.datasheet.building import heating_curve, loads_of
 from heatlens.figures import Meter, fact
 from heatlens.physics.field_cop import electricity_ratio
 from heatlens.plant.model import Plant
@@ -25,6 +25,7 @@ _USUAL_DESIGN_OUTDOOR_C, _NO_LOAD_C = -10.0, 16.0
 _HOT_SUPPLY_C = 42.0
 #: A curve that reaches 42 °C moves the supply by 0.6 K or more for each kelvin outdoors.
 _FLAT_SLOPE = 0.2
+_AS_DESIGNED_K = 3.0
 _FEWEST_DAYS, _NARROWEST_RANGE_K = 5, 4.0
 #: On warmer days, or with fewer hours, the heat may all be hot water.
 _WARMEST_HEATING_DAY_C, _FEWEST_HEATING_HOURS = 15.0, 5
@@ -74,6 +75,9 @@ def _no_weather_compensation(period: Period) -> Iterator[Finding]:
     rows = heats & counts[days.positions] & np.isfinite(curve_c)
     lower_k = flat_c - curve_c
     curve_mean_c = float(curve_c[rows].mean())
+    # Where the design itself asks for that fixed supply, this is an idea and no fault.
+    designed = heating_curve(period.plant)
+    is_meant = designed and designed.is_fixed and flat_c <= designed.supply_c[0] + _AS_DESIGNED_K
     yield Finding(
         "no_weather_compensation",
         "supply_temperature",
@@ -87,7 +91,8 @@ def _no_weather_compensation(period: Period) -> Iterator[Finding]:
             coldest=float(coldest_c),
             curve=curve_mean_c,
         ),
-        category="operation",
+        "info" if is_meant else "warning",
+        "operation",
         since=since,
         evidence={
             "supply_c": fact("Usual supply temperature", flat_c, "°C"),
