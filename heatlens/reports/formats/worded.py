@@ -12,6 +12,7 @@ from heatlens.views.blocks import Bars, Beside, Block, Chart, Empty, Facts, Para
 from heatlens.views.layout import WITHHELD
 
 _DASHBOARD_ONLY = {"help", "reading", "spans", "tags", "facts", "signals"}
+_DASHBOARD_ONLY |= {"since", "until", "marks", "recorded", "charts"}
 _MOST_TILES_IN_A_ROW = 5
 #: A table with more columns takes the page's whole width.
 _MOST_COLUMNS_BESIDE = 3
