@@ -104,7 +104,9 @@ def reference_text(plant: Plant, reference: ReferencePeriod | None) -> Text:
     if reference is None:
         waiting = joined(msg("There is no reference period yet."), PROPOSED_WHEN)
         start = learning_start(plant)
-        since = start and msg("Days count from {day}.", day=Time(start, zone=plant.timezone))
+        since = (
+            msg("Days count from {day}.", day=Time(start, zone=plant.timezone)) if start else None
+        )
         return joined(waiting, since)
     days = {"first": Time(reference.start), "last": Time(reference.end - pd.Timedelta(seconds=1))}
     if reference.origin == "named":

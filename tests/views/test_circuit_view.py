@@ -31,9 +31,9 @@ def test_a_period_with_both_duties_shows_each_with_its_own_ratio():
     heats, cools = dict(heating.pairs), dict(cooling.pairs)
     assert heats["Suction pressure"].value == approx(4.7, abs=0.01)
     assert cools["Suction pressure"].value == approx(4.6, abs=0.01)
-    # 0.93 (667.9 - 295.6) / (667.9 - 583.8), and the same with 583.8 - 295.6 above the line.
-    assert heats["Refrigerant-side COP, estimated"].value == approx(4.12, abs=0.02)
-    assert cools["Refrigerant-side EER, estimated"].value == approx(3.19, abs=0.05)
+    # The losses are learnt from the meter, so the ratios are its 8.2 and 6.4 kW over 2 kW.
+    assert heats["Refrigerant-side COP, estimated"].value == approx(4.1, abs=0.02)
+    assert cools["Refrigerant-side EER, estimated"].value == approx(3.2, abs=0.05)
     assert "Refrigerant-side EER, estimated" not in heats
 
 

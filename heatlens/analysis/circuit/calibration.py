@@ -15,6 +15,7 @@ from heatlens.analysis.circuit.circuits import CIRCUIT_CHANNELS, Circuit
 from heatlens.analysis.circuit.points import operating_points, steady_points, with_exchangers
 from heatlens.analysis.derive.meters import counted_parts
 from heatlens.analysis.period import Period, Span
+from heatlens.analysis.tracks import Floats
 from heatlens.analysis.trust import doubt
 from heatlens.figures import Meter
 
@@ -102,8 +103,6 @@ def _first_overlap(
 
 
 def _learn(weeks: Period, circuit: Circuit) -> Losses | None:
-    from scipy.optimize import nnls
-
     points = operating_points(weeks, circuit)
     usable = points["steady"] & (points["seconds"] >= _SHORTEST_POINT_S)
     usable &= (points["metered_kw"] > 0) & (points["refrigerant_capacity_kw"] > 0)
@@ -121,10 +120,7 @@ def _learn(weeks: Period, circuit: Circuit) -> Losses | None:
     if kept.mean() < 0.8 or not _BELIEVABLE_LOSS[0] < lost[kept].mean() < _BELIEVABLE_LOSS[1]:
         return None
     power_kw, lost = power_kw[kept], lost[kept]
-    low_kw, high_kw = np.quantile(power_kw, [0.05, 0.95])
-    fixed_kw, share = 0.0, max(lost.mean(), 0.0)
-    if high_kw > _VARIED_POWER * low_kw:
-        fixed_kw, share = nnls(np.column_stack([1 / power_kw, np.ones(len(lost))]), lost)[0]
+    fixed_kw, share = _fit(power_kw, lost)
     fitted = share + fixed_kw / power_kw
     misfit = float(np.sqrt(np.mean(((lost - fitted) / (1 - fitted)) ** 2)))
     if misfit > _WORST_MISFIT:
@@ -132,3 +128,18 @@ def _learn(weeks: Period, circuit: Circuit) -> Losses | None:
     span = points["time"].iloc[0], points["time"].iloc[-1]
     error = float(np.hypot(METER_ERROR, 2 * misfit))
     return Losses(float(fixed_kw), float(share), error, span, (power_kw.min(), power_kw.max()))
+
+
+def _fit(power_kw: Floats, lost: Floats) -> tuple[float, float]:
+    """The fixed loss and the share, from the share of the electricity lost at each power."""
+    from scipy.optimize import nnls
+
+    low_kw, high_kw = np.quantile(power_kw, [0.05, 0.95])
+    if high_kw <= _VARIED_POWER * low_kw:
+        return 0.0, max(float(np.median(lost)), 0.0)
+    terms = np.column_stack([1 / power_kw, np.ones(len(lost))])
+    off = np.abs(lost - terms @ nnls(terms, lost)[0])
+    # Once more without the points that lie far off, such as those at a change of duty.
+    near = off <= 4 * np.median(off)
+    fixed_kw, share = nnls(terms[near], lost[near])[0]
+    return fixed_kw, share

@@ -47,7 +47,7 @@ def evidence(view: View, item: Item, signals: Sequence[str], key: str) -> Conten
     recorded = [COLUMN_PREFIX + column for column in mappings[-1].columns] if mappings else []
     parts = [_plot(view, shown, [*signals, *([] if is_long else recorded)], item.marks, key)]
     if item.marks:
-        parts.append(ui.muted(msg("The times that this finding counts are marked in red.")))
+        parts.append(ui.muted(msg("The times that this finding counts are shaded.")))
     if is_long:
         start, end = item.marks[-1]
         start = max(start, end - _LONGEST_WITHOUT_CLOSE_UP / 2)

@@ -86,7 +86,7 @@ def _write(site: Site, plant: Plant, edges: dict[str, pd.Timestamp]) -> Plant:
 def _with_reference(text: str, edges: dict[str, pd.Timestamp], zone: str) -> str:
     document = tomlkit.parse(text)
     if "reference" in document.get("diagnosis", {}):
-        del document["diagnosis"]["reference"]  # type: ignore[union-attr]
+        del document["diagnosis"]["reference"]
     if edges:
         table = tomlkit.inline_table()
         table.update({key: _local(edge, zone) for key, edge in edges.items()})
