@@ -28,7 +28,7 @@ NOW = pd.Timestamp("2026-03-10 12:00:30", tz="UTC")
         ("demo-air", "supply_above_curve", set()),
         ("demo-groundwater", "fouled_evaporator", {"below_design"}),
         # In winter it runs far fewer hours than its recovery was designed for.
-        ("demo-dairy", "overcharge", {"below_design", "recovery_below_design"}),
+        ("demo-dairy", "non_condensables", {"below_design", "recovery_below_design"}),
     ],
 )
 def test_each_plant_shows_its_planted_fault_and_no_other(plant_id, planted, may_follow):

@@ -155,8 +155,14 @@ def _pressure_raised(baseline: Baseline) -> "pd.Series[bool]":
         # liquid, which no pressure sensor can fake, bears it out.
         colder = symptom["liquid_approach"] <= -0.5
         shown = (subcooling >= 1) & (approach >= 0.4) & colder
-        shown |= (subcooling >= 1) & (approach >= 2)
+        shown |= (subcooling >= 1) & _beyond_a_drifting_pressure(baseline)
     return shown & baseline.subcooling_follows_approach & ~(symptom["superheat"] >= 0.75)
+
+
+def _beyond_a_drifting_pressure(baseline: Baseline) -> "pd.Series[bool]":
+    """What rests on the pressure sensor alone must be twice what that sensor could make up."""
+    rise_k = baseline.unexplained["condenser_approach"]
+    return rise_k >= 2 * baseline.uncertainty["condenser_approach"]
 
 
 def _liquid_can_tell(baseline: Baseline) -> "pd.Series[bool]":
@@ -168,7 +174,7 @@ def _looks_like_gas(baseline: Baseline) -> "pd.Series[bool]":
     """Gas adds its own pressure and leaves the liquid as it was. Extra charge cools the liquid."""
     rise = baseline.unexplained
     unchanged = rise["liquid_approach"] > -_COLDER_SHARE * rise["subcooling"]
-    return unchanged & _liquid_can_tell(baseline) & (baseline.symptom["condenser_approach"] >= 2)
+    return unchanged & _liquid_can_tell(baseline) & _beyond_a_drifting_pressure(baseline)
 
 
 def _starved(baseline: Baseline) -> "pd.Series[bool]":
