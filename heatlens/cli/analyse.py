@@ -37,7 +37,9 @@ def command(
     """Analyse measurement files. Stores nothing."""
     from heatlens.cli.blocks import print_blocks
     from heatlens.ingest.files import read_files
+    from heatlens.ingest.files.report import printable
     from heatlens.notebook import analyse
+    from heatlens.plant.open_questions import open_questions
     from heatlens.site.config.plants import find_plant
     from heatlens.views import brief
 
@@ -53,3 +55,10 @@ def command(
         print(json.dumps(analysis.summary, indent=2, allow_nan=False))
     else:
         print_blocks(brief.lay_out(analysis.assessment), found.title)
+    if questions := open_questions(found):
+        heading = (
+            f"These figures rest on open questions in {found.origin}. Correct the line below each "
+            "QUESTION, or delete the question if the guess is right:"
+        )
+        sys.stdout.flush()
+        print(heading, *map(printable, questions), sep="\n  ", file=sys.stderr)

@@ -24,6 +24,7 @@ def command(
     timezone: Annotated[str, typer.Option(help="The plant's, such as Europe/Zagreb.")] = "",
     refrigerant: Annotated[str, typer.Option(help="Such as R290.")] = "",
     time_column: Annotated[str, typer.Option(help="Where it is not found by itself.")] = "",
+    sheet: Annotated[str, typer.Option(help="The one sheet of a workbook to read.")] = "",
 ) -> None:
     """Draft a plant file from measurement files, with each guess and open question marked."""
     from heatlens.ingest.draft import draft_plant, render_plant
@@ -32,7 +33,7 @@ def command(
     if output and output.exists():
         raise InputError(f"{output}: that file exists. Choose another name, or remove it.")
     settings = {"id": plant_id, "kind": kind, "timezone": timezone, "refrigerant": refrigerant}
-    settings["file.time_column"] = time_column
+    settings |= {"file.time_column": time_column, "file.sheets": sheet}
     with progress_bar() as progress:
         draft = draft_plant(files, settings, progress=partial(progress, "Reading"))
     text = render_plant(draft)

@@ -43,6 +43,7 @@ _FACTORS: dict[Quantity, dict[str, float]] = {
     "power": {
         "W": 1e-3, "kW": 1, "MW": 1e3, "mW": 1e-6, "Btu/h": _BTU_KWH, "Btu/hr": _BTU_KWH,
         "kBtu/h": 1e3 * _BTU_KWH, "MBH": 1e3 * _BTU_KWH, "TR": 12e3 * _BTU_KWH,
+        "RT": 12e3 * _BTU_KWH,
     },
     "energy": {
         "Wh": 1e-3, "kWh": 1, "MWh": 1e3, "mWh": 1e-6, "J": 1 / 3.6e6, "kJ": 1 / 3600,

@@ -38,6 +38,7 @@ _LABELS = {
     "file.date_order": msg("Order of the date"),
     "file.decimal": msg("Decimal mark"),
     "file.start": msg("Time of the first row"),
+    "file.sheets": msg("Sheet of the workbook"),
 }
 _CHOICES: dict[str, Mapping[str, str]] = {
     "kind": {kind: traits.label for kind, traits in TRAITS.items()},
@@ -66,6 +67,7 @@ _EXAMPLES = {
     "fluid": "water",
     "file.time_column": msg("Detect"),
     "file.timezone": msg("The plant's"),
+    "file.sheets": msg("Detect"),
     "file.start": msg("Only if the file has no date"),
 }
 

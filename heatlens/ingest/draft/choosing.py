@@ -3,21 +3,22 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-import pandas as pd
-
 from heatlens.errors import InputError, did_you_mean
-from heatlens.ingest.draft import vocabulary
+from heatlens.ingest.draft import vocabulary, weighing
+from heatlens.ingest.draft.balance import Balance
 from heatlens.ingest.draft.guess import Guess
 from heatlens.ingest.draft.meaning import Meaning, meaning_of
+from heatlens.ingest.draft.meter_readings import MeterReadings
 from heatlens.ingest.draft.profiles import Profile
 from heatlens.ingest.draft.sampling import (
     interval_text,
     needs_interval,
     on_change_columns,
+    stamps_begin,
     usual_step_s,
 )
 from heatlens.ingest.draft.survey import Survey
-from heatlens.ingest.draft.units import Balance, accepts, harmonise_temperatures, with_unit
+from heatlens.ingest.draft.units import accepts, harmonise_temperatures, with_unit
 from heatlens.ingest.draft.vocabulary import says, without
 from heatlens.ingest.files.header_units import quantity_of
 from heatlens.plant.glossary import GLOSSARY
@@ -32,28 +33,35 @@ _OPTIONS = {"sampling": ("polled", "on-change"), "counter": ("total", "per-inter
 _PARTS = rf"{vocabulary.PHASE}|{vocabulary.HOT_WATER}|{vocabulary.SPACE_HEATING}|<\d>"
 
 
-def guess_columns(survey: Survey, choices: Choices, boundary_is_known: bool) -> list[Guess]:
+def guess_columns(
+    survey: Survey, choices: Choices, boundary_is_known: bool, chills: bool
+) -> list[Guess]:
+    """`chills` says that the plant is there to cool."""
     profiles = {profile.name: profile for profile in survey.profiles}
     _check(choices, profiles)
-    meanings = {name: meaning_of(profile) for name, profile in profiles.items()}
+    meanings = {name: meaning_of(profile, chills) for name, profile in profiles.items()}
     on_change = on_change_columns(survey.profiles)
     guesses = [
         _guess(profile, meanings[name], name in on_change, choices.get(name, {}))
         for name, profile in profiles.items()
     ]
     guesses = harmonise_temperatures(guesses, profiles)
-    guesses = _heat_meters_recognised(guesses, profiles, survey.preview)
+    guesses = weighing.with_weather_told_from_water(guesses, profiles, chills)
+    guesses = [weighing.if_values_fit(guess, profiles) for guess in guesses]
+    guesses = _thermal_meters_recognised(MeterReadings(guesses, profiles, survey.preview), chills)
     for channel in dict.fromkeys(guess.channel for guess in guesses if guess.channel):
         rivals = [guess for guess in guesses if guess.channel == channel]
         kept = {guess.column: guess for guess in _choose(rivals, meanings, profiles)}
         guesses = [
-            kept.get(guess.column) or _set_aside(guess, msg("another column fits better"))
+            kept.get(guess.column) or guess.set_aside(msg("another column fits better"))
             if guess.channel == channel
             else guess
             for guess in guesses
         ]
     guesses = [_unless_risky(guess, guesses, meanings, boundary_is_known) for guess in guesses]
-    return Balance(guesses, profiles, survey.preview).settled()
+    guesses = weighing.without_dead_meters(guesses, profiles)
+    guesses = weighing.with_ends_in_order(MeterReadings(guesses, profiles, survey.preview), chills)
+    return Balance(MeterReadings(guesses, profiles, survey.preview), chills).settled()
 
 
 def _check(choices: Choices, profiles: Mapping[str, Profile]) -> None:
@@ -88,7 +96,7 @@ def _guess(profile: Profile, meaning: Meaning, on_change: bool, chosen: Mapping[
         else "",
         sampling=sampling,
         counter=counter,
-        stamp="start" if counter == "per-interval" and profile.stamps_begin else "end",
+        stamp="start" if counter == "per-interval" and stamps_begin(profile) else "end",
         interval=interval_text(usual_step_s(profile)) if timed and profile.samples > 1 else "",
         flags=meaning.flags if channel == meaning.channel else (),
     )
@@ -101,22 +109,19 @@ def _guess(profile: Profile, meaning: Meaning, on_change: bool, chosen: Mapping[
     return replace(guess, unit=unit, unit_is_guessed=False)
 
 
-def _heat_meters_recognised(
-    guesses: list[Guess], profiles: dict[str, Profile], preview: pd.DataFrame
-) -> list[Guess]:
-    """Reassign a vague "Power" or "Energy" column to heat if it matches flow times spread."""
-    balance = Balance(guesses, profiles, preview)
-    flows = [guess for guess in guesses if guess.channel == "flow_rate"]
-    water_kw = balance.mean_kw(flows[0]) if flows else 0
+def _thermal_meters_recognised(readings: MeterReadings, chills: bool) -> list[Guess]:
+    """Reassign a vague "Power" or "Energy" column to the output if it is flow times spread."""
+    flows = readings.of("flow_rate")
+    water_kw = readings.mean_kw(flows[0]) if flows else 0
 
     def recognised(guess: Guess) -> Guess:
         vague = guess.confidence == "low" and guess.channel.startswith("electric_")
-        if not vague or not abs(balance.mean_kw(guess) - water_kw) < 0.25 * water_kw:
+        if not vague or not abs(readings.mean_kw(guess) - water_kw) < 0.25 * water_kw:
             return guess
-        heat = guess.channel.replace("electric", "heat")
-        return replace(guess, channel=heat, reason=msg("it equals flow times spread"))
+        output = guess.channel.replace("electric", "cooling" if chills else "heat")
+        return replace(guess, channel=output, reason=msg("it equals flow times spread"))
 
-    return list(map(recognised, guesses))
+    return list(map(recognised, readings.guesses))
 
 
 def _choose(
@@ -139,24 +144,30 @@ def _choose(
         if plain.replace("heat ", "dhw ") in set(named.values()) - {plain}:
             named[column] = plain.replace("heat ", "heating ")
 
-    def rank(guess: Guess) -> tuple[bool, ...]:
+    def rank(guess: Guess, with_values: bool = True) -> tuple[bool, ...]:
         words, profile = named[guess.column], profiles[guess.column]
         return (
             guess.column != channel,
             says(words, vocabulary.FOREIGN),
             guess.confidence == "low" and not says(words, vocabulary.TOTAL),
             bool(guess.flags),
-            quantity != "flag" and not (profile.moves["rise"] or profile.moves["fall"]),
-            says(words, f"{vocabulary.STATISTIC}|{vocabulary.PERIODIC}"),
+            with_values and quantity != "flag" and not profile.moves_at_all,
+            says(words, f"{vocabulary.STATISTIC}|{vocabulary.PERIODIC}|{vocabulary.INDIRECT}"),
             quantity in SUMMABLE and says(words, _PARTS),
             quantity in SUMMABLE and not says(words, vocabulary.TOTAL),
         )
 
     def family(guess: Guess) -> tuple[object, ...]:
-        return without(named[guess.column], _PARTS), guess.unit, rank(guess)
+        # A part that rests throughout these files still belongs to the sum.
+        stated = "" if guess.unit_is_guessed else guess.unit
+        return without(named[guess.column], _PARTS), stated, rank(guess, with_values=False)
 
     best = min(rivals, key=lambda guess: (rank(guess), len(meanings[guess.column].words.split())))
-    parts = [guess for guess in rivals if family(guess) == family(best)]
+    parts = [
+        replace(best, column=guess.column, values=guess.values, sampling=guess.sampling)
+        for guess in rivals
+        if family(guess) == family(best)
+    ]
     if len(parts) > 1 and quantity in ("power", "energy", "flag") and not best.flags:
         words = [meanings[guess.column].words for guess in parts]
         if len(set(words)) == len(words):
@@ -173,23 +184,24 @@ def _choose(
     return [best]
 
 
-def _set_aside(guess: Guess, reason: str) -> Guess:
-    return replace(guess, channel="", candidate=guess.channel, confidence="none", reason=reason)
-
-
 def _unless_risky(
     guess: Guess, guesses: list[Guess], meanings: dict[str, Meaning], boundary_is_known: bool
 ) -> Guess:
-    """Unmap or doubt a meter that may be counted twice, or may not be the plant's."""
+    """Unmap or doubt a meter that may count twice or not be the plant's, or an unknown gauge."""
+    if guess.channel.endswith("_pressure") and guess.confidence != "confirmed":
+        # A pressure of which nothing is known must not hold up the plant's other figures.
+        has_meter = any(other.channel.endswith(("_power", "_energy")) for other in guesses)
+        if has_meter and guess.unit_is_guessed and not accepts(guess.channel, guess.unit):
+            return guess.set_aside(msg("neither its unit is stated, nor gauge or absolute"))
     if not guess.channel.endswith(("_power", "_energy")) or guess.confidence == "confirmed":
         return guess
     if guess.channel.startswith(FURTHER_METERS) and not boundary_is_known:
-        return _set_aside(guess, msg("the electricity meter may already include it"))
+        return guess.set_aside(msg("the electricity meter may already include it"))
     if guess.channel.startswith("electric") and says(
         meanings[guess.column].words, vocabulary.FOREIGN
     ):
         doubt = msg("it may meter something other than the plant")
         if any(other.channel.startswith(("heat_", "cooling_", "flow_")) for other in guesses):
-            return _set_aside(guess, doubt)
+            return guess.set_aside(doubt)
         return replace(guess, confidence="low", reason=doubt)
     return guess

@@ -10,15 +10,18 @@ import pandas as pd
 from heatlens.errors import InputError
 from heatlens.ingest.draft.choosing import Choices, guess_columns
 from heatlens.ingest.draft.guess import Guess, Question
+from heatlens.ingest.draft.meter_readings import MeterReadings
 from heatlens.ingest.draft.questions import column_questions, plant_questions
 from heatlens.ingest.draft.settings import (
     bare_plant,
     guess_id,
     guess_kind,
     guess_refrigerant,
+    only_cools,
     own_timezone,
 )
 from heatlens.ingest.draft.survey import Survey, survey_files
+from heatlens.ingest.draft.weighing import names_a_chiller, supplies_cold
 from heatlens.ingest.files import FileReport, Undecided
 from heatlens.ingest.files.formats import Progress
 from heatlens.text import msg
@@ -49,7 +52,18 @@ class Draft:
     @cached_property
     def guesses(self) -> list[Guess]:
         """A guess for each column, mapped or not."""
-        return guess_columns(self.survey, self.choices, "boundary" in self.given)
+        return guess_columns(self.survey, self.choices, "boundary" in self.given, self._chills)
+
+    @cached_property
+    def _chills(self) -> bool:
+        """Whether the plant is there to cool: by the answer, the names, or else the values."""
+        if "kind" in self.given:
+            return bare_plant({"kind": self.given["kind"]}).traits.main_output == "cooling"
+        profiles = {profile.name: profile for profile in self.survey.profiles}
+        if names_a_chiller(profiles):
+            return True
+        guesses = guess_columns(self.survey, self.choices, False, chills=False)
+        return only_cools(guesses) or supplies_cold(MeterReadings(guesses, profiles, self.preview))
 
     @cached_property
     def settings(self) -> dict[str, str]:
@@ -58,7 +72,7 @@ class Draft:
         names = [*(path.name for path in paths), *(guess.column for guess in self.guesses)]
         guessed = {
             "id": guess_id(paths),
-            "kind": guess_kind(self.guesses),
+            "kind": guess_kind(self.guesses, self._chills),
             "timezone": own_timezone(),
             "refrigerant": guess_refrigerant(names),
         }

@@ -1,6 +1,6 @@
 """What is guessed about a column, and what is left to ask."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 Confidence = Literal["confirmed", "high", "low", "none"]
@@ -30,6 +30,12 @@ class Guess:
     reason: str = ""
     unit: str = ""
     unit_is_guessed: bool = False
+    #: The guessed unit makes the meter agree with one whose unit is stated.
+    unit_is_proven: bool = False
+    #: Another unit that fits the file about as well.
+    rival_unit: str = ""
+    #: How the column contradicts another meter, in whichever unit.
+    conflict: str = ""
     scale: float = 1
     sampling: str = "polled"
     counter: str = "total"
@@ -39,3 +45,6 @@ class Guess:
     interval: str = ""
     #: For a column of states: each flag that it gives, and the states that set that flag.
     flags: tuple[tuple[str, tuple[str, ...]], ...] = ()
+
+    def set_aside(self, reason: str) -> "Guess":
+        return replace(self, channel="", candidate=self.channel, confidence="none", reason=reason)

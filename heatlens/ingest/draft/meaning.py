@@ -1,6 +1,5 @@
 """Guess a column's channel from its name, its unit and its values."""
 
-import re
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,19 +7,13 @@ import numpy as np
 from heatlens.analysis.cleaning.readings import read_column
 from heatlens.ingest.draft import vocabulary
 from heatlens.ingest.draft.profiles import Profile
-from heatlens.ingest.draft.sampling import usual_step_s
+from heatlens.ingest.draft.sampling import is_daily, usual_step_s
+from heatlens.ingest.draft.stated_units import name_and_unit
 from heatlens.ingest.draft.vocabulary import first_rule, plain_words, says
-from heatlens.ingest.files.header_units import quantity_of, split_unit, standard_unit
+from heatlens.ingest.files.header_units import quantity_of
 from heatlens.plant.channels import Mapping
 from heatlens.plant.glossary import GLOSSARY
 from heatlens.plant.units import Quantity
-
-_UNIT_AT_END = re.compile(
-    r"(?<=[_ .\-])(?:(?:deg_?|°)?[CFK]|(?:[kM] ?)?W ?h?|[MG]J|Hz|rpm|[lg]pm|W[_/]?m2"
-    r"|(?:m?bar|psi|[kM] ?Pa)_?[ag]?|(?:l|m3|m³|kg|g)[_/ ]?(?:per_)?(?:s|min|h))$",
-    re.IGNORECASE,
-)
-_PREFIXED = ("W", "kW", "MW", "Wh", "kWh", "MWh", "MJ", "GJ", "Hz", "kPa", "MPa")
 
 
 @dataclass(frozen=True)
@@ -33,38 +26,19 @@ class Meaning:
     flags: tuple[tuple[str, tuple[str, ...]], ...] = ()
 
 
-def name_and_unit(profile: Profile) -> tuple[str, str]:
-    """A column's name without its unit, and the unit that the file or the name states."""
-    name, unit = split_unit(profile.name)
-    if not unit and (match := _UNIT_AT_END.search(name)) and not _is_phase(name):
-        written = re.sub(r"(?i)[_ ]|per", "", match[0])
-        per = r"(?i)^(l|m3|m³|kg|g|W)(s|min|h|m2)$(?<!wh)"
-        name, unit = name[: match.start()], re.sub(per, r"\1/\2", written)
-    elif not unit and (match := re.match(r"(?i)([kM] ?)?W ?h?(?=\.)|°[CF](?=\.)", name)):
-        name, unit = name[match.end() :], match[0]  # InfluxDB's measurement
-    unit = standard_unit(profile.unit or unit)
-    if re.match("(?i)m?bar|psi|[lg]pm|rpm|(l|m3|kg)/", unit):
-        return name, unit.lower()
-    alike = (usual for usual in _PREFIXED if usual.lower() == unit.lower())
-    return name, unit if unit.startswith("mW") else next(alike, unit)
-
-
-def _is_phase(name: str) -> bool:
-    return bool(re.search(r"(?i)(?:phase|power|energy|current|voltage)[_ .\-]c$", name))
-
-
-def meaning_of(profile: Profile) -> Meaning:
+def meaning_of(profile: Profile, chills: bool) -> Meaning:
+    """`chills` says that the plant is there to cool, which turns evaporator and condenser round."""
     name, unit = name_and_unit(profile)
     if profile.name in GLOSSARY and profile.samples:
         return Meaning(profile.name, plain_words(name))
-    found = _meaning(plain_words(name), unit, profile)
+    found = _meaning(plain_words(name), unit, profile, chills)
     if profile.hint and (found.is_vague or not found.channel):
-        hinted = _meaning(plain_words(f"{profile.hint} {name}"), unit, profile)
+        hinted = _meaning(plain_words(f"{profile.hint} {name}"), unit, profile, chills)
         return hinted if hinted.channel else found
     return found
 
 
-def _meaning(words: str, unit: str, profile: Profile) -> Meaning:
+def _meaning(words: str, unit: str, profile: Profile, chills: bool) -> Meaning:
     nothing = Meaning(words=words)
     if not profile.samples or says(words, vocabulary.DERIVED):
         return nothing
@@ -74,20 +48,24 @@ def _meaning(words: str, unit: str, profile: Profile) -> Meaning:
     if quantity is None or (quantity != "temperature" and says(words, vocabulary.SETPOINT)):
         return nothing
     if quantity in ("power", "energy"):
-        meter = first_rule(words, vocabulary.METER_RULES)
-        if meter is None:
-            guess = "heat" if says(words, vocabulary.SPACE_HEATING) else "electric"
-            return Meaning(f"{guess}_{quantity}", words, is_vague=True)
-        return Meaning(meter and f"{meter}_{quantity}", words)
-    found = replace(nothing, channel=first_rule(words, vocabulary.RULES[quantity]) or "")
+        return _meter(words, quantity, "cooling" if unit == "RT" else None, chills)
+    rules = vocabulary.CHILLER_RULES.get(quantity, ()) * chills + vocabulary.RULES[quantity]
+    found = replace(nothing, channel=first_rule(words, rules) or "")
     if quantity == "temperature" and not unit and _named_quantity(words) is None:
         found = replace(found, is_vague=len(words.split()) > 2)
     if found.channel in ("supply_temperature", "return_temperature"):
         bare = not says(vocabulary.without(words, "<in>|<out>"), r"\w{5}(?<!temperature)\b")
-        if bare and says(words, "<out>") and profile.percentile(90) < 20:
-            return Meaning("outdoor_temperature", words, is_vague=True)
         return replace(found, is_vague=found.is_vague or (bare and says(words, "<in>|<out>")))
     return replace(found, is_vague=found.is_vague or says(words, "valve|ventil|klep"))
+
+
+def _meter(words: str, quantity: Quantity, meter: str | None, chills: bool) -> Meaning:
+    rules = vocabulary.CHILLER_METER_RULES if chills else vocabulary.METER_RULES
+    meter = meter or first_rule(words, rules)
+    if meter is None:
+        is_heat = says(words, f"{vocabulary.SPACE_HEATING}|{vocabulary.LOAD}")
+        return Meaning(f"{'heat' if is_heat else 'electric'}_{quantity}", words, is_vague=True)
+    return Meaning(meter and f"{meter}_{quantity}", words)
 
 
 def _named_quantity(words: str) -> Quantity | None:
@@ -98,18 +76,26 @@ def _quantity(words: str, unit: str, profile: Profile) -> Quantity | None:
     if unit:
         return quantity_of(unit)
     named = _named_quantity(words)
-    if profile.is_text or (named is None and _is_switch(profile)):
+    is_metered = says(words, vocabulary.METERED)
+    if profile.is_text or (named is None and not is_metered and _is_switch(profile)):
         return "flag"
     if vocabulary.without(words, vocabulary.SETPOINT) == "flow" and profile.percentile(2) > 10:
         return "temperature"  # a flow rate would stop now and then
-    if named == "energy" and not says(words, "energ|menge") and not profile.only_rises:
-        return "power"
+    if named == "energy" and not says(words, "energ|menge"):
+        return _power_or_energy(words, profile)
     if named is None and not says(words, vocabulary.OTHER_QUANTITY):
-        if first_rule(words, vocabulary.METER_RULES) in ("heat", "electric"):
-            is_amount = says(words, vocabulary.AMOUNT) and usual_step_s(profile) >= 3600
-            return "energy" if profile.only_rises or is_amount else "power"
-        return "temperature" if -50 < profile.percentile(50) < 200 else None
+        is_meter = says(words, vocabulary.BARE_METER) and not says(words, vocabulary.PROBE_PLACE)
+        if is_metered or is_meter:
+            return _power_or_energy(words, profile)
+        return "temperature" if -50 < profile.percentile(50) < 250 else None
     return named
+
+
+def _power_or_energy(words: str, profile: Profile) -> Quantity:
+    """Of a meter whose name says neither. A row for a whole day holds the day's amount."""
+    is_amount = says(words, vocabulary.AMOUNT) and usual_step_s(profile) >= 3600
+    counts = profile.only_rises and (profile.moves["rise"] > 2 or says(words, vocabulary.TOTAL))
+    return "energy" if counts or is_amount or is_daily(profile) else "power"
 
 
 def _is_switch(profile: Profile) -> bool:

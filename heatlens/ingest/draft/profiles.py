@@ -40,6 +40,8 @@ class Profile:
     unit: str = ""
     #: The file's name, where the column's own may say too little.
     hint: str = ""
+    #: The lines above its file's header.
+    preamble: list[str] = field(default_factory=list)
     format_is_on_change: bool = False
     stamps_begin: bool = False
     samples: int = 0
@@ -118,7 +120,19 @@ class Profile:
     @property
     def only_rises(self) -> bool:
         """Whether the values rise like a counter's, allowing for resets and dropouts."""
-        return self.moves["fall"] <= max(self.moves["rise"] / 5, min(self.moves["rise"] - 1, 1))
+        if self.moves["fall"] <= max(self.moves["rise"] / 5, min(self.moves["rise"] - 1, 1)):
+            return True
+        # A total of heat also creeps back, in defrost and at standstill, but never far.
+        steps = np.diff(self.numbers)
+        back = -steps[(steps < 0) & (self.numbers[1:] > 0.1 * self.numbers[:-1])].sum()
+        forward = np.sort(steps[steps > 0])
+        is_gradual = len(forward) >= 20 and forward[-1] < 0.2 * forward.sum()
+        stays_up = (self.numbers[1:] < 0.1 * self.numbers[:-1]).sum() < len(forward) / 20
+        return bool(is_gradual and stays_up and back < 0.2 * forward.sum())
+
+    @property
+    def moves_at_all(self) -> bool:
+        return bool(self.moves["rise"] or self.moves["fall"])
 
     def percentile(self, share: float) -> float:
         return float(np.percentile(self.numbers, share)) if len(self.numbers) else np.nan

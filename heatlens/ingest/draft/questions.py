@@ -18,6 +18,8 @@ _BOUNDARY = msg(
     "What does the electricity meter cover? H1: the compressor. H2: also the source fan or pump. "
     "H3: also the backup heater. H4: also the distribution pumps."
 )
+#: Quantities whose unit the size of the values does not settle.
+_SIZED = ("flow", "power", "energy", "pressure")
 
 
 def plant_questions(
@@ -56,22 +58,43 @@ def plant_questions(
 def column_questions(
     guesses: Sequence[Guess], survey: Survey, choices: Choices
 ) -> Iterator[Question]:
+    # Columns that are summed share one line of the plant file, and so its questions.
+    firsts = {guess.channel: guess for guess in reversed(guesses)}
     for guess, profile in zip(guesses, survey.profiles, strict=True):
+        if firsts[guess.channel] is not guess and not guess.flags:
+            continue
         for question in _about(guess, profile) if guess.channel else ():
             if question.blocking or not choices.get(guess.column, {}).get(question.key):
                 yield question
 
 
+def left_out_question(guess: Guess, guesses: Sequence[Guess]) -> Question | None:
+    """Ask about the first pressure that was left out of its channel for want of a unit."""
+    rivals = [other for other in guesses if guess.candidate in (other.channel, other.candidate)]
+    is_first = rivals[0] is guess and not any(other.channel for other in rivals)
+    if not (guess.candidate.endswith("_pressure") and is_first):
+        return None
+    text = joined(
+        msg(
+            "In which unit is {column}, and is it gauge or absolute? Superheat and subcooling "
+            "need it.",
+            column=f'"{shorten(guess.column)}"',
+        ),
+        remedy('Write a unit such as "barg" or "psia", and remove the #.'),
+    )
+    return Question(text, "unit", guess.column)
+
+
 def _about(guess: Guess, profile: Profile) -> Iterator[Question]:
     column, channel = guess.column, GLOSSARY[guess.channel]
     quoted = f'"{shorten(column)}"'
-    if guess.confidence == "low":
+    if guess.confidence == "low" or guess.conflict:
         text = joined(
             msg(
                 "Does {column} hold the {channel:lower}? {reason:cap}.",
                 column=quoted,
                 channel=channel.label,
-                reason=guess.reason,
+                reason=guess.conflict or guess.reason,
             ),
             remedy("{key} stands for: {meaning}.", key=guess.channel, meaning=channel.meaning),
         )
@@ -86,7 +109,15 @@ def _about(guess: Guess, profile: Profile) -> Iterator[Question]:
             msg("The wrong one shifts superheat by several kelvin."),
         )
         yield Question(text, "unit", column, units, blocking=True)
-    elif guess.unit_is_guessed and channel.quantity in ("flow", "power", "energy", "pressure"):
+    elif guess.rival_unit and not guess.unit_is_proven:
+        text = msg(
+            "Is {column} in {unit} or in {other}? The file states no unit, and both fit.",
+            column=quoted,
+            unit=guess.unit,
+            other=guess.rival_unit,
+        )
+        yield Question(text, "unit", column, unit_choices(guess.channel))
+    elif guess.unit_is_guessed and not guess.unit_is_proven and channel.quantity in _SIZED:
         text = msg(
             "Is {column} in {unit}? The file states no unit.", column=quoted, unit=guess.unit
         )

@@ -7,10 +7,12 @@ from collections.abc import Iterator, Sequence
 from heatlens.ingest.draft.components import Component, likely_components
 from heatlens.ingest.draft.drafting import Draft
 from heatlens.ingest.draft.guess import Guess, Question
+from heatlens.ingest.draft.questions import left_out_question
 from heatlens.ingest.draft.sampling import interval_text, usual_step_s
 from heatlens.ingest.draft.settings import SETTINGS
 from heatlens.ingest.files.report import printable, shorten
 from heatlens.plant.glossary import GLOSSARY
+from heatlens.plant.open_questions import ASSUMED, QUESTION
 
 _FILES_NAMED = 4
 _UNMAPPED_NAMED = 100
@@ -38,8 +40,17 @@ def _comment(text: str) -> list[str]:
     return textwrap.wrap(printable(text), 100, initial_indent="# ", subsequent_indent="# ")
 
 
-def _asked(question: Question) -> list[str]:
-    return _comment(f"QUESTION{' (must be answered)' * question.blocking}: {question.text}")
+def _asked(question: Question, assumed: str = "") -> list[str]:
+    """`assumed` is the key and value that stand until the question is answered."""
+    lines = _comment(f"{QUESTION}{' (must be answered)' * question.blocking}: {question.text}")
+    return lines + [f"# {ASSUMED}: {assumed}"] * bool(assumed)
+
+
+def _assumed(question: Question, guesses: Sequence[Guess]) -> str:
+    if question.key == "channel":
+        return f"column = {_listed([guess.column for guess in guesses])}"
+    key = "stamp" if question.key == "counter" else question.key
+    return f"{key} = {_quoted(getattr(guesses[0], key))}"
 
 
 def _introduction(draft: Draft) -> Iterator[str]:
@@ -47,6 +58,7 @@ def _introduction(draft: Draft) -> Iterator[str]:
     more = f" and {len(names) - _FILES_NAMED} more" * (len(names) > _FILES_NAMED)
     yield from _comment(f"Drafted from {', '.join(names[:_FILES_NAMED])}{more}.")
     yield "# Check each guess and answer each QUESTION. A line that begins with # has no effect."
+    yield "# `heatlens analyse` repeats a question until you change its value or delete it."
 
 
 def _settings(draft: Draft, section: str) -> Iterator[str]:
@@ -56,8 +68,9 @@ def _settings(draft: Draft, section: str) -> Iterator[str]:
         question = questions.get(key)
         if own_section != section or not (question or key in draft.settings):
             continue
-        yield from _asked(question) if question else ()
         value = draft.settings.get(key)
+        if question:
+            yield from _asked(question, f"{name} = {_quoted(value)}" if value else "")
         shown = value or _EXAMPLES.get(key) or questions[key].choices[0]
         others = [_quoted(c) for c in (question.choices if question else ()) if c != shown]
         notes = ["guess"] * bool(value and key not in draft.given and key != "id")
@@ -110,13 +123,14 @@ def _channels(draft: Draft) -> Iterator[str]:
         yield ""
         yield from _comment("; ".join(notes))
         for question in draft.questions:
-            yield from _asked(question) if question.column == first.column else ()
+            if question.column == first.column:
+                yield from _asked(question, _assumed(question, guesses))
         yield _mapping(channel, guesses, dict(first.flags).get(channel, ()))
 
 
 def _component(component: Component) -> Iterator[str]:
     yield from _comment(
-        f"QUESTION: Is this another {component.role} of the plant? Then remove each # below."
+        f"{QUESTION}: Is this another {component.role} of the plant? Then remove each # below."
         + " Its heat is added to the plant's." * (component.role == "circuit")
     )
     yield f"# [components.{component.name}]"
@@ -134,6 +148,8 @@ def _candidates(draft: Draft, components: Sequence[Component]) -> Iterator[str]:
         for guess in candidates:
             if guess.reason == reason:
                 on = dict(guess.flags).get(guess.candidate, ())
+                if question := left_out_question(guess, draft.guesses):
+                    yield from _asked(question)
                 yield f"# {_mapping(guess.candidate, [guess], on)}  # {guess.values}"
 
 

@@ -51,6 +51,17 @@ def usual_step_s(profile: Profile) -> float:
     return float(np.median(profile.steps_s)) if len(profile.steps_s) else 0.0
 
 
+def is_daily(profile: Profile) -> bool:
+    """Return whether a row stands for a day or longer."""
+    return usual_step_s(profile) >= 23 * 3600
+
+
+def stamps_begin(profile: Profile) -> bool:
+    """A date heads its day or month, whereas 23:59 closes it."""
+    on_the_hour = profile.kept.arrays[0] % (1800 * 10**9) == 0
+    return profile.stamps_begin or (is_daily(profile) and bool(on_the_hour.all()))
+
+
 def is_irregular(profile: Profile) -> bool:
     """Return whether over a fifth of the column's time lies in pauses that would count as gaps."""
     steps_s = profile.steps_s

@@ -18,6 +18,7 @@ from heatlens.plant.schema import validate
 SETTINGS = (
     "id", "name", "kind", "timezone", "refrigerant", "fluid", "boundary", "backup_heater",
     "file.time_column", "file.timezone", "file.date_order", "file.decimal", "file.start",
+    "file.sheets",
 )  # fmt: skip
 
 
@@ -52,16 +53,20 @@ def guess_id(paths: Sequence[Path]) -> str:
     return "-".join(re.findall(r"[a-z0-9]+", letters))[:40].rstrip("-") or "plant"
 
 
-def guess_kind(guesses: Sequence[Guess]) -> str:
+def only_cools(guesses: Sequence[Guess]) -> bool:
+    channels = " ".join(guess.channel for guess in guesses)
+    return "cooling_" in channels and not re.search(r"\bheat_|defrost|hot_water", channels)
+
+
+def guess_kind(guesses: Sequence[Guess], chills: bool) -> str:
     channels = " ".join(guess.channel for guess in guesses)
     sources = " ".join(plain_words(g.column) for g in guesses if g.channel.startswith("source_"))
-    if re.search("irradiance|collector", channels) and not re.search(
-        "electric|compressor", channels
-    ):
+    has_machine = chills or re.search("electric|compressor|source_|defrost", channels)
+    if re.search("irradiance|collector", channels) and not has_machine:
         return "solar"
-    if "cooling_" in channels and not re.search(r"\bheat_|defrost|hot_water", channels):
+    if chills:
         return "refrigeration"
-    if says(sources, vocabulary.WELL):
+    if says(sources, f"{vocabulary.WELL}|<evap.*water"):
         return "water-to-water"
     return "brine-to-water" if sources else "air-to-water"
 

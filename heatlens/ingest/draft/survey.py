@@ -55,7 +55,7 @@ def _profiles(stream: FileStream, stem: str) -> list[Profile]:
     for name, profile in profiles.items():
         profile.unit, profile.rows = report.units.get(name, ""), rows
         profile.format_is_on_change, profile.is_alone = report.on_change, len(profiles) == 1
-        profile.stamps_begin = report.stamps_begin
+        profile.stamps_begin, profile.preamble = report.stamps_begin, report.preamble
         profile.name = undated(stem) if name == stem else name
         profile.hint = undated(stem) if profile.is_alone else ""
     return list(profiles.values())

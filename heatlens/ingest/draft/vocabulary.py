@@ -1,4 +1,6 @@
-"""What column names mean, in English, German, Dutch and Croatian.
+"""What column names mean, in English, German, Dutch, Swedish and Croatian.
+
+The commonest words of French, Italian, Spanish, Polish, Danish and Norwegian are known too.
 
 A name is matched in lower case, without accents, as words with single spaces between them. In
 the patterns `<` and `>` are the ends of a word, so that compounds match by their parts.
@@ -12,17 +14,42 @@ from heatlens.plant.units import Quantity
 
 HOT_WATER = (
     "<dhw>|(?:domestic )?hot ?water|warm ?wa[st]|<ww>|<bww>|<tww>|brauchwasser|trinkwasser"
-    "|tapwater|<sww>|<ptv>|topl. vod|sanitar"
+    "|tapwater|<sww>|<ptv>|topl. vod|sanitar|water heating|varmvatt|varmt ?va|<vv>|<ecs>|<acs>"
+    "|<cwu>"
 )
 SPACE_HEATING = "space heating|<heating>|heizung|heizen|heizbetrieb|verwarm|<cv>|<ch>|grijanj"
+SPACE_HEATING += "|<sh>|uppvarm|<varme>|chauffage"
 PHASE = r"<(?:l|phase|ph|fase|faza) ?[123abc]>|<(?:tariff?|tarief|tarifa) ?\d>|<[hn]t>"
 TOTAL = "<total|gesamt|<totaal|<ukupn|<sum>|<summe"
 BRINE = "brine|<sole|<bron|glycol|glykol|glikol|rasolin|borehole|<ground(?! ?water)|erdsonde"
+BRINE += "|koldbarar|<kb>|<ghe>|<bhe>"
 WELL = "<well>|ground ?water|grundwasser|grondwater|brunnen|bunar|podzemn"
 #: Counters that start again each day or month. The lifetime counter is the better one.
 PERIODIC = "today|daily|month|year|week|heute|<tages|monat|jahr|vandaag|maand|danas|dnevn"
+PERIODIC += "|yesterday|gestern|<idag|<day>"
 #: In hourly or daily rows, these words mean an energy and not a power.
 AMOUNT = "generated|produced|consumed|delivered|<yield|erzeugt|ertrag|opgewekt|geleverd|proizveden"
+#: What a plant is asked to deliver.
+LOAD = "<load>|demand|capacity|<duty>|<last>|heizlast|kue?hllast|bedarf|tonnage"
+#: Without a unit, a name with one of these is a meter, whatever else it says.
+METERED = (
+    f"{AMOUNT}|producti|electricity|<elec>|<used>|<usage|forbruk|consomm"
+    "|(?:heat|cool|chill|therm|building|plant).*(?:<load>|load$|demand|output)"
+)
+#: One of these is a meter too, unless the name also gives a place for a probe.
+BARE_METER = (
+    "<heat>|heat ?meter|therm(?:al|isch)|<q>|<qh>|<wae?rme>|<wmz>|<warmte>|ele[ck]tri|<pel>"
+    "|<strom>|stroom|struj|aufnahme|<cooling$"
+)
+PROBE_PLACE = (
+    "pipe|<line>|exch|<hx>|coil|shell|sink|<air>|inlet|outlet|<into>|<from>|suction|discharge"
+    "|liquid|supply|return|tank|source|medium|carrier|index|water (?:in|out)>"
+)
+CHILLER = "<chill|<chw>|cooling ?(?:load|demand|capacity|tower)|kae?ltemaschine|kaltwasser|rashladn"
+HEATER = f"<heat|heiz|wae?rme|warmte|<varme|defrost|{HOT_WATER}"
+CONDENSER = "<[ck]ond|<c?d?cw>|<cdw>|tower|<ct>|cooling water|kue?hlwasser|reject|recover"
+#: A computed stand-in for a reading. A measured column of the same channel is the better one.
+INDIRECT = "<pred|simul|<sim>|<model|estimat|<expected|<lag>|<prev|<norm|<filt|<raw>"
 #: Meters of something other than the plant.
 FOREIGN = (
     "<pv>(?!$)|photovolt|<solar|<grid>|<house|<home>|feed in|export|<import>|batter|<ev>|<netz"
@@ -34,6 +61,9 @@ DERIVED = (
     "|unterkueh|pregrij|pothla|oververhit|onderkoel|offset|<limit|hyster|<cop>|<eer>|<scop>"
     "|saturat|dew ?point|taupunkt|forecast|prognos|apparent|reactive|<blind|<schein|factor|faktor"
     "|<cost|<price|kosten|<preis|nominal|<nenn|<rated|<alarm|<error|<fault|storung|<curve|kurve"
+    "|<dev>|deviation|residual|uncertain|approach|efficien|<kw (?:per )?(?:rt|tr|tons?)>|<ratio>"
+    "|percent|<pct>|<plr>|part load|<diff>|degree ?(?:day|min)|gradminut|<hdd>|<cdd>|<loss"
+    "|feels like|emission|<pris>|<prijs|kurva|<larm|<spf>|<jaz>|arbeitszahl|leistungszahl"
 )
 #: Without a unit, a name with one of these is no temperature or meter.
 OTHER_QUANTITY = (
@@ -46,33 +76,42 @@ STATISTIC = (
 )
 SETPOINT = (
     "set ?point|target|<set>|<sp>|soll|calculated|<calc>|desired|requested|berechnet|gewenst"
-    "|<doel|berekend|<zadan|<zeljen"
+    "|<doel|berekend|<zadan|<zeljen|beraknad|borvarde|consigne|<setp|<spt>|<stpt>"
 )
 
 _SOURCE = f"{BRINE}|{WELL}|source|quelle|izvor"
-_IN = "<in>|inlet|enter|eintritt|<ein>|eingang|ingaand|inlaat|intrede|<ulaz"
+_IN = "<in>|inlet|enter|eintritt|<ein>|eingang|ingaand|inlaat|intrede|<ulaz|<into>"
 _OUT = "<out>|outlet|leaving|austritt|<aus>|ausgang|uitgaand|<uit>|uitlaat|uittrede|<izlaz"
+_OUT += "|<ut>|water from"
 _SUPPLY = "supply|<flow(?! ?rate)|<feed>|forward|vorlauf|<t?vl>|aanvoer|<polaz|<lwt>|<sup>"
-_RETURN = "return|rue?cklauf|<t?rl>|retour|<povrat|<ewt>|<rwt>|<ret>"
+_SUPPLY += "|<fram|<frem|<tur>|<depart|mandata|impulsi|zasilani|flowtemp"
+_RETURN = "retur|r[ie]torno|powrot|rue?cklauf|<t?rl>|retour|<povrat|<ewt>|<rwt>|<ret>"
 _OUTDOOR = "outdoor|outside|ambient|<amb>|<ext(?:ernal)?>|<oat?>|<odt>|aussen|buiten|vanjsk|okolis"
-_SUCTION = "suction|<suct?>|saug|zuig|<usis"
-_DISCHARGE = "discharge|<disch?>|hot ?gas|heissgas|druckgas|persgas|heetgas|<tlacn|vruc. plin"
-_LIQUID = "liquid|<liq>|flue?ssig|vloeistof|kapljev|tekuc"
+_OUTDOOR += "|<u[td]e(?:temp|>)|utomhus|utendor|exteri|estern|<zewn|dry ?bulb|weather|<tamb>|<ta>"
+#: Unlike "in" and "out", these say which pipe it is from whichever side one looks.
+PIPE_END = f"{_SUPPLY}|{_RETURN}"
+_SUCTION = "suction|<suct?>|saug|zuig|<usis|suggas"
+_DISCHARGE = "discharge|<disch?>|hot ?gas|heissgas|druckgas|persgas|he+tgas|<tlacn|vruc. plin"
+_LIQUID = "liquid|<liq>|flue?ssig|vloeistof|vatskeled|kapljev|tekuc"
 _TANK = "<tank|storage|buffer|speicher|puffer|<vat>|spremnik"
 _COMPRESSOR = "[ck]ompress?or|<comp>|verdichter|inverter"
 _BACKUP = (
     "back ?up|<buh>|immersion|booster|<aux|addition|heizstab|zusatzheiz|<e heiz|bijverwarm"
-    "|bijstook|grijac|electric heater"
+    "|bijstook|grijac|electric heater|tillsats|elpatron"
 )
-_COOLING = "<cool|<chill|<kue?hl|<kae?lte(?!mittel)|<koel(?!middel)|<koude|hla[dđ]|rashlad"
+_COOLING = (
+    "<cool|<chilled|<chw>|<kyl|<kue?hl|<kae?lte(?!mittel)|<koel(?!middel)|<koude|hla[dđ]|rashlad"
+)
 _HEAT = (
     "<heat>|heat ?meter|therm(?:al|isch)|<th>|<q>|<qh>|wae?rme|<wmz>|heizleist|warmte|<toplin"
     "|ogrjev|produc|generated|delivered|<yield|erzeugt|abgegeben|ertrag|opgewekt|geleverd"
     "|proizved|heating capacity|<(?:power|energy) out|<output>"
+    "|<varme|avgiven|<pth>|<qth>|chaleur|termic"
 )
 ELECTRIC = (
     "ele[ck]|<el>|<pel>|strom(?!ung)|stroom|struj|consum|verbrauch|verbruik|potrosnj|aufnahme"
     "|aufgenommen|opgenomen|<input>|<(?:power|energy) in>|<active|<wirk|<used>|<usage"
+    "|forbruk|tillford|<eleffekt|<elenergi|consomm|elettric|<wel>|<kwhe>"
 )
 
 _NIBE_PROBES = {
@@ -87,14 +126,15 @@ QUANTITIES: tuple[tuple[Quantity, str], ...] = (
     ("irradiance", "irradia|radiation|strahlung|straling|zracenj|<(?:ghi|gti|dni|bti|dti|poa)>"),
     ("speed", "<wind(?!ow)|vjet(?:ar|ra)"),
     ("temperature", r"temp|tmp>|^te? |<(?:te|tt)>| t(?: \d+)?$|<t[vr]l>|<[lre]wt>|<oat>|<bt \d"),
-    ("pressure", "<press|druck(?!gas)|druk>|<tlak|^p (?:evap|cond|suc|dis|low|high|liq)"),
+    ("pressure", "<press|druck(?!gas)|druk>|<tlak|tryck|^p (?:evap|cond|suc|dis|low|high|liq)"),
     ("frequency", "frequen|frekvenc|<freq>|<speed|drehzahl|toerental|<brzina"),
     ("energy", "energ|wae?rmemenge|zae?hler|<arbeit>|meterstand|counter|brojil"),
-    ("power", "power|<pwr>|leistung|vermogen|<snaga|<ucin|capacity|^[pq] |<pel>"),
+    ("power", "power|<pwr>|leistung|vermogen|<snaga|<ucin|capacity|^[pq] |<pel>|<watts?>"),
+    ("power", "effekt>|puissance|poten[zc]i?a|<moc>"),
     ("mass_flow", "mass ?flow|massenstrom|massastroom|masen. protok|<m ?dot>"),
     ("flow", "<flow|durchflu|volumenstrom|debiet|volumestroom|doorstro|protok|<vf>|<v ?dot>"),
+    ("flow", "flode|<debit>|caudal|portata|przeply"),
     ("energy", "verbrauch|verbruik|potrosnj|consumption"),
-    ("power", "<elec>|<heat$"),
 )
 
 #: By quantity, a channel and the patterns that a name must all match. The first rule wins, and
@@ -106,6 +146,7 @@ RULES: dict[Quantity, tuple[tuple[str, ...], ...]] = {
         ("", SETPOINT),
         *((f"{place}_temperature", f"<bt (?:{number})>") for place, number in _NIBE_PROBES.items()),
         ("wet_bulb_temperature", "wet ?bulb|feuchtkugel|natte ?bol|vlazn. termomet"),
+        ("", "<air>|luft|lucht|<zrak", f"{_DISCHARGE}|{_SUCTION}"),
         ("suction_temperature", _SUCTION),
         ("discharge_temperature", _DISCHARGE),
         ("liquid_temperature", _LIQUID),
@@ -114,17 +155,21 @@ RULES: dict[Quantity, tuple[tuple[str, ...], ...]] = {
         ("", "evaporating|condensing|verdampfung|kondensation|verdamping|isparavanj|kondenzacij"),
         ("source_in_temperature", _SOURCE, f"{_IN}|{_SUPPLY}"),
         ("source_out_temperature", _SOURCE, f"{_OUT}|{_RETURN}"),
+        ("source_in_temperature", "<evap|verdamp", "wat+er|wasser", _IN),
+        ("source_out_temperature", "<evap|verdamp", "wat+er|wasser", _OUT),
         ("coil_temperature", "<coil>|<evap|verdampfer|verdamper|isparivac|defrost|abtau"),
         ("outdoor_temperature", _OUTDOOR),
         (
             "room_temperature",
-            "<room|indoor|inside|<internal air|raum|<innen|kamer|binnen|<sob[an]|prostor|unutar",
+            "<room|indoor|inside|<internal air|raum|<innen|kamer|binnen|<sob[an]|prostor|unutar"
+            "|<rums?(?:temp|>)|<inne|inomhus|interi|<zone (?:air|temp)",
         ),
         ("hot_water_temperature", f"{HOT_WATER}|cylinder"),
         ("tank_top_temperature", _TANK, "<top>|upper|<oben|boven|<gore>|<vrh"),
         ("tank_middle_temperature", _TANK, "<mid|mitte>|sredin"),
         ("tank_bottom_temperature", _TANK, "bottom|lower|unten|onder|<dolje|<dno>"),
         ("", f"{_TANK}|<air>|luft|lucht|<zrak|<oil>|exhaust|<cpu>|panel|<ptemp|board"),
+        ("", "refrig|kae?ltemittel|expansion|<[et][ex]v>|valve (?:in|out)|inverter|heat ?sink"),
         ("return_temperature", _RETURN),
         ("supply_temperature", _SUPPLY),
         ("hot_water_temperature", "<bojler|<boiler ?temp"),
@@ -166,7 +211,7 @@ RULES: dict[Quantity, tuple[tuple[str, ...], ...]] = {
     ),
     "flag": (
         ("", "enable|allow|permit|freigabe|request|protection|<boost>|legionel|schedule|silent"),
-        ("defrost", "defrost|de ?ic(?:e|ing)|abtau|enteis|ontdooi|odle[dđ]|odmrz|otapanj"),
+        ("defrost", "defrost|de ?ic(?:e|ing)|abtau|enteis|ontdooi|odle[dđ]|odmrz|otapanj|avfrost"),
         ("backup", _BACKUP),
         ("hot_water", f"{HOT_WATER}|(?:three|3) ?way|divert|^tank$|umschaltventil|drieweg|troput"),
         ("passive_cooling", "passi[ve]|pasivn|<free|<natural", _COOLING),
@@ -175,26 +220,61 @@ RULES: dict[Quantity, tuple[tuple[str, ...], ...]] = {
         ("shaded", "<shad(?:e|ow)|verschatt|schaduw|<sjen|zasjen"),
     ),
 }
-#: Rules as in `RULES`, which give the meter that a power or energy column belongs to.
-METER_RULES: tuple[tuple[str, ...], ...] = (
+_AUXILIARY_METERS = (
     ("", "<boiler|kessel|<ketel|<kotao"),
     ("backup", _BACKUP),
-    ("source", "<fan>|lue?fter|ventilator"),
+    ("source", "<fans?>|lue?fter|ventilator"),
     ("source", _SOURCE, "pump|pomp|crpk"),
     ("pump", "pump|pomp|crpk|circulat|umwae?lz"),
+)
+_RECOVERED = ("recovered_heat", "recover|rue?ckgewinn|<wrg>|terugwin|rekuper|povrat topl")
+#: Rules as in `RULES`, which give the meter that a power or energy column belongs to.
+METER_RULES: tuple[tuple[str, ...], ...] = (
+    *_AUXILIARY_METERS,
     ("electric", ELECTRIC),
-    ("", f"{_SOURCE}|umwelt|environment"),
-    ("recovered_heat", "recover|rue?ckgewinn|<wrg>|terugwin|rekuper|povrat topl"),
+    ("", f"{_SOURCE}|umwelt|environment|<evap|verdamp|ambient|umgebung"),
+    _RECOVERED,
     ("cooling", _COOLING),
-    ("heat", _HEAT),
+    ("heat", f"{_HEAT}|<[ck]ondens"),
     ("electric", f"{_COMPRESSOR}|{PHASE}"),
 )
+CHILLER_METER_RULES: tuple[tuple[str, ...], ...] = (
+    ("source", "tower|<ct>|<cwp>"),
+    ("pump", "<chwp>"),
+    *_AUXILIARY_METERS,
+    ("electric", ELECTRIC),
+    _RECOVERED,
+    ("", CONDENSER),
+    ("cooling", f"{_COOLING}|{LOAD}|{_HEAT}|<evap|verdamp"),
+    ("electric", f"{_COMPRESSOR}|{PHASE}|<chiller"),
+)
+#: Of water, and not of the refrigerant or a setpoint.
+_WATER = f"^(?!.*(?:{SETPOINT}|{_SUCTION}|{_DISCHARGE}|{_LIQUID}|refrig|<air>))"
+_EVAPORATOR = "<evap(?!orating)|verdampfer|<chw>|<chilled|kaltwasser"
+#: Tried before `RULES` where the plant is there to cool.
+CHILLER_RULES: dict[Quantity, tuple[tuple[str, ...], ...]] = {
+    "temperature": (
+        ("source_in_temperature", _WATER, "tower|<ct>", _OUT),
+        ("source_out_temperature", _WATER, "tower|<ct>", _IN),
+        ("source_in_temperature", _WATER, CONDENSER, f"{_IN}|{_SUPPLY}"),
+        ("source_out_temperature", _WATER, CONDENSER, f"{_OUT}|{_RETURN}"),
+        ("return_temperature", _WATER, _EVAPORATOR, f"{_IN}|{_RETURN}"),
+        ("supply_temperature", _WATER, _EVAPORATOR, f"{_OUT}|{_SUPPLY}"),
+        ("", _WATER, CONDENSER),
+    ),
+    "flow": (("source_flow_rate", _WATER, CONDENSER),),
+}
 MODE = "mode>|modus|status|state>|betriebs|<prio|bedrijf|<rezim|<nacin|<stanje|valve|ventil>"
 
 _HEAT_PUMP = (
     r"heat ?pump|wae?rme ?pumpe|warmte ?pomp|dizalic. topline|toplinsk. (?:pump|crpk).|\b[ag]shp\b"
+    r"|varme ?pump\w*|pompe a chaleur"
     r"|\bwp\b|^(?:binary )?sensor\b|(?:outdoor|indoor|aussen|innen|buiten|binnen) ?(?:unit|gerat)"
 )
+
+
+#: Building automation's short names for a pipe: CHWST is the chilled water's supply temperature.
+_PIPE_CODES = re.compile(r"\b(chw|cdw|cw)([sr])(t?)\b")
 
 
 def plain_words(name: str) -> str:
@@ -206,6 +286,9 @@ def plain_words(name: str) -> str:
     letters = unicodedata.normalize("NFKD", parted.casefold())
     bare = "".join(letter for letter in letters if not unicodedata.combining(letter))
     words = " ".join(re.findall(r"[^\W\d_]+|\d+", bare))
+    words = _PIPE_CODES.sub(
+        lambda code: f"{code[1]} {'supply' if code[2] == 's' else 'return'} {code[3]}", words
+    )
     return " ".join(re.sub(_HEAT_PUMP, " ", words).split())
 
 

@@ -12,7 +12,7 @@ _UNIT = re.compile(
     r"|[kMGm]?(?:Wh?|J|VA|var)(?:[ _]?(?:th|el))?|k?W ?/ ?m2|(?:k|MM)?Btu(?:/hr?)?"
     r"|(?:m?bar|psi|[hkM]?Pa) ?(?:[agü]|abs|\((?:[ag]|abs)\))?"
     r"|(?:l|m3|kg|g|gal|lbm?) ?/ ?(?:s|sec|m|min|h|hr)|lpm|gpm|m3|m?l|kg|m/s|km/h|mph"
-    r"|k?Hz|rpm|rps|[mk]?[VA](?:dc|ac)?|volts?|amps?|watts?|ohms?|ppm|m?s|sec|min|h",
+    r"|(?-i:RT)|k?Hz|rpm|rps|[mk]?[VA](?:dc|ac)?|volts?|amps?|watts?|ohms?|ppm|m?s|sec|min|h",
     re.IGNORECASE,
 )
 _BRACKETED = re.compile(r"[(\[{]\s*((?:[^()\[\]{}]|\([ag]\))*?)\s*[)\]}]")
@@ -77,7 +77,7 @@ _OTHER = re.compile(
 _SHAPES: dict[Quantity, str] = {
     "flow": r"(?:l|m3|gal)/\w+|[lg]pm",
     "mass_flow": r"(?:k?g|lbm?)/\w+",
-    "power": r"\w?W|\w*Btu/hr?",
+    "power": r"\w?W|RT|\w*Btu/hr?",
     "energy": r"\w?(?:Wh|J)|\w*Btu",
     "irradiance": r"k?W/m2",
     "speed": r"m/s|km/h|mph",
