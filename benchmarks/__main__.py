@@ -18,6 +18,7 @@ BENCHMARKS = (
     "faults",
     "chiller_faults",
     "diagnosis_rates",
+    "broken_meters",
     "live_fleet",
 )
 

@@ -19,7 +19,9 @@ METER_OF_ACCOUNT = {
     "recovered_heat": "recovered_heat",
 }  # fmt: skip
 #: A doubt below this share of the sensors' own error would not show in the band's digits.
-_NEGLIGIBLE_SHARE = 0.2
+NEGLIGIBLE_SHARE = 0.2
+#: By how much two methods of one meter may differ.
+TOLERATED_SHARE = 0.15
 #: The time that is left out has a ratio within this share of the rest's.
 _RATIO_VARIES_BY = 0.3
 
@@ -51,12 +53,29 @@ def error_kwh(rollups: pd.DataFrame, account: str, in_ratio: bool = False) -> fl
     meter, times_ns = METER_OF_ACCOUNT[account], pd.DatetimeIndex(rollups.index).as_unit("ns").asi8
     at_edges_kwh = estimated_kwh(rollups, meter, times_ns[:1], times_ns[-1:] + QUARTER.value)[0]
     unsure_kwh = min(float(at_edges_kwh), abs(total(rollups, f"{account}:kwh") or 0.0))
-    unsure_kwh += total(rollups, f"{meter}:disputed_kwh") or 0.0
+    unsure_kwh += max(total(rollups, f"{meter}:disputed_kwh") or 0.0, _apart_kwh(rollups, meter))
     unsure_kwh += (total(rollups, f"{meter}:missed_kwh") or 0.0) * (
         _RATIO_VARIES_BY if in_ratio else 1
     )
+    # A daily total loses its last, unfinished digit each time that it restarts.
+    unsure_kwh += tick_kwh * (total(rollups, f"restarts:{key}") or 0)
     measured_kwh = hypot(sensors_kwh, tick_kwh)
-    return measured_kwh + unsure_kwh * (unsure_kwh > _NEGLIGIBLE_SHARE * measured_kwh)
+    return measured_kwh + unsure_kwh * (unsure_kwh > NEGLIGIBLE_SHARE * measured_kwh)
+
+
+def _apart_kwh(rollups: pd.DataFrame, meter: str) -> float:
+    """By how much a meter's best two methods disagree, if that is more than is tolerated."""
+    for prefix in (f"check:{meter}:counter", f"check:{meter}:power"):
+        if f"{prefix}:used_kwh" in rollups:
+            # Heat meters differ in what they count while the plant cools.
+            rows = ~rollups["mode"].isin(["cooling", "passive_cooling"]).to_numpy()
+            used_kwh, other_kwh = (
+                total(rollups, f"{prefix}:{side}_kwh", rows | (meter != "heat")) or 0.0
+                for side in ("used", "other")
+            )
+            apart_kwh = abs(used_kwh - other_kwh)
+            return apart_kwh * (apart_kwh > TOLERATED_SHARE * max(abs(used_kwh), abs(other_kwh)))
+    return 0.0
 
 
 def relative_error(rollups: pd.DataFrame, account: str, in_ratio: bool = False) -> float | None:

@@ -3,12 +3,13 @@
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
 from functools import wraps
-from typing import Any, NamedTuple, Protocol, TypeVar, cast
+from typing import Any, Literal, NamedTuple, Protocol, TypeVar, cast
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from heatlens.analysis.tracks import Floats
 from heatlens.plant.changes import Change
 from heatlens.plant.model import Plant
 
@@ -69,6 +70,26 @@ class Contradiction:
     samples: int
 
 
+#: "held" is no fault: an on-change power that was not written for hours is only an estimate.
+FaultKind = Literal["held", "caught_up", "frozen", "dead", "rescaled", "disputed", "excessive"]
+
+
+@dataclass(frozen=True, eq=False)
+class MeterFault:
+    """A span in which a meter was wrong. It can reach beyond the period."""
+
+    kind: FaultKind
+    channel: str
+    meter: str
+    start: pd.Timestamp
+    end: pd.Timestamp
+    #: The figure that shows it: an energy, a power or a factor, by its kind.
+    value: float
+    #: For each meter that it touches, by quarter hour: the energy that it should have counted, or
+    #: for a disputed span, by how much it may be off.
+    kwh: dict[str, Floats]
+
+
 @dataclass(frozen=True, eq=False)
 class Period:
     """One plant's rollups and events from `start` up to `end`, both in UTC."""
@@ -91,6 +112,8 @@ class Period:
     noted_changes: Callable[[], tuple[Change, ...]] | None = None
     contradictions: tuple[Contradiction, ...] = ()
     history: PlantHistory | None = None
+    #: What screening found. The rollups are already repaired.
+    faults: tuple[MeterFault, ...] = ()
     _memo: dict[Any, Any] = field(default_factory=dict, init=False, repr=False)
 
     @property
@@ -144,9 +167,9 @@ class Period:
         start, end = max(start, self.start), min(end, self.end)
         first, last = self.rollups.index.searchsorted([start.floor("15min"), end])
         events = [event for event in self.events if start <= event.start < end]
-        return replace(
-            self, start=start, end=end, rollups=self.rollups.iloc[first:last], events=events
-        )
+        faults = tuple(fault for fault in self.faults if fault.start < end and fault.end > start)
+        rollups = self.rollups.iloc[first:last]
+        return replace(self, start=start, end=end, rollups=rollups, events=events, faults=faults)
 
 
 def once_per_period(compute: Callable[[Period], T]) -> Callable[[Period], T]:

@@ -27,6 +27,7 @@ from heatlens.analysis.diagnosis.settings import reference_range
 from heatlens.analysis.period import FixedHistory, Period
 from heatlens.analysis.refrigeration.stage import add_refrigeration
 from heatlens.analysis.rollups import MODES, QUARTER, RUNNING_MODES, join_rollups
+from heatlens.analysis.screening.screen import screened
 from heatlens.analysis.solar.stage import add_solar
 from heatlens.analysis.source import FrameSource, SampleSource
 from heatlens.analysis.trace import Trace
@@ -40,7 +41,7 @@ __all__ = [
 ]  # fmt: skip
 
 #: Raise this when a change to the analysis should rebuild every stored rollup.
-ANALYSIS_VERSION = 4
+ANALYSIS_VERSION = 5
 #: In order. Each adds signals, sums and events to a trace whose meters are in place.
 STAGES: tuple[Callable[[Trace], None], ...] = (
     add_saturation,
@@ -107,7 +108,7 @@ def analyse_samples(
 
     history = FixedHistory(whole)
 
-    def period(start: pd.Timestamp, end: pd.Timestamp) -> Period:
+    def as_metered(start: pd.Timestamp, end: pd.Timestamp) -> Period:
         inside = max(start, whole[0].floor(QUARTER)), min(end, whole[1].ceil(QUARTER))
         parts = [analyse_window(plant, source, *edges) for edges in windows_of(samples, *inside)]
         rollups = join_rollups(part.rollups for part in parts)
@@ -123,6 +124,9 @@ def analyse_samples(
             now=now,
             history=history,
         )
+
+    def period(start: pd.Timestamp, end: pd.Timestamp) -> Period:
+        return screened(as_metered(start, end), lambda a, b, _: as_metered(a, b).rollups)
 
     first, last = start or whole[0], end or whole[1]
     if first >= last or first >= whole[1] or last <= whole[0]:

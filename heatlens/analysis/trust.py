@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from heatlens.analysis.circuit.findings import circuit_findings
 from heatlens.analysis.derive.running import has_running_signal
 from heatlens.analysis.finding import Finding
+from heatlens.analysis.findings.flags import flag_findings
 from heatlens.analysis.findings.meters import meter_findings
 from heatlens.analysis.findings.probes import probe_findings
 from heatlens.analysis.period import Period
@@ -16,6 +17,7 @@ _ENERGIES = Meter.ENERGY_BALANCE | Meter.RECOVERED_HEAT | Meter.COOLING_SEEN
 _RULES: tuple[tuple[Callable[[Period], list[Finding]], Meter], ...] = (
     (meter_findings, _ENERGIES),
     (probe_findings, Meter.ENERGY_BALANCE | Meter.WATER_PROBES),
+    (flag_findings, Meter.RUNNING),
     (solar_doubts, Meter.HEAT | Meter.PYRANOMETER),
     (circuit_findings, Meter.CIRCUIT),
 )

@@ -149,14 +149,14 @@ def _about_plant(assessment: Assessment, history: History, now: pd.Timestamp) ->
         "has_prices": assessment.of(metering).has_prices,
         "coverage": coverage,
         "provisional_below": settings.provisional_below,
-        "provisional": _is_provisional(assessment, coverage, now) or bool(history.months_in_doubt),
+        "provisional": is_provisional(assessment, coverage, now) or bool(history.months_in_doubt),
         "unfinished": assessment.period.end > now,
         "meters_in_doubt": bool(assessment.doubt(SAVING_METERS)),
         "months_in_doubt": history.months_in_doubt,
     }
 
 
-def _is_provisional(assessment: Assessment, coverage: float, now: pd.Timestamp) -> bool:
+def is_provisional(assessment: Assessment, coverage: float, now: pd.Timestamp) -> bool:
     measured = coverage * (1 - assessment.energy.estimated_share)
     is_sparse = measured < report_settings(assessment.plant).provisional_below
     return is_sparse or assessment.period.end > now or bool(assessment.doubt(SAVING_METERS))
@@ -174,5 +174,5 @@ def _fleet_entry(assessment: Assessment, now: pd.Timestamp) -> tuple[FleetRow, J
         "simulated": plant.simulated,
         "deviation": row.deviation,
         "coverage": row.coverage,
-        "provisional": _is_provisional(assessment, row.coverage, now),
+        "provisional": is_provisional(assessment, row.coverage, now),
     }

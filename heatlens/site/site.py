@@ -125,7 +125,7 @@ class Site:
     ) -> Period:
         """Return the period's rollups and events, analysing any part that is out of date.
 
-        With `columns`, only those rollup columns are returned, and no reference period.
+        With `columns`, only those rollup columns are returned, as stored, and no reference period.
         """
         from heatlens.site.history.periods import read_period
 
@@ -135,7 +135,9 @@ class Site:
         if columns is not None:
             return period
         from heatlens.analysis.diagnosis.settings import reference_range
+        from heatlens.analysis.screening.screen import screened
 
+        period = screened(period, lambda *part: read_period(self, plant, *part).rollups)
         healthy = reference_range(plant)
         reference = read_period(self, plant, *healthy) if healthy else None
         elsewhere = partial(self.period, plant, now=now)

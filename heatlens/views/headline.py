@@ -43,7 +43,8 @@ def energy_tiles(assessment: Assessment) -> list[Tile]:
             note: Text = ""
             if key in ("cop", "eer"):
                 spread = band(energy.reading(f"{key}_uncertainty").number)
-                note = joined(spread, BOUNDARIES[energy.boundary], by="; ")
+                boundary = energy.boundary if key == "cop" else energy.eer_boundary
+                note = joined(spread, BOUNDARIES[boundary], by="; ")
             made.append(tile(energy, key, note, lead=key == main[0]))
     estimated: Text = ""
     if energy.estimated_share >= _LEAST_ESTIMATE_SHOWN:

@@ -36,12 +36,13 @@ def is_translated(found):
 
 @pytest.mark.parametrize("kind", ["energy", "power"])
 @pytest.mark.parametrize("dead", ["heat", "electric"])
-def test_a_meter_that_stops_counting_withholds_the_cop(dead, kind):
+def test_a_meter_that_stops_counting_is_left_out_from_then_on(dead, kind):
     kw = {f"heat_{kind}": 8.0 * RUNS, f"electric_{kind}": 2.0 * RUNS}
     kw[f"{dead}_{kind}"] *= MINUTES < 3 * 1440
     summary = summary_of(samples_of(MINUTES, **meters(**kw)))
     stalled = finding(summary, "meter_stalled")
-    assert (summary["cop"], stalled["channel"]) == (None, f"{dead}_{kind}")
+    assert (summary["cop"], stalled["channel"]) == (approx(4, abs=0.02), f"{dead}_{kind}")
+    assert summary["coverage"] == approx(0.75, abs=0.015)
     assert stalled["evidence"]["other_kwh"] == approx(24 if dead == "heat" else 96, abs=0.5)
     assert is_translated(stalled)
 
@@ -91,11 +92,12 @@ def test_the_wrong_kind_of_counter_gives_no_energy(readings, option):
     assert is_translated(finding(summary, "counter_kind"))
 
 
-def test_a_frozen_heat_power_withholds_the_cop():
+def test_a_frozen_heat_power_is_left_out():
     heat_kw = np.where(MINUTES > 2880, 8.1, 8.0 * RUNS)
     summary = summary_of(samples_of(MINUTES, heat_power=heat_kw, electric_power=2.0 * RUNS))
     stuck = finding(summary, "sensor_stuck")
-    assert (summary["cop"], stuck["channel"], is_translated(stuck)) == (None, "heat_power", True)
+    assert (summary["cop"], summary["coverage"]) == approx((4, 0.5), abs=0.02)
+    assert (stuck["channel"], is_translated(stuck)) == ("heat_power", True)
 
 
 @pytest.mark.parametrize(

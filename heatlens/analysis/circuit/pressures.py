@@ -18,6 +18,8 @@ from heatlens.text import joined, msg, remedy
 
 #: A pressure transmitter's and a clamp-on probe's errors together.
 _TOLERANCE_K = 3.0
+#: On the high side a transmitter's error is worth less, and a warm pipe's probe reads low.
+_CLOSER_K = 1.0
 _RESTED = pd.Timedelta(hours=2)
 _LEAST_RESTED_ROWS = 24
 
@@ -66,7 +68,7 @@ def impossible_saturation(circuit: Circuit, points: pd.DataFrame) -> list[Findin
     fluid, findings = refrigerant(circuit.plant.refrigerant), []
     for side, excesses in (("suction", _low_side_excess_k), ("discharge", _high_side_excess_k)):
         by_cause = excesses(fluid, points, 0.0)
-        worst_k = np.fmax(*by_cause.values())
+        worst_k = np.fmax(by_cause["probe"] + _CLOSER_K * (side == "discharge"), by_cause["medium"])
         seen = lasting(points, worst_k > _TOLERANCE_K, ~np.isnan(worst_k))
         if seen is not None:
             # A low side that reads too high, or a high side too low, by one atmosphere?
@@ -116,7 +118,7 @@ def _saturation_finding(
     water_side = bool(seen["cools"].mean() > 0.5) == low
     medium = msg("the water's probe") if water_side else sensor_name(source_channel(plant))
     means_k = excess_k.loc[seen.index].mean()
-    by_medium = means_k["medium"] > _TOLERANCE_K or not means_k["probe"] > _TOLERANCE_K
+    by_medium = means_k["medium"] > _TOLERANCE_K or not means_k["probe"] > _TOLERANCE_K - _CLOSER_K
     by_k = float(means_k["medium" if by_medium else "probe"])
     values = {
         "pressure": sensor_name(pressure),

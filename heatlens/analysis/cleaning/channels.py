@@ -8,7 +8,7 @@ from itertools import groupby
 import numpy as np
 
 from heatlens.analysis.cleaning.cells import Cells, filled
-from heatlens.analysis.cleaning.counters import Steps
+from heatlens.analysis.cleaning.counters import Steps, without_carry_over
 from heatlens.analysis.cleaning.mapped_columns import (
     MappedColumn,
     clean_counter,
@@ -76,7 +76,9 @@ def clean_channels(plant: Plant, samples: Cells, marks_ns: Stamps) -> tuple[Trac
         for column in placed:
             _count_rejections(trace, column)
         if mapped.is_counter:
-            steps.setdefault(key, []).append([(p.mapped, counters[p.mapped][1]) for p in placed])
+            steps.setdefault(key, []).append(
+                _added_up({p.mapped: counters[p.mapped][1] for p in placed})
+            )
             _add_readings(trace, mapped, sum_of(_sampled(trace, column) for column in placed))
             continue
         tracks = [
@@ -85,6 +87,14 @@ def clean_channels(plant: Plant, samples: Cells, marks_ns: Stamps) -> tuple[Trac
         ]
         _add_signal(trace, placed, tracks)
     return trace, steps
+
+
+def _added_up(columns: dict[MappedColumn, Steps]) -> list[tuple[MappedColumn, Steps]]:
+    """The steps of the columns that add up to one counter, with no energy in two of them."""
+    return [
+        (mapped, without_carry_over(own, [other for other in columns.values() if other is not own]))
+        for mapped, own in columns.items()
+    ]
 
 
 def sum_of(arrays: Iterable[Floats]) -> Floats:

@@ -1,6 +1,6 @@
 """Turn a counter's readings into the energy between them, despite resets, dropouts and spikes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -11,6 +11,11 @@ from heatlens.analysis.tracks import HOUR_NS, SECOND_NS, Flags, Floats, Position
 
 #: A spike has at most this many different readings. A repeated value counts once.
 _LONGEST_SPIKE = 3
+#: A cloud service can give yesterday's total for this long after midnight.
+_LATEST_RESTART_NS = 2 * HOUR_NS
+#: A total below this may be one day's.
+_LARGEST_DAY_KWH = 1000
+_WORD = 2**16
 
 
 @dataclass(frozen=True)
@@ -21,6 +26,8 @@ class CounterRules:
     rollover_kwh: float | None = None
     #: The fastest believable rate. Without it, a step is judged by its neighbours.
     max_kw: float | None = None
+    #: What one unit of the column is worth.
+    unit_kwh: float = 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,8 +36,10 @@ class Steps:
 
     edges_ns: Stamps
     kwh: Floats
-    #: By what happened ("resets" or "jumps"), the stamps at which it did.
+    #: By what happened ("resets", "jumps" and so on), the stamps at which it did.
     incidents: dict[str, Stamps]
+    #: For each of the "restarts" of a daily or monthly total, the total that it had reached.
+    restarted_kwh: Floats = field(default_factory=lambda: np.zeros(0))
 
 
 def counted_steps(readings: Readings, rules: CounterRules) -> Steps:
@@ -51,7 +60,7 @@ def counted_steps(readings: Readings, rules: CounterRules) -> Steps:
     kwh[falls] = np.nan
     hours = np.diff(time_ns) / HOUR_NS
     nearby_kw = neighbours_of(np.nan_to_num(np.abs(kwh)) / hours, falls).max(axis=1)
-    resets = []
+    resets, restarts = [], []
     for fall, usual, rate_kw in zip(falls, usual_kwh, nearby_kw, strict=True):
         old, new = total[fall], total[fall + 1]
         if old - new <= min(0.01 * old, 100):
@@ -59,8 +68,12 @@ def counted_steps(readings: Readings, rules: CounterRules) -> Steps:
         elif 0 <= new < old and _restarts_by_calendar(time_ns, fall, old, rules.timezone):
             if new <= max(3 * usual, min(old / 2, 2 + 3 * rate_kw * hours[fall])):
                 kwh[fall] = new
-            elif old >= 1000:
+                restarts.append(fall)
+            elif old >= _LARGEST_DAY_KWH:
                 resets.append(fall + 1)
+        elif 0 <= new < old / 2 and _is_yesterdays(time_ns, total, fall, rules.timezone):
+            kwh[fall] = new
+            restarts.append(fall)
         else:
             resets.append(fall + 1)
             kwh[fall] = new if 0 <= new <= max(3 * usual, 0.1) and new < old / 2 else np.nan
@@ -69,7 +82,46 @@ def counted_steps(readings: Readings, rules: CounterRules) -> Steps:
     kwh[jumps] = np.nan
     readings.reject(kept[jumps[jumps == len(kwh) - 1] + 1], Reason.SPIKE)
     incidents = {"resets": time_ns[np.array(resets, dtype=int)], "jumps": time_ns[jumps + 1]}
-    return Steps(time_ns, kwh, incidents)
+    restarted = np.array(restarts, dtype=int)
+    incidents["restarts"] = time_ns[restarted + 1]
+    incidents["swapped_words"] = time_ns[1:][_steps_by_words(total / rules.unit_kwh)]
+    return Steps(time_ns, kwh, incidents, total[restarted])
+
+
+def without_carry_over(steps: Steps, others: list[Steps]) -> Steps:
+    """Take from a lifetime total what it takes over from a daily total as that restarts.
+
+    The two are mapped together, and the daily one has already counted that energy.
+    """
+    kwh, ends_ns = steps.kwh.copy(), steps.edges_ns[1:]
+    for other in (other for other in others if len(other.restarted_kwh)):
+        for at_ns, day_kwh in zip(other.incidents["restarts"], other.restarted_kwh, strict=True):
+            first, stop = ends_ns.searchsorted([at_ns - HOUR_NS, at_ns + HOUR_NS + 1])
+            moves = first + np.flatnonzero(kwh[first:stop] != 0)
+            # A second meter would count through the hours around, not in one step.
+            if len(moves) == 1 and 0.9 * day_kwh <= kwh[moves[0]] <= 1.25 * day_kwh + 1:
+                kwh[moves[0]] -= day_kwh
+    return replace(steps, kwh=kwh)
+
+
+def _steps_by_words(raw: Floats) -> Flags:
+    """Mark steps that move only the upper 16 bits, as when a register's words are swapped."""
+    steps = np.diff(raw)
+    rest = np.abs(steps - _WORD * np.round(steps / _WORD))
+    return (np.abs(steps) >= _WORD - 1) & (rest < 1.001)
+
+
+def _is_yesterdays(time_ns: Stamps, total: Floats, fall: np.integer, timezone: str) -> bool:
+    """Whether the total before a fall may be a day's that has stood still since midnight."""
+    first = int(fall)
+    while first and total[first - 1] == total[fall]:
+        first -= 1
+        if time_ns[fall] - time_ns[first] > _LATEST_RESTART_NS:
+            break
+    since_ns = np.array([time_ns[max(first - 1, 0)], time_ns[fall + 1]])
+    since_ns[0] = max(since_ns[0], since_ns[1] - _LATEST_RESTART_NS)
+    is_day = total[fall] < _LARGEST_DAY_KWH and first < fall
+    return bool(is_day) and _spans_midnight(since_ns, 0, timezone)
 
 
 def interval_steps(
@@ -126,7 +178,9 @@ def _dropouts(time_ns: Stamps, total: Floats, rules: CounterRules) -> Flags:
             wrapped = rules.rollover_kwh and total[first - 1] > 0.99 * rules.rollover_kwh
             found[first:stop] = not wrapped and not (at_midnight and before < 1000)
         elif at_midnight:
-            found[first:stop] = 0.99 * before <= total[stop] <= 1.25 * before
+            # A daily total in whole kWh can well reach yesterday's value with its first tick.
+            may_be_new = before <= 10 and time_ns[stop] - time_ns[first] > _LATEST_RESTART_NS
+            found[first:stop] = 0.99 * before <= total[stop] <= 1.25 * before and not may_be_new
         else:
             found[first:stop] = total[stop] >= 0.9 * before
     return found

@@ -25,6 +25,8 @@ NEIGHBOURS = 4
 
 #: What a 1-wire probe reports after losing power.
 _POWER_ON_C = 85.0
+#: The end of the scale, where many controllers put a probe whose circuit is open.
+_OPEN_CIRCUIT_C = (-40.0, -50.0)
 #: The largest believable jump between samples, and what it may grow by in an hour.
 _JUMP_K = {"room": (5, 4), "outdoor": (8, 4), "wet_bulb": (8, 4)}
 _WATER_JUMP_K = (40, 20)
@@ -41,7 +43,7 @@ def lasting_codes(name: str) -> tuple[float, ...]:
     place = name.removesuffix("_temperature")
     if GLOSSARY[name].quantity != "temperature" or place in (*_FAST, "setpoint"):
         return ()
-    return (_POWER_ON_C,) if place in _NEAR_ZERO else (_POWER_ON_C, 0.0)
+    return (_POWER_ON_C, *_OPEN_CIRCUIT_C, *[0.0] * (place not in _NEAR_ZERO))
 
 
 def reject_outliers(readings: Readings, name: str, on_change: bool) -> None:
@@ -83,9 +85,9 @@ def _accepted(readings: Readings) -> tuple[Positions, Stamps, Floats]:
 
 
 def _false_codes(time_ns: Stamps, value: Floats, name: str, on_change: bool) -> Flags:
-    """Mark runs of exactly 0 or 85 °C that begin and end with a jump: a probe's failure codes."""
+    """Mark runs of a probe's failure code, such as 85 °C, that begin and end with a jump."""
     place = name.removesuffix("_temperature")
-    suspects = is_code(value, (_POWER_ON_C,) if place in _FAST else (_POWER_ON_C, 0.0))
+    suspects = is_code(value, (_POWER_ON_C,) if place in _FAST else (0.0, *lasting_codes(name)))
     if suspects.all() or not suspects.any():
         return np.zeros(len(value), dtype=bool)
     first, stop = stretches(suspects)

@@ -6,12 +6,13 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
+from heatlens.analysis.derive.boundaries import boundaries_of
 from heatlens.analysis.estimates import error_kwh, relative_error
 from heatlens.analysis.grouping import ACCOUNTS, Step, grouped, only
 from heatlens.analysis.period import Period
 from heatlens.analysis.rollups import RUNNING_MODES, column
 from heatlens.analysis.tracks import Floats
-from heatlens.figures import COVERAGE, Meter, Section, figure, like
+from heatlens.figures import COVERAGE, Meter, Section, figure, like, part
 
 Ratio = Literal["cop", "eer"]
 #: A step's ratio over less running than this shows the meters' lag more than the machine.
@@ -72,6 +73,8 @@ class Energy(Section):
     )
     #: H1 to H4, or "unstated".
     boundary: str
+    #: The EER is always that of the widest boundary.
+    eer_boundary: str = part(in_json=False)
     coverage: float = figure(
         "Coverage",
         COVERAGE,
@@ -131,6 +134,7 @@ def energy_figures(period: Period) -> Energy:
         electricity_uncertainty_kwh=error_kwh(rollups, "electricity"),
         estimated_share=float(whole.estimated_share[0]),
         boundary=whole.boundary,
+        eer_boundary=boundaries_of(period.plant)[-1].label,
         coverage=only(whole.coverage) or 0.0,
     )
 

@@ -1,4 +1,4 @@
-"""A running total that is mapped as each interval's energy, or the other way round."""
+"""A counter that is misread: a total for each interval's energy, the reverse, or swapped words."""
 
 from collections.abc import Iterator
 
@@ -24,7 +24,16 @@ def counter_kind_findings(period: Period) -> Iterator[Finding]:
         if not (account := _ACCOUNTS.get(split_key(key)[1])):
             continue
         meter = sensor_name(key)
-        if mappings[-1].counter == "total" and _keeps_falling(period.rollups, key):
+        code = "counter_kind"
+        if _has_swapped_words(period.rollups, key):
+            code = "energy_implausible"
+            message = msg(
+                "{meter:cap} rises in steps of 65,536 units. The two halves of its number seem "
+                "to be swapped.",
+                meter=meter,
+            )
+            check = msg("Reverse the order of words where the meter's register is read.")
+        elif mappings[-1].counter == "total" and _keeps_falling(period.rollups, key):
             message = msg("{meter:cap} falls too often to be a running total.", meter=meter)
             check = remedy('If each value is one interval\'s energy, set counter = "per-interval".')
         elif mappings[-1].counter == "per-interval" and _only_rises(period.rollups, key):
@@ -35,7 +44,7 @@ def counter_kind_findings(period: Period) -> Iterator[Finding]:
         # Without a meter of its own, cooling is what the heat counter counts backwards.
         also_cooling = account == "heat" and not counted_parts(period.plant, "cooling")
         yield Finding(
-            "counter_kind",
+            code,
             key,
             message,
             "critical",
@@ -43,6 +52,11 @@ def counter_kind_findings(period: Period) -> Iterator[Finding]:
             signals=(key,),
             doubts=(METER_OF[account], *[Meter.COOLING] * also_cooling),
         )
+
+
+def _has_swapped_words(rollups: pd.DataFrame, key: str) -> bool:
+    steps = total(rollups, f"swapped_words:{key}") or 0
+    return steps >= max(_LEAST_RESETS, 0.002 * (total(rollups, f"{key}:samples") or 0))
 
 
 def _keeps_falling(rollups: pd.DataFrame, key: str) -> bool:

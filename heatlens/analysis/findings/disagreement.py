@@ -1,13 +1,16 @@
 """A meter whose counter, power and flow times spread give different energies."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from math import log
 
 import numpy as np
 import pandas as pd
 
 from heatlens.analysis.derive.meters import methods
+from heatlens.analysis.estimates import TOLERATED_SHARE
 from heatlens.analysis.finding import RATIOS, Finding
+from heatlens.analysis.findings.evidence import METER_OF
 from heatlens.analysis.period import Period
 from heatlens.analysis.rollups import column, total
 from heatlens.analysis.tracks import Flags
@@ -31,7 +34,6 @@ _WAYS = {
     "power": msg("its power reading"),
     "flow": msg("flow times spread"),
 }
-_TOLERATED_SHARE = 0.15
 
 
 def disagreement_findings(period: Period) -> Iterator[Finding]:
@@ -46,10 +48,13 @@ def disagreement_findings(period: Period) -> Iterator[Finding]:
             other_kwh = total(rollups, f"{prefix}:other_kwh", rows) or 0.0
             difference_kwh = abs(used_kwh - other_kwh)
             if difference_kwh > max(
-                _TOLERATED_SHARE * max(abs(used_kwh), abs(other_kwh)),
+                TOLERATED_SHARE * max(abs(used_kwh), abs(other_kwh)),
                 _resolution_kwh(rollups, rows, f"{prefix}:used_kwh", used_kwh, method),
             ):
-                yield _disagreement(meter, ways[method][0], method, other, used_kwh, other_kwh)
+                found = _disagreement(meter, ways[method][0], method, other, used_kwh, other_kwh)
+                # The energy itself is in doubt if it comes from one of these two.
+                is_used = found.doubts and method == next(iter(ways))
+                yield replace(found, doubts=(*RATIOS, METER_OF[meter])) if is_used else found
 
 
 def _resolution_kwh(

@@ -4,13 +4,15 @@ from collections.abc import Iterator
 from functools import partial
 
 from heatlens.analysis.derive.running import running_threshold_kw
+from heatlens.analysis.estimates import relative_error
 from heatlens.analysis.finding import Finding
 from heatlens.analysis.findings.counter_kinds import counter_kind_findings
 from heatlens.analysis.findings.disagreement import disagreement_findings
 from heatlens.analysis.findings.evidence import METER_OF, main_channel
-from heatlens.analysis.findings.stalls import stall_findings
+from heatlens.analysis.findings.stalls import fault_findings
 from heatlens.analysis.period import Period, once_per_period
 from heatlens.analysis.rollups import HEATING_MODES, mean, ratio, total
+from heatlens.analysis.tracks import Flags
 from heatlens.figures import Meter, fact
 from heatlens.plant.glossary import sensor_name
 from heatlens.text import joined, msg, remedy
@@ -19,15 +21,18 @@ _HIGHEST_RATIO = 15.0
 _LOWEST_RATIO = 0.3
 #: Probes' tolerance and stored heat can carry a real machine a little past the Carnot limit.
 _HIGHEST_CARNOT_SHARE = 1.15
+#: The best machines reach about 0.7 of it. Water that is heated over a wide span allows more.
+_BEST_CARNOT_SHARE, _WIDE_SPREAD_K = 0.78, 12.0
 _LEAST_RUNNING_S = 900
+_TOLERATED_SHARE = 0.02
 
 
 @once_per_period
 def meter_findings(period: Period) -> list[Finding]:
     found = [*counter_kind_findings(period), *disagreement_findings(period)]
-    found += [*_reversed_meters(period), *_backup_place(period)]
-    for check in (stall_findings, _impossible_ratios):
-        found += [] if any(f.doubts for f in found) else check(period)
+    found += [*_reversed_meters(period), *_backup_place(period), *_unsigned_heat(period)]
+    found += fault_findings(period)
+    found += [] if any(f.doubts for f in found) else _impossible_ratios(period)
     return [*found, *_unmetered_cooling(period)]
 
 
@@ -135,6 +140,8 @@ def _impossible_ratios(period: Period) -> Iterator[Finding]:
             problem = msg("more than any heat pump reaches")
         elif (carnot_share or 0) > _HIGHEST_CARNOT_SHARE:
             problem = msg("more than the Carnot limit at the measured temperatures")
+        elif ran and _is_too_near_carnot(period, rows, carnot_share or 0):
+            problem = msg("nearer to the Carnot limit than any real machine comes")
         elif ran and abs(value) < _LOWEST_RATIO:
             if _only_standby_ticks(period) or (name == "cop" and _only_between_cooling(period)):
                 continue
@@ -172,6 +179,60 @@ def _impossible_ratios(period: Period) -> Iterator[Finding]:
             signals=(f"{meter}_kw", "electricity_kw"),
             doubts=(METER_OF[meter] | Meter.ELECTRICITY,),
         )
+
+
+def _is_too_near_carnot(period: Period, rows: Flags, share: float) -> bool:
+    rollups = period.rollups
+    if share <= _BEST_CARNOT_SHARE:
+        return False
+    supply_c, return_c = (
+        mean(rollups, f"{pipe}_temperature", rows) for pipe in ("supply", "return")
+    )
+    if supply_c is not None and return_c is not None and supply_c - return_c > _WIDE_SPREAD_K:
+        return False
+    errors = (
+        relative_error(rollups, account, in_ratio=True) for account in ("heat", "electricity")
+    )
+    return share > _BEST_CARNOT_SHARE * (1 + sum(error or 0 for error in errors))
+
+
+def _unsigned_heat(period: Period) -> Iterator[Finding]:
+    """A controller that reports the heat which a defrost takes back as if it were delivered."""
+    rollups, rows = period.rollups, period.in_mode("defrost")
+    key, seconds = main_channel(period.plant, "heat"), total(rollups, "heat:seconds", rows)
+    if not key or (seconds or 0) < _LEAST_RUNNING_S or not period.plant.traits.is_heat_pump:
+        return
+    supply_c, return_c = (
+        mean(rollups, f"{pipe}_temperature", rows) for pipe in ("supply", "return")
+    )
+    if supply_c is None or return_c is None or supply_c > return_c - 1:
+        return
+    # A meter that merely lags, or stands still in a defrost, shows far less than in heating.
+    heating_kw = mean(rollups, "heat_kw", period.in_mode(*HEATING_MODES)) or 0.0
+    if not 0 < heating_kw / 2 < (mean(rollups, "heat_kw", rows) or 0):
+        return
+    if any(m.counter == "per-interval" or m.interval for m in period.plant.mappings[key]):
+        return
+    if key.endswith("_energy") and total(rollups, "runs:blurred_seconds"):
+        return
+    kwh = total(rollups, "heat:kwh", rows) or 0.0
+    spoils = 2 * kwh > _TOLERATED_SHARE * (total(rollups, "heat:kwh") or 0)
+    yield Finding(
+        "heat_unsigned",
+        key,
+        msg(
+            "{meter:cap} counted {kwh:.1f} kWh as delivered during defrosts, while the supply was "
+            "colder than the return. It seems to report heat without its sign.",
+            meter=sensor_name(key),
+            kwh=kwh,
+        ),
+        "critical" if spoils else "warning",
+        since=rollups.index[rows][0],
+        evidence={"kwh": fact("Heat counted during defrosts", kwh, "kWh")},
+        check=remedy("Map flow_rate with both probes in place of {key}.", key=key),
+        signals=("heat_kw", "supply_temperature", "return_temperature"),
+        doubts=(Meter.HEAT,) if spoils else (),
+    )
 
 
 def _only_between_cooling(period: Period) -> bool:

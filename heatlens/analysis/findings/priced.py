@@ -13,6 +13,7 @@ from heatlens.analysis.finding import Category, Departure, Finding, Severity
 from heatlens.analysis.findings.auxiliaries import auxiliary_findings
 from heatlens.analysis.findings.contradictions import contradiction_findings
 from heatlens.analysis.findings.evidence import MONTH_S, per_month, seconds_since
+from heatlens.analysis.findings.flags import flag_findings
 from heatlens.analysis.findings.losses import loss_findings
 from heatlens.analysis.findings.meters import meter_findings
 from heatlens.analysis.findings.operation import operation_findings
@@ -37,6 +38,7 @@ RULES: tuple[Callable[[Period], list[Finding]], ...] = (
     contradiction_findings,
     meter_findings,
     probe_findings,
+    flag_findings,
     operation_findings,
     auxiliary_findings,
     temperature_findings,

@@ -101,6 +101,7 @@ def _spread(period: Period) -> Iterator[Finding]:
         meter: column(rollups, f"{meter}:spread_kwh").fillna(0).to_numpy() != 0
         for meter in METERS
         if abs(total(rollups, f"{meter}:spread_kwh") or 0.0)
+        - (total(rollups, f"{meter}:caught_up_kwh") or 0.0)
         > 0.01 * abs(total(rollups, f"{meter}:kwh") or 0.0)
     }
     while during:

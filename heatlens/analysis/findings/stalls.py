@@ -1,162 +1,128 @@
-"""A meter that goes on reporting, but no longer measures. That is no gap, and so bends the COP."""
+"""Findings about the spans in which screening found a meter wrong."""
 
-from collections.abc import Iterator
+from itertools import groupby
 
 import numpy as np
-import pandas as pd
 
-from heatlens.analysis.derive.running import running_threshold_kw
-from heatlens.analysis.finding import RATIOS, Finding
-from heatlens.analysis.findings.evidence import CHECK_METER, main_channel
-from heatlens.analysis.period import Period
-from heatlens.analysis.rollups import column, total
-from heatlens.analysis.tracks import Flags, Floats, marked, stretches
-from heatlens.figures import fact
+from heatlens.analysis.finding import Finding, Severity
+from heatlens.analysis.findings.evidence import METER_OF, main_channel
+from heatlens.analysis.period import FaultKind, MeterFault, Period
+from heatlens.analysis.rollups import total
+from heatlens.figures import Reading, fact
 from heatlens.plant.glossary import sensor_name
-from heatlens.text import joined, msg
+from heatlens.text import Text, Time, counted, joined, msg, remedy
 
-#: Quarter hours in which the other meter must show work.
-_LEAST_QUARTERS = 24
-#: A daily reading spreads a tick, or what a counter catches up, over this many quarter hours.
-_TICK_QUARTERS = 104
-#: Shares of a meter's usual rate: above the first it counts, above the second the plant works.
-_COUNTING_SHARE, _WORKING_SHARE = 0.02, 0.3
-#: Output that takes more than one tick of a house's electricity meter.
-_LEAST_UNEXPLAINED_KWH = 30.0
+_CODES: dict[FaultKind, str] = {
+    "caught_up": "counter_caught_up",
+    "frozen": "sensor_stuck",
+    "dead": "meter_stalled",
+    "rescaled": "meter_changed",
+    "disputed": "meter_changed",
+    "excessive": "energy_implausible",
+}
+_CHECK_SCALE = joined(
+    msg("Compare both meters with their own displays, and check that every phase is measured."),
+    remedy("If a unit or a scale changed, add a mapping with valid_from to repair that time."),
+)
+_CHECKS: dict[FaultKind, Text] = {
+    "caught_up": msg("Check the link between the meter and the logger."),
+    "frozen": msg("Check the meter, and its link to the logger."),
+    "dead": msg("Check the meter, and whether it sees every circuit and heater of the plant."),
+    "rescaled": _CHECK_SCALE,
+    "disputed": _CHECK_SCALE,
+    "excessive": msg("Compare the meter with its own display."),
+}
+#: A fault that takes more of the period than this is critical.
 _TOLERATED_SHARE = 0.05
-_FROZEN_HOURS = 3.0
-_LEAST_FROZEN_KW = 1.0
 
 
-def stall_findings(period: Period) -> list[Finding]:
-    plant = period.plant
-    if not plant.traits.has_compressor or len(period.rollups) < _LEAST_QUARTERS:
-        return []
-    heat, electricity = "paired:heat_kwh", "paired:electricity_kwh"
-    # Passive cooling needs next to no electricity, so cooling is checked one way only.
-    pairs = [("cooling", "electric", "paired:cooling_kwh", "paired:cooling_electricity_kwh")]
-    if plant.traits.main_output == "heat":
-        pairs += [("heat", "electric", heat, electricity), ("electric", "heat", electricity, heat)]
-    found = [finding for pair in pairs for finding in _stall(period, *pair)]
-    return found or list(_frozen_heat(period))
+def fault_findings(period: Period) -> list[Finding]:
+    """One finding for each kind of fault of each meter. It gives the dates of the longest."""
+
+    def cause(fault: MeterFault) -> tuple[str, str]:
+        return fault.channel, fault.kind
+
+    alike = groupby(sorted(period.faults, key=cause), key=cause)
+    return [_finding(period, list(faults)) for _, faults in alike]
 
 
-def _stall(period: Period, meter: str, other: str, *names: str) -> Iterator[Finding]:
-    rollups = period.rollups
-    key, other_key = main_channel(period.plant, meter), main_channel(period.plant, other)
-    own, beside = (column(rollups, name).to_numpy(dtype=float) for name in names)
-    if other_key == "electric_power":  # in a month of cooling, standby is all that heating takes
-        beside = np.where(period.in_mode("standby"), 0.0, beside)
-    rows = np.flatnonzero(~np.isnan(own))
-    if not key or len(rows) < _LEAST_QUARTERS:
-        return
-    firsts = np.unique(pd.DatetimeIndex(rollups.index).asi8[rows], return_index=True)[1]
-    own_kwh, other_kwh = (np.add.reduceat(values[rows], firsts) for values in (own, beside))
-    if meter != "electric" and not own_kwh.any():
-        return  # a ratio of 0 has its own finding
-    stalled = _stalled(own_kwh, other_kwh, is_counter=key.endswith("_energy"))
-    hours, unmatched_kwh = stalled.sum() / 4, float(other_kwh[stalled].sum())
-    # A counter's ticks make standby look like work.
-    least_kw = running_threshold_kw(period.plant) * (other_key == "electric_energy")
-    if unmatched_kwh <= least_kw * hours:
-        return
-    spoils = unmatched_kwh > _TOLERATED_SHARE * other_kwh.sum()
-    other_cause = (
-        msg("Another heater may feed the heat meter.")
-        if meter == "electric"
-        else msg("The plant may serve a circuit that this meter does not see.")
-    )
-    yield Finding(
-        "meter_stalled",
-        key,
-        msg(
-            "{meter:cap} counted next to nothing for {hours:.0f} h, while {other} counted "
-            "{kwh:.1f} kWh.",
-            meter=sensor_name(key),
-            hours=hours,
-            other=sensor_name(other_key or f"{other}_power"),
-            kwh=unmatched_kwh,
-        ),
-        "critical" if spoils else "warning",
-        since=rollups.index[rows[firsts[stalled.argmax()]]],
-        evidence={
-            "hours": fact("Time without counting", hours, "h"),
-            "other_kwh": fact("Counted by the other meter meanwhile", unmatched_kwh, "kWh"),
-        },
-        check=joined(CHECK_METER, other_cause),
-        signals=("cooling_kw" if meter == "cooling" else "heat_kw", "electricity_kw"),
-        doubts=RATIOS if spoils else (),
+def _finding(period: Period, faults: list[MeterFault]) -> Finding:
+    seconds = [
+        (min(f.end, period.end) - max(f.start, period.start)).total_seconds() for f in faults
+    ]
+    fault = faults[int(np.argmax(seconds))]
+    what, evidence = _what_happened(period, fault)
+    more = len(faults) - 1
+    again = counted(more, "It happened {count} more time.", "It happened {count} more times.")
+    severity: Severity = "warning"
+    if fault.kind == "caught_up":
+        crosses = any(one.start < period.start or one.end > period.end for one in faults)
+        severity = "warning" if crosses else "info"
+        outcome = msg("That energy is put back into the time of the standstill, by estimate.")
+    elif fault.kind == "disputed":
+        outcome = msg("The figures keep that time, and their uncertainty allows for it.")
+    else:
+        severity = "critical" if sum(seconds) > _TOLERATED_SHARE * period.seconds else "warning"
+        outcome = (
+            msg("That time is left out for both meters.")
+            if len(fault.kwh) > 1
+            else msg("That time is left out.")
+        )
+    lost = [meter for meter in fault.kwh if total(period.rollups, f"{meter}:kwh") is None]
+    return Finding(
+        _CODES[fault.kind],
+        fault.channel,
+        joined(what, again if more else None, outcome),
+        severity,
+        since=min(one.start for one in faults),
+        evidence={"hours": fact("Time affected in this period", sum(seconds) / 3600, "h")}
+        | evidence,
+        check=_CHECKS[fault.kind],
+        signals=(fault.channel,),
+        doubts=tuple(METER_OF[meter] for meter in lost),
     )
 
 
-def _stalled(own_kwh: Floats, other_kwh: Floats, is_counter: bool) -> Flags:
-    """Stretches without counting that neither a coarse last digit nor catching up explains."""
-    counts = np.abs(own_kwh) > _COUNTING_SHARE * _usual_kwh(own_kwh)
-    worked = np.append(0, np.cumsum(other_kwh > _WORKING_SHARE * _usual_kwh(other_kwh)))
-    starts, stops = stretches(~counts)
-    long = worked[stops] - worked[starts] >= _LEAST_QUARTERS
-    starts, stops, length = starts[long], stops[long], len(counts)
-    suspect = marked(starts, stops, length)
-    if not counts.any() or not long.any():
-        return suspect & bool(other_kwh.sum() > _LEAST_UNEXPLAINED_KWH)
-
-    tick_kwh = _largest_tick_kwh(own_kwh, counts) if is_counter else 0.0
-    for start, stop in zip(starts, stops, strict=True):
-        rest = np.r_[:start, min(stop + _TICK_QUARTERS, length) : length]
-        rest = rest if counts[rest].any() else np.r_[:start, stop:length]
-        rate = own_kwh[rest].sum() / max(other_kwh[rest].sum(), 1e-9)
-        due_kwh = rate * other_kwh[start:stop].sum()
-        later = slice(stop, stop + _TICK_QUARTERS)
-        caught_up_kwh = own_kwh[later].sum() - rate * other_kwh[later].sum()
-        suspect[start:stop] = due_kwh > 2 * max(tick_kwh, caught_up_kwh * is_counter)
-    return suspect
-
-
-def _usual_kwh(kwh: Floats) -> float:
-    """The size of the quarter hours in which most of the energy flows."""
-    return float((kwh**2).sum() / max(np.abs(kwh).sum(), 1e-9))
-
-
-def _largest_tick_kwh(kwh: Floats, counts: Flags) -> float:
-    """A tick is no larger than what an unbroken stretch of counting usually adds, or a day."""
-    summed = np.append(0, np.cumsum(np.abs(kwh)))
-    starts, stops = stretches(counts)
-    return float(np.median(summed[np.minimum(stops, starts + _TICK_QUARTERS)] - summed[starts]))
-
-
-def _frozen_heat(period: Period) -> Iterator[Finding]:
-    """A heat power that keeps its last value while the compressor stands."""
-    rollups, key = period.rollups, "heat_power"
-    if main_channel(period.plant, "heat") != key or f"{key}:min" not in rollups:
-        return
-    lowest, highest = (rollups[f"{key}:{side}"].to_numpy() for side in ("min", "max"))
-    level = (lowest == highest) & (lowest > _LEAST_FROZEN_KW)
-    rows = np.flatnonzero(level & (rollups["mode"] == "standby").to_numpy())
-    if not len(rows):
-        return
-    values_kw, which = np.unique(lowest[rows], return_inverse=True)
-    hours = np.bincount(which, rollups["seconds"].to_numpy()[rows]) / 3600
-    if hours.max() < _FROZEN_HOURS:
-        return
-    longest = hours.argmax()
-    value_kw = float(values_kw[longest])
-    spoils = value_kw * hours[longest] > _TOLERATED_SHARE * (total(rollups, "heat:kwh") or 0)
-    yield Finding(
-        "sensor_stuck",
-        key,
-        msg(
-            "The heat meter seems stuck: it read exactly {value:g} kW through {hours:.1f} hours "
-            "of standby.",
-            value=value_kw,
-            hours=hours[longest],
-        ),
-        "critical" if spoils else "warning",
-        since=rollups.index[rows[which == longest][0]],
-        evidence={
-            "value_kw": fact("Reading that did not change", value_kw, "kW"),
-            "standby_hours": fact("Standby time without a change", float(hours[longest]), "h"),
-        },
-        check=CHECK_METER,
-        signals=("heat_kw", "electricity_kw"),
-        doubts=RATIOS if spoils else (),
+def _what_happened(period: Period, fault: MeterFault) -> tuple[Text, dict[str, Reading]]:
+    plant, value = period.plant, fault.value
+    first, last = (Time(at.tz_convert(plant.timezone), "moment") for at in (fault.start, fault.end))
+    named = {"meter": sensor_name(fault.channel), "first": first, "last": last}
+    if fault.kind == "caught_up":
+        return msg(
+            "{meter:cap} stood still from {first} to {last}, and then added {kwh:.1f} kWh at once.",
+            kwh=value,
+            **named,
+        ), {"caught_up_kwh": fact("Energy added at once", value, "kWh")}
+    if fault.kind == "frozen":
+        return msg(
+            "{meter:cap} seems stuck: it kept to exactly {kw:.3g} kW from {first} to {last}.",
+            kw=value,
+            **named,
+        ), {"value_kw": fact("Reading that did not change", value, "kW")}
+    if fault.kind == "dead":
+        return msg(
+            "{meter:cap} counted next to nothing, or backwards, from {first} to {last}, "
+            "though the plant seems to have been on.",
+            **named,
+        ), {"other_kwh": fact("Counted by the other meter meanwhile", value, "kWh")}
+    if fault.kind == "excessive":
+        return msg(
+            "From {first} to {last}, {meter} showed up to {factor:.3g} times the power of the "
+            "plant's busiest days.",
+            factor=value,
+            **named,
+        ), {"factor": fact("Multiple of the plant's highest power", value)}
+    stepped = msg(
+        "From {first} to {last}, the meters give {factor:.3g} times the plant's usual output for "
+        "each kWh of electricity.",
+        factor=value,
+        first=first,
+        last=last,
     )
+    meter = sensor_name(main_channel(plant, fault.meter) or fault.channel)
+    cause = (
+        msg("Either {meter} is wrong, or the machine has suddenly turned worse.", meter=meter)
+        if fault.kind == "disputed"
+        else msg("Most likely {meter} has changed its scale, or a phase is lost.", meter=meter)
+    )
+    return joined(stepped, cause), {"factor": fact("Multiple of the usual ratio", value)}

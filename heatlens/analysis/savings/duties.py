@@ -6,9 +6,9 @@ from typing import Literal
 import numpy as np
 
 from heatlens.analysis.derive.meters import counted_parts
-from heatlens.analysis.estimates import relative_error
+from heatlens.analysis.estimates import NEGLIGIBLE_SHARE, relative_error
 from heatlens.analysis.refrigeration import parts
-from heatlens.analysis.rollups import column
+from heatlens.analysis.rollups import column, ratio, total
 from heatlens.analysis.savings.quarters import Quarters, share
 from heatlens.analysis.tracks import Floats
 from heatlens.plant.model import Plant
@@ -53,10 +53,18 @@ def meter_uncertainty(quarters: Quarters, meter: str) -> float:
     return UNSTATED_METER_UNCERTAINTY if error is None else error
 
 
+def _duty_uncertainty(quarters: Quarters, meter: str) -> float:
+    """Of the output that counts for a saving: none does while the electricity meter is wrong."""
+    rollups = quarters.period.rollups
+    missed = ratio(total(rollups, "electric:missed_kwh"), total(rollups, "electricity:kwh")) or 0
+    own = meter_uncertainty(quarters, meter)
+    return own + missed * (missed > NEGLIGIBLE_SHARE * own)
+
+
 def _heating(quarters: Quarters) -> list[Duty]:
     is_solar = quarters.plant.traits.source == "sun"
     service: Service = "solar" if is_solar else "heating"
-    uncertainty = meter_uncertainty(quarters, "heat")
+    uncertainty = _duty_uncertainty(quarters, "heat")
     if is_solar and not meters_electricity(quarters.plant) and quarters.has("heat:kwh"):
         heat_kwh, seconds = quarters.sum("heat:kwh"), quarters.sum("heat:seconds")
         return [Duty(service, heat_kwh, quarters.zeros(), seconds, uncertainty)]
@@ -103,7 +111,7 @@ def _cooling(quarters: Quarters) -> list[Duty]:
             for sum_ in ("kwh", "seconds")
         )
         electricity_kwh, seconds = electricity_kwh + idle_kwh, seconds + idle_seconds
-    uncertainty = meter_uncertainty(quarters, "cooling")
+    uncertainty = _duty_uncertainty(quarters, "cooling")
     return [Duty("cooling", cooling_kwh, electricity_kwh, seconds, uncertainty)]
 
 

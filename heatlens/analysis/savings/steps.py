@@ -1,6 +1,7 @@
 """Days and months as records: their energies, their cost and what each baseline saved."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any, Literal
 
 import numpy as np
@@ -17,7 +18,7 @@ from heatlens.analysis.savings.cost import ElectricityCost, daily_cost
 from heatlens.analysis.savings.figures import SAVING_METERS, Saved, all_savings
 from heatlens.analysis.savings.quarters import Quarters, known
 from heatlens.analysis.trust import doubt
-from heatlens.figures import Meter, Section, like, part
+from heatlens.figures import Meter, Section, like, part, withhold
 
 _GAPS_LISTED = 5
 
@@ -66,17 +67,25 @@ def step_records(period: Period, step: Literal["day", "month"]) -> dict[str, Rec
         arrays = {key: getattr(figures, key) for key in Course.figure_keys()}
         return {key: only(values, at) for key, values in arrays.items() if values is not None}
 
-    return {
-        f"{start:%Y-%m-%d}" if step == "day" else f"{start:%Y-%m}": Record(
+    def record_at(at: int) -> Record:
+        # A month that its own report would withhold is withheld in a longer one too.
+        own = period
+        if step == "month" and len(steps) > 1:
+            edges = [*steps.starts.tz_convert("UTC"), period.end]
+            own = period.between(edges[at], edges[at + 1])
+        is_lost = in_doubt or doubt(own, SAVING_METERS)
+        record = Record(
             **figures_at(at),
             boundary=steps.boundary,
             cost=known(costs[at]["total"]) if is_metered[at] else None,
             savings=[
-                None if in_doubt else saved_of(one[at], steps.expected_seconds[at]) for one in saved
+                None if is_lost else saved_of(one[at], steps.expected_seconds[at]) for one in saved
             ],
         )
-        for at, start in enumerate(steps.starts)
-    }
+        return record if own is period else withhold(record, partial(doubt, own))
+
+    label = "%Y-%m-%d" if step == "day" else "%Y-%m"
+    return {start.strftime(label): record_at(at) for at, start in enumerate(steps.starts)}
 
 
 def saved_of(sums: Mapping[Any, float], step_seconds: float) -> SavedInStep | None:

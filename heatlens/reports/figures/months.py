@@ -10,6 +10,7 @@ import sqlalchemy as sql
 from heatlens.analysis.assessment import assess
 from heatlens.analysis.pipeline import fingerprint
 from heatlens.analysis.savings.life import MonthSums, month_sums
+from heatlens.analysis.screening.screen import AHEAD
 from heatlens.plant.model import Plant
 from heatlens.reports.figures.inputs import named_files
 from heatlens.reports.periods import Days
@@ -43,10 +44,11 @@ def kept_month_sums(site: Site, plant: Plant, days: Days) -> Iterator[MonthSums]
     settings = __version__, _LAYOUT, fingerprint(plant), plant.text, named_files(plant)
     for month in days.months():
         start, end = month.in_utc(plant.timezone)
-        # Earlier months count too: a baseline may be fitted to them.
-        stored = sorted(heading for heading in headings if heading.start_ns < end.value)
+        # Other months count too: a baseline is fitted to them, and meters are held against them.
+        reach = end + AHEAD
+        stored = sorted(heading for heading in headings if heading.start_ns < reach.value)
         inputs = hashlib.sha256(repr((settings, stored)).encode()).hexdigest()
-        is_settled = month.kind == "month" and not any(first < end for first, _ in stale)
+        is_settled = month.kind == "month" and not any(first < reach for first, _ in stale)
         if is_settled and (text := kept.get((month.label, inputs))):
             yield MonthSums(**json.loads(text))
             continue

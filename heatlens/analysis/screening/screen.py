@@ -1,0 +1,79 @@
+"""Screen a period's meters against the time around it."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from heatlens.analysis.period import MeterFault, Period
+from heatlens.analysis.rollups import QUARTER
+from heatlens.analysis.screening.levels import find_changes, find_excesses
+from heatlens.analysis.screening.repair import Repair
+from heatlens.analysis.screening.series import HOUR, Series, wanted_columns
+from heatlens.analysis.screening.standstills import (
+    find_catch_ups,
+    find_dead,
+    find_frozen,
+    find_holds,
+)
+from heatlens.plant.model import Plant
+
+#: How far a period is compared with the plant's past, and how long a catch-up is waited for.
+PAST, AHEAD = pd.Timedelta(days=183), pd.Timedelta(days=35)
+#: Live pages and alerts read a day again and again. They look around only if it seems odd.
+_SHORT = pd.Timedelta(days=2)
+#: Gives at least some columns of the plant's rollups, as the meters gave them, from start to end.
+Reader = Callable[[pd.Timestamp, pd.Timestamp, Sequence[str]], pd.DataFrame]
+
+
+def screened(period: Period, read: Reader) -> Period:
+    """Return the period with its meters' faults named, and repaired or left out."""
+    plant, rollups = period.plant, period.rollups
+    if not len(rollups) or not (own := Series(plant, [rollups])).gauges:
+        return period
+    frames, columns = [rollups], wanted_columns(plant)
+    is_short = period.end - period.start <= _SHORT
+    if not is_short or _seems_odd(own):
+        first = (period.start - (AHEAD if is_short else PAST)).floor(QUARTER)
+        before = read(first, period.start, columns)
+        after = read(period.end, (period.end + AHEAD).ceil(QUARTER), columns)
+        frames = [frame for frame in (before, rollups, after) if len(frame)]
+    faults = [
+        fault
+        for fault in _faults(plant, frames)
+        if fault.start < period.end and fault.end > period.start
+    ]
+    if not faults:
+        return period
+    named = tuple(fault for fault in faults if fault.kind != "held")
+    return replace(period, rollups=Repair(plant, rollups).applied(faults), faults=named)
+
+
+def _faults(plant: Plant, frames: Sequence[pd.DataFrame]) -> list[MeterFault]:
+    """From the plainest fault to the vaguest: each would also set off the checks after it."""
+    series = Series(plant, frames)
+    for find in (find_catch_ups, find_frozen, find_changes, find_excesses, find_dead, find_holds):
+        find(series)
+    return series.faults
+
+
+def _seems_odd(series: Series) -> bool:
+    """Whether a meter stands, jumps, is held at an edge, or does not follow its partner."""
+    for gauge in series.gauges.values():
+        kw, partner = gauge.kw[~np.isnan(gauge.kw)], series.partner(gauge)
+        if not len(kw):
+            continue
+        if np.ptp(kw) <= 1e-6 * abs(kw[0]) and (kw[0] or gauge.meter == "electric"):
+            return True
+        if gauge.is_counter and kw.max() > 4 * np.quantile(kw[kw > 0] if kw.max() > 0 else kw, 0.9):
+            return True
+        unread = gauge.works & ~gauge.has_reading
+        if not gauge.is_counter and (
+            unread[HOUR : 2 * HOUR].all() or unread[-2 * HOUR : -HOUR].all()
+        ):
+            return True
+        is_due = gauge.meter in ("electric", series.plant.traits.main_output)
+        if is_due and partner and (partner.works & (gauge.kw == 0)).sum() >= 2 * HOUR:
+            return True
+    return False

@@ -1,0 +1,243 @@
+"""A plant's meters as plain arrays, with one value for each quarter hour."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from heatlens.analysis.derive.meters import counted_parts, methods
+from heatlens.analysis.derive.running import DEFAULT_RUNNING_KW, has_running_signal
+from heatlens.analysis.period import FaultKind, MeterFault
+from heatlens.analysis.rollups import QUARTER, RUNNING_MODES
+from heatlens.analysis.tracks import Flags, Floats
+from heatlens.plant.glossary import channel_key
+from heatlens.plant.model import Plant
+
+HOUR, DAY = 4, 96
+SCREENED = ("electric", "heat", "cooling", "recovered_heat")
+#: Above this share of its usual energy, a meter shows the plant at work.
+_WORKING_SHARE = 0.25
+_LEAST_OUTPUT_KW = 0.5
+#: Estimates of missed energy are widened: by the other meter, and by the days around alone.
+_MARGIN_WITH_PARTNER, _MARGIN_ALONE = 1.3, 1.6
+
+
+@dataclass(eq=False)
+class Gauge:
+    """One meter. Its energy is set to NaN wherever a check has found it wrong."""
+
+    #: "heat", or "NAME.heat" for one of several that add up.
+    name: str
+    #: The total that it counts towards, such as "heat".
+    meter: str
+    channel: str
+    kwh: Floats
+    #: The mean power over the time that it covers.
+    kw: Floats
+    has_reading: Flags
+    #: Where a counter's difference is spread over a gap in its readings.
+    is_spread: Flags
+    least_working_kw: float
+
+    @property
+    def is_counter(self) -> bool:
+        return self.channel.endswith("_energy")
+
+    @cached_property
+    def spacing(self) -> int:
+        """The usual number of quarter hours from one reading to the next."""
+        steps = np.diff(np.flatnonzero(self.has_reading))
+        return int(np.ceil(np.median(steps))) if len(steps) else 1
+
+    @property
+    def works(self) -> Flags:
+        busy_kw = self.kw[self.kw > self.least_working_kw]
+        usual_kw = float(np.median(busy_kw)) if len(busy_kw) else 0.0
+        return (self.kw > max(self.least_working_kw, _WORKING_SHARE * usual_kw)) & ~self.is_spread
+
+    def forget(self, span: slice) -> None:
+        self.kwh[span] = self.kw[span] = np.nan
+
+
+def wanted_columns(plant: Plant) -> list[str]:
+    """The rollup columns that screening reads."""
+    signals = [f"{place}_temperature" for place in ("supply", "return")]
+    signals += [plant.traits.source_channel, "running", "heat_kw", "plane_irradiance"]
+    names = [f"{signal}:{part}" for signal in signals for part in ("integral", "seconds")]
+    names += ["seconds", "backup:kwh", "backup:on_seconds", "cooling:kwh"]
+    for name, _, channel in _gauged(plant):
+        names += [f"{name}:{part}" for part in ("kwh", "seconds", "spread_kwh")]
+        names.append(f"{channel}:samples")
+    return list(dict.fromkeys(names))
+
+
+def _gauged(plant: Plant) -> list[tuple[str, str, str]]:
+    """Each total, and each part of one that has several: its name, its total and its channel."""
+    found = []
+    for meter in SCREENED:
+        parts = counted_parts(plant, meter)
+        channels = [next(iter(methods(plant, meter, part).values()))[0] for part in parts]
+        found += [(meter, meter, channel) for channel in channels[:1]]
+        found += [
+            (channel_key(meter, part), meter, channel)
+            for part, channel in zip(parts, channels, strict=True)
+            if part and len(parts) > 1
+        ]
+    return found
+
+
+@dataclass(eq=False)
+class Series:
+    plant: Plant
+    #: Rollups of ranges that do not overlap, in order of time. None is empty.
+    frames: Sequence[pd.DataFrame]
+    faults: list[MeterFault] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        times = (pd.DatetimeIndex(frame.index).as_unit("ns").asi8 for frame in self.frames)
+        quarters = np.concatenate(list(times)) // QUARTER.value
+        # Whole hours, so that the arrays can be folded into hours.
+        self._first = int(quarters[0] - quarters[0] % HOUR)
+        self._positions = quarters - self._first
+        self._length = int(self._positions[-1] // HOUR + 1) * HOUR
+        self._means: dict[str, Floats] = {}
+        self.gauges = {
+            name: self._gauge(name, meter, channel) for name, meter, channel in _gauged(self.plant)
+        }
+
+    def __len__(self) -> int:
+        return self._length
+
+    def time(self, position: int) -> pd.Timestamp:
+        return pd.Timestamp((self._first + int(position)) * QUARTER.value, tz="UTC")
+
+    def span_of(self, fault: MeterFault) -> slice:
+        return slice(*(at.value // QUARTER.value - self._first for at in (fault.start, fault.end)))
+
+    def sum(self, name: str) -> Floats:
+        values = np.concatenate(
+            [
+                frame[name].to_numpy(dtype=float) if name in frame else np.full(len(frame), np.nan)
+                for frame in self.frames
+            ]
+        )
+        known = ~np.isnan(values)
+        sums = np.bincount(self._positions[known], values[known], len(self))
+        return np.where(np.bincount(self._positions[known], minlength=len(self)), sums, np.nan)
+
+    def mean(self, signal: str) -> Floats:
+        if signal not in self._means:
+            self._means[signal] = self.sum(f"{signal}:integral") / self.sum(f"{signal}:seconds")
+        return self._means[signal]
+
+    def in_modes(self, *modes: str) -> Flags:
+        rows = np.concatenate([frame["mode"].isin(modes).to_numpy() for frame in self.frames])
+        return np.bincount(self._positions[rows], minlength=len(self)) > 0
+
+    @cached_property
+    def cools(self) -> Flags:
+        return self.in_modes("cooling", "passive_cooling")
+
+    @cached_property
+    def stands(self) -> Flags:
+        return self.in_modes("standby") & ~self.in_modes(*RUNNING_MODES, "unknown")
+
+    @cached_property
+    def heater_is_on(self) -> Flags:
+        return (self.sum("backup:on_seconds") > 0) | (self.sum("backup:kwh") > 0.05)
+
+    @cached_property
+    def compressor_runs(self) -> Flags:
+        """By its own flag or speed. Never true for a plant that has neither."""
+        return (self.mean("running") > 0.5) & has_running_signal(self.plant)
+
+    @cached_property
+    def spread_k(self) -> Floats:
+        return self.mean("supply_temperature") - self.mean("return_temperature")
+
+    @cached_property
+    def water_is_heated(self) -> Flags:
+        """Where the water shows heating. Never true if that has mostly meant no heat here.
+
+        Pipes keep their spread for hours after a run, but they cool down meanwhile.
+        """
+        supply_c, heat_kw = self.mean("supply_temperature"), self.mean("heat_kw")
+        keeps_warm = np.append(supply_c[HOUR:] > supply_c[:-HOUR] - 0.5, [False] * HOUR)
+        found: Flags = (self.spread_k > 2.5) & (supply_c > 28) & keeps_warm
+        with_heat = (heat_kw > 0)[found & ~np.isnan(heat_kw)]
+        return found & bool(with_heat.sum() >= DAY and with_heat.mean() > 0.5)
+
+    def partner(self, gauge: Gauge) -> Gauge | None:
+        """The meter that rises and falls with this one."""
+        if gauge.name != gauge.meter or gauge.meter == "recovered_heat":
+            return None
+        is_electric = gauge.meter == "electric"
+        return self.gauges.get(self.plant.traits.main_output if is_electric else "electric")
+
+    def report(
+        self,
+        kind: FaultKind,
+        gauge: Gauge,
+        span: slice,
+        value: float,
+        kwh: dict[str, Floats],
+    ) -> None:
+        """Note a fault, and keep its span from misleading the checks that follow."""
+        start, end = self.time(span.start), self.time(span.stop)
+        self.faults.append(MeterFault(kind, gauge.channel, gauge.meter, start, end, value, kwh))
+        for each in self.gauges.values():
+            if each is gauge or each.name in kwh:
+                each.forget(span)
+
+    def _gauge(self, name: str, meter: str, channel: str) -> Gauge:
+        kwh = self.sum(f"{name}:kwh")
+        running_kw = self.plant.running_above_kw or DEFAULT_RUNNING_KW
+        is_spread = np.nan_to_num(self.sum(f"{name}:spread_kwh")) != 0
+        has_reading = self.sum(f"{channel}:samples") > 0
+        # A counter that is always read seldom has no gaps, only a slow pace.
+        is_spread &= (is_spread & has_reading).sum() < (has_reading & (kwh != 0)).sum() / 2
+        return Gauge(
+            name,
+            meter,
+            channel,
+            kwh,
+            3600 * kwh / self.sum(f"{name}:seconds"),
+            has_reading,
+            is_spread,
+            running_kw if meter == "electric" else _LEAST_OUTPUT_KW,
+        )
+
+
+def expected_kwh(series: Series, gauge: Gauge, span: slice) -> Floats:
+    """What a meter should have counted in a span: by its partner, else as in the days around."""
+    length = span.stop - span.start
+    reach = max(7 * DAY, length)
+    around = np.r_[max(span.start - reach, 0) : span.start, span.stop : len(series)]
+    around = around[around < span.stop + reach]
+    around = around[~np.isnan(gauge.kwh[around])]
+    if not len(around):
+        return np.zeros(length)
+    own_kwh = np.abs(gauge.kwh[around])
+    usual_kwh = np.full(length, own_kwh.mean())
+    if (partner := series.partner(gauge)) is None:
+        return usual_kwh
+    other_kwh = np.abs(partner.kwh[around])
+    both = ~np.isnan(other_kwh)
+    if not other_kwh[both].sum():
+        return usual_kwh
+    by_partner = np.abs(partner.kwh[span]) * own_kwh[both].sum() / other_kwh[both].sum()
+    by_partner = np.maximum(by_partner, np.quantile(own_kwh, 0.05) * (gauge.meter == "electric"))
+    return np.where(np.isnan(by_partner), usual_kwh, by_partner)
+
+
+def missed_kwh(series: Series, gauge: Gauge, span: slice) -> Floats:
+    """The most that a meter is likely to have missed in a span."""
+    partner, kwh = series.partner(gauge), expected_kwh(series, gauge, span)
+    unseen = np.isnan(partner.kwh[span]) if partner else np.ones(len(kwh), dtype=bool)
+    kwh *= np.where(unseen, _MARGIN_ALONE, _MARGIN_WITH_PARTNER)
+    if unseen.sum() > 2 * HOUR and (works := gauge.works).any():
+        # A mean over days understates a few hours that happen to hold a run.
+        kwh[unseen] += np.quantile(gauge.kw[works], 0.9) / unseen.sum()
+    return kwh

@@ -1,0 +1,312 @@
+"""Meters that go on reporting, but stand still: for a while, for good, or at one power."""
+
+import numpy as np
+
+from heatlens.analysis.screening.series import DAY, HOUR, Gauge, Series, expected_kwh, missed_kwh
+from heatlens.analysis.tracks import Flags, Floats, Positions, marked, stretches
+
+#: A catch-up is this many times the meter's highest ordinary power.
+_LUMP_FACTOR = 1.5
+#: A counter with a power, or a heat counter, has its step shaped over up to this many quarters.
+_SHAPED_QUARTERS = 9
+#: Below this share of its working power, a meter counts next to nothing.
+_SILENT_SHARE = 0.05
+#: Hours of work that a meter must miss. An immersion heater gives no metered heat for a few.
+_LEAST_MISSED_HOURS = {"electric": 2, "heat": 5, "cooling": 5}
+_LEAST_FROZEN_HOURS, _LEAST_HELD_HOURS = 4, 2
+#: A standstill is a fault only where chance would give one in fewer than this many tries.
+_CHANCE = 1e-6
+#: Faults of an electricity meter, and whether their figure is above 1, that can hide a run.
+_HIDES_WORK = {("caught_up", True), ("frozen", True), ("frozen", False)}
+#: Output that takes more than one tick of a house's electricity meter.
+_LEAST_UNEXPLAINED_KWH = 30.0
+
+
+def find_catch_ups(series: Series) -> None:
+    """A counter stands, and then adds all that it missed in one step."""
+    found = [
+        (gauge, span, float(np.nansum(gauge.kwh[span])))
+        for gauge in series.gauges.values()
+        if gauge.is_counter and gauge.name == gauge.meter
+        for span in _caught_up_spans(series, gauge)
+    ]
+    # Where both meters stood, neither may shape the other.
+    for gauge, span, _ in found:
+        gauge.forget(span)
+    shapes = [expected_kwh(series, gauge, span) + 1e-9 for gauge, span, _ in found]
+    for (gauge, span, kwh), shape in zip(found, shapes, strict=True):
+        series.report("caught_up", gauge, span, kwh, {gauge.meter: kwh * shape / shape.sum()})
+
+
+def _caught_up_spans(series: Series, gauge: Gauge) -> list[slice]:
+    kwh, partner = gauge.kwh, series.partner(gauge)
+    # Missing readings do not end a standstill.
+    starts, stops = stretches((kwh == 0) | np.isnan(kwh))
+    stood = (stops < len(kwh)) & (_count(kwh == 0, starts, stops) > 0)
+    starts, stops = starts[stood], stops[stood]
+    if not len(starts) or not (kwh > 0).any():
+        return []
+    reach = max(gauge.spacing + 1, _SHAPED_QUARTERS)
+    first_steps = marked(stops, np.minimum(stops + gauge.spacing + 1, len(kwh)), len(kwh))
+    top_kwh = float(np.quantile(kwh[kwh > 0], 0.9))
+    if (ordinary := (kwh > 0) & ~first_steps).any():
+        top_kwh = max(top_kwh, float(np.quantile(kwh[ordinary], 0.99)))
+    never_rests = _never_rests(gauge)
+    missed = _count(_others_work(series, gauge), starts, stops)
+    lumps = _count(kwh > _LUMP_FACTOR * top_kwh, stops, np.minimum(stops + reach, len(kwh)))
+    is_rare = (missed >= HOUR).sum() <= max(3, 0.05 * len(starts))
+    spans = []
+    for at in np.flatnonzero((lumps > 0) | never_rests | ((missed >= HOUR) & is_rare)):
+        start, stop = int(starts[at]), int(stops[at])
+        while np.isnan(kwh[start]):
+            start += 1
+        step = slice(stop, min(stop + gauge.spacing + 1, len(kwh)))
+        if lumps[at]:
+            high = np.flatnonzero(kwh[stop : stop + reach + 1] > _LUMP_FACTOR * top_kwh)
+            is_shaped = partner is not None and partner.works[start:stop].any()
+            if len(high) > gauge.spacing + 1 and not (is_shaped or never_rests):
+                continue  # a load that lasts, such as a heater's
+            step = slice(stop, stop + int(high[-1]) + 1)
+        span, lump_kwh = slice(start, step.stop), float(np.nansum(kwh[step]))
+        if (spans and spans[-1].stop > start) or not (lumps[at] or stop - start >= 2 * HOUR):
+            continue
+        if lump_kwh > 2 * top_kwh * (span.stop - start):
+            continue  # more than the plant could have used meanwhile
+        if _makes_up(series, gauge, span, step, bool(lumps[at]), never_rests):
+            spans.append(span)
+    return spans
+
+
+def _makes_up(
+    series: Series, gauge: Gauge, span: slice, step: slice, is_lump: bool, never_rests: bool
+) -> bool:
+    """Whether the step after a standstill holds about what the meter missed."""
+    partner, lump_kwh = series.partner(gauge), float(np.nansum(gauge.kwh[step]))
+    stood = slice(span.start, step.start)
+    if partner is None or not np.nansum(np.abs(partner.kwh[stood])):
+        if is_lump or not never_rests:
+            return is_lump
+        return lump_kwh > 0.8 * float(np.nanmin(gauge.kwh[gauge.kwh > 0])) * (
+            span.stop - span.start
+        ) and (partner is None or not partner.works[step].any())
+    due_kwh = expected_kwh(series, gauge, span)
+    own_kwh = due_kwh[step.start - span.start :].sum()
+    has_missed = never_rests or partner.works[stood].any()
+    return bool(has_missed and lump_kwh > 2 * own_kwh and 0.5 < lump_kwh / due_kwh.sum() < 2.5)
+
+
+def find_frozen(series: Series) -> None:
+    """A meter whose power always wavers keeps exactly one value, for hours."""
+    found = [(gauge, span) for gauge in series.gauges.values() for span in _frozen(series, gauge)]
+    values_kw = [float(np.nanmedian(gauge.kw[span])) for gauge, span in found]
+    for gauge, span in found:
+        series.gauges[gauge.meter].forget(span)
+    for (gauge, span), kw in zip(found, values_kw, strict=True):
+        total = series.gauges[gauge.meter]
+        series.report("frozen", gauge, span, kw, {gauge.meter: missed_kwh(series, total, span)})
+
+
+def _frozen(series: Series, gauge: Gauge) -> list[slice]:
+    known = np.flatnonzero(~np.isnan(gauge.kw) & ~gauge.is_spread)
+    kw = gauge.kw[known]
+    if len(kw) < _LEAST_FROZEN_HOURS * HOUR:
+        return []
+    starts = np.flatnonzero(np.append(True, np.abs(np.diff(kw)) > 1e-6 * np.abs(kw[1:])))
+    lengths = np.diff(starts, append=len(kw))
+    spacing = gauge.spacing if gauge.is_counter else min(gauge.spacing, HOUR)
+    at_work = np.abs(kw[starts]) > min(gauge.least_working_kw, _SILENT_SHARE * np.abs(kw).max())
+    others_work, spans = _others_work(series, gauge, by_water=True), []
+    for alike in (at_work, ~at_work & (kw[starts] != 0)):
+        repeats = alike & (lengths >= 2 * spacing + 1 - gauge.is_counter)
+        chance = repeats.sum() / (alike.sum() + 1)
+        for at in np.flatnonzero(repeats & (lengths >= _LEAST_FROZEN_HOURS * HOUR)):
+            span = slice(int(known[starts[at]]), int(known[starts[at] + lengths[at] - 1]) + 1)
+            is_odd = chance < 0.1 and chance ** (lengths[at] / spacing - 1) < _CHANCE
+            if alike is at_work:
+                is_odd = is_odd and not (gauge.is_counter and _is_a_few_digits(kw[starts[at]], kw))
+                is_odd = is_odd or _goes_on_in_standby(series, gauge, span)
+            else:
+                # Standby can be very even, so something else must show that the plant worked.
+                is_odd = is_odd and others_work[span].sum() >= 2 * HOUR
+            # A value that the meter keeps coming back to is the plant's own, such as its standby.
+            same = np.abs(kw[starts] - kw[starts[at]]) <= 1e-6 * abs(kw[starts[at]])
+            if is_odd and (same & repeats).sum() < 3:
+                spans.append(span)
+    return spans
+
+
+def _is_a_few_digits(value_kw: float, kw: Floats) -> bool:
+    """A steady plant adds the same few digits to a coarse counter hour after hour."""
+    steps_kw = np.diff(np.unique(kw.round(6)))
+    return bool(len(steps_kw) and abs(value_kw) < 20 * steps_kw.min())
+
+
+def _goes_on_in_standby(series: Series, gauge: Gauge, span: slice) -> bool:
+    """Whether a steady heat power outlasts the compressor by hours. No machine does that."""
+    partner = series.partner(gauge)
+    if gauge.meter != "heat" or gauge.is_counter or partner is None or not partner.works.any():
+        return False
+    rests = (partner.kw[span] < partner.least_working_kw) & ~series.heater_is_on[span]
+    return bool(series.plant.traits.has_compressor and rests.sum() >= 3 * HOUR)
+
+
+def find_holds(series: Series) -> None:
+    """An on-change power is held for hours. At a period's edge, that is an estimate."""
+    for gauge in series.gauges.values():
+        is_held = series.plant.mappings[gauge.channel][-1].sampling == "on-change"
+        if gauge.name != gauge.meter or gauge.is_counter or not is_held:
+            continue
+        for start, stop in zip(*stretches(~gauge.has_reading & gauge.works), strict=True):
+            if stop - start >= _LEAST_HELD_HOURS * HOUR:
+                # From the quarter hour of the last reading on.
+                span = slice(max(int(start) - 1, 0), int(stop))
+                series.report(
+                    "held", gauge, span, 0.0, {gauge.meter: np.nan_to_num(gauge.kwh[span])}
+                )
+
+
+def find_dead(series: Series) -> None:
+    """A meter counts next to nothing while other sensors show the plant at work."""
+    found = [
+        (gauge, span)
+        for gauge in series.gauges.values()
+        if gauge.name in _LEAST_MISSED_HOURS
+        for span in _dead(series, gauge)
+    ]
+    found += _stood_with_the_electricity(series, found)
+    for gauge, span in found:
+        gauge.forget(span)
+    for gauge, span in found:
+        partner = series.partner(gauge)
+        other_kwh = float(np.nansum(partner.kwh[span])) if partner else 0.0
+        due = {gauge.meter: missed_kwh(series, gauge, span)}
+        series.report("dead", gauge, span, other_kwh, due)
+
+
+def _stood_with_the_electricity(
+    series: Series, dead: list[tuple[Gauge, slice]]
+) -> list[tuple[Gauge, slice]]:
+    """An output meter that shows nothing while the electricity meter is out has no witness."""
+    output = series.gauges.get(series.plant.traits.main_output)
+    if output is None:
+        return []
+    spans = [span for gauge, span in dead if gauge.meter == "electric"]
+    spans += [
+        series.span_of(fault)
+        for fault in series.faults
+        if fault.meter == "electric" and (fault.kind, fault.value > 1) in _HIDES_WORK
+    ]
+    known = [span for gauge, span in dead if gauge is output]
+    return [
+        (output, span)
+        for span in spans
+        if (output.kwh[span] == 0).mean() > 0.95
+        and not any(one.start < span.stop and span.start < one.stop for one in known)
+    ]
+
+
+def _dead(series: Series, gauge: Gauge) -> list[slice]:
+    size_kw, works, partner = np.abs(gauge.kw), gauge.works, series.partner(gauge)
+    if not works.any():
+        return _never_counts(series, gauge)
+    silent = gauge.kw <= _SILENT_SHARE * np.median(size_kw[works])
+    starts, stops = stretches(silent | np.isnan(size_kw))
+    # Warm water alone proves nothing against an electricity meter that shows standby.
+    electric = series.gauges.get("electric", gauge)
+    elsewhere = _others_work(series, gauge, by_water=True) & ~(electric.kw > 0)
+    elsewhere = (elsewhere | _others_work(series, gauge)) & ~np.isnan(size_kw) & ~gauge.is_spread
+    missed = _count(elsewhere, starts, stops)
+    if gauge.meter == "electric":  # it cannot run backwards at all
+        missed += (
+            _LEAST_MISSED_HOURS["electric"]
+            * HOUR
+            * _count(gauge.kw < -gauge.least_working_kw, starts, stops)
+        )
+    spans = _without_standby(series, gauge)
+    # A coarse counter is silent between its ticks all the time.
+    for at in np.flatnonzero(missed >= _LEAST_MISSED_HOURS[gauge.meter] * HOUR):
+        usual = np.delete(missed, at)
+        if len(usual) and missed[at] < 3 * np.quantile(usual, 0.9):
+            continue
+        known = starts[at] + np.flatnonzero(silent[starts[at] : stops[at]])
+        span = slice(int(known[0]), int(known[-1]) + 1)
+        is_only_ticks = (
+            partner is not None
+            and partner.is_counter
+            and gauge.meter != "electric"
+            and not series.compressor_runs[span].any()
+            and (partner.kwh[span] == 0).mean() > 0.5
+            and np.nanmean(partner.kw[span]) < partner.least_working_kw
+        )
+        if not is_only_ticks and not any(
+            s.start < span.stop and span.start < s.stop for s in spans
+        ):
+            spans.append(span)
+    return spans
+
+
+def _without_standby(series: Series, gauge: Gauge) -> list[slice]:
+    """Where a meter that always shows the plant's standby shows nothing at all."""
+    if not _never_rests(gauge):
+        return []
+    starts, stops = stretches(gauge.kwh <= 0)
+    at_work, spans = _others_work(series, gauge, by_water=True), []
+    for span in (slice(int(a), int(b)) for a, b in zip(starts, stops, strict=True)):
+        # A plant that is switched off at the mains shows so in its water.
+        supply_c = series.mean("supply_temperature")[span]
+        rises_k = supply_c[HOUR:] - supply_c[:-HOUR]
+        is_off = (rises_k < 0).any() and not (rises_k > 4).any()
+        if at_work[span].sum() >= HOUR or (span.stop - span.start >= 3 * HOUR and not is_off):
+            spans.append(span)
+    return spans
+
+
+def _never_counts(series: Series, gauge: Gauge) -> list[slice]:
+    """An electricity meter that shows nothing. Heat that is never seen gives an impossible COP."""
+    known, partner = np.flatnonzero(~np.isnan(gauge.kwh)), series.partner(gauge)
+    if gauge.meter != "electric" or not len(known) or not series.plant.traits.has_compressor:
+        return []
+    output_kwh = np.nansum(partner.kwh[known]) if partner and partner.meter == "heat" else 0
+    ran = series.compressor_runs[known].sum() >= (DAY if gauge.is_counter else HOUR)
+    is_dead = not gauge.kwh[known].any() and (ran or output_kwh > _LEAST_UNEXPLAINED_KWH)
+    return [slice(int(known[0]), int(known[-1]) + 1)] if is_dead else []
+
+
+def _others_work(series: Series, gauge: Gauge, by_water: bool = False) -> Flags:
+    """Mark where other sensors show work that this meter must see."""
+    partner, traits = series.partner(gauge), series.plant.traits
+    if gauge.name != gauge.meter or gauge.meter == "recovered_heat":
+        return np.zeros(len(series), dtype=bool)
+    if not traits.has_compressor:
+        return (
+            partner.works & (series.mean("plane_irradiance") > 400)
+            if partner
+            else np.zeros(len(series), dtype=bool)
+        )
+    # Where the electricity shows standby, it is the compressor's signal that is wrong.
+    electric_kw = series.gauges["electric"].kw if "electric" in series.gauges else np.zeros(1)
+    found = series.compressor_runs & ~(electric_kw > 0)
+    # Cooling can come from a well or an ice bank, with next to no electricity.
+    if partner and partner.meter != "cooling":
+        found |= (
+            partner.works & ~series.heater_is_on & ~(series.stands & (gauge.meter != "electric"))
+        )
+    if by_water and traits.main_output == "heat":
+        found |= series.water_is_heated
+    if gauge.meter == "electric":
+        return found
+    if traits.main_output == "cooling":
+        return found & (gauge.meter == "cooling")
+    return found & (series.cools == (gauge.meter == "cooling"))
+
+
+def _never_rests(gauge: Gauge) -> bool:
+    """Whether even standby shows in every reading, so that any standstill is the meter's."""
+    standby = ((gauge.kw > 0) & (gauge.kw < gauge.least_working_kw)).sum()
+    standstills = len(stretches(gauge.kwh <= 0)[0])
+    return gauge.meter == "electric" and standby >= DAY and standstills <= 2 + standby / (2 * DAY)
+
+
+def _count(flags: Flags, starts: Positions, stops: Positions) -> Floats:
+    running = np.append(0.0, np.cumsum(flags))
+    return running[stops] - running[starts]
