@@ -37,7 +37,7 @@ def _standby(period: Period) -> Iterator[Finding]:
     if not running_kw:
         return
     usual_kw = max(_USUAL_STANDBY_KW, 0.02 * running_kw)
-    beyond = days.add(((power_kw - 2 * usual_kw) * seconds).to_numpy(dtype=float), stands)
+    beyond = days.add(np.asarray((power_kw - 2 * usual_kw) * seconds, dtype=np.float64), stands)
     if (since := onset(period, beyond, 1)) is None:
         return
     stands = stands & rows_since(period, since)

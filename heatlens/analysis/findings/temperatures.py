@@ -49,7 +49,7 @@ def design_outdoor_c(plant: Plant) -> float:
 def _no_weather_compensation(period: Period) -> Iterator[Finding]:
     days, rollups = grouped(period, "day"), period.rollups
     heats = (rollups["mode"] == "space_heating").to_numpy()
-    supply_c = means(rollups, "supply_temperature").to_numpy(dtype=float)
+    supply_c = np.asarray(means(rollups, "supply_temperature"), dtype=np.float64)
     # The median passes over hot water that no signal tells apart.
     day_c, outdoor_c = (
         _each_day(period, supply_c, heats, "median"),
@@ -125,7 +125,7 @@ def _tank_too_hot(period: Period) -> Iterator[Finding]:
     later = grouped(period, "day").starts > since - pd.Timedelta(hours=23)
     usual_c = float(np.nanmedian(peak_c[later]))
     # A charge starts from the same cold water, so its mean falls by less than its end.
-    supply_c = means(rollups, "supply_temperature").to_numpy(dtype=float)
+    supply_c = np.asarray(means(rollups, "supply_temperature"), dtype=np.float64)
     lower_k = np.clip(supply_c - _COIL_K - _ENOUGH_TANK_C, 0, usual_c - _ENOUGH_TANK_C)
     saved_kwh = _saved_kwh(period, charges & rows_since(period, since), lower_k)
     if charges.any() and not saved_kwh:
@@ -170,8 +170,8 @@ def _each_day(period: Period, values: Floats, rows: Flags, how: str) -> Floats:
 def _saved_kwh(period: Period, rows: Flags, lower_k: Floats) -> float:
     """What some rows would have saved with a supply that much lower. A heater gains nothing."""
     rollups = period.rollups
-    supply_c = means(rollups, "supply_temperature").to_numpy(dtype=float)
-    source_c = means(rollups, period.plant.traits.source_channel).to_numpy(dtype=float)
+    supply_c = np.asarray(means(rollups, "supply_temperature"), dtype=np.float64)
+    source_c = np.asarray(means(rollups, period.plant.traits.source_channel), dtype=np.float64)
     used_kwh = column(rollups, "electricity:kwh") - column(rollups, "backup:kwh").fillna(0)
     saved = 1 - electricity_ratio(source_c, supply_c, supply_c - lower_k)
     return float(np.nansum((used_kwh.to_numpy() * saved)[rows]))
