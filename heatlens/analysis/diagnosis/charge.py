@@ -85,6 +85,8 @@ _GAS = Suspicion(
 )
 #: Backed-up liquid leaves colder by at least this share of the subcooling that it adds.
 _COLDER_SHARE = 0.1
+#: As a multiple of the expected spread.
+_FLOW_GONE = 1.4
 
 
 def low_charge(case: Case) -> Finding | None:
@@ -123,7 +125,7 @@ def liquid_line_restriction(case: Case) -> Finding | None:
 def overcharge(case: Case) -> Finding | None:
     case.needs(*_HIGH_SIDE, case.condenser_side)
     baseline, days = case.compared("subcooling", "condenser_approach")
-    shown = (_pressure_raised(baseline) & ~_looks_like_gas(baseline))[days]
+    shown = (_pressure_raised(baseline, case.cools) & ~_looks_like_gas(baseline))[days]
     suspicion = _OVERCHARGE
     if shown.any() and baseline.symptom["liquid_approach"][days][shown].mean() <= -1:
         suspicion = replace(suspicion, what=msg("Suspected overcharge."))
@@ -140,11 +142,11 @@ def non_condensables(case: Case) -> Finding | None:
                 "period in which the liquid leaves well above the condenser's inlet temperature."
             )
         )
-    shown = _pressure_raised(baseline) & _looks_like_gas(baseline)
+    shown = _pressure_raised(baseline, case.cools) & _looks_like_gas(baseline)
     return from_symptoms(case, _GAS, baseline, shown[days])
 
 
-def _pressure_raised(baseline: Baseline) -> "pd.Series[bool]":
+def _pressure_raised(baseline: Baseline, cools: bool) -> "pd.Series[bool]":
     """More condenser approach, and as much more subcooling."""
     symptom = baseline.symptom
     subcooling, approach = symptom["subcooling"], symptom["condenser_approach"]
@@ -156,6 +158,9 @@ def _pressure_raised(baseline: Baseline) -> "pd.Series[bool]":
         colder = symptom["liquid_approach"] <= -0.5
         shown = (subcooling >= 1) & (approach >= 0.4) & colder
         shown |= (subcooling >= 1) & _beyond_a_drifting_pressure(baseline)
+    # With much of the condenser's flow gone, what that explains is too rough to build on.
+    spread = "source_spread" if cools else "spread"
+    shown &= ~(baseline.measured[spread] >= _FLOW_GONE * baseline.expected[spread])
     return shown & baseline.subcooling_follows_approach & ~(symptom["superheat"] >= 0.75)
 
 
