@@ -137,7 +137,7 @@ def test_the_daikin_week_has_a_mean_over_time_and_no_heating_line():
     samples = heatlens.read_files(plant, [shared_path("data/daikin-2024/measured.csv")])
     summary = heatlens.analyse(plant, samples).summary
     assert summary["channels"]["electric_power"]["mean"] == approx(0.50, abs=0.005)
-    assert summary["heat_demand"] is None
+    assert summary["heat_demand"]["balance_c"] is summary["heat_demand"]["loss_kw_k"] is None
 
 
 @pytest.mark.parametrize("light_w_m2", [2.0, 60.0])

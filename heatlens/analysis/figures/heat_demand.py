@@ -1,5 +1,7 @@
 """The building's heat demand against outdoor temperature: a line through whole days."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
@@ -28,19 +30,32 @@ class DailyDemand(Section):
     )
 
 
+class Line(NamedTuple):
+    at_zero_kw: float
+    loss_kw_k: float
+    balance_c: float
+
+
 class HeatDemand(Section):
     """A straight line of daily space heat against outdoor temperature."""
 
-    loss_kw_k: float = figure(
+    loss_kw_k: float | None = figure(
         "Heat loss", "kW/K", "The extra heat for each kelvin colder.", basis="estimated"
     )
-    balance_c: float = figure(
+    balance_c: float | None = figure(
         "Heating ends at", "°C", "Where the line reaches no heat.", basis="estimated"
     )
-    at_zero_kw: float = figure("Heat at 0 °C", "kW", "Read off the line.", basis="estimated")
+    at_zero_kw: float | None = figure("Heat at 0 °C", "kW", "Read off the line.", basis="estimated")
     r_squared: float = figure("R²", "", "How closely the days follow the line.", digits=2)
     days: int = figure("Days", "", "The whole days of heating that the line is fitted to.")
     basis: str = "estimated"
+
+    @property
+    def line(self) -> Line | None:
+        """None where the days gave a line that no building could have."""
+        if self.at_zero_kw is None or self.loss_kw_k is None or self.balance_c is None:
+            return None
+        return Line(self.at_zero_kw, self.loss_kw_k, self.balance_c)
 
 
 def daily_demand(period: Period) -> DailyDemand:
@@ -73,7 +88,7 @@ def heat_demand(period: Period) -> HeatDemand | None:
     slope_error = np.sqrt(max(1 - r_squared, 0) / r_squared / (len(heat_kw) - 2))
     error_k = slope_error * (balance_c - outdoor_c.mean())
     if balance_c > _HIGHEST_BALANCE_C or error_k > _WIDEST_BALANCE_ERROR_K:
-        return None
+        return HeatDemand(r_squared=r_squared, days=len(heat_kw))
     return HeatDemand(
         loss_kw_k=float(-slope_kw_k),
         balance_c=balance_c,

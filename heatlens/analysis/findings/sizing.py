@@ -29,10 +29,10 @@ def sizing_findings(period: Period) -> list[Finding]:
     demand = heat_demand(period) if starts >= _MANY_STARTS_A_DAY else None
     if demand is None or demand.r_squared < _LEAST_R_SQUARED:
         return []
-    if not _BALANCE_C[0] < demand.balance_c < _BALANCE_C[1]:
+    if not (line := demand.line) or not _BALANCE_C[0] < line.balance_c < _BALANCE_C[1]:
         return []
     cold_c, rollups = design_outdoor_c(period.plant), period.rollups
-    needed_kw = demand.at_zero_kw - demand.loss_kw_k * cold_c
+    needed_kw = line.at_zero_kw - line.loss_kw_k * cold_c
     settled = (rollups["mode"] == "space_heating") & rollups["steady"]
     low_kw = float(means(rollups, "heat_kw")[settled].quantile(0.25))
     if (rated_kw := _capacity_kw(period, cold_c)) is not None:

@@ -1,6 +1,6 @@
 """The replies that the API puts together itself. The others have their types where they arise."""
 
-from typing import Any, Literal, TypedDict
+from typing import Any, Literal, NotRequired, TypedDict
 
 import pandas as pd
 
@@ -84,9 +84,19 @@ class Accepted(TypedDict):
 
 
 class Health(TypedDict):
-    """A viewer also gets `sources`, and an administrator the spool's state and `problems`."""
+    """All but `status` is for an administrator. A viewer also gets `sources`."""
 
     status: Literal["ok", "degraded", "failing"]
+    sources: NotRequired[list[SourceState]]
+    worker: NotRequired[str]
+    plants_owned: NotRequired[int]
+    samples_accepted: NotRequired[int]
+    spool_batches: NotRequired[int]
+    spool_oldest_seconds: NotRequired[float]
+    set_aside_batches: NotRequired[int]
+    store_available: NotRequired[bool]
+    jobs: NotRequired[dict[str, Any]]
+    problems: NotRequired[list[str]]
 
 
 class Failure(TypedDict):

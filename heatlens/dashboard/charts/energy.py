@@ -117,12 +117,12 @@ def ratio_against_outdoor(course: Course, ratios: Sequence[str]) -> Figure | Non
 
 
 def heat_demand(assessment: Assessment) -> Figure | None:
-    days, line = assessment.of(daily_demand), assessment.heat_demand
+    days, demand = assessment.of(daily_demand), assessment.heat_demand
     if days.heat_kw is None or not len(days.days):
         return None
     dots = _dots(days.outdoor_c, days.heat_kw, style.ORANGE)
     traces = [dots | _dated(msg("A day's mean"), "kW", days.days, "day")]
-    if line:
+    if demand and (line := demand.line):
         ends_c = np.array([days.outdoor_c.min(), min(days.outdoor_c.max(), line.balance_c)])
         traces.append(
             {

@@ -159,7 +159,7 @@ def _demand_card(view: View) -> Content:
         return None
     figure, title = charts.heat_demand(assessment), able.label
     advice = able.lacking or msg("Choose a range with whole days of data.")
-    line = assessment.heat_demand
+    line = demand if (demand := assessment.heat_demand) and demand.line else None
     fitted = line and msg(
         "Estimated heat loss {loss}; heating ends at {balance}. Days: {days}, R² {fit}.",
         loss=line.reading("loss_kw_k").number,
