@@ -6,7 +6,7 @@ from flask import Flask, Response, send_from_directory
 
 from heatlens.dashboard.access.guard import guard
 from heatlens.dashboard.access.login import login_routes
-from heatlens.dashboard.api import monitoring, plants, push, reports, upload
+from heatlens.dashboard.api import forms, monitoring, plants, push, reports, upload
 from heatlens.dashboard.backend import AcceptSamples, Backend, ServiceStatus
 from heatlens.dashboard.language import language, other_languages, say
 from heatlens.dashboard.pages.shell import add_pages
@@ -29,7 +29,7 @@ def create_app(
     app.jinja_env.globals.update(say=say, language=language, other_languages=other_languages)
     app.before_request(guard)
     apis = (push.routes, monitoring.routes, plants.routes, reports.routes, plants.other_routes)
-    for routes in (login_routes(), upload.routes, *apis):
+    for routes in (login_routes(), upload.routes, forms.routes, *apis):
         app.register_blueprint(routes)
     app.add_url_rule("/assets/fonts/<any(Regular,Semibold):weight>.ttf", view_func=_font)
     policy = content_policy(add_pages(app).csp_hashes())

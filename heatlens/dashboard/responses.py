@@ -109,8 +109,9 @@ def error_response(error: Exception) -> Response:
     if wants_json():
         # InfluxDB 1 clients show "error", and InfluxDB 2 clients "message".
         code = known.name.lower().replace(" ", "_")
-        # Programs get English. Only an upload's reply is shown to a visitor.
-        message = say(known.description) if request.blueprint == "upload" else known.description
+        # Programs get English. Only the reply to an upload or a form is shown to a visitor.
+        is_shown = request.blueprint in ("upload", "forms")
+        message = say(known.description) if is_shown else known.description
         response = jsonify(code=code, message=message, error=message)
     else:
         page = render_template(

@@ -68,7 +68,7 @@ class InForce:
 
 class PlantFiles:
     def __init__(self, site_folder: Path, state: State) -> None:
-        self._check_sections: Callable[[Plant], object] = lambda plant: None
+        self.check_sections: Callable[[Plant], object] = lambda plant: None
         self._folder, self._state = PlantFolder(site_folder / "plants"), state
         self._links = site_folder / "data" / "locks" / "plant-files"
         self._lock = threading.RLock()
@@ -78,7 +78,7 @@ class PlantFiles:
 
     def check_with(self, check_sections: Callable[[Plant], object]) -> None:
         """Set the check of the sections that loading does not look at. It raises `InputError`."""
-        self._check_sections, self._valid_until = check_sections, 0.0
+        self.check_sections, self._valid_until = check_sections, 0.0
 
     def scan(self, afresh: bool = False) -> InForce:
         with self._lock:
@@ -266,7 +266,7 @@ class PlantFiles:
 
     def _mistake(self, plant: Plant) -> str | None:
         try:
-            self._check_sections(plant)
+            self.check_sections(plant)
         except InputError as error:
             return str(error)
         return None

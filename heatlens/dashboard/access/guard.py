@@ -24,7 +24,7 @@ LOCAL_OPERATOR = Account("operator", "admin")
 NOBODY = Account("", "viewer")
 
 _PUBLIC_PATHS = ("/login", "/logout", "/healthz", "/ping", "/favicon.ico")
-_MACHINE_PATHS = ("/api/", "/_dash-", "/metrics", "/write", "/query", "/upload")
+_MACHINE_PATHS = ("/api/", "/_dash-", "/metrics", "/write", "/query", "/upload", "/forms")
 _PROXY_HEADERS = ("Forwarded", "X-Forwarded-For", "X-Forwarded-Host", "X-Real-IP")
 _SAFE_METHODS = ("GET", "HEAD", "OPTIONS")
 

@@ -6,8 +6,9 @@ from dash import dcc, html
 from werkzeug.exceptions import NotFound
 
 from heatlens.analysis.live import patience_ns
-from heatlens.dashboard.backend import backend, require_admin
+from heatlens.dashboard.backend import backend, require_admin, visitor
 from heatlens.dashboard.blocks import topic_page
+from heatlens.dashboard.forms.page import settings_page
 from heatlens.dashboard.language import say
 from heatlens.dashboard.pages import (
     add_plant,
@@ -20,11 +21,12 @@ from heatlens.dashboard.pages import (
     live,
     model,
     operation,
+    plant_settings,
     quality,
     reports,
 )
 from heatlens.dashboard.pages import widgets as ui
-from heatlens.dashboard.pages.view import Content, Page, Panel, View
+from heatlens.dashboard.pages.view import Content, Page, Panel, View, plant_path
 from heatlens.plant.model import Plant
 from heatlens.site.records.alerts import list_alerts
 from heatlens.text import counted, duration, joined, msg
@@ -55,15 +57,20 @@ def find_page(view: View) -> Page:
         case ["add"]:
             require_admin()
             return add_plant.PAGE
+        case ["plant", _, "settings", *rest]:
+            base = plant_path(view.plant.id, "settings")
+            return _headed(view, settings_page(view, base, plant_settings.SECTIONS, "/".join(rest)))
         case ["plant", _, *rest]:
             for page in plant_pages(view.plant):
                 if page.slug == "/".join(rest):
                     view.default_range = page.default_range or view.default_range
-                    parts = (Panel(_heading, every_s=30), *page.parts)
-                    return replace(
-                        page, title=f"{say(page.title)} · {view.plant.title}", parts=parts
-                    )
+                    return _headed(view, page)
     raise NotFound(msg("There is no such page. Check the address."))
+
+
+def _headed(view: View, page: Page) -> Page:
+    parts = (Panel(_heading, every_s=30), *page.parts)
+    return replace(page, title=f"{say(page.title)} · {view.plant.title}", parts=parts)
 
 
 def _heading(view: View) -> Content:
@@ -93,5 +100,10 @@ def _heading(view: View) -> Content:
         )
         for page in plant_pages(plant)
     ]
+    if visitor().is_admin:
+        look = "current" if view.steps[2:3] == ["settings"] else ""
+        tabs.append(
+            dcc.Link(say(msg("Settings")), plant_path(plant.id, "settings"), className=look)
+        )
     pages = html.Nav(tabs, className="tabs", **{"aria-label": say(msg("This plant's pages"))})
     return ui.box("stack tight", html.Div([title, html.P(kind, className="muted")]), pages)
