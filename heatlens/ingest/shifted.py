@@ -68,7 +68,7 @@ def _same_values(site: Site, plant: Plant, samples: pd.DataFrame) -> pd.Timedelt
     stored = stored.select_dtypes("number").reindex(columns=probe.columns)
     new = probe.to_numpy()
     for shift in _SHIFTS:
-        old = stored.reindex(probe.index - shift).to_numpy(dtype=float)
+        old = stored.reindex(pd.DatetimeIndex(probe.index) - shift).to_numpy(dtype=float)
         agrees, is_compared = old == new, ~np.isnan(old + new)
         if agrees.sum() >= _AGREEING_SHARE * is_compared.sum() and any(
             len(np.unique(values[same])) >= _TELLING_VALUES

@@ -120,7 +120,7 @@ def _learn(weeks: Period, circuit: Circuit) -> Losses | None:
     if kept.mean() < 0.8 or not _BELIEVABLE_LOSS[0] < lost[kept].mean() < _BELIEVABLE_LOSS[1]:
         return None
     power_kw, lost = power_kw[kept], lost[kept]
-    fixed_kw, share = _fit(power_kw, lost)
+    fixed_kw, share = _fit(np.asarray(power_kw, np.float64), lost)
     fitted = share + fixed_kw / power_kw
     misfit = float(np.sqrt(np.mean(((lost - fitted) / (1 - fitted)) ** 2)))
     if misfit > _WORST_MISFIT:

@@ -54,7 +54,7 @@ def _first_power_kw(plant: Plant, source: SampleSource) -> "pd.Series[float] | N
     if stands and glance.max() < _LARGE_KW:
         return None
     power = _read(plant, source, _LEARNED_FROM)
-    return power if _full_kw(power.to_numpy(dtype=np.float64)) >= _LARGE_KW else None
+    return power if _full_kw(np.asarray(power, dtype=np.float64)) >= _LARGE_KW else None
 
 
 def _read(plant: Plant, source: SampleSource, count: int) -> "pd.Series[float]":

@@ -81,7 +81,7 @@ def _nearest(
         return None
     times_ns = readings.time_ns[own]
     # A counter that is logged on change still shows its last value at the edge.
-    held = np.flatnonzero(times_ns <= edge_ns) if mapped.on_change else []
+    held = np.flatnonzero((times_ns <= edge_ns) & mapped.on_change)
     at = held[-1] if len(held) else np.abs(times_ns - edge_ns).argmin()
     time = pd.Timestamp(times_ns[at], tz="UTC").tz_convert(period.plant.timezone)
     return {"time": time, "kwh": float(readings.value[own][at])}

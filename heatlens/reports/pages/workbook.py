@@ -163,7 +163,7 @@ def _sum_columns(say: Wording, report: Report, number: int, terms: pd.DataFrame)
         given("demand_rate", msg("Demand charge a month"), f"{currency}/kW")
         peaks, results = balance("peak")
         results = results * values["demand_rate"] * values["share"]
-        label = msg("Demand charges saved") if number else msg("Demand charges")
+        label: str = msg("Demand charges saved") if number else msg("Demand charges")
         worked("demand", label, f"({peaks})*{{demand_rate}}*{{share}}", results)
         energy, energy_results = f"{energy}+{{demand}}", energy_results + results
     if is_used("other_fixed"):

@@ -146,7 +146,8 @@ def _repair_history(site: Site, journal: _Journal, saved: Saved | None, say: Say
         site.rollup_index.invalidate(plant_id)
     losses = sorted(site.losses.of(), key=lambda loss: loss.file)
     for file, of_file in groupby(losses, key=lambda loss: loss.file):
-        aside, said, cause = site.data_folder / ASIDE / file, [], "was repaired earlier"
+        aside, cause = site.data_folder / ASIDE / file, "was repaired earlier"
+        said: list[str] = []
         for loss in of_file:
             if loss.awaits_repair and file.endswith(".parquet"):
                 keep_aside(site.data_folder / file, aside)

@@ -55,7 +55,9 @@ def belongings(site: Site, plant_id: str) -> Belongings:
         file,
         site.store.count_samples(plant_id, EARLIEST, LATEST),
         StoredSamples(site.store, plant_id).span(),
-        *(counts.get(table, 0) for table in ("issued_reports", "notes", "alerts")),
+        counts.get("issued_reports", 0),
+        counts.get("notes", 0),
+        counts.get("alerts", 0),
         counts.get("users", 0) + counts.get("tokens", 0),
     )
 

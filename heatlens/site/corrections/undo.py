@@ -61,7 +61,8 @@ def undo_while_locked(site: Site, plant: Plant, number: int | None) -> Import:
         for entry, write in journal.read(journal.entries_of(chosen.number)[::-1]):
             _take_back(site, plant.id, journal, entry, write)
         mark_undone(site, plant.id, chosen.number)
-    return chosen
+    undone: Import = chosen
+    return undone
 
 
 def span_of(undone: Import) -> Span:
@@ -114,7 +115,9 @@ def _hand_over(write: Write, later: Write) -> tuple[Write, Write]:
     """Give the cells that both wrote to the later write, which then answers for their past."""
     was_changed = laid_out_as(later.marks, write.marks).to_numpy() == CHANGED
     shared = was_changed & later.marks.notna().to_numpy(dtype=bool)
-    marks = pd.DataFrame(np.where(shared, CHANGED, later.marks), *later.marks.axes)
+    marks = pd.DataFrame(
+        np.where(shared, CHANGED, later.marks), later.marks.index, later.marks.columns
+    )
     earlier = merge_samples(
         [
             keep_cells(laid_out_as(marks, later.earlier), ~shared),
