@@ -169,7 +169,19 @@ class Balance:
                     unit_is_proven=number in proven,
                     conflict=conflicts.get(number, ""),
                 )
+        for part in self._overruled(best):
+            revised[part.column] = part.set_aside(msg("a surer meter of the same contradicts it"))
         return [revised.get(guess.column, guess) for guess in self.readings.guesses]
+
+    def _overruled(self, reading: Reading) -> Iterator[Guess]:
+        """A doubtful counter would take the place of a sure power, so it must agree with it."""
+        for a, b in self.pairs:
+            power, counter = self.meters[a], self.meters[b]
+            is_weaker = counter.first.confidence == "low" != power.first.confidence
+            at_odds = _outside(self._ratio(a, b, reading), 1 / _AT_ODDS, _AT_ODDS)
+            is_counter = counter.first.channel.endswith("_energy")
+            if self._are_twins(a, b) and is_counter and is_weaker and at_odds:
+                yield from counter.parts
 
     def _proven(self, reading: Reading) -> set[int]:
         """The meters that state their unit, or agree with one that is proven."""

@@ -1,5 +1,6 @@
 """Assign columns to channels, and choose among columns that could be the same channel."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -19,7 +20,7 @@ from heatlens.ingest.draft.sampling import (
 )
 from heatlens.ingest.draft.survey import Survey
 from heatlens.ingest.draft.units import accepts, harmonise_temperatures, with_unit
-from heatlens.ingest.draft.vocabulary import says, without
+from heatlens.ingest.draft.vocabulary import SPLIT_UNIT, says, without
 from heatlens.ingest.files.header_units import quantity_of
 from heatlens.plant.glossary import GLOSSARY
 from heatlens.text import msg
@@ -39,7 +40,8 @@ def guess_columns(
     """`chills` says that the plant is there to cool."""
     profiles = {profile.name: profile for profile in survey.profiles}
     _check(choices, profiles)
-    meanings = {name: meaning_of(profile, chills) for name, profile in profiles.items()}
+    device = weighing.misleading_device(profiles)
+    meanings = {name: meaning_of(profile, chills, device) for name, profile in profiles.items()}
     on_change = on_change_columns(survey.profiles)
     guesses = [
         _guess(profile, meanings[name], name in on_change, choices.get(name, {}))
@@ -48,6 +50,8 @@ def guess_columns(
     guesses = harmonise_temperatures(guesses, profiles)
     guesses = weighing.with_weather_told_from_water(guesses, profiles, chills)
     guesses = [weighing.if_values_fit(guess, profiles) for guess in guesses]
+    guesses = weighing.without_reactive_power(weighing.with_pipes_paired(guesses, profiles))
+    guesses = weighing.with_numbered_probes(MeterReadings(guesses, profiles, survey.preview))
     guesses = _thermal_meters_recognised(MeterReadings(guesses, profiles, survey.preview), chills)
     for channel in dict.fromkeys(guess.channel for guess in guesses if guess.channel):
         rivals = [guess for guess in guesses if guess.channel == channel]
@@ -61,7 +65,17 @@ def guess_columns(
     guesses = [_unless_risky(guess, guesses, meanings, boundary_is_known) for guess in guesses]
     guesses = weighing.without_dead_meters(guesses, profiles)
     guesses = weighing.with_ends_in_order(MeterReadings(guesses, profiles, survey.preview), chills)
-    return Balance(MeterReadings(guesses, profiles, survey.preview), chills).settled()
+    guesses = Balance(MeterReadings(guesses, profiles, survey.preview), chills).settled()
+    return [_in_the_main_meters_unit(guess, guesses) for guess in guesses]
+
+
+def _in_the_main_meters_unit(guess: Guess, guesses: list[Guess]) -> Guess:
+    """A pump or a resting heater is too small to show its unit by its size."""
+    channel = guess.channel or guess.candidate
+    if not (channel.startswith(FURTHER_METERS) and guess.unit_is_guessed):
+        return guess
+    main = f"electric_{GLOSSARY[channel].quantity}"
+    return replace(guess, unit=next((g.unit for g in guesses if g.channel == main), guess.unit))
 
 
 def _check(choices: Choices, profiles: Mapping[str, Profile]) -> None:
@@ -101,6 +115,9 @@ def _guess(profile: Profile, meaning: Meaning, on_change: bool, chosen: Mapping[
         flags=meaning.flags if channel == meaning.channel else (),
     )
     guess = with_unit(guess, profile)
+    is_brief = counter == "per-interval" and usual_step_s(profile) < 3000
+    if is_brief and guess.unit_is_guessed and guess.confidence == "high":
+        guess = replace(guess, confidence="low", reason=msg("it rises and falls, as a power would"))
     unit = chosen.get("unit")
     if not unit:
         return guess
@@ -170,7 +187,7 @@ def _choose(
     ]
     if len(parts) > 1 and quantity in ("power", "energy", "flag") and not best.flags:
         words = [meanings[guess.column].words for guess in parts]
-        if len(set(words)) == len(words):
+        if len(set(words)) == len(words) or all(re.search(SPLIT_UNIT, g.column) for g in parts):
             sure = quantity == "flag" or all(says(one, vocabulary.PHASE) for one in words)
             doubt = msg("they are taken for parts of one whole, and summed")
             return parts if sure else [replace(g, confidence="low", reason=doubt) for g in parts]

@@ -1,5 +1,6 @@
 """Guess a column's channel from its name, its unit and its values."""
 
+import re
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -15,6 +16,8 @@ from heatlens.plant.channels import Mapping
 from heatlens.plant.glossary import GLOSSARY
 from heatlens.plant.units import Quantity
 
+_COUNTER_RISES = 20
+
 
 @dataclass(frozen=True)
 class Meaning:
@@ -26,9 +29,13 @@ class Meaning:
     flags: tuple[tuple[str, tuple[str, ...]], ...] = ()
 
 
-def meaning_of(profile: Profile, chills: bool) -> Meaning:
-    """`chills` says that the plant is there to cool, which turns evaporator and condenser round."""
+def meaning_of(profile: Profile, chills: bool, device: str = "") -> Meaning:
+    """`chills` says that the plant is there to cool, which turns evaporator and condenser round.
+
+    `device` is a word in the file's names that only says where they come from.
+    """
     name, unit = name_and_unit(profile)
+    name = re.sub(f"(?i){device}", "", name, count=1)
     if profile.name in GLOSSARY and profile.samples:
         return Meaning(profile.name, plain_words(name))
     found = _meaning(plain_words(name), unit, profile, chills)
@@ -81,8 +88,14 @@ def _quantity(words: str, unit: str, profile: Profile) -> Quantity | None:
         return "flag"
     if vocabulary.without(words, vocabulary.SETPOINT) == "flow" and profile.percentile(2) > 10:
         return "temperature"  # a flow rate would stop now and then
+    if named == "power" and profile.moves["rise"] >= max(
+        _COUNTER_RISES, 50 * profile.moves["fall"]
+    ):
+        return "energy"  # no power only ever rises
     if named == "energy" and not says(words, "energ|menge"):
         return _power_or_energy(words, profile)
+    if named == "energy" and says(words, f"power|leistung|vermogen|{vocabulary.MOMENTARY}"):
+        return "energy" if profile.only_rises or is_daily(profile) else "power"
     if named is None and not says(words, vocabulary.OTHER_QUANTITY):
         is_meter = says(words, vocabulary.BARE_METER) and not says(words, vocabulary.PROBE_PLACE)
         if is_metered or is_meter:

@@ -61,8 +61,9 @@ def remarked_unit(profile: Profile, quantity: Quantity) -> str:
             own |= _units_in(after_name[1], quantity)
         elif not re.search(r"\d ?\D+$", clause) or "m3" in clause:  # "Power: 8 kW" is a rating
             words = plain_words(clause)
+            is_about = says(words, f"{subjects}|<values|<werte|<waarden|<varden|vrijednosti")
             if says(words, "<units?>|einheit|eenhe|<enhet|jedinic") or (
-                subjects and says(words, subjects) and says(words, "<in>|<i>|<u>")
+                is_about and says(words, "<in>|<i>|<u>")
             ):
                 general |= _units_in(clause, quantity)
     found = own or general

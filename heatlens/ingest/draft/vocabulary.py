@@ -17,7 +17,9 @@ HOT_WATER = (
     "|tapwater|<sww>|<ptv>|topl. vod|sanitar|water heating|varmvatt|varmt ?va|<vv>|<ecs>|<acs>"
     "|<cwu>"
 )
-SPACE_HEATING = "space heating|<heating>|heizung|heizen|heizbetrieb|verwarm|<cv>|<ch>|grijanj"
+SPACE_HEATING = (
+    "space heating|<heating>|heizung|heizen|heizbetrieb|verwarm|<cv>|<ch>(?! [0-9])|grijanj"
+)
 SPACE_HEATING += "|<sh>|uppvarm|<varme>|chauffage"
 PHASE = r"<(?:l|phase|ph|fase|faza) ?[123abc]>|<(?:tariff?|tarief|tarifa) ?\d>|<[hn]t>"
 TOTAL = "<total|gesamt|<totaal|<ukupn|<sum>|<summe"
@@ -48,6 +50,10 @@ PROBE_PLACE = (
 CHILLER = "<chill|<chw>|cooling ?(?:load|demand|capacity|tower)|kae?ltemaschine|kaltwasser|rashladn"
 HEATER = f"<heat|heiz|wae?rme|warmte|<varme|defrost|{HOT_WATER}"
 CONDENSER = "<[ck]ond|<c?d?cw>|<cdw>|tower|<ct>|cooling water|kue?hlwasser|reject|recover"
+#: With one of these, what is called an energy is the power of the moment.
+MOMENTARY = "<current|<actual|instant|aktuell|momentan|huidig|<now>"
+#: The two boxes of a split unit, whose meters add up to the plant's.
+SPLIT_UNIT = "(?i)(?:outdoor|indoor|aussen|außen|innen|buiten|binnen)[ _]?(?:unit|gerät)"
 #: A computed stand-in for a reading. A measured column of the same channel is the better one.
 INDIRECT = "<pred|simul|<sim>|<model|estimat|<expected|<lag>|<prev|<norm|<filt|<raw>"
 #: Meters of something other than the plant.
@@ -59,7 +65,7 @@ FOREIGN = (
 DERIVED = (
     "<delta|<d t>|<dt>|differen|spreiz|verschil|razlik|superheat|subcool|u?e?berhitz|unterkuh"
     "|unterkueh|pregrij|pothla|oververhit|onderkoel|offset|<limit|hyster|<cop>|<eer>|<scop>"
-    "|saturat|dew ?point|taupunkt|forecast|prognos|apparent|reactive|<blind|<schein|factor|faktor"
+    "|saturat|<dew>|dewpoint|taupunkt|forecast|prognos|apparent|reactive|<blind|<schein|factor|faktor"
     "|<cost|<price|kosten|<preis|nominal|<nenn|<rated|<alarm|<error|<fault|storung|<curve|kurve"
     "|<dev>|deviation|residual|uncertain|approach|efficien|<kw (?:per )?(?:rt|tr|tons?)>|<ratio>"
     "|percent|<pct>|<plr>|part load|<diff>|degree ?(?:day|min)|gradminut|<hdd>|<cdd>|<loss"
@@ -80,18 +86,18 @@ SETPOINT = (
 )
 
 _SOURCE = f"{BRINE}|{WELL}|source|quelle|izvor"
-_IN = "<in>|inlet|enter|eintritt|<ein>|eingang|ingaand|inlaat|intrede|<ulaz|<into>"
+_IN = "<in>|inlet|enter|eintritt|<ein>|eingang|ingaand|inlaat|intrede|<ulaz|<into>|input temp"
 _OUT = "<out>|outlet|leaving|austritt|<aus>|ausgang|uitgaand|<uit>|uitlaat|uittrede|<izlaz"
-_OUT += "|<ut>|water from"
+_OUT += "|<ut>|water from|output temp"
 _SUPPLY = "supply|<flow(?! ?rate)|<feed>|forward|vorlauf|<t?vl>|aanvoer|<polaz|<lwt>|<sup>"
-_SUPPLY += "|<fram|<frem|<tur>|<depart|mandata|impulsi|zasilani|flowtemp"
+_SUPPLY += "|<fram|<frem|<tur>|<depart|mandata|impulsi|zasilani|flow temp"
 _RETURN = "retur|r[ie]torno|powrot|rue?cklauf|<t?rl>|retour|<povrat|<ewt>|<rwt>|<ret>"
 _OUTDOOR = "outdoor|outside|ambient|<amb>|<ext(?:ernal)?>|<oat?>|<odt>|aussen|buiten|vanjsk|okolis"
 _OUTDOOR += "|<u[td]e(?:temp|>)|utomhus|utendor|exteri|estern|<zewn|dry ?bulb|weather|<tamb>|<ta>"
 #: Unlike "in" and "out", these say which pipe it is from whichever side one looks.
 PIPE_END = f"{_SUPPLY}|{_RETURN}"
 _SUCTION = "suction|<suct?>|saug|zuig|<usis|suggas"
-_DISCHARGE = "discharge|<disch?>|hot ?gas|heissgas|druckgas|persgas|he+tgas|<tlacn|vruc. plin"
+_DISCHARGE = "discharge|<disch?>|hot ?gas|heissgas|druckgas|persgas|he+tgas|<thg>|<tlacn|vruc. plin"
 _LIQUID = "liquid|<liq>|flue?ssig|vloeistof|vatskeled|kapljev|tekuc"
 _TANK = "<tank|storage|buffer|speicher|puffer|<vat>|spremnik"
 _COMPRESSOR = "[ck]ompress?or|<comp>|verdichter|inverter"
@@ -106,7 +112,7 @@ _HEAT = (
     "<heat>|heat ?meter|therm(?:al|isch)|<th>|<q>|<qh>|wae?rme|<wmz>|heizleist|warmte|<toplin"
     "|ogrjev|produc|generated|delivered|<yield|erzeugt|abgegeben|ertrag|opgewekt|geleverd"
     "|proizved|heating capacity|<(?:power|energy) out|<output>"
-    "|<varme|avgiven|<pth>|<qth>|chaleur|termic"
+    "|<varme|avgiven|supplied|chaleur|termic"
 )
 ELECTRIC = (
     "ele[ck]|<el>|<pel>|strom(?!ung)|stroom|struj|consum|verbrauch|verbruik|potrosnj|aufnahme"
@@ -118,16 +124,17 @@ _NIBE_PROBES = {
     "outdoor": "1", "supply": "2", "return": "3", "hot_water": "6|7", "source_in": "10",
     "source_out": "11", "discharge": "14", "liquid": "15", "suction": "17", "room": "50",
 }  # fmt: skip
+_LUXTRONIK_PROBES = {"source_in": "twe", "source_out": "twa", "hot_water": "tbw"}
 
 #: The first that matches gives the quantity of a column that has no unit.
 QUANTITIES: tuple[tuple[Quantity, str], ...] = (
-    ("count", "starts>|<startov|schaltspiel|pokretanj"),
+    ("count", "starts>|<startov|schaltspiel|impulse|pokretanj"),
     ("humidity", "humid|<rh>|feucht|vochtig|<vla[gz]"),
     ("irradiance", "irradia|radiation|strahlung|straling|zracenj|<(?:ghi|gti|dni|bti|dti|poa)>"),
     ("speed", "<wind(?!ow)|vjet(?:ar|ra)"),
     ("temperature", r"temp|tmp>|^te? |<(?:te|tt)>| t(?: \d+)?$|<t[vr]l>|<[lre]wt>|<oat>|<bt \d"),
     ("pressure", "<press|druck(?!gas)|druk>|<tlak|tryck|^p (?:evap|cond|suc|dis|low|high|liq)"),
-    ("frequency", "frequen|frekvenc|<freq>|<speed|drehzahl|toerental|<brzina"),
+    ("frequency", "frequen|frekven|<freq>|<speed|drehzahl|toerental|<brzina"),
     ("energy", "energ|wae?rmemenge|zae?hler|<arbeit>|meterstand|counter|brojil"),
     ("power", "power|<pwr>|leistung|vermogen|<snaga|<ucin|capacity|^[pq] |<pel>|<watts?>"),
     ("power", "effekt>|puissance|poten[zc]i?a|<moc>"),
@@ -145,7 +152,8 @@ RULES: dict[Quantity, tuple[tuple[str, ...], ...]] = {
         ("setpoint_temperature", SETPOINT, _SUPPLY),
         ("", SETPOINT),
         *((f"{place}_temperature", f"<bt (?:{number})>") for place, number in _NIBE_PROBES.items()),
-        ("wet_bulb_temperature", "wet ?bulb|feuchtkugel|natte ?bol|vlazn. termomet"),
+        *((f"{place}_temperature", f"<{code}>") for place, code in _LUXTRONIK_PROBES.items()),
+        ("wet_bulb_temperature", "wet ?bulb|<wbt?>|feuchtkugel|natte ?bol|vlazn. termomet"),
         ("", "<air>|luft|lucht|<zrak", f"{_DISCHARGE}|{_SUCTION}"),
         ("suction_temperature", _SUCTION),
         ("discharge_temperature", _DISCHARGE),
@@ -164,7 +172,7 @@ RULES: dict[Quantity, tuple[tuple[str, ...], ...]] = {
             "<room|indoor|inside|<internal air|raum|<innen|kamer|binnen|<sob[an]|prostor|unutar"
             "|<rums?(?:temp|>)|<inne|inomhus|interi|<zone (?:air|temp)",
         ),
-        ("hot_water_temperature", f"{HOT_WATER}|cylinder"),
+        ("hot_water_temperature", f"{HOT_WATER}|cylinder|tank water"),
         ("tank_top_temperature", _TANK, "<top>|upper|<oben|boven|<gore>|<vrh"),
         ("tank_middle_temperature", _TANK, "<mid|mitte>|sredin"),
         ("tank_bottom_temperature", _TANK, "bottom|lower|unten|onder|<dolje|<dno>"),
@@ -211,7 +219,9 @@ RULES: dict[Quantity, tuple[tuple[str, ...], ...]] = {
     ),
     "flag": (
         ("", "enable|allow|permit|freigabe|request|protection|<boost>|legionel|schedule|silent"),
+        ("", "powerful|comfort|<eco>|<force|priority"),
         ("defrost", "defrost|de ?ic(?:e|ing)|abtau|enteis|ontdooi|odle[dđ]|odmrz|otapanj|avfrost"),
+        ("", _BACKUP, "pump|pomp"),
         ("backup", _BACKUP),
         ("hot_water", f"{HOT_WATER}|(?:three|3) ?way|divert|^tank$|umschaltventil|drieweg|troput"),
         ("passive_cooling", "passi[ve]|pasivn|<free|<natural", _COOLING),
@@ -277,6 +287,13 @@ _HEAT_PUMP = (
 _PIPE_CODES = re.compile(r"\b(chw|cdw|cw)([sr])(t?)\b")
 
 
+#: A symbol and its subscript written as one word, such as Tamb, Qdot or Wcomp.
+_SYMBOLS = re.compile(
+    r"\b(t(?=(?:in|out|ext|room|amb|sup|ret|suc|dis|liq|dhw|set|air|flow|tank)\b)"
+    r"|[qp](?=(?:th|dot|heat|cool|cond?|evap?|elec|comp)\b)|w(?=(?:comp|dot|elec)\b))"
+)
+
+
 def plain_words(name: str) -> str:
     """Split a name into lower-case words: "sensor.heatPump_flowT2" gives "flow t 2".
 
@@ -286,6 +303,8 @@ def plain_words(name: str) -> str:
     letters = unicodedata.normalize("NFKD", parted.casefold())
     bare = "".join(letter for letter in letters if not unicodedata.combining(letter))
     words = " ".join(re.findall(r"[^\W\d_]+|\d+", bare))
+    words = _SYMBOLS.sub(lambda symbol: f"{symbol[0].replace('w', 'p')} ", words)
+    words = re.sub(r"(?<=[a-z]{3})(?=temp(?:erat|\b))", " ", words)
     words = _PIPE_CODES.sub(
         lambda code: f"{code[1]} {'supply' if code[2] == 's' else 'return'} {code[3]}", words
     )

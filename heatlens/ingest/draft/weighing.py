@@ -1,5 +1,6 @@
 """Correct single guesses by their values, and by what the other columns are."""
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
@@ -28,6 +29,12 @@ def names_a_chiller(names: Iterable[str]) -> bool:
     return any(says(words, vocabulary.CHILLER) for words in every) and not any(
         says(words, vocabulary.HEATER) and not says(words, vocabulary.CONDENSER) for words in every
     )
+
+
+def misleading_device(names: Iterable[str]) -> str:
+    """Gateways made for boilers, such as EMS-ESP, call a heat pump "boiler" too."""
+    every = [plain_words(name) for name in names]
+    return "boiler" * any(says(words, "^boiler .*(?:compressor|<hp>)") for words in every)
 
 
 def _celsius(guess: Guess, profiles: Profiles, share: float) -> float:
@@ -64,6 +71,68 @@ def with_weather_told_from_water(
         if guess.channel == "return_temperature" and 12 < _celsius(guess, profiles, 50) < 28:
             places[guess.column] = "room_temperature"
     return [replace(guess, channel=places.get(guess.column, guess.channel)) for guess in guesses]
+
+
+def with_pipes_paired(guesses: list[Guess], profiles: Profiles) -> list[Guess]:
+    """Of "flow in" and "flow out" with no other return, the colder is the return."""
+    supplies = [g for g in guesses if g.channel == _ENDS[0] and g.confidence != "confirmed"]
+    if any(guess.channel == _ENDS[1] for guess in guesses):
+        return guesses
+    named = {plain_words(guess.column): guess for guess in supplies}
+    for words, one in named.items():
+        other = named.get(re.sub(r"\bin(?=(?:let)?\b)", "out", words), one)
+        if other is not one:
+            colder = min(one, other, key=lambda guess: _celsius(guess, profiles, 75))
+            reason = msg("the warmer of the two pipes is taken for the supply")
+            back = replace(colder, channel=_ENDS[1], confidence="low", reason=reason)
+            revised = {
+                guess.column: guess.set_aside(msg("another column fits better"))
+                for guess in guesses
+                if guess.confidence != "confirmed"
+                and guess.channel == "setpoint_temperature"
+                and guess.column.startswith(colder.column)
+            } | {colder.column: back}
+            return [revised.get(guess.column, guess) for guess in guesses]
+    return guesses
+
+
+def with_numbered_probes(readings: MeterReadings) -> list[Guess]:
+    """Map a heat meter's T1 and T2, if with its flow they give its power or its energy."""
+    guesses, flows = list(readings.guesses), readings.of("flow_rate")
+    numbered = {
+        match[1]: guess
+        for guess in guesses
+        if (match := re.fullmatch(r"t(?:emp\w*)? ([12])(?: c| deg c)?", plain_words(guess.column)))
+        and not guess.channel
+        and guess.confidence != "confirmed"
+    }
+    if len(numbered) < 2 or not flows or any(guess.channel in _ENDS for guess in guesses):
+        return guesses
+    reason = msg("with the flow, it gives what the heat meter shows")
+    probes = {
+        numbered[number].column: replace(
+            numbered[number], channel=end, unit="degC", confidence="low", reason=reason
+        )
+        for number, end in zip("12", _ENDS, strict=True)
+    }
+    tried = [probes.get(guess.column, guess) for guess in guesses]
+    water_kw = MeterReadings(tried, readings.profiles, readings.preview).mean_kw(flows[0])
+    meters = (guess for guess in guesses if guess.channel.endswith(("_power", "_energy")))
+    fits = any(abs(readings.mean_kw(meter) - water_kw) < 0.1 * water_kw for meter in meters)
+    return tried if fits else guesses
+
+
+def without_reactive_power(guesses: list[Guess]) -> list[Guess]:
+    """Beside an electricity meter's P and S, Q is no heat."""
+    names = {plain_words(guess.column) for guess in guesses}
+
+    def is_reactive(guess: Guess) -> bool:
+        words = plain_words(guess.column)
+        siblings = {re.sub(r"\bq\b", symbol, words) for symbol in "ps"} - {words}
+        return guess.confidence != "confirmed" and len(siblings & names) == 2
+
+    reason = msg("it is taken for reactive power")
+    return [g.set_aside(reason) if g.channel and is_reactive(g) else g for g in guesses]
 
 
 def if_values_fit(guess: Guess, profiles: Profiles) -> Guess:

@@ -169,6 +169,8 @@ def _is_side_table(columns: tuple[int, ...], others: list[int], layout: Layout) 
 
 def _is_id(column: int, layout: Layout) -> bool:
     cells = set(layout.cells(column))
+    if words(layout.names[column])[-1:] == ["id"]:
+        return all(map(str.isdigit, cells))
     return len(cells) == 1 and bool(re.fullmatch(r"\d{12,}", cells.pop()))
 
 

@@ -88,6 +88,22 @@ def test_cold_water_makes_a_chiller_whose_condenser_is_not_the_supply(tmp_path):
         ({"evaporator_capacity": HEAT, "Power [kW]": WOBBLE}, ["", ""]),
         ({"Heat [kWh]": 7 + 0 * HEAT, "Heat [kW]": HEAT}, ["", "heat_power"]),
         ({"Framledning": SUPPLY, "Utetemperatur": WOBBLE}, ["supply", "outdoor"]),
+        ({"Tin": RETURN, "Tout": SUPPLY, "Qth": HEAT}, ["return", "supply", "heat_power"]),
+        ({"flow_in_temperature": SUPPLY, "flow_out_temperature": RETURN}, ["supply", "return"]),
+        ({"P_TOT": POWER, "Q_TOT": POWER / 3, "S_TOT": POWER}, ["electric_power", "", ""]),
+        ({"energymonitor_active_power": POWER}, ["electric_power"]),
+        ({"Leistungsaufnahme Summe": np.cumsum(POWER)}, ["electric_energy"]),
+        ({"Heat [kW]": HEAT, "DHW heat [kWh]": np.cumsum(HEAT) / 300}, ["heat_power", ""]),
+        ({"boiler_compressor_power": POWER}, ["electric_power"]),
+        ({"indoor_unit_w": 50 * POWER, "outdoor_unit_w": 900 * POWER}, ["electric_power"] * 2),
+        (
+            {"T1": SUPPLY, "T2": RETURN, "Flow [l/min]": FLOW, "Power [kW]": HEAT},
+            ["supply", "return", "flow_rate", "heat_power"],
+        ),
+        (
+            {"T1": SUPPLY, "T2": RETURN, "Flow [l/min]": FLOW, "Power [kW]": POWER},
+            ["", "", "flow_rate", "electric_power"],
+        ),
     ],
 )
 def test_values_and_neighbours_decide_a_channel(tmp_path, columns, channels):
