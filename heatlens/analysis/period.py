@@ -70,8 +70,11 @@ class Contradiction:
     samples: int
 
 
-#: "held" is no fault: an on-change power that was not written for hours is only an estimate.
-FaultKind = Literal["held", "caught_up", "frozen", "dead", "rescaled", "disputed", "excessive"]
+#: Two only widen the bands, and get no finding: an on-change power that is "held" for hours, and
+#: a meter without standby in a plant that seems switched "off".
+FaultKind = Literal[
+    "held", "off", "caught_up", "frozen", "dead", "rescaled", "disputed", "excessive"
+]
 
 
 @dataclass(frozen=True, eq=False)

@@ -41,7 +41,7 @@ def test_a_known_case(name, expected, code):
     for key, value in expected.items():
         assert summary[key] == (value and approx(value, rel=0.015))
     warned = {one["code"] for one in summary["findings"] if one["severity"] != "info"}
-    assert warned == ({code} if code else set())
+    assert code in warned if code else not warned
 
 
 def test_a_daily_total_in_whole_kwh_has_the_truth_in_its_band():

@@ -52,7 +52,7 @@ _DEMOS = {
     },
 }
 DEMOS = tuple(_DEMOS)
-_DEMO_START, _DEMO_END = pd.Timestamp("2026-02-01", tz="UTC"), pd.Timestamp("2026-05-08", tz="UTC")
+_DEMO_START, _DEMO_END = pd.Timestamp("2026-02-01", tz="UTC"), pd.Timestamp("2026-05-03", tz="UTC")
 _REACH = pd.Timedelta(days=2)
 _LATER = pd.Timestamp("2100-01-01", tz="UTC")
 
@@ -66,9 +66,12 @@ class Subject:
 
     @property
     def months(self):
-        """The start and end of each whole month after the first."""
+        """The start and end of each whole month that has a little time before it."""
         index = self.samples.index.tz_convert(self.plant.timezone)
-        edges = pd.date_range(index[0].normalize() + pd.DateOffset(days=20), index[-1], freq="MS")
+        edges = pd.date_range(
+            index[0] + (index[-1] - index[0]) / 30, index[-1], freq="MS", normalize=True
+        )
+        edges = edges[edges > index[0]]
         return list(zip(edges[:-1].tz_convert("UTC"), edges[1:].tz_convert("UTC"), strict=True))
 
 

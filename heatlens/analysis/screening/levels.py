@@ -1,14 +1,13 @@
-"""Meters that change their scale partway, or show more than the plant has ever managed."""
+"""Meters that change their scale partway."""
 
-from dataclasses import dataclass
 from itertools import product
 from math import exp, log
 
 import numpy as np
 
-from heatlens.analysis.screening.series import DAY, HOUR, Gauge, Series, expected_kwh
-from heatlens.analysis.tracks import Flags, Floats, Positions, marked, stretches
-from heatlens.physics.arrays import KELVIN_AT_0_C
+from heatlens.analysis.screening.series import DAY, HOUR, Gauge, Series
+from heatlens.analysis.screening.spells import Spells, spells_of
+from heatlens.analysis.tracks import Flags, Floats, stretches
 
 #: One lost phase of three is a factor of 1.5. A new machine in a real home gave 1.25.
 _LEAST_STEP = log(1.33)
@@ -18,40 +17,9 @@ _PLAIN_STEP = log(4)
 _LARGE_STEP = log(1.7)
 #: The evidence that a span needs, in spells times the logarithm of its step, and per unit of noise.
 _LEAST_EVIDENCE, _EVIDENCE_PER_NOISE = 1.0, 12.0
-#: The exchangers' temperature differences, which Carnot's COP leaves out.
-_APPROACHES_K = 15.0
-#: The usual share of that COP, and the temperatures to assume for a plant without probes.
-_USUAL_SHARE, _USUAL_SUPPLY_C, _USUAL_SOURCE_C, _USUAL_EER = 0.58, 38.0, 7.0, 3.5
 #: The spells of work on each side of a step that are compared.
 _NEARBY = 36
 _MOST_SPANS, _MOST_MATCHED = 4, 100
-_LONGEST_BRIEF_HOURS = 3
-#: By about this much an hour's mean stays below the water's temperature in a brief run.
-_UNSEEN_PEAK_K = 6.0
-#: Multiples of the plant's highest days: beyond doubt, and if the other meter does not follow.
-_FAR_TOO_MUCH, _TOO_MUCH = 20.0, 2.5
-
-
-@dataclass(frozen=True)
-class _Spells:
-    """Spells of work that are alike: the hours inside long runs, or else whole brief runs.
-
-    Brief runs mostly heat the tank, and their mean temperatures say little. So the two kinds are
-    never compared with each other.
-    """
-
-    are_brief: bool
-    #: In hours from the start of the series.
-    starts: Positions
-    stops: Positions
-    output_kwh: Floats
-    electric_kwh: Floats
-    #: The logarithm of the COP over what is usual at these temperatures.
-    level: Floats
-    #: A row for each spell: what else moves the COP of a sound plant.
-    conditions: Floats
-    #: A row for each spell, in which a distance of 1 is a small difference. None without probes.
-    likeness: Floats | None
 
 
 def find_changes(series: Series) -> None:
@@ -64,7 +32,7 @@ def find_changes(series: Series) -> None:
     for output, are_brief in product(outputs, (False, True)):
         passed = np.zeros(len(series) // HOUR, dtype=bool)
         for _ in range(_MOST_SPANS):
-            spells = _spells(series, output, electric, are_brief, passed)
+            spells = spells_of(series, output, electric, are_brief, passed)
             if not (found := _odd_spells(spells)):
                 break
             inside, step = found
@@ -74,70 +42,7 @@ def find_changes(series: Series) -> None:
                 passed[spells.starts[first] : spells.stops[stop - 1]] = True
 
 
-def _hourly(values: Floats | Flags) -> Floats:
-    return np.asarray(values.reshape(-1, HOUR).sum(axis=1), dtype=float)
-
-
-def _spells(
-    series: Series, output: Gauge, electric: Gauge, are_brief: bool, passed: Flags
-) -> _Spells:
-    heats = output.meter == "heat"
-    unfit = series.heater_is_on | output.is_spread | electric.is_spread
-    unfit |= series.cools if heats else ~series.in_modes("cooling") & series.cools
-    works = _hourly(output.works | electric.works) > 0
-    starts, stops = stretches(works)
-    is_brief = stops - starts <= _LONGEST_BRIEF_HOURS
-    if (pace := -(-max(output.spacing, electric.spacing) // HOUR)) > 1:
-        # Meters that are read less than hourly show no runs, only whole days.
-        starts = np.arange(0, (len(works) - max(pace, 24)) * (not are_brief), max(pace, 24))
-        stops = starts + max(pace, 24)
-        starts, stops = (edges[works[starts] & works[stops - 1]] for edges in (starts, stops))
-    elif are_brief:
-        starts, stops = starts[is_brief], stops[is_brief]
-    else:
-        starts = np.flatnonzero(marked(starts[~is_brief] + 1, stops[~is_brief] - 1, len(works)))
-        stops = starts + 1
-
-    def over_spells(values: Floats, operation: np.ufunc = np.add) -> Floats:
-        edges = np.column_stack([starts, stops]).ravel()
-        return np.asarray(operation.reduceat(np.append(values, 0.0), edges)[::2])
-
-    def temperature_c(signal: str, usual_c: float) -> Floats:
-        values = _hourly(series.mean(signal)) / HOUR
-        known = np.flatnonzero(~np.isnan(values))
-        if not len(known):
-            return np.full(len(starts), usual_c)
-        return over_spells(np.interp(np.arange(len(values)), known, values[known]), np.maximum)
-
-    output_kwh, electric_kwh = over_spells(_hourly(output.kwh)), over_spells(_hourly(electric.kwh))
-    fit = (output_kwh > 0) & (electric_kwh > 0) & (over_spells(_hourly(unfit) + passed) == 0)
-    water_c = temperature_c("supply_temperature", _USUAL_SUPPLY_C)
-    if are_brief:
-        water_c = np.maximum(water_c, temperature_c("return_temperature", 0.0)) + _UNSEEN_PEAK_K
-    source_c = temperature_c(series.plant.traits.source_channel, _USUAL_SOURCE_C)
-    lift_k = np.maximum(water_c - source_c, 5) + _APPROACHES_K
-    usual = _USUAL_SHARE * (water_c + KELVIN_AT_0_C) / lift_k if heats else _USUAL_EER
-    conditions = [water_c / 10, source_c / 10, np.maximum(source_c - 12, 0) / 5]
-    likeness = None
-    if not np.isnan(series.spread_k).all():
-        supply_c = temperature_c("supply_temperature", _USUAL_SUPPLY_C)
-        spread_k = supply_c - temperature_c("return_temperature", _USUAL_SUPPLY_C)
-        likeness = np.column_stack([supply_c / 2, spread_k / 0.7, source_c / 3, stops - starts])[
-            fit
-        ]
-    return _Spells(
-        are_brief,
-        starts[fit],
-        stops[fit],
-        output_kwh[fit],
-        electric_kwh[fit],
-        np.log((output_kwh / usual)[fit] / electric_kwh[fit]),
-        np.column_stack(conditions)[fit],
-        likeness,
-    )
-
-
-def _odd_spells(spells: _Spells) -> tuple[Flags, float] | None:
+def _odd_spells(spells: Spells) -> tuple[Flags, float] | None:
     """Find the spells whose level is apart from the rest's, and by how much."""
     if len(spells.level) < 12:
         return None
@@ -175,7 +80,7 @@ def _strongest_run(excess: Floats) -> tuple[Flags, float]:
     return inside, float(running[stop] - running[first])
 
 
-def _at_like_conditions(spells: _Spells, inside: Flags) -> Floats:
+def _at_like_conditions(spells: Spells, inside: Flags) -> Floats:
     """The levels, less what the conditions explain on each side of the step (ridge regression)."""
     level, conditions = spells.level.copy(), spells.conditions.copy()
     for side in (inside, ~inside):
@@ -208,7 +113,7 @@ def _is_the_wrong_side(level: Floats, inside: Flags, step: float) -> bool:
 
 
 def _judge(
-    series: Series, output: Gauge, electric: Gauge, spells: _Spells, odd: slice, step: float
+    series: Series, output: Gauge, electric: Gauge, spells: Spells, odd: slice, step: float
 ) -> None:
     """Find the likelier meter, and whether the machine or its use could explain the step."""
     span = _span_of(spells, odd, len(series))
@@ -248,7 +153,7 @@ def _judge(
     series.report("disputed" if may_be_real else "rescaled", blamed, span, exp(step), kwh)
 
 
-def _steps_of_each(spells: _Spells, odd: slice) -> tuple[float, float, bool]:
+def _steps_of_each(spells: Spells, odd: slice) -> tuple[float, float, bool]:
     """By what logarithm the output and the electricity differ from those of other spells.
 
     These are the spells with like temperatures, if there are enough (which the flag tells).
@@ -269,7 +174,7 @@ def _steps_of_each(spells: _Spells, odd: slice) -> tuple[float, float, bool]:
     return float(output_step), float(electric_step), False
 
 
-def _span_of(spells: _Spells, odd: slice, length: int) -> slice:
+def _span_of(spells: Spells, odd: slice, length: int) -> slice:
     """The change lies somewhere after the last spell that was sound, and single ones are noisy."""
     before, after = odd.start - 2, odd.stop + 1
     return slice(
@@ -287,37 +192,3 @@ def _standby_step(output: Gauge, electric: Gauge, span: slice) -> float | None:
     if min(len(own), len(other)) < 3 * HOUR:
         return None
     return log(np.quantile(own, 0.25) / np.quantile(other, 0.25))
-
-
-def find_excesses(series: Series) -> None:
-    """A meter shows far more power than the plant reaches on its busiest days."""
-    for gauge in [gauge for gauge in series.gauges.values() if gauge.name == gauge.meter]:
-        if (top_kw := _top_kw(gauge)) is None:
-            continue
-        size_kw, partner = np.abs(gauge.kw), series.partner(gauge)
-        too_much = size_kw > _FAR_TOO_MUCH * top_kw
-        if partner and (partner_top_kw := _top_kw(partner)):
-            alone = (np.abs(partner.kw) < 1.5 * partner_top_kw) & ~series.heater_is_on
-            starts, stops = stretches(size_kw > _TOO_MUCH * top_kw)
-            for start, stop in zip(starts, stops, strict=True):
-                # A heater that nothing reports draws as much, but for longer than one reading.
-                is_brief = stop - start <= gauge.spacing + 1 or gauge.meter != "electric"
-                is_idle = not partner.works[start:stop].any()
-                is_huge = is_idle and size_kw[start:stop].max() > 2 * _TOO_MUCH * top_kw
-                too_much[start:stop] |= (is_brief or is_huge) and alone[start:stop].all()
-        for start, stop in zip(*stretches(too_much), strict=True):
-            span = slice(int(start), int(stop))
-            peak_kw = float(size_kw[span].max())
-            gauge.forget(span)
-            due = {gauge.meter: expected_kwh(series, gauge, span)}
-            series.report("excessive", gauge, span, peak_kw / top_kw, due)
-
-
-def _top_kw(gauge: Gauge) -> float | None:
-    """The highest power of the plant's busiest days, unmoved by a fault on some of them."""
-    size_kw = np.nan_to_num(np.abs(gauge.kw))
-    peaks_kw = np.maximum.reduceat(size_kw, np.arange(0, len(size_kw), DAY))
-    peaks_kw = peaks_kw[peaks_kw > gauge.least_working_kw]
-    if len(peaks_kw) < 7:
-        return None
-    return float(min(np.quantile(peaks_kw, 0.9), 4 * np.median(peaks_kw)))

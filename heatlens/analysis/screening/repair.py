@@ -59,7 +59,7 @@ class Repair:
                     ahead_kwh[0] = behind_kwh[-1] = 0  # its own ends cross nothing
                     self._add(f"{meter}:ahead_kwh", rows, ahead_kwh[at] * shares)
                     self._add(f"{meter}:behind_kwh", rows, behind_kwh[at] * shares)
-                elif fault.kind == "disputed":
+                elif fault.kind in ("disputed", "off"):
                     self._add(f"{meter}:disputed_kwh", rows, kwh[at] * shares)
                 else:
                     self._leave_out(meter, rows)

@@ -8,9 +8,11 @@ import pandas as pd
 
 from heatlens.analysis.period import MeterFault, Period
 from heatlens.analysis.rollups import QUARTER
-from heatlens.analysis.screening.levels import find_changes, find_excesses
+from heatlens.analysis.screening.excesses import find_excesses
+from heatlens.analysis.screening.levels import find_changes
 from heatlens.analysis.screening.repair import Repair
 from heatlens.analysis.screening.series import HOUR, Series, wanted_columns
+from heatlens.analysis.screening.standby import find_standby_changes
 from heatlens.analysis.screening.standstills import (
     find_catch_ups,
     find_dead,
@@ -46,14 +48,22 @@ def screened(period: Period, read: Reader) -> Period:
     ]
     if not faults:
         return period
-    named = tuple(fault for fault in faults if fault.kind != "held")
+    named = tuple(fault for fault in faults if fault.kind not in ("held", "off"))
     return replace(period, rollups=Repair(plant, rollups).applied(faults), faults=named)
 
 
 def _faults(plant: Plant, frames: Sequence[pd.DataFrame]) -> list[MeterFault]:
     """From the plainest fault to the vaguest: each would also set off the checks after it."""
     series = Series(plant, frames)
-    for find in (find_catch_ups, find_frozen, find_changes, find_excesses, find_dead, find_holds):
+    for find in (
+        find_catch_ups,
+        find_frozen,
+        find_standby_changes,
+        find_changes,
+        find_excesses,
+        find_dead,
+        find_holds,
+    ):
         find(series)
     return series.faults
 

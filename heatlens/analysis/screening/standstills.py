@@ -130,9 +130,16 @@ def _frozen(series: Series, gauge: Gauge) -> list[slice]:
                 is_odd = is_odd and others_work[span].sum() >= 2 * HOUR
             # A value that the meter keeps coming back to is the plant's own, such as its standby.
             same = np.abs(kw[starts] - kw[starts[at]]) <= 1e-6 * abs(kw[starts[at]])
-            if is_odd and (same & repeats).sum() < 3:
+            is_odd = is_odd and (same & repeats).sum() < 3
+            if is_odd or (alike is not at_work and _outlasts(lengths[at], lengths[alike], spacing)):
                 spans.append(span)
     return spans
+
+
+def _outlasts(length: int, lengths: Positions, spacing: int) -> bool:
+    """Whether a standby that wavers has kept one value for far longer than it ever does."""
+    wavers = len(lengths) >= 100 and np.quantile(lengths, 0.75) <= 3 * spacing
+    return bool(wavers and length >= max(DAY * 3 / 4, 2.5 * np.sort(lengths)[-3]))
 
 
 def _is_a_few_digits(value_kw: float, kw: Floats) -> bool:
@@ -200,7 +207,7 @@ def _stood_with_the_electricity(
     return [
         (output, span)
         for span in spans
-        if (output.kwh[span] == 0).mean() > 0.95
+        if (np.abs(output.kw[span]) < 0.02).mean() > 0.95
         and not any(one.start < span.stop and span.start < one.stop for one in known)
     ]
 
@@ -216,6 +223,8 @@ def _dead(series: Series, gauge: Gauge) -> list[slice]:
     elsewhere = _others_work(series, gauge, by_water=True) & ~(electric.kw > 0)
     elsewhere = (elsewhere | _others_work(series, gauge)) & ~np.isnan(size_kw) & ~gauge.is_spread
     missed = _count(elsewhere, starts, stops)
+    # Heat that flows backwards is as telling in two hours as none is in five.
+    missed += 1.5 * _count(elsewhere & (gauge.kw < -gauge.least_working_kw), starts, stops)
     if gauge.meter == "electric":  # it cannot run backwards at all
         missed += (
             _LEAST_MISSED_HOURS["electric"]
@@ -258,6 +267,11 @@ def _without_standby(series: Series, gauge: Gauge) -> list[slice]:
         is_off = (rises_k < 0).any() and not (rises_k > 4).any()
         if at_work[span].sum() >= HOUR or (span.stop - span.start >= 3 * HOUR and not is_off):
             spans.append(span)
+        elif is_off and span.stop - span.start <= 7 * DAY:
+            standby_kwh = np.full(
+                span.stop - span.start, np.quantile(gauge.kwh[gauge.kwh > 0], 0.05)
+            )
+            series.report("off", gauge, span, 0.0, {gauge.meter: 1.5 * standby_kwh})
     return spans
 
 
