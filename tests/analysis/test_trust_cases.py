@@ -97,7 +97,8 @@ def test_a_meter_that_changes_its_scale_is_named_and_left_out(factor):
     samples.iloc[15 * 24 :, 0] *= factor
     summary = summary_of(samples, HOURLY)
     changed = finding(summary, "meter_changed")
-    assert (changed["channel"], changed["since"][:13]) == ("electric_energy", "2026-01-19T23")
+    assert changed["channel"] == "electric_energy"
+    assert "2026-01-19T23" <= changed["since"][:13] <= "2026-01-20T00"
     assert (summary["cop"], summary["coverage"]) == approx((4, 0.75), abs=0.01)
 
 

@@ -12,6 +12,7 @@ from heatlens.analysis.pipeline import analyse_window
 from heatlens.analysis.rollups import join_rollups
 from heatlens.analysis.screening.screen import AHEAD, PAST, screened
 from heatlens.analysis.source import FrameSource
+from heatlens.demo.base import AHEAD as DEMO_AHEAD
 from heatlens.demo.plants import build_plant
 from heatlens.plant.load import parse_plant
 from heatlens.plant.model import Plant
@@ -95,7 +96,10 @@ def home(number, form="interval"):
 
 @cache
 def demo(plant_id):
-    built = build_plant(plant_id, _DEMO_START, _DEMO_END)
+    # The live plant leaves the last week to its controller, which does not run here.
+    built = build_plant(
+        plant_id, _DEMO_START, _DEMO_END + DEMO_AHEAD * int(plant_id == "demo-live")
+    )
     table = tomlkit.parse(built.text)
     for key in ("sources", "diagnosis"):
         table.pop(key, None)

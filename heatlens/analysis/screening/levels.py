@@ -116,7 +116,7 @@ def _judge(
     series: Series, output: Gauge, electric: Gauge, spells: Spells, odd: slice, step: float
 ) -> None:
     """Find the likelier meter, and whether the machine or its use could explain the step."""
-    span = _span_of(spells, odd, len(series))
+    span = _span_of(spells, odd, len(series), margin=int(abs(step) < _PLAIN_STEP))
     output_step, electric_step, is_matched = _steps_of_each(spells, odd)
     surely = slice(int(spells.starts[odd.start]) * HOUR, int(spells.stops[odd.stop - 1]) * HOUR)
     standby_step = _standby_step(output, electric, surely)
@@ -174,9 +174,9 @@ def _steps_of_each(spells: Spells, odd: slice) -> tuple[float, float, bool]:
     return float(output_step), float(electric_step), False
 
 
-def _span_of(spells: Spells, odd: slice, length: int) -> slice:
-    """The change lies somewhere after the last spell that was sound, and single ones are noisy."""
-    before, after = odd.start - 2, odd.stop + 1
+def _span_of(spells: Spells, odd: slice, length: int, margin: int) -> slice:
+    """The change lies somewhere after the last spell that was sound. Noise needs a `margin`."""
+    before, after = odd.start - 1 - margin, odd.stop + margin
     return slice(
         int(spells.stops[before]) * HOUR if before >= 0 else 0,
         int(spells.starts[after]) * HOUR if after < len(spells.level) else length,
