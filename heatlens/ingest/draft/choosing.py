@@ -13,6 +13,7 @@ from heatlens.ingest.draft.meter_readings import MeterReadings
 from heatlens.ingest.draft.profiles import Profile
 from heatlens.ingest.draft.sampling import (
     interval_text,
+    is_daily,
     needs_interval,
     on_change_columns,
     stamps_begin,
@@ -20,7 +21,7 @@ from heatlens.ingest.draft.sampling import (
 )
 from heatlens.ingest.draft.survey import Survey
 from heatlens.ingest.draft.units import accepts, harmonise_temperatures, with_unit
-from heatlens.ingest.draft.vocabulary import SPLIT_UNIT, says, without
+from heatlens.ingest.draft.vocabulary import SPLIT_UNIT, names_the_heat_pump, says, without
 from heatlens.ingest.files.header_units import quantity_of
 from heatlens.plant.glossary import GLOSSARY
 from heatlens.text import msg
@@ -97,7 +98,10 @@ def _guess(profile: Profile, meaning: Meaning, on_change: bool, chosen: Mapping[
     if not channel:
         return replace(guess, confidence="confirmed" if "channel" in chosen else "none")
     quantity = GLOSSARY[channel].quantity
-    rises = quantity != "energy" or profile.only_rises
+    # A counter of "today" falls each night, however few its steps in between.
+    restarts = says(meaning.words, vocabulary.PERIODIC) and not is_daily(profile)
+    restarts = restarts and profile.moves["rise"] >= 1.5 * profile.moves["fall"]
+    rises = quantity != "energy" or profile.only_rises or restarts
     counter = (quantity == "energy" and chosen.get("counter")) or "total" * rises or "per-interval"
     sampling = chosen.get("sampling") or ("on-change" if on_change else "polled")
     timed = counter == "per-interval" or (sampling == "polled" and needs_interval(profile))
@@ -155,6 +159,9 @@ def _choose(
             )
         return confirmed
 
+    is_electric = channel.startswith("electric_")
+    own_meters = [guess for guess in rivals if is_electric and names_the_heat_pump(guess.column)]
+    part_words = f"{_PARTS}|{vocabulary.COOLING}" if is_electric else _PARTS
     named = {guess.column: meanings[guess.column].words for guess in rivals}
     for column, plain in named.items():
         # Beside "dhw power", "heat power" is the space heating's alone.
@@ -165,25 +172,30 @@ def _choose(
         words, profile = named[guess.column], profiles[guess.column]
         return (
             guess.column != channel,
+            says(words, vocabulary.NOT_CONSUMED),
             says(words, vocabulary.FOREIGN),
+            # A bare "total" beside the heat pump's own meter is the house's.
+            bool(own_meters) and guess.confidence == "low" and guess not in own_meters,
             guess.confidence == "low" and not says(words, vocabulary.TOTAL),
             bool(guess.flags),
             with_values and quantity != "flag" and not profile.moves_at_all,
             says(words, f"{vocabulary.STATISTIC}|{vocabulary.PERIODIC}|{vocabulary.INDIRECT}"),
-            quantity in SUMMABLE and says(words, _PARTS),
+            quantity in SUMMABLE and says(words, part_words),
             quantity in SUMMABLE and not says(words, vocabulary.TOTAL),
         )
 
     def family(guess: Guess) -> tuple[object, ...]:
         # A part that rests throughout these files still belongs to the sum.
         stated = "" if guess.unit_is_guessed else guess.unit
-        return without(named[guess.column], _PARTS), stated, rank(guess, with_values=False)
+        return without(named[guess.column], part_words), stated, rank(guess, with_values=False)
 
     best = min(rivals, key=lambda guess: (rank(guess), len(meanings[guess.column].words.split())))
+    parts = [guess for guess in rivals if family(guess) == family(best)]
+    # They share one line of the plant file, and a part that seldom moves shows little.
+    liveliest = max(parts, key=lambda guess: profiles[guess.column].moves["rise"])
     parts = [
-        replace(best, column=guess.column, values=guess.values, sampling=guess.sampling)
-        for guess in rivals
-        if family(guess) == family(best)
+        replace(liveliest, column=guess.column, values=guess.values, sampling=guess.sampling)
+        for guess in parts
     ]
     if len(parts) > 1 and quantity in ("power", "energy", "flag") and not best.flags:
         words = [meanings[guess.column].words for guess in parts]

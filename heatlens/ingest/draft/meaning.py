@@ -54,6 +54,8 @@ def _meaning(words: str, unit: str, profile: Profile, chills: bool) -> Meaning:
     quantity = _quantity(words, unit, profile)
     if quantity is None or (quantity != "temperature" and says(words, vocabulary.SETPOINT)):
         return nothing
+    if quantity == "power" and says(words, vocabulary.EXTREME):
+        return nothing
     if quantity in ("power", "energy"):
         return _meter(words, quantity, "cooling" if unit == "RT" else None, chills)
     rules = vocabulary.CHILLER_RULES.get(quantity, ()) * chills + vocabulary.RULES[quantity]

@@ -120,7 +120,8 @@ class Profile:
     @property
     def only_rises(self) -> bool:
         """Whether the values rise like a counter's, allowing for resets and dropouts."""
-        if self.moves["fall"] <= max(self.moves["rise"] / 5, min(self.moves["rise"] - 1, 1)):
+        rises, falls = self.moves["rise"], self.moves["fall"]
+        if falls <= rises / 5 or (falls == 1 < rises and self.percentile(50) != 0):
             return True
         # A total of heat also creeps back, in defrost and at standstill, but never far.
         steps = np.diff(self.numbers)

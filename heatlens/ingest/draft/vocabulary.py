@@ -50,6 +50,10 @@ PROBE_PLACE = (
 CHILLER = "<chill|<chw>|cooling ?(?:load|demand|capacity|tower)|kae?ltemaschine|kaltwasser|rashladn"
 HEATER = f"<heat|heiz|wae?rme|warmte|<varme|defrost|{HOT_WATER}"
 CONDENSER = "<[ck]ond|<c?d?cw>|<cdw>|tower|<ct>|cooling water|kue?hlwasser|reject|recover"
+#: A meter's highest or lowest reading in each interval, which adds up to no energy.
+EXTREME = "<min>|<max>|<minim|<maxim|<peak>|<std>"
+#: What a meter gives back to the grid, or measures beside the plant.
+NOT_CONSUMED = "export|einspeis|teruglever|<other>"
 #: With one of these, what is called an energy is the power of the moment.
 MOMENTARY = "<current|<actual|instant|aktuell|momentan|huidig|<now>"
 #: The two boxes of a split unit, whose meters add up to the plant's.
@@ -105,7 +109,7 @@ _BACKUP = (
     "back ?up|<buh>|immersion|booster|<aux|addition|heizstab|zusatzheiz|<e heiz|bijverwarm"
     "|bijstook|grijac|electric heater|tillsats|elpatron"
 )
-_COOLING = (
+COOLING = (
     "<cool|<chilled|<chw>|<kyl|<kue?hl|<kae?lte(?!mittel)|<koel(?!middel)|<koude|hla[dđ]|rashlad"
 )
 _HEAT = (
@@ -224,8 +228,8 @@ RULES: dict[Quantity, tuple[tuple[str, ...], ...]] = {
         ("", _BACKUP, "pump|pomp"),
         ("backup", _BACKUP),
         ("hot_water", f"{HOT_WATER}|(?:three|3) ?way|divert|^tank$|umschaltventil|drieweg|troput"),
-        ("passive_cooling", "passi[ve]|pasivn|<free|<natural", _COOLING),
-        ("cooling", _COOLING),
+        ("passive_cooling", "passi[ve]|pasivn|<free|<natural", COOLING),
+        ("cooling", COOLING),
         ("compressor", _COMPRESSOR),
         ("shaded", "<shad(?:e|ow)|verschatt|schaduw|<sjen|zasjen"),
     ),
@@ -244,7 +248,7 @@ METER_RULES: tuple[tuple[str, ...], ...] = (
     ("electric", ELECTRIC),
     ("", f"{_SOURCE}|umwelt|environment|<evap|verdamp|ambient|umgebung"),
     _RECOVERED,
-    ("cooling", _COOLING),
+    ("cooling", COOLING),
     ("heat", f"{_HEAT}|<[ck]ondens"),
     ("electric", f"{_COMPRESSOR}|{PHASE}"),
 )
@@ -255,7 +259,7 @@ CHILLER_METER_RULES: tuple[tuple[str, ...], ...] = (
     ("electric", ELECTRIC),
     _RECOVERED,
     ("", CONDENSER),
-    ("cooling", f"{_COOLING}|{LOAD}|{_HEAT}|<evap|verdamp"),
+    ("cooling", f"{COOLING}|{LOAD}|{_HEAT}|<evap|verdamp"),
     ("electric", f"{_COMPRESSOR}|{PHASE}|<chiller"),
 )
 #: Of water, and not of the refrigerant or a setpoint.
@@ -278,9 +282,9 @@ MODE = "mode>|modus|status|state>|betriebs|<prio|bedrijf|<rezim|<nacin|<stanje|v
 
 _HEAT_PUMP = (
     r"heat ?pump|wae?rme ?pumpe|warmte ?pomp|dizalic. topline|toplinsk. (?:pump|crpk).|\b[ag]shp\b"
-    r"|varme ?pump\w*|pompe a chaleur"
-    r"|\bwp\b|^(?:binary )?sensor\b|(?:outdoor|indoor|aussen|innen|buiten|binnen) ?(?:unit|gerat)"
+    r"|varme ?pump\w*|pompe a chaleur|\bwp\b"
 )
+_FILLERS = r"^(?:binary )?sensor\b|(?:outdoor|indoor|aussen|innen|buiten|binnen) ?(?:unit|gerat)"
 
 
 #: Building automation's short names for a pipe: CHWST is the chilled water's supply temperature.
@@ -294,21 +298,29 @@ _SYMBOLS = re.compile(
 )
 
 
+def names_the_heat_pump(name: str) -> bool:
+    return says(_split_words(name), f"{_HEAT_PUMP}|<hp>")
+
+
+def _split_words(name: str) -> str:
+    parted = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", name[:200])
+    letters = unicodedata.normalize("NFKD", parted.casefold())
+    bare = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    return " ".join(re.findall(r"[^\W\d_]+|\d+", bare))
+
+
 def plain_words(name: str) -> str:
     """Split a name into lower-case words: "sensor.heatPump_flowT2" gives "flow t 2".
 
     "Heat pump" is dropped, so that it is not taken to mean heat.
     """
-    parted = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", name[:200])
-    letters = unicodedata.normalize("NFKD", parted.casefold())
-    bare = "".join(letter for letter in letters if not unicodedata.combining(letter))
-    words = " ".join(re.findall(r"[^\W\d_]+|\d+", bare))
+    words = _split_words(name)
     words = _SYMBOLS.sub(lambda symbol: f"{symbol[0].replace('w', 'p')} ", words)
     words = re.sub(r"(?<=[a-z]{3})(?=temp(?:erat|\b))", " ", words)
     words = _PIPE_CODES.sub(
         lambda code: f"{code[1]} {'supply' if code[2] == 's' else 'return'} {code[3]}", words
     )
-    return " ".join(re.sub(_HEAT_PUMP, " ", words).split())
+    return " ".join(re.sub(f"{_HEAT_PUMP}|{_FILLERS}", " ", words).split())
 
 
 @cache

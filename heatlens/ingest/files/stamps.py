@@ -143,7 +143,8 @@ class OrderEvidence:
         for pairs in (self.midnights, self.steps if "ymd" in orders else set()):
             running_on = [order for order in orders if pairs and _next_days(pairs, order)]
             if running_on and (pairs is self.midnights or "ymd" not in running_on):
-                orders = running_on if pairs is self.midnights else orders[:-1]
+                year_last = [order for order in orders if order != "ymd"]
+                orders = running_on if pairs is self.midnights else year_last
             elif running_on and len(pairs) > 1:
                 orders = running_on
         readings = {

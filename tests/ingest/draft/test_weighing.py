@@ -94,6 +94,10 @@ def test_cold_water_makes_a_chiller_whose_condenser_is_not_the_supply(tmp_path):
         ({"energymonitor_active_power": POWER}, ["electric_power"]),
         ({"Leistungsaufnahme Summe": np.cumsum(POWER)}, ["electric_energy"]),
         ({"Heat [kW]": HEAT, "DHW heat [kWh]": np.cumsum(HEAT) / 300}, ["heat_power", ""]),
+        ({"kWh_Total": 2 * POWER, "kWh_HeatPump": POWER}, ["", "electric_energy"]),
+        ({"Import kWh": 0 * POWER, "Export kWh": np.cumsum(POWER)}, ["electric_energy", ""]),
+        ({"L1 max W": 1000 * POWER}, [""]),
+        ({"Electric heating kW": POWER, "Electric cooling kW": POWER}, ["electric_power"] * 2),
         ({"boiler_compressor_power": POWER}, ["electric_power"]),
         ({"indoor_unit_w": 50 * POWER, "outdoor_unit_w": 900 * POWER}, ["electric_power"] * 2),
         (
@@ -118,6 +122,17 @@ def test_water_heating_totals_are_summed_with_space_heatings(tmp_path):
     columns = {f"hp_{name}_total": 500 + kwh * np.arange(4) for name, kwh in daily.items()}
     path = table(tmp_path, columns, index=days)
     assert cop(draft_plant([path]), path) == approx(99 / 30)
+
+
+def test_a_part_that_seldom_moves_is_no_running_total(tmp_path):
+    columns = {"Heating energy used": [0, 1, 0, 0, 0, 1], "DHW energy used": [2, 1, 2, 1, 3, 2]}
+    path = table(tmp_path, columns, index=pd.date_range("2026-07-13", periods=6, freq="D"))
+    assert summary(draft_plant([path]), path)["electricity_kwh"] == approx(13)
+
+
+def test_a_coarse_counter_of_today_is_a_running_total(tmp_path):
+    path = table(tmp_path, {"Consumed today [kWh]": np.arange(ROWS) % 80 // 30})
+    assert draft_plant([path]).guesses[0].counter == "total"
 
 
 def test_units_in_the_preamble_or_inside_a_header_are_used(tmp_path):

@@ -61,6 +61,11 @@ def test_the_year_comes_from_the_start_and_runs_on(tmp_path, days):
         read(tmp_path, text)
 
 
+def test_one_midnight_settles_a_date_with_a_short_year(tmp_path):
+    reading = read(tmp_path, "time,power\n12/01/16 23:00,1\n13/01/16 00:00,2\n")
+    assert stamps(reading) == ["2016-01-12 23:00:00", "2016-01-13 00:00:00"]
+
+
 @pytest.mark.parametrize("first", ["Scan;Zeit", "Balayage;Heure"])
 def test_benchlink_channels_in_any_language(tmp_path, first):
     text = f"{first};101 <T_RL> (C);102 <T_VL> (C)\n1;21.04.2026 10:00:00;30,5;36,5\n"
