@@ -86,7 +86,7 @@ ROWS = {"series": [{"name": "m", "columns": ["time", "x"], "values": [[1, 1]]}]}
 @pytest.mark.parametrize(
     "chunks",
     [
-        [],
+        [{}],
         [{"results": [ROWS | {"partial": True}]}],
         [{"results": [{"series": [ROWS["series"][0] | {"partial": True}]}]}],
         [{"results": [ROWS | {"partial": True}]}, {"results": [{"error": "query interrupted"}]}],

@@ -1,6 +1,7 @@
 """An InfluxDB client whose writes and queries either succeed in full or raise."""
 
 import json
+import re
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
@@ -21,6 +22,7 @@ _NEVER_ACCEPTED = (400, 405, 413, 422, 501)
 _BUSY, _BUSY_ATTEMPTS, _LONGEST_PAUSE_S = (429, 503), 4, 10
 #: Proxies commonly take 8 kB of request line, and encoding can triple a query.
 _LONGEST_GET_BYTES = 2500
+_SPACE = re.compile(r"\s*")
 
 
 class DatabaseMissing(StoreUnavailable):
@@ -99,7 +101,8 @@ class InfluxClient:
                     (statement, name, *tags.items()), Series(name, tags, part["columns"], [])
                 )
                 series.rows += part.get("values") or []
-        if not is_cut_short or any(is_cut_short.values()):
+        # From InfluxDB 3.7 on, a reply without rows has no body. HTTP itself shows a lost one.
+        if (reply.strip() and not is_cut_short) or any(is_cut_short.values()):
             raise StoreUnavailable(f"InfluxDB at {self.url} sent only part of its reply.")
         return list(found.values())
 
@@ -165,7 +168,7 @@ class InfluxClient:
     def _results(self, reply: bytes) -> Iterator[dict[str, Any]]:
         """Yield a chunked reply's results. Any chunk can carry an error, despite status 200."""
         try:
-            chunks = [dict(json.loads(line)) for line in reply.splitlines() if line.strip()]
+            chunks = [dict(chunk) for chunk in _json_documents(reply.decode())]
         except (ValueError, TypeError):
             raise StoreUnavailable(
                 f"{self.url} does not answer as InfluxDB does. Check the URL."
@@ -193,6 +196,14 @@ class InfluxClient:
         if status in _NEVER_ACCEPTED or "not implemented" in said.lower():
             return StoreRejected(message)
         return StoreUnavailable(message)
+
+
+def _json_documents(text: str) -> Iterator[Any]:
+    """Yield each document of a text. InfluxDB 3.7 and later put no line break between them."""
+    decoder, position = json.JSONDecoder(), 0
+    while (space := _SPACE.match(text, position)) and space.end() < len(text):
+        document, position = decoder.raw_decode(text, space.end())
+        yield document
 
 
 def _once_not_busy(send: Callable[[], Any]) -> Any:

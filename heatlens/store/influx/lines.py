@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator
 from typing import Any
 from urllib.parse import unquote
 
@@ -30,13 +30,11 @@ _LINE_ESCAPES = str.maketrans({",": r"\,", "=": r"\=", " ": r"\ "})
 _ROWS_AT_ONCE = 5000
 
 
-def lines_of(
-    block: Block, series: str | Sequence[str], text_fields: Collection[str] = ()
-) -> Iterator[str]:
+def lines_of(block: Block, series: str, text_fields: Collection[str] = ()) -> Iterator[str]:
     """Yield a line of line protocol for each row of a block.
 
-    `series` is the measurement with its tags: one for all rows, or one for each. `text_fields` are
-    the fields that the server already has, so that a number can blank a text stored earlier.
+    `series` is the measurement with its tags. `text_fields` are the fields that the server already
+    has, so that a number can blank a text stored earlier.
     """
     for first in range(0, len(block.times_ns), _ROWS_AT_ONCE):
         rows = slice(first, first + _ROWS_AT_ONCE)
@@ -45,9 +43,8 @@ def lines_of(
             for name, numbers in zip(block.names, block.numbers[:, rows].tolist(), strict=True)
         ]
         times_ns = block.times_ns[rows].tolist()
-        keys = [series] * len(times_ns) if isinstance(series, str) else series[rows]
-        for key, time_ns, *cells in zip(keys, times_ns, *columns, strict=True):
-            yield f"{key} {','.join(filter(None, cells)) or f'{HEARTBEAT}=true'} {time_ns}"
+        for time_ns, *cells in zip(times_ns, *columns, strict=True):
+            yield f"{series} {','.join(filter(None, cells)) or f'{HEARTBEAT}=true'} {time_ns}"
 
 
 def _cells(

@@ -4,12 +4,13 @@ import logging
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cache
 from itertools import chain, groupby
 from typing import TypeVar
 
 import pandas as pd
 
-from heatlens.analysis.rollups import KEYS, QUARTER
+from heatlens.analysis.rollups import QUARTER
 from heatlens.analysis.source import Direction, FrameSource
 from heatlens.plant.glossary import column_key
 from heatlens.plant.samples import merge_samples
@@ -21,6 +22,7 @@ from heatlens.store.blocks import (
     samples_of,
 )
 from heatlens.store.errors import StoreRejected, StoreUnavailable
+from heatlens.store.influx import column_spans
 from heatlens.store.influx.client import (
     DatabaseMissing,
     InfluxClient,
@@ -30,6 +32,7 @@ from heatlens.store.influx.client import (
     quote_text,
 )
 from heatlens.store.influx.lines import HEARTBEAT, block_from, lines_of
+from heatlens.store.influx.packed_rollups import rollup_blocks, rollup_lines
 from heatlens.store.protocol import EARLIEST, LATEST
 from heatlens.store.quarters import quarter_figures
 from heatlens.store.rollup_rows import GENERATION, rollups_of
@@ -58,11 +61,24 @@ class InfluxStore:
     def __init__(self, client: InfluxClient) -> None:
         self._client = client
         self._known: dict[str, _Known] = {}
+        #: By plant, the entries of `column_spans` that its last writes are known to have stored.
+        self._indexed: dict[str, set[column_spans.Entry]] = {}
 
     def write_samples(self, batches: Mapping[str, pd.DataFrame]) -> None:
         def write() -> None:
+            entries: dict[str, set[column_spans.Entry]] = {}
+
+            def lines(plant_id: str, frame: pd.DataFrame) -> Iterator[str]:
+                block, fields = self._as_stored(plant_id, frame)
+                needed, had = column_spans.entries_of(block), self._indexed.get(plant_id, set())
+                spans = {span for span, _ in needed}
+                entries[plant_id] = {*needed, *(entry for entry in had if entry[0] in spans)}
+                yield from column_spans.index_lines(plant_id, needed, had, not fields)
+                yield from lines_of(block, _SAMPLES + plant_id, fields)
+
             filled = ((plant_id, frame) for plant_id, frame in batches.items() if len(frame))
-            self._client.write(chain.from_iterable(self._sample_lines(*batch) for batch in filled))
+            self._client.write(chain.from_iterable(lines(*batch) for batch in filled))
+            self._indexed |= entries
 
         try:
             self._in_database(write)
@@ -95,6 +111,29 @@ class InfluxStore:
             found = self._select(fields, _samples_from(plant_id), *range_ns, limit, backwards)
             return [block_from(part) for part in found]
 
+        @cache
+        def index() -> dict[str, set[int]] | None:
+            with suppress(QueryTooWide):
+                found = self._select("*", _spans_from(plant_id), EARLIEST.value, LATEST.value)
+                return column_spans.spans_by_column(found)
+            return None
+
+        def of_column(key: str, fields: str) -> list[Block]:
+            with suppress(QueryTooWide):
+                whole = self._select_once(
+                    fields, _samples_from(plant_id), *beyond, count, backwards
+                )
+                return [block_from(part) for part in whole]
+            if (spans := index()) is None:
+                return nearest(fields, beyond, count)
+            found: list[Block] = []
+            for span in sorted(spans.get(key, ()), reverse=backwards):
+                if sum(len(block.times_ns) for block in found) < count:
+                    start_ns, end_ns = (n * column_spans.SPAN_NS for n in (span, span + 1))
+                    inside = max(start_ns, beyond[0]), min(end_ns, beyond[1])
+                    found += nearest(fields, inside, count)
+            return found
+
         first_look = min(2 * count, 64)
         blocks = nearest("*", nearby, first_look) or nearest("*", beyond, first_look)
         if blocks and (columns is None or len(columns)):
@@ -104,7 +143,7 @@ class InfluxStore:
             if wanted is None or wanted - enough:
                 for key, fields in _by_column(self._fields(plant_id)).items():
                     if key not in enough and (wanted is None or key in wanted):
-                        blocks += nearest(", ".join(map(quote_name, fields)), beyond, count)
+                        blocks += of_column(key, ", ".join(map(quote_name, fields)))
         rows = FrameSource(samples_of(blocks))
         return rows.nearest(time, direction, count, columns)
 
@@ -117,12 +156,13 @@ class InfluxStore:
 
     def drop_plant(self, plant_id: str) -> None:
         everything = _between(EARLIEST.value, LATEST.value)
-        for rows in (_samples_from, _rollups_from, _quarters_from):
+        for rows in (_samples_from, _rollups_from, _quarters_from, _spans_from):
             self._query(f"DELETE {rows(plant_id)} {everything}")
         for kind in (_SAMPLES, _ROLLUPS):
             with suppress(StoreRejected, StoreUnavailable):  # only the fields' names are left
                 self._query(f"DROP MEASUREMENT {quote_name(kind + plant_id)}")
         self._known.pop(plant_id, None)
+        self._indexed.pop(plant_id, None)
 
     def check_deleting(self) -> None:
         self._query("SHOW MEASUREMENTS LIMIT 1")  # an outage has a message of its own
@@ -146,28 +186,15 @@ class InfluxStore:
     def write_rollups(self, plant_id: str, rollups: pd.DataFrame) -> None:
         if not len(rollups):
             return
-        tags = zip(rollups[GENERATION], rollups["mode"], rollups["steady"], strict=True)
-        series = [
-            f"{_ROLLUPS}{plant_id},generation={generation},mode={mode},"
-            f"steady={'true' if steady else 'false'}"
-            for generation, mode, steady in tags
-        ]
-        sums = block_of(rollups.drop(columns=[GENERATION, *KEYS]))
-        self._in_database(lambda: self._client.write(lines_of(sums, series)))
+        self._in_database(lambda: self._client.write(rollup_lines(_ROLLUPS + plant_id, rollups)))
         try:
             self._write_quarters(plant_id, quarter_figures(rollups.drop(columns=GENERATION)))
         except StoreRejected as error:  # Heatlens never reads them
             _log.warning("%s: its quarters for Grafana are out of date. %s", plant_id, error)
 
     def read_rollups(self, plant_id: str, start: pd.Timestamp, end: pd.Timestamp) -> pd.DataFrame:
-        blocks = []
-        for part in self._select("*", _rollups_from(plant_id), start.value, end.value):
-            at = {name: part.columns.index(name) for name in (GENERATION, "steady")}
-            for row in part.rows:
-                row[at[GENERATION]] = int(row[at[GENERATION]])
-                row[at["steady"]] = row[at["steady"]] == "true"
-            blocks.append(block_from(part, tags=["mode"]))
-        return rollups_of(blocks)
+        found = self._select("*", _rollups_from(plant_id), start.value, end.value)
+        return rollups_of([block for part in found for block in rollup_blocks(part)])
 
     def discard_rollups(self, plant_id: str, current: "pd.Series[int]") -> None:
         for generation, run in groupby(current.items(), key=lambda quarter: quarter[1]):
@@ -182,7 +209,8 @@ class InfluxStore:
     def close(self) -> None:
         self._client.close()
 
-    def _sample_lines(self, plant_id: str, frame: pd.DataFrame) -> Iterator[str]:
+    def _as_stored(self, plant_id: str, frame: pd.DataFrame) -> tuple[Block, frozenset[str]]:
+        """Return the samples under the stored spellings, and the fields that the server has."""
         block = block_of(frame)
         known = self._known.get(plant_id)
         # The cache serves a live source that only appends. Any other write may overlap what another
@@ -192,7 +220,8 @@ class InfluxStore:
             or block.times_ns.min() <= known.written_until_ns
             or not all(name in known.spellings for name in block.names)
         ):
-            fields = self._fields(plant_id)
+            if not (fields := self._fields(plant_id)):
+                self._indexed.pop(plant_id, None)
             stored = {key: column_name(names[0]) for key, names in _by_column(fields).items()}
             names = (*(known.spellings if known else ()), *block.names)
             spellings = {name: stored.setdefault(column_key(name), name) for name in names}
@@ -200,7 +229,7 @@ class InfluxStore:
         self._known[plant_id] = replace(known, written_until_ns=int(block.times_ns.max()))
         if len({known.spellings[name] for name in block.names}) < len(block.names):
             block = block_of(merge_samples([frame]))
-        return lines_of(block.renamed(known.spellings), _SAMPLES + plant_id, known.fields)
+        return block.renamed(known.spellings), known.fields
 
     def _write_quarters(self, plant_id: str, figures: pd.DataFrame) -> None:
         """Write the quarter-hour figures for Grafana.
@@ -232,12 +261,8 @@ class InfluxStore:
         backwards: bool = False,
     ) -> list[Series]:
         """Query a range, halving it while the server finds it too wide."""
-        if start_ns >= end_ns:
-            return []
-        order = f" ORDER BY time {'DESC' if backwards else 'ASC'} LIMIT {limit}" if limit else ""
         try:
-            found = self._query(f"SELECT {fields} {rows} {_between(start_ns, end_ns)}{order}")
-            return [series for series in found if series.rows]
+            return self._select_once(fields, rows, start_ns, end_ns, limit, backwards)
         except QueryTooWide:
             if end_ns - start_ns <= QUARTER.value:
                 raise
@@ -246,6 +271,15 @@ class InfluxStore:
             if limit is None or sum(len(series.rows) for series in found) < limit:
                 found += self._select(fields, rows, *half, limit, backwards)
         return found
+
+    def _select_once(
+        self, fields: str, rows: str, start_ns: int, end_ns: int, limit: int | None, backwards: bool
+    ) -> list[Series]:
+        if start_ns >= end_ns:
+            return []
+        order = f" ORDER BY time {'DESC' if backwards else 'ASC'} LIMIT {limit}" if limit else ""
+        found = self._query(f"SELECT {fields} {rows} {_between(start_ns, end_ns)}{order}")
+        return [series for series in found if series.rows]
 
     def _try_delete(self, rows: str) -> bool:
         """Delete points if the server can; InfluxDB 3 mostly cannot. No figure depends on it."""
@@ -280,6 +314,10 @@ def _rollups_from(plant_id: str) -> str:
 
 def _quarters_from(plant_id: str) -> str:
     return f"FROM quarters WHERE plant = {quote_text(plant_id)} AND"
+
+
+def _spans_from(plant_id: str) -> str:
+    return f"FROM {column_spans.MEASUREMENT} WHERE plant = {quote_text(plant_id)} AND"
 
 
 def _between(start_ns: int, end_ns: int) -> str:
