@@ -88,6 +88,12 @@ def test_the_broker_lets_loggers_write_and_heatlens_read_and_nobody_else_in(tmp_
             publish.single("house/heat", "6", qos=1, retain=True, auth=logger, **at)
             publish.single("house/heat", "0", qos=1, retain=True, auth=reader, **at)
             assert subscribe.simple("house/#", auth=reader, **at).payload == b"6"
+            session = {"auth": reader, "client_id": "heatlens", "clean_session": False, "qos": 1}
+            subscribe.simple("house/#", **session, **at)  # and then Heatlens restarts
+            publish.single("house/flow", "18", qos=0, auth=logger, **at)
+            publish.single("house/end", "1", qos=1, auth=logger, **at)
+            queued = subscribe.simple("house/#", retained=False, **session, **at)
+            assert queued.payload == b"18"
             for stranger in (None, logger | {"password": "reads"}):
                 with pytest.raises(MQTTException, match="uthori"):
                     publish.single("house/heat", "0", auth=stranger, **at)
