@@ -33,6 +33,9 @@ from heatlens.plant.units import conversion
 _SELECTED, _ANY_METER = 253, 254
 _FRAME_COUNT_BIT, _PERMANENT_ERROR = 0x20, 0x08
 _ACKNOWLEDGEMENT = b"\xe5"
+#: The signature's bits that name a cipher (EN 13757-7). Modes from 16 on are reserved: older
+#: meters, such as Aquametro's, fill the field with FF FF or 27 B6 and encrypt nothing.
+_SECURITY_MODE, _CIPHERS = 0x1F, range(1, 16)
 _LONGEST_FRAME = 261
 _MAX_TELEGRAMS = 16
 
@@ -175,7 +178,7 @@ class MBusSource(Source[MBusSettings]):
             raise SourceError(f"{self._meter} answered without data.")
         if address < _SELECTED and telegram.header.aField.parts != [address]:
             raise SourceError(f"another meter answered in place of {self._meter}.")
-        if any(telegram.body.bodyHeader.sig_field.parts[1:]):
+        if telegram.body.bodyHeader.sig_field.parts[1] & _SECURITY_MODE in _CIPHERS:
             raise SourceError(f"{self._meter} encrypts its data, which is not supported.")
         return telegram
 

@@ -29,6 +29,7 @@ from heatlens.ingest.sources.mqtt_messages import MessageReader, Topic, TopicCol
 from heatlens.plant.glossary import column_key
 from heatlens.plant.model import Plant
 from heatlens.plant.schema import key_error
+from heatlens.plant.times import TimeZoneName
 
 #: Messages this close together go to disk in one write, for up to `_LONGEST_BATCH_S`.
 _BATCH_PAUSE_S, _LONGEST_BATCH_S = 0.02, 0.25
@@ -50,6 +51,8 @@ class MqttSettings(SourceSettings):
     username: str | None = None
     password_env: VariableName | None = None
     client_id: str | None = None
+    #: The zone of a payload's time that has no offset. The default is the plant's.
+    timezone: TimeZoneName | None = None
     #: Defaults for the columns.
     topic: Topic | None = None
     time: JsonPath | None = None
@@ -75,7 +78,7 @@ class MqttSource(Source[MqttSettings]):
 
     def __init__(self, plant: Plant, name: str, settings: MqttSettings) -> None:
         super().__init__(plant, name, settings)
-        self._reader = MessageReader(settings.columns, stamp_zone(plant))
+        self._reader = MessageReader(settings.columns, settings.timezone or stamp_zone(plant))
         self._receipts: deque[str] = deque(maxlen=_RECEIPTS)
         self._last_stamp_ns = 0
         amounts = {
@@ -98,16 +101,19 @@ class MqttSource(Source[MqttSettings]):
 
     def trial(self, outlet: Outlet) -> list[str]:
         unheard, retained = set(self._reader.topics), set()
+        heard: set[str] = set()
         deadline = time.monotonic() + self.timeout_s
         with self._connect(f"heatlens-check-{secrets.token_hex(4)}", False, outlet) as broker:
             while unheard and (left_s := deadline - time.monotonic()) > 0:
                 messages = _next_batch(broker, left_s)
                 self._take(broker, messages, outlet)
                 retained |= {message.topic for message in messages if message.retain}
-                unheard -= {message.topic for message in messages if not message.retain}
+                heard |= {message.topic for message in messages if not message.retain}
+                unheard -= heard & self._reader.understood
+        kinds = dict.fromkeys(retained, "only a retained message")
+        kinds |= dict.fromkeys(heard, "no message with one of the paths")
         return [
-            f"{topic}: {'only a retained' if topic in retained else 'no'} message within "
-            f"{self.timeout_s:g} s"
+            f"{topic}: {kinds.get(topic, 'no message')} within {self.timeout_s:g} s"
             for topic in sorted(unheard)
         ]
 
@@ -133,7 +139,7 @@ class MqttSource(Source[MqttSettings]):
         outlet: Outlet,
         queued: dict[str, Value] | None = None,
     ) -> None:
-        timed, untimed, problems = self._read(messages)
+        timed, untimed, problems = self._read(messages, is_live=queued is None)
         memo = " ".join(self._receipts) if untimed else None
         if queued is not None and untimed:
             levels = [_only(row, row.values.keys() - self._amounts) for row in untimed]
@@ -151,12 +157,17 @@ class MqttSource(Source[MqttSettings]):
         if problems:
             outlet.warn(problems[-1])
 
-    def _read(self, messages: list[MQTTMessage]) -> tuple[list[Row], list[Row], list[str]]:
+    def _read(
+        self, messages: list[MQTTMessage], is_live: bool
+    ) -> tuple[list[Row], list[Row], list[str]]:
         timed: list[Row] = []
         untimed: list[Row] = []
         problems: list[str] = []
         for message in messages:
-            readings = self._reader.read(message.topic, bytes(message.payload), time.time_ns())
+            is_fresh = is_live and not message.retain
+            readings = self._reader.read(
+                message.topic, bytes(message.payload), time.time_ns(), is_fresh
+            )
             timed += readings.timed
             problems += [f"{message.topic}: {problem}" for problem in readings.problems]
             # A retained message may be of any age, and one that is sent again would get a second

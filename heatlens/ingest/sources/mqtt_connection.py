@@ -12,6 +12,15 @@ from heatlens.ingest.sources.base import SourceError
 from heatlens.ingest.sources.wire import unreachable
 
 _KEEPALIVE_S = 30
+#: OpenSSL's codes for a missing key identifier, basic constraints that are not critical, and an
+#: authority without key usage.
+_STRICT_REFUSALS = (85, 86, 89, 92)
+_REISSUE = (
+    "From Python 3.13 on, certificates must follow RFC 5280. Issue the authority's again from its "
+    "key, and name it as ca_file: openssl req -x509 -new -key ca.key -subj ITS_SUBJECT -days 3650 "
+    "-addext keyUsage=critical,keyCertSign,cRLSign -out ca.crt. The broker's needs an "
+    "authorityKeyIdentifier."
+)
 #: Unlike select(), poll() has no limit on descriptors; unlike epoll, it takes none of its own.
 _Selector = getattr(selectors, "PollSelector", selectors.SelectSelector)
 
@@ -48,9 +57,9 @@ class BrokerConnection:
             self.client.connect(host, port, _KEEPALIVE_S)
         except (OSError, ValueError) as error:
             if isinstance(error, ssl.SSLError):
-                raise SourceError(
-                    f"TLS with {self._place} failed ({error}). Check ca_file."
-                ) from None
+                is_strict = getattr(error, "verify_code", None) in _STRICT_REFUSALS
+                remedy = _REISSUE if is_strict else "Check ca_file."
+                raise SourceError(f"TLS with {self._place} failed ({error}). {remedy}") from None
             raise unreachable(self._place, error) from None
         self._wait_for("_accepted")
         self.client.subscribe([(topic, 1) for topic in topics])

@@ -34,10 +34,10 @@ def real(name):
     return bytes.fromhex(shared_path(f"data/mbus/{name}.hex").read_text())
 
 
-def telegram(records, address=1, status=0):
+def telegram(records, address=1, status=0, signature="00 00"):
     """A reply with variable data, laid out as in EN 13757-3."""
-    body = bytes([0x08, address, 0x72, 0x78, 0x56, 0x34, 0x12, 0x2D, 0x2C, 1, 4, 0, status, 0, 0])
-    body += bytes.fromhex(records)
+    body = bytes([0x08, address, 0x72, 0x78, 0x56, 0x34, 0x12, 0x2D, 0x2C, 1, 4, 0, status])
+    body += bytes.fromhex(signature + records)
     return bytes([0x68, len(body), len(body), 0x68]) + body + bytes([sum(body) % 256, 0x16])
 
 
@@ -144,6 +144,7 @@ def test_a_doubtful_record_is_not_guessed_and_check_lists_the_choices():
         ([ACKNOWLEDGED, telegram("04 06 05 00 00 00")[:-4]], "damaged"),
         ([ACKNOWLEDGED, telegram("04 06 05 00 00 00").replace(b"\x05", b"\x06")], "damaged"),
         ([ACKNOWLEDGED, telegram("04 06 05 00 00 00", address=2)], "another meter"),
+        ([ACKNOWLEDGED, telegram("04 06 05 00 00 00", signature="10 05")], "encrypts"),
     ],
 )
 def test_bad_replies_store_nothing(replies, complaint):
@@ -158,3 +159,10 @@ def test_a_channel_in_the_displays_unit_is_refused():
     channel = 'heat_energy = { column = "heat", unit = "MWh" }'
     with pytest.raises(InputError, match=r'heat_energy\.unit: .*Write unit = "kWh"'):
         source_of('type = "mbus"\ndevice = "COM3"\naddress = 1', 'heat = "energy"', None, channel)
+
+
+@pytest.mark.parametrize("signature", ["ff ff", "27 b6"])
+def test_aquametros_signatures_are_no_encryption(signature):
+    reply = telegram("04 06 05 00 00 00", signature=signature)
+    with gateway([ACKNOWLEDGED, reply], 'heat = "energy"') as (source, _):
+        assert read_once(source).column("heat") == [5]

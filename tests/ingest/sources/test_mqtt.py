@@ -1,9 +1,11 @@
 import json
+import ssl
 import subprocess
 import threading
 import time
 import uuid
 from contextlib import contextmanager
+from datetime import datetime, timedelta, timezone
 
 import pytest
 
@@ -173,3 +175,72 @@ def test_a_wildcard_and_a_written_password_are_refused():
     with pytest.raises(InputError, match="not the secret itself") as refusal:
         mqtt_source(1, 'n = "a"', 'username = "u"\npassword_env = "s3-cret"')
     assert "s3-cret" not in str(refusal.value)
+
+
+def heard(broker, columns, messages, more=""):
+    """The outlet of a source that has been sent these payloads, by topic."""
+    outlet = Recorder()
+    with listening(mqtt_source(broker.port, f'end = "end"\n{columns}', more), outlet):
+        for topic, payload in [*messages, ("end", "1")]:
+            broker.publish(topic, payload if isinstance(payload, str) else json.dumps(payload))
+        wait_until(lambda: outlet.column("end"), "the messages")
+    return outlet
+
+
+def test_the_fields_of_ebusd_and_emonhub(broker):
+    columns = 'flow = "ebusd/FlowTemp"\nvolts = { topic = "emonhub/rx/5/values", path = "[2]" }'
+    messages = [("ebusd/FlowTemp", "35.50;ok"), ("ebusd/FlowTemp", "-60.44;cutoff")]
+    outlet = heard(broker, columns, [*messages, ("emonhub/rx/5/values", "100,200,230.1")])
+    assert (outlet.column("flow"), outlet.column("volts")) == ([35.5, "cutoff"], [230.1])
+    assert outlet.warnings == []
+    (warning,) = heard(broker, 'power = "g"', [("g", "100,200,230.1")]).warnings
+    assert 'path = "[0]"' in warning
+
+
+def test_a_shellys_partial_update_is_no_fault_but_a_wrong_path_is(broker):
+    def update(**values):
+        return "shelly/events/rpc", {"method": "NotifyStatus", "params": {"switch:0": values}}
+
+    column = 'power = { topic = "shelly/events/rpc", path = "params.switch:0.apower" }'
+    outlet = heard(broker, column, [update(voltage=230), update(apower=900), update(current=4)])
+    assert (outlet.column("power"), outlet.warnings) == ([900], [])
+    assert "none of the paths" in heard(broker, column, [update(power=1)] * 101).warnings[0]
+
+
+@pytest.mark.parametrize(("zone", "warns"), [("Asia/Tokyo", 1), ("UTC", 1), ("Etc/GMT-1", 0)])
+def test_tasmotas_fixed_offset_never_shifts_a_reading(broker, zone, warns):
+    now = datetime.now(timezone(timedelta(hours=1)))
+    message = "tele/plug/SENSOR", {"Time": f"{now:%Y-%m-%dT%H:%M:%S}", "ENERGY": {"Power": 900}}
+    column = 'power = { topic = "tele/plug/SENSOR", path = "ENERGY.Power", time = "Time" }'
+    outlet = heard(broker, column, [message], f'timezone = "{zone}"')
+    (row,) = (row for row in outlet.rows if "power" in row.values)
+    assert row.time_ns / 1e9 == pytest.approx(now.timestamp(), abs=120)
+    assert sum("SetOption52" in warning for warning in outlet.warnings) == warns
+
+
+def test_the_remedy_for_an_authority_without_key_usage_works(tmp_path, monkeypatch):
+    def openssl(words):
+        command = [require_program("openssl", "openssl"), *words.split()]
+        subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
+
+    def as_from_python_3_13(default=ssl.create_default_context, **options):
+        context = default(**options)
+        context.verify_flags |= ssl.VERIFY_X509_STRICT
+        return context
+
+    monkeypatch.setattr(ssl, "create_default_context", as_from_python_3_13)
+    new = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes"
+    openssl(f"{new} -subj /CN=home -keyout ca.key -out ca.crt")
+    openssl(
+        f"{new} -subj /CN=broker -keyout b.key -out b.crt -CA ca.crt -CAkey ca.key "
+        "-addext subjectAltName=IP:127.0.0.1 -addext basicConstraints=CA:FALSE"
+    )
+    port, files = free_port(), f"certfile {tmp_path}/b.crt\nkeyfile {tmp_path}/b.key"
+    source = mqtt_source(port, 'n = "h"', 'tls = true\nca_file = "ca.crt"', folder=tmp_path)
+    with Broker(f"listener {port} 127.0.0.1\nallow_anonymous true\n{files}"):
+        with pytest.raises(SourceError, match=r"key usage.*Python 3\.13") as refusal:
+            source.collect(Recorder())
+        remedy = str(refusal.value).partition("openssl ")[2].partition(". ")[0]
+        openssl(remedy.replace("ITS_SUBJECT", "/CN=home"))
+        with listening(source, Recorder()) as errors:
+            assert errors == []
