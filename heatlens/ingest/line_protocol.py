@@ -1,15 +1,20 @@
-"""InfluxDB line protocol, and how its series become a plant's columns."""
+"""InfluxDB line protocol."""
 
 import re
 from collections import defaultdict
 from collections.abc import Iterator
-from itertools import pairwise
-from typing import NamedTuple
 
 from heatlens.errors import InputError
-from heatlens.ingest.rows import Row, Value, as_value, check_column_name, check_stamp, shown
-from heatlens.plant.glossary import column_key
-from heatlens.plant.model import Plant
+from heatlens.ingest.rows import (
+    MAX_TEXT_LENGTH,
+    Row,
+    Value,
+    as_value,
+    check_column_name,
+    check_stamp,
+    shown,
+)
+from heatlens.ingest.series_columns import Series, SeriesColumns
 
 _MAX_PROBLEMS = 10_000
 _UNIT_NS = {
@@ -24,7 +29,7 @@ _BOOLEANS = {
 # The quantifiers are possessive, so that no line takes more than linear time.
 _NAME = r"(?:[^ ,=\\\n]|\\.)++"
 _TAG = rf",({_NAME})=({_NAME})"
-_FIELD = rf'({_NAME})=("(?:[^"\\]|\\[\s\S]){{0,65536}}+"|[^ ,"\r\n]++)'
+_FIELD = rf'({_NAME})=("(?:[^"\\]|\\[\s\S])*+"|[^ ,"\r\n]++)'
 _LINE = re.compile(
     rf"(?P<measurement>(?:[^ ,\\\n]|\\.)++)(?P<tags>(?:{_TAG})*+) ++"
     rf"(?P<fields>{_FIELD}(?:,{_FIELD})*+)(?: ++(?P<stamp>-?[0-9]{{1,19}}))?[ \t\r]*+(?:\n|\Z)"
@@ -33,31 +38,8 @@ _IGNORED = re.compile(r"(?:\s++|#[^\n]*+)*+")
 _TAGS, _FIELDS = re.compile(_TAG), re.compile(_FIELD)
 
 
-class _Series(NamedTuple):
-    measurement: str
-    tags: tuple[tuple[str, str], ...]
-    field: str
-
-    @property
-    def plain_name(self) -> str:
-        """The default name: the field's key; for "value", its entity, topic or measurement."""
-        tags = dict(self.tags)
-        if self.field != "value":
-            return self.field
-        if "entity_id" in tags:
-            return ".".join(filter(None, [tags.get("domain"), tags["entity_id"]]))
-        return tags.get("topic", self.measurement)
-
-    @property
-    def qualified_names(self) -> list[str]:
-        """The names by which a plant file can tell series with one field apart."""
-        values = [value for _, value in self.tags]
-        full = ".".join([self.measurement, *values, self.field])
-        return [full, *(f"{part}.{self.field}" for part in [*values, self.measurement])]
-
-
 def read_lines(
-    body: bytes, plant: Plant, now_ns: int, precision: str
+    body: bytes, columns: SeriesColumns, now_ns: int, precision: str
 ) -> tuple[list[Row], list[str]]:
     """The rows of the good lines, and a message for each problem."""
     if precision not in _UNIT_NS:
@@ -66,7 +48,7 @@ def read_lines(
         text = body.decode("utf-8-sig")
     except UnicodeDecodeError:
         raise InputError("The body is not UTF-8 text. Send line protocol in UTF-8.") from None
-    readings: dict[_Series, dict[int, Value]] = defaultdict(dict)
+    readings: dict[Series, dict[int, Value]] = defaultdict(dict)
     problems = []
     for number, line in _lines(text):
         try:
@@ -81,7 +63,7 @@ def read_lines(
             if len(problems) > _MAX_PROBLEMS:
                 raise InputError(f"Too many lines are wrong. The first is {problems[0]}") from None
     rows: dict[int, dict[str, Value]] = defaultdict(dict)
-    for series, column in _columns(readings, plant, problems).items():
+    for series, column in columns.choose(readings, now_ns, problems).items():
         for time_ns, value in readings[series].items():
             rows[time_ns][column] = value
     return [Row(*row) for row in rows.items()], problems
@@ -102,12 +84,12 @@ def _unescape(name: str) -> str:
     return re.sub(r"\\([ ,=])", r"\1", name) if "\\" in name else name
 
 
-def _values(line: re.Match[str]) -> dict[_Series, Value]:
+def _values(line: re.Match[str]) -> dict[Series, Value]:
     measurement = _unescape(line["measurement"])
     tags = tuple(sorted((_unescape(k), _unescape(v)) for k, v in _TAGS.findall(line["tags"])))
     values = {}
     for key, written in _FIELDS.findall(line["fields"]):
-        series = _Series(measurement, tags, _unescape(key))
+        series = Series(measurement, tags, _unescape(key))
         check_column_name(series.plain_name)
         if (value := _field_value(written)) is not None:
             values[series] = value
@@ -116,33 +98,12 @@ def _values(line: re.Match[str]) -> dict[_Series, Value]:
 
 def _field_value(written: str) -> Value | None:
     if written.startswith('"'):
-        return as_value(re.sub(r'\\(["\\])', r"\1", written[1:-1]))
+        text = re.sub(r'\\(["\\])', r"\1", written[1:-1]).strip()
+        # Home Assistant sends whole forecasts as attributes, beside the value that matters.
+        return as_value(text if len(text) <= MAX_TEXT_LENGTH else f"{text[: MAX_TEXT_LENGTH - 1]}…")
     if written in _BOOLEANS:
         return _BOOLEANS[written]
     value = as_value(written[:-1] if re.fullmatch(r"-?[0-9]+[iu]", written) else written)
     if isinstance(value, str):
         raise InputError(f"{shown(written)} is not a number. Put a text in double quotes.")
     return value
-
-
-def _columns(
-    readings: dict[_Series, dict[int, Value]], plant: Plant, problems: list[str]
-) -> dict[_Series, str]:
-    """Choose a column name for each series. Series that overlap in time never share one."""
-    mapped = {column_key(column) for column in plant.columns}
-    names, sharing = {}, defaultdict(list)
-    for series in readings:
-        asked_for = (name for name in series.qualified_names if column_key(name) in mapped)
-        names[series] = next(asked_for, series.plain_name)
-        sharing[column_key(names[series])].append(series)
-    for key, rivals in sharing.items():
-        spans = sorted((min(readings[series]), max(readings[series])) for series in rivals)
-        if any(later[0] <= earlier[1] for earlier, later in pairwise(spans)):
-            names |= {series: series.qualified_names[0] for series in rivals}
-            if key in mapped:
-                choices = " or ".join(shown(names[series]) for series in rivals[:3])
-                problems.append(
-                    f"several series would fill the column {shown(key)}, so each was stored under "
-                    f"its full name. In the plant file, name one of them: {choices}."
-                )
-    return names

@@ -21,6 +21,7 @@ from heatlens.ingest.rows import (
     stamp_zone,
     to_samples,
 )
+from heatlens.ingest.series_columns import SeriesColumns
 from heatlens.plant.glossary import column_key
 from heatlens.plant.model import Plant
 
@@ -98,10 +99,14 @@ def _json_row(item: Any, zone: str, now_ns: int, previous_ns: int | None) -> Row
 
 
 def parse_line_protocol(
-    body: bytes, plant: Plant, now: pd.Timestamp, precision: str | None = "ns"
+    body: bytes,
+    plant: Plant,
+    now: pd.Timestamp,
+    precision: str | None = "ns",
+    columns: SeriesColumns | None = None,
 ) -> pd.DataFrame:
     """Samples from line protocol. Raises `PartialWrite` if any line is wrong."""
-    rows, problems = read_lines(body, plant, now.value, precision or "ns")
+    rows, problems = read_lines(body, columns or SeriesColumns(plant), now.value, precision or "ns")
     samples = _within_limits(rows)
     if problems:
         more = f" There are {len(problems) - 1} more problems." if len(problems) > 1 else ""

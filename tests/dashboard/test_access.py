@@ -61,7 +61,7 @@ def test_a_stranger_gets_only_the_sign_in_and_the_bare_health(app):
     replies = {path: ask(stranger, method, path) for method, path in routes(app, "mine")}
     replies["/login"] = stranger.get("/login")
     served = {path for path, reply in replies.items() if reply.status_code < 300}
-    assert served == {"/login", "/healthz", "/ping"}
+    assert served == {"/login", "/health", "/healthz", "/ping"}
     assert replies["/healthz"].json == {"status": "ok"}
     assert replies["/_dash-update-component"].status_code == 401
     assert stranger.get("/plant/mine?range=7d").location.startswith("/login?next=%2Fplant%2Fmine")

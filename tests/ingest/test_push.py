@@ -117,7 +117,7 @@ def test_line_protocol_types_comments_and_default_time():
 
 def test_a_field_called_value_is_named_after_its_entity_topic_or_measurement():
     text = "°C,domain=sensor,entity_id=supply value=35\nmqtt,topic=hp/flow value=18\nheat value=6"
-    assert from_lines(text) == {NOON: {"sensor.supply": 35.0, "hp/flow": 18.0, "heat": 6.0}}
+    assert from_lines(text) == {NOON: {"supply": 35.0, "hp/flow": 18.0, "heat": 6.0}}
 
 
 def test_two_series_never_share_a_column():

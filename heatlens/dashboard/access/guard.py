@@ -23,7 +23,7 @@ SESSION_COOKIE = "heatlens_session"
 LOCAL_OPERATOR = Account("operator", "admin")
 NOBODY = Account("", "viewer")
 
-_PUBLIC_PATHS = ("/login", "/logout", "/healthz", "/ping", "/favicon.ico")
+_PUBLIC_PATHS = ("/login", "/logout", "/health", "/healthz", "/ping", "/favicon.ico")
 _MACHINE_PATHS = ("/api/", "/_dash-", "/metrics", "/write", "/query", "/upload", "/forms")
 _PROXY_HEADERS = ("Forwarded", "X-Forwarded-For", "X-Forwarded-Host", "X-Real-IP")
 _SAFE_METHODS = ("GET", "HEAD", "OPTIONS")
@@ -70,7 +70,7 @@ def wants_json() -> bool:
     """False also for a browser that follows a link to a download."""
     if request.method == "GET" and "application/xhtml+xml" in request.headers.get("Accept", ""):
         return False
-    return request.path.startswith((*_MACHINE_PATHS, "/healthz"))
+    return request.path.startswith((*_MACHINE_PATHS, "/health"))
 
 
 def _browser_account() -> Account:
@@ -100,7 +100,8 @@ def _header_token() -> str | None:
 
 def _pusher() -> Account:
     # InfluxDB 1 clients may send their password as the parameter "p".
-    token = _header_token() or (request.args.get("p") if request.path == "/write" else None)
+    is_version_1 = request.path in ("/write", "/query")
+    token = _header_token() or (request.args.get("p") if is_version_1 else None)
     if not token:
         raise _unauthorized(
             'Pushing needs a token in "Authorization: Bearer TOKEN". Make one with '

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
-from flask import Blueprint, Response
+from flask import Blueprint, Response, request
 from prometheus_client import CollectorRegistry, generate_latest
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.exposition import CONTENT_TYPE_PLAIN_0_0_4
@@ -30,8 +30,18 @@ _SERVICE_GAUGES = {
 
 @routes.get("/ping")
 def ping() -> Response:
-    """InfluxDB's clients ask this before they write."""
+    """InfluxDB's clients ask this before they write. Tasmota needs the verbose answer's 200."""
+    if request.args.get("verbose", "false") not in ("", "0", "false"):
+        return json_reply({"version": "heatlens"})
     return Response(status=204)
+
+
+@routes.get("/health")
+def influxdb_health() -> Response:
+    """Clients of InfluxDB 2 ask this before they write."""
+    is_failing = _service_status()["status"] == "failing"
+    answer = {"name": "heatlens", "status": "fail" if is_failing else "pass"}
+    return json_reply(answer, 503 if is_failing else 200)
 
 
 @routes.get("/healthz")

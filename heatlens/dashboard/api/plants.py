@@ -128,7 +128,7 @@ def description() -> Response:
 
 
 @other_routes.route("/write")
-@other_routes.route("/query", methods=["GET", "POST"])
+@other_routes.route("/query")
 @other_routes.route("/api/<path:_rest>", methods=["GET", "POST"])
 def unknown(_rest: str = "") -> Response:
     """Without this, the pages would answer for any address."""

@@ -15,6 +15,8 @@ class PushedSettings(SourceSettings):
     type: Literal["push"]
     #: Needed only to tell several senders of one plant apart.
     columns: dict[ColumnName, Section] = Field(default_factory=dict)
+    #: Tags of line protocol that change while the device stays the same.
+    ignore_tags: list[str] = Field(default_factory=list)
 
 
 class PushedSource(Source[PushedSettings]):
@@ -39,3 +41,14 @@ def senders_of(plant: Plant, columns: Iterable[str]) -> list[str]:
         if isinstance(table, dict) and table.get("type") == "push"
         if not isinstance(own := table.get("columns"), dict) or keys & set(map(column_key, own))
     ]
+
+
+def ignored_tags(plant: Plant) -> set[str]:
+    """The tags that do not tell one device from another, by any of the plant's push sources."""
+    return {
+        str(tag)
+        for table in (plant.sources or {}).values()
+        if isinstance(table, dict) and table.get("type") == "push"
+        if isinstance(tags := table.get("ignore_tags"), list)
+        for tag in tags
+    }

@@ -96,6 +96,17 @@ OPERATIONS: dict[Callable[..., Any], Operation] = {
         query=(_query("bucket", IN_PATH["plant_id"], required=True), _PRECISION),
         body=_LINES,
     ),
+    push.create_database: Operation(
+        "Confirm a plant to Telegraf's CREATE DATABASE",
+        files=(JSON,),
+        body=("application/x-www-form-urlencoded", {"properties": {"q": {"type": "string"}}}),
+    ),
+    monitoring.influxdb_health: Operation(
+        "Health, as InfluxDB 2 gives it",
+        Json,
+        is_public=True,
+        can_be_unavailable=True,
+    ),
     monitoring.ping: Operation("Answer as InfluxDB does", is_public=True),
     monitoring.health: Operation(
         "The service's health", shapes.Health, is_public=True, can_be_unavailable=True
