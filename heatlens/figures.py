@@ -144,6 +144,7 @@ class Section:
     # Set by `withhold`.
     _withheld: ClassVar[dict[str, str]] = {}
     _simulated: ClassVar[bool] = False
+    _estimated: ClassVar[Meter] = Meter.NONE
     _currency: ClassVar[str | None] = None
 
     def __init_subclass__(cls) -> None:
@@ -164,6 +165,8 @@ class Section:
         value = value if at is None or value is None else float(value[at])
         currency = getattr(self, "currency", None) or self._currency
         basis = "simulated" if self._simulated and declared.basis == "measured" else declared.basis
+        if basis == "measured" and declared.rests_on & self._estimated:
+            basis = "estimated"
         number = declared.number(value, currency)
         return Reading(declared, number, basis, self.why_withheld(key))
 
@@ -171,10 +174,12 @@ class Section:
         """Why a field lost its value. None if it has one, or never had."""
         return self._withheld.get(key)
 
-    def restored(self, withheld: dict[str, str], simulated: bool) -> Self:
+    def restored(
+        self, withheld: dict[str, str], simulated: bool, estimated: Meter = Meter.NONE
+    ) -> Self:
         """A copy that knows what `withhold` found, for figures taken from elsewhere."""
         known = copy(self)
-        vars(known).update(_withheld=withheld, _simulated=simulated)
+        vars(known).update(_withheld=withheld, _simulated=simulated, _estimated=estimated)
         return known
 
 
@@ -184,10 +189,12 @@ def withhold(
     simulated: bool = False,
     currency: str | None = None,
     component: str | None = None,
+    estimated: Meter = Meter.NONE,
 ) -> T:
     """Copy some sections, in lists and dictionaries too, without what rests on a doubted meter.
 
     A figure that is NaN had readings but no meaningful result. It becomes None either way.
+    One that rests on a meter in `estimated` is labelled so.
     """
 
     def walk(item: Any, component: str | None) -> Any:
@@ -211,7 +218,10 @@ def withhold(
             elif isinstance(own, Section | dict | list):
                 vars(kept)[each.name] = walk(own, component)
         vars(kept).update(
-            _withheld=item._withheld | withheld, _simulated=simulated, _currency=currency
+            _withheld=item._withheld | withheld,
+            _simulated=simulated,
+            _estimated=estimated,
+            _currency=currency,
         )
         return kept
 

@@ -129,7 +129,7 @@ def _lower_temperature(assessment: Assessment) -> Iterator[Action]:
     else:
         heating = assessment.modes.get("space_heating")
         now_c = (heating and heating.supply_c) or 0
-        if now_c <= _LOWEST_SUPPLY_C or not traits.is_heat_pump:
+        if now_c <= _LOWEST_SUPPLY_C or not traits.heats_water:
             return
         # A few hours a day may all be hot water, which no heating curve moves.
         hours = (heating and heating.hours) or 0

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any, Generic, Literal, Self, TypeVar, overload
 
+from heatlens.analysis.air.figures import air_side
 from heatlens.analysis.capabilities import capabilities
 from heatlens.analysis.circuit.figures import circuit_section
 from heatlens.analysis.comparison.figures import compare, deviation
@@ -44,7 +45,7 @@ from heatlens.analysis.savings.steps import Record, step_records
 from heatlens.analysis.solar.comparison import deviation as yield_deviation
 from heatlens.analysis.solar.figures import solar_figures
 from heatlens.analysis.solar.power_check import power_check
-from heatlens.analysis.trust import doubt
+from heatlens.analysis.trust import doubt, estimated_meters
 from heatlens.figures import Meter, Section, withhold
 from heatlens.plant.model import Plant
 from heatlens.plant.tariffs import currency
@@ -88,6 +89,7 @@ class Assessment:
     temperatures = Lazy(operation.temperature_figures)
     components = Lazy(operation.component_figures)
     heat_demand = Lazy(heat_demand, on=Meter.HEAT)
+    air_side = Lazy(air_side)
     defrosts = Lazy(defrost_list)
     defrost = Lazy(defrost_totals)
     channels = Lazy(channel_figures)
@@ -158,7 +160,13 @@ class Assessment:
 
         def assessed() -> T:
             sections, plant = compute(period, *arguments), period.plant
-            return withhold(sections, partial(doubt, period), plant.simulated, currency(plant))
+            return withhold(
+                sections,
+                partial(doubt, period),
+                plant.simulated,
+                currency(plant),
+                estimated=estimated_meters(plant),
+            )
 
         return period.remember(("assessed", compute, arguments), assessed)
 

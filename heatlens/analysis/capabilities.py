@@ -90,7 +90,14 @@ class _Sensors:
 
     def meter(self, name: str, what: Message, or_flow: bool = False) -> _Needs:
         keys = f"{name}_energy / {name}_power"
-        if or_flow:
+        if or_flow and self.plant.traits.serves_air:
+            what = msg(
+                "{meter}, the air's flow and both its temperatures, or the refrigerant's "
+                "pressures and temperatures",
+                meter=what,
+            )
+            keys += " / flow_rate + supply_temperature + return_temperature"
+        elif or_flow:
             what = msg("{meter}, or a flow meter and both water temperatures", meter=what)
             keys += " / flow_rate + supply_temperature + return_temperature"
         return () if counted_parts(self.plant, name) else (Need(what, keys),)
@@ -156,13 +163,16 @@ def _of_a_machine(has: _Sensors) -> dict[str, tuple[Message, _Needs]]:
         "cycling": (msg("Starts and run lengths"), running),
     }
     if traits.is_heat_pump:
-        lift = has.channels("supply_temperature", traits.source_channel)
+        lift = has.channels(traits.load_channel, traits.source_channel)
+        if traits.serves_air and "room_temperature" in has.mapped:
+            lift = has.channels(traits.source_channel)
         has_tank = any(part.role == "hot-water" for part in plant.components.values())
         weather = has.channels("outdoor_temperature")
         found["carnot_share"] = msg("Share of the ideal COP"), heat + electric + lift
         found["heat_demand"] = msg("Heat demand against weather"), heat + weather
         tank = () if has_tank else has.channels("hot_water")
-        found["hot_water"] = msg("Hot water apart from space heating"), tank
+        if traits.heats_water:
+            found["hot_water"] = msg("Hot water apart from space heating"), tank
     if traits.can_frost:
         signs = heat and has.any_of("defrost", "coil_temperature", "suction_pressure")
         found["defrosts"] = msg("Defrosts"), signs

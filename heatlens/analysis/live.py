@@ -17,6 +17,7 @@ from heatlens.analysis.rollups import MODES, QUARTER
 from heatlens.analysis.source import SampleSource
 from heatlens.analysis.trace import Trace
 from heatlens.analysis.tracks import HOUR_NS, MINUTE_NS, Flags
+from heatlens.analysis.trust import estimated_meters
 from heatlens.figures import Meter, Section, like, plain_json, withhold
 from heatlens.plant.model import Plant
 from heatlens.text import msg
@@ -99,7 +100,7 @@ def live_state(plant: Plant, source: SampleSource, now: pd.Timestamp) -> Live:
         return live
     reasons = {key: reason for key in ("cop", "eer") if (reason := energy.why_withheld(key))}
     live = replace(live, cop=energy.cop, eer=energy.eer, window_minutes=window.seconds / 60)
-    return live.restored(reasons, plant.simulated)
+    return live.restored(reasons, plant.simulated, estimated_meters(plant))
 
 
 def refrigerant_estimate(live: Live, recent: Assessment) -> Estimate:

@@ -10,6 +10,8 @@ import numpy as np
 import pandas as pd
 
 from heatlens.analysis.aggregate import roll_up
+from heatlens.analysis.air.sensors import output_is_estimated
+from heatlens.analysis.air.stage import add_air_output, add_entering_air
 from heatlens.analysis.circuit.balance import add_circuit
 from heatlens.analysis.cleaning.channels import clean_channels
 from heatlens.analysis.cleaning.source_uptime import source_names
@@ -45,15 +47,17 @@ ANALYSIS_VERSION = 5
 #: In order. Each adds signals, sums and events to a trace whose meters are in place.
 STAGES: tuple[Callable[[Trace], None], ...] = (
     add_saturation,
+    add_entering_air,
     assign_modes,
     mark_steady,
+    add_circuit,
+    add_air_output,
     add_balance,
     add_uncertainty,
     add_superheat,
     count_runs,
     add_defrosts,
     add_refrigeration,
-    add_circuit,
     add_solar,
 )
 #: Enough rows to hide the margins' cost, and few enough to stay in the processor's cache.
@@ -63,8 +67,9 @@ _LONGEST_WINDOW = pd.Timedelta(days=366)
 _NOT_ANALYSED = {
     "name", "simulated", "file", "diagnosis", "tariff", "baseline", "report", "sources", "alerts",
     "change",
-    "compressor_type", "compressor_loss",
 }  # fmt: skip
+#: These reach the rollups only where the output is estimated from the refrigerant side.
+_COMPRESSOR_KEYS = {"compressor_type", "compressor_loss"}
 
 
 def build_trace(
@@ -177,7 +182,8 @@ def fingerprint(plant: Plant) -> str:
     """Changes exactly when stored rollups and events have to be rebuilt."""
 
     def digest() -> str:
-        settings = plant.model_dump(mode="json", exclude=_NOT_ANALYSED, exclude_defaults=True)
+        unused = _NOT_ANALYSED | (set() if output_is_estimated(plant) else _COMPRESSOR_KEYS)
+        settings = plant.model_dump(mode="json", exclude=unused, exclude_defaults=True)
         holds = any(m.sampling == "on-change" for ms in plant.mappings.values() for m in ms)
         parts = [ANALYSIS_VERSION, settings, source_names(plant) if holds else None]
         return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:16]

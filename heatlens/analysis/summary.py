@@ -3,6 +3,7 @@
 from datetime import datetime
 from typing import Any, TypedDict
 
+from heatlens.analysis.air.sensors import output_is_estimated
 from heatlens.analysis.assessment import SECTIONS, Assessment, assess
 from heatlens.analysis.capabilities import capabilities
 from heatlens.analysis.derive.meters import counted_parts, methods
@@ -11,7 +12,13 @@ from heatlens.figures import BASES, plain_json
 from heatlens.plant.model import Plant
 from heatlens.text import listed, msg
 
-_METHODS = {"counter": msg("a counter"), "power": msg("a power"), "flow": msg("flow times spread")}
+_METHODS = {
+    "counter": msg("a counter"),
+    "power": msg("a power"),
+    "flow": msg("flow times spread"),
+    "refrigerant": msg("the refrigerant side"),
+}
+_IN_AIR = {"flow": msg("air flow times the change in enthalpy")}
 
 #: The summary's keys before its sections.
 Subject = TypedDict("Subject", {"plant": str, "simulated": bool, "from": datetime, "to": datetime})
@@ -52,14 +59,16 @@ def headline(period: Period) -> dict[str, Any]:
 def bases(plant: Plant) -> dict[str, str]:
     """By key, whether a figure is measured, estimated or simulated, and from what."""
     origin = BASES["simulated" if plant.simulated else "measured"]
-    basis: dict[str, str] = dict.fromkeys(["cop", "eer", "superheat_k", "subcooling_k"], origin)
+    of_output = BASES["estimated"] if output_is_estimated(plant) else origin
+    basis: dict[str, str] = dict.fromkeys(["cop", "eer"], of_output)
+    basis |= dict.fromkeys(["superheat_k", "subcooling_k"], origin)
+    names = _METHODS | (_IN_AIR if plant.traits.serves_air else {})
     for meter in ("heat", "cooling", "electric", "recovered_heat"):
         parts = counted_parts(plant, meter)
-        ways = dict.fromkeys(_METHODS[next(iter(methods(plant, meter, part)))] for part in parts)
+        ways = dict.fromkeys(names[next(iter(methods(plant, meter, part)))] for part in parts)
         key = "electricity_kwh" if meter == "electric" else f"{meter}_kwh"
-        basis[key] = (
-            msg("{basis}, from {ways}", basis=origin, ways=listed(ways)) if ways else origin
-        )
+        own = of_output if meter in ("heat", "cooling") else origin
+        basis[key] = msg("{basis}, from {ways}", basis=own, ways=listed(ways)) if ways else own
     return basis | dict.fromkeys(["refrigerant_cop", "cop_uncertainty"], BASES["estimated"])
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 
+from heatlens.analysis.air.sensors import output_is_estimated
 from heatlens.analysis.circuit.findings import circuit_findings
 from heatlens.analysis.derive.running import has_running_signal
 from heatlens.analysis.finding import Finding
@@ -11,6 +12,7 @@ from heatlens.analysis.findings.probes import probe_findings
 from heatlens.analysis.period import Period
 from heatlens.analysis.solar.findings import solar_doubts
 from heatlens.figures import Meter
+from heatlens.plant.model import Plant
 
 _ENERGIES = Meter.ENERGY_BALANCE | Meter.RECOVERED_HEAT | Meter.COOLING_SEEN
 #: Each rule with the meters that it can doubt, so that a figure pays only for its own checks.
@@ -32,10 +34,17 @@ def doubt(period: Period, meters: Meter, component: str | None = None) -> str | 
     return period.remember(("doubt", meters, component), first_reason)
 
 
+def estimated_meters(plant: Plant) -> Meter:
+    """The meters that the plant lacks, and for which the refrigerant side stands in."""
+    return Meter.HEAT | Meter.COOLING if output_is_estimated(plant) else Meter.NONE
+
+
 def _doubting(period: Period, meters: Meter, component: str | None) -> Iterator[Finding]:
     if Meter.RUNNING in meters and not has_running_signal(period.plant):
         # Apart from the rest: a COP in doubt does not make the starts wrong.
         yield from _doubting(period, Meter.ELECTRICITY, component)
+    if meters & estimated_meters(period.plant):
+        meters |= Meter.CIRCUIT
     for rule, watched in _RULES:
         for finding in rule(period) if meters & watched else ():
             applies = finding.component in (None, component)

@@ -16,6 +16,12 @@ def check(plant: Plant) -> None:
         if key not in _CHECKS:
             remedy = did_you_mean(key, _CHECKS) or f" [design] holds: {', '.join(_CHECKS)}."
             raise plant.error(f"design.{key}", f"unknown table.{remedy}")
+        if plant.traits.serves_air and key not in ("datasheet", "loads"):
+            raise plant.error(
+                f"design.{key}",
+                "this table describes a plant with water. An air-to-air unit takes "
+                "[design.datasheet] and [design.loads].",
+            )
     for check_table in dict.fromkeys(one for key, one in _CHECKS.items() if key in declared):
         check_table(plant)
 

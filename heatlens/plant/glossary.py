@@ -40,8 +40,8 @@ _TEMPERATURES = {
     "outdoor": (msg("Outdoor temperature"), "outdoor air", -60, 60),
     "wet_bulb": (msg("Wet bulb temperature"), "wet bulb of the outdoor air", -60, 40),
     "room": (msg("Room temperature"), "indoor air", -45, 60),
-    "supply": (msg("Supply temperature"), "water or brine leaving the plant (flow)", -50, 250),
-    "return": (msg("Return temperature"), "water or brine coming back to the plant", -50, 250),
+    "supply": (msg("Supply temperature"), "water, brine or air leaving the plant", -50, 250),
+    "return": (msg("Return temperature"), "water, brine or air coming back", -50, 250),
     "setpoint": (
         msg("Supply setpoint temperature"),
         "supply temperature that the controller asks for",
@@ -94,6 +94,12 @@ _FLAGS = {
     "solar_pump": (msg("Solar pump"), "the collector loop's pump runs"),
     "shaded": (msg("Shaded"), "some of the collector field is in shade"),
 }
+#: By place in an air-to-air unit: the labels of its relative humidity and its dew point.
+_MOISTURES = {
+    "supply": (msg("Supply humidity"), msg("Supply dew point")),
+    "return": (msg("Return humidity"), msg("Return dew point")),
+    "room": (msg("Room humidity"), msg("Room dew point")),
+}
 _IRRADIANCES = {
     "plane": (msg("Irradiance in plane"), "global irradiance in the collector plane"),
     "beam": (msg("Beam irradiance"), "beam irradiance in the collector plane"),
@@ -139,6 +145,17 @@ GLOSSARY: dict[str, ChannelType] = {
     ),
     "outdoor_humidity": ChannelType(
         "humidity", msg("Outdoor humidity"), "relative humidity", 0, 105
+    ),
+    **{
+        f"{place}_humidity": ChannelType("humidity", label, f"of the {place} air", 0, 105)
+        for place, (label, _) in _MOISTURES.items()
+    },
+    **{
+        f"{place}_dew_point": ChannelType("temperature", label, f"of the {place} air", -45, 40)
+        for place, (_, label) in _MOISTURES.items()
+    },
+    "air_mass_flow_rate": ChannelType(
+        "mass_flow", msg("Air flow"), "dry air through the indoor unit", -1, 1e3
     ),
     "wind_speed": ChannelType("speed", msg("Wind speed"), "wind at the plant", -1, 80),
     **{

@@ -106,7 +106,7 @@ class Plant(Section):
     def tells_hot_water(self) -> bool:
         """False where any hot water is counted as space heating."""
         roles = (part.role for part in self.components.values())
-        return "hot_water" in self.mappings or "hot-water" in roles
+        return "hot_water" in self.mappings or "hot-water" in roles or self.traits.serves_air
 
     @property
     def path(self) -> Path | None:

@@ -5,7 +5,9 @@ from typing import Literal
 
 from heatlens.text import Message, msg
 
-PlantKind = Literal["air-to-water", "water-to-water", "brine-to-water", "refrigeration", "solar"]
+PlantKind = Literal[
+    "air-to-water", "water-to-water", "brine-to-water", "air-to-air", "refrigeration", "solar"
+]
 HeatSource = Literal["air", "water", "brine", "sun", "cooling-load"]
 
 
@@ -23,6 +25,19 @@ class Traits:
     has_compressor: bool = True
     #: True where an outdoor coil ices up in heating and has to be defrosted.
     can_frost: bool = False
+    #: True where the indoor coil heats or cools the air itself. Supply, return and flow are then
+    #: the air's, and the distribution "pump" is the indoor fan.
+    serves_air: bool = False
+
+    @property
+    def load_channel(self) -> Literal["supply_temperature", "return_temperature"]:
+        """The indoor temperature of a rating: the water that leaves, or the air that enters."""
+        return "return_temperature" if self.serves_air else "supply_temperature"
+
+    @property
+    def heats_water(self) -> bool:
+        """True for a heat pump with a heating curve, and perhaps a tank."""
+        return self.is_heat_pump and not self.serves_air
 
     @property
     def is_heat_pump(self) -> bool:
@@ -54,6 +69,14 @@ TRAITS: dict[PlantKind, Traits] = {
         source="brine",
         source_channel="source_in_temperature",
         main_output="heat",
+    ),
+    "air-to-air": Traits(
+        label=msg("Air-to-air heat pump"),
+        source="air",
+        source_channel="outdoor_temperature",
+        main_output="heat",
+        can_frost=True,
+        serves_air=True,
     ),
     "refrigeration": Traits(
         label=msg("Refrigeration plant"),

@@ -38,6 +38,7 @@ _FACTORS: dict[Quantity, dict[str, float]] = {
     "flow": {
         "l/s": 1, "l/min": 1 / 60, "lpm": 1 / 60, "l/m": 1 / 60, "l/h": 1 / 3600, "l/hr": 1 / 3600,
         "m3/h": 1 / 3.6, "m3/hr": 1 / 3.6, "m3/s": 1000, "gpm": _GALLON_L / 60,
+        "cfm": 28.316846592 / 60,
     },
     "mass_flow": {"kg/s": 1, "kg/h": 1 / 3600, "g/s": 1e-3, "lbm/h": 0.45359237 / 3600},
     "power": {

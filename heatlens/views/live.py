@@ -12,6 +12,7 @@ from heatlens.analysis.figures.operation import Running
 from heatlens.analysis.live import SIGNAL_METERS, Live, refrigerant_estimate
 from heatlens.analysis.rollups import RUNNING_MODES
 from heatlens.analysis.signals import describe
+from heatlens.analysis.trust import estimated_meters
 from heatlens.figures import BASES
 from heatlens.plant.glossary import split_key
 from heatlens.plant.model import Plant
@@ -21,7 +22,11 @@ from heatlens.views.layout import IN_DOUBT, tile
 
 #: Each with the tile that takes its place on a plant that lacks the sensors.
 _CIRCUIT_TILES = {
-    "superheat": ("supply_temperature", msg("Supply"), msg("The water as it leaves the plant.")),
+    "superheat": (
+        "supply_temperature",
+        msg("Supply"),
+        msg("The water or air as it leaves the plant."),
+    ),
     "subcooling": ("outdoor_temperature", msg("Outdoors"), msg("The outdoor air.")),
 }
 _SOLAR_TILES = {
@@ -133,6 +138,8 @@ class Present:
         if number.is_known and meters and self.last_day.doubt(meters, component):
             return Tile(label, number, help_text, IN_DOUBT, "warning")
         basis = BASES["simulated"] if number.is_known and self.plant.simulated else ""
+        if number.is_known and meters and meters & estimated_meters(self.plant):
+            basis = basis or BASES["estimated"]
         return Tile(label, number, help_text, joined(basis, note, by="; "))
 
     @cached_property

@@ -36,6 +36,7 @@ def lay_out(assessment: Assessment) -> list[Block]:
     return [
         *_modes(assessment),
         *beside(*_efficiency(assessment), *_starts(assessment)),
+        *facts(msg("Cooling and drying the air"), pairs(assessment.air_side)),
         *over_time,
         *_against_weather(days),
         *circuit.lay_out(assessment),

@@ -87,6 +87,18 @@ def note_text(note: dict[str, Any]) -> Text:
                 "The heat of {name} has no meter, and is estimated from the refrigerant side.",
                 name=note["name"],
             )
+        case "heating_estimated":
+            return msg(
+                "The heat has no meter. It is estimated from the refrigerant side, to within "
+                "{share:.0%}.",
+                share=note["share"],
+            )
+        case "cooling_estimated":
+            return msg(
+                "The cooling has no meter. It is estimated from the refrigerant side, to within "
+                "{share:.0%}.",
+                share=note["share"],
+            )
         case "demand_assumed":
             return msg(
                 "The use of cooling is not metered, and is taken to be even over {hours}.",

@@ -24,10 +24,12 @@ def kinds_with(trait, value=True):
 
 
 def test_each_kind_has_the_traits_of_its_machine():
-    assert kinds_with("is_heat_pump") == {"air-to-water", "water-to-water", "brine-to-water"}
+    assert kinds_with("heats_water") == {"air-to-water", "water-to-water", "brine-to-water"}
+    assert kinds_with("is_heat_pump") - kinds_with("heats_water") == kinds_with("serves_air")
+    assert kinds_with("serves_air") == {"air-to-air"}
     assert kinds_with("has_source_loop") == {"water-to-water", "brine-to-water"}
-    assert kinds_with("can_frost") == kinds_with("source", "air") == {"air-to-water"}
-    assert kinds_with("source_channel", "outdoor_temperature") == {"air-to-water"}
+    assert kinds_with("can_frost") == kinds_with("source", "air") == {"air-to-water", "air-to-air"}
+    assert kinds_with("source_channel", "outdoor_temperature") == kinds_with("source", "air")
     assert kinds_with("has_compressor", False) == kinds_with("source", "sun") == {"solar"}
     assert kinds_with("main_output", "cooling") == {"refrigeration"}
 

@@ -23,7 +23,7 @@ def ratio_band(period: Period, circuit: Circuit, points: pd.DataFrame) -> tuple[
     if _has_flow_meter(circuit):
         return 1 - METER_ERROR, 1 + METER_ERROR
     if (losses := losses_of(period, circuit)) is None:
-        return _assumed_band(period.plant)
+        return assumed_band(period.plant)
     error = losses.error
     if losses.powers_kw:
         low_kw, high_kw = losses.powers_kw
@@ -36,7 +36,7 @@ def method_note(period: Period, circuit: Circuit) -> str:
     if _has_flow_meter(circuit):
         return msg("Estimated from the metered refrigerant flow.")
     if (losses := losses_of(period, circuit)) is None:
-        low, high = _assumed_band(plant)
+        low, high = assumed_band(plant)
         return joined(
             msg(
                 "Estimated from the compressor's energy balance, with {loss} shell loss. The true "
@@ -74,7 +74,7 @@ def method_note(period: Period, circuit: Circuit) -> str:
     )
 
 
-def _assumed_band(plant: Plant) -> tuple[float, float]:
+def assumed_band(plant: Plant) -> tuple[float, float]:
     most = max(
         _MOST_LOST.get(plant.compressor_type or "", max(_MOST_LOST.values())), plant.shell_loss
     )

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from heatlens.analysis.air.sensors import output_is_estimated
 from heatlens.analysis.circuit.circuits import CIRCUIT_CHANNELS, Circuit
 from heatlens.analysis.circuit.points import operating_points, steady_points, with_exchangers
 from heatlens.analysis.derive.meters import counted_parts
@@ -51,6 +52,8 @@ def losses_of(period: Period, circuit: Circuit) -> Losses | None:
         return Losses(given.fixed_kw, given.share, 2 * METER_ERROR)
     metered = [*counted_parts(plant, "heat"), *counted_parts(plant, "cooling")]
     if circuit.component not in metered or not counted_parts(plant, "electric"):
+        return None
+    if output_is_estimated(plant):
         return None
 
     def find() -> Losses | None:

@@ -29,6 +29,7 @@ _DRIVERS = {
     "wet_bulb_temperature": msg("the wet-bulb temperature"),
     "source_in_temperature": msg("the source temperature"),
     "supply_temperature": msg("the supply temperature"),
+    "return_temperature": msg("the room temperature"),
 }
 
 

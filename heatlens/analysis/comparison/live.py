@@ -33,13 +33,14 @@ def expected_now(
     heater_kw = np.nan_to_num(value("backup_kw"))
     heater_heat_kw = heater_kw if plant.backup_heater and duty == "heating" else 0.0
     load_kw = value("heat_kw" if duty == "heating" else "cooling_kw") - heater_heat_kw
-    supply_c, basis = value("supply_temperature"), models[0].basis
+    basis = models[0].basis
+    supply_c = value(basis.supply_signal)
     source_c = _source_c(plant, basis.source_signal, now)
     spread_k = abs(supply_c - value("return_temperature"))
     at = Conditions(*(np.array([v]) for v in (source_c, supply_c, spread_k, load_kw)))
     expectation = models[0].expect(at)
     ratio = float(expectation.ratio[0])
-    beside_kw = heater_kw + np.nan_to_num(value("pump_kw"))
+    beside_kw = heater_kw + np.nan_to_num(value("pump_kw")) * (basis.boundary != "H4")
     beside_kw += np.nan_to_num(value("source_kw")) if basis.boundary == "H1" else 0.0
     if load_kw > 0:
         ratio = (load_kw + heater_heat_kw) / (load_kw / ratio + beside_kw)

@@ -61,10 +61,11 @@ def measure(plant: Plant, rollups: pd.DataFrame, basis: Basis) -> Measured | Non
     # Where only a part of a row is paired, the same part of each submeter counts.
     part = np.clip(np.nan_to_num(divide(electricity_kwh, rows["electricity:kwh"])), 0, 1)
     backup_kwh, auxiliary_kwh = rows.amount("backup:kwh") * part, rows.amount("pump:kwh") * part
+    auxiliary_kwh = auxiliary_kwh * (basis.boundary != "H4")
     notes: list[str] = []
     source_kwh, like = _source_outside_model(rows, basis, part, hours * working, notes)
     auxiliary_kwh = auxiliary_kwh + source_kwh
-    like &= _all_else_is_metered(rows, notes)
+    like &= (_has_indoor_fan if basis.boundary == "H4" else _all_else_is_metered)(rows, notes)
 
     heater_kwh = backup_kwh if basis.duty == "heating" else np.zeros(len(rows))
     mixed_in = (rows["backup:integral"] > 0) & np.isnan(rows["backup:kwh"])
@@ -158,6 +159,16 @@ def _stated_source_kw(plant: Plant) -> float | None:
     return float(pump.power_kw) if pump else None
 
 
+def _has_indoor_fan(rows: Rows, notes: list[str]) -> bool:
+    if rows.plant.boundary in ("H4", "unstated") or _is_metered(rows.plant, "pump"):
+        return True
+    differs = msg("The design includes the indoor fan, and the meter does not.")
+    notes.append(
+        joined(differs, remedy('Map it as pump_power, or set boundary = "H4" if the meter has it.'))
+    )
+    return False
+
+
 def _all_else_is_metered(rows: Rows, notes: list[str]) -> bool:
     plant, hidden = rows.plant, []
     heater_shows = _is_metered(plant, "backup") or "backup" in plant.mappings
@@ -202,6 +213,13 @@ def _source_c(rows: Rows, basis: Basis, notes: list[str]) -> Array:
 
 def _supply_c(rows: Rows, basis: Basis, notes: list[str]) -> Array:
     plant = rows.plant
+    if (
+        basis.supply_signal == "return_temperature"
+        and np.isnan(rows.mean(basis.supply_signal)).all()
+    ):
+        rated = exact(basis.supply_c, "°C")
+        notes.append(msg("The room is not measured: it is taken as {rated}.", rated=rated))
+        return np.full(len(rows), basis.supply_c)
     if basis.supply_signal != "supply_temperature" or "supply_temperature" in plant.mappings:
         return _weighted(rows, basis.supply_signal, basis)
     if "setpoint_temperature" in plant.mappings:

@@ -221,6 +221,7 @@ def _datasheet_model(performance: PerformanceMap) -> DatasheetModel:
         "outdoor_temperature" if nominal.air else "source_in_temperature",
         nominal.source_c,
         nominal.supply_c,
+        "return_temperature" if performance.into_air else "supply_temperature",
         includes_defrost=nominal.air and performance.duty == "heating",
         usual_step="lab_to_field" if performance.usual_shortfall else None,
         unfit=MISTYPED if performance.is_mistyped else None,
@@ -251,7 +252,10 @@ def carnot_model(plant: Plant, duty: Duty) -> CarnotModel:
     """For a plant without a design: between its saturation temperatures, else its media."""
     by_air = plant.traits.source == "air" or "source_in_temperature" not in plant.mappings
     by_air &= not plant.traits.has_source_loop
-    signals = ("outdoor_temperature" if by_air else "source_in_temperature", "supply_temperature")
+    signals: tuple[str, str] = (
+        "outdoor_temperature" if by_air else "source_in_temperature",
+        plant.traits.load_channel,
+    )
     name = msg("Carnot scaling between source and supply")
     if plant.refrigerant and {"suction_pressure", "discharge_pressure"} <= plant.mappings.keys():
         cold, warm = "evaporating_temperature", "condensing_temperature"

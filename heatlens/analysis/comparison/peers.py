@@ -77,7 +77,7 @@ class Peers(Section):
 
 
 def has_peers(plant: Plant) -> bool:
-    return plant.traits.is_heat_pump and plant.traits.source == "air"
+    return plant.traits.heats_water and plant.traits.source == "air"
 
 
 def peers(period: Period) -> Peers | None:

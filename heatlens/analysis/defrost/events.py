@@ -98,7 +98,9 @@ def _measure(
         "recovery_s": (time_ns[stop + recovered[0]] - end_ns) / SECOND_NS
         if len(recovered)
         else np.nan,
-        "lowest_water_c": np.fmin.reduce(signals.water_c[start : stop + 1]),
+        "lowest_water_c": np.nan
+        if trace.plant.traits.serves_air
+        else np.fmin.reduce(signals.water_c[start : stop + 1]),
         "outdoor_c": _average(signals.outdoor_c[before]),
         "coil_before_c": np.fmin.reduce(signals.coil_c[before]),
         "capacity_loss": _loss(heat_kw),

@@ -27,7 +27,7 @@ class Defrost(Section):
     heat_drawn_kwh: float | None = figure(
         "Heat taken back",
         "kWh",
-        "Heat drawn from the water during defrosts. It is already off the plant's heat.",
+        "Heat taken back during defrosts. It is already off the plant's heat.",
         on=Meter.HEAT,
     )
     electricity_kwh: float | None = figure(

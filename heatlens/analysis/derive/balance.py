@@ -176,10 +176,10 @@ def _weigh_temperatures(trace: Trace, heat_kwh: Floats) -> None:
                 np.isnan(weighted), np.nan, weight_kwh
             )
 
-    source = trace.plant.traits.source_channel
-    needed = {"supply_temperature", source}
+    source, load = trace.plant.traits.source_channel, trace.plant.traits.load_channel
+    needed = {load, source}
     if needed <= trace.signals.keys() and "paired:heat_kwh" in trace.sums:
-        supply_c = trace.mean("supply_temperature")
+        supply_c = trace.mean(load)
         lift_k = np.maximum(supply_c - trace.mean(source), 0)
         ideal_kwh = trace.sums["paired:heat_kwh"] * lift_k / (supply_c + KELVIN_AT_0_C)
         known = trace.in_modes(HEATING_MODES) & ~np.isnan(ideal_kwh)

@@ -8,6 +8,8 @@ from functools import reduce
 
 import numpy as np
 
+from heatlens.analysis.air.enthalpy import air_heat
+from heatlens.analysis.air.sensors import BALANCE_CHANNELS, air_channels, output_is_estimated
 from heatlens.analysis.cleaning.channels import CounterSteps, applies, sum_of
 from heatlens.analysis.cleaning.counters import Steps
 from heatlens.analysis.cleaning.mapped_columns import MappedColumn
@@ -30,6 +32,8 @@ TICKS_KWH = (0, 1, 10, 100, 1000)
 
 def flow_channels(plant: Plant, component: str | None) -> tuple[str, str, str] | None:
     """The keys of the flow rate, supply and return that give a part's heat, if it has them."""
+    if plant.traits.serves_air:
+        return air_channels(plant, component)
     keys = [channel_key("flow_rate", component)]
     shares_pipes = component is not None and plant.components[component].role != "recovery"
     for name in ("supply_temperature", "return_temperature"):
@@ -48,7 +52,7 @@ def water_meter(plant: Plant, component: str | None) -> str:
 def methods(plant: Plant, meter: str, component: str | None = None) -> dict[str, tuple[str, ...]]:
     """Return how a part can measure an energy, best first, with the channel keys of each way.
 
-    The ways are "counter", "power" and "flow".
+    The ways are "counter", "power", "flow" and, for an air-to-air unit, "refrigerant".
     """
     names = [meter]
     if water_meter(plant, component) == "recovered_heat" and meter in ("heat", "recovered_heat"):
@@ -60,6 +64,8 @@ def methods(plant: Plant, meter: str, component: str | None = None) -> dict[str,
             found[method] = (key,)
     if meter == water_meter(plant, component) and (flow := flow_channels(plant, component)):
         found["flow"] = flow
+    if meter in ("heat", "cooling") and component is None and output_is_estimated(plant):
+        found["refrigerant"] = BALANCE_CHANNELS[::-1]
     return found
 
 
@@ -73,6 +79,8 @@ def counted_parts(plant: Plant, meter: str) -> list[str | None]:
 def add_meters(trace: Trace, steps: CounterSteps) -> None:
     plant = trace.plant
     for meter in _ORDER:
+        if "refrigerant" in methods(plant, meter):
+            continue  # it needs the modes, so a later stage adds it
         parts = {
             part: _measure(trace, steps, meter, part)
             for part in (None, *plant.components)
@@ -197,6 +205,8 @@ def _heat_from_flow(
     trace: Trace, keys: tuple[str, ...], component: str | None, reverse: bool
 ) -> Track:
     plant = trace.plant
+    if plant.traits.serves_air:
+        return air_heat(trace, component).total_kw
     fluid = liquid((plant.components[component].fluid if component else None) or plant.fluid)
 
     def heat_kw(flow_l_s: Floats, supply_c: Floats, return_c: Floats) -> Floats:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from heatlens.analysis.air.duty import cools_and_heats
 from heatlens.analysis.defrost.detection import defrost_intervals
 from heatlens.analysis.derive.running import heater_is_on, running_track
 from heatlens.analysis.rollups import MODES
@@ -50,7 +51,7 @@ def _makes_hot_water(trace: Trace, running: Flags) -> Flags:
         if part.role == "hot-water":
             own_kw = _kw(trace, f"{name}.heat")
             found |= (own_kw > _NOISE_KW) & ~(own_kw < _kw(trace, "heat") / 2)
-    if "cooling" in trace.signals and trace.plant.traits.main_output == "heat":
+    if "cooling" in trace.signals and trace.plant.traits.heats_water:
         # A controller stays "set to cool" while it heats the tank.
         warm = trace.mean("supply_temperature") > np.fmax(trace.mean("return_temperature"), 30)
         found |= trace.is_on("cooling") & running & warm
@@ -64,6 +65,8 @@ def _cools(trace: Trace, running: Flags, standing: Flags) -> Flags:
         "cooling" in meters and "heat" not in meters
     ):
         return np.ones(len(trace), dtype=bool)
+    if trace.plant.traits.serves_air and "heat" not in meters:
+        return cools_and_heats(trace)[0] & (~standing | trace.is_on("cooling"))
     undecided = np.isnan(trace.mean("cooling")) & ~standing
     found = trace.is_on("cooling")
     if "cooling" in meters:

@@ -23,13 +23,15 @@ _SMALLEST_SPREAD_K = 0.3
 _ELECTRICITY_PERCENT = 1.0
 _PROBE_K = 0.15
 _FLOW_PERCENT = 3.0
+#: Air is seldom well mixed, and its flow is hard to measure. These are Heatlens's assumptions.
+_AIR_PROBE_K, _AIR_PERCENT = 0.5, 10.0
 
 
 def add_uncertainty(trace: Trace) -> None:
     plant, sums = trace.plant, trace.sums
     for account in ("heat", "cooling", "recovered_heat"):
         meter = account if account in trace.meters else "heat"
-        if f"{account}:kwh" not in sums:
+        if f"{account}:kwh" not in sums or f"{account}:error_kwh" in sums:
             continue
         parts = counted_parts(plant, meter)
         shares = [_thermal_share(trace, meter, part) for part in parts]
@@ -55,7 +57,8 @@ def _thermal_share(trace: Trace, meter: str, component: str | None) -> Floats:
     """Return the relative uncertainty of a part's heat or cooling in each interval."""
     plant = trace.plant
     method, keys = next(iter(methods(plant, meter, component).items()))
-    if method != "flow" and (percent := _accuracy(plant, keys[0], 0.0)):
+    in_air = plant.traits.serves_air
+    if method != "flow" and (percent := _accuracy(plant, keys[0], _AIR_PERCENT * in_air)):
         return np.full(len(trace), percent / 100)
     pipes = flow_channels(plant, component) or tuple(
         channel_key(f"{name}_temperature", component) for name in ("", "supply", "return")
@@ -64,6 +67,7 @@ def _thermal_share(trace: Trace, meter: str, component: str | None) -> Floats:
     spread_k = np.maximum(np.nan_to_num(spread_k, nan=_ASSUMED_SPREAD_K), _SMALLEST_SPREAD_K)
     if method != "flow":
         return _CLASS_2_SHARE + _CLASS_2_SPREAD_K / spread_k
-    probes_k = hypot(*(_accuracy(plant, key, _PROBE_K) for key in keys[1:]))
-    flow_share = _accuracy(plant, keys[0], _FLOW_PERCENT) / 100
+    probe_k, flow_percent = (_AIR_PROBE_K, _AIR_PERCENT) if in_air else (_PROBE_K, _FLOW_PERCENT)
+    probes_k = hypot(*(_accuracy(plant, key, probe_k) for key in keys[1:]))
+    flow_share = _accuracy(plant, keys[0], flow_percent) / 100
     return np.sqrt(flow_share**2 + (probes_k / spread_k) ** 2)

@@ -24,12 +24,12 @@ class Energy(Section):
     """A period's main figures."""
 
     heat_kwh: float | None = figure(
-        "Heat", "kWh", "Heat delivered to the water, less what defrosts took back.", on=Meter.HEAT
+        "Heat", "kWh", "Heat delivered, less what defrosts took back.", on=Meter.HEAT
     )
     cooling_kwh: float | None = figure(
         "Cooling",
         "kWh",
-        "Heat taken out of the water. It is never set off against heating.",
+        "Heat taken out of the water or the air. It is never set off against heating.",
         on=Meter.COOLING | Meter.COOLING_SEEN,
     )
     electricity_kwh: float | None = figure(

@@ -107,7 +107,9 @@ def _unmetered_cooling(period: Period) -> Iterator[Finding]:
             ),
             "info",
             evidence={"hours": fact("Time in cooling", hours, "h")},
-            check=remedy("Map cooling_power or cooling_energy, or flow_rate with both probes."),
+            check=remedy("Map the dew point or humidity of both the supply and the return air.")
+            if key.endswith("flow_rate") and period.plant.traits.serves_air
+            else remedy("Map cooling_power or cooling_energy, or flow_rate with both probes."),
             doubts=(Meter.COOLING_SEEN,),
         )
 

@@ -36,7 +36,7 @@ _RESTS_ON = Meter.COP | Meter.WATER_PROBES
 
 
 def temperature_findings(period: Period) -> list[Finding]:
-    if not period.plant.traits.is_heat_pump or not len(period.rollups):
+    if not period.plant.traits.heats_water or not len(period.rollups):
         return []
     return [*_no_weather_compensation(period), *_tank_too_hot(period)]
 

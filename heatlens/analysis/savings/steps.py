@@ -7,6 +7,7 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
+from heatlens.analysis.air.sensors import output_is_estimated
 from heatlens.analysis.estimates import METER_OF_ACCOUNT
 from heatlens.analysis.figures.energy import Course, Energy, course
 from heatlens.analysis.findings.evidence import main_channel
@@ -110,7 +111,7 @@ def quarter_table(period: Period) -> pd.DataFrame:
 def _estimated_quarters(quarters: Quarters) -> list[bool | None]:
     """Whether each one's energy was placed in it by estimate. None where it has no energy."""
     steps = grouped(quarters.period, "quarter")
-    estimated = steps.estimated_share > 0
+    estimated = (steps.estimated_share > 0) | output_is_estimated(quarters.plant)
     has_energy = np.zeros(len(steps), dtype=bool)
     for account in ACCOUNTS:
         has_energy |= ~np.isnan(steps.sum(f"{account}:kwh"))

@@ -128,9 +128,15 @@ def _heat_pump(schematic: Schematic, now: _Now) -> None:
     source_drive = msg("Fan") if now.plant.traits.source == "air" else msg("Pump")
     schematic.tag((source_pipes, 4), now.reading(source_drive, "source_kw"))
 
-    inside = now.readings(room_temperature=msg("Room"), hot_water_temperature=msg("Tank"))
+    inside = now.readings(
+        room_temperature=msg("Room"),
+        hot_water_temperature=msg("Tank"),
+        room_humidity=msg("Humidity"),
+    )
+    in_air = now.plant.traits.serves_air
     hot_water = now.live.mode == "hot_water"
     user: tuple[str, Icon] = (msg("Hot water"), "tap") if hot_water else (msg("Building"), "house")
+    user = (msg("Indoor air"), "fan") if in_air else user
     schematic.vessels.append(Vessel(load, (1, 3), *user, inside))
     schematic.tag((load_pipes, supply), now.reading(msg("Supply"), "supply_temperature"))
     schematic.tag((load_pipes, 4 - supply), now.reading(msg("Return"), "return_temperature"))
@@ -138,8 +144,14 @@ def _heat_pump(schematic: Schematic, now: _Now) -> None:
         now.reading(msg("Cooling"), "cooling_kw") if cools else now.reading(msg("Heat"), "heat_kw")
     )
     schematic.tag((load_pipes, 2), duty)
-    schematic.tag((load_pipes, 4), now.reading(msg("Flow rate"), "flow_rate"))
-    schematic.tag((load_pipes, 0), now.reading(msg("Backup"), "backup_kw"))
+    schematic.tag(
+        (load_pipes, 4),
+        now.reading(
+            msg("Air flow") if in_air else msg("Flow rate"), "air_mass_flow_rate", "flow_rate"
+        ),
+    )
+    fan = now.reading(msg("Fan"), "pump_kw") if in_air else None
+    schematic.tag((load_pipes, 0), now.reading(msg("Backup"), "backup_kw") or fan)
 
 
 def _refrigeration(schematic: Schematic, now: _Now) -> None:

@@ -17,6 +17,7 @@ from heatlens.design.datasheet.ratings import (
     Datasheet,
     Duty,
     PartLoadPoints,
+    is_into_air,
     parse_condition,
 )
 from heatlens.errors import InputError
@@ -38,6 +39,10 @@ _FROST_WEIGHT = (0.25, 0.5, 1.0, 0.0)
 _STANDARD: dict[Duty, tuple[Condition, ...]] = {
     "heating": (Condition(True, 7, 35), Condition(False, 0, 35), Condition(False, 10, 35)),
     "cooling": (Condition(True, 35, 7), Condition(False, 30, 7)),
+}
+_STANDARD_INTO_AIR: dict[Duty, tuple[Condition, ...]] = {
+    "heating": (Condition(True, 7, 20),),
+    "cooling": (Condition(True, 35, 27),),
 }
 MISTYPED = joined(
     msg(
@@ -143,11 +148,13 @@ class PerformanceMap:
         self.points = self.part_load.at_conditions(liquid) if self.part_load else sheet.points(duty)
         points = [(parse_condition(key), rating) for key, rating in self.points.items()]
         full_load = {parse_condition(key): rating for key, rating in sheet.points(duty).items()}
+        self.into_air = any(map(is_into_air, self.points))
+        standards = (_STANDARD_INTO_AIR if self.into_air else _STANDARD)[duty]
         #: It stands for the machine where no design condition is given.
         self.nominal = (
             parse_condition(f"{liquid or 'A7'}/W35")
             if self.part_load
-            else min(full_load, key=lambda at: (_from_standard_k(at, duty), at))
+            else min(full_load, key=lambda at: (_from_standard_k(at, standards), at))
         )
         #: How far a sound installation's COP lies below the points. Only air has been measured.
         self.usual_shortfall = (
@@ -155,14 +162,16 @@ class PerformanceMap:
         )
         self.is_mistyped = (
             duty == "heating"
-            and not self.part_load
+            and not (self.part_load or self.into_air)
             and looks_like_part_load(
                 {at[1:]: (one.ratio, one.output_kw) for at, one in full_load.items() if at.air}
             )
         )
         # EN 14511 counts a unit's own fan, but of a brine or well pump only the small part that
-        # overcomes the unit's own pressure drop.
-        self.boundary = sheet.boundary or ("H2" if self.nominal.air else "H1")
+        # overcomes the unit's own pressure drop. An air-to-air unit's own fans are both inside.
+        self.boundary = sheet.boundary or (
+            "H4" if self.into_air else "H2" if self.nominal.air else "H1"
+        )
         self._allowance = sheet.defrost_allowance if duty == "heating" and self.nominal.air else 0
         self._shares = Grid(
             [(*at[1:], rating.ratio / float(self._ideal(*at[1:]))) for at, rating in points]
@@ -208,11 +217,11 @@ class PerformanceMap:
         )
 
 
-def _from_standard_k(at: Condition, duty: Duty) -> float:
+def _from_standard_k(at: Condition, standards: Sequence[Condition]) -> float:
     """A kelvin of supply counts for more, since the waterfall's supply step starts from it."""
     return min(
         abs(at.source_c - standard.source_c) + 5 * abs(at.supply_c - standard.supply_c)
-        for standard in _STANDARD[duty]
+        for standard in standards
         if standard.air == at.air
     )
 
@@ -225,10 +234,10 @@ def _arrays(source_c: ArrayLike, supply_c: ArrayLike) -> tuple[Array, Array]:
 def datasheet_of(plant: Plant) -> Datasheet | None:
     """With the points of its `model` filled in from the catalogue."""
     sheet = plant.section("design.datasheet", Datasheet)
-    if sheet and (sheet.model or sheet.en14825) and not plant.traits.is_heat_pump:
+    if sheet and (sheet.model or sheet.en14825) and not plant.traits.heats_water:
         key = "model" if sheet.model else "en14825"
         raise plant.error(
-            f"design.datasheet.{key}", "this is for a heat pump's heating. Remove it."
+            f"design.datasheet.{key}", "this is for a heat pump's heating of water. Remove it."
         )
     if sheet is None or sheet.model is None:
         return sheet
@@ -253,8 +262,15 @@ def performance_map(plant: Plant, duty: Duty) -> PerformanceMap | None:
     sheet = datasheet_of(plant)
     if sheet is None or not (sheet.points(duty) or (duty == "heating" and sheet.en14825)):
         return None
-    for written in sheet.points(duty) if plant.traits.is_heat_pump else ():
-        if parse_condition(written).air != (plant.traits.source == "air"):
+    for written in sheet.points(duty):
+        if is_into_air(written) != plant.traits.serves_air:
+            like = '"A7/A20" or "A35/A27"' if plant.traits.serves_air else '"A7/W35" or "A35/W7"'
+            raise plant.error(
+                f"design.datasheet.{duty}.{written}",
+                f'the indoor side does not fit kind = "{plant.kind}". Write it like {like}.',
+            )
+        fits = parse_condition(written).air == (plant.traits.source == "air")
+        if plant.traits.is_heat_pump and not fits:
             raise plant.error(
                 f"design.datasheet.{duty}.{written}",
                 f'this source does not fit kind = "{plant.kind}". '

@@ -17,28 +17,44 @@ RATIO_NAMES: dict[Duty, str] = {"heating": "COP", "cooling": "EER"}
 
 _NUMBER = r"([+-]?\d+(?:[.,]\d+)?)"
 # L and S are the German sheets' letters for air and brine. A bracket holds the wet bulb.
-_CONDITION = re.compile(rf"([ALBSW]){_NUMBER}(?:\({_NUMBER}\))?[/_-]?[WB]{_NUMBER}(?:-{_NUMBER})?")
+_WET_BULB = r"(?:\([+-]?[\d.,]+\))?"
+_CONDITION = re.compile(
+    rf"([ALBSW]){_NUMBER}{_WET_BULB}[/_-]?([WBAL]){_NUMBER}(?:-{_NUMBER})?{_WET_BULB}"
+)
 # Printed figures are rounded, often to two digits.
 _ROUNDING = 0.04
 _HIGHEST_PART_LOAD_COP = 15
 
 
 class Condition(NamedTuple):
-    """A rating condition: the outdoor side's inlet and the water's outlet, as in EN 14511."""
+    """A rating condition: the outdoor side's inlet and the water's outlet, as in EN 14511.
+
+    For an air-to-air unit, `supply_c` is the room air that enters it.
+    """
 
     air: bool
     source_c: float
     supply_c: float
 
 
-def parse_condition(written: str) -> Condition:
-    """Read "A2/W35", "A-7W55", "B0/W35" or "A7(6)/W30-35"."""
+def _parts(written: str) -> re.Match[str]:
     plain = re.sub(r"\s|°C?", "", written.upper()).replace("−", "-").replace("–", "-")
     match = _CONDITION.fullmatch(plain)
     if not match:
         raise InputError(
-            f'"{written}" is not a rating condition. Write it like "A2/W35", "B0/W35" or "W10/W35".'
+            f'"{written}" is not a rating condition. Write it like "A2/W35", "B0/W35", "W10/W35" '
+            'or "A7/A20".'
         )
+    return match
+
+
+def is_into_air(written: str) -> bool:
+    return _parts(written)[3] in "AL"
+
+
+def parse_condition(written: str) -> Condition:
+    """Read "A2/W35", "A-7W55", "B0/W35", "A7(6)/W30-35" or "A35/A27(19)"."""
+    match = _parts(written)
     source_c, supply_c = (float(n.replace(",", ".")) for n in (match[2], match[5] or match[4]))
     if not (-40 <= source_c <= 60 and -40 <= supply_c <= 130):
         raise InputError(f'"{written}" is outside any heat pump\'s range. Write both in °C.')
@@ -93,7 +109,8 @@ def _check_points(points: dict[str, Rating], duty: Duty) -> dict[str, Rating]:
             raise key_error(written, f'the same condition as "{twin}". Keep one of them.')
         if duty == "heating" and (supply_c <= source_c or rating.eer):
             raise key_error(written, "a cooling point. Move it to [design.datasheet.cooling].")
-        if duty == "cooling" and supply_c > max(source_c, 25):
+        heats = supply_c > (source_c + 10 if is_into_air(written) else max(source_c, 25))
+        if duty == "cooling" and heats:
             raise key_error(written, "a heating point. Move it to [design.datasheet.heating].")
         carnot = (supply_c + KELVIN_AT_0_C) / max(abs(supply_c - source_c), 5)
         lowest = 1.0 if duty == "heating" else 0.3

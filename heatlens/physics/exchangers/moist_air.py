@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from heatlens.physics.arrays import Array
+from heatlens.physics.arrays import KELVIN_AT_0_C, Array
 
 _GRID_C = np.linspace(-45, 80, 1251)
 
@@ -18,6 +18,18 @@ def saturated_humidity(temperature_c: ArrayLike, pressure_bara: float) -> Array:
 def enthalpy_kj_kg(temperature_c: ArrayLike, humidity: ArrayLike) -> Array:
     celsius = np.asarray(temperature_c, dtype=float)
     return np.asarray(1.006 * celsius + np.asarray(humidity) * (2501 + 1.86 * celsius))
+
+
+def humidity_ratio(
+    air_c: ArrayLike, relative_humidity_percent: ArrayLike, pressure_bara: float
+) -> Array:
+    saturated = saturated_humidity(air_c, pressure_bara)
+    share = np.clip(np.asarray(relative_humidity_percent, dtype=float) / 100, 0, 1)
+    return np.asarray(0.621945 * share * saturated / (0.621945 + (1 - share) * saturated))
+
+
+def volume_m3_kg(air_c: Array, humidity: Array, pressure_bara: float) -> Array:
+    return 0.287042 * (air_c + KELVIN_AT_0_C) * (1 + 1.607858 * humidity) / (100 * pressure_bara)
 
 
 def saturated_enthalpy_kj_kg(temperature_c: ArrayLike, pressure_bara: float) -> Array:
@@ -40,9 +52,7 @@ def humidity_from_wet_bulb(air_c: float, wet_bulb_c: float, pressure_bara: float
 def wet_bulb_c(
     air_c: ArrayLike, relative_humidity_percent: ArrayLike, pressure_bara: float
 ) -> Array:
-    saturated = saturated_humidity(air_c, pressure_bara)
-    share = np.clip(np.asarray(relative_humidity_percent, dtype=float) / 100, 0, 1)
-    humidity = 0.621945 * share * saturated / (0.621945 + (1 - share) * saturated)
+    humidity = humidity_ratio(air_c, relative_humidity_percent, pressure_bara)
     enthalpy = enthalpy_kj_kg(air_c, humidity)
     first_c = saturation_temperature_c(enthalpy, pressure_bara)
     # The water that evaporates brings its own enthalpy with it.

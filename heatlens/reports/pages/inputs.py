@@ -62,7 +62,10 @@ def _plant_rows(data: Json) -> Iterator[Row]:
     methods = {
         "counter": msg("counter"),
         "power": msg("power"),
-        "flow": msg("flow times spread, {fluid}", fluid=fluid),
+        "flow": msg("air flow times the change in enthalpy")
+        if traits.serves_air
+        else msg("flow times spread, {fluid}", fluid=fluid),
+        "refrigerant": msg("estimated from the refrigerant side"),
     }
     for meter in inputs["meters"]:
         label = joined(METERS[meter["meter"]][0], meter["component"] and f"({meter['component']})")

@@ -68,6 +68,7 @@ def _day_is_estimated(day: Json) -> bool | None:
 def _mark(say: Wording, report: Report, is_estimated: bool | None) -> str:
     if is_estimated is None:
         return say(msg("no data"))
+    is_estimated = is_estimated or report.data["basis"]["cop"] == BASES["estimated"]
     measured = BASES["simulated" if report.data["simulated"] else "measured"]
     return say(BASES["estimated"] if is_estimated else measured)
 

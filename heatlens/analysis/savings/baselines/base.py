@@ -6,6 +6,7 @@ from typing import Annotated, Any, ClassVar, Literal
 import numpy as np
 from pydantic import AfterValidator, Field, PositiveFloat, model_validator
 
+from heatlens.analysis.air.sensors import output_is_estimated
 from heatlens.analysis.derive.meters import counted_parts
 from heatlens.analysis.refrigeration.parts import meters_cooling_made
 from heatlens.analysis.savings.duties import Duty, duties_of, meters_electricity
@@ -121,6 +122,9 @@ class Baseline(Section):
                 lines.append(Line(duty, bought, uncertainty))
                 if duty.is_estimated:
                     notes.append({"code": "recovery_estimated", "name": duty.name})
+                if output_is_estimated(quarters.plant):
+                    code = f"{duty.service}_estimated"
+                    notes.append({"code": code, "share": duty.uncertainty})
                 if duty.service == "solar":
                     notes.append({"code": "solar_net" if duty.tank_loss_kwh else "solar_yield"})
                     if not meters_electricity(quarters.plant):
