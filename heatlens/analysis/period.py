@@ -92,6 +92,11 @@ class MeterFault:
     #: for a disputed span, by how much it may be off.
     kwh: dict[str, Floats]
 
+    @property
+    def is_spike(self) -> bool:
+        """A reading or two, for which the other meter can stand in."""
+        return self.kind == "excessive" and self.end - self.start <= pd.Timedelta(hours=3)
+
 
 @dataclass(frozen=True, eq=False)
 class Period:

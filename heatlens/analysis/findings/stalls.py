@@ -59,6 +59,8 @@ def _finding(period: Period, faults: list[MeterFault]) -> Finding:
         crosses = any(one.start < period.start or one.end > period.end for one in faults)
         severity = "warning" if crosses else "info"
         outcome = msg("That energy is put back into the time of the standstill, by estimate.")
+    elif fault.is_spike:
+        outcome = msg("An estimate takes the place of that reading.")
     elif fault.kind == "disputed":
         outcome = msg("The figures keep that time, and their uncertainty allows for it.")
     else:

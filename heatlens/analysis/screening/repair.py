@@ -52,6 +52,9 @@ class Repair:
             seconds = np.nan_to_num(self._column("seconds")[rows]) + 1e-9
             shares = seconds / np.bincount(at, seconds)[at]
             for meter, kwh in fault.kwh.items():
+                if fault.is_spike:
+                    self._spread(meter, rows, kwh[at] * shares)
+                    continue
                 if fault.kind == "caught_up":
                     self._spread(meter, rows, kwh[at] * shares)
                 if fault.kind in ("caught_up", "held"):
@@ -79,7 +82,7 @@ class Repair:
         self._forget_modes(meter, rows)
 
     def _spread(self, meter: str, rows: slice, kwh: Floats) -> None:
-        """Put a catch-up's energy where it was used."""
+        """Put estimated energies in the place of the meter's own."""
         account = "electricity" if meter == "electric" else meter
         before_kwh = self._column(f"{meter}:kwh")[rows].copy()
         error_share = np.nansum(self._column(f"{account}:error_kwh")[rows])

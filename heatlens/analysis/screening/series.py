@@ -192,7 +192,9 @@ class Series:
                 each.forget(span)
 
     def _gauge(self, name: str, meter: str, channel: str) -> Gauge:
+        # A step of nothing that a power has shaped leaves rounding errors.
         kwh = self.sum(f"{name}:kwh")
+        kwh[np.abs(kwh) < 1e-12] = 0
         running_kw = self.plant.running_above_kw or DEFAULT_RUNNING_KW
         is_spread = np.nan_to_num(self.sum(f"{name}:spread_kwh")) != 0
         has_reading = self.sum(f"{channel}:samples") > 0

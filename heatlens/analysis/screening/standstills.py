@@ -64,6 +64,7 @@ def _caught_up_spans(series: Series, gauge: Gauge) -> list[slice]:
         if lumps[at]:
             high = np.flatnonzero(kwh[stop : stop + reach + 1] > _LUMP_FACTOR * top_kwh)
             is_shaped = partner is not None and partner.works[start:stop].any()
+            is_shaped = is_shaped or kwh[stop + high].max() > 8 * top_kwh
             if len(high) > gauge.spacing + 1 and not (is_shaped or never_rests):
                 continue  # a load that lasts, such as a heater's
             step = slice(stop, stop + int(high[-1]) + 1)
@@ -265,6 +266,7 @@ def _without_standby(series: Series, gauge: Gauge) -> list[slice]:
         supply_c = series.mean("supply_temperature")[span]
         rises_k = supply_c[HOUR:] - supply_c[:-HOUR]
         is_off = (rises_k < 0).any() and not (rises_k > 4).any()
+        is_off = is_off and series.plant.traits.main_output == "heat"
         if at_work[span].sum() >= HOUR or (span.stop - span.start >= 3 * HOUR and not is_off):
             spans.append(span)
         elif is_off and span.stop - span.start <= 7 * DAY:
@@ -316,9 +318,12 @@ def _others_work(series: Series, gauge: Gauge, by_water: bool = False) -> Flags:
 
 def _never_rests(gauge: Gauge) -> bool:
     """Whether even standby shows in every reading, so that any standstill is the meter's."""
-    standby = ((gauge.kw > 0) & (gauge.kw < gauge.least_working_kw)).sum()
+    drawn_kw = gauge.kw[gauge.kw > 0]
+    if gauge.meter != "electric" or not len(drawn_kw):
+        return False
+    standby = (drawn_kw < max(gauge.least_working_kw, np.quantile(drawn_kw, 0.9) / 4)).sum()
     standstills = len(stretches(gauge.kwh <= 0)[0])
-    return gauge.meter == "electric" and standby >= DAY and standstills <= 2 + standby / (2 * DAY)
+    return bool(standby >= DAY and standstills <= 2 + standby / (2 * DAY))
 
 
 def _count(flags: Flags, starts: Positions, stops: Positions) -> Floats:
