@@ -24,7 +24,7 @@ _CHECK_SCALE = joined(
     msg("Compare both meters with their own displays, and check that every phase is measured."),
     remedy("If a unit or a scale changed, add a mapping with valid_from to repair that time."),
 )
-_CHECKS: dict[FaultKind, Text] = {
+_CHECKS: dict[FaultKind, str] = {
     "caught_up": msg("Check the link between the meter and the logger."),
     "frozen": msg("Check the meter, and its link to the logger."),
     "dead": msg("Check the meter, and whether it sees every circuit and heater of the plant."),

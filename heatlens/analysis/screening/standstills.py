@@ -55,7 +55,7 @@ def _caught_up_spans(series: Series, gauge: Gauge) -> list[slice]:
     missed = _count(_others_work(series, gauge), starts, stops)
     lumps = _count(kwh > _LUMP_FACTOR * top_kwh, stops, np.minimum(stops + reach, len(kwh)))
     is_rare = (missed >= HOUR).sum() <= max(3, 0.05 * len(starts))
-    spans = []
+    spans: list[slice] = []
     for at in np.flatnonzero((lumps > 0) | never_rests | ((missed >= HOUR) & is_rare)):
         start, stop = int(starts[at]), int(stops[at])
         while np.isnan(kwh[start]):
@@ -313,7 +313,7 @@ def _others_work(series: Series, gauge: Gauge, by_water: bool = False) -> Flags:
         return found
     if traits.main_output == "cooling":
         return found & (gauge.meter == "cooling")
-    return found & (series.cools == (gauge.meter == "cooling"))
+    return found & (series.cools if gauge.meter == "cooling" else ~series.cools)
 
 
 def _never_rests(gauge: Gauge) -> bool:
@@ -328,4 +328,4 @@ def _never_rests(gauge: Gauge) -> bool:
 
 def _count(flags: Flags, starts: Positions, stops: Positions) -> Floats:
     running = np.append(0.0, np.cumsum(flags))
-    return running[stops] - running[starts]
+    return np.asarray(running[stops] - running[starts])
