@@ -44,6 +44,7 @@ class Meter(Flag):
     SUCTION_PROBE = auto()
     DISCHARGE_PROBE = auto()
     LIQUID_PROBE = auto()
+    FUEL = auto()
 
     COP = HEAT | ELECTRICITY
     EER = COOLING | ELECTRICITY

@@ -24,6 +24,7 @@ from heatlens.analysis.figures.energy import Course, Energy, course, energy_figu
 from heatlens.analysis.figures.heat_demand import heat_demand
 from heatlens.analysis.findings.priced import priced_findings
 from heatlens.analysis.grouping import Step
+from heatlens.analysis.hybrid.figures import hybrid_figures
 from heatlens.analysis.past.change import declared_changes
 from heatlens.analysis.past.drift import drift
 from heatlens.analysis.period import Period
@@ -41,6 +42,7 @@ from heatlens.analysis.savings.figures import (
 )
 from heatlens.analysis.savings.last_year import LastYear, last_year
 from heatlens.analysis.savings.offers import tariff_costs
+from heatlens.analysis.savings.own_solar import own_solar
 from heatlens.analysis.savings.steps import Record, step_records
 from heatlens.analysis.solar.comparison import deviation as yield_deviation
 from heatlens.analysis.solar.figures import solar_figures
@@ -103,6 +105,9 @@ class Assessment:
     electricity_cost = Lazy(electricity_cost, on=Meter.ELECTRICITY)
     tariffs = Lazy(tariff_costs)
     savings = Lazy(first_saving, on=SAVING_METERS)
+
+    hybrid = Lazy(hybrid_figures)
+    own_solar = Lazy(own_solar)
 
     heat_recovery = Lazy(valued_recovery)
     ice_bank = Lazy(ice_bank)

@@ -4,10 +4,16 @@ from collections.abc import Callable
 
 from heatlens.analysis import savings
 from heatlens.analysis.diagnosis import settings as diagnosis
+from heatlens.analysis.hybrid import figures as hybrid
 from heatlens.design import registry as design
 from heatlens.plant.model import Plant
 
-CHECKS: tuple[Callable[[Plant], object], ...] = (savings.check, design.check, diagnosis.check)
+CHECKS: tuple[Callable[[Plant], object], ...] = (
+    savings.check,
+    hybrid.check,
+    design.check,
+    diagnosis.check,
+)
 
 
 def check_plant(plant: Plant) -> None:

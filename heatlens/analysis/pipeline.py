@@ -20,12 +20,14 @@ from heatlens.analysis.defrost.events import add_defrosts
 from heatlens.analysis.derive.balance import add_balance
 from heatlens.analysis.derive.meters import add_meters
 from heatlens.analysis.derive.modes import assign_modes
+from heatlens.analysis.derive.own_solar import add_own_solar
 from heatlens.analysis.derive.runs import count_runs
 from heatlens.analysis.derive.saturation import add_saturation, add_superheat
 from heatlens.analysis.derive.steady import mark_steady
 from heatlens.analysis.derive.threshold import own_threshold_kw
 from heatlens.analysis.derive.uncertainty import add_uncertainty
 from heatlens.analysis.diagnosis.settings import reference_range
+from heatlens.analysis.hybrid.stage import add_boiler_error, is_hybrid, separate_boiler
 from heatlens.analysis.period import FixedHistory, Period
 from heatlens.analysis.refrigeration.stage import add_refrigeration
 from heatlens.analysis.rollups import MODES, QUARTER, RUNNING_MODES, join_rollups
@@ -46,6 +48,7 @@ __all__ = [
 ANALYSIS_VERSION = 5
 #: In order. Each adds signals, sums and events to a trace whose meters are in place.
 STAGES: tuple[Callable[[Trace], None], ...] = (
+    separate_boiler,
     add_saturation,
     add_entering_air,
     assign_modes,
@@ -54,6 +57,8 @@ STAGES: tuple[Callable[[Trace], None], ...] = (
     add_air_output,
     add_balance,
     add_uncertainty,
+    add_boiler_error,
+    add_own_solar,
     add_superheat,
     count_runs,
     add_defrosts,
@@ -66,7 +71,7 @@ _LONGEST_WINDOW = pd.Timedelta(days=366)
 #: Parts of the plant file that no rollup or event depends on.
 _NOT_ANALYSED = {
     "name", "simulated", "file", "diagnosis", "tariff", "baseline", "report", "sources", "alerts",
-    "change",
+    "change", "boiler",
 }  # fmt: skip
 #: These reach the rollups only where the output is estimated from the refrigerant side.
 _COMPRESSOR_KEYS = {"compressor_type", "compressor_loss"}
@@ -185,6 +190,8 @@ def fingerprint(plant: Plant) -> str:
         unused = _NOT_ANALYSED | (set() if output_is_estimated(plant) else _COMPRESSOR_KEYS)
         settings = plant.model_dump(mode="json", exclude=unused, exclude_defaults=True)
         holds = any(m.sampling == "on-change" for ms in plant.mappings.values() for m in ms)
+        if is_hybrid(plant):
+            settings["boiler"] = [(plant.boiler or {}).get(key) for key in ("place", "efficiency")]
         parts = [ANALYSIS_VERSION, settings, source_names(plant) if holds else None]
         return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:16]
 

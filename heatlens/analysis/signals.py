@@ -8,6 +8,7 @@ _DERIVED = {
     **{f"{meter}_kw": (label, "kW") for meter, (label, _) in METERS.items()},
     "electric_kw": (msg("Electricity, own meter"), "kW"),
     "electricity_kw": (msg("Electricity"), "kW"),
+    "own_solar_kw": (msg("From the roof"), "kW"),
     "evaporating_temperature": (msg("Evaporating temperature"), "°C"),
     "condensing_temperature": (msg("Condensing temperature"), "°C"),
     "superheat": (msg("Superheat"), "K"),

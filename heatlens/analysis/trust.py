@@ -9,6 +9,7 @@ from heatlens.analysis.finding import Finding
 from heatlens.analysis.findings.flags import flag_findings
 from heatlens.analysis.findings.meters import meter_findings
 from heatlens.analysis.findings.probes import probe_findings
+from heatlens.analysis.hybrid.findings import boiler_findings
 from heatlens.analysis.period import Period
 from heatlens.analysis.solar.findings import solar_doubts
 from heatlens.figures import Meter
@@ -20,6 +21,7 @@ _RULES: tuple[tuple[Callable[[Period], list[Finding]], Meter], ...] = (
     (meter_findings, _ENERGIES),
     (probe_findings, Meter.ENERGY_BALANCE | Meter.WATER_PROBES),
     (flag_findings, Meter.RUNNING),
+    (boiler_findings, Meter.HEAT | Meter.FUEL),
     (solar_doubts, Meter.HEAT | Meter.PYRANOMETER),
     (circuit_findings, Meter.CIRCUIT),
 )

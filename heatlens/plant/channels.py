@@ -12,6 +12,7 @@ from heatlens.plant.times import Duration, LocalTime
 from heatlens.plant.units import conversion
 
 DEFAULT_MAX_GAP = timedelta(minutes=15)
+_FUEL_AMOUNTS = ("m3", "m³", "l", "litre", "litres", "liter", "liters", "ft3", "ft³", "gal", "kg")
 
 
 def one_or_many(value: Any) -> Any:
@@ -48,6 +49,8 @@ class Mapping(Section):
     exchanges: tuple[MeterExchange, ...] = ()
     #: For a counter: the fastest rise that is believed.
     max_kw: PositiveFloat | None = None
+    #: For a fuel meter that counts a volume or a mass: the energy in one `unit`.
+    kwh_per_unit: PositiveFloat | None = None
     #: For a flag: the values that mean "on". Everything else is then "off".
     on: Annotated[tuple[float | str, ...], BeforeValidator(one_or_many)] = ()
     #: Limits of a believable reading, in the clean unit.
@@ -71,9 +74,30 @@ def _check_channels(channels: dict[str, tuple[Mapping, ...]]) -> dict[str, tuple
             raise key_error(name, f"unknown channel.{remedy}")
         if not mappings or any(mapping.valid_from is None for mapping in mappings[1:]):
             raise key_error(name, 'give one mapping, or several with "from" on all but the first.')
-        for mapping in mappings:
+        channels[name] = tuple(_in_kwh(name, mapping) for mapping in mappings)
+        for mapping in channels[name]:
             _check_mapping(name, mapping)
     return channels
+
+
+def _in_kwh(name: str, mapping: Mapping) -> Mapping:
+    """A fuel meter's volume or mass as energy, so that it is a counter like any other."""
+    amount, _, per = mapping.unit.strip().casefold().partition("/")
+    units = {("fuel_energy", ""): "kWh", ("fuel_power", "h"): "kW"}
+    unit, factor = units.get((name, per)), mapping.kwh_per_unit
+    if unit is None or amount not in _FUEL_AMOUNTS:
+        if factor:
+            problem = "only a fuel meter in m3, l, ft3, gal or kg takes this. Remove it."
+            raise key_error(f"{name}.kwh_per_unit", problem)
+        return mapping
+    if factor is None:
+        raise key_error(
+            f"{name}.unit",
+            f"add kwh_per_unit: the kWh in one {amount}, from the bill. Natural gas has about 10 "
+            "in a m3, and heating oil as much in a litre.",
+        )
+    scaled = {"scale": mapping.scale * factor, "offset": mapping.offset * factor}
+    return mapping.model_copy(update={"unit": unit, "kwh_per_unit": None, **scaled})
 
 
 def _check_mapping(name: str, mapping: Mapping) -> None:

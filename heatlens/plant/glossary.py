@@ -33,7 +33,11 @@ METERS = {
     "recovered_heat": (msg("Recovered heat"), "heat recovered from a refrigeration plant"),
     "oil_cooling": (msg("Oil cooling"), "heat taken out of the compressor by its oil"),
     "demand": (msg("Demand"), "what the users draw from an ice bank or a solar tank"),
-    "auxiliary": (msg("Auxiliary heat"), "heat that boilers add to a solar plant's"),
+    "auxiliary": (msg("Auxiliary heat"), "heat of a boiler beside a heat pump or a solar field"),
+    "fuel": (msg("Boiler fuel"), "fuel of the boiler beside a heat pump"),
+    "grid": (msg("Grid"), "the building's import; negative for export"),
+    "export": (msg("Export"), "the building's export, where `grid` counts import alone"),
+    "pv": (msg("Solar panel"), "electricity that the building's solar panels make"),
 }
 
 _TEMPERATURES = {
@@ -188,6 +192,10 @@ _METER_NAMES = {
     "oil_cooling": msg("the oil cooler's meter"),
     "demand": msg("the demand meter"),
     "auxiliary": msg("the boiler's heat meter"),
+    "fuel": msg("the boiler's fuel meter"),
+    "grid": msg("the building's meter"),
+    "export": msg("the export meter"),
+    "pv": msg("the solar panels' meter"),
 }
 _SENSOR_NAMES = {
     **{f"{m}_{kind}": name for m, name in _METER_NAMES.items() for kind in ("power", "energy")},

@@ -81,6 +81,7 @@ class Plant(Section):
     change: tuple[DeclaredChange, ...] = ()
 
     # Each of these has its schema beside the code that uses it: read it with `section`.
+    boiler: dict[str, Any] | None = None
     design: dict[str, Any] | None = None
     diagnosis: dict[str, Any] | None = None
     tariff: dict[str, Any] | list[Any] | None = None

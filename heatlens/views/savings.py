@@ -149,6 +149,16 @@ _PLAIN_NOTES = {
     "heating_not_compared": msg(
         "It does not heat, so the plant's heat is left out of this comparison."
     ),
+    "boiler_left_out": msg(
+        "Only the heat pump's own heat is credited. The heat and the fuel of the boiler beside it "
+        "are left out of both sides."
+    ),
+    "history_less_boiler": msg(
+        "The fuel that the boiler still burns is taken off the earlier use."
+    ),
+    "history_without_boiler": msg(
+        "No saving is given: beside a boiler, that takes a history of its fuel and a fuel meter."
+    ),
     "solar_yield": msg(
         "The yield is credited as its meter shows it: losses behind the meter are not deducted."
     ),

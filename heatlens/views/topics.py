@@ -8,7 +8,9 @@ from heatlens.views import (
     design,
     en15316,
     findings,
+    hybrid,
     operation,
+    own_solar,
     peers,
     refrigeration,
     savings,
@@ -18,6 +20,8 @@ from heatlens.views.topic import Topic
 
 #: Equipment and models that only some plants have. A report's JSON holds them as `sheets`.
 SPECIAL_TOPICS: tuple[Topic, ...] = (
+    hybrid.TOPIC,
+    own_solar.TOPIC,
     refrigeration.RECOVERY,
     refrigeration.ICE_BANK,
     en15316.TOPIC,

@@ -78,7 +78,8 @@ def _build(period: Period, circuit: Circuit) -> pd.DataFrame:
         "time": rows.times,
         "day": local_starts(rows.times, plant.timezone, "day"),
         "mode": rollups["mode"].array[chosen],
-        "steady": rows.steady,
+        # Beside a boiler, the water's probes need not show the heat pump's own temperatures.
+        "steady": rows.steady & ~(rows["auxiliary:kwh"] > 0.02 * np.abs(rows["heat:kwh"])),
         "seconds": rows["seconds"],
         "cools": cools,
         "meter_drops_out": _meter_drops_out(rows, circuit) & (values["spread"] > 1),

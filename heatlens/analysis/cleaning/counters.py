@@ -11,6 +11,8 @@ from heatlens.analysis.tracks import HOUR_NS, SECOND_NS, Flags, Floats, Position
 
 #: A spike has at most this many different readings. A repeated value counts once.
 _LONGEST_SPIKE = 3
+#: A house's roof gives less. A larger one's export is judged by the steps around it.
+_FASTEST_EXPORT_KW = 30.0
 #: A cloud service can give yesterday's total for this long after midnight.
 _LATEST_RESTART_NS = 2 * HOUR_NS
 #: A total below this may be one day's.
@@ -26,6 +28,8 @@ class CounterRules:
     rollover_kwh: float | None = None
     #: The fastest believable rate. Without it, a step is judged by its neighbours.
     max_kw: float | None = None
+    #: A building's net counter runs backwards for as long as it exports, and through zero.
+    two_way: bool = False
     #: What one unit of the column is worth.
     unit_kwh: float = 1.0
 
@@ -171,7 +175,7 @@ def _dropouts(time_ns: Stamps, total: Floats, rules: CounterRules) -> Flags:
             continue
         earlier = total[max(first - 2, 0) : first]
         before = earlier[earlier > 0].min()
-        if rules.can_fall and before < 1:
+        if (rules.can_fall and before < 1) or (rules.two_way and before < _FASTEST_EXPORT_KW):
             continue
         at_midnight = _spans_midnight(time_ns, first - 1, rules.timezone)
         if stop == len(total):
@@ -222,6 +226,11 @@ def _breaks(
     found = np.zeros(len(steps), dtype=bool)
     falls = np.flatnonzero(steps < 0)
     size = -steps[falls]
+    if rules.two_way:
+        hours = (time_ns[falls + 1] - time_ns[falls]) / HOUR_NS
+        usual_kwh = _usual_step(steps, falls)
+        found[falls] = size > np.maximum(np.maximum(_FASTEST_EXPORT_KW * hours, 1), 3 * usual_kwh)
+        return found
     explained_kwh = np.maximum(smallest_kwh, 2 * rules.can_fall * _usual_step(steps, falls))
     found[falls] = size > explained_kwh
     for fall in falls[(size > total[falls] / 2) & (total[falls + 1] >= 0)]:

@@ -129,6 +129,7 @@ def clean_counter(plant: Plant, mapped: MappedColumn, samples: Cells) -> tuple[R
         can_fall=mapped.name in ("heat_energy", "cooling_energy", "recovered_heat_energy"),
         rollover_kwh=abs(mapping.rollover * factor) if mapping.rollover else None,
         max_kw=mapping.max_kw,
+        two_way=mapped.name == "grid_energy",
         unit_kwh=abs(factor),
     )
     if mapping.counter == "per-interval":

@@ -74,6 +74,15 @@ def measure(plant: Plant, rollups: pd.DataFrame, basis: Basis) -> Measured | Non
         left_out = msg("Time with the backup heater on is left out of the COP.")
         setting = remedy("Set backup_heater, to say whether the heat meter counts its heat.")
         notes.append(joined(left_out, setting))
+    if basis.duty == "heating" and rows.amount("auxiliary:kwh").any():
+        notes.append(msg("The boiler's heat is left out: the heat pump alone is compared."))
+        if "supply_temperature" in plant.mappings and rows.amount("auxiliary:kwh")[working].any():
+            notes.append(
+                msg(
+                    "If the supply probe sits behind the boiler, the design is taken at too hot a "
+                    "supply while both run, which flatters the heat pump."
+                )
+            )
     machine_output_kwh = output_kwh - (heater_kwh if plant.backup_heater else 0)
     conditions = Conditions(
         _source_c(rows, basis, notes),

@@ -7,11 +7,13 @@ import numpy as np
 from heatlens.analysis.comparison.loss_breakdown import LossBreakdown
 from heatlens.analysis.comparison.models import Conditions
 from heatlens.analysis.period import Period
-from heatlens.analysis.rows import Rows
+from heatlens.analysis.rows import Rows, divide
 from heatlens.design.datasheet.building import heating_curve, loads_of
 from heatlens.figures import MONEY, Meter, Section, figure
 from heatlens.physics.arrays import Array
-from heatlens.plant.tariffs import electricity_prices
+from heatlens.plant.tariffs import electricity_prices, tariff_of
+from heatlens.plant.tariffs.dated import values_at
+from heatlens.plant.tariffs.prices import blended
 from heatlens.text import exact, joined, msg, remedy
 
 LABELS = {
@@ -96,6 +98,11 @@ def row_prices(rows: Rows, needed: Any) -> Array | None:
     if listed is None:
         return None
     prices: Array = np.asarray(listed, dtype=np.float64)
+    if export_price := tariff_of(rows.plant).export_price:
+        solar_share = np.nan_to_num(divide(rows["own_solar:kwh"], rows["electricity:kwh"]))
+        prices = blended(
+            prices, values_at(export_price, rows.times, rows.plant.timezone), solar_share
+        )
     return None if np.isnan(prices[needed]).any() else np.nan_to_num(prices)
 
 

@@ -63,6 +63,8 @@ def daily_demand(period: Period) -> DailyDemand:
     heat_s = days.sum("heat:seconds")
     whole = np.minimum(heat_s, days.sum("outdoor_temperature:seconds")) >= _WHOLE_DAY_S
     heat_kwh = np.nan_to_num(days.sum("heat:kwh", period.rollups["mode"].to_numpy() != "hot_water"))
+    # The building also needs what a boiler gives.
+    heat_kwh += np.nan_to_num(days.sum("auxiliary:kwh"))
     return DailyDemand(
         days=days.starts[whole],
         outdoor_c=days.mean("outdoor_temperature")[whole],

@@ -112,6 +112,10 @@ class Component(Section):
     oil_cooling_kwh: float | None = figure("Oil cooling", "kWh", "From its own meter.")
     demand_kwh: float | None = figure("Demand", "kWh", "From its own meter.")
     auxiliary_kwh: float | None = figure("Auxiliary heat", "kWh", "From its own meter.")
+    fuel_kwh: float | None = figure("Boiler fuel", "kWh", "From its own meter.")
+    grid_kwh: float | None = figure("Grid", "kWh", "From its own meter.")
+    export_kwh: float | None = figure("Export", "kWh", "From its own meter.")
+    pv_kwh: float | None = figure("Made by the roof", "kWh", "From its own meter.")
     superheat_k: float | None = like(Running, "superheat_k")
     subcooling_k: float | None = like(Running, "subcooling_k")
 

@@ -22,12 +22,14 @@ from heatlens.analysis.findings.samples import sample_findings
 from heatlens.analysis.findings.sizing import sizing_findings
 from heatlens.analysis.findings.temperatures import temperature_findings
 from heatlens.analysis.findings.titles import TITLES
+from heatlens.analysis.hybrid.findings import boiler_findings
 from heatlens.analysis.past.drift import drift_findings
 from heatlens.analysis.period import Period, Span
 from heatlens.analysis.refrigeration.recovery import recovery_findings
 from heatlens.analysis.refrigeration.recovery_worth import shortfall_findings
 from heatlens.analysis.savings.cost import mean_electricity_price
 from heatlens.analysis.savings.heat_price import heat_price, money_currency
+from heatlens.analysis.savings.own_solar import own_solar_findings
 from heatlens.analysis.solar.findings import solar_findings
 from heatlens.analysis.trust import doubt
 from heatlens.figures import MONEY, Meter, Section, figure, part, plain_json
@@ -38,6 +40,8 @@ RULES: tuple[Callable[[Period], list[Finding]], ...] = (
     contradiction_findings,
     meter_findings,
     probe_findings,
+    boiler_findings,
+    own_solar_findings,
     flag_findings,
     operation_findings,
     auxiliary_findings,

@@ -16,7 +16,9 @@ from heatlens.figures import MONEY, Section, figure
 from heatlens.plant.tariffs.dated import Step, values_at
 from heatlens.plant.tariffs.prices import MARKET, STANDARD
 
-ItemKind = Literal["fuel", "electricity", "market", "demand", "standing", "maintenance", "fixed"]
+ItemKind = Literal[
+    "fuel", "electricity", "market", "solar", "demand", "standing", "maintenance", "fixed"
+]
 
 
 class BillItem(Section):
@@ -64,10 +66,12 @@ def _electricity(quarters: Quarters, kwh: Floats, shares: Floats) -> Iterator[Bi
     """An item for each rate and price, and for each month's peak."""
     tariff, numbers = quarters.tariff, quarters.rate_numbers
     # Market prices make one item, at their mean.
-    prices = np.where(numbers == MARKET, 0.0, quarters.prices)
-    rows = pd.DataFrame({"kwh": kwh, "money": valued(kwh, quarters.prices)})
+    prices = np.where(numbers == MARKET, 0.0, quarters.grid_prices)
+    solar_kwh = quarters.from_roof_kwh(kwh) if tariff.export_price else quarters.zeros()
+    bought_kwh = kwh - solar_kwh
+    rows = pd.DataFrame({"kwh": bought_kwh, "money": valued(bought_kwh, quarters.grid_prices)})
     rows["rate"], rows["price"] = numbers, prices
-    for _, group in rows[kwh != 0].groupby(["rate", "price"], dropna=False):
+    for _, group in rows[bought_kwh != 0].groupby(["rate", "price"], dropna=False):
         number, quantity = int(group["rate"].iloc[0]), float(group["kwh"].sum())
         money, detail = known(group["money"].to_numpy().sum()), None
         mean_price = money / quantity if money is not None and quantity else None
@@ -76,6 +80,10 @@ def _electricity(quarters: Quarters, kwh: Floats, shares: Floats) -> Iterator[Bi
             detail = rate.name or ", ".join(filter(None, [rate.months, rate.days, rate.hours]))
         item = _item("market" if number == MARKET else "electricity", quantity, "kWh", mean_price)
         yield replace(item, money=money, detail=detail)
+    by_price = pd.Series(solar_kwh).groupby(quarters.export_prices, dropna=False).sum()
+    for price, solar_quantity in zip(by_price.index, by_price, strict=True):
+        if solar_quantity:
+            yield _item("solar", float(solar_quantity), "kWh", known(price))
     if tariff.demand_charge_per_kw and kwh.any():
         peaks_kw = charges.peaks_kw(quarters, kwh)
         for peak_kw in dict.fromkeys(peaks_kw[(shares > 0) & (peaks_kw > 0)].tolist()):

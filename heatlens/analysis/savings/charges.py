@@ -24,7 +24,11 @@ def peaks_kw(quarters: Quarters, electricity_kwh: Floats) -> Floats:
     """For each day, the highest quarter-hour mean of its month within the period."""
     zone, hours = quarters.plant.timezone, quarters.tariff.demand_charge_hours
     # When a stalled counter's energy was used is an estimate, and no ground for a charge.
-    power_kw = 4 * electricity_kwh * (quarters.sum("electricity:caught_up_kwh") == 0)
+    power_kw = (
+        4
+        * (electricity_kwh - quarters.from_roof_kwh(electricity_kwh))
+        * (quarters.sum("electricity:caught_up_kwh") == 0)
+    )
     if hours:
         power_kw = power_kw * in_hours(quarters.times.tz_convert(zone), hours)
     month_of_day, months = local_starts(quarters.days, zone, "month").factorize()

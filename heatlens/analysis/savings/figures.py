@@ -185,6 +185,8 @@ def _in_full(savings: Savings) -> SavingInFull:
         "fuel_price": savings.factors["money"][1],
         "baseline_electricity_kwh": savings.baseline_electricity_kwh,
     }
+    if quarters.tariff.export_price and savings.baseline_electricity_kwh.any():
+        terms["baseline_price"] = savings.baseline_prices
     return SavingInFull(
         **_totals(savings),
         named=savings.baseline.name is not None,

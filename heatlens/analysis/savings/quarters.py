@@ -13,7 +13,7 @@ from heatlens.analysis.rollups import total
 from heatlens.analysis.tracks import Floats
 from heatlens.plant.model import Plant
 from heatlens.plant.tariffs.dated import Step, values_at
-from heatlens.plant.tariffs.prices import prices_and_rates, tariff_of
+from heatlens.plant.tariffs.prices import blended, prices_and_rates, tariff_of
 from heatlens.plant.tariffs.schema import Tariff
 
 
@@ -74,8 +74,31 @@ class Quarters:
 
     @cached_property
     def prices(self) -> Floats:
-        """Of electricity, per kWh."""
+        """Of the plant's electricity per kWh, with its share of own solar power."""
+        return self.prices_for(self.sum("electricity:kwh"))
+
+    @property
+    def grid_prices(self) -> Floats:
         return self._prices_and_rates[0]
+
+    @cached_property
+    def export_prices(self) -> Floats:
+        return self.dated(self.tariff.export_price)
+
+    def prices_for(self, kwh: Floats) -> Floats:
+        """Per kWh, for the plant's load or for another in its place."""
+        if self.tariff.export_price is None:
+            return self.grid_prices
+        return blended(self.grid_prices, self.export_prices, share(self.from_roof_kwh(kwh), kwh))
+
+    def from_roof_kwh(self, kwh: Floats) -> Floats:
+        """A load's solar power: the plant's share, and the export for what it draws beyond."""
+        if not self.has("own_solar:kwh"):
+            return self.zeros()
+        plant_kwh = self.sum("electricity:kwh")
+        alike_kwh = share(self.sum("own_solar:kwh"), plant_kwh) * np.minimum(kwh, plant_kwh)
+        beyond_kwh = np.clip(kwh - plant_kwh, 0, self.sum("own_solar:exported_kwh"))
+        return np.maximum(alike_kwh + beyond_kwh, 0)
 
     @property
     def rate_numbers(self) -> NDArray[np.int64]:

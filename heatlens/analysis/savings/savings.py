@@ -71,6 +71,11 @@ class Savings:
         return sum((line.bought.electricity_kwh for line in self.lines), self.quarters.zeros())
 
     @cached_property
+    def baseline_prices(self) -> Floats:
+        """Of its electricity. It would have had the roof's power too."""
+        return self.quarters.prices_for(self.baseline_electricity_kwh)
+
+    @cached_property
     def month_shares(self) -> Floats:
         return charges.month_shares(self.quarters, self.seconds)
 
@@ -101,7 +106,8 @@ class Savings:
         """A line's worth by quarter: the baseline's, and the plant's."""
         per_electricity, per_fuel = self.factors[measure]
         baseline = valued(line.bought.fuel_kwh, per_fuel)
-        baseline = baseline + valued(line.bought.electricity_kwh, per_electricity)
+        per_other = self.baseline_prices if measure == "money" else per_electricity
+        baseline = baseline + valued(line.bought.electricity_kwh, per_other)
         return baseline, valued(line.duty.electricity_kwh, per_electricity)
 
     @cached_property

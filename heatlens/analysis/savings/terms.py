@@ -37,7 +37,7 @@ def _saving_terms(savings: Savings) -> dict[str, Floats]:
     }
     return {
         **_priced(quarters, "fuel", savings.fuel_kwh, savings.factors["money"][1]),
-        **_priced(quarters, "other", savings.baseline_electricity_kwh, quarters.prices),
+        **_priced(quarters, "other", savings.baseline_electricity_kwh, savings.baseline_prices),
         **_priced(quarters, "own", savings.plant_kwh, quarters.prices),
         **_peaks(quarters, other=savings.baseline_electricity_kwh, own=savings.plant_kwh),
         **fixed,

@@ -11,6 +11,7 @@ from heatlens.analysis.figures.by_step import delivered, signal_means
 from heatlens.analysis.figures.energy import Course
 from heatlens.analysis.figures.heat_demand import daily_demand
 from heatlens.analysis.grouping import Step
+from heatlens.analysis.hybrid.stage import is_hybrid
 from heatlens.analysis.tracks import Floats
 from heatlens.dashboard.charts import figure as style
 from heatlens.dashboard.charts.figure import Figure, Trace, plain_text, values, wall_clock
@@ -48,6 +49,8 @@ def _stacked_kwh(assessment: Assessment, step: Step) -> Iterator[tuple[Text, Flo
         yield assessment.energy.declared("heat_kwh").label, course.heat_kwh, style.ORANGE
         yield given.declared("auxiliary_kwh").label, given.auxiliary_kwh, style.RED
         return
+    if is_hybrid(assessment.plant):
+        yield given.declared("auxiliary_kwh").label, given.auxiliary_kwh, style.GREY
     for mode, label in MODES.items():
         duties = [kwh[mode] for kwh in (given.heat_kwh, given.cooling_kwh) if kwh and mode in kwh]
         if duties:

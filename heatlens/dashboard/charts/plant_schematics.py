@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from heatlens.analysis.derive.own_solar import has_own_solar
+from heatlens.analysis.hybrid.stage import is_hybrid
 from heatlens.analysis.live import Live
 from heatlens.analysis.rollups import RUNNING_MODES
 from heatlens.dashboard.charts.figure import BLUE, GREEN, ORANGE, RED, SKY
@@ -50,7 +52,27 @@ def plant_schematic(present: Present) -> Schematic:
     plant = present.plant
     schematic = Schematic(msg("Schematic of {plant}, with its latest values", plant=plant.title))
     _DRAWERS.get(plant.traits.source, _heat_pump)(schematic, _Now(present))
+    _add_boiler_and_roof(schematic, _Now(present))
     return schematic
+
+
+def _add_boiler_and_roof(schematic: Schematic, now: _Now) -> None:
+    """Each gets a column of its own: the boiler beside the building, the roof after all else."""
+    if is_hybrid(now.plant):
+        user = next(vessel for vessel in schematic.vessels if vessel.icon in ("house", "tap"))
+        column = user.column + (1 if user.column else -1)
+        readings = now.readings(auxiliary_kw=msg("Heat"), fuel_kw=msg("Fuel"))
+        schematic.vessels.append(Vessel(column, (1, 3), msg("Boiler"), "flame", readings))
+        on = now.positive("auxiliary_kw")
+        schematic.pipes += [
+            Pipe([(column, 1), (column, 0), (user.column, 0), (user.column, 1)], RED, on),
+            Pipe([(user.column, 3), (user.column, 4), (column, 4), (column, 3)], BLUE, on),
+        ]
+    if has_own_solar(now.plant):
+        column = 1 + max(vessel.column for vessel in schematic.vessels)
+        labels = {"pv_kw": msg("Made"), "own_solar_kw": msg("To the plant"), "grid_kw": msg("Grid")}
+        readings = now.readings(**labels)
+        schematic.vessels.append(Vessel(column, (0, 4), msg("Solar power"), "sun", readings))
 
 
 def _loop(schematic: Schematic, left: int, right: int, colours: tuple[str, str], on: bool) -> None:

@@ -11,7 +11,7 @@ from heatlens.text import Text, msg
 Cell = tuple[int, int]
 Element = list[Any]
 Symbol = Literal["compressor", "valve", "pump"]
-Icon = Literal["fan", "well", "house", "coil", "ice", "sun", "tank", "factory", "tap"]
+Icon = Literal["fan", "well", "house", "coil", "ice", "sun", "tank", "factory", "tap", "flame"]
 
 _ICONS: dict[Icon, str] = {
     "fan": "M0-14a14 14 0 1 0 .01 0M0 0c-7-4-4-11 0-10s3 6 0 10c7-4 11 2 8 5s-6 0-8-5"
@@ -24,6 +24,7 @@ _ICONS: dict[Icon, str] = {
     "M-10-10l3 3M7 7l3 3M10-10l-3 3M-7 7l-3 3",
     "tank": "M-9-9a9 5 0 0 1 18 0v18a9 5 0 0 1-18 0zM-9-3h18M-9 4h18",
     "factory": "M-14 12v-24h6v14l7-6v6l7-6v6l8-6v16z",
+    "flame": "M1-14c1 8 9 10 9 18a10 10 0 0 1-20 0c0-4 2-6 4-8 0 3 1 5 3 5 0-6 0-11 4-15",
     "tap": "M0-13c6 8 9 11 9 16a9 9 0 0 1-18 0c0-5 3-8 9-16",
 }
 _SYMBOLS: dict[Symbol, tuple[str, str]] = {

@@ -19,7 +19,7 @@ MOST_SIGNALS = 16
 _FIRST_SHOWN = (
     "heat_kw", "cooling_kw", "recovered_heat_kw", "demand_kw", "electricity_kw", "backup_kw",
     "supply_temperature", "return_temperature", "source_in_temperature", "outdoor_temperature",
-    "superheat", "subcooling",
+    "superheat", "subcooling", "auxiliary_kw", "own_solar_kw",
 )  # fmt: skip
 _SOLAR_SHOWN = (
     "heat_kw", "collector_curve_kw", "plane_irradiance", "supply_temperature",

@@ -77,6 +77,14 @@ def prices_and_rates(
     return prices, rate_numbers
 
 
+def blended(
+    grid: NDArray[np.float64], export: NDArray[np.float64], solar_share: NDArray[np.float64]
+) -> NDArray[np.float64]:
+    """The price of electricity of which a share is own solar power, and costs the export."""
+    bought = np.where(solar_share < 1, (1 - solar_share) * grid, 0.0)
+    return bought + np.where(solar_share > 0, solar_share * export, 0.0)
+
+
 def is_low_tariff(plant: Plant, utc_index: pd.Index) -> "pd.Series[bool] | None":
     """Whether each time is cheaper than the mean of its local day.
 

@@ -76,6 +76,8 @@ class Alternative(Prices):
 
 class Tariff(Prices):
     currency: Annotated[str, AfterValidator(_currency_code)] | None = None
+    #: Per kWh that the building exports, and so what the plant's share of its solar power costs.
+    export_price: Signed | None = None
     maintenance_per_year: Dated | None = None
     co2_kg_per_kwh: Dated | None = None
     primary_factor: Dated | None = None
@@ -84,6 +86,7 @@ class Tariff(Prices):
     @model_validator(mode="after")
     def _money_has_a_currency(self) -> "Tariff":
         charges = self.standing_charge_per_month, self.demand_charge_per_kw, self.alternative
-        if (self.has_prices or any(charges) or self.maintenance_per_year) and not self.currency:
+        others = self.maintenance_per_year or self.export_price
+        if (self.has_prices or any(charges) or others) and not self.currency:
             raise key_error("currency", 'prices need their currency. Add currency = "EUR".')
         return self

@@ -6,6 +6,8 @@ from typing import Any
 from pydantic import BaseModel
 
 from heatlens.analysis.derive.meters import counted_parts, methods
+from heatlens.analysis.hybrid.figures import priced_boiler
+from heatlens.analysis.hybrid.stage import is_hybrid
 from heatlens.analysis.period import Period
 from heatlens.analysis.savings.baselines import baselines_of
 from heatlens.analysis.savings.baselines.history import History
@@ -40,6 +42,7 @@ def input_figures(period: Period, summary: Json) -> Json:
         "backup_heater": plant.backup_heater,
         "meters": _meters(period),
         "tariff": _in_force(period, tariff_of(plant)),
+        "boiler": _in_force(period, priced_boiler(plant)[0]) if is_hybrid(plant) else None,
         "baselines": [_in_force(period, baseline) for baseline in baselines_of(plant)],
     }
 

@@ -37,6 +37,7 @@ def input_blocks(data: Json) -> list[Block]:
     tables = [
         (msg("Plant and meters"), list(_plant_rows(data))),
         (msg("Tariff"), list(_tariff_rows(inputs["tariff"], currency))),
+        (msg("Boiler"), list(_setting_rows(inputs.get("boiler") or {}, currency))),
     ]
     for number, settings in enumerate(inputs["baselines"], 1):
         hidden = UNUSED_BY_HISTORY if settings["type"] == "history" else set()
@@ -155,7 +156,7 @@ def _boiler_row(key: str, value: str | float | list[float]) -> Row:
 
 def _setting(key: str, value: Any, unit: str, currency: str) -> Text:
     def show(number: float) -> Number:
-        if key == "price":
+        if key in ("price", "export_price"):
             return price(number, currency, unit)
         if key == "uncertainty":
             return percent(number, 1)

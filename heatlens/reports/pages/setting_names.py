@@ -5,6 +5,8 @@ from heatlens.text import Number, exact, joined, msg
 SETTINGS = {
     "type": msg("Type"),
     "price": msg("Price"),
+    "export_price": msg("Export price"),
+    "place": msg("The boiler's heat joins"),
     "standing_charge_per_month": msg("Standing charge a month"),
     "demand_charge_per_kw": msg("Demand charge per kW and month"),
     "demand_charge_hours": msg("Hours of the demand charge"),

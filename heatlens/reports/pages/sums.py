@@ -22,6 +22,7 @@ _ITEMS = {
     "fuel": msg("Fuel or heat"),
     "electricity": msg("Electricity"),
     "market": msg("Electricity at market prices, mean"),
+    "solar": msg("Own solar power, at the export price"),
     "standing": msg("Standing charge"),
     "maintenance": msg("Maintenance"),
     "fixed": msg("Fixed costs"),

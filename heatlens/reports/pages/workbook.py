@@ -210,6 +210,7 @@ def _quarter_columns(
         "baseline_fuel_kwh": msg("First baseline's fuel or heat, kWh"),
         "fuel_price": msg("Its price, {currency}/kWh", currency=currency),
         "baseline_electricity_kwh": msg("First baseline's electricity, kWh"),
+        "baseline_price": msg("Its price, {currency}/kWh", currency=currency),
     }
     times = pd.DatetimeIndex(quarters.index)
     local = list(times.tz_localize(None).to_pydatetime())
@@ -224,6 +225,8 @@ def _quarter_columns(
         if f"sum{number}" not in sums or not report.day_terms[number][f"{kind}_kwh"].any():
             continue
         label = _BOUGHT[kind][1]
+        if kind == "other" and "baseline_price" in quarters:
+            price = "baseline_price"
         if kind == "own":
             label = (
                 msg("Cost of the counted electricity")

@@ -4,40 +4,27 @@ from dataclasses import dataclass, field
 from typing import Annotated, Any, ClassVar, Literal
 
 import numpy as np
-from pydantic import AfterValidator, Field, PositiveFloat, model_validator
+from pydantic import Field, PositiveFloat
 
 from heatlens.analysis.air.sensors import output_is_estimated
 from heatlens.analysis.derive.meters import counted_parts
+from heatlens.analysis.hybrid.stage import is_hybrid
 from heatlens.analysis.refrigeration.parts import meters_cooling_made
 from heatlens.analysis.savings.duties import Duty, duties_of, meters_electricity
 from heatlens.analysis.savings.quarters import Quarters, share
 from heatlens.analysis.savings.regression import FittedModel
 from heatlens.analysis.tracks import Floats
-from heatlens.errors import InputError
+from heatlens.plant.fuel import FuelBill
 from heatlens.plant.model import Plant
-from heatlens.plant.schema import Section, key_error
+from heatlens.plant.schema import Section
 from heatlens.plant.tariffs.calendar import Hours, in_hours
 from heatlens.plant.tariffs.dated import Dated
 from heatlens.plant.times import LocalTime
 
-_KWH_PER_ENERGY_UNIT = {
-    "kWh": 1.0,
-    "MWh": 1000.0,
-    "MJ": 1 / 3.6,
-    "GJ": 1000 / 3.6,
-    "therm": 29.3071,
-}
 #: A chiller that runs by day has another EER than one that makes ice by night.
 _SHIFT_UNCERTAINTY = 0.10
 
 
-def _a_fraction(efficiency: float) -> float:
-    if not 0.1 <= efficiency <= 1.12:
-        raise InputError(f"{efficiency:g} is not an efficiency. Write 85 % as 0.85.")
-    return efficiency
-
-
-Efficiency = Annotated[float, AfterValidator(_a_fraction)]
 PerformanceRatio = Annotated[float, Field(ge=0.3, le=50)]
 Uncertainty = Annotated[float, Field(ge=0, le=1)]
 
@@ -133,6 +120,8 @@ class Baseline(Section):
                 notes.append({"code": "heating_not_compared"})
             elif duty.useful_kwh.sum() > 0 and not self.tariff_shift:
                 notes.append({"code": "cooling_not_compared"})
+        if lines and is_hybrid(quarters.plant):
+            notes.append({"code": "boiler_left_out"})
         if self.tariff_shift and quarters.has("electricity:kwh"):
             cooling = next((line for line in lines if line.duty.service == "cooling"), None)
             lines.append(self._shift(quarters, cooling))
@@ -179,27 +168,7 @@ def _demand_column(quarters: Quarters) -> str | None:
     return next(filter(quarters.has, ("demand:kwh", "ice_bank:used_kwh")), None)
 
 
-class BilledBaseline(Baseline):
+class BilledBaseline(FuelBill, Baseline):
     """A baseline that buys something other than electricity."""
 
-    unit: Literal["kWh", "MWh", "MJ", "GJ", "therm", "m3", "m³", "l", "gal", "kg", "t"] = "kWh"
-    kwh_per_unit: PositiveFloat | None = None
-    #: Per `unit`.
-    price: Dated | None = None
-    #: Per billed kWh.
-    co2_kg_per_kwh: Dated | None = None
     primary_factor: Dated | None = None
-
-    @property
-    def billed_kwh_per_unit(self) -> float:
-        return self.kwh_per_unit or _KWH_PER_ENERGY_UNIT[self.unit]
-
-    @model_validator(mode="after")
-    def _unit_has_its_energy(self) -> "BilledBaseline":
-        if self.unit in _KWH_PER_ENERGY_UNIT and self.kwh_per_unit:
-            raise key_error(
-                "kwh_per_unit", f'{self.unit} is energy already. Set the unit, such as unit = "m3".'
-            )
-        if self.unit not in _KWH_PER_ENERGY_UNIT and not self.kwh_per_unit:
-            raise key_error("unit", f"add kwh_per_unit: the kWh in one {self.unit}, from the bill.")
-        return self

@@ -1,8 +1,9 @@
 """Heat that is bought as heat."""
 
-from heatlens.analysis.savings.baselines.base import BilledBaseline, Bought, Efficiency, Uncertainty
+from heatlens.analysis.savings.baselines.base import BilledBaseline, Bought, Uncertainty
 from heatlens.analysis.savings.quarters import Quarters
 from heatlens.analysis.tracks import Floats
+from heatlens.plant.fuel import Efficiency
 from heatlens.text import msg
 
 

@@ -5,12 +5,12 @@ from pydantic import model_validator
 from heatlens.analysis.savings.baselines.base import (
     Baseline,
     Bought,
-    Efficiency,
     PerformanceRatio,
     Uncertainty,
 )
 from heatlens.analysis.savings.quarters import Quarters
 from heatlens.analysis.tracks import Floats
+from heatlens.plant.fuel import Efficiency
 from heatlens.plant.schema import key_error
 from heatlens.text import msg
 

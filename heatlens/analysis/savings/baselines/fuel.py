@@ -4,9 +4,10 @@ from typing import Literal
 
 from pydantic import Field, model_validator
 
-from heatlens.analysis.savings.baselines.base import BilledBaseline, Bought, Efficiency
+from heatlens.analysis.savings.baselines.base import BilledBaseline, Bought
 from heatlens.analysis.savings.quarters import Quarters
 from heatlens.analysis.tracks import Floats
+from heatlens.plant.fuel import Efficiency
 from heatlens.plant.schema import key_error
 from heatlens.text import msg
 

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from pydantic import Field, model_validator
 
+from heatlens.analysis.hybrid.stage import is_hybrid
 from heatlens.analysis.rollups import local_starts
 from heatlens.analysis.savings.baselines.base import BilledBaseline, Bought, Comparison, Line
 from heatlens.analysis.savings.duties import Duty
@@ -81,6 +82,8 @@ class History(BilledBaseline):
             self._from_file(plant)
 
     def compare(self, quarters: Quarters) -> Comparison:
+        if is_hybrid(quarters.plant) and (self.buys_electricity or not quarters.has("fuel:kwh")):
+            return Comparison([], [{"code": "history_without_boiler"}])
         history = self._from_file(quarters.plant) if self.file else self._from_plant(quarters)
         days = 0 if history is None else round(history["days"].sum())
         fit = None
@@ -99,6 +102,8 @@ class History(BilledBaseline):
         self, quarters: Quarters, fit: Fit, history: pd.DataFrame, model: FittedModel
     ) -> Comparison:
         metered = quarters.sum("electricity:seconds")
+        if burns := is_hybrid(quarters.plant):
+            metered = np.minimum(metered, quarters.sum("fuel:seconds"))
         outdoor_c = quarters.daily_mean("outdoor_temperature")
         history_end = history.index[-1] + pd.Timedelta(days=history["days"].iloc[-1] - 0.5)
         is_later = np.asarray(quarters.days > history_end)
@@ -119,16 +124,19 @@ class History(BilledBaseline):
         electricity_kwh = quarters.sum("electricity:kwh") * counted[quarters.day_of]
         duty = Duty("whole_site", quarters.zeros(), electricity_kwh, seconds, 0.0)
         nothing = quarters.zeros()
+        # What a hybrid's boiler still burns is not saved.
+        baseline_kwh = baseline_kwh - quarters.sum("fuel:kwh") * counted[quarters.day_of]
         bought = Bought(
             *((nothing, baseline_kwh) if self.buys_electricity else (baseline_kwh, nothing))
         )
         band_kwh, total_kwh = fit.uncertainty_kwh(int(counted.sum())), float(baseline_kwh.sum())
-        uncertainty = band_kwh / total_kwh if band_kwh is not None and total_kwh else None
+        uncertainty = band_kwh / abs(total_kwh) if band_kwh is not None and total_kwh else None
         reach_k = _REACH * (fit.highest_c - fit.lowest_c)
         beyond = counted & ~at_c.between(fit.lowest_c - reach_k, fit.highest_c + reach_k)
         notes = (
             [{"code": "history_extrapolated", "days": int(beyond.sum())}] if beyond.any() else []
         )
+        notes += [{"code": "history_less_boiler"}] if burns else []
         sums = fit.term_sums(at_c.fillna(0), quarters.by_day(seconds) / quarters.day_seconds)
         terms = [replace(term, sum=total) for term, total in zip(model.terms, sums, strict=True)]
         return Comparison([Line(duty, bought, uncertainty)], notes, replace(model, terms=terms))

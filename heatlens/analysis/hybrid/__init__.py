@@ -1,0 +1,1 @@
+"""A heat pump beside a boiler: whose heat is whose, and when each is the cheaper."""
