@@ -16,7 +16,7 @@ from heatlens.plant.model import Plant
 
 #: By meter, the columns that say nothing while it is wrong, beside its own.
 _RESTING_ON = {
-    "electric": r"electricity(:|_kw)|paired:|carnot:",
+    "electric": r"electricity(:|_kw)|paired:|carnot:|own_solar",
     "heat": r"paired:(?!cooling|recovered)|carnot:|heat_weighted:|solar:|power_check:",
     "cooling": r"paired:(cooling|seconds)",
     "recovered_heat": r"paired:recovered",
@@ -91,6 +91,7 @@ class Repair:
             self._columns[name][rows] += kwh - np.nan_to_num(before_kwh)
         self._column(f"{meter}:kwh")[rows] = kwh
         if meter == "electric":
+            self._blank("own_solar", rows)
             after_kwh = self._column("electricity:kwh")[rows]
             after_kwh[np.isnan(after_kwh)] = kwh[np.isnan(after_kwh)]
         self._blank(rf"({meter}|{account})_kw:|check:{meter}:|carnot:", rows)

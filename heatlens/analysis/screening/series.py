@@ -66,7 +66,7 @@ def wanted_columns(plant: Plant) -> list[str]:
     signals = [f"{place}_temperature" for place in ("supply", "return")]
     signals += [plant.traits.source_channel, "running", "heat_kw", "plane_irradiance"]
     names = [f"{signal}:{part}" for signal in signals for part in ("integral", "seconds")]
-    names += ["seconds", "backup:kwh", "backup:on_seconds", "cooling:kwh"]
+    names += ["seconds", "backup:kwh", "backup:on_seconds", "cooling:kwh", "auxiliary:kwh"]
     for name, _, channel in _gauged(plant):
         names += [f"{name}:{part}" for part in ("kwh", "seconds", "spread_kwh")]
         names.append(f"{channel}:samples")
@@ -166,6 +166,7 @@ class Series:
         supply_c, heat_kw = self.mean("supply_temperature"), self.mean("heat_kw")
         keeps_warm = np.append(supply_c[HOUR:] > supply_c[:-HOUR] - 0.5, [False] * HOUR)
         found: Flags = (self.spread_k > 2.5) & (supply_c > 28) & keeps_warm
+        found &= ~(self.sum("auxiliary:kwh") > 0)  # a boiler's heat is not in `heat_kw`
         with_heat = (heat_kw > 0)[found & ~np.isnan(heat_kw)]
         return found & bool(with_heat.sum() >= DAY and with_heat.mean() > 0.5)
 
