@@ -85,6 +85,12 @@ def left_out_question(guess: Guess, guesses: Sequence[Guess]) -> Question | None
     return Question(text, "unit", guess.column)
 
 
+def _unit_is_open(guess: Guess) -> bool:
+    """Fahrenheit is asked about once, where it shrinks the spread and so the heat."""
+    is_spread = (guess.channel, guess.unit) == ("supply_temperature", "degF")
+    return is_spread or GLOSSARY[guess.channel].quantity in _SIZED
+
+
 def _about(guess: Guess, profile: Profile) -> Iterator[Question]:
     column, channel = guess.column, GLOSSARY[guess.channel]
     quoted = f'"{shorten(column)}"'
@@ -117,7 +123,7 @@ def _about(guess: Guess, profile: Profile) -> Iterator[Question]:
             other=guess.rival_unit,
         )
         yield Question(text, "unit", column, unit_choices(guess.channel))
-    elif guess.unit_is_guessed and not guess.unit_is_proven and channel.quantity in _SIZED:
+    elif guess.unit_is_guessed and not guess.unit_is_proven and _unit_is_open(guess):
         text = msg(
             "Is {column} in {unit}? The file states no unit.", column=quoted, unit=guess.unit
         )

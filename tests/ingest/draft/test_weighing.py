@@ -152,6 +152,11 @@ def test_two_readings_and_a_contradiction_are_told(tmp_path):
     assert "differ by a factor of 2.0" in asked(draft, "channel")["heat [kWh]"]
 
 
+def test_guessed_fahrenheit_is_asked_about(tmp_path):
+    columns = {"Supply temp": 1.8 * SUPPLY + 32, "Return temp": 1.8 * RETURN + 32}
+    assert list(asked(draft_plant([table(tmp_path, columns)]), "unit")) == ["Supply temp"]
+
+
 def test_analyse_repeats_a_question_until_it_is_answered(tmp_path, capsys):
     path = table(tmp_path, {"heat output": HEAT, "electric [kW]": POWER, "p_evap": 7 + WOBBLE})
     text = render_plant(draft_plant([path], {"kind": "air-to-water", "timezone": "UTC"}))
