@@ -13,6 +13,7 @@ from heatlens.cli import (
     catalogue,
     check,
     compare,
+    connect,
     demo,
     design,
     erase,
@@ -39,6 +40,7 @@ from heatlens.version import __version__
 COMMANDS: dict[str, Callable[..., None] | typer.Typer] = {
     "demo": demo.command,
     "init": init.command,
+    "connect": connect.command,
     "check": check.command,
     "analyse": analyse.command,
     "import": import_files.command,

@@ -8,6 +8,7 @@ from heatlens.errors import InputError
 from heatlens.plant.model import Plant
 from heatlens.plant.paths import resolve_path
 from heatlens.plant.schema import locate, parse_toml, read_toml_text, validate
+from heatlens.plant.source_defaults import fill_in_sources
 
 
 def load_plant(path: str | Path, site_plants_folder: Path | None = None) -> Plant:
@@ -26,6 +27,7 @@ def parse_plant(text: str, path: Path | None = None) -> Plant:
             _inline_property_tables(table.get(key), path.parent if path else None)
         except InputError as error:
             raise InputError(f"{locate(origin, text, [key])}: {error}") from None
+    fill_in_sources(table, origin, text)
     plant = validate(Plant, table, origin, text)
     plant._path, plant._text = path, text
     return plant

@@ -18,6 +18,7 @@ from heatlens.ingest.sources.registry import build_sources
 from heatlens.ingest.sources.trial import Trial, try_sources
 from heatlens.plant.glossary import GLOSSARY, column_key, split_key
 from heatlens.plant.model import Plant
+from heatlens.plant.presets import presets
 from heatlens.service.process import quieten_libraries
 from heatlens.service.repair.survey import damage_in_store, damaged_databases
 from heatlens.service.validation import PLANT_CHECKS, RECIPIENT_CHECKS, SITE_CHECKS, mistakes
@@ -160,6 +161,8 @@ def _describe(
 def _describe_trial(plant: Plant, trial: Trial, state: SourceState | None) -> Iterator[str]:
     outcome = "FAILING" if trial.problems else "ok" if trial.newest else "nothing read"
     yield f"Source {trial.source.name} ({trial.source.settings.type}): {outcome}"
+    if preset := presets().get(trial.source.settings.preset or ""):
+        yield f"  Preset: {preset.title}. {preset.note}".rstrip()
     yield from (f"  {line}" for line in (*trial.problems, *trial.remarks))
     width = max(map(len, trial.newest), default=0)
     for column, (time_ns, value) in list(trial.newest.items())[:_COLUMNS_SHOWN]:

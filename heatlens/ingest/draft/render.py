@@ -19,10 +19,11 @@ _UNMAPPED_NAMED = 100
 _EXAMPLES = {"refrigerant": "R290", "file.start": "2026-11-01T06:30"}
 
 
-def render_plant(draft: Draft) -> str:
+def render_plant(draft: Draft, unmapped: bool = True) -> str:
     parts = [_introduction(draft), _settings(draft, ""), _file_section(draft), _channels(draft)]
     components = likely_components(draft.guesses)
-    parts += [_candidates(draft, components), *map(_component, components), _unmapped(draft)]
+    parts += [_candidates(draft, components), *map(_component, components)]
+    parts += [_unmapped(draft)] * unmapped
     return "\n\n".join(filter(None, ("\n".join(part) for part in parts))) + "\n"
 
 

@@ -40,6 +40,10 @@ def survey_files(paths: Sequence[Path], plant: Plant, progress: Progress | None)
             else:
                 known.append((profile, stem))
     profiles = [profile for known in namesakes.values() for profile in _told_apart(known)]
+    return survey_of(profiles, reports)
+
+
+def survey_of(profiles: list[Profile], reports: list[FileReport]) -> Survey:
     return Survey(profiles, _preview(profiles), reports)
 
 

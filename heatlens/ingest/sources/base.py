@@ -100,6 +100,8 @@ Port = Annotated[int, Field(ge=1, le=65535)]
 
 class SourceSettings(Section):
     type: str
+    #: The device preset that the table was completed from.
+    preset: str | None = None
     interval: Duration = Field(timedelta(seconds=10), ge=timedelta(milliseconds=100))
     timeout: Duration = timedelta(seconds=5)
     #: Without a sample for this long, the source counts as silent.
@@ -120,6 +122,8 @@ class Source(ABC, Generic[Settings]):
         self.plant, self.name, self.settings = plant, name, settings
         self.timeout_s = settings.timeout.total_seconds()
         self._secrets: set[str] = set()
+        #: By variable name: secrets that are tried before they are in the environment.
+        self.given_secrets: dict[str, str] = {}
 
     @abstractmethod
     def collect(self, outlet: Outlet) -> None: ...
@@ -147,7 +151,8 @@ class Source(ABC, Generic[Settings]):
         return self.settings.silent_after or usual
 
     def secret(self, variable: str) -> str:
-        if not (value := os.environ.get(variable, "").strip("\r\n")):
+        written = self.given_secrets.get(variable) or os.environ.get(variable, "")
+        if not (value := written.strip("\r\n")):
             raise SourceError(f"the environment variable {variable} is not set. Set it.")
         self._secrets.add(value)
         return value

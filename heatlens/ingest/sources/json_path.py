@@ -9,6 +9,8 @@ from pydantic import AfterValidator
 from heatlens.errors import InputError
 
 _STEP = re.compile(r"""\.?\[(-?\d+)\]|\.?\["([^"]*)"\]|\.?\['([^']*)'\]|\.?([^.\[\]*]+)""")
+#: Stands between paths of which the first that exists is taken.
+_OR = " || "
 
 #: What `find` gives for a key that is not there. None is JSON's null.
 ABSENT: Any = object()
@@ -27,6 +29,9 @@ def _steps(path: str) -> tuple[str, ...]:
 
 def find(document: Any, path: str) -> Any:
     """The part of a document at a path; the empty path is all of it."""
+    if _OR in path:
+        found = (find(document, one) for one in path.split(_OR))
+        return next((part for part in found if part is not ABSENT), ABSENT)
     for step in _steps(path):
         if isinstance(document, dict):
             document = document.get(step, ABSENT)
@@ -39,7 +44,8 @@ def find(document: Any, path: str) -> Any:
 
 
 def _checked(path: str) -> str:
-    _steps(path)
+    for one in path.split(_OR):
+        _steps(one)
     return path
 
 

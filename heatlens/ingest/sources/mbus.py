@@ -113,6 +113,8 @@ class MBusSource(Source[MBusSettings]):
     def _deliver(self, outlet: Outlet, records: list[MeterRecord], status: int) -> None:
         values, problems = {}, []
         for column, choice in self.settings.columns.items():
+            if choice.optional and not any(map(choice.matches, records)):
+                continue
             try:
                 values[column] = choice.pick(records)
             except InputError as error:

@@ -79,10 +79,12 @@ class RecordChoice(Section):
     backward: bool = False
     #: The position in the meter's reply, as `heatlens check` lists it.
     record: NonNegativeInt | None = None
+    #: True where a meter without this record is no fault.
+    optional: bool = False
 
     @model_validator(mode="after")
     def _one_way_to_choose(self) -> "RecordChoice":
-        if self.record is not None and self.model_fields_set - {"quantity", "record"}:
+        if self.record is not None and self.model_fields_set - {"quantity", "record", "optional"}:
             raise key_error("record", 'this takes "quantity" beside it and nothing else.')
         return self
 

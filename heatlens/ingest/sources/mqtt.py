@@ -100,14 +100,18 @@ class MqttSource(Source[MqttSettings]):
                 self._take(broker, _next_batch(broker, 2.0), outlet)
 
     def trial(self, outlet: Outlet) -> list[str]:
-        unheard, retained = set(self._reader.topics), set()
+        unheard, retained, began_ns = set(self._reader.topics), set(), whole_ms(time.time_ns())
         heard: set[str] = set()
         deadline = time.monotonic() + self.timeout_s
         with self._connect(f"heatlens-check-{secrets.token_hex(4)}", False, outlet) as broker:
             while unheard and (left_s := deadline - time.monotonic()) > 0:
                 messages = _next_batch(broker, left_s)
                 self._take(broker, messages, outlet)
-                retained |= {message.topic for message in messages if message.retain}
+                for message in (message for message in messages if message.retain):
+                    # The service would not store it, but a check should show what a topic holds.
+                    retained.add(message.topic)
+                    old = self._reader.read(message.topic, bytes(message.payload), began_ns).untimed
+                    outlet.keep_untimed([Row(began_ns, old)])
                 heard |= {message.topic for message in messages if not message.retain}
                 unheard -= heard & self._reader.understood
         kinds = dict.fromkeys(retained, "only a retained message")

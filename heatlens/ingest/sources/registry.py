@@ -54,6 +54,18 @@ def _url() -> SourceClass:
     return UrlSource
 
 
+def _home_assistant() -> SourceClass:
+    from heatlens.ingest.sources.home_assistant import HomeAssistantSource
+
+    return HomeAssistantSource
+
+
+def _emoncms() -> SourceClass:
+    from heatlens.ingest.sources.emoncms import EmoncmsSource
+
+    return EmoncmsSource
+
+
 def _push() -> SourceClass:
     from heatlens.ingest.sources.pushed import PushedSource
 
@@ -69,6 +81,8 @@ TYPES: dict[str, Callable[[], SourceClass]] = {
     "folder": _folder,
     "influxdb": _influxdb,
     "url": _url,
+    "home-assistant": _home_assistant,
+    "emoncms": _emoncms,
     "push": _push,
 }
 

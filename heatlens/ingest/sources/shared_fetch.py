@@ -50,7 +50,7 @@ def fetch_shared(
     with reply.lock:
         too_old = time.time_ns() - reply.fetched_ns > reuse_s * 1e9
         if reply.body is None or too_old or reader in reply.readers:
-            body = _fetch(url, headers, timeout_s, ca_file)
+            body = fetch(url, headers, timeout_s, ca_file)
             if len(body) > _LARGEST_SHARED_BYTES:
                 return time.time_ns(), body
             reply.fetched_ns, reply.body, reply.readers = time.time_ns(), body, set()
@@ -58,7 +58,7 @@ def fetch_shared(
         return reply.fetched_ns, reply.body
 
 
-def _fetch(url: str, headers: Mapping[str, str], timeout_s: float, ca_file: str | None) -> bytes:
+def fetch(url: str, headers: Mapping[str, str], timeout_s: float, ca_file: str | None) -> bytes:
     # Messages name the host alone: the rest of a URL may hold a key.
     host, deadline = urlsplit(url).netloc, time.monotonic() + timeout_s
     headers = {"User-Agent": f"heatlens/{__version__}", "Accept": "application/json", **headers}
