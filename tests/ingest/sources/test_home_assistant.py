@@ -32,9 +32,9 @@ def at(hours):
 
 
 def simulated_past():
-    """1 kW in and 4 kW out in the first half of each hour. Hour 10 has no statistics, the power is
-    unavailable in hours 60 and 61, and the hub is down from 70.25 h to 80 h. From hour 90 on, the
-    power is shown in W and not in kW."""
+    """1 kW in and 4 kW out in the first half of each hour; the statistics have 0.4 and 0.6 kW in
+    turn, and lack hour 10. The power is unavailable in hours 60 and 61, and shown in kW until hour
+    90. The hub is down from 70.25 h to 80 h."""
     states = []
     for quarter in range(48 * 4 + 1, 96 * 4 + 1):
         hours, runs = quarter / 4, quarter % 4 < 2
@@ -54,7 +54,7 @@ def simulated_past():
     return {
         "states": states,
         "statistics": {
-            POWER: ("W", [{"start": at(hour), "mean": 500} for hour in hours]),
+            POWER: ("W", [{"start": at(h), "mean": 600 if h % 2 else 400} for h in hours]),
             HEAT: ("kWh", [{"start": at(h), "state": 102 + 2 * h, "sum": 2 * h} for h in hours]),
         },
     }
@@ -116,8 +116,8 @@ def test_statistics_and_history_give_the_energy_that_was_used(hub, tmp_path):
         return heatlens("analyse", *files, "--from", period[0], "--to", period[1], "--json").json()
 
     for first, last, electricity_kwh, heat_kwh in [
-        (1, 47, 45 * 0.5, 46 * 2),  # statistics, less hour 10; the counter survives the gap
-        (47, 59, 12 * 0.5, 12 * 2),  # across the join
+        (1, 47, 23 * 0.6 + 22 * 0.4, 46 * 2),  # statistics, less hour 10; the counter survives the gap
+        (47, 59, 0.6 + 0.4 + 10 * 0.5, 12 * 2),  # across the join
         (59, 96, (37 - 2 - 10) * 0.5 + 0.25, 37 * 2),  # unavailable, the outage, the new unit
     ]:
         found = energy(first, last)
@@ -130,7 +130,7 @@ def test_a_restart_goes_on_from_the_bookmark_and_an_earlier_start_reads_only_wha
         return f'start = "{pd.Timestamp(at(hours), unit="s", tz="UTC").isoformat()}"'
 
     with following(text_of(hub, more=start(20))) as outlet:
-        assert outlet.rows[0] == (at(20) * 10**9, {POWER: 500, HEAT: 140})
+        assert outlet.rows[0] == (at(20) * 10**9, {POWER: 400, HEAT: 140})
     again = Recorder()
     again.marks = outlet.marks
     with following(text_of(hub, more=start(15)), again):
