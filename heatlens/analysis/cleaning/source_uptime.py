@@ -36,6 +36,12 @@ def source_of(plant: Plant, column: str) -> str:
     return source_names(plant).get(column_key(column), _UNDECLARED)
 
 
+def begins_with_hourly_means(plant: Plant, column: str) -> bool:
+    """Whether a column's older past is a mean for each hour. Later values are repeated often."""
+    source = (plant.sources or {}).get(source_of(plant, column), {})
+    return bool(source.get("type") == "home-assistant")
+
+
 def holding_sources(plant: Plant) -> dict[str, int]:
     """For each source of on-change signals, return the longest time that a value is held, in ns."""
     longest: dict[str, int] = {}

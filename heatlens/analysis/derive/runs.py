@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from heatlens.analysis.cleaning.source_uptime import begins_with_hourly_means
 from heatlens.analysis.derive.running import heater_is_on
 from heatlens.analysis.rollups import RUNNING_MODES
 from heatlens.analysis.trace import Trace
@@ -61,5 +62,17 @@ def _seldom_polled(trace: Trace) -> Flags:
     choices = ("compressor", "compressor_speed", "electric_power")
     key = next((key for key in choices if key in trace.signals), None)
     if key is None or trace.plant.mappings[key][-1].sampling == "on-change":
-        return np.zeros(len(trace), dtype=bool)
+        return _only_hourly_means(trace, [key for key in choices if key in trace.signals])
     return (trace.spacing_s(key) > _LONGEST_STEP_S) & ~np.isnan(trace.mean(key))
+
+
+def _only_hourly_means(trace: Trace, keys: list[str]) -> Flags:
+    """Mark where a hub's statistics stand in for the changes that it no longer has."""
+    hourly, fine = np.zeros(len(trace), dtype=bool), np.zeros(len(trace), dtype=bool)
+    for key in keys:
+        known = ~np.isnan(trace.mean(key))
+        if begins_with_hourly_means(trace.plant, trace.plant.mappings[key][-1].columns[0]):
+            hourly |= known & (is_mean := trace.spacing_s(key) >= 3600)
+            known &= ~is_mean
+        fine |= known
+    return hourly & ~fine

@@ -11,7 +11,7 @@ import pytest
 from heatlens.ingest.hubs import hub_table, list_signals, try_source
 from heatlens.ingest.rows import to_rows, to_samples
 from heatlens.ingest.sources import home_assistant
-from heatlens.ingest.sources.base import SourceError
+from heatlens.ingest.sources.base import SourceError, bookmark_key
 from heatlens.ingest.sources.home_assistant_history import Holder
 from heatlens.ingest.sources.registry import build_sources
 from heatlens.plant.load import parse_plant
@@ -116,13 +116,20 @@ def test_statistics_and_history_give_the_energy_that_was_used(hub, tmp_path):
         return heatlens("analyse", *files, "--from", period[0], "--to", period[1], "--json").json()
 
     for first, last, electricity_kwh, heat_kwh in [
-        (1, 47, 23 * 0.6 + 22 * 0.4, 46 * 2),  # statistics, less hour 10; the counter survives the gap
+        (
+            1,
+            47,
+            23 * 0.6 + 22 * 0.4,
+            46 * 2,
+        ),  # statistics, less hour 10; the counter survives the gap
         (47, 59, 0.6 + 0.4 + 10 * 0.5, 12 * 2),  # across the join
         (59, 96, (37 - 2 - 10) * 0.5 + 0.25, 37 * 2),  # unavailable, the outage, the new unit
     ]:
         found = energy(first, last)
         assert found["electricity_kwh"] == pytest.approx(electricity_kwh, abs=0.001)
         assert found["heat_kwh"] == pytest.approx(heat_kwh, abs=0.001)
+    # An hour's mean hides its start, and must not pass for a run that never ends.
+    assert [energy(*hours)["cycling"]["starts"] for hours in [(1, 47), (49.5, 59.5)]] == [None, 10]
 
 
 def test_a_restart_goes_on_from_the_bookmark_and_an_earlier_start_reads_only_what_is_new(hub):
@@ -209,6 +216,22 @@ def test_a_unit_that_changes_stops_the_source_before_a_value_is_misread(hub):
     with pytest.raises(SourceError, match="in kW, but"):
         source.collect(outlet)
     assert set(outlet.column("sensor.turncoat")) == {5}
+
+
+def test_a_restart_of_the_hub_ends_the_holds_that_were_stored_live(monkeypatch):
+    past = {
+        "states": [(at(90), POWER, "1500", "W"), (at(95), POWER, "1500", "W")],
+        "statistics": {},
+    }
+    with imitated_home_assistant(past) as hub:
+        monkeypatch.setenv("HOME_ASSISTANT_TOKEN", hub.token)
+        outlet = Recorder()
+        outlet.marks = {bookmark_key(POWER): [at(90) * 10**9, at(91) * 10**9]}
+        outlet.rows = [((at(91) + 60 * minute) * 10**9, {POWER: 1500.0}) for minute in range(3)]
+        with following(text_of(hub), outlet):
+            power = to_samples(outlet.rows)[POWER]
+    before_start = power[: pd.Timestamp(at(95) - 1, unit="s", tz="UTC")]
+    assert before_start.iloc[-1] == "unavailable" and len(before_start) < 6
 
 
 def test_a_hub_without_history_is_still_followed(monkeypatch):
