@@ -1,35 +1,46 @@
 """Reading a plant file."""
 
 import re
+from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from heatlens.errors import InputError
 from heatlens.plant.model import Plant
 from heatlens.plant.paths import resolve_path
-from heatlens.plant.schema import locate, parse_toml, read_toml_text, validate
+from heatlens.plant.profiles import merged, names_in, place_in, read_layers, standing_alone
+from heatlens.plant.schema import read_toml_text, validate_at
 from heatlens.plant.source_defaults import fill_in_sources
 
 
 def load_plant(path: str | Path, site_plants_folder: Path | None = None) -> Plant:
     """Read and validate a plant file."""
-    plant = parse_plant(read_toml_text(Path(path)), Path(path))
-    plant._site_plants_folder = site_plants_folder
-    return plant
+    return parse_plant(read_toml_text(Path(path)), Path(path), site_plants_folder)
 
 
-def parse_plant(text: str, path: Path | None = None) -> Plant:
-    """Validate the text of a plant file. Without a `path` it can name no other file."""
-    origin = str(path or "plant file")
-    table = parse_toml(text, origin)
+def parse_plant(
+    text: str,
+    path: Path | None = None,
+    site_plants_folder: Path | None = None,
+    profile_texts: Mapping[str, str] | None = None,
+) -> Plant:
+    """Validate the text of a plant file. Without a `path` it can name no other file.
+
+    `profile_texts` stand in for the profiles of those names, to try an edit of one.
+    """
+    layers = read_layers(text, path, site_plants_folder, profile_texts)
+    table, place = merged(layers), partial(place_in, layers)
+    whole_text = standing_alone(layers) if len(layers) > 1 else text
     for key in ("fluid", "source_fluid"):
         try:
             _inline_property_tables(table.get(key), path.parent if path else None)
         except InputError as error:
-            raise InputError(f"{locate(origin, text, [key])}: {error}") from None
-    fill_in_sources(table, origin, text)
-    plant = validate(Plant, table, origin, text)
-    plant._path, plant._text = path, text
+            raise InputError(f"{place([key])}: {error}") from None
+    fill_in_sources(table, place)
+    plant = validate_at(Plant, table | {"extends": names_in(layers[-1])}, place)
+    plant._path, plant._text, plant._layers = path, whole_text, tuple(layers)
+    plant._site_plants_folder = site_plants_folder
     return plant
 
 

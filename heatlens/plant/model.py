@@ -15,8 +15,9 @@ from heatlens.plant.file_settings import FileSettings
 from heatlens.plant.fluid import WATER, Fluid
 from heatlens.plant.glossary import channel_key
 from heatlens.plant.paths import resolve_path
+from heatlens.plant.profiles import Layer, place_in
 from heatlens.plant.refrigerants import RefrigerantName
-from heatlens.plant.schema import Section, key_error, locate, validate
+from heatlens.plant.schema import KeyPath, Section, key_error, validate_at
 from heatlens.plant.times import TimeZoneName, to_utc
 from heatlens.plant.traits import TRAITS, PlantKind, Traits
 from heatlens.plant.units import STANDARD_ATMOSPHERE_BAR
@@ -60,6 +61,8 @@ class Plant(Section):
     id: SafeName
     kind: PlantKind
     timezone: TimeZoneName
+    #: Its profiles. What they say is in the other keys, so a dump leaves their names out.
+    extends: tuple[str, ...] = Field((), exclude=True)
     name: str | None = None
     simulated: bool = False
     refrigerant: RefrigerantName | None = None
@@ -93,6 +96,7 @@ class Plant(Section):
     _path: Path | None = PrivateAttr(None)
     _site_plants_folder: Path | None = PrivateAttr(None)
     _text: str = PrivateAttr("")
+    _layers: tuple[Layer, ...] = PrivateAttr(())
     _memo: dict[Any, Any] = PrivateAttr(default_factory=dict)
 
     @property
@@ -120,8 +124,17 @@ class Plant(Section):
 
     @property
     def text(self) -> str:
-        """The plant file as it was written."""
+        """The plant file as it was written; with profiles, one that says the same without them."""
         return self._text
+
+    @property
+    def own_text(self) -> str:
+        """The plant file as it was written, whatever it extends."""
+        return self._layers[-1].text if self._layers else self._text
+
+    @property
+    def profile_paths(self) -> list[Path]:
+        return [layer.path for layer in self._layers[:-1] if layer.path]
 
     @property
     def origin(self) -> str:
@@ -152,7 +165,7 @@ class Plant(Section):
         if value is None:
             return None
         return self.remember(
-            (key, schema), lambda: validate(schema, value, self.origin, self._text, key.split("."))
+            (key, schema), lambda: validate_at(schema, value, self.place, key.split("."))
         )
 
     def remember(self, key: Any, compute: Callable[[], T]) -> T:
@@ -162,8 +175,14 @@ class Plant(Section):
         return cast(T, self._memo[key])
 
     def error(self, key: str, problem: str) -> InputError:
-        """An error that names this file, and the line of the dotted `key`."""
-        return InputError(f"{locate(self.origin, self._text, key.split('.'))}: {problem}")
+        """An error that names the file and the line of the dotted `key`."""
+        return InputError(f"{self.place(key.split('.'))}: {problem}")
+
+    def place(self, keys: KeyPath) -> str:
+        """`file, line N: a.b`, in the plant's own file or the profile that the key comes from."""
+        profiles = self._layers[:-1]
+        own = self._layers[-1].table if self._layers else {}
+        return place_in([*profiles, Layer(self.origin, self.own_text, own)], keys)
 
     def resolve(self, written: str) -> Path:
         """A path that the plant file names, relative to the file's own folder."""

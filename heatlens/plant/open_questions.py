@@ -20,7 +20,7 @@ _SUBJECT = re.compile(r"(# )?(?:(\w+) = |\[(components\.[\w-]+)\])")
 def open_questions(plant: Plant) -> list[str]:
     """Each question's text, with its line and with what the figures assume."""
     table, found = tomllib.loads(plant.text), []
-    lines = [line.strip() for line in plant.text.splitlines()]
+    lines = [line.strip() for line in plant.own_text.splitlines()]
     for number, line in enumerate(lines):
         if not (asked := _ASKED.fullmatch(line)):
             continue

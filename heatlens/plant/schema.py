@@ -2,7 +2,8 @@
 
 import re
 import tomllib
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -82,6 +83,13 @@ def parse_toml(text: str, origin: str) -> dict[str, Any]:
 
 def validate(schema: type[T], value: Any, origin: str, text: str = "", at: KeyPath = ()) -> T:
     """Check `value`, found under the key path `at` of the TOML `text`, against `schema`."""
+    return validate_at(schema, value, partial(locate, origin, text), at)
+
+
+def validate_at(
+    schema: type[T], value: Any, place: Callable[[KeyPath], str], at: KeyPath = ()
+) -> T:
+    """As `validate`, where `place` finds the file and line of a key path."""
     try:
         if isinstance(schema, type) and issubclass(schema, BaseModel):
             return schema.model_validate(value)
@@ -89,7 +97,7 @@ def validate(schema: type[T], value: Any, origin: str, text: str = "", at: KeyPa
     except ValidationError as error:
         detail = error.errors()[0]
         path = [*at, *_written_path(detail, value)]
-        raise InputError(f"{locate(origin, text, path)}: {_problem(detail)}") from None
+        raise InputError(f"{place(path)}: {_problem(detail)}") from None
 
 
 def locate(origin: str, text: str, path: KeyPath) -> str:
@@ -100,6 +108,10 @@ def locate(origin: str, text: str, path: KeyPath) -> str:
             pattern = re.compile(rf"""^[^#]*?(?<![\w-])["']?{re.escape(key)}["']?\s*[=.\]]""")
             later = range(found or 0, len(lines))
             found = next((number for number in later if pattern.match(lines[number])), found)
+        elif found is not None and lines[found].lstrip().startswith("[["):
+            headers = [line.partition("]]")[0].strip() for line in lines]
+            same = [at for at in range(found, len(lines)) if headers[at] == headers[found]]
+            found = same[min(key, len(same) - 1)]
     dotted = "".join(f"[{key + 1}]" if isinstance(key, int) else f".{key}" for key in path)
     place = origin if found is None else f"{origin}, line {found + 1}"
     return f"{place}: {dotted.lstrip('.')}" if path else place

@@ -1,7 +1,7 @@
 """Write out what a plant file's sources imply: presets' columns and channels, hubs' defaults."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Annotated, Any, NamedTuple
 
 from pydantic import BeforeValidator, ConfigDict
@@ -10,7 +10,7 @@ from heatlens.errors import InputError, did_you_mean
 from heatlens.plant.channels import one_or_many
 from heatlens.plant.glossary import METERS, channel_key, column_key
 from heatlens.plant.presets import Preset, merged, presets
-from heatlens.plant.schema import Section, locate, validate
+from heatlens.plant.schema import KeyPath, Section, validate_at
 from heatlens.plant.times import Duration
 
 Table = dict[str, Any]
@@ -48,7 +48,7 @@ class _Mistake(InputError):
         self.key = key
 
 
-def fill_in_sources(table: Table, origin: str, text: str) -> None:
+def fill_in_sources(table: Table, place: Callable[[KeyPath], str]) -> None:
     """Complete a parsed plant file in place. What is malformed is left for its validation."""
     if not isinstance(table.get("sources"), dict):
         return
@@ -59,13 +59,13 @@ def fill_in_sources(table: Table, origin: str, text: str) -> None:
             if source.get("type") == "emoncms" and "columns" not in source:
                 source.setdefault("preset", EMONCMS_PRESET)
             if "preset" in source:
-                choice = validate(_PresetChoice, source, origin, text, ["sources", name])
+                choice = validate_at(_PresetChoice, source, place, ["sources", name])
                 offers.append(_expand(name, source, choice))
         if offers and isinstance(table.setdefault("channels", {}), dict):
             table["channels"] |= _accepted(offers, list(_mappings(table)))
     except _Mistake as mistake:
         path = ["sources", *mistake.key.split(".")]
-        raise InputError(f"{locate(origin, text, path)}: {mistake}") from None
+        raise InputError(f"{place(path)}: {mistake}") from None
     for source in sources.values():
         if source.get("type") == "home-assistant":
             _follow_entities(table, source, list(sources.values()))

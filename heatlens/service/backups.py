@@ -32,9 +32,10 @@ def backup_settings(site: Site) -> BackupSettings | None:
     settings = site.settings.section("backup", BackupSettings)
     if settings and any(
         _folder(site, settings).resolve().is_relative_to((site.folder / own).resolve())
-        for own in ("data", "plants")
+        for own in ("data", "plants", "profiles")
     ):
-        raise site.settings.error("backup.folder", "choose a folder outside data/ and plants/.")
+        remedy = "choose a folder outside data/, plants/ and profiles/."
+        raise site.settings.error("backup.folder", remedy)
     return settings
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 import sqlalchemy as sa
 
 from heatlens.errors import InputError
+from heatlens.plant.profiles import PROFILES, as_written
 from heatlens.plant.schema import parse_toml, read_toml_text
 from heatlens.service.repair.databases import keep_aside
 from heatlens.service.repair.saved import Saved
@@ -28,17 +29,17 @@ def repair_format_file(folder: Path) -> Iterator[str]:
 
 
 def repair_settings(folder: Path, saved: Saved | None) -> Iterator[str]:
-    path = folder / FILE_NAME
-    try:
-        if path.exists():
-            parse_toml(read_toml_text(path), str(path))
-    except InputError:
-        yield from _take_back(folder, path, _in_backup(folder, path, saved))
+    for path in (folder / FILE_NAME, *sorted((folder / PROFILES).glob("*.toml"))):
+        try:
+            if path.exists():
+                parse_toml(read_toml_text(path), str(path))
+        except InputError:
+            yield from _take_back(folder, path, _in_backup(folder, path, saved))
 
 
 def repair_plant_files(site: Site, saved: Saved | None) -> Iterator[str]:
     in_force = site.plant_files.scan(afresh=True)
-    last_valid = {plant.path: plant.text.encode() for plant in in_force.plants.values()}
+    last_valid = {plant.path: as_written(plant.text).encode() for plant in in_force.plants.values()}
     for path in list(in_force.broken):
         copies = {"the last valid text, which the site had kept": last_valid.get(path, b"")}
         yield from _take_back(site.folder, path, copies | _in_backup(site.folder, path, saved))
@@ -50,7 +51,7 @@ def repair_plant_files(site: Site, saved: Saved | None) -> Iterator[str]:
             ready = site.data_folder / ASIDE / f"{plant_id}.last-valid.toml"
             ready.parent.mkdir(exist_ok=True)
             with replacing(ready, 0o600) as file:
-                file.write(text.encode())
+                file.write(as_written(text).encode())
             yield (
                 f"{plant_id} has data but no plant file. To bring it back, copy {ready} to "
                 f"plants/{plant_id}.toml."

@@ -8,6 +8,7 @@ from pathlib import Path
 from heatlens.errors import InputError, did_you_mean
 from heatlens.plant.load import load_plant
 from heatlens.plant.model import Plant
+from heatlens.plant.profiles import PROFILES
 
 Signature = tuple[int, int, int]
 
@@ -23,22 +24,27 @@ class PlantFolder:
         self._loaded: dict[str, tuple[Signature, Plant | str]] = {}
         self._plants: dict[str, Plant] = {}
         self._broken: dict[Path, str] = {}
-        self._listing: Signature | None = None
+        self._profiles_folder = folder.parent / PROFILES
+        self._profiles: dict[str, Signature] = {}
+        self._listing: list[Signature | None] = []
         self._scanned = 0.0
         #: Rises whenever a file has changed.
         self.generation = 0
 
     def scan(self, afresh: bool = False) -> tuple[dict[str, Plant], dict[Path, str]]:
         """The plants by id, and the files that cannot be used, with the reason."""
-        listing, now = _signature(self.folder), time.monotonic()
+        listing = [_signature(self.folder), _signature(self._profiles_folder)]
+        now = time.monotonic()
         with self._lock:
             is_recent = listing == self._listing and now - self._scanned < _LARGE_FLEET_REUSE_S
             if is_recent and len(self._loaded) > _LARGE_FLEET and not afresh:
                 return dict(self._plants), dict(self._broken)
-        signatures = _signatures(self.folder)
+        signatures, profiles = _signatures(self.folder), _signatures(self._profiles_folder)
         with self._lock:
             self._listing, self._scanned = listing, now
-            if signatures != {name: known for name, (known, _) in self._loaded.items()}:
+            has_new_profiles = self._forget_users_of_changed(profiles)
+            loaded = {name: known for name, (known, _) in self._loaded.items()}
+            if has_new_profiles or signatures != loaded:
                 self._reload(signatures)
             return dict(self._plants), dict(self._broken)
 
@@ -54,13 +60,22 @@ class PlantFolder:
         return self.unchanged(written) or self._by_id(written)
 
     def unchanged(self, plant_id: str) -> Plant | None:
-        """Return the cached plant if its file is unchanged, at the cost of one `stat`."""
+        """Return the cached plant if its files are unchanged, at the cost of a `stat` for each."""
         with self._lock:
             plant = self._plants.get(plant_id)
             if not (plant and plant.path):
                 return None
-            known = self._loaded[plant.path.name][0]
-        return plant if _signature(plant.path) == known else None
+            known = {path: self._profiles.get(path.name) for path in plant.profile_paths}
+            known[plant.path] = self._loaded[plant.path.name][0]
+        return plant if all(_signature(path) == was for path, was in known.items()) else None
+
+    def _forget_users_of_changed(self, profiles: dict[str, Signature]) -> bool:
+        changed = {name for name, _ in profiles.items() ^ self._profiles.items()}
+        self._profiles = profiles
+        for name, (_, plant) in list(self._loaded.items()) if changed else ():
+            if isinstance(plant, str) or changed & {path.name for path in plant.profile_paths}:
+                del self._loaded[name]
+        return bool(changed)
 
     def _by_id(self, plant_id: str) -> Plant:
         plants, broken = self.scan(afresh=True)

@@ -1,11 +1,8 @@
 """Change values in the text of a TOML file, and keep its comments and its order."""
 
 import copy
-import json
-import re
 import tomllib
 from collections.abc import Mapping
-from datetime import date, time
 from typing import Any
 
 import tomlkit
@@ -13,6 +10,7 @@ from tomlkit.exceptions import TOMLKitError
 from tomlkit.items import AoT, Array, InlineTable, Table
 
 from heatlens.errors import InputError
+from heatlens.plant.toml_text import literal
 from heatlens.text import msg
 
 #: Keys from the top of the file. A number is a place in a list, and one past its end appends.
@@ -53,23 +51,6 @@ def edited(text: str, changes: Changes) -> str:
             msg("This change does not fit the way the file is written. Make it in the file itself.")
         )
     return result
-
-
-def literal(value: Any) -> str:
-    """A value as TOML writes it, on one line."""
-    if isinstance(value, str):
-        quoted = json.dumps(value, ensure_ascii=False)
-        return re.sub("[\x7f-\x9f\u2028\u2029]", lambda found: f"\\u{ord(found[0]):04x}", quoted)
-    if isinstance(value, Mapping):
-        pairs = ", ".join(f"{key_literal(key)} = {literal(one)}" for key, one in value.items())
-        return f"{{ {pairs} }}" if pairs else "{}"
-    if isinstance(value, list | tuple):
-        return f"[{', '.join(map(literal, value))}]"
-    return value.isoformat() if isinstance(value, date | time) else repr(value).lower()
-
-
-def key_literal(key: str) -> str:
-    return key if re.fullmatch(r"[A-Za-z0-9_-]+", key) else literal(key)
 
 
 def _put(table: Any, keys: Keys, value: Any) -> None:

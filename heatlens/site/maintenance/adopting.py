@@ -7,8 +7,9 @@ import tomlkit
 
 from heatlens.errors import InputError
 from heatlens.plant.model import Plant
+from heatlens.plant.named_files import named_paths
+from heatlens.plant.profiles import PROFILES
 from heatlens.plant.schema import read_toml_text
-from heatlens.site.config.named_files import named_paths
 from heatlens.site.site import Site
 
 _FOOTER = "\n# Copied by Heatlens. Until you edit it, an import can replace it. Checksum: {}\n"
@@ -23,7 +24,7 @@ def adopt_plant(site: Site, plant: Plant) -> tuple[Plant, str | None]:
     if own and own.text == plant.text:
         return own, None
     path = own.path if own and own.path else site.folder / "plants" / f"{plant.id}.toml"
-    text, present = _portable_text(plant), read_toml_text(path) if path.exists() else None
+    text, present = _portable_text(site, plant), read_toml_text(path) if path.exists() else None
     copied = text + _FOOTER.format(_checksum(text))
     if own and present == copied:
         return own, None
@@ -39,15 +40,19 @@ def adopt_plant(site: Site, plant: Plant) -> tuple[Plant, str | None]:
     return own, f"Copied {plant.origin} to {path}: the site works from that copy."
 
 
-def _portable_text(plant: Plant) -> str:
+def _portable_text(site: Site, plant: Plant) -> str:
     """Return the plant file's text with its relative paths made absolute."""
     if plant.path is None:
         return plant.text
-    document, folder = tomlkit.parse(plant.text), plant.path.absolute().parent
+    # It goes on following this site's profiles. What others say has to be copied with it.
+    profiles = (site.folder / PROFILES).resolve()
+    is_at_home = all(path.parent.resolve() == profiles for path in plant.profile_paths)
+    text = plant.own_text if is_at_home else plant.text
+    document, folder = tomlkit.parse(text), plant.path.absolute().parent
     named = list(named_paths(document, folder))
     for table, key, path in named:
         table[key] = path.as_posix()
-    return tomlkit.dumps(document) if named else plant.text
+    return tomlkit.dumps(document) if named else text
 
 
 def _is_untouched_copy(text: str) -> bool:

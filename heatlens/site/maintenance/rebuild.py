@@ -129,7 +129,7 @@ def _in_worker(folder: Path, plant_file: str, wanted: str, task: MonthTask) -> i
     if not (folder / "plants").is_dir():
         return f"a worker does not see {folder}. Give every worker the site at that path."
     try:
-        plant = load_plant(plant_file)
+        plant = load_plant(plant_file, folder / "plants")
         if fingerprint(plant) != wanted:
             return f"a worker has another {plant_file}, or another version of Heatlens."
         with open_site(folder) as site:

@@ -20,7 +20,8 @@ from pathlib import Path
 import pandas as pd
 
 from heatlens.errors import HeatlensError, InputError
-from heatlens.site.config.named_files import named_paths
+from heatlens.plant.named_files import named_paths
+from heatlens.plant.profiles import PROFILES
 from heatlens.site.history.samples import StoredSamples
 from heatlens.site.progress import Progress, unwatched
 from heatlens.site.site import Site
@@ -204,7 +205,8 @@ def _named_files(site: Site) -> set[Path]:
 
 
 def _own_files(site: Site) -> Iterator[Path]:
-    plant_files = [path for path in (site.folder / "plants").rglob("*") if path.is_file()]
+    folders = (site.folder / "plants", site.folder / PROFILES)
+    plant_files = [path for folder in folders for path in folder.rglob("*") if path.is_file()]
     yield from (path for path in plant_files if not path.name.endswith(_PASSING_FILES))
     if site.settings.path.exists():
         yield site.settings.path

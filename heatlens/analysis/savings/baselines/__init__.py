@@ -8,7 +8,7 @@ from heatlens.analysis.savings.baselines.fuel import Fuel
 from heatlens.analysis.savings.baselines.history import History
 from heatlens.errors import InputError, did_you_mean
 from heatlens.plant.model import Plant
-from heatlens.plant.schema import locate, validate
+from heatlens.plant.schema import validate_at
 from heatlens.plant.tariffs import currency
 
 #: A baseline's `type`, and the class that reads its table.
@@ -32,17 +32,16 @@ def _read(plant: Plant) -> list[Baseline]:
     baselines: list[Baseline] = []
     for number, table in enumerate(tables):
         at: list[str | int] = ["baseline", number] if len(tables) > 1 else ["baseline"]
-        text = _from_table_on(plant.text, number)
         written = table.get("type") if isinstance(table, dict) else None
         if not isinstance(written, str) or written not in TYPES:
             known = ", ".join(f'"{name}"' for name in TYPES)
             raise InputError(
-                f"{locate(plant.origin, text, [*at, 'type'])}: give one of {known}."
+                f"{plant.place([*at, 'type'])}: give one of {known}."
                 + did_you_mean(str(written), TYPES)
             )
-        baseline = validate(TYPES[written], table, plant.origin, text, at)
+        baseline = validate_at(TYPES[written], table, plant.place, at)
         if any(earlier.title == baseline.title for earlier in baselines):
-            place = locate(plant.origin, text, at)
+            place = plant.place(at)
             raise InputError(f'{place}: two are called "{baseline.title}". Give each its own name.')
         baselines.append(baseline)
     if any(map(_names_money, baselines)) and currency(plant) is None:
@@ -55,11 +54,3 @@ def _read(plant: Plant) -> list[Baseline]:
 def _names_money(baseline: Baseline) -> bool:
     price = baseline.price if isinstance(baseline, BilledBaseline) else None
     return bool(price or baseline.fixed_cost_per_year or baseline.investment)
-
-
-def _from_table_on(text: str, number: int) -> str:
-    """The plant file with the earlier baselines blanked, so that an error finds its own line."""
-    lines = text.splitlines()
-    starts = [at for at, line in enumerate(lines) if line.strip().startswith("[[baseline]]")]
-    first = starts[number] if number < len(starts) else 0
-    return "\n" * first + "\n".join(lines[first:])

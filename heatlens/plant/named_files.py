@@ -7,6 +7,8 @@ from typing import Any
 
 #: Values under these keys are user text or column names, even if they look like a path.
 _NEVER_A_PATH = {"id", "name", "channels", "columns", "column", "time_column", "url", "topic"}
+#: Outside a source's table, only these keys name files.
+_FILE_KEYS = {"file", "logo", "weather", "density_kg_m3", "heat_capacity_kj_kg_k"}
 #: In a source's table these keys are always paths, even if the file does not exist yet.
 _WATCHED = {"path", "folder"}
 
@@ -22,6 +24,8 @@ def named_paths(
             if isinstance(inner, MutableMapping):
                 yield from named_paths(inner, folder, in_sources or key == "sources")
         if not isinstance(value, str) or value.startswith("package:"):
+            continue
+        if not in_sources and key not in _FILE_KEYS:
             continue
         path = folder / os.path.expanduser(value)
         if (in_sources and key in _WATCHED) or os.path.isfile(path):
