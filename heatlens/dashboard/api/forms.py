@@ -19,6 +19,10 @@ from heatlens.text import ABSENT, joined, msg
 
 routes = Blueprint("forms", __name__)
 
+_STAGES = {"Reading": msg("Reading…"), "Storing": msg("Storing…"), "Analysing": msg("Analysing…")}
+#: By ticket, the stage of each running action and the share of it that is done.
+_progress: dict[str, tuple[str, float | None]] = {}
+
 
 class Sent(BaseModel):
     path: str
@@ -28,6 +32,15 @@ class Sent(BaseModel):
     #: By field: what it held when it was drawn, and what was typed over that.
     shown: dict[str, str]
     typed: dict[str, str]
+    #: The browser's own name for this request, by which it asks how far that is.
+    ticket: str = ""
+
+
+@routes.get("/forms/progress")
+def progress() -> Response:
+    require_admin()
+    stage, share = _progress.get(request.args.get("ticket", ""), ("", None))
+    return jsonify(text=say(_STAGES.get(stage, stage)), value=share)
 
 
 @routes.post("/forms")
@@ -76,13 +89,20 @@ def _run(form: Form | None, sent: Sent) -> Outcome:
     if form is None or action is None:
         raise InputError(msg("Somebody changed this meanwhile, so nothing was done. Look again."))
     _refuse_outdated(form, sent)
-    answers = Answers()
+
+    def note_progress(stage: str, done: float, total: float) -> None:
+        _progress[sent.ticket] = stage, done / total if total else None
+
+    answers = Answers(note_progress)
     if action.reads_fields:
         asked = _asked(form, sent)
         texts = {f.key: sent.typed.get(f.key, f.shown) if f in asked else "" for f in form.fields}
         answers.changed = frozenset(f.key for f in form.fields if texts[f.key] != f.shown)
         answers.update({f.key: f.read(texts[f.key]) if f in asked else None for f in form.fields})
-    return action.run(answers)
+    try:
+        return action.run(answers)
+    finally:
+        _progress.pop(sent.ticket, None)
 
 
 def _asked(form: Form, sent: Sent) -> list[Field]:

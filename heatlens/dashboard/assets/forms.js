@@ -1,8 +1,9 @@
 // The forms of a settings page. The server declares them; only what is typed is kept here.
 (() => {
-  const { createElement: h, useId, useRef, useState } = window.React;
+  const { createContext, createElement: h, useContext, useEffect, useId, useRef, useState } = window.React;
   const draw = (tree, key) => h(window.heatlens.Drawing, { tree, key });
   const csrf = () => document.cookie.match(/(?:^|; )heatlens_csrf=([^;]*)/)?.[1] ?? "";
+  const SILENCE_MS = 45e3;
   const INPUT_TYPES = { date: "date", moment: "datetime-local", secret: "password" };
 
   function go(href) {
@@ -21,16 +22,14 @@
   }
 
   // fetch cannot tell how much of a body has been sent.
-  function post(url, body, texts, onProgress) {
+  function post(url, body, texts, onProgress, signal) {
     return new Promise((resolve, reject) => {
       const request = new XMLHttpRequest();
       request.open("POST", url);
       request.responseType = "json";
       request.setRequestHeader("X-CSRFToken", csrf());
-      if (typeof body === "string") {
-        request.setRequestHeader("Content-Type", "application/json");
-        request.timeout = 180e3;
-      }
+      if (typeof body === "string") request.setRequestHeader("Content-Type", "application/json");
+      signal?.addEventListener("abort", () => request.abort());
       request.upload.onprogress = ({ loaded, total }) => onProgress?.(loaded / total);
       request.onloadend = () => {
         if (request.status === 200 && request.response) resolve(request.response);
@@ -39,6 +38,32 @@
       request.send(body);
     });
   }
+
+  // An action may take as long as it needs, provided that the server goes on saying how far it is.
+  async function run(sent, texts, onProgress) {
+    const ticket = Math.random().toString(36).slice(2);
+    const hung = new AbortController();
+    let isRunning = true;
+    (async () => {
+      for (let heard = Date.now(); await new Promise((wake) => setTimeout(() => wake(isRunning), 700)); ) {
+        try {
+          const stage = await (await fetch(`/forms/progress?ticket=${ticket}`, { signal: AbortSignal.timeout(SILENCE_MS) })).json();
+          heard = Date.now();
+          if (isRunning && stage.text) onProgress(stage);
+        } catch {
+          if (Date.now() - heard >= SILENCE_MS) hung.abort();
+        }
+      }
+    })();
+    try {
+      return await post("/forms", JSON.stringify({ ...sent, ticket }), texts, null, hung.signal);
+    } finally {
+      isRunning = false;
+    }
+  }
+
+  const InlineButtons = createContext();
+  const Press = ({ action, typed }) => useContext(InlineButtons)(action, typed);
 
   function Control({ field, value, onChange, ...shared }) {
     const list = useId();
@@ -59,6 +84,7 @@
       type: INPUT_TYPES[kind] ?? "text",
       list: suggestions.length ? list : undefined,
       autoComplete: kind === "secret" ? "new-password" : "off",
+      step: kind === "moment" && /:\d\d:(?!00)/.test(value) ? 1 : undefined,
       autoCapitalize: "off",
     });
     const options = suggestions.length > 0 && h("datalist", { id: list }, ...suggestions.map((value) => h("option", { value })));
@@ -88,7 +114,9 @@
 
   function Said({ reply }) {
     const role = reply.tone === "critical" ? "alert" : "status";
-    return h("div", { className: "stack tight outcome" }, reply.text && h("p", { className: `notice ${reply.tone}`, role }, reply.text), ...(reply.body ?? []).map(draw));
+    const element = useRef();
+    useEffect(() => void (reply.mistakes || element.current.scrollIntoView({ block: "nearest" })), [reply]);
+    return h("div", { className: "stack tight outcome", ref: element }, reply.text && h("p", { className: `notice ${reply.tone}`, role }, reply.text), ...(reply.body ?? []).map(draw));
   }
 
   function Form({ form, reply, send, texts, mostBytes }) {
@@ -110,13 +138,16 @@
     }
 
     async function press(action) {
+      // A browser gives a half-typed date as none at all.
+      const halfTyped = [...element.current.elements].filter((input) => input.validity.badInput);
       setAsking(null);
       setBusy({ text: texts.working });
-      const got = await send(form, action.key, async () => {
+      const got = await send(form, action.key, setBusy, async () => {
         const sent = {};
         for (const [key, value] of Object.entries(typed)) sent[key] = Array.isArray(value) ? await upload(value) : value;
         setBusy({ text: texts.working });
-        return sent;
+        for (const { name } of halfTyped) sent[name] = "?";
+        return { ...sent, ...action.typed };
       });
       setBusy(null);
       setTyped((typed) => ({ ...(got.isSaved ? {} : typed), ...got.fill }));
@@ -135,12 +166,20 @@
         onChange: (value) => setTyped((typed) => ({ ...typed, [field.key]: value })),
       });
     const button = (label, look, onClick, type = "button") => h("button", { type, className: `button ${look}`, disabled: !!busy, onClick }, label);
-    const buttons = asking
-      ? [h("strong", { role: "alert" }, asking.confirm), button(texts.yes, "danger", () => press(asking)), button(texts.no, "", () => setAsking(null))]
-      : form.actions.map((action, at) => (at ? button(action.label, action.look, () => ask(action)) : button(action.label, action.look, undefined, "submit")));
+    const agreement = () => [h("strong", { role: "alert" }, asking.confirm), button(texts.yes, "danger", () => press(asking)), button(texts.no, "", () => setAsking(null))];
+    const below = form.actions.filter(({ look }) => look !== "inline");
+    const buttons =
+      asking && asking.look !== "inline"
+        ? agreement()
+        : below.map((action, at) => (at ? button(action.label, action.look, () => ask(action)) : button(action.label, action.look, undefined, "submit")));
+    const inlineButton = (key, typed) => {
+      const action = form.actions.find((one) => one.key === key);
+      if (asking?.key === key) return h("div", { className: "row" }, ...agreement());
+      return action ? button(action.label, "small", () => ask({ ...action, typed })) : null;
+    };
     const onSubmit = (event) => {
       event.preventDefault();
-      if (!busy && form.actions.length) ask(form.actions[0]);
+      if (!busy && below.length) ask(below[0]);
     };
     const inside = h(
       "form",
@@ -150,25 +189,26 @@
       groups(form.fields.filter(({ key }) => key in answers)).map((fields) =>
         h("fieldset", { key: fields[0].key }, fields[0].group && h("legend", {}, fields[0].group), h("div", { className: "questions" }, fields.map(question))),
       ),
-      buttons.length > 0 && h("div", { className: "row", key: asking ? "asking" : "actions" }, ...buttons, busy && h("label", { className: "row muted", role: "status" }, h("progress", { value: busy.value }), busy.text)),
+      (buttons.length > 0 || busy) && h("div", { className: "row", key: asking ? "asking" : "actions" }, ...buttons, busy && h("label", { className: "row muted", role: "status" }, h("progress", { value: busy.value }), busy.text)),
       reply && h(Said, { reply }),
     );
     const title = h("h2", {}, form.title);
     const card = { className: "card", "data-form": form.key };
-    return form.isFolded ? h("details", card, h("summary", {}, title), inside) : h("section", card, title, inside);
+    const whole = form.isFolded ? h("details", card, h("summary", {}, title), inside) : h("section", card, title, inside);
+    return h(InlineButtons.Provider, { value: inlineButton }, whole);
   }
 
   function Forms({ path, forms: first, ...shared }) {
     const [forms, setForms] = useState(first);
     const [reply, setReply] = useState(null);
 
-    async function send(form, action, readTyped) {
+    async function send(form, action, onProgress, readTyped) {
       const shown = Object.fromEntries(form.fields.map(({ key, value }) => [key, value]));
       let got;
       setReply(null);
       try {
         const sent = { path, search: location.search, form: form.key, action, shown, typed: await readTyped() };
-        got = await post("/forms", JSON.stringify(sent), shared.texts);
+        got = await run(sent, shared.texts, onProgress);
       } catch (error) {
         got = { text: error.message, tone: "critical" };
       }
@@ -184,10 +224,21 @@
     return h(
       "div",
       { className: "stack" },
-      isOrphan && h("div", { ref: (node) => node?.scrollIntoView({ block: "nearest" }) }, h(Said, { reply })),
+      isOrphan && h(Said, { reply }),
       forms.map((form) => h(Form, { key: form.key, form, reply: reply?.form === form.key ? reply : null, send, ...shared })),
     );
   }
 
-  window.heatlens = { ...window.heatlens, Forms, Link };
+  // Stays hidden in this browser once its button has been pressed.
+  function Hideable({ name, label, children, ...attributes }) {
+    const key = `heatlens-hidden-${name}`;
+    const [, redraw] = useState();
+    const onClick = () => {
+      localStorage.setItem(key, "yes");
+      redraw(key);
+    };
+    return localStorage.getItem(key) ? null : h("section", attributes, children, h("button", { className: "button quiet small", onClick }, label));
+  }
+
+  window.heatlens = { ...window.heatlens, Forms, Hideable, Link, Press };
 })();

@@ -1,6 +1,7 @@
 """How a form is declared. A section builds its forms anew to draw them and to run an action."""
 
 import math
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
@@ -8,6 +9,7 @@ from typing import Any, Literal
 
 from heatlens.dashboard.pages.view import View
 from heatlens.errors import InputError
+from heatlens.site.progress import Progress, unwatched
 from heatlens.text import Text, msg
 
 #: [tag, attributes, *children], as `widgets.drawing` takes it. A child may be a message.
@@ -15,8 +17,9 @@ Element = list[Any]
 #: "lines" is a list with an entry on each line, and "area" a longer text. A "secret" is never
 #: sent to the browser. The answer of "files" is the key of an upload.
 Kind = Literal[
-    "text", "area", "lines", "number", "choice", "flag", "date", "moment", "secret", "files"
-]
+    "text", "area", "lines", "number", "numbers", "choice", "flag", "date", "moment", "secret",
+    "files",
+]  # fmt: skip
 
 _LONGEST_TEXT, _LONGEST_AREA = 500, 50_000
 
@@ -53,7 +56,7 @@ class Field:
         if value is None or value is False or self.kind == "secret":
             return ""
         if isinstance(value, list | tuple):
-            return "\n".join(map(str, value))
+            return (" " if self.kind == "numbers" else "\n").join(map(str, value))
         if isinstance(value, date) and self.kind == "moment":
             return value.isoformat() if isinstance(value, datetime) else f"{value}T00:00:00"
         return "on" if value is True else str(value)
@@ -69,7 +72,7 @@ class Field:
         if not text and self.required:
             raise FieldError(self.key, msg("Fill this in."))
         if self.kind == "flag":
-            return bool(text)
+            return text == "on"
         if text and self.kind == "choice" and text not in (*self.choices, self.shown):
             raise FieldError(self.key, msg("Choose one of those offered."))
         return self._typed(text) if text else None
@@ -77,6 +80,9 @@ class Field:
     def _typed(self, text: str) -> Any:
         if self.kind == "number":
             return read_number(self.key, text)
+        if self.kind == "numbers":
+            numbers = [read_number(self.key, one) for one in re.split(r"[,;]?\s+|;", text) if one]
+            return numbers[0] if len(numbers) == 1 else numbers
         if self.kind == "lines":
             return [line.strip() for line in text.splitlines() if line.strip()]
         if self.kind not in ("date", "moment"):
@@ -92,6 +98,9 @@ class Field:
 
 def read_number(key: str, text: str) -> float:
     """A decimal comma is taken too, as phones in many countries offer no point."""
+    if re.fullmatch(r"[1-9]\d{0,2},\d{3}", text):
+        problem = msg('"{text}" can be read in two ways. Write it without the comma.', text=text)
+        raise FieldError(key, problem)
     try:
         number = float(text.replace(",", ".").replace("−", "-"))
     except ValueError:
@@ -106,6 +115,11 @@ class Answers(dict[str, Any]):
 
     #: The keys of the fields whose answer is not what they held.
     changed: frozenset[str] = frozenset()
+
+    def __init__(self, progress: Progress = unwatched) -> None:
+        super().__init__()
+        #: For a long action to tell the visitor how far it is.
+        self.progress = progress
 
 
 @dataclass(frozen=True)
@@ -129,7 +143,8 @@ class Action:
     key: str
     label: Text
     run: Callable[[Answers], Outcome]
-    look: Literal["primary", "", "quiet", "danger"] = "primary"
+    #: An "inline" one has its button in a body, put there by `page.press`.
+    look: Literal["primary", "", "quiet", "danger", "inline"] = "primary"
     #: A question that must be agreed to first.
     confirm: Text = ""
     #: False for one that needs no answers, such as Remove.

@@ -1,6 +1,7 @@
 """A settings page: a menu of sections, and the forms of one of them. Only administrators see it."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,6 +15,8 @@ from heatlens.dashboard.language import say
 from heatlens.dashboard.pages import widgets as ui
 from heatlens.dashboard.pages.view import Content, Page, View
 from heatlens.text import Text, msg
+
+_CALENDAR_FORMS = {"date": r"[\d-]{10}", "moment": r"[\d-]{10}T[\d:]{5,8}"}
 
 
 @dataclass(frozen=True)
@@ -81,9 +84,11 @@ def _describe_field(field: Field) -> dict[str, Any]:
     choices = {value: say(label) for value, label in field.choices.items()}
     if field.kind == "choice" and field.shown not in choices:
         choices = {field.shown: field.shown} | choices
+    # A browser's calendar would show nothing for a time with an offset.
+    fits = re.fullmatch(_CALENDAR_FORMS.get(field.kind, "(?s).*"), field.shown) or not field.shown
     return {
         "key": field.key,
-        "kind": field.kind,
+        "kind": field.kind if fits else "text",
         "value": field.shown,
         "choices": list(choices.items()),
         "suggestions": list(field.suggestions),
@@ -100,12 +105,17 @@ def said(element: Element) -> Element:
     return [tag, attributes, *(said(c) if isinstance(c, list) else say(c) for c in present)]
 
 
-def table(headings: Sequence[Text], rows: Sequence[Sequence[Text | Element]]) -> Element:
-    """A table for the body of a form or of an outcome. A phone shows its rows as cards."""
+def table(
+    headings: Sequence[Text], rows: Sequence[Sequence[Text | Element]], long: Sequence[int] = ()
+) -> Element:
+    """A table for a body. A phone shows its rows as cards, with a line for each `long` column."""
+
+    def cell(at: int, content: Text | Element) -> Element:
+        look = {"data-label": say(headings[at]), "className": "long" if at in long else ""}
+        return ["td", look, content]
 
     def line(cells: Sequence[Text | Element]) -> Element:
-        labelled = zip(headings, cells, strict=True)
-        return ["tr", {}, *(["td", {"data-label": say(label)}, cell] for label, cell in labelled)]
+        return ["tr", {}, *(cell(*numbered) for numbered in enumerate(cells))]
 
     head = ["thead", {}, ["tr", {}, *(["th", {"scope": "col"}, text] for text in headings)]]
     return ["table", {"className": "data cards"}, head, ["tbody", {}, *map(line, rows)]]
@@ -117,3 +127,8 @@ def notice(text: Text, tone: str = "info") -> Element:
 
 def link(text: Text, href: str, classes: str = "") -> Element:
     return ["Link", {"href": href, "className": classes}, text]
+
+
+def press(action_key: str, typed: Mapping[str, str] | None = None) -> Element:
+    """The button of one of the form's inline actions. It can bring answers of its own."""
+    return ["Press", {"action": action_key, "typed": dict(typed or {})}]

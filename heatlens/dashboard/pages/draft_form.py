@@ -24,7 +24,7 @@ Element = list[Any]
 _FEW_COLUMNS = 30
 _MOST_COLUMNS = 250
 _PREVIEW_POINTS = 150
-_LABELS = {
+LABELS = {
     "id": msg("Id, for addresses and commands"),
     "name": msg("Name"),
     "kind": msg("Kind of plant"),
@@ -40,7 +40,7 @@ _LABELS = {
     "file.start": msg("Time of the first row"),
     "file.sheets": msg("Sheet of the workbook"),
 }
-_CHOICES: dict[str, Mapping[str, str]] = {
+CHOICES: dict[str, Mapping[str, str]] = {
     "kind": {kind: traits.label for kind, traits in TRAITS.items()},
     "boundary": {"": msg("Not known")}
     | {key: name for key, name in BOUNDARIES.items() if key != "unstated"},
@@ -59,7 +59,7 @@ _CHOICES: dict[str, Mapping[str, str]] = {
     "sampling": {"polled": msg("Pauses are gaps"), "on-change": msg("Written on change")},
     "counter": {"total": msg("Running total"), "per-interval": msg("Per interval")},
 }
-_SUGGESTIONS = {
+SUGGESTIONS = {
     "refrigerant": ("R290", "R32", "R410A", "R134a", "R407C", "R454B", "R454C", "R717", "R744"),
     "fluid": ("water", "propylene-glycol 30%", "ethylene-glycol 30%"),
 }
@@ -73,7 +73,7 @@ _EXAMPLES = {
 
 
 @cache
-def _zones() -> list[str]:
+def time_zones() -> list[str]:
     return sorted(available_timezones())
 
 
@@ -98,13 +98,13 @@ def _setting(key: str, value: str, question: Question | None) -> Element:
         "value": value,
         "placeholder": say(_EXAMPLES.get(key, "")),
     }
-    if key in _CHOICES:
-        field["choices"] = _said(_CHOICES[key])
+    if key in CHOICES:
+        field["choices"] = _said(CHOICES[key])
     else:
-        field["suggestions"] = _zones() if key.endswith("timezone") else _SUGGESTIONS.get(key)
+        field["suggestions"] = time_zones() if key.endswith("timezone") else SUGGESTIONS.get(key)
     # The labels and the choices of these two already say what is asked.
     asked = [_hint(question)] if question and key not in ("kind", "boundary") else []
-    label = ["label", {}, say(_LABELS[key]), ["Field", field]]
+    label = ["label", {}, say(LABELS[key]), ["Field", field]]
     return ["div", {}, label, *asked]
 
 
@@ -166,10 +166,10 @@ def _column(
     quantity = GLOSSARY[guess.channel].quantity if guess.channel in GLOSSARY else None
     if quantity == "energy":
         label = msg("Counter of {column}", column=column)
-        fields.append(field("counter", label, _CHOICES["counter"]))
+        fields.append(field("counter", label, CHOICES["counter"]))
     elif quantity in ("power", "flow"):
         label = msg("Sampling of {column}", column=column)
-        fields.append(field("sampling", label, _CHOICES["sampling"]))
+        fields.append(field("sampling", label, CHOICES["sampling"]))
     hints = [_hint(question) for question in questions if question.column == guess.column]
     if guess.candidate and not guess.channel:
         text = msg(

@@ -33,6 +33,41 @@ def value_at(table: Any, keys: Keys) -> Any:
     return table
 
 
+def listed_value_at(table: Any, keys: Keys) -> Any:
+    """As `value_at`, where a single table stands for a list of one."""
+    for key in keys:
+        table = value_at([table] if key == 0 and isinstance(table, Mapping) else table, (key,))
+    return table
+
+
+def with_whole_lists(changes: Changes, own: dict[str, Any], shared: dict[str, Any]) -> Changes:
+    """Turn changes inside a list into a new list, unless the file has that list itself.
+
+    It may have a single table in its place, or take the list from a profile.
+    """
+    result: dict[Keys, Any] = {}
+    for keys, value in changes.items():
+        depth = next((at for at, key in enumerate(keys) if isinstance(key, int)), 0)
+        place, inside = keys[:depth], keys[depth:]
+        written, inherited = value_at(own, place), value_at(shared, place)
+        # Without an empty list in its place, the profile's would come back.
+        is_emptied = inherited and value is None and inside == (0,) and len(written or ()) == 1
+        is_list = isinstance(written, list) and not is_emptied
+        is_table = isinstance(written, dict) and not inherited and inside[:1] == (0,)
+        if not depth or is_list or (written is None and inherited is None):
+            result[keys] = value
+        elif is_table and (inside[1:] or value is None):
+            result[(*place, *inside[1:])] = value
+        else:
+            if place not in result:
+                if isinstance(written, dict) and isinstance(inherited, dict):
+                    written = inherited | written
+                whole = copy.deepcopy(inherited if written is None else written)
+                result[place] = whole if isinstance(whole, list) else [whole]
+            _put(result[place], inside, value)
+    return result
+
+
 def edited(text: str, changes: Changes) -> str:
     """The text with the changes made. It is read back, so no value can turn into a key."""
     try:
