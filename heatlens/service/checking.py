@@ -169,6 +169,9 @@ def _describe_trial(plant: Plant, trial: Trial, state: SourceState | None) -> It
         raw = f"{value:.12g}" if isinstance(value, float) else shown(value)
         meaning = ", ".join(_as_channels(plant, column, time_ns, value)) or "not mapped"
         yield f"  {column:{width}}  {raw:>12}  {_local(plant, utc(time_ns))}  {meaning}"
+    lacking = [column for column in trial.source.settings.columns if column not in trial.newest]
+    if preset and trial.newest and lacking:
+        yield f'  No value for {", ".join(lacking)}. List under "without" what does not exist.'
     if state and (state.state != "stopped" or state.last_sample or state.last_error):
         yield f"  In the service: {state.state}; last sample {_local(plant, state.last_sample)}"
         if state.last_error:

@@ -42,6 +42,13 @@ def begins_with_hourly_means(plant: Plant, column: str) -> bool:
     return bool(source.get("type") == "home-assistant")
 
 
+def is_optional(plant: Plant, column: str) -> bool:
+    """Whether its source, as a preset's may, says that the device need not have this column."""
+    columns = (plant.sources or {}).get(source_of(plant, column), {}).get("columns")
+    choice = columns.get(column) if isinstance(columns, dict) else None
+    return isinstance(choice, dict) and choice.get("optional") is True
+
+
 def holding_sources(plant: Plant) -> dict[str, int]:
     """For each source of on-change signals, return the longest time that a value is held, in ns."""
     longest: dict[str, int] = {}

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from heatlens.analysis.cleaning.source_uptime import is_optional
 from heatlens.analysis.figures.channels import rejections
 from heatlens.analysis.finding import Finding
 from heatlens.analysis.grouping import grouped
@@ -46,6 +47,7 @@ def _absent(period: Period) -> Iterator[Finding]:
         key
         for key in mappings
         if not (_samples(period, key) or _seconds(period, key) or rejections(period.rollups, key))
+        and not all(is_optional(period.plant, column) for column in mappings[key][-1].columns)
     ]
     if not keys:
         return

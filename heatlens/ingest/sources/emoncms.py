@@ -206,7 +206,8 @@ class EmoncmsSource(HubSource[EmoncmsSettings]):
             raise SourceError("the reply is no list of feeds. Check the address and the read key.")
         return [
             _Feed(
-                *(str(feed.get(key) or "") for key in ("id", "tag", "name", "unit", "engine")),
+                number=str(feed["id"]),
+                **{key: str(feed.get(key) or "") for key in ("tag", "name", "unit", "engine")},
                 value=as_value(feed.get("value")),
                 newest_s=_whole(feed.get("time")),
             )

@@ -2,7 +2,7 @@
 
 import re
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from contextlib import AbstractContextManager, suppress
 from datetime import timedelta
 from typing import Annotated, Literal
@@ -51,12 +51,12 @@ class HomeAssistantSource(HubSource[HomeAssistantSettings]):
             if api.is_starting():
                 raise SourceError("Home Assistant is still starting.")
             signals = {signal.key: signal for signal in api.signals()}
-            units = {e: signals[e].unit if e in signals else "" for e in self._entities}
+            units = {e: signals[e].unit for e in self._entities if e in signals}
             self._require_units(units)
             outlet.connected()
             problems = self._unknown(signals)
             try:
-                _await_recorder(api, [signals[e] for e in self._entities if e in signals], outlet)
+                _await_recorder(api, [signals[entity] for entity in units], outlet)
                 self._backfill(api, outlet, units, whole_ms(time.time_ns()))
             except NotOffered:
                 problems.append(_NO_HISTORY)
@@ -77,7 +77,7 @@ class HomeAssistantSource(HubSource[HomeAssistantSettings]):
             try:
                 now_ns = time.time_ns()
                 api.history(self._entities, now_ns - 1000, now_ns)
-                months = api.statistics(self._entities, now_ns - 31 * DAY_NS, now_ns, "month")
+                months = api.statistics(self._entities, EARLIEST_NS, now_ns, "month")
             except NotOffered:
                 outlet.warn(_NO_HISTORY)
                 return []
@@ -109,7 +109,9 @@ class HomeAssistantSource(HubSource[HomeAssistantSettings]):
         Nothing is read twice, or hourly means would land among changes that the hub has purged.
         """
         bookmarks, spans = outlet.bookmarks(), dict[tuple[int, int], list[str]]()
-        read = {column: bookmarks.get(bookmark_key(column)) for column in self.settings.columns}
+        read: dict[str, list[int]] = {
+            column: bookmarks.get(bookmark_key(column), []) for column in self._columns_of(units)
+        }
         if new := [column for column, span in read.items() if not span]:
             first_ns = self.start_ns or self._oldest_ns(api, new, end_ns)
             read |= {column: [first_ns, first_ns] for column in new}
@@ -165,7 +167,7 @@ class HomeAssistantSource(HubSource[HomeAssistantSettings]):
                     return
             marked_ns, is_joined = now_ns, True
             bookmarks = outlet.bookmarks()
-            for key in map(bookmark_key, self.settings.columns):
+            for key in map(bookmark_key, self._columns_of(units)):
                 outlet.move_bookmark(key, [bookmarks[key][0], now_ns - RECORDER_LAG_NS])
 
     def _rows(self, cells: Iterable[Cell], columns: Iterable[str] | None = None) -> list[Row]:
@@ -173,6 +175,10 @@ class HomeAssistantSource(HubSource[HomeAssistantSettings]):
         for column in columns or self.settings.columns:
             filled.setdefault(self.settings.columns[column], []).append(column)
         return in_time_order((t, c, value) for t, entity, value in cells for c in filled[entity])
+
+    def _columns_of(self, entities: Container[str]) -> list[str]:
+        """A misspelt entity's column gets no bookmark, so its past is read once it is right."""
+        return [column for column, entity in self.settings.columns.items() if entity in entities]
 
     def _unknown(self, signals: dict[str, Signal]) -> list[str]:
         return [

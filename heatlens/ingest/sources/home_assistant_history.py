@@ -123,6 +123,7 @@ def _with_outages(changes: list[Cell]) -> Iterator[Cell]:
     """End every hold at a silence after which Home Assistant has plainly started anew.
 
     It records no stop. A start writes every entity again, some with no state or their old one.
+    After a day of silence, that last sign is not asked for.
     """
     values: dict[str, Value] = {}
     for place, (time_ns, entity, value) in enumerate(changes):
@@ -133,8 +134,9 @@ def _with_outages(changes: list[Cell]) -> Iterator[Cell]:
                     break
                 written.setdefault(changes[later][1], changes[later][2])
             held = {one: old for one, old in values.items() if old not in _NO_STATE}
-            if held.keys() <= written.keys() and any(
-                written[one] in (old, *_NO_STATE) for one, old in held.items()
+            if held.keys() <= written.keys() and (
+                time_ns - last_ns > DAY_NS
+                or any(written[one] in (old, *_NO_STATE) for one, old in held.items())
             ):
                 for after_ns in (1000, _UNRECORDED_NS):
                     yield from ((last_ns + after_ns, one, UNAVAILABLE) for one in held)

@@ -85,7 +85,8 @@ class HubSource(Source[Settings]):
                 if unit and _differ(unit, mapping.unit, quantity):
                     yield (
                         f'the hub gives {column} in {unit}, but {key} has unit = "{mapping.unit}". '
-                        'Correct it. If the hub\'s unit was changed, add a mapping with "from".'
+                        "Correct it. If the unit was changed in the hub, change it back, or add a "
+                        'mapping with "from".'
                     )
 
 

@@ -3,6 +3,7 @@ import tomllib
 
 import pytest
 
+from heatlens.ingest.rows import to_samples
 from heatlens.ingest.sources.base import SourceError
 from heatlens.ingest.sources.registry import build_sources
 from heatlens.plant.load import parse_plant
@@ -104,6 +105,10 @@ def test_the_usual_names_need_no_mapping(emoncms, tmp_path):
     checked = heatlens("check", tmp_path / "a.toml", "--site", tmp_path)
     assert checked.code == 0 and "heat_energy = 964 kWh" in checked.stdout
     assert "not read: solar = 300 W" in checked.stdout
+    to_samples(read_once(source_of(emoncms)).rows).to_csv(tmp_path / "a.csv")
+    summary = heatlens("analyse", tmp_path / "a.toml", tmp_path / "a.csv", "--json").json()
+    assert (summary["heat_kwh"], summary["cop"]) == pytest.approx((64, 4))
+    assert "no_samples" not in [finding["code"] for finding in summary["findings"]]
 
 
 def test_the_draft_finds_the_flow_rates_unit_from_the_heat(emoncms):

@@ -145,6 +145,13 @@ def test_a_restart_goes_on_from_the_bookmark_and_an_earlier_start_reads_only_wha
     assert old == [at(hour) for hour in range(15, 20)]
 
 
+def test_the_past_of_a_misspelt_entity_is_read_once_it_is_corrected(hub):
+    with following(text_of(hub, "", f'columns = {{ a = "{HEAT}", b = "sensor.pwr" }}')) as outlet:
+        wait_until(lambda: outlet.warnings, "the warning")
+    with following(text_of(hub, "", f'columns = {{ a = "{HEAT}", b = "{POWER}" }}'), outlet):
+        assert outlet.column("b")[:2] == [400, 600] and outlet.column("a").count(102) == 1
+
+
 def test_no_bookmark_moves_while_the_store_is_down(hub):
     (source,), outlet = build_sources(parse_plant(text_of(hub))), Recorder()
     outlet.fail()
