@@ -79,6 +79,8 @@ def best_actions(period: Period) -> list[Action]:
 
 
 def _is_worth_doing(assessment: Assessment, finding: PricedFinding) -> bool:
+    if finding.code == "without_effect":
+        return False
     if finding.severity != "info":
         # A probe that this plant lacks is a slip in its file, and nothing for its owner to do.
         return finding.code != "no_samples" or not (assessment.energy.cop or assessment.energy.eer)

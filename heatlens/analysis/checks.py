@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from heatlens.analysis import savings
+from heatlens.analysis import savings, without_effect
 from heatlens.analysis.diagnosis import settings as diagnosis
 from heatlens.analysis.hybrid import figures as hybrid
 from heatlens.design import registry as design
@@ -13,6 +13,7 @@ CHECKS: tuple[Callable[[Plant], object], ...] = (
     hybrid.check,
     design.check,
     diagnosis.check,
+    without_effect.check,
 )
 
 

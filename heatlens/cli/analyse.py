@@ -34,8 +34,9 @@ def command(
     samples: SamplesOption = None,
     site: SiteOption = CURRENT_FOLDER,
 ) -> None:
-    """Analyse measurement files. Stores nothing."""
+    """Analyse measurement files. Stores no samples."""
     from heatlens.cli.blocks import print_blocks
+    from heatlens.cli.preparing import prepare
     from heatlens.ingest.files import read_files
     from heatlens.ingest.files.report import printable
     from heatlens.notebook import analyse
@@ -48,6 +49,7 @@ def command(
         reading = read_files(files, found, partial(progress, "Reading"), columns=found.columns)
     for report in reading.reports:
         print(report.describe(), file=sys.stderr)
+    prepare(found, reading.samples.index)
     analysis = analyse(found, reading.samples, start, end)
     if samples:
         analysis.write_samples(samples, inputs=files)

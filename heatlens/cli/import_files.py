@@ -9,6 +9,7 @@ def command(plant: PlantArgument, files: FilesArgument, site: SiteOption = CURRE
     outside the site is copied into it.
     """
     from heatlens.analysis.checks import check_plant
+    from heatlens.cli.preparing import prepare
     from heatlens.ingest.importing import import_files
     from heatlens.site.config.plants import find_plant
     from heatlens.site.site import open_site
@@ -17,4 +18,5 @@ def command(plant: PlantArgument, files: FilesArgument, site: SiteOption = CURRE
     check_plant(found)
     with open_site(site) as opened, progress_bar() as progress:
         imported = import_files(opened, found, files, progress)
+        prepare(opened.plant(found.id), opened.span(found))
     print(imported.describe())

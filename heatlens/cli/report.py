@@ -1,6 +1,7 @@
 """`heatlens report`"""
 
 import sys
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
@@ -53,6 +54,7 @@ def command(
         usage = "--fleet 2026-11" if fleet else "PLANT 2026-11"
         raise InputError(f"give the period, like this: heatlens report {usage}")
 
+    from heatlens.cli.preparing import prepare
     from heatlens.reports import requests
     from heatlens.site.config.plants import find_plant
     from heatlens.site.site import open_site
@@ -67,6 +69,9 @@ def command(
         return
     format = requests.chosen_format(format, output, archived=bool(revision), of_fleet=fleet)
     with open_site(site) as opened:
+        for one in [] if revision else [plant] if plant else opened.plants().values():
+            with suppress(InputError):  # the report itself names a mistake in the plant file
+                prepare(one, opened.span(one))
         file = requests.report_file(opened, plant, words[-1], format, locale, issue, revision)
     for remark in file.remarks:
         print(remark, file=sys.stderr)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import pandas as pd
 
-from heatlens.demo import air_to_water, dairy, groundwater, live_plant, solar, zagreb
+from heatlens.demo import air_to_water, dairy, groundwater, hybrid, live_plant, solar, zagreb
 from heatlens.demo.base import DemoPlant
 
 #: By plant id.
@@ -12,6 +12,7 @@ DEMO_PLANTS: dict[str, Callable[[pd.Timestamp, pd.Timestamp], DemoPlant]] = {
     "fsb-zagreb": zagreb.build,
     "demo-air": air_to_water.build,
     "demo-groundwater": groundwater.build,
+    "demo-hybrid": hybrid.build,
     "demo-dairy": dairy.build,
     "demo-solar": solar.build,
     "demo-live": live_plant.build,

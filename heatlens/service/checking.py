@@ -11,8 +11,10 @@ import pandas as pd
 
 from heatlens.analysis.capabilities import capabilities
 from heatlens.analysis.cleaning.readings import Reason, clean_offset, read_column
+from heatlens.analysis.without_effect import warnings
 from heatlens.design.datasheet.performance import MISTYPED, performance_map
 from heatlens.errors import HeatlensError, InputError
+from heatlens.ingest.prices import try_prices
 from heatlens.ingest.rows import Value, shown, utc
 from heatlens.ingest.sources.registry import build_sources
 from heatlens.ingest.sources.trial import Trial, try_sources
@@ -65,6 +67,11 @@ def check(folder: Path, id_or_path: str | None, say: Callable[[str], None]) -> V
     for plant, sources in plants:
         own = [next(trials) for _ in sources]
         say("\n".join(_describe(plant, not wrong[plant.id], own, states)) + "\n")
+        for works, line in () if wrong[plant.id] else try_prices(plant, pd.Timestamp.now("UTC")):
+            if works:
+                say(f"{line}\n")
+            else:
+                verdict.failing.append(f"{plant.id}, {line}")
         verdict.failing += [
             f"{plant.id}, source {trial.source.name}: {trial.problems[0]}"
             for trial in own
@@ -143,6 +150,7 @@ def _describe(
     yield f"{plant.id} ({plant.kind}{simulated}): {plant.origin} {outcome}."
     if is_valid and (sheet := performance_map(plant, "heating")) and sheet.is_mistyped:
         yield f"Warning: {MISTYPED}"
+    yield from warnings(plant) if is_valid else ()
     for trial in trials:
         yield ""
         yield from _describe_trial(plant, trial, states.get((plant.id, trial.source.name)))

@@ -10,7 +10,7 @@ from heatlens.reports.schedule import issue_due_reports
 from heatlens.service.alerts.delivery import deliver_notices
 from heatlens.service.alerts.review import review_findings
 from heatlens.service.backups import back_up_when_due, report_damage
-from heatlens.service.upkeep import refresh_rollups, watch_live
+from heatlens.service.upkeep import fetch_prices, refresh_rollups, watch_live
 from heatlens.service.validation import check_sections, check_settings
 from heatlens.site.corrections.finishing import finish_changes
 from heatlens.site.maintenance.retention import expire_raw_samples
@@ -41,6 +41,7 @@ PLANT_JOBS: tuple[PlantJob, ...] = (
     PlantJob("live figures and alerts", watch_live, every_s=5, core_share=0.2),
     PlantJob("analysis", refresh_rollups, every_s=30, core_share=0.3),
     PlantJob("alerts from findings", review_findings, every_s=900),
+    PlantJob("market prices", fetch_prices, every_s=900),
     PlantJob("reports", issue_due_reports, every_s=300, core_share=0.1),
     PlantJob("retention", expire_raw_samples, every_s=3600),
 )

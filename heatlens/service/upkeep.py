@@ -2,7 +2,10 @@
 
 import pandas as pd
 
+from heatlens.errors import HeatlensError
+from heatlens.ingest.prices import update_prices
 from heatlens.plant.model import Plant
+from heatlens.plant.tariffs.prices import markets_of
 from heatlens.service.alerts.review import review_live
 from heatlens.site.records.snapshots import update_live, update_month
 from heatlens.site.site import Site
@@ -16,3 +19,11 @@ def watch_live(site: Site, plant: Plant, now: pd.Timestamp) -> None:
 def refresh_rollups(site: Site, plant: Plant, now: pd.Timestamp) -> None:
     site.refresh(plant, wait=False)
     update_month(site, plant, now)
+
+
+def fetch_prices(site: Site, plant: Plant, now: pd.Timestamp) -> None:
+    """From the first sample on, so that a plant's earlier months are priced too."""
+    if any(market.url for market in markets_of(plant)):
+        span = site.span(plant)
+        if problems := update_prices(plant, span[0] if span else now, now):
+            raise HeatlensError(" ".join(problems))

@@ -41,6 +41,15 @@ def test_each_plant_shows_its_planted_fault_and_no_other(plant_id, planted, may_
     assert demo.samples.index.to_series().diff().max() >= pd.Timedelta(hours=1)
 
 
+def test_the_hybrid_shows_its_planted_switch_over_and_no_fault():
+    demo = build_plant("demo-hybrid", NOW - pd.Timedelta(days=60), NOW)
+    summary = summarise(analyse_samples(parse_plant(demo.text), demo.samples))
+    assert [found for found in summary["findings"] if found["severity"] != "info"] == []
+    switch = summary["hybrid"]["switch_over"]
+    assert switch["boiler_takes_over_below_c"] == pytest.approx(3, abs=0.3)
+    assert switch["avoidable_cost"] > 0 and 0 < summary["own_solar"]["solar_share"] < 1
+
+
 def test_a_simulation_is_the_same_each_time():
     first, second = (build_plant("demo-air", NOW - pd.Timedelta(days=2), NOW) for _ in range(2))
     pd.testing.assert_frame_equal(first.samples, second.samples)

@@ -32,6 +32,7 @@ from heatlens.analysis.savings.heat_price import heat_price, money_currency
 from heatlens.analysis.savings.own_solar import own_solar_findings
 from heatlens.analysis.solar.findings import solar_findings
 from heatlens.analysis.trust import doubt
+from heatlens.analysis.without_effect import idle_findings
 from heatlens.figures import MONEY, Meter, Section, figure, part, plain_json
 
 RULES: tuple[Callable[[Period], list[Finding]], ...] = (
@@ -40,6 +41,7 @@ RULES: tuple[Callable[[Period], list[Finding]], ...] = (
     contradiction_findings,
     meter_findings,
     probe_findings,
+    idle_findings,
     boiler_findings,
     own_solar_findings,
     flag_findings,

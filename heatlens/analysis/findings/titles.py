@@ -28,6 +28,7 @@ TITLES = {
     "eer_impossible": msg("Impossible EER"),
     "backup_place_unstated": msg("Backup heater's place not stated"),
     "backup_unmetered": msg("Backup heater not metered"),
+    "without_effect": msg("Sensor not used"),
     "boiler_place_unstated": msg("Boiler's place not stated"),
     "boiler_misplaced": msg("Heat meter and boiler do not fit"),
     "boiler_meters_disagree": msg("Boiler's heat and fuel do not fit"),

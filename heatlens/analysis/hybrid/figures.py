@@ -4,6 +4,7 @@ from typing import Literal
 
 import numpy as np
 
+from heatlens.analysis.air.sensors import output_is_estimated
 from heatlens.analysis.derive.meters import counted_parts
 from heatlens.analysis.figures.energy import Energy
 from heatlens.analysis.grouping import Step, divide, grouped, only
@@ -190,7 +191,9 @@ def hybrid_figures(period: Period) -> Hybrid | None:
 
     return Hybrid(
         currency=quarters.tariff.currency,
-        place=boiler.place or "before-heat-meter",
+        place="after-heat-meter"
+        if output_is_estimated(plant)
+        else boiler.place or "before-heat-meter",
         estimated="fuel"
         if not meters_fuel
         else None

@@ -13,6 +13,7 @@ from heatlens.plant.model import Plant
 from heatlens.text import Text, msg
 from heatlens.views.live import Present
 
+_REVERSED_MODES = ("cooling", "passive_cooling", "defrost")
 _SOURCES: dict[str, tuple[str, Icon]] = {
     "air": (msg("Outdoor air"), "fan"),
     "water": (msg("Well"), "well"),
@@ -59,14 +60,13 @@ def plant_schematic(present: Present) -> Schematic:
 def _add_boiler_and_roof(schematic: Schematic, now: _Now) -> None:
     """Each gets a column of its own: the boiler beside the building, the roof after all else."""
     if is_hybrid(now.plant):
-        user = next(vessel for vessel in schematic.vessels if vessel.icon in ("house", "tap"))
-        column = user.column + (1 if user.column else -1)
+        user, column = (0, -1) if now.live.mode in _REVERSED_MODES else (8, 9)
         readings = now.readings(auxiliary_kw=msg("Heat"), fuel_kw=msg("Fuel"))
         schematic.vessels.append(Vessel(column, (1, 3), msg("Boiler"), "flame", readings))
         on = now.positive("auxiliary_kw")
         schematic.pipes += [
-            Pipe([(column, 1), (column, 0), (user.column, 0), (user.column, 1)], RED, on),
-            Pipe([(user.column, 3), (user.column, 4), (column, 4), (column, 3)], BLUE, on),
+            Pipe([(column, 1), (column, 0), (user, 0), (user, 1)], RED, on),
+            Pipe([(user, 3), (user, 4), (column, 4), (column, 3)], BLUE, on),
         ]
     if has_own_solar(now.plant):
         column = 1 + max(vessel.column for vessel in schematic.vessels)
@@ -129,7 +129,7 @@ def _circuit(schematic: Schematic, now: _Now) -> None:
 def _heat_pump(schematic: Schematic, now: _Now) -> None:
     # Heat always moves to the right, so in cooling and defrost the two sides change places.
     cools = now.live.mode in ("cooling", "passive_cooling")
-    reverse = cools or now.live.mode == "defrost"
+    reverse = now.live.mode in _REVERSED_MODES
     _circuit(schematic, now)
     on = now.moving(*RUNNING_MODES, "defrost", "passive_cooling")
     source, load = (8, 0) if reverse else (0, 8)

@@ -37,8 +37,8 @@ from heatlens.plant.model import Plant
 from heatlens.plant.schema import key_error
 from heatlens.plant.times import Duration, LocalTime, TimeZoneName, to_utc
 
-_PLACEHOLDER = re.compile(r"\{(start|end)(_date|_s|_ms)?\}")
-_VARIABLE = re.compile(r"\$\{(\w+)\}")
+PLACEHOLDER = re.compile(r"\{(start|end)(_date|_s|_ms)?\}")
+VARIABLE = re.compile(r"\$\{(\w+)\}")
 
 
 class UrlSettings(SourceSettings):
@@ -59,7 +59,7 @@ class UrlSettings(SourceSettings):
 
     @property
     def has_history(self) -> bool:
-        return any(match[1] == "start" for match in _PLACEHOLDER.finditer(self.url))
+        return any(match[1] == "start" for match in PLACEHOLDER.finditer(self.url))
 
     @model_validator(mode="after")
     def _history_is_complete(self) -> "UrlSettings":
@@ -119,22 +119,13 @@ class UrlSource(Source[UrlSettings]):
         return [row for row in rows if self._last_reply.get(row.time_ns) != row.values]
 
     def _with_period(self, start_ns: int, end_ns: int) -> str:
-        def written(match: re.Match[str]) -> str:
-            moment = utc(start_ns if match[1] == "start" else end_ns)
-            return {
-                None: f"{moment:%Y-%m-%dT%H:%M:%SZ}",
-                "_date": f"{moment.tz_convert(self._zone):%Y-%m-%d}",
-                "_s": str(moment.value // 10**9),
-                "_ms": str(moment.value // 10**6),
-            }[match[2]]
-
-        return _PLACEHOLDER.sub(written, self.settings.url)
+        return with_period(self.settings.url, start_ns, end_ns, self._zone)
 
     def _read(self, url: str, outlet: Outlet) -> list[Row]:
         settings = self.settings
         fetched_ns, body = fetch_shared(
-            _VARIABLE.sub(lambda match: quote(self.secret(match[1]), safe=""), url),
-            {k: _VARIABLE.sub(lambda m: self.secret(m[1]), v) for k, v in settings.headers.items()},
+            VARIABLE.sub(lambda match: quote(self.secret(match[1]), safe=""), url),
+            {k: VARIABLE.sub(lambda m: self.secret(m[1]), v) for k, v in settings.headers.items()},
             self.timeout_s,
             str(self.plant.resolve(settings.ca_file)) if settings.ca_file else None,
             reuse_s=0.9 * settings.interval.total_seconds(),
@@ -152,7 +143,7 @@ class UrlSource(Source[UrlSettings]):
             raise SourceError(f"in the reply: {error}") from None
 
     def _rows(self, table: Any, now_ns: int, outlet: Outlet) -> list[Row]:
-        records = self._records(table)
+        records = records_of(table, self.settings.time, self.settings.columns)
         absent = [n for n in self.settings.columns if all(r[n] is ABSENT for _, r in records)]
         if records and absent:
             outlet.warn(f"the reply has nothing for {', '.join(absent)}. Check the paths.")
@@ -177,20 +168,37 @@ class UrlSource(Source[UrlSettings]):
             outlet.warn(f"{len(refusals)} rows of the reply were refused: {refusals[0]}")
         return [row for row in rows if row.values]
 
-    def _records(self, table: Any) -> list[tuple[Any, dict[str, Any]]]:
-        """Each row's stamp and cells: from a list of rows, parallel lists, or one object."""
-        paths, time_path = self.settings.columns, self.settings.time
-        if time_path is None:
-            return [(None, {name: find(table, path) for name, path in paths.items()})]
-        if isinstance(table, dict) and isinstance(stamps := find(table, time_path), list):
-            lists = {name: find(table, path) for name, path in paths.items()}
-            for name, cells in lists.items():
-                if cells is ABSENT:
-                    lists[name] = [ABSENT] * len(stamps)
-                elif not isinstance(cells, list) or len(cells) != len(stamps):
-                    raise InputError(f"{name} is not a list as long as that of the times.")
-            return [(t, {n: c[i] for n, c in lists.items()}) for i, t in enumerate(stamps)]
-        return [
-            (find(item, time_path), {name: find(item, path) for name, path in paths.items()})
-            for item in (table if isinstance(table, list) else [table])
-        ]
+
+def with_period(url: str, start_ns: int, end_ns: int, zone: str) -> str:
+    """The URL with its {start} and {end} filled in."""
+
+    def written(match: re.Match[str]) -> str:
+        moment = utc(start_ns if match[1] == "start" else end_ns)
+        return {
+            None: f"{moment:%Y-%m-%dT%H:%M:%SZ}",
+            "_date": f"{moment.tz_convert(zone):%Y-%m-%d}",
+            "_s": str(moment.value // 10**9),
+            "_ms": str(moment.value // 10**6),
+        }[match[2]]
+
+    return PLACEHOLDER.sub(written, url)
+
+
+def records_of(
+    table: Any, time_path: str | None, paths: dict[str, str]
+) -> list[tuple[Any, dict[str, Any]]]:
+    """Each row's stamp and cells: from a list of rows, parallel lists, or one object."""
+    if time_path is None:
+        return [(None, {name: find(table, path) for name, path in paths.items()})]
+    if isinstance(table, dict) and isinstance(stamps := find(table, time_path), list):
+        lists = {name: find(table, path) for name, path in paths.items()}
+        for name, cells in lists.items():
+            if cells is ABSENT:
+                lists[name] = [ABSENT] * len(stamps)
+            elif not isinstance(cells, list) or len(cells) != len(stamps):
+                raise InputError(f"{name} is not a list as long as that of the times.")
+        return [(t, {n: c[i] for n, c in lists.items()}) for i, t in enumerate(stamps)]
+    return [
+        (find(item, time_path), {name: find(item, path) for name, path in paths.items()})
+        for item in (table if isinstance(table, list) else [table])
+    ]

@@ -1,5 +1,8 @@
 """The price of electricity at any time. Where the plant file gives none, there is none."""
 
+from hashlib import sha256
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
@@ -15,6 +18,8 @@ from heatlens.plant.tariffs.table_file import TableFile, read_table
 #: What `prices_and_rates` gives beside the positions of the tariff's rates.
 STANDARD, MARKET = -1, -2
 _HOUR_NS = 3_600_000_000_000
+#: In these currencies, no kWh usually costs this much.
+_DEAR, _DEAREST = ("EUR", "GBP", "USD", "CHF", "AUD", "CAD", "NZD"), 2.0
 
 
 def tariff_of(plant: Plant) -> Tariff:
@@ -46,10 +51,21 @@ def currency(plant: Plant) -> str | None:
 
 def check(plant: Plant) -> None:
     """Validate `[tariff]` and the price file that it names."""
+    for market in markets_of(plant):
+        listed = _market_column(plant, market)
+        is_whole = market.url and market.per == "kWh" and not market.prices_in
+        # A released file of prices is left alone.
+        if is_whole and currency(plant) in _DEAR and listed.median() * market.factor > _DEAREST:
+            raise plant.error(
+                "tariff.market",
+                f"a usual price is {listed.median():g} {currency(plant)} per kWh. Set prices_in = "
+                '"pence" or "cents", or per = "MWh".',
+            )
+
+
+def markets_of(plant: Plant) -> list[MarketPrices]:
     tariff = tariff_of(plant)
-    for prices in (tariff, *tariff.alternative):
-        if prices.market:
-            _market_column(plant, prices.market)
+    return [prices.market for prices in (tariff, *tariff.alternative) if prices.market]
 
 
 def electricity_prices(plant: Plant, utc_index: pd.Index) -> "pd.Series[float] | None":
@@ -71,7 +87,7 @@ def prices_and_rates(
         prices[applies] = values_at(rate.price, times[applies], plant.timezone)
         rate_numbers[applies] = number
     if tariff.market:
-        market = _market_prices(plant, tariff.market, times)
+        market = market_prices(plant, tariff.market, times)
         listed = ~np.isnan(market)
         prices[listed], rate_numbers[listed] = market[listed], MARKET
     return prices, rate_numbers
@@ -107,9 +123,22 @@ def is_low_tariff(plant: Plant, utc_index: pd.Index) -> "pd.Series[bool] | None"
     return pd.Series(prices_and_rates(plant, times)[0] < limits - 1e-9, index=utc_index)
 
 
+def market_path(plant: Plant, market: MarketPrices) -> Path:
+    """The file of prices. A URL's is named after what is asked, so that others never mix in."""
+    asked = repr((market.url, market.rows, market.time, market.column, market.timezone))
+    return plant.resolve(market.file or f"prices/{sha256(asked.encode()).hexdigest()[:12]}.csv")
+
+
 def market_file(plant: Plant, market: MarketPrices) -> TableFile:
-    zone = market.timezone or plant.timezone
-    return read_table(plant.resolve(market.file), zone, market.date_order)
+    path = market_path(plant, market)
+    if market.url and not path.exists():
+        nothing = pd.DataFrame({"price": []}, index=pd.DatetimeIndex([], tz="UTC"), dtype=float)
+        return TableFile(nothing, "")
+    table = read_table(path, market.timezone or plant.timezone, market.date_order)
+    if market.url and list(table.rows.columns) != ["price"]:
+        problem = f'fetched prices are kept in it, so {path.name} must have just "time,price".'
+        raise plant.error("tariff.market.file", problem)
+    return table
 
 
 def _local_days(times: pd.DatetimeIndex, timezone: str) -> pd.DatetimeIndex:
@@ -143,7 +172,7 @@ def _is_summer_time(local: pd.DatetimeIndex) -> NDArray[np.bool_]:
 def _market_column(plant: Plant, market: MarketPrices) -> "pd.Series[float]":
     rows = market_file(plant, market).rows
     names = [str(name) for name in rows.columns]
-    wanted = column_key(market.column) if market.column else None
+    wanted = column_key(market.column) if market.column and not market.url else None
     places = [place for place, name in enumerate(names) if wanted in (None, column_key(name))]
     if len(places) == 1:
         return rows.iloc[:, places[0]]
@@ -157,10 +186,12 @@ def _market_column(plant: Plant, market: MarketPrices) -> "pd.Series[float]":
     )
 
 
-def _market_prices(
+def market_prices(
     plant: Plant, market: MarketPrices, times: pd.DatetimeIndex
 ) -> NDArray[np.float64]:
     listed = _market_column(plant, market)
+    if not len(listed):
+        return np.full(len(times), np.nan)
     starts = pd.DatetimeIndex(listed.index).as_unit("ns").to_numpy(dtype="int64")
     # A price holds for the file's step around it, so that it never fills a missing row.
     steps = np.diff(starts)
@@ -171,6 +202,7 @@ def _market_prices(
     wanted = times.as_unit("ns").to_numpy(dtype="int64")
     row = np.searchsorted(starts, wanted, side="right") - 1
     per_kwh = listed.to_numpy()[row] / (1000 if market.per == "MWh" else 1)
+    per_kwh = per_kwh / (100 if market.prices_in else 1)
     prices = np.where((row >= 0) & (wanted < ends[row]), per_kwh, np.nan)
     if market.surcharge:
         prices += values_at(market.surcharge, times, plant.timezone)

@@ -1,5 +1,7 @@
 """The plant file's `[tariff]`: what running the plant costs."""
 
+import re
+from datetime import timedelta
 from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Field, PositiveFloat, model_validator
@@ -8,7 +10,7 @@ from heatlens.errors import InputError
 from heatlens.plant.schema import Section, key_error
 from heatlens.plant.tariffs.calendar import Hours, Months, Weekdays
 from heatlens.plant.tariffs.dated import Dated, Signed
-from heatlens.plant.times import LocalTime, TimeZoneName
+from heatlens.plant.times import Duration, LocalTime, TimeZoneName
 
 DateOrder = Literal["dmy", "mdy", "ymd"]
 
@@ -36,13 +38,42 @@ class Rate(Section):
 class MarketPrices(Section):
     """Prices by the hour or quarter hour: (the file's price + surcharge) x factor."""
 
-    file: str
+    #: With a `url`, where its prices are kept.
+    file: str | None = None
     per: Literal["kWh", "MWh"]
+    #: Hundredths of the currency. The surcharge stays in the currency itself.
+    prices_in: Literal["pence", "cents"] | None = None
+    #: The price's heading in a file, or its path in a row of JSON.
     column: str | None = None
+    url: str | None = None
+    rows: str = ""
+    time: str | None = None
+    headers: dict[str, str] = Field(default_factory=dict)
+    #: The longest period that one request asks for.
+    slice: Duration = Field(timedelta(days=7), ge=timedelta(days=1))
     timezone: TimeZoneName | None = None
     date_order: DateOrder | None = None
     surcharge: Signed | None = None
     factor: PositiveFloat = 1.0
+
+    @model_validator(mode="after")
+    def _has_one_origin(self) -> "MarketPrices":
+        if self.prices_in and self.factor < 0.1:
+            raise key_error("factor", f"{self.prices_in} need no factor. Give only the tax's.")
+        if self.url is None:
+            if self.file is None:
+                raise key_error("file", 'give the prices\' "file", or their "url".')
+            for key in sorted(self.model_fields_set & {"rows", "time", "headers", "slice"}):
+                raise key_error(key, "this is for prices from a url. Remove it.")
+            return self
+        if not re.match(r"https?://[^/?@]+([/?]|$)", self.url):
+            raise key_error("url", "start it with https://, and keep user and password out of it.")
+        for key, example in (("time", "valid_from"), ("column", "price")):
+            if getattr(self, key) is None:
+                raise key_error(key, f'name its place in a row of the reply: {key} = "{example}".')
+        if self.date_order:
+            raise key_error("date_order", "this is for prices from a file. Remove it.")
+        return self
 
 
 class Prices(Section):

@@ -2,6 +2,7 @@
 
 import hashlib
 from typing import Any
+from urllib.parse import urlsplit
 
 from pydantic import BaseModel
 
@@ -15,20 +16,28 @@ from heatlens.plant.glossary import METERS
 from heatlens.plant.model import Plant
 from heatlens.plant.tariffs import tariff_of
 from heatlens.plant.tariffs.dated import Step, steps_between
-from heatlens.plant.tariffs.prices import market_file
+from heatlens.plant.tariffs.prices import market_file, market_path, markets_of
 from heatlens.reports.model import Json
 from heatlens.version import __version__
 
 
 def named_files(plant: Plant) -> dict[str, str]:
     """The SHA-256 of each file of prices or bills, by its name without its folder."""
-    tariff = tariff_of(plant)
-    markets = filter(None, (prices.market for prices in (tariff, *tariff.alternative)))
-    tables = {market.file: market_file(plant, market) for market in markets}
+    tables = {market_path(plant, one): market_file(plant, one) for one in markets_of(plant)}
     for baseline in baselines_of(plant):
         if isinstance(baseline, History) and baseline.file:
-            tables[baseline.file] = baseline.table(plant)
-    return {plant.resolve(name).name: table.sha256 for name, table in tables.items()}
+            tables[plant.resolve(baseline.file)] = baseline.table(plant)
+    return {path.name: table.sha256 for path, table in tables.items()}
+
+
+def _fetched_prices(period: Period) -> dict[str, str]:
+    """A file of fetched prices keeps growing, so its checksum is of the period's rows alone."""
+    plant, found = period.plant, {}
+    for market in (one for one in markets_of(plant) if one.url):
+        rows = market_file(plant, market).rows
+        own = rows[(rows.index >= period.start) & (rows.index < period.end)].to_csv()
+        found[market_path(plant, market).name] = hashlib.sha256(own.encode()).hexdigest()
+    return found
 
 
 def input_figures(period: Period, summary: Json) -> Json:
@@ -36,7 +45,7 @@ def input_figures(period: Period, summary: Json) -> Json:
     return {
         "version": __version__,
         "plant_file_sha256": hashlib.sha256(plant.text.encode()).hexdigest(),
-        "files": named_files(plant),
+        "files": named_files(plant) | _fetched_prices(period),
         "samples": sum(c["samples"] + c["rejected"] for c in summary["channels"].values()),
         "fluid": plant.fluid.model_dump(mode="json", include={"name", "mass_fraction"}),
         "backup_heater": plant.backup_heater,
@@ -73,10 +82,13 @@ def _in_force(period: Period, section: BaseModel) -> Json:
             return _in_force(period, value)
         if key == "file":
             return period.plant.resolve(value).name
+        if key == "url":  # the rest of it may hold a key
+            return urlsplit(value).hostname
         return value.isoformat() if hasattr(value, "isoformat") else value
 
     return {
         field.alias or name: plain(name, getattr(section, name))
         for name, field in type(section).model_fields.items()
+        if name not in ("headers", "slice", "rows", "time")
         if getattr(section, name) not in (None, (), False) or type(getattr(section, name)) is float
     }

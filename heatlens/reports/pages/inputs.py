@@ -94,7 +94,11 @@ def _tariff_rows(tariff: Json, currency: str) -> Iterator[Row]:
     if market := tariff.get("market"):
         formula = msg(
             "({file}, per {per}, + {surcharge}) × {factor}",
-            file=market["file"],
+            file=joined(
+                market.get("url") or market["file"],
+                VALUES.get(market.get("prices_in", "")),
+                by=", ",
+            ),
             per=market["per"],
             surcharge=_dated(market.get("surcharge", []), per_kwh) or exact(0),
             factor=exact(market["factor"]),

@@ -58,6 +58,8 @@ VALUES = {
     "day-of-week": msg("day of week and temperature"),
     "before-heat-meter": msg("before the heat meter"),
     "after-heat-meter": msg("after the heat meter"),
+    "pence": msg("in pence"),
+    "cents": msg("in cents"),
     "water": msg("water"),
     "propylene-glycol": msg("propylene glycol"),
     "ethylene-glycol": msg("ethylene glycol"),
