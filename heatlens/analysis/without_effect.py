@@ -55,7 +55,7 @@ _RULES = (
     _Rule(
         "suction_temperature discharge_temperature liquid_temperature suction_pressure "
         "discharge_pressure liquid_pressure refrigerant_flow_rate compressor compressor_speed "
-        "compressor_starts oil_cooling defrost hot_water cooling passive_cooling backup "
+        "oil_cooling defrost hot_water cooling passive_cooling "
         "setpoint_temperature wet_bulb_temperature outdoor_humidity "
         "source_out_temperature source_flow_rate "
         "refrigerant running_above_kw shell_loss compressor_type compressor_loss diagnosis "
@@ -113,7 +113,7 @@ _RULES = (
         msg("It is for an outdoor coil that frosts."),
     ),
     _Rule(
-        "source_in_temperature source_out_temperature source_flow_rate source_fluid",
+        "source_out_temperature source_fluid",
         lambda plant: plant.traits.source != "air",
         msg("This plant takes its heat from the outdoor air."),
     ),
@@ -151,7 +151,7 @@ _RULES = (
         msg("No energy is worked out from a flow meter."),
     ),
 )
-#: What came after the last release, and so can be refused.
+#: What came after the last release, and so can be refused. So did air-to-air units.
 _NEW = (
     "fuel grid export pv tariff.export_price supply_humidity return_humidity room_humidity "
     "supply_dew_point return_dew_point room_dew_point air_mass_flow_rate"
@@ -189,7 +189,7 @@ def _channels(plant: Plant) -> Iterator[Idle]:
         if not reason and name in ("hot_in_temperature", "hot_out_temperature") and not recovers:
             reason = msg("It is for a recovery exchanger.")
         if reason:
-            yield Idle(written, reason, key, stem in _NEW.split())
+            yield Idle(written, reason, key, stem in _NEW.split() or plant.traits.serves_air)
         elif quantity not in ("energy", "count") and any(one.rollover for one in mappings):
             yield Idle(f"{written}.rollover", msg("It is for a counter."))
         elif any("stamp" in one.model_fields_set and one.counter == "total" for one in mappings):

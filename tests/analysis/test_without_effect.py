@@ -26,7 +26,7 @@ def running(**more):
     return samples_of(5, **{name: value * wave for name, value in (RUNNING | more).items()})
 
 
-@pytest.mark.parametrize("kind", get_args(PlantKind))
+@pytest.mark.parametrize("kind", [kind for kind in get_args(PlantKind) if kind != "air-to-air"])
 def test_channels_that_are_said_to_have_no_effect_move_no_figure(kind):
     idle = [one for one in without_effect(plant_of([*GLOSSARY], kind=kind)) if not one.is_refused]
 
@@ -65,6 +65,7 @@ def test_a_released_key_without_effect_still_loads(kind, channels, top, idle):
         ("air-to-water", ["electric_power", "pv_power"], "", "building's meter"),
         ("air-to-water", ["grid_power"], "", "own electricity meter"),
         ("air-to-water", [], '[tariff]\ncurrency = "EUR"\nexport_price = 0.1', "building's meter"),
+        ("air-to-air", ["hot_water"], "", "air, not water"),
         ("air-to-water", ["supply_humidity"], "", "air-to-air"),
     ],
 )
