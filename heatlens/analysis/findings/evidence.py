@@ -8,7 +8,7 @@ from heatlens.analysis.period import Period, Span
 from heatlens.analysis.rollups import QUARTER, column
 from heatlens.figures import Meter
 from heatlens.plant.model import Plant
-from heatlens.text import joined, msg, remedy
+from heatlens.text import remedy
 
 #: By the name of a meter or of its account.
 METER_OF = {
@@ -19,7 +19,6 @@ METER_OF = {
     "recovered_heat": Meter.RECOVERED_HEAT,
 }
 THEN_EXCLUDE = remedy("Then exclude that period in the plant file.")
-CHECK_METER = joined(msg("Check the meter."), THEN_EXCLUDE)
 _MOST_SPANS = 500
 MONTH_S = 30 * 86400
 
