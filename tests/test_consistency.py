@@ -28,7 +28,7 @@ LOST = {
     "brine-reversed-clamp": "cop",
     "dairy-reversed-clamp": "eer",
     "solar-wrong-flow": "heat_kwh",
-    "solar-faulty-pyranometer": "solar",
+    "solar-faulty-pyranometer": "power_check",
 }
 
 
