@@ -14,7 +14,7 @@ from heatlens.dashboard.data.signals import evidence_signals
 from heatlens.dashboard.language import say
 from heatlens.dashboard.pages import widgets as ui
 from heatlens.dashboard.pages.evidence import evidence, evidence_range
-from heatlens.dashboard.pages.range_bar import has_data, no_data, range_bar
+from heatlens.dashboard.pages.range_bar import RANGE_BAR, has_data, no_data
 from heatlens.dashboard.pages.view import Content, Page, Panel, View
 from heatlens.text import Number, Time, joined, msg
 from heatlens.views import blocks as b
@@ -38,7 +38,7 @@ def topic_page(
     def content(view: View) -> Content:
         return draw(topic.lay_out(view.data.assessment), view) if has_data(view) else no_data(view)
 
-    parts = (*before, Panel(range_bar), Panel(content), *after)
+    parts = (*before, RANGE_BAR, Panel(content), *after)
     return Page(topic.slug, topic.title, parts, default_range, topic.applies_to)
 
 

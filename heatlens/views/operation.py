@@ -5,17 +5,20 @@ import numpy as np
 from heatlens.analysis.assessment import Assessment
 from heatlens.analysis.figures.energy import Course
 from heatlens.analysis.figures.operation import AtBoundary, Mode
+from heatlens.figures import Reading
 from heatlens.text import Text, msg
 from heatlens.views import circuit
 from heatlens.views.blocks import Block, Chart, Colour, Series
 from heatlens.views.headline import energy_chart
 from heatlens.views.layout import (
     beside,
+    cell_of,
     chart_step,
     facts,
+    heading_of,
     is_shown,
     pairs,
-    section_table,
+    table,
     value_of,
 )
 from heatlens.views.names import BOUNDARIES, MODES
@@ -53,11 +56,15 @@ def _modes(assessment: Assessment) -> list[Block]:
         for key in Mode.figure_keys()
         if any(getattr(one, key) or one.why_withheld(key) for one in modes.values())
     ]
-    return section_table(
+    rows = [
+        [MODES[mode], *(cell_of(one.reading(key)) for key in keys)] for mode, one in modes.items()
+    ]
+    total = [msg("Total"), *(cell_of(_of_all_modes(assessment, key)) for key in keys)]
+    return table(
         msg("By mode"),
-        msg("Mode"),
-        [(MODES[mode], figures) for mode, figures in modes.items()],
-        keys,
+        [msg("Mode"), *(heading_of(Mode.declared(key)) for key in keys)],
+        [*rows, total] if len(rows) > 1 else rows,
+        totals=[-1] if len(rows) > 1 else [],
         help=msg(
             "Time and energy in each operating mode. Hot water needs a hotter supply than "
             "heating, so its COP is lower."
@@ -66,6 +73,12 @@ def _modes(assessment: Assessment) -> list[Block]:
         if "space_heating" in modes and not assessment.plant.tells_hot_water
         else "",
     )
+
+
+def _of_all_modes(assessment: Assessment, key: str) -> Reading:
+    if key == "hours":
+        return Mode(hours=sum(one.hours or 0 for one in assessment.modes.values())).reading(key)
+    return (assessment.temperatures if key == "supply_c" else assessment.energy).reading(key)
 
 
 def _efficiency(assessment: Assessment) -> list[Block]:

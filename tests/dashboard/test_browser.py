@@ -12,7 +12,7 @@ from heatlens.demo.site import build_demo_site
 from heatlens.site.records.accounts import Accounts
 from heatlens.site.records.alerts import list_alerts
 from heatlens.site.site import open_site
-from tests.support.browser import chromium, wait_until_drawn, watched_page
+from tests.support.browser import chromium, follow, tile, wait_until_drawn, watched_page
 from tests.support.environment import EXAMPLES
 from tests.support.two_plants import PASSWORD, plant_file, raise_alert, steady_samples
 
@@ -62,24 +62,12 @@ def page(session):
     assert found == []
 
 
-def follow(page, address):
-    """As a link does, without loading the scripts again."""
-    page.evaluate(
-        "to => { history.pushState({}, '', to); dispatchEvent(new PopStateEvent('popstate')) }",
-        address,
-    )
-
-
 def add_house(site, plant_id, name):
     """6 kW for 2 kW over the last four hours. Returns the last sample's time."""
     (site.folder / "plants" / f"{plant_id}.toml").write_text(plant_file(plant_id, name))
     samples = steady_samples(pd.Timestamp.now("UTC").floor("1min") - pd.Timedelta("241min"))
     site.add_samples(site.plant(plant_id), samples)
     return samples.index[-1]
-
-
-def tile(page, label):
-    return page.locator(f".tile:has(.heading > span:text-is('{label}')) .value").first
 
 
 @pytest.mark.parametrize("plant_id", KINDS)

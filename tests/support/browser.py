@@ -43,3 +43,15 @@ def watched_page(browser, url, **options):
 def wait_until_drawn(page):
     page.locator("#content h1").wait_for()
     expect(page.locator(".waiting, .dash-graph:not(:has(.main-svg))")).to_have_count(0)
+
+
+def follow(page, address):
+    """As a link does, without loading the scripts again."""
+    page.evaluate(
+        "to => { history.pushState({}, '', to); dispatchEvent(new PopStateEvent('popstate')) }",
+        address,
+    )
+
+
+def tile(page, label):
+    return page.locator(f".tile:has(.heading > span:text-is('{label}')) .value").first

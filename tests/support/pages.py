@@ -46,7 +46,8 @@ class Shown:
 
     @property
     def problems(self):
-        failed = [reply.status for reply in self.replies if reply.status_code >= 400]
+        refused = (reply for reply in self.replies if reply.status_code >= 400)
+        failed = [reply.json["message"] if reply.is_json else reply.status for reply in refused]
         alerts = (n for n in nodes(self.content) if n.get("className") == "notice critical")
         return [*failed, *(alert["children"] for alert in alerts)]
 
@@ -125,8 +126,7 @@ class Visitor:
         return Shown([self.call("draft-answers", inputs, (), [*outputs, ("draft-save", "hidden")])])
 
     def save_draft(self, answers):
-        inputs, state = [("draft-save", "n_clicks", 1)], [("draft-answers", "data", answers)]
-        return Shown([self.call("draft-save", inputs, state, [("draft-outcome", "children")])])
+        return Shown([self.post("/upload/plant", json=answers)])
 
     def add_note(self, path, time, text, is_change=False):
         return self.call(
@@ -140,6 +140,14 @@ class Visitor:
             ],
             [("note-text", "value"), ("note-outcome", "children")],
         )
+
+    def restore_note(self, path, kept):
+        state = [("note-kept", "data", kept), ("url", "pathname", path)]
+        return self.call("note-restore", [("note-restore", "n_clicks", 1)], state)
+
+    def suggest_note_time(self, path, search):
+        state = [("url", "pathname", path), ("url", "search", search)]
+        return self.call("query", [("query", "data", search)], state, [("note-time", "value")])
 
     def press(self, button, number, path):
         inputs = [({button: number}, "n_clicks", 1)]

@@ -1,4 +1,4 @@
-// The browser's share of the dashboard. Controls only change the address; panels follow it.
+// The browser's share of the dashboard. Controls change the address; panels and controls follow it.
 (() => {
   const dash = (window.dash_clientside = window.dash_clientside || {});
   const root = document.documentElement;
@@ -29,6 +29,14 @@
     return new Date(midnight + 86400e3).toISOString().slice(0, 10);
   }
 
+  // What the address says of a control, in the type of its value. `absent` stands for no key.
+  function addressed(key, absent, value) {
+    const text = new URLSearchParams(location.search).get(key) || absent || "";
+    if (Array.isArray(value)) return text.split("|").filter(Boolean);
+    return typeof value === "number" ? Number(Number.isFinite(+text) ? text : absent) : text;
+  }
+  const agrees = (key, absent, value) => String(addressed(key, absent, value)) === String(value);
+
   let shownPath = null;
   dash.heatlens = {
     ...dash.heatlens,
@@ -43,14 +51,27 @@
     tick(count, { panel, part }) {
       const body = document.getElementById(JSON.stringify({ panel, part }));
       if (!document.querySelector("[data-dash-is-loading]")) root.classList.remove("navigating");
-      return document.hidden || body?.dataset.dashIsLoading ? dash.no_update : count;
+      const isChoosing = body?.querySelector('.days [aria-expanded="true"]');
+      return document.hidden || isChoosing || body?.dataset.dashIsLoading ? dash.no_update : count;
     },
     title(text) {
       document.title = text;
     },
-    choose(value, id) {
-      setQuery({ [id.query]: Array.isArray(value) ? value.join("|") : value, page: null });
+    choose(value, id, absent) {
+      if (!agrees(id.query, absent, value)) {
+        setQuery({ [id.query]: Array.isArray(value) ? value.join("|") : value, page: null });
+      }
       return dash.no_update;
+    },
+    // Back, Forward and links change the address past the controls.
+    agree(_search, ids, absents, values) {
+      return ids.map(({ query }, at) => {
+        const control = [query, absents[at], values[at]];
+        return agrees(...control) ? dash.no_update : addressed(...control);
+      });
+    },
+    awaitNote(_clicks, _submits, notice) {
+      dash.set_props("note-outcome", { children: notice });
     },
     pickDays(days, shown) {
       if (days?.[0] && days[1] && String(days) !== shown) {
@@ -77,19 +98,12 @@
   };
   window.heatlens = { ...window.heatlens, Drawing: ({ tree }) => element(tree) };
 
-  // A display that has lost its server must not go on looking live.
-  const plainFetch = window.fetch;
-  window.fetch = async (resource, options) => {
-    try {
-      const reply = await plainFetch(resource, { signal: AbortSignal.timeout(600e3), ...options });
-      if (reply.status === 401) location.reload();
-      root.classList.toggle("offline", reply.status >= 502);
-      return reply;
-    } catch (error) {
-      root.classList.add("offline");
-      throw error;
-    }
-  };
+  // Plotly would take a finger for a zoom. Without it a swipe scrolls, and a tap shows the values.
+  document.addEventListener(
+    "touchstart",
+    (event) => event.target.closest?.(".js-plotly-plot") && event.stopPropagation(),
+    { capture: true, passive: true },
+  );
 
   // One cursor line runs through all the linked charts.
   document.addEventListener("pointermove", (event) => {

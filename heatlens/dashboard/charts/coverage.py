@@ -8,7 +8,8 @@ from heatlens.analysis.figures.channels import ChannelCoverage
 from heatlens.analysis.period import Period
 from heatlens.analysis.signals import describe
 from heatlens.dashboard.charts import figure as style
-from heatlens.dashboard.charts.figure import Figure, plain_text, wall_clock
+from heatlens.dashboard.charts.clock import axis_times
+from heatlens.dashboard.charts.figure import Figure, plain_text
 from heatlens.text import msg
 
 #: Whole data is pale, so that the eye goes to what is missing.
@@ -29,7 +30,7 @@ def coverage_map(coverage: ChannelCoverage, period: Period) -> Figure:
     rows = [np.where(row < 1, np.ceil(row), np.round(row)).astype(int).tolist() for row in percents]
     trace = {
         "type": "heatmap",
-        "x": wall_clock(coverage.edges, zone),
+        "x": axis_times(coverage.edges, zone),
         "y": [plain_text(describe(key)[0]) for key in coverage.shares],
         "z": [[share or None for share in row] for row in rows],
         "zmin": 0,
@@ -45,7 +46,7 @@ def coverage_map(coverage: ChannelCoverage, period: Period) -> Figure:
     return style.figure(
         [trace],
         xaxis=style.date_axis(
-            range=wall_clock([period.start, period.end], zone),
+            range=axis_times([period.start, period.end], zone),
             hoverformat=f"%-d %b %Y{hours}",
         ),
         yaxis=style.axis(

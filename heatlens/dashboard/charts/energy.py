@@ -14,7 +14,8 @@ from heatlens.analysis.grouping import Step
 from heatlens.analysis.hybrid.stage import is_hybrid
 from heatlens.analysis.tracks import Floats
 from heatlens.dashboard.charts import figure as style
-from heatlens.dashboard.charts.figure import Figure, Trace, plain_text, values, wall_clock
+from heatlens.dashboard.charts.clock import wall_clock
+from heatlens.dashboard.charts.figure import Figure, Trace, plain_text, values
 from heatlens.text import Text, joined, msg
 from heatlens.views.layout import heading_of
 from heatlens.views.names import MODES

@@ -5,7 +5,6 @@ from html import escape
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from heatlens.dashboard.language import locale, say
 from heatlens.text import Text
@@ -71,13 +70,6 @@ def values(numbers: Any) -> list[float | None]:
         scale = 10 ** np.clip(5 - np.floor(np.log10(np.abs(floats))), 0, 12)
         rounded: list[float] = (np.round(floats * scale) / scale).tolist()
     return [value if value - value == 0 else None for value in rounded]
-
-
-def wall_clock(times: Any, timezone: str) -> list[str]:
-    """The plant's local time as text. Plotly shifts numbers into the browser's own zone."""
-    local = pd.DatetimeIndex(pd.to_datetime(times, utc=True, cache=False)).tz_convert(timezone)
-    stamps = local.tz_localize(None).to_numpy()
-    return list(np.datetime_as_string(stamps, unit="s").tolist())
 
 
 def axis(title: Text = "", **settings: Any) -> dict[str, Any]:

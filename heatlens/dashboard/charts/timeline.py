@@ -12,7 +12,8 @@ import pandas as pd
 from heatlens.analysis.period import Period, Span
 from heatlens.analysis.tracks import Stamps, stretches
 from heatlens.dashboard.charts import figure as style
-from heatlens.dashboard.charts.figure import Figure, Trace, plain_text, values, wall_clock
+from heatlens.dashboard.charts.clock import axis_places, axis_times, true_times
+from heatlens.dashboard.charts.figure import Figure, Trace, plain_text, values
 from heatlens.dashboard.data.series import History, ModeBand
 from heatlens.dashboard.data.signals import describe_signal
 from heatlens.dashboard.data.thinning import Series
@@ -95,7 +96,7 @@ def campaigns(history: History) -> list[tuple[pd.Timestamp, pd.Timestamp]]:
 def _time_axis(period: Period, history: History) -> dict[str, Any]:
     zone = period.plant.timezone
     runs = campaigns(history)
-    edges = wall_clock([runs[0][0], runs[-1][1]] if runs else [period.start, period.end], zone)
+    edges = axis_times([runs[0][0], runs[-1][1]] if runs else [period.start, period.end], zone)
     fine = period.seconds <= 86_400
     axis = style.date_axis(
         range=edges,
@@ -110,8 +111,8 @@ def _time_axis(period: Period, history: History) -> dict[str, Any]:
         idle = [(before[1], after[0]) for before, after in pairwise(runs)]
         middles = [start + (end - start) / 2 for start, end in runs]
         axis |= {
-            "rangebreaks": [{"bounds": wall_clock(list(gap), zone)} for gap in idle],
-            "tickvals": wall_clock(middles, zone),
+            "rangebreaks": [{"bounds": axis_times(list(gap), zone)} for gap in idle],
+            "tickvals": axis_times(middles, zone),
             "ticktext": [
                 f"{time.tz_convert(zone):%H:%M}<br>{plain_text(Time(time, 'day_and_month', zone))}"
                 for time in middles
@@ -136,8 +137,9 @@ def _chart(traces: list[Trace], time_axis: dict[str, Any], unit: str, barmode: s
 
 
 def _bars(starts_ns: Stamps, ends_ns: Stamps, zone: str, **settings: Any) -> Trace:
-    widths_ms = ((ends_ns - starts_ns) // 10**6).tolist()
-    x = wall_clock(starts_ns, zone)
+    widths = axis_places(ends_ns, zone) - axis_places(starts_ns, zone)
+    widths_ms = (widths // np.timedelta64(1, "ms")).tolist()
+    x = axis_times(starts_ns, zone)
     return {"type": "bar", "x": x, "width": widths_ms, "offset": 0, **settings}
 
 
@@ -213,12 +215,12 @@ def _colours(names: Sequence[str]) -> dict[str, str]:
 
 def _lines(signals: dict[str, Series], unit: str, zone: str) -> list[Trace]:
     bands, lines = [], []
-    written: dict[bytes, list[str]] = {}  # most signals have the same times
+    written: dict[bytes, tuple[list[str], list[str]]] = {}  # most signals have the same times
     for name, colour in _colours(list(signals)).items():
         series = signals[name]
         if (stamps := series.stamps_ns.tobytes()) not in written:
-            written[stamps] = wall_clock(series.stamps_ns, zone)
-        x = written[stamps]
+            written[stamps] = axis_times(series.stamps_ns, zone), true_times(series.stamps_ns, zone)
+        x, clock = written[stamps]
         label = plain_text(describe_signal(name)[0]).replace(" temperature", "")
         known = ~np.isnan(series.mean)
         line = {
@@ -231,6 +233,8 @@ def _lines(signals: dict[str, Series], unit: str, zone: str) -> list[Trace]:
             "line": {"color": colour, "width": 1.6},
             "hovertemplate": style.hover(unit),
         }
+        if any(clock):
+            line |= {"text": clock, "hovertemplate": f"{style.hover(unit)} %{{text}}"}
         alone = known & ~np.append(False, known[:-1]) & ~np.append(known[1:], False)
         if known.sum() <= _MOST_MARKERS:
             line |= {"mode": "lines+markers", "marker": {"size": 4}}
@@ -266,7 +270,7 @@ def _band(series: Series, x: list[str], colour: str) -> Trace:
 
 
 def _mark_notes(chart: Figure, notes: Sequence[Note], zone: str, labelled: bool) -> None:
-    times = wall_clock([note.time for note in notes], zone)
+    times = axis_times([note.time for note in notes], zone)
     line = {"color": style.GREY, "width": 1, "dash": "dot"}
     chart["layout"]["shapes"] = [
         {"type": "line", "x0": x, "x1": x, "yref": "paper", "y0": 0, "y1": 1, "line": line}

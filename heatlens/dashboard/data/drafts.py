@@ -8,17 +8,18 @@ from pydantic import BaseModel
 from heatlens.analysis.assessment import Assessment, assess
 from heatlens.analysis.pipeline import analyse_samples
 from heatlens.dashboard.backend import backend, utc_now
-from heatlens.dashboard.data.uploads import discard_upload, upload_paths
+from heatlens.dashboard.data.uploads import discard_upload, upload_paths, without_folders
+from heatlens.dashboard.language import say
 from heatlens.errors import InputError
 from heatlens.ingest.draft import Draft, draft_plant, render_plant
+from heatlens.ingest.draft.settings import id_from_name
 from heatlens.ingest.files import stream_files
 from heatlens.ingest.importing import import_files
-from heatlens.plant.load import load_plant, parse_plant
+from heatlens.plant.load import parse_plant
 from heatlens.plant.model import Plant
 from heatlens.plant.samples import merge_samples
-from heatlens.site.corrections.plants import ids_without_plant
+from heatlens.site.corrections.adding import adding
 from heatlens.site.records.snapshots import take_snapshot
-from heatlens.store.durable import replacing
 from heatlens.text import msg
 
 #: These can name files, servers or secrets. Only a plant file edited on the server has them.
@@ -34,6 +35,14 @@ class Answers(BaseModel):
     settings: dict[str, str] = {}
     #: By column, as `draft_plant` takes them.
     channels: dict[str, dict[str, str]] = {}
+
+    @property
+    def settings_with_id(self) -> dict[str, str]:
+        """The id follows the name until one is typed."""
+        plant_id = self.settings.get("id", "").strip() or id_from_name(
+            self.settings.get("name", "")
+        )
+        return self.settings | ({"id": plant_id} if plant_id else {})
 
 
 @dataclass(frozen=True)
@@ -53,7 +62,15 @@ def first_draft(answers: Answers) -> Draft:
 
 
 def answered_draft(answers: Answers) -> Draft:
-    return first_draft(answers).revised(answers.settings, answers.channels)
+    first = first_draft(answers)
+    # Answers outlast their files, and the next ones may have other columns.
+    columns = {guess.column for guess in first.guesses}
+    channels = {name: chosen for name, chosen in answers.channels.items() if name in columns}
+    return first.revised(answers.settings_with_id, channels)
+
+
+def problem_text(error: InputError) -> str:
+    return without_folders(say(error.text, remedies=False)).removeprefix("the settings: ")
 
 
 def drafted_plant(draft: Draft) -> Plant:
@@ -86,23 +103,14 @@ def try_plant(plant: Plant, upload: str) -> Trial:
 
 def save_plant(answers: Answers) -> Plant:
     """Write the plant file, and import the uploaded files. If that fails, no plant is left."""
-    site, drafted = backend().site, drafted_plant(answered_draft(answers))
-    path = site.folder / "plants" / f"{drafted.id}.toml"
-    with site.lock("add-plant"):
-        is_taken = path.exists() or drafted.id.casefold() in map(str.casefold, site.plants())
-        # The history of a plant whose file was removed must not become this one's.
-        if is_taken or site.span(drafted) or drafted.id in ids_without_plant(site):
-            raise InputError(
-                msg('This site already has a plant "{id}". Choose another id.', id=drafted.id)
-            )
-        path.parent.mkdir(exist_ok=True)
-        with replacing(path) as file:
-            file.write(drafted.text.encode())
-    try:
-        plant = import_files(site, load_plant(path), upload_paths(answers.upload)).plant
-    except InputError:
-        path.unlink()
-        raise
-    discard_upload(answers.upload)
-    take_snapshot(site, plant, utc_now())
-    return plant
+
+    def save() -> Plant:
+        site, paths = backend().site, upload_paths(answers.upload)
+        with adding(site, drafted_plant(answered_draft(answers))) as plant:
+            import_files(site, plant, paths)
+        discard_upload(answers.upload)
+        take_snapshot(site, plant, utc_now())
+        return plant
+
+    # A browser whose reply was lost asks again, and is told of the same plant.
+    return backend().results.get(("added", answers.upload), None, save)

@@ -15,6 +15,7 @@ from heatlens.errors import HeatlensError
 from heatlens.plant.model import Plant
 from heatlens.site.records.alerts import Alert, list_alerts
 from heatlens.site.records.health import source_states
+from heatlens.site.records.imports import last_imported_ns
 from heatlens.site.records.snapshots import Snapshot, fleet_snapshots, take_snapshot
 
 log = logging.getLogger(__name__)
@@ -33,6 +34,12 @@ class FleetEntry:
     month: dict[str, Any]
     alerts: list[Alert]
     failing_sources: int
+    #: Its data came from files, so nobody expects it to be fresh.
+    is_imported: bool = False
+
+    @property
+    def is_reporting(self) -> bool:
+        return self.live.get("stale") is False and not self.failing_sources
 
     @cached_property
     def row(self) -> FleetRow | None:
@@ -50,7 +57,7 @@ class FleetEntry:
             severities.count("critical"),
             self.failing_sources,
             severities.count("warning"),
-            bool(self.live.get("stale")),
+            bool(self.live.get("stale")) and not self.is_imported,
             bool(self.row and self.row.is_in_doubt),
             bool(self.row and self.row.falls_short),
         )
@@ -68,11 +75,14 @@ def fleet_rows(now: pd.Timestamp) -> list[FleetEntry]:
     for alert in list_alerts(site, open_only=True):
         alerts[alert.plant_id].append(alert)
     failing = [source.plant_id for source in source_states(site) if source.state == "failing"]
-    rows = []
+    imported_ns, rows = last_imported_ns(site), []
     for plant in plants:
         snapshot = snapshots.get(plant.id)
         live, month = (snapshot.live, snapshot.month or {}) if snapshot else ({}, {})
-        rows.append(FleetEntry(plant, live, month, alerts[plant.id], failing.count(plant.id)))
+        last = live.get("stale") and not plant.sources and live["time"]
+        is_imported = bool(last) and pd.Timestamp(last).value <= imported_ns.get(plant.id, 0)
+        troubles = alerts[plant.id], failing.count(plant.id)
+        rows.append(FleetEntry(plant, live, month, *troubles, is_imported))
     return sorted(rows, key=lambda row: row.badness, reverse=True)
 
 

@@ -14,6 +14,8 @@ Span = tuple[pd.Timestamp, pd.Timestamp]
 DAY = pd.Timedelta(days=1)
 #: Ranges that end now, or at the last sample where they would otherwise be empty.
 PRESETS = {"6h": DAY / 4, "24h": DAY, "7d": 7 * DAY, "30d": 30 * DAY, "1y": 365 * DAY}
+#: Calendar months, by how many months ago they began.
+MONTHS = {"this-month": 0, "last-month": 1}
 RANGE_KEYS = ("range", "from", "to")
 #: After this long without a sample a plant is a record to study, no longer one to watch.
 OLD_AFTER = 7 * DAY
@@ -45,8 +47,12 @@ def page_range(
         preset = "all" if whole.length <= 31 * DAY else default
     if preset == "all":
         return whole
+    if preset in MONTHS:
+        month = _local_month(now, timezone) - MONTHS[preset]
+        start, end = _month_edges(month, timezone)
+        return TimeRange(start, min(end, now.floor("1min") + pd.Timedelta("1min")), preset)
     if preset not in PRESETS:
-        known = ", ".join([*PRESETS, "all"])
+        known = ", ".join([*PRESETS, *MONTHS, "all"])
         raise InputError(
             msg('"{range}" is not a range. Use one of: {known}.', range=preset, known=known)
         )
@@ -56,6 +62,14 @@ def page_range(
         return TimeRange((end - length).floor("15min"), end, preset)
     last_day = (end - pd.Timedelta(1)).tz_convert(timezone).date()
     return TimeRange(to_utc(last_day - (length - DAY).to_pytimedelta(), timezone), end, preset)
+
+
+def _local_month(time: pd.Timestamp, timezone: str) -> pd.Period:
+    return time.tz_convert(timezone).tz_localize(None).to_period("M")
+
+
+def _month_edges(month: pd.Period, timezone: str) -> Span:
+    return to_utc(str(month), timezone), to_utc(str(month + 1), timezone)
 
 
 def bounded_range(start: pd.Timestamp | None, end: pd.Timestamp | None, data: Span) -> TimeRange:
@@ -84,6 +98,10 @@ def local_text(time: pd.Timestamp, timezone: str) -> str:
 
 def moved(shown: TimeRange, timezone: str, start_by: float, end_by: float) -> Span:
     """Each edge moved by a share of the length, on the local clock so that days stay whole."""
+    month = _local_month(shown.start, timezone)
+    is_a_month = shown.preset in MONTHS or (shown.start, shown.end) == _month_edges(month, timezone)
+    if is_a_month and start_by == end_by:
+        return _month_edges(month + int(start_by), timezone)
     # In microseconds, which reach beyond the year 2262.
     start, end = (
         edge.tz_convert(timezone).tz_localize(None).as_unit("us")

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from dash import ClientsideFunction, Dash, Input, Output, State, dcc, html
+from dash import Dash, Input, Output, dcc, html
 
 from heatlens.dashboard.backend import backend, require_admin
 from heatlens.dashboard.blocks import draw_tile
@@ -12,10 +12,12 @@ from heatlens.dashboard.data.drafts import Answers
 from heatlens.dashboard.data.uploads import too_large_message, without_folders
 from heatlens.dashboard.language import say
 from heatlens.dashboard.pages import widgets as ui
-from heatlens.dashboard.pages.draft_form import columns_card, settings_card
-from heatlens.dashboard.pages.view import Content, Page, View, plant_path
+from heatlens.dashboard.pages.draft_form import ABOUT_BOUNDARY, columns_card, settings_card
+from heatlens.dashboard.pages.view import Content, Page, View
 from heatlens.errors import InputError
-from heatlens.ingest.draft import Draft
+from heatlens.ingest.draft import Draft, Question
+from heatlens.ingest.draft.choosing import FURTHER_METERS
+from heatlens.plant.glossary import GLOSSARY
 from heatlens.plant.model import Plant
 from heatlens.text import counted, msg
 from heatlens.views.headline import energy_tiles
@@ -35,31 +37,32 @@ def _page(_: View) -> Content:
         ),
         "sending": msg("Sending…"),
         "chosen": msg("Files chosen:"),
-        "again": msg("Drop other files to start again."),
+        "again": msg("Drop other files to replace these. Your answers stay."),
+        "forget": msg("Start again"),
+        "add": msg("Add this plant"),
+        "adding": msg("Adding the plant…"),
+        "noAnswer": msg("The server did not answer. Your answers are kept, so try again."),
     }
-    zone = {"mostBytes": settings.max_upload_bytes, "texts": {k: say(v) for k, v in texts.items()}}
+    said = {"texts": {key: say(text) for key, text in texts.items()}}
     waiting = {"data-waiting": say(msg("Reading the files…"))}
     form = html.Div(id="draft-form", className="stack", **waiting)
     result = ui.card(
         msg("What the files give"),
         msg("Worked out again after each answer. Nothing is stored until you add the plant."),
         html.Div(id="draft-result", className="stack tight"),
-        html.Button(say(msg("Add this plant")), id="draft-save", className="button primary"),
-        html.Div(id="draft-outcome"),
+        html.Div(ui.drawing(["AddButton", said]), id="draft-save"),
     )
     return ui.box(
         "stack",
         html.H1(say(PAGE.title)),
-        ui.drawing(["Drop", zone]),
+        ui.drawing(["Drop", said | {"mostBytes": settings.max_upload_bytes}]),
         ui.box("draft", form, result),
-        dcc.Store(id="draft-answer"),
         dcc.Store(id="draft-answers"),
     )
 
 
 def _problem(error: InputError) -> Content:
-    text = without_folders(say(error.text, remedies=False)).removeprefix("the settings: ")
-    return ui.notice(text, "critical")
+    return ui.notice(drafts.problem_text(error), "critical")
 
 
 def _draw(sent: dict[str, Any]) -> tuple[Content, Content, bool]:
@@ -69,8 +72,8 @@ def _draw(sent: dict[str, Any]) -> tuple[Content, Content, bool]:
     try:
         first = drafts.first_draft(answers)
     except InputError as error:
-        return settings_card(answers.settings, [], True), _problem(error), True
-    settings, questions = first.settings | answers.settings, []
+        return settings_card(answers.settings_with_id, [], True), _problem(error), True
+    settings, questions = first.settings | answers.settings_with_id, []
     guesses = [
         replace(guess, channel=chosen.get("channel", guess.channel))
         for guess in first.guesses
@@ -78,7 +81,8 @@ def _draw(sent: dict[str, Any]) -> tuple[Content, Content, bool]:
     ]
     try:
         draft = drafts.answered_draft(answers)
-        settings, questions, guesses = draft.settings, draft.questions, draft.guesses
+        settings, guesses = draft.settings, draft.guesses
+        questions = [*draft.questions, *_newly_used(first, draft)]
         result, must_wait = _result(drafts.drafted_plant(draft), draft, answers.upload), False
     except InputError as error:
         result, must_wait = _problem(error), True
@@ -87,6 +91,28 @@ def _draw(sent: dict[str, Any]) -> tuple[Content, Content, bool]:
         columns_card(guesses, first.guesses, first.preview, questions),
     ]
     return form, result, must_wait
+
+
+def _newly_used(first: Draft, draft: Draft) -> list[Question]:
+    """Say which further meters were taken into use by the answer about the main one."""
+    unused = {guess.column for guess in first.guesses if not guess.channel}
+    return [
+        Question(
+            msg(
+                "As you have said what the electricity meter covers, {column} is used as the "
+                "{channel:lower}. If it is not that, set it to Not used.",
+                column=f'"{guess.column}"',
+                channel=GLOSSARY[guess.channel].label,
+            ),
+            key,
+            column,
+        )
+        for guess in draft.guesses
+        if guess.column in unused
+        and guess.channel.startswith(FURTHER_METERS)
+        and guess.confidence != "confirmed"
+        for key, column in (("channel", guess.column), (ABOUT_BOUNDARY, ""))
+    ]
 
 
 def _result(plant: Plant, draft: Draft, upload: str) -> Content:
@@ -107,23 +133,7 @@ def _result(plant: Plant, draft: Draft, upload: str) -> Content:
     )
 
 
-def _save(_clicks: int, sent: dict[str, Any]) -> Content:
-    require_admin()
-    try:
-        plant = drafts.save_plant(Answers.model_validate(sent))
-    except InputError as error:
-        return _problem(error)
-    return dcc.Location(id="draft-done", href=f"{plant_path(plant.id, 'history')}?range=all")
-
-
 def add_callbacks(app: Dash) -> None:
-    app.clientside_callback(
-        ClientsideFunction("heatlens", "answer"),
-        Output("draft-answers", "data"),
-        Input("draft-answer", "data"),
-        State("draft-answers", "data"),
-        prevent_initial_call=True,
-    )
     app.callback(
         Output("draft-form", "children"),
         Output("draft-result", "children"),
@@ -131,13 +141,6 @@ def add_callbacks(app: Dash) -> None:
         Input("draft-answers", "data"),
         prevent_initial_call=True,
     )(_draw)
-    app.callback(
-        Output("draft-outcome", "children"),
-        Input("draft-save", "n_clicks"),
-        State("draft-answers", "data"),
-        running=[(Output("draft-save", "disabled"), True, False)],
-        prevent_initial_call=True,
-    )(_save)
 
 
 PAGE = Page("add", msg("Add a plant"), (_page,))

@@ -1,5 +1,7 @@
 """Design: the topic's blocks, and sliders for a what-if."""
 
+from contextlib import suppress
+
 import dash_mantine_components as dmc
 from dash import html
 
@@ -21,9 +23,13 @@ _SLIDERS = {
 }
 
 
+def _usual_changes_k(view: View) -> tuple[float, float]:
+    return (-5, 0) if view.plant.traits.is_heat_pump else (0, -5)
+
+
 def _changes_k(view: View) -> tuple[float, float]:
     """Of the supply and of the condensing temperature."""
-    defaults = (-5, 0) if view.plant.traits.is_heat_pump else (0, -5)
+    defaults = _usual_changes_k(view)
     try:
         supply_k, condensing_k = map(float, map(view.query.get, _SLIDERS, defaults))
     except ValueError:
@@ -35,6 +41,9 @@ def _changes_k(view: View) -> tuple[float, float]:
 def _what_if_controls(view: View) -> Content:
     if view.span is None:
         return None
+    changes_k = usual_k = _usual_changes_k(view)
+    with suppress(InputError):  # the result says so, and here the visitor can choose again
+        changes_k = _changes_k(view)
     marks = [{"value": k, "label": say(Number(k, "K", 0, True))} for k in range(-10, 11, 5)]
     sliders = [
         ui.box(
@@ -49,9 +58,12 @@ def _what_if_controls(view: View) -> Content:
                 marks=marks,
                 thumbLabel=say(label),
                 mb=20,
+                **{"data-absent": str(absent_k)},
             ),
         )
-        for (key, label), change_k in zip(_SLIDERS.items(), _changes_k(view), strict=True)
+        for (key, label), change_k, absent_k in zip(
+            _SLIDERS.items(), changes_k, usual_k, strict=True
+        )
     ]
     return ui.card(
         msg("What if it had run at other temperatures?"),

@@ -20,6 +20,8 @@ from heatlens.views.names import BOUNDARIES
 
 Element = list[Any]
 
+#: The key of a warning that stands under the whole form of settings.
+ABOUT_BOUNDARY = "about boundary"
 #: Beyond this many columns, those that were recognised come first.
 _FEW_COLUMNS = 30
 _MOST_COLUMNS = 250
@@ -86,10 +88,17 @@ def _channel_choices() -> dict[str, str]:
     return {"": say(msg("Not used")), **{name: label for label, name in labels}}
 
 
-def _hint(question: Question) -> Element:
+def _hint(question: Question, guessed: str = "", label: str = "") -> Element:
+    """With `guessed`, a button gives that answer: choosing what a field shows changes nothing."""
     classes = "ask" if question.blocking else "muted small"
     # A remedy says how to type the answer into a plant file, and here there is a field for it.
-    return ["span", {"className": classes}, say(question.text, remedies=False)]
+    text = ["span", {"className": classes}, say(question.text, remedies=False)]
+    if question.blocking or not guessed:
+        return text
+    answer = {"key": question.key} | ({"column": question.column} if question.column else {})
+    words = say(msg("Confirm: {answer}", answer=label or guessed))
+    button = ["Confirm", {"answer": answer, "value": guessed}, words]
+    return ["div", {"className": "hint"}, text, button]
 
 
 def _setting(key: str, value: str, question: Question | None) -> Element:
@@ -103,7 +112,9 @@ def _setting(key: str, value: str, question: Question | None) -> Element:
     else:
         field["suggestions"] = time_zones() if key.endswith("timezone") else SUGGESTIONS.get(key)
     # The labels and the choices of these two already say what is asked.
-    asked = [_hint(question)] if question and key not in ("kind", "boundary") else []
+    is_asked = question and key not in ("kind", "boundary")
+    guessed = value or ("water" if key == "fluid" else "")
+    asked = [_hint(question, guessed)] if question and is_asked else []
     label = ["label", {}, say(LABELS[key]), ["Field", field]]
     return ["div", {}, label, *asked]
 
@@ -132,7 +143,8 @@ def settings_card(
         file,
     ]
     help_text = msg("Times that carry no offset are read in the plant's time zone.")
-    return ui.card(msg("The plant"), help_text, ui.drawing(plant), ui.drawing(reading))
+    warnings = (ui.notice(one.text, "warning") for one in questions if one.key == ABOUT_BOUNDARY)
+    return ui.card(msg("The plant"), help_text, ui.drawing(plant), *warnings, ui.drawing(reading))
 
 
 def _preview(values: "pd.Series[Any]") -> Element:
@@ -170,14 +182,22 @@ def _column(
     elif quantity in ("power", "flow"):
         label = msg("Sampling of {column}", column=column)
         fields.append(field("sampling", label, CHOICES["sampling"]))
-    hints = [_hint(question) for question in questions if question.column == guess.column]
+    labels: dict[str, Mapping[str, str]] = {"channel": channels, **CHOICES}
+    hints = [
+        _hint(question, guessed, labels.get(question.key, {}).get(guessed, ""))
+        for question in questions
+        if question.column == column
+        for guessed in [getattr(guess, question.key, "")]
+    ]
     if guess.candidate and not guess.channel:
         text = msg(
             "Perhaps {channel:lower}; left out because {reason}.",
             channel=GLOSSARY[guess.candidate].label,
             reason=guess.reason,
         )
-        hints.append(_hint(Question(text, "channel")))
+        hints.append(
+            _hint(Question(text, "channel", column), guess.candidate, channels[guess.candidate])
+        )
     seen = ["span", {"className": "muted small"}, say(guess.values)]
     name = ["div", {"className": "cell"}, ["strong", {}, guess.column], seen]
     parts = (name, _preview(values), ["div", {"className": "choices"}, *fields], *hints)

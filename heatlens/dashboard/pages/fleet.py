@@ -1,6 +1,5 @@
 """The fleet: every plant that the visitor may see, the worst first."""
 
-import unicodedata
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -20,14 +19,16 @@ from heatlens.dashboard.pages.view import Content, Page, Panel, View, plant_path
 from heatlens.figures import BASES
 from heatlens.site.records.alerts import alert_title
 from heatlens.text import ABSENT, Number, Text, Time, duration, joined, msg
+from heatlens.text.folding import folded
 from heatlens.views.fleet import money_tile
 from heatlens.views.layout import WITHHELD, is_shown
+from heatlens.views.names import MODES
 
 _ROWS_ON_A_PAGE = 25
 _FULL_GAUGE = 6
 #: Each column's heading, and the value that it sorts by, smallest first.
 _COLUMNS: dict[str, tuple[str, Callable[[FleetEntry], Any]]] = {
-    "name": (msg("Plant"), lambda one: _folded(one.plant.title)),
+    "name": (msg("Plant"), lambda one: folded(one.plant.title)),
     "state": (msg("State"), lambda one: (not one.live.get("stale"), one.live.get("mode", ""))),
     "cop": (msg("Performance"), lambda one: _ratio(one.row)),
     "design": (FleetRow.declared("deviation").label, lambda one: one.value("deviation")),
@@ -41,12 +42,6 @@ def _ratio(row: FleetRow | None) -> float | None:
     return row.reading(row.main_key).value if row and row.plant.traits.has_compressor else None
 
 
-def _folded(text: str) -> str:
-    """So that "varazdin" finds "Varaždin"."""
-    letters = unicodedata.normalize("NFKD", text.casefold())
-    return "".join(letter for letter in letters if not unicodedata.combining(letter))
-
-
 def _controls(view: View) -> Content:
     search = dmc.TextInput(
         id={"query": "q"},
@@ -56,15 +51,16 @@ def _controls(view: View) -> Content:
         **{"aria-label": say(msg("Search plants"))},
     )
     orders = {"": msg("Worst first")} | {
-        key: msg("Sorted by: {column:lower}", column=name) for key, (name, _) in _COLUMNS.items()
+        sign + key: joined(msg("Sorted by: {column:lower}", column=name), arrow)
+        for key, (name, _) in _COLUMNS.items()
+        for sign, arrow in (("", "↑"), ("-", "↓"))
     }
     order = dmc.Select(
         id={"query": "sort"},
-        value=view.query.get("sort", "").removeprefix("-"),
+        value=view.query.get("sort", ""),
         data=[{"value": key, "label": say(label)} for key, label in orders.items()],
         allowDeselect=False,
         className="narrow-only",
-        w=150,
         **{"aria-label": say(msg("Order"))},
     )
     last_month = str(view.now.tz_localize(None).to_period("M") - 1)
@@ -89,12 +85,15 @@ def _fleet(view: View) -> Content:
         )
         add = ui.link_button(msg("Add a plant"), "/add", "primary") if visitor().is_admin else None
         return [*problems, ui.empty_card(msg("No plants yet"), advice, add)]
-    words = _folded(view.query.get("q", "")).split()
-    found = [row for row in rows if all(word in _searched(row) for word in words)]
+    words = folded(view.query.get("q", "")).split()
+    found = [row for row in rows if not words or _matches(view, row, words)]
     listing = (
         _listing(view, _ordered(found, view.query.get("sort", "")))
         if found
-        else ui.empty_card(msg("No plant matches"), msg("Search by name, id, kind or refrigerant."))
+        else ui.empty_card(
+            msg("No plant matches"),
+            msg("Search by id, by refrigerant, or by any word that a row shows."),
+        )
     )
     return [*problems, _overview(view, rows), listing]
 
@@ -108,9 +107,25 @@ def _site_problems() -> list[Content]:
     return [ui.notice(problem, "critical") for problem in list(dict.fromkeys(problems))[:10]]
 
 
-def _searched(row: FleetEntry) -> str:
-    plant = row.plant
-    return _folded(f"{plant.title} {plant.id} {say(plant.traits.label)} {plant.refrigerant or ''}")
+def _matches(view: View, entry: FleetEntry, words: list[str]) -> bool:
+    plant, row = entry.plant, entry.row
+    shown: list[Text] = [plant.title, plant.id, plant.traits.label, plant.refrigerant or ""]
+    shown += [_state_words(entry)[0], *(alert_title(alert.code) for alert in entry.alerts)]
+    shown += [BASES["simulated"]] * plant.simulated
+    if entry.alerts:
+        shown.append(msg("{count} open", count=len(entry.alerts)))
+    if row:
+        main = row.reading(row.main_key)
+        shown += [_month(view, entry), main.figure.label, row.boundary.removesuffix("unstated")]
+        for key in (row.main_key, "deviation", _saved_key(row)):
+            shown.append(WITHHELD if row.why_withheld(key) else row.reading(key).number)
+    text = folded(" ".join(map(say, shown)))
+    # Without the letter, "Đ" is typed as "d" or as "dj".
+    return all(word in text or word.replace("dj", "d") in text for word in words)
+
+
+def _saved_key(row: FleetRow) -> str:
+    return "saved_kwh" if row.saved_money is None else "saved_money"
 
 
 def _ordered(rows: list[FleetEntry], order: str) -> list[FleetEntry]:
@@ -126,8 +141,14 @@ def _is_current(view: View, row: FleetEntry) -> bool:
     return row.month.get("label") == f"{view.now.tz_convert(row.plant.timezone):%Y-%m}"
 
 
+def _month(view: View, entry: FleetEntry) -> Text:
+    """Named only if it is not this one."""
+    return "" if _is_current(view, entry) else Time(entry.month["label"], "month")
+
+
 def _overview(view: View, rows: list[FleetEntry]) -> Content:
-    reporting = sum(row.live.get("stale") is False for row in rows)
+    reporting = sum(row.is_reporting for row in rows)
+    imported = sum(row.is_imported for row in rows)
     alerts = [alert for row in rows for alert in row.alerts]
     unseen = sum(alert.acknowledged_by is None for alert in alerts)
     current = [one.row for one in rows if one.row and _is_current(view, one)]
@@ -141,14 +162,15 @@ def _overview(view: View, rows: list[FleetEntry]) -> Content:
             msg("Reporting"),
             Number(reporting),
             msg("of {all}", all=len(rows)),
-            msg("Plants whose data is fresh."),
+            msg("Plants whose data is fresh, and whose sources all work."),
+            msg("imported from files: {count}", count=imported) if imported else "",
         ),
         ui.tile(
             msg("Need attention"),
             Number(sum(any(row.troubles) for row in rows)),
             help_text=msg(
-                "Plants with an open alert, a failing source, old data, meters that cannot be "
-                "believed, or a month below the design. They come first."
+                "Plants with an open alert, a failing source, live data that has stopped, meters "
+                "that cannot be believed, or a month below the design. They come first."
             ),
         ),
         ui.tile(
@@ -206,9 +228,9 @@ def _cells(view: View, entry: FleetEntry) -> list[Content]:
     name = dcc.Link(plant.title, href=plant_path(plant.id), className="name")
     figures: list[Content] = [ABSENT] * 3
     if row:
-        month = "" if _is_current(view, entry) else Time(entry.month["label"], "month")
+        month = _month(view, entry)
         deviation = row.reading("deviation").number
-        saved = "saved_kwh" if row.saved_money is None else "saved_money"
+        saved = _saved_key(row)
         figures = [
             _performance(row, month, live),
             ui.badge(deviation, "warning") if row.falls_short else _figure(row, "deviation"),
@@ -244,16 +266,24 @@ def _performance(row: FleetRow, month: Text, live: dict[str, Any]) -> Content:
     return ui.box("cell", ui.box("row", gauge, value), ui.muted(note))
 
 
-def _state(row: FleetEntry) -> Content:
+def _state_words(row: FleetEntry) -> tuple[Text, str]:
+    """With their tone."""
     if row.failing_sources:
-        return dcc.Link(
-            ui.badge(msg("Source failing"), "critical"), href=plant_path(row.plant.id, "data")
-        )
+        return msg("Source failing"), "critical"
     if not row.live:
-        return ui.badge(msg("Waiting"))
+        return msg("Waiting"), ""
+    if row.is_imported:
+        return msg("Imported"), ""
     if row.live["stale"]:
-        return ui.badge(msg("No data") if row.live["time"] is None else msg("Not live"), "warning")
-    return mode_badge(row.live["mode"])
+        return msg("No data") if row.live["time"] is None else msg("Not live"), "warning"
+    return MODES[row.live["mode"]], ""
+
+
+def _state(row: FleetEntry) -> Content:
+    if row.is_reporting:
+        return mode_badge(row.live["mode"])
+    badge = ui.badge(*_state_words(row))
+    return dcc.Link(badge, href=plant_path(row.plant.id, "data")) if row.failing_sources else badge
 
 
 def _alerts(row: FleetEntry) -> Content:

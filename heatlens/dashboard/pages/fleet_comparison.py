@@ -64,12 +64,11 @@ def _of_fleet(view: View) -> FleetView:
 
 def _controls(view: View) -> Content:
     fleet = _of_fleet(view)
-    report = f"/api/v1/reports/{fleet.days.label}?format="
-    downloads = fleet.span and ui.box(
-        "row",
-        ui.download_button("CSV", f"{report}csv"),
-        ui.download_button(msg("Fleet report"), f"{report}pdf"),
-    )
+    usable, problem = fleet.with_usable_range()
+    report = f"/api/v1/reports/{usable.days.label}?format="
+    files = (("CSV", "csv"), (msg("Fleet report"), "pdf"))
+    buttons = (ui.download_button(label, report + format) for label, format in files)
+    downloads = fleet.span and not problem and ui.box("row", *buttons)
     heading = ui.box("row apart", html.H1(say(PAGE.title)), downloads)
     return ui.box("stack", heading, range_bar(fleet, whole_days=True))
 

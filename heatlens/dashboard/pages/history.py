@@ -20,7 +20,7 @@ from heatlens.dashboard.data.signals import (
 from heatlens.dashboard.language import say
 from heatlens.dashboard.pages import notes
 from heatlens.dashboard.pages import widgets as ui
-from heatlens.dashboard.pages.range_bar import has_data, no_data, range_bar
+from heatlens.dashboard.pages.range_bar import RANGE_BAR, has_data, no_data
 from heatlens.dashboard.pages.timelines import caption, history_of, timeline_block
 from heatlens.dashboard.pages.view import Content, Page, Panel, View
 from heatlens.errors import InputError
@@ -70,6 +70,7 @@ def _signal_picker(view: View) -> Content:
         searchable=True,
         maxValues=MOST_SIGNALS,
         nothingFoundMessage=say(msg("No such signal")),
+        **{"data-absent": "|".join(checked_signals(plant, []))},
     )
 
 
@@ -182,7 +183,7 @@ PAGE = Page(
     "history",
     msg("History"),
     (
-        Panel(range_bar),
+        RANGE_BAR,
         Panel(_totals),
         _signal_picker,
         Panel(_charts),

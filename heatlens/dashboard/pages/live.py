@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from dash import html
+from dash import dcc, html
 
 from heatlens.analysis.assessment import Assessment, assess
 from heatlens.analysis.circuit import state_points
@@ -22,16 +22,30 @@ from heatlens.dashboard.data.ranges import DAY
 from heatlens.dashboard.data.signals import default_signals
 from heatlens.dashboard.language import say
 from heatlens.dashboard.pages import widgets as ui
-from heatlens.dashboard.pages.range_bar import has_data, no_data, range_bar
+from heatlens.dashboard.pages.range_bar import RANGE_BAR, has_data, no_data
 from heatlens.dashboard.pages.timelines import caption, history_of, timeline_block
 from heatlens.dashboard.pages.view import Content, Page, Panel, View
 from heatlens.design.machine import design_cycle
 from heatlens.physics.refrigerants import refrigerant
 from heatlens.plant.model import Plant
-from heatlens.text import Time, duration, joined, msg
+from heatlens.site.records.health import source_states
+from heatlens.text import Time, duration, joined, listed, msg
 from heatlens.views.headline import range_figures
 from heatlens.views.live import Present
 from heatlens.views.names import MODES
+
+#: Five refreshes. After that, the words "2 s ago" would mislead.
+_LAPSES_AFTER_S = 10
+
+
+def _failing_sources(view: View) -> Content:
+    states = source_states(backend().site, view.plant.id) if view.plant.sources else []
+    failing = [source.name for source in states if source.state == "failing"]
+    if not failing:
+        return None
+    text = msg("Source failing: {names}. Its values are not being renewed.", names=listed(failing))
+    link = dcc.Link(say(msg("See why")), href=view.tab("data"))
+    return ui.notice([text, " ", link], "critical")
 
 
 def _now(view: View) -> Content:
@@ -48,7 +62,12 @@ def _now(view: View) -> Content:
         "warning",
     )
     schematic = plant_schematic(present)
-    updated = when if live.stale else msg("updated {ago}", ago=age)
+    lapsing = {
+        "stamp": view.now.isoformat(),
+        "afterMs": 1000 * _LAPSES_AFTER_S,
+        "later": say(msg("Not updated since {time}", time=when)),
+    }
+    fresh = ui.drawing(["Lapsing", lapsing, say(msg("updated {ago}", ago=age))])
     plant_card = ui.card(
         msg("Plant"),
         msg(
@@ -56,7 +75,7 @@ def _now(view: View) -> Content:
             "from top to bottom on a phone."
         ),
         *(ui.drawing(draw(schematic, upright)) for upright in (False, True)),
-        actions=ui.box("row", mode_badge(live.mode), ui.muted(updated)),
+        actions=ui.box("row", mode_badge(live.mode), ui.muted(when) if live.stale else fresh),
     )
     return ui.box(
         "stack stale" if live.stale else "stack",
@@ -133,4 +152,9 @@ def _course(view: View) -> Content:
     )
 
 
-PAGE = Page("", msg("Live"), (Panel(_now, every_s=2), Panel(range_bar), Panel(_course)), "24h")
+PAGE = Page(
+    "",
+    msg("Live"),
+    (Panel(_failing_sources, every_s=10), Panel(_now, every_s=2), RANGE_BAR, Panel(_course)),
+    "24h",
+)

@@ -3,23 +3,44 @@
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import ALL, Dash, Input, Output, State, html, no_update
+import pandas as pd
+from dash import (
+    ALL,
+    ClientsideFunction,
+    Dash,
+    Input,
+    Output,
+    State,
+    dcc,
+    html,
+    no_update,
+    set_props,
+)
 
 from heatlens.dashboard.backend import backend, require_admin, visitor
-from heatlens.dashboard.data.ranges import local_text
 from heatlens.dashboard.language import say
 from heatlens.dashboard.pages import widgets as ui
 from heatlens.dashboard.pages.view import Content, View
-from heatlens.errors import InputError
+from heatlens.dashboard.responses import explain
+from heatlens.errors import HeatlensError
 from heatlens.plant.times import to_utc
-from heatlens.site.records.notes import LONGEST_NOTE, add_note, delete_note, list_notes
+from heatlens.site.records.notes import LONGEST_NOTE, Note, add_note, delete_note, list_notes
 from heatlens.text import msg
 
 _MOST_LISTED = 100
 
 
 def note_list(view: View) -> Content:
-    notes = list_notes(backend().site, view.plant.id, view.range.start, view.range.end)
+    notes, shown = list_notes(backend().site, view.plant.id)[::-1], view.range
+    inside = [note for note in notes if shown.start <= note.time < shown.end]
+    outside = [note for note in notes if not shown.start <= note.time < shown.end]
+    others = [html.H3(say(msg("Outside this range"))), _table(view, outside)] if outside else []
+    help_text = msg("What was done to the plant, and when. Each is marked on the charts.")
+    card = ui.card(msg("Notes"), help_text, inside and _table(view, inside), *others)
+    return card if notes else None
+
+
+def _table(view: View, notes: list[Note]) -> Content:
     rows = [
         [
             view.moment(note.time),
@@ -31,24 +52,29 @@ def note_list(view: View) -> Content:
             if visitor().is_admin
             else "",
         ]
-        for note in notes[::-1][:_MOST_LISTED]
+        for note in notes[:_MOST_LISTED]
     ]
     headings = [msg("Time"), msg("Note"), msg("Written by"), ""]
-    table = ui.table(headings, rows, numbers=[3], long=[1], cards=True)
-    help_text = msg("What was done to the plant, and when. Each is marked on the charts.")
-    return ui.card(msg("Notes"), help_text, table) if notes else None
+    return ui.table(headings, rows, numbers=[3], long=[1], cards=True)
+
+
+def _suggested_time(view: View) -> str:
+    """The middle of a chosen range, and else the last sample that the page shows."""
+    shown = view.with_usable_range()[0].range
+    time = min(view.span[1] if view.span else view.now, shown.end - pd.Timedelta(seconds=1))
+    if shown.preset is None or time < shown.start:
+        time = shown.start + shown.length / 2
+    return f"{min(time, view.now).tz_convert(view.zone):%Y-%m-%dT%H:%M}"
 
 
 def note_form(view: View) -> Content:
     if not visitor().is_admin or view.span is None:
         return None
-    latest = min(view.span[1], view.now).floor("1min")
-    when = f"{local_text(latest, view.zone)}T00:00"[: len("2026-11-01T06:30")]
     fields = (
         dmc.TextInput(
             id="note-time",
             label=say(msg("Time")),
-            value=when,
+            value=_suggested_time(view),
             inputProps={"type": "datetime-local"},
         ),
         dmc.TextInput(
@@ -68,11 +94,48 @@ def note_form(view: View) -> Content:
     help_text = msg(
         "A service visit or a changed setting, so that a step in a chart has its reason."
     )
-    outcome = html.Div(id="note-outcome")
-    return ui.card(msg("Add a note"), help_text, ui.box("row fields", *fields), outcome)
+    # The browser shows this until the server's answer replaces it, so also if none comes.
+    waiting = ui.notice(msg("Not noted yet: the server has not answered."), "warning")
+    outcome = (
+        html.Div(id="note-outcome"),
+        dcc.Store(id="note-waiting", data=waiting.to_plotly_json()),
+    )
+    card = ui.card(msg("Add a note"), help_text, ui.box("row fields", *fields), *outcome)
+    return ui.box("stack", html.Div(id="note-deleted"), card)
+
+
+def _way_back(note: Note) -> Content:
+    """The page keeps the deleted note, and sends it again to restore it."""
+    kept = {"time": note.time.isoformat(), "author": note.author, "text": note.text}
+    return ui.box(
+        "notice row apart",
+        html.Span(say(msg('Deleted "{text}".', text=note.text))),
+        html.Button(say(msg("Undo")), id="note-restore", className="button small"),
+        dcc.Store(id="note-kept", data=kept | {"is_change": note.is_change}),
+        role="status",
+    )
 
 
 def add_callbacks(app: Dash) -> None:
+    app.clientside_callback(
+        ClientsideFunction("heatlens", "awaitNote"),
+        Input("note-add", "n_clicks"),
+        Input("note-text", "n_submit"),
+        State("note-waiting", "data"),
+        prevent_initial_call=True,
+    )
+
+    @app.callback(
+        Output("note-time", "value"),
+        Input("query", "data"),
+        State("url", "pathname"),
+        State("url", "search"),
+        prevent_initial_call=True,
+    )
+    def follow_range(_query: str, path: str, search: str) -> str:
+        require_admin()
+        return _suggested_time(View(path, search))
+
     @app.callback(
         Output("note-text", "value"),
         Output("note-outcome", "children"),
@@ -94,8 +157,8 @@ def add_callbacks(app: Dash) -> None:
             add_note(
                 backend().site, view.plant.id, time, visitor().name, text or "", bool(is_change)
             )
-        except InputError as error:
-            return no_update, ui.notice(error.text, "critical")
+        except (HeatlensError, OSError) as error:
+            return no_update, ui.notice(explain(error).description, "critical")
         ui.redraw_panels()
         return "", ui.notice(msg("Noted at {time}.", time=view.moment(time)), "good")
 
@@ -105,5 +168,26 @@ def add_callbacks(app: Dash) -> None:
     def delete(_clicks: list[int | None], path: str) -> None:
         if pressed := ui.pressed_button():
             require_admin()
-            delete_note(backend().site, View(path, "").plant.id, int(pressed["delete-note"]))
+            site, plant = backend().site, View(path, "").plant
+            for note in list_notes(site, plant.id):
+                if note.id == pressed["delete-note"]:
+                    delete_note(site, plant.id, note.id)
+                    set_props("note-deleted", {"children": _way_back(note)})
+            ui.redraw_panels()
+
+    @app.callback(
+        Input("note-restore", "n_clicks"),
+        State("note-kept", "data"),
+        State("url", "pathname"),
+        prevent_initial_call=True,
+    )
+    def restore(clicks: int | None, kept: dict[str, Any], path: str) -> None:
+        require_admin()
+        site, view = backend().site, View(path, "")
+        time, text = to_utc(kept["time"], view.zone), str(kept["text"])
+        is_back = any((n.time, n.text) == (time, text) for n in list_notes(site, view.plant.id))
+        if clicks and not is_back:
+            add_note(site, view.plant.id, time, str(kept["author"]), text, bool(kept["is_change"]))
+        if clicks:
+            set_props("note-deleted", {"children": None})
             ui.redraw_panels()

@@ -1,5 +1,8 @@
 """Operation: the topic, and the refrigerant circuit's signals over time."""
 
+from dataclasses import replace
+
+from heatlens.analysis.assessment import Assessment
 from heatlens.dashboard.blocks import topic_page
 from heatlens.dashboard.data.signals import plant_signals
 from heatlens.dashboard.pages import widgets as ui
@@ -7,6 +10,8 @@ from heatlens.dashboard.pages.range_bar import has_data
 from heatlens.dashboard.pages.timelines import caption, history_of, timeline_block
 from heatlens.dashboard.pages.view import Content, Panel, View
 from heatlens.text import msg
+from heatlens.views.blocks import Block
+from heatlens.views.headline import range_figures
 from heatlens.views.operation import TOPIC
 
 _CIRCUIT_SIGNALS = (
@@ -33,4 +38,9 @@ def _circuit_course(view: View) -> Content:
     )
 
 
-PAGE = topic_page(TOPIC, Panel(_circuit_course), default_range="7d")
+def _with_totals(assessment: Assessment) -> list[Block]:
+    """A report has these tiles on its first page."""
+    return [*range_figures(assessment), *TOPIC.lay_out(assessment)]
+
+
+PAGE = topic_page(replace(TOPIC, lay_out=_with_totals), Panel(_circuit_course), default_range="7d")

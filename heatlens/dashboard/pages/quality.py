@@ -8,7 +8,7 @@ from heatlens.dashboard.blocks import draw
 from heatlens.dashboard.charts.coverage import LEVELS, coverage_map
 from heatlens.dashboard.data.ranges import DAY
 from heatlens.dashboard.pages import widgets as ui
-from heatlens.dashboard.pages.range_bar import has_data, no_data, range_bar
+from heatlens.dashboard.pages.range_bar import RANGE_BAR, has_data, no_data
 from heatlens.dashboard.pages.view import Content, Page, Panel, View
 from heatlens.errors import InputError
 from heatlens.site.records.health import SourceState, source_states
@@ -77,5 +77,5 @@ def _samples(view: View) -> Content:
 
 
 PAGE = Page(
-    TOPIC.slug, TOPIC.title, (Panel(_sources, every_s=5), Panel(range_bar), Panel(_samples)), "30d"
+    TOPIC.slug, TOPIC.title, (Panel(_sources, every_s=5), RANGE_BAR, Panel(_samples)), "30d"
 )

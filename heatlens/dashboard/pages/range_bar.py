@@ -8,12 +8,13 @@ from heatlens.analysis.findings.losses import loss_findings
 from heatlens.analysis.findings.titles import TITLES
 from heatlens.dashboard.data.ranges import moved, range_query
 from heatlens.dashboard.language import language, say
-from heatlens.dashboard.pages.view import Content, View
-from heatlens.dashboard.pages.widgets import box, empty_card, link_button, muted
+from heatlens.dashboard.pages.view import Content, Panel, View
+from heatlens.dashboard.pages.widgets import box, empty_card, link_button, muted, notice
 from heatlens.text import msg
 
 _PRESET_LABELS = {
-    "6h": "6 h", "24h": "24 h", "7d": "7 d", "30d": "30 d", "1y": msg("Year"), "all": msg("All"),
+    "6h": "6 h", "24h": "24 h", "7d": "7 d", "30d": "30 d", "this-month": msg("This month"),
+    "last-month": msg("Last month"), "1y": msg("Year"), "all": msg("All"),
 }  # fmt: skip
 #: Symbol, meaning, class, and by what share of the range its start and end move.
 _MOVES = (
@@ -25,16 +26,18 @@ _MOVES = (
 
 
 def range_bar(view: View, whole_days: bool = False) -> Content:
+    view, problem = view.with_usable_range()
+    mistake = notice(problem, "critical") if problem else None
     if view.span is None:
-        return None
+        return mistake
     presets = [
         dcc.Link(
             say(label),
             href=view.with_query({"range": key, "from": None, "to": None}),
-            className="current" if key == view.range.preset else "",
+            className="current" if key == view.range.preset and not problem else "",
         )
         for key, label in _PRESET_LABELS.items()
-        if not (whole_days and key.endswith("h"))
+        if not (whole_days and key in ("6h", "24h"))
     ]
     moves = [
         dcc.Link(
@@ -47,21 +50,31 @@ def range_bar(view: View, whole_days: bool = False) -> Content:
         for symbol, meaning, name, *by in _MOVES
     ]
     start, end = (say(view.moment(edge)) for edge in (view.range.start, view.range.end))
-    return box(
+    bar = box(
         "row range",
         html.Nav(
             presets, className="segments presets", **{"aria-label": say(msg("Range of time"))}
         ),
-        box("row", _day_picker(view), box("segments", *moves)),
+        box("row", day_picker(view), box("segments", *moves)),
         muted(
             msg("Each plant over its own local days")
             if whole_days
             else f"{start} – {end} · {view.zone}"
         ),
     )
+    return box("stack", bar, mistake)
 
 
-def _day_picker(view: View) -> Content:
+def _shown_range(view: View) -> str:
+    """New samples leave the bar alone, and with it a half-chosen range."""
+    shown = view.with_usable_range()[0].range
+    return f"{view.query} {shown.start} {shown.end.floor('15min')} {view.span is None}"
+
+
+RANGE_BAR = Panel(range_bar, version=_shown_range)
+
+
+def day_picker(view: View) -> Content:
     edges = (view.range.start, view.range.end - pd.Timedelta(1))
     days = [f"{edge.tz_convert(view.zone):%Y-%m-%d}" for edge in edges]
     picker = dmc.DatePickerInput(

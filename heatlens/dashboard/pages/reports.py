@@ -8,7 +8,7 @@ from dash import html
 from heatlens.dashboard.backend import backend
 from heatlens.dashboard.language import say
 from heatlens.dashboard.pages import widgets as ui
-from heatlens.dashboard.pages.range_bar import no_data
+from heatlens.dashboard.pages.range_bar import day_picker, no_data
 from heatlens.dashboard.pages.view import Content, Page, Panel, View, address
 from heatlens.text import Time, joined, msg
 
@@ -81,13 +81,16 @@ def _on_demand(view: View) -> Content:
     first, last = (edge.tz_convert(view.zone).tz_localize(None) for edge in view.span)
     periods = [str(month) for month in pd.period_range(first, last, freq="M")][::-1][:_MOST_MONTHS]
     periods += map(str, range(last.year, first.year - 1, -1))
-    if "from" in view.query or "to" in view.query:
-        edges = (view.range.start, view.range.end - pd.Timedelta(1))
-        periods.insert(0, "..".join(f"{edge.tz_convert(view.zone):%Y-%m-%d}" for edge in edges))
+    view, problem = view.with_usable_range()
+    edges = (view.range.start, view.range.end - pd.Timedelta(1))
+    days = "..".join(f"{edge.tz_convert(view.zone):%Y-%m-%d}" for edge in edges)
+    chosen = [day_picker(view), ui.notice(problem, "critical") if problem else _files(view, days)]
     return ui.card(
         msg("From the data as it is now"),
-        msg("Made when you ask, and not archived. For other days, choose them on History first."),
-        _list([html.Strong(_period_name(when)), _files(view, when)] for when in periods),
+        msg("Made when you ask, and not archived. The calendar chooses any other days."),
+        _list(
+            [chosen, *([html.Strong(_period_name(when)), _files(view, when)] for when in periods)]
+        ),
     )
 
 

@@ -4,7 +4,19 @@ from pathlib import Path
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import MATCH, ClientsideFunction, Dash, Input, Output, State, ctx, dcc, html, no_update
+from dash import (
+    ALL,
+    MATCH,
+    ClientsideFunction,
+    Dash,
+    Input,
+    Output,
+    State,
+    ctx,
+    dcc,
+    html,
+    no_update,
+)
 from dash._dash_renderer import _set_react_version
 from flask import Flask
 
@@ -14,7 +26,7 @@ from heatlens.dashboard.backend import visitor
 from heatlens.dashboard.language import language, other_languages, say
 from heatlens.dashboard.pages import add_plant, alerts, notes, reference
 from heatlens.dashboard.pages.routes import find_page
-from heatlens.dashboard.pages.view import Content, Panel, View
+from heatlens.dashboard.pages.view import BadRange, Content, Panel, View
 from heatlens.dashboard.pages.widgets import box, empty_card, link_button, notice
 from heatlens.dashboard.responses import BACK_TO_PLANTS, error_title, explain
 from heatlens.text import msg
@@ -152,9 +164,16 @@ def _add_browser_callbacks(app: Dash) -> None:
         prevent_initial_call=True,
     )
     in_browser("title", Input("title", "data"), prevent_initial_call=True)
+    in_browser(
+        "agree",
+        Output({"query": ALL}, "value"),
+        Input("query", "data"),
+        *(State({"query": ALL}, state) for state in ("id", "data-absent", "value")),
+        prevent_initial_call=True,
+    )
     # These change the address alone. Dash needs an output to match by, which is never written.
     for name, key, changed, states in (
-        ("choose", "query", "value", ["id"]),
+        ("choose", "query", "value", ["id", "data-absent"]),
         ("pickDays", "days", "value", ["name"]),
         ("zoom", "timeline", "relayoutData", []),
     ):
@@ -208,6 +227,9 @@ def _draw_panel(
         panel = slots.get(slot["panel"])
         if not isinstance(panel, Panel):  # the visitor has moved on to another page
             return no_update, no_update, no_update
+        if panel.version:
+            version = panel.version(view)
+            return no_update if version == drawn else panel.render(view), version, no_update
         if panel.every_s:
             return panel.render(view), None, 1000 * panel.every_s
         version = str(
@@ -218,6 +240,8 @@ def _draw_panel(
         wait_s = view.range.length.total_seconds() * _REFRESH_SHARE if view.span else 0
         wait_s = min(max(wait_s, _SHORTEST_REFRESH_S), _LONGEST_REFRESH_S)
         return panel.render(view), version, 1000 * round(wait_s)
+    except BadRange:  # the range bar says so, once
+        return None, None, no_update
     except Exception as error:
         return notice(explain(error).description, "critical"), None, no_update
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from heatlens.analysis.period import Period, Span
 from heatlens.dashboard.backend import backend
+from heatlens.dashboard.charts.clock import repeats_an_hour
 from heatlens.dashboard.charts.timeline import campaigns, mark_spans, mode_colour, timeline
 from heatlens.dashboard.data.periods import PlantRange
 from heatlens.dashboard.data.series import History, read_history
@@ -18,6 +19,8 @@ from heatlens.views.names import MODES
 #: Shared among a page's signals. Each bucket is a mean and two extremes, about 95 bytes.
 _BUCKETS_ON_A_PAGE = 4500
 _MOST_BUCKETS = 720
+#: In a longer range, an hour is a few pixels wide.
+_FOLD_SHOWS_S = 8 * 86_400
 
 
 def _read(period: Period, signals: tuple[str, ...], buckets: int) -> History:
@@ -66,7 +69,13 @@ def evidence_block(
 
 
 def caption(period: Period, history: History, signals: Sequence[str]) -> Content:
-    sentences = [msg("Drag across a chart to zoom in, and double-click to zoom out.")]
+    sentences = [msg("With a mouse, drag across a chart to zoom in, and double-click to zoom out.")]
+    if period.seconds < _FOLD_SHOWS_S and repeats_an_hour(
+        period.start, period.end, period.plant.timezone
+    ):
+        sentences.append(
+            msg("The clocks went back, so the repeated hour is drawn twice at half its width.")
+        )
     if any((series.highest > series.lowest).any() for series in history.series.values()):
         sentences.append(
             msg("Lines are means; the band around each reaches its lowest and highest sample.")

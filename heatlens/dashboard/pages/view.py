@@ -1,9 +1,10 @@
 """A page is a list of panels, and a panel is a function of the page's address."""
 
 from collections.abc import Callable
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any, Self, TypeVar
 from urllib.parse import parse_qsl, unquote, urlencode
 
 import pandas as pd
@@ -11,12 +12,17 @@ import pandas as pd
 from heatlens.dashboard.backend import backend, readable_plant, utc_now
 from heatlens.dashboard.data.periods import PlantRange
 from heatlens.dashboard.data.ranges import RANGE_KEYS, Span, TimeRange, page_range
+from heatlens.errors import InputError
 from heatlens.plant.model import Plant
 from heatlens.text import Time
 
 #: A Dash component, text, or a list of them.
 Content = Any
 T = TypeVar("T")
+
+
+class BadRange(InputError):
+    """The address names a range of time that cannot be shown."""
 
 
 class View:
@@ -56,7 +62,21 @@ class View:
 
     @cached_property
     def range(self) -> TimeRange:
-        return page_range(self.query, self.zone, self.span, self.now, self.default_range)
+        zone, span = self.zone, self.span
+        try:
+            return page_range(self.query, zone, span, self.now, self.default_range)
+        except InputError as error:
+            raise BadRange(error.text) from None
+
+    def with_usable_range(self) -> tuple[Self, str]:
+        """This view, or else the one on the page's usual range and what is wrong with this."""
+        try:
+            _ = self.range
+        except BadRange as error:
+            usual = copy(self)
+            usual.query = {key: text for key, text in self.query.items() if key not in RANGE_KEYS}
+            return usual, error.text
+        return self, ""
 
     @cached_property
     def data(self) -> PlantRange:
@@ -94,6 +114,8 @@ class Panel:
     render: Callable[[View], Content]
     #: Seconds between refreshes. Without it, the panel is drawn again when its data changes.
     every_s: float | None = None
+    #: For a panel with controls: it is drawn again only when this changes.
+    version: Callable[[View], str] | None = None
 
 
 @dataclass(frozen=True)

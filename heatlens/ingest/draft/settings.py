@@ -1,7 +1,6 @@
 """Guess and validate a draft's general settings: id, kind, time zone, refrigerant and so on."""
 
 import re
-import unicodedata
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -14,6 +13,7 @@ from heatlens.ingest.files.naming import file_stem, undated
 from heatlens.plant.model import Plant
 from heatlens.plant.refrigerants import refrigerant_name
 from heatlens.plant.schema import validate
+from heatlens.text.folding import folded
 
 SETTINGS = (
     "id", "name", "kind", "timezone", "refrigerant", "fluid", "boundary", "backup_heater",
@@ -49,8 +49,12 @@ def guess_id(paths: Sequence[Path]) -> str:
     stem = stems.pop() if len(stems) == 1 else ""
     if re.fullmatch(r"(?i)(measure\w*|data|export|history|log|values|samples)?[\W\d_]*", stem):
         stem = paths[0].resolve().parent.name
-    letters = unicodedata.normalize("NFKD", stem.casefold()).encode("ascii", "ignore").decode()
-    return "-".join(re.findall(r"[a-z0-9]+", letters))[:40].rstrip("-") or "plant"
+    return id_from_name(stem) or "plant"
+
+
+def id_from_name(name: str) -> str:
+    """Empty if the name has no Latin letter and no digit."""
+    return "-".join(re.findall(r"[a-z0-9]+", folded(name)))[:40].rstrip("-")
 
 
 def only_cools(guesses: Sequence[Guess]) -> bool:

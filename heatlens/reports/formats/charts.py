@@ -169,10 +169,12 @@ def _draw_points(
         run = []
 
 
-def draw_bars(say: Wording, chart: Bars) -> str:
+def draw_bars(say: Wording, chart: Bars, width: int = FULL_WIDTH) -> str:
     """In a waterfall a step up is a cost. In a ranking every bar starts at zero, and is a gain."""
     is_waterfall = chart.style == "waterfall"
-    row_px, reached, spans = 22, 0.0, []
+    # In a narrow chart a bar's name has a line of its own, above the bar.
+    name_px = 0 if width == FULL_WIDTH else 17
+    row_px, reached, spans = 22 + name_px, 0.0, []
     for bar in chart.bars:
         start = reached if is_waterfall and not bar.is_total else 0.0
         reached = start + bar.value
@@ -180,19 +182,20 @@ def draw_bars(say: Wording, chart: Bars) -> str:
     names = [say(bar.label) for bar in chart.bars]
     names = [n if len(n) <= _LONGEST_NAME else f"{n[: _LONGEST_NAME - 1]}…" for n in names]
     figures = [[say(figure) for figure in bar.figures] for bar in chart.bars]
-    canvas = Canvas(FULL_WIDTH, row_px * len(names) + 4)
+    canvas = Canvas(width, row_px * len(names) + 4)
     column_px = max((len(text) for row in figures for text in row), default=0) * LETTER_PX + 16
-    right = FULL_WIDTH - column_px * max(map(len, figures))
+    right = width - column_px * max(map(len, figures))
     ends = [end for span in spans for end in span]
-    x_of = scale(min(ends), max(ends) + 1e-9, max(map(len, names)) * LETTER_PX + 6, right)
+    left = 0 if name_px else max(map(len, names)) * LETTER_PX + 6
+    x_of = scale(min(ends), max(ends) + 1e-9, left, right)
     for row, bar in enumerate(chart.bars):
-        y, (start, end) = row * row_px + 4, map(x_of, spans[row])
+        y, (start, end) = row * row_px + name_px + 4, map(x_of, spans[row])
         is_loss = (bar.value > 0) == is_waterfall
         colour = _COLOURS["electricity" if bar.is_total else "loss" if is_loss else "saving"]
-        canvas.text(0, y + 11.5, names[row], fill=INK)
+        canvas.text(0, y + 11.5 - name_px, names[row], fill=INK)
         if bar.value:
             canvas.box(min(start, end), y, max(abs(end - start), 0.8), y + 15, colour)
-        if is_waterfall and row + 1 < len(names):
+        if is_waterfall and not name_px and row + 1 < len(names):
             canvas.line([(end, y), (end, y + row_px + 15)], _COLOURS["neutral"], 0.5)
         for place, text in enumerate(figures[row], 1):
             canvas.text(right + place * column_px, y + 11.5, text, "end", INK)

@@ -50,9 +50,9 @@ def worded(say: Wording, blocks: Sequence[Block], width: int = FULL_WIDTH) -> It
                     "title": say(block.title),
                     "note": say(block.note),
                     "optional": isinstance(block, Chart) and block.optional,
-                    "svg": draw_chart(say, block, width)
-                    if isinstance(block, Chart)
-                    else draw_bars(say, block),
+                    "svg": _svg(say, block, width),
+                    # A phone shows this one, where the other would be too small to read.
+                    "narrow_svg": _svg(say, block, HALF_WIDTH) if width == FULL_WIDTH else "",
                 }
             case _:
                 content = {"block": type(block).__name__.lower()} | _words(say, block)
@@ -63,6 +63,12 @@ def worded(say: Wording, blocks: Sequence[Block], width: int = FULL_WIDTH) -> It
                 # A paragraph that was all remedy is empty in a customer's report.
                 if content["block"] != "paragraph" or content["text"]:
                     yield content
+
+
+def _svg(say: Wording, block: Chart | Bars, width: int) -> str:
+    if isinstance(block, Chart):
+        return draw_chart(say, block, width)
+    return draw_bars(say, block, width)
 
 
 def _words(say: Wording, value: Any) -> Any:

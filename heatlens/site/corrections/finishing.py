@@ -5,6 +5,7 @@ from contextlib import suppress
 import pandas as pd
 from filelock import Timeout
 
+from heatlens.site.corrections.adding import take_back_half_added
 from heatlens.site.corrections.erase import erase_while_locked
 from heatlens.site.corrections.plants import finish_removal, finish_rename
 from heatlens.site.corrections.undo import undo_while_locked
@@ -22,6 +23,7 @@ def finish_changes(site: Site, now: pd.Timestamp | None = None) -> None:
         ):
             if change := unfinished_change(site.state, listed.plant_id):
                 _finish(site, change)
+    take_back_half_added(site)
 
 
 def _finish(site: Site, change: Change) -> None:

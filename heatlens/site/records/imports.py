@@ -88,6 +88,18 @@ def imports_in_force(site: Site, plant_id: str) -> list[Import]:
     return [one for one in list_imports(site, plant_id) if one.status != "undone"]
 
 
+def last_imported_ns(site: Site) -> dict[str, int]:
+    """By plant id, the time of the latest sample that came from a file."""
+    site.state.ensure(IMPORTS)
+    query = sa.select(IMPORTS.c.plant_id, IMPORTS.c.files).where(IMPORTS.c.status != "undone")
+    latest: dict[str, int] = {}
+    with site.state.transaction() as connection:
+        for plant_id, files in connection.execute(query):
+            ends_ns = (file["last_ns"] or 0 for file in files)
+            latest[plant_id] = max([latest.get(plant_id, 0), *ends_ns])
+    return latest
+
+
 def imported_files(
     site: Site, plant_id: str, start: pd.Timestamp, end: pd.Timestamp
 ) -> list[ImportedFile]:

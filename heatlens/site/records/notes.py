@@ -42,7 +42,12 @@ def add_note(
         connection.execute(NOTES.insert().values(row | {"is_change": is_change}))
 
 
-def list_notes(site: Site, plant_id: str, start: pd.Timestamp, end: pd.Timestamp) -> list[Note]:
+def list_notes(
+    site: Site,
+    plant_id: str,
+    start: pd.Timestamp = pd.Timestamp.min,
+    end: pd.Timestamp = pd.Timestamp.max,
+) -> list[Note]:
     """A plant's notes from `start` up to `end`, oldest first."""
     site.state.ensure(NOTES)
     query = NOTES.select().where(

@@ -22,7 +22,9 @@ _LONGEST_REUSE_S = 60
 #: A snapshot that has not been renewed for this long has no service behind it.
 _ABANDONED_AFTER_S = 900
 #: Raise it when the figures of a month change their meaning, so that stored ones are renewed.
-_MONTH_FORMAT = 3
+_MONTH_FORMAT = 4
+#: An export that ends at midnight, be it UTC's, reaches no further than this into a month.
+_BARELY_BEGUN = pd.Timedelta(hours=3)
 
 SNAPSHOTS = sa.Table(
     "snapshots",
@@ -78,11 +80,20 @@ def update_month(site: Site, plant: Plant, now: pd.Timestamp) -> None:
         return
     month: dict[str, Any] | None = None
     if last := _last_sample(site, plant, now):
-        label = f"{last.tz_convert(plant.timezone):%Y-%m}"
+        label = _latest_month(site, plant, last)
         # The whole month, as in its report: the last day with data bears its fixed costs in full.
         start, end = (to_utc(str(pd.Period(label) + ahead), plant.timezone) for ahead in (0, 1))
         month = {"label": label, **fleet_record(assess(site.period(plant, start, end, now=now)))}
     _save(site, plant, month=json.dumps(month), revision=revision)
+
+
+def _latest_month(site: Site, plant: Plant, last: pd.Timestamp) -> str:
+    """The month of the last sample, or the one with data before it if that has barely begun."""
+    start = to_utc(f"{last.tz_convert(plant.timezone):%Y-%m}", plant.timezone)
+    if last - start <= _BARELY_BEGUN:
+        earlier = site.source(plant).nearest(start - pd.Timedelta(seconds=1), "before", 1, [])
+        last = earlier.index[-1] if len(earlier) else last
+    return f"{last.tz_convert(plant.timezone):%Y-%m}"
 
 
 def _last_sample(site: Site, plant: Plant, now: pd.Timestamp) -> pd.Timestamp | None:
