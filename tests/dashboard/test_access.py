@@ -111,7 +111,7 @@ def test_a_path_is_no_plant_id(site, admin):
 
 
 def test_a_viewer_changes_nothing(site, viewer):
-    assert len(viewer.callbacks()) == 8, "a new callback needs a test of its access"
+    assert len(viewer.callbacks()) == 9, "a new callback needs a test of its access"
     for plant_id in ("mine", "theirs"):
         path, (note,) = f"/plant/{plant_id}", list_notes(site, plant_id, T0, at(300))
         replies = [

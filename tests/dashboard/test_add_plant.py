@@ -1,11 +1,14 @@
 import io
+import subprocess
+import sys
 import tomllib
 
 import pytest
 
+from heatlens.site.corrections.finishing import finish_changes
 from heatlens.site.site import open_site
 from tests.support.cli import heatlens
-from tests.support.environment import EXAMPLES
+from tests.support.environment import EXAMPLES, REPOSITORY
 from tests.support.pages import Visitor, dashboard
 from tests.support.serving import write_site
 from tests.support.two_plants import steady_samples
@@ -75,7 +78,7 @@ def test_names_and_headers_add_no_section_to_the_plant_file(site, operator):
     answers = drop(operator, samples.to_csv().encode(), "../../barn.csv")
     (kept,) = site.folder.parent.rglob("barn.csv")
     assert kept.is_relative_to(site.data_folder / "uploads")
-    answers["settings"]["name"] = text
+    answers["settings"] |= {"name": text, "id": "barn"}
     assert not operator.save_draft(answers).problems
     written = tomllib.loads(site.plant("barn").text)
     assert written["name"] == text and "sources" not in written
@@ -93,3 +96,40 @@ def test_a_large_or_unreadable_file_is_refused(site, operator):
     assert reply.status_code == 413 and "over 0.1 MiB" in reply.json["message"]
     (problem,) = operator.draft(drop(operator, b"Dear customer,\nno data here.\n")).problems
     assert "barn.csv" in problem and str(site.folder) not in problem
+
+
+def test_a_repeated_request_adds_one_plant_under_its_name(site, operator):
+    answers = drop(operator) | {"settings": {"name": "Kuća Đurić"}}
+    answers["channels"] = {"A column of an earlier file": {"channel": "flow_rate"}}
+    for _ in range(2):
+        assert "/plant/kuca-duric/history" in operator.save_draft(answers).text
+    assert list(site.plants()) == ["kuca-duric"]
+
+
+_CRASH = """
+import os, sys
+from heatlens.plant.load import parse_plant
+from heatlens.site.corrections.adding import adding
+from heatlens.site.site import open_site
+from tests.support.two_plants import plant_file, steady_samples
+
+site = open_site(sys.argv[1])
+with adding(site, parse_plant(plant_file("barn", "Barn"))) as plant:
+    site.add_samples(plant, steady_samples(heat_kw=99, hours=9))
+    os._exit(9)
+"""
+
+
+@pytest.mark.parametrize("is_served", [True, False])
+def test_a_crash_midway_holds_no_id(site, operator, is_served):
+    crashed = subprocess.run(
+        [sys.executable, "-c", _CRASH, site.folder], cwd=REPOSITORY, check=False
+    )
+    assert crashed.returncode == 9 and site.plant_by_id("barn")
+    if is_served:
+        finish_changes(site)
+        assert not site.plant_by_id("barn")
+    assert not operator.save_draft(drop(operator)).problems
+    finish_changes(site)
+    assert operator.get("/api/v1/plants/barn/summary").json["heat_kwh"] == 24
+    assert site.span(site.plant("barn"))[1] == steady_samples().index[-1]

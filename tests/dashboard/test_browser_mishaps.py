@@ -154,7 +154,7 @@ def test_a_note_follows_the_zoom_admits_a_failure_and_can_be_restored(site, page
     follow(page, "/plant/old/history?from=2024-01-10T02:00&to=2024-01-10T03:00")
     expect(page.locator("#note-time")).to_have_value("2024-01-10T02:30")
     page.locator("#note-time").fill("2024-03-01T12:00")
-    page.get_by_label("A change").check()
+    page.get_by_role("checkbox").check()
     page.get_by_label("Note", exact=True).fill("Curve lowered")
     page.get_by_role("button", name="Add note").tap()
     expect(page.locator("#note-outcome")).to_contain_text("Noted at")
