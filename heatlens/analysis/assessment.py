@@ -28,6 +28,7 @@ from heatlens.analysis.hybrid.figures import hybrid_figures
 from heatlens.analysis.past.change import declared_changes
 from heatlens.analysis.past.drift import drift
 from heatlens.analysis.period import Period
+from heatlens.analysis.refrigeration.gas_cooler import gas_cooler
 from heatlens.analysis.refrigeration.ice_bank import ice_bank
 from heatlens.analysis.refrigeration.recovery_worth import valued_recovery
 from heatlens.analysis.rollups import total
@@ -114,6 +115,7 @@ class Assessment:
     en15316 = Lazy(en15316_figures)
 
     refrigerant = Lazy(circuit_section, inline=True)
+    gas_cooler = Lazy(gas_cooler)
     diagnosis = Lazy(diagnosis_section)
 
     solar = Lazy(solar_figures, on=Meter.HEAT)

@@ -45,7 +45,7 @@ __all__ = [
 ]  # fmt: skip
 
 #: Raise this when a change to the analysis should rebuild every stored rollup.
-ANALYSIS_VERSION = 6
+ANALYSIS_VERSION = 7
 #: In order. Each adds signals, sums and events to a trace whose meters are in place.
 STAGES: tuple[Callable[[Trace], None], ...] = (
     separate_boiler,

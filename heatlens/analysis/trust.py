@@ -14,6 +14,7 @@ from heatlens.analysis.period import Period
 from heatlens.analysis.solar.findings import solar_doubts
 from heatlens.figures import Meter
 from heatlens.plant.model import Plant
+from heatlens.plant.stages import high_stages
 
 _ENERGIES = Meter.ENERGY_BALANCE | Meter.RECOVERED_HEAT | Meter.COOLING_SEEN
 #: Each rule with the meters that it can doubt, so that a figure pays only for its own checks.
@@ -49,7 +50,9 @@ def _doubting(period: Period, meters: Meter, component: str | None) -> Iterator[
         meters |= Meter.CIRCUIT
     for rule, watched in _RULES:
         for finding in rule(period) if meters & watched else ():
-            applies = finding.component in (None, component)
+            # The figures of a two-stage plant as a whole rest on its high stage.
+            parts = [component] if component else high_stages(period.plant)
+            applies = finding.component in (None, *parts)
             applies = applies and any(doubted in meters for doubted in finding.doubts)
             if applies and not (finding.rests_on and doubt(period, finding.rests_on)):
                 yield finding

@@ -46,6 +46,8 @@ class Component(Section):
     role: Literal["compressor", "circuit", "hot-water", "recovery"] = "circuit"
     #: True where the plant's own meters already count this component.
     submeter: bool = False
+    #: For a low stage: the compressor whose suction it feeds.
+    discharges_into: str | None = None
     fluid: Fluid | None = None
     channels: Channels = Field(default_factory=dict)
 
@@ -187,6 +189,24 @@ class Plant(Section):
     def resolve(self, written: str) -> Path:
         """A path that the plant file names, relative to the file's own folder."""
         return resolve_path(written, self._path.parent if self._path else None)
+
+    @model_validator(mode="after")
+    def _stages_lead_to_a_compressor(self) -> "Plant":
+        compressors = [name for name, part in self.components.items() if part.role == "compressor"]
+        for name, part in self.components.items():
+            key, passed, fed = f"components.{name}.discharges_into", [name], part.discharges_into
+            if fed is not None and name not in compressors:
+                raise key_error(key, 'only a part with role = "compressor" takes this.')
+            while fed is not None:
+                if fed not in compressors:
+                    raise key_error(
+                        key, f'"{fed}" is no compressor.{did_you_mean(fed, compressors)}'
+                    )
+                if fed in passed:
+                    raise key_error(key, "the stages run in a circle. Set it on low stages only.")
+                passed.append(fed)
+                fed = self.components[fed].discharges_into
+        return self
 
     @model_validator(mode="after")
     def _dates_and_names_agree(self) -> "Plant":

@@ -3,6 +3,7 @@
 from heatlens.analysis.assessment import Assessment
 from heatlens.analysis.circuit.figures import BothDuties, CircuitMeans
 from heatlens.figures import BASES
+from heatlens.plant.stages import high_stages
 from heatlens.text import Text, joined, listed, msg
 from heatlens.views.blocks import Block
 from heatlens.views.layout import WITHHELD, facts, is_shown, value_of
@@ -26,8 +27,29 @@ def lay_out(assessment: Assessment) -> list[Block]:
         return facts(title, [(msg("Every figure"), WITHHELD)], _HELP, reason)
     blocks = _each_duty(title, whole, *whole.notes)
     for name, own in whole.compressors.items():
-        blocks += _each_duty(msg("The circuit of {compressor}", compressor=name), own)
-    return blocks
+        title = msg("The circuit of {compressor}", compressor=name)
+        if own.discharges_into is not None:
+            title = msg("The low stage, {compressor}", compressor=name)
+        elif name in high_stages(assessment.plant):
+            title = msg("The high stage, {compressor}", compressor=name)
+        blocks += _each_duty(title, own)
+    return blocks + _gas_cooler(assessment)
+
+
+def _gas_cooler(assessment: Assessment) -> list[Block]:
+    if (cooler := assessment.gas_cooler) is None:
+        return []
+    rows: list[tuple[Text, Text]] = []
+    for reading in filter(is_shown, map(cooler.reading, cooler.figure_keys())):
+        basis = BASES["modelled"] if reading.basis == "modelled" else ""
+        rows.append((joined(reading.figure.label, basis, by=", "), value_of(reading)))
+    raised = msg("A pressure that is raised for heat recovery can be worth more than it costs.")
+    return facts(
+        msg("The gas cooler"),
+        rows,
+        cooler.declared("best_pressure_bara").help,
+        raised if assessment.energy.recovered_heat_kwh else "",
+    )
 
 
 def _each_duty(title: str, means: BothDuties, *notes: str) -> list[Block]:
@@ -41,6 +63,8 @@ def _one_duty(title: str, means: CircuitMeans, *notes: str) -> list[Block]:
     for key in (*_RATIOS[means.duty], *_AFTER_THE_RATIO):
         reading = means.reading(key)
         label = reading.figure.label
+        if key == "condensing_c" and means.discharges_into is not None:
+            label = msg("Intermediate saturation temperature")
         if is_shown(reading):
             basis = BASES[reading.basis] if key in means.estimated else ""
             pairs.append((joined(label, basis, by=", "), value_of(reading)))

@@ -19,6 +19,7 @@ from heatlens.analysis.circuit.circuits import (
     Circuit,
     circuits_of,
 )
+from heatlens.analysis.circuit.staged import add_whole_plant, low_stages_kw
 from heatlens.analysis.derive.running import compressor_kw, running_track
 from heatlens.analysis.rollups import QUARTER
 from heatlens.analysis.trace import Trace
@@ -47,6 +48,7 @@ def add_circuit(trace: Trace) -> None:
             )
         if plant.refrigerant and not circuit.lacks(*COMPRESSOR_CHANNELS):
             _add_balance(trace, circuit, refrigerant(plant.refrigerant), steady)
+    add_whole_plant(trace)
 
 
 def _add_balance(trace: Trace, circuit: Circuit, fluid: Refrigerant, steady: Flags) -> None:
@@ -91,6 +93,8 @@ def _inputs(trace: Trace, circuit: Circuit) -> dict[str, Track]:
 
 def _compressor_alone_kw(trace: Trace, component: str | None) -> Track | None:
     power = compressor_kw(trace, component)
+    if power and component is None:
+        power = derive(np.subtract, power, low_stages_kw(trace))
     takes_in_source = component is None and trace.plant.boundary in ("H2", "H3", "H4")
     if power and takes_in_source and (source := trace.meters.get("source")):
         return Track(power.at - source.kw.at, power.end - source.kw.end)

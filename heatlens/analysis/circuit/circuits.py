@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from heatlens.analysis.capabilities import Capability, Need
 from heatlens.plant.glossary import channel_key, sensor_name
 from heatlens.plant.model import Plant
+from heatlens.plant.stages import low_stages
 from heatlens.text import Message, joined, msg
 
 #: Enough for the compressor's efficiency. With `liquid_temperature` they give the COP.
@@ -23,6 +24,13 @@ _DERIVED_FROM = {
     "subcooling": "liquid_temperature",
 }
 
+#: A low stage's high side is the next stage's low side.
+_INTERMEDIATE = {
+    "discharge_pressure": "suction_pressure",
+    "condensing_temperature": "evaporating_temperature",
+}
+_NEVER_SHARED = ("liquid_temperature", "subcooling", "discharge_temperature")
+
 
 @dataclass(frozen=True, eq=False)
 class Circuit:
@@ -39,7 +47,18 @@ class Circuit:
 
     def key(self, name: str) -> str:
         """The key of a channel or derived signal: this compressor's own, else the plant's."""
-        return self.own(name) if self.owns(name) else name
+        if self.owns(name):
+            return self.own(name)
+        if (fed := self.next_stage) and name in _INTERMEDIATE:
+            return fed.key(_INTERMEDIATE[name])
+        # A low stage's liquid has been through the receiver or intercooler, unlike the plant's.
+        return self.own(name) if fed and name in _NEVER_SHARED else name
+
+    @property
+    def next_stage(self) -> "Circuit | None":
+        """For a low stage, the circuit into whose suction it discharges."""
+        low = low_stages(self.plant)
+        return Circuit(self.plant, low[self.component]) if self.component in low else None
 
     @property
     def has_sensors(self) -> bool:
@@ -51,7 +70,8 @@ class Circuit:
     @property
     def liquid_pressure_key(self) -> str:
         names = ("liquid_pressure", "discharge_pressure")
-        keys = (*map(self.own, names), *names)
+        keys = (*map(self.own, names[:1] if self.next_stage else names), *names)
+        keys += (self.key("discharge_pressure"),)
         return next((key for key in keys if key in self.plant.mappings), "discharge_pressure")
 
     def needs(self, *channels: str, also: tuple[Need, ...] = ()) -> str:

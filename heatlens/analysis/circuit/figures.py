@@ -25,6 +25,7 @@ from heatlens.analysis.figures.operation import Running
 from heatlens.analysis.period import Period, once_per_period
 from heatlens.analysis.trust import doubt
 from heatlens.figures import Meter, Section, figure, like, part, withhold
+from heatlens.plant.stages import low_stages
 from heatlens.text import joined, msg
 
 # A mean over steady running is no better than what tells that the compressor runs.
@@ -37,6 +38,8 @@ class CircuitMeans(Section):
     """Means over steady running. Heating and cooling do not mix."""
 
     component: str | None = part(in_json=False)
+    #: For a low stage, the compressor that it feeds: "" for the plant's own.
+    discharges_into: str | None = None
     duty: Literal["heating", "cooling"] | None = part(on=Meter.RUNNING)
     isentropic_efficiency: float | None = figure(
         "Isentropic efficiency",
@@ -180,7 +183,10 @@ def circuit_section(period: Period) -> RefrigerantSide:
     if not parts and not whole.has_sensors:
         return RefrigerantSide()
     figures = _figures(period, whole)
-    if parts and whole.lacks(*CIRCUIT_CHANNELS):
+    if low_stages(period.plant):
+        # Each stage gives its own state, and its own reasons for what it lacks.
+        figures["skipped"] = {} if figures["cop"] or figures["eer"] else {"cop": _NO_WHOLE}
+    elif parts and whole.lacks(*CIRCUIT_CHANNELS):
         sound = [one for one in parts if not doubt(period, _EVERY, one.component)]
         for key in ("cop", "eer"):
             figures[key] = _over_compressors(period, sound, f"refrigerant_{key}")
@@ -236,6 +242,7 @@ def _means(
     }
     return figures | {
         "component": circuit.component,
+        "discharges_into": (fed.component or "") if (fed := circuit.next_stage) else None,
         "duty": ("cooling" if cools else "heating") if len(points) else None,
         "steady_hours": hours(points),
         "state_points": state_points(circuit.plant, trusted, circuit.component),
@@ -291,6 +298,8 @@ def _skipped(circuit: Circuit, figures: dict[str, Any], points: pd.DataFrame) ->
         "condenser_ua_kw_k": high,
         "evaporator_ua_kw_k": low,
     }
+    if circuit.next_stage:
+        needs = {key: channels for key, channels in needs.items() if key not in _NOT_OF_A_LOW_STAGE}
     reasons = {}
     for key, channels in needs.items():
         if figures[key] is not None or (key == "cop" and figures["eer"] is not None):
@@ -308,6 +317,11 @@ def _skipped(circuit: Circuit, figures: dict[str, Any], points: pd.DataFrame) ->
 
 _ELECTRICITY = Need(msg("an electricity meter"), "electric_power")
 _UNKNOWN_STATE = msg("The readings are missing, or the suction gas or the liquid is two-phase.")
+_NO_WHOLE = msg("Needs the high stage's own figure, and an electricity meter on every stage.")
+_NOT_OF_A_LOW_STAGE = (
+    "subcooling_k", "condenser_approach_k", "evaporator_approach_k", "condenser_ua_kw_k",
+    "evaporator_ua_kw_k",
+)  # fmt: skip
 _NO_UA = msg("Needs the duty, both water temperatures, and an approach of at least 0.5 K.")
 _SUPERCRITICAL = msg("The readings are missing, or above the critical pressure.")
 _OTHERWISE = {
@@ -334,6 +348,13 @@ def _notes(period: Period, figures: dict[str, Any]) -> list[str]:
             "defrosts, fans and pumps."
         )
         notes.append(joined(method, scope))
+        if low_stages(plant):
+            notes.append(
+                msg(
+                    "It is the output of all stages over their electricity. The high stage's own "
+                    "capacity includes all that the low stage passes on."
+                )
+            )
     if "capacity_kw" in shown and plant.boundary != "H1":
         notes.append(
             msg(

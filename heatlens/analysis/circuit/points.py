@@ -19,6 +19,11 @@ _OWN = (
     "pressure_ratio", "isentropic_efficiency", "refrigerant_cop", "refrigerant_eer",
     "refrigerant_capacity_kw", "electric_kw", "heat_kw", "cooling_kw", "oil_cooling_kw",
 )  # fmt: skip
+#: A low stage has none of these: it meets neither the outdoor air nor the plant's own water.
+_OF_A_CONDENSER = (
+    "subcooling", "condenser_approach", "condenser_lmtd", "evaporator_approach", "evaporator_lmtd",
+    "source_temperature", "supply_temperature", "return_temperature",
+)  # fmt: skip
 #: A row in which a component stood for longer than this mixes running and standing.
 _RUNNING_SHARE = 0.95
 
@@ -74,6 +79,8 @@ def _build(period: Period, circuit: Circuit) -> pd.DataFrame:
         values[f"{name}:seconds"] = rows[circuit.own(f"{name}:seconds")]
     cools = period.in_mode("cooling")[chosen]
     _add_exchangers(values, cools, plant.shell_loss, plant.traits.source == "air")
+    if circuit.next_stage:
+        values |= dict.fromkeys(_OF_A_CONDENSER, np.full(len(rows), np.nan))
     keys = {
         "time": rows.times,
         "day": local_starts(rows.times, plant.timezone, "day"),

@@ -67,6 +67,8 @@ def impossible_saturation(circuit: Circuit, points: pd.DataFrame) -> list[Findin
         return []
     fluid, findings = refrigerant(circuit.plant.refrigerant), []
     for side, excesses in (("suction", _low_side_excess_k), ("discharge", _high_side_excess_k)):
+        if side == "discharge" and circuit.next_stage:
+            continue  # nothing condenses there
         by_cause = excesses(fluid, points, 0.0)
         worst_k = np.fmax(by_cause["probe"] + _CLOSER_K * (side == "discharge"), by_cause["medium"])
         seen = lasting(points, worst_k > _TOLERANCE_K, ~np.isnan(worst_k))
@@ -143,6 +145,8 @@ def _saturation_finding(
         "Compare the pressure with a service gauge and the pipe's temperature with a thermometer, "
         "and check the refrigerant on the nameplate."
     )
+    if circuit.component and not low and by_medium:
+        check = joined(check, remedy("If it is a low stage, set discharges_into."))
     unit = plant.mappings[pressure][-1].unit if pressure in plant.mappings else ""
     mixed_up = cured and unit.strip(")").lower().endswith("g") == low
     pressures = Meter.SUCTION_PRESSURE, Meter.DISCHARGE_PRESSURE

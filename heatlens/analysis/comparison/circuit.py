@@ -14,6 +14,7 @@ from heatlens.analysis.comparison.models import CycleModel, like_groups, models_
 from heatlens.analysis.comparison.quantities import Quantity, accuracy
 from heatlens.analysis.estimates import relative_error
 from heatlens.analysis.period import Period, once_per_period
+from heatlens.analysis.refrigeration.gas_cooler import CYCLE_METERS, gas_cooler
 from heatlens.analysis.rows import average
 from heatlens.analysis.trust import doubt
 from heatlens.design.datasheet.ratings import DUTIES, Duty
@@ -22,6 +23,7 @@ from heatlens.figures import Meter
 from heatlens.physics.arrays import Array
 from heatlens.physics.exchangers.balance import lmtd_k
 from heatlens.plant.model import Plant
+from heatlens.plant.stages import low_stages
 from heatlens.text import joined, msg
 
 UA_PARTS = ("kw", "lmtd")
@@ -55,7 +57,7 @@ def _paired(period: Period) -> dict[Duty, _Paired]:
     plant, found = period.plant, {}
     if not {"suction_pressure", "discharge_pressure"} & plant.mappings.keys():
         return {}
-    if "cycle" not in (plant.design or {}):
+    if "cycle" not in (plant.design or {}) or low_stages(plant):
         return {}
     every = steady_points(period, Circuit(plant))
     mostly_cools = every["seconds"][every["cools"]].sum() > every["seconds"].sum() / 2
@@ -120,6 +122,25 @@ def _expected_points(
         "seconds": signal("seconds"),
     }
     return pd.DataFrame(columns, index=points.index)
+
+
+def gas_cooler_quantities(period: Period) -> list[Quantity]:
+    cooler = gas_cooler(period)
+    if cooler is None or cooler.best_pressure_bara is None or cooler.pressure_bara is None:
+        return []
+    percent = accuracy(period.plant, "discharge_pressure", _PRESSURE_PERCENT)
+    pressure = Quantity(
+        key="high_pressure",
+        duty="cooling",
+        label=cooler.declared("pressure_bara").label,
+        unit="bar",
+        expected=cooler.best_pressure_bara,
+        measured=cooler.pressure_bara,
+        uncertainty=cooler.pressure_bara * percent / 100,
+        note=msg("Beside the best for the gas cooler's outlet temperature."),
+        rests_on=CYCLE_METERS,
+    )
+    return [pressure]
 
 
 def circuit_quantities(period: Period) -> list[Quantity]:

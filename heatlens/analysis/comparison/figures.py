@@ -4,7 +4,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from heatlens.analysis.comparison.circuit import circuit_quantities
+from heatlens.analysis.comparison.circuit import circuit_quantities, gas_cooler_quantities
 from heatlens.analysis.comparison.loss_breakdown import LossBreakdown, Score, breakdowns, duties_of
 from heatlens.analysis.comparison.models import Basis, models_of
 from heatlens.analysis.comparison.quantities import (
@@ -128,6 +128,7 @@ def compare(period: Period) -> Design | None:
         *(quantity for breakdown in usable for quantity in ratio_quantities(period, breakdown)),
         *(quantity for breakdown in usable for quantity in operating_quantities(period, breakdown)),
         *circuit_quantities(period),
+        *gas_cooler_quantities(period),
         *defrost_quantities(period),
         *recovery_quantities(period),
     ]

@@ -18,6 +18,7 @@ from heatlens.design.datasheet.ratings import Duty
 from heatlens.design.machine import Machine, machine_of
 from heatlens.physics.arrays import Array
 from heatlens.plant.model import Plant
+from heatlens.plant.stages import low_stages
 from heatlens.text import counted, msg
 
 # How far a sound machine may miss each model. These are Heatlens's assumptions.
@@ -202,6 +203,11 @@ def models_of(plant: Plant, duty: Duty) -> list[Model]:
         return found
     if (duty == "cooling") == machine.cools:
         cycle = _cycle_model(machine, duty, machine.settings.source_in_c, machine.settings.supply_c)
+        if low_stages(plant):
+            unfit = msg(
+                "The design cycle has one stage and the plant has two, so no verdict is given."
+            )
+            return [*found, replace(cycle, basis=cycle.basis._replace(unfit=unfit))]
         has_map = performance is not None and len(performance.points) > 1
         return [*found, cycle] if has_map else [cycle, *found]
     return found + _reversed_cycle(plant, machine) if duty == "cooling" else found

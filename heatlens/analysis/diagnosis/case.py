@@ -9,7 +9,7 @@ from typing import Any, Literal
 import pandas as pd
 
 from heatlens.analysis import rollups
-from heatlens.analysis.circuit.circuits import Circuit, source_channel
+from heatlens.analysis.circuit.circuits import COMPRESSOR_CHANNELS, Circuit, source_channel
 from heatlens.analysis.circuit.findings import doubted_channels, sensor_findings
 from heatlens.analysis.circuit.points import steady_points, weighted_mean
 from heatlens.analysis.diagnosis.baseline import Baseline, baseline_of
@@ -78,6 +78,8 @@ class Case:
 
     def needs(self, *channels: str) -> None:
         """Skip the rule unless these channels are mapped and to be trusted."""
+        if self.circuit.next_stage and not set(channels) <= set(COMPRESSOR_CHANNELS):
+            raise Skipped(msg("A low stage has no condenser of its own."))
         if lacking := self.circuit.needs(*channels):
             raise Skipped(lacking)
         if self.circuit.component and not any(map(self.circuit.owns, channels)):

@@ -6,6 +6,7 @@ import numpy as np
 
 from heatlens.analysis.circuit.balance import PLAUSIBLE_EFFICIENCY
 from heatlens.analysis.circuit.circuits import SATURATED_WITHIN_K
+from heatlens.analysis.circuit.staged import low_stages_kw
 from heatlens.analysis.derive.running import compressor_kw, running_track
 from heatlens.analysis.refrigeration.parts import meters_cooling_made
 from heatlens.analysis.rows import divide
@@ -14,6 +15,7 @@ from heatlens.analysis.tracks import Floats
 from heatlens.design.machine import machine_of
 from heatlens.design.recovery import recovery_of
 from heatlens.physics.refrigerants import CircuitStates, circuit_states, refrigerant
+from heatlens.plant.stages import low_stages
 
 #: A counter with longer steps than this cannot say what one interval made.
 _LONGEST_STEP_S = 20 * 60
@@ -33,7 +35,8 @@ class Gas:
 
 def gas_of(trace: Trace) -> Gas:
     power = compressor_kw(trace)
-    power_kw = power.mean if power else np.full(len(trace), np.nan)
+    # Only the high stage's gas reaches the exchangers.
+    power_kw = power.mean - low_stages_kw(trace).mean if power else np.full(len(trace), np.nan)
     metered_oil_kw = trace.mean("oil_cooling_kw")
     states = _states(trace)
     if states is None:
@@ -65,12 +68,13 @@ def first_known(*choices: Floats) -> Floats:
 
 
 def shared_signal(trace: Trace, name: str) -> Floats:
-    """The plant's own signal, else the mean over the compressors that have it and run."""
+    """The plant's own signal, else the mean over the high stages that have it and run."""
     if name in trace.signals:
         return trace.mean(name)
     total, count = np.zeros(len(trace)), np.zeros(len(trace))
     for part, component in trace.plant.components.items():
-        if component.role == "compressor" and f"{part}.{name}" in trace.signals:
+        is_last = component.role == "compressor" and part not in low_stages(trace.plant)
+        if is_last and f"{part}.{name}" in trace.signals:
             running = running_track(trace, part)
             values = trace.mean(f"{part}.{name}")
             counts = ~np.isnan(values) & (running.mean != 0 if running else True)
@@ -107,6 +111,7 @@ def _flow_kg_s(
     if plant.traits.main_output == "cooling" and meters_cooling_made(plant):
         meter = trace.meters["cooling"]
         cooling_kw = np.where(meter.blur_s <= _LONGEST_STEP_S, meter.kw.mean, np.nan)
+        cooling_kw = cooling_kw + low_stages_kw(trace).mean * (1 - plant.shell_loss)
         choices.append(
             np.maximum(cooling_kw, 0) / _positive(suction - states.liquid_enthalpy_kj_kg)
         )

@@ -3,14 +3,16 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from heatlens.analysis.circuit.circuits import Circuit, circuits_of
 from heatlens.analysis.derive.own_solar import has_own_solar
 from heatlens.analysis.hybrid.stage import is_hybrid
 from heatlens.analysis.live import Live
+from heatlens.analysis.refrigeration.gas_cooler import best_pressure_now, high_side_circuits
 from heatlens.analysis.rollups import RUNNING_MODES
 from heatlens.dashboard.charts.figure import BLUE, GREEN, ORANGE, RED, SKY
 from heatlens.dashboard.charts.schematic import Cell, Icon, Pipe, Reading, Schematic, Vessel
 from heatlens.plant.model import Plant
-from heatlens.text import Text, msg
+from heatlens.text import Number, Text, msg
 from heatlens.views.live import Present
 
 _REVERSED_MODES = ("cooling", "passive_cooling", "defrost")
@@ -41,6 +43,9 @@ class _Now:
     def readings(self, **labels: Text) -> list[Reading]:
         found = (self.reading(label, signal) for signal, label in labels.items())
         return [reading for reading in found if reading]
+
+    def of(self, circuit: Circuit, label: Text, signal: str) -> Reading | None:
+        return self.reading(label, circuit.own(signal), circuit.key(signal))
 
     def moving(self, *modes: str) -> bool:
         return self.live.mode in modes and not self.live.stale
@@ -84,6 +89,18 @@ def _loop(schematic: Schematic, left: int, right: int, colours: tuple[str, str],
 def _circuit(schematic: Schematic, now: _Now) -> None:
     """The refrigerant circuit in columns 2 to 6, with the evaporator on the left."""
     on = now.moving(*RUNNING_MODES, "defrost")
+    lows = [one for one in circuits_of(now.plant) if one.next_stage]
+    highs = high_side_circuits(now.plant)
+    main = highs[0] if lows or len(highs) == 1 else Circuit(now.plant)
+    boiling = now.of(main, msg("Evaporating"), "evaporating_temperature")
+    cooler, state = msg("Condenser"), now.of(main, msg("Condensing"), "condensing_temperature")
+    if (best_bara := best_pressure_now(main, now.live.values)) is not None:
+        cooler, state = (
+            msg("Gas cooler"),
+            Reading(msg("Best pressure"), Number(best_bara, "bar", 0)),
+        )
+    if lows:
+        _low_stage(schematic, now, lows[0], on)
     schematic.pipes += [
         Pipe([(2, 1), (2, 0), (4, 0)], SKY, on),
         Pipe([(4, 0), (6, 0), (6, 1)], RED, on),
@@ -96,14 +113,14 @@ def _circuit(schematic: Schematic, now: _Now) -> None:
             (1, 3),
             msg("Evaporator"),
             "coil",
-            now.readings(evaporating_temperature=msg("Evaporating")),
+            [boiling] if boiling else [],
         ),
         Vessel(
             6,
             (1, 3),
-            msg("Condenser"),
+            cooler,
             "coil",
-            now.readings(condensing_temperature=msg("Condensing")),
+            [state] if state else [],
         ),
     ]
     schematic.symbols |= {(4, 0): "compressor", (4, 4): "valve"}
@@ -119,11 +136,33 @@ def _circuit(schematic: Schematic, now: _Now) -> None:
         (5, 4): (msg("Subcooling"), "subcooling"),
     }
     for cell, (label, signal) in places.items():
-        schematic.tag(cell, now.reading(label, signal))
+        schematic.tag(cell, now.of(main, label, signal))
     ratio = now.present.ratio_tile
     is_estimate = ratio.reading is not None and ratio.reading.basis == "estimated"
     name = msg("{figure}, estimated", figure=ratio.label) if is_estimate else ratio.label
     schematic.headline = ((4, 2), Reading(name, ratio.value))
+
+
+def _low_stage(schematic: Schematic, now: _Now, stage: Circuit, on: bool) -> None:
+    """Left of the circuit, with an evaporator of its own. Its gas joins the circuit's suction."""
+    schematic.pipes += [
+        Pipe([(2, 4), (-2, 4), (-2, 3)], BLUE, on),
+        Pipe([(-2, 1), (-2, 0), (0, 0)], SKY, on),
+        Pipe([(0, 0), (2, 0)], ORANGE, on),
+    ]
+    boiling = now.of(stage, msg("Evaporating"), "evaporating_temperature")
+    schematic.vessels.append(
+        Vessel(-2, (1, 3), msg("Low stage"), "ice", [boiling] if boiling else [])
+    )
+    schematic.symbols |= {(0, 0): "compressor", (0, 4): "valve"}
+    for cell, label, signal in (
+        ((-2, 0), msg("Suction"), "suction_temperature"),
+        ((-1, 0), msg("Low side"), "suction_pressure"),
+        ((-1, 1), msg("Superheat"), "superheat"),
+        ((-1, 2), msg("Electricity"), "electric_kw"),
+        ((1, 0), msg("Discharge"), "discharge_temperature"),
+    ):
+        schematic.tag(cell, now.reading(label, stage.own(signal)))
 
 
 def _heat_pump(schematic: Schematic, now: _Now) -> None:
