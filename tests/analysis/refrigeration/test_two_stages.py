@@ -5,6 +5,7 @@ low stage: suction 447.51, discharge 491.41 (isentropic 480.86), liquid at -2 °
 """
 
 import numpy as np
+import pandas as pd
 import pytest
 from pytest import approx
 
@@ -12,7 +13,7 @@ from heatlens import analyse
 from heatlens.errors import InputError
 from heatlens.physics.gas_cooler import best_pressure_bara
 from heatlens.physics.refrigerants import refrigerant
-from heatlens.plant.load import parse_plant
+from heatlens.plant.load import load_plant, parse_plant
 from tests.support.boosters import BOOSTER, ROLES, STAGED, booster
 from tests.support.cases import codes, finding, plant_of
 from tests.support.environment import shared_path
@@ -102,6 +103,7 @@ def test_stages_that_lead_nowhere_are_refused(lines, problem):
 
 def test_a_healthy_simulated_booster_whose_stages_share_a_column_raises_no_finding():
     folder = shared_path("cases/plants/co2-booster")
-    summary = analyse(folder / "plant.toml", folder / "in.csv.gz").summary
+    samples = pd.read_csv(folder / "in.csv.gz", index_col=0, parse_dates=True)
+    summary = analyse(load_plant(folder / "plant.toml"), samples).summary
     assert summary["findings"] == []
     assert summary["circuit"]["compressors"]["lt"]["discharges_into"] == "mt"
