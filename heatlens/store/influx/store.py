@@ -266,7 +266,8 @@ class InfluxStore:
         except QueryTooWide:
             if end_ns - start_ns <= QUARTER.value:
                 raise
-        middle_ns, found = (start_ns + end_ns) // 2, []
+        middle_ns = (start_ns + end_ns) // 2
+        found: list[Series] = []
         for half in [(start_ns, middle_ns), (middle_ns, end_ns)][:: -1 if backwards else 1]:
             if limit is None or sum(len(series.rows) for series in found) < limit:
                 found += self._select(fields, rows, *half, limit, backwards)
