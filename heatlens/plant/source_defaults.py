@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterator
 from typing import Annotated, Any, NamedTuple
 
-from pydantic import BeforeValidator, ConfigDict
+from pydantic import BeforeValidator, ConfigDict, NonNegativeInt
 
 from heatlens.errors import InputError, did_you_mean
 from heatlens.plant.channels import one_or_many
@@ -30,6 +30,8 @@ class _PresetChoice(Section):
     meter: str | None = None
     #: The preset's columns that this device lacks.
     without: Annotated[tuple[str, ...], BeforeValidator(one_or_many)] = ()
+    #: Which output or clamp of a device.
+    channel: NonNegativeInt = 0
     interval: Duration | None = None
 
 
@@ -180,9 +182,11 @@ def _follow_entities(table: Table, source: Table, sources: list[Table]) -> None:
         source["columns"] = {c: c for c in named if re.fullmatch(ENTITY_ID, c) and c not in taken}
     if isinstance(source["columns"], dict):
         own = set(map(column_key, source["columns"]))
-        for _, mapping in _mappings(table):
+        for key, mapping in _mappings(table):
             if own & set(map(column_key, _columns(mapping))):
                 mapping.setdefault("sampling", "on-change")
+                if key.endswith("_energy") and "interval" not in mapping:
+                    mapping.setdefault("max_gap", "90min")  # an hour of statistics is no gap
 
 
 def _mappings(table: Table) -> Iterator[tuple[str, Table]]:

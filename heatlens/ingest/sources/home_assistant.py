@@ -168,7 +168,8 @@ class HomeAssistantSource(HubSource[HomeAssistantSettings]):
             marked_ns, is_joined = now_ns, True
             bookmarks = outlet.bookmarks()
             for key in map(bookmark_key, self._columns_of(units)):
-                outlet.move_bookmark(key, [bookmarks[key][0], now_ns - RECORDER_LAG_NS])
+                from_ns = bookmarks.get(key, [began_ns])[0]  # none while `start` lies ahead
+                outlet.move_bookmark(key, [from_ns, now_ns - RECORDER_LAG_NS])
 
     def _rows(self, cells: Iterable[Cell], columns: Iterable[str] | None = None) -> list[Row]:
         filled: dict[str, list[str]] = {}

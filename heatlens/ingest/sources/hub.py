@@ -1,13 +1,14 @@
 """What Home Assistant and emoncms have in common: they can list their signals, and keep history."""
 
 import math
+import re
 from abc import abstractmethod
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import timedelta
-from typing import TypeVar
+from typing import Annotated, TypeVar
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
 from heatlens.errors import InputError
 from heatlens.ingest.rows import SECOND_NS, Row, Value
@@ -38,8 +39,14 @@ class Signal:
         return "".join(letter if letter.isprintable() else " " for letter in line)
 
 
+def _first_page(url: str) -> str:
+    if not re.fullmatch(r"https?://[^/?#\s]+[^?#\s]*", url):
+        raise InputError('give the address of its first page, with http:// or https:// and no "?".')
+    return url
+
+
 class HubSettings(SourceSettings):
-    url: Address = Field(pattern=r"^https?://[^/?#]+[^?#]*$")
+    url: Annotated[Address, AfterValidator(_first_page)]
     ca_file: str | None = None
     interval: Duration = Field(timedelta(minutes=1), ge=timedelta(milliseconds=100))
     timeout: Duration = timedelta(seconds=60)

@@ -128,6 +128,7 @@ def test_statistics_and_history_give_the_energy_that_was_used(hub, tmp_path):
         found = energy(first, last)
         assert found["electricity_kwh"] == pytest.approx(electricity_kwh, abs=0.001)
         assert found["heat_kwh"] == pytest.approx(heat_kwh, abs=0.001)
+    assert "counter_spread" not in [finding["code"] for finding in energy(12, 47)["findings"]]
     # An hour's mean hides its start, and must not pass for a run that never ends.
     assert [energy(*hours)["cycling"]["starts"] for hours in [(1, 47), (49.5, 59.5)]] == [None, 10]
 

@@ -9,6 +9,7 @@ import threading
 import pytest
 
 from heatlens.errors import InputError
+from heatlens.ingest.sources.registry import TYPES, build_sources
 from heatlens.plant.load import parse_plant
 from heatlens.plant.presets import presets
 from tests.support.broker import Broker
@@ -216,6 +217,10 @@ def test_mistakes_are_named(keys, complaint):
         columns_of(f"{MAIN}sources.x = {{ {keys} }}")
 
 
-def test_the_manual_names_every_preset():
+def test_the_manual_names_every_preset_and_its_first_table_has_valid_lines_for_every_type():
     page = (REPOSITORY / "docs" / "sources.md").read_text(encoding="utf-8")
     assert [name for name in presets() if f"`{name}`" not in page] == []
+    cells = re.findall(r"^\| [^|]+ \| (`[^|]+) \|", page.split("\n## ")[0], re.MULTILINE)
+    tables = ["[sources.x]\n" + cell.replace("<br>", "\n").replace("`", "") for cell in cells]
+    sources = [build_sources(parse_plant(plant_text(table)))[0] for table in tables]
+    assert {source.settings.type for source in sources} == set(TYPES)
