@@ -13,6 +13,7 @@ from heatlens.dashboard.data.ranges import range_query
 from heatlens.dashboard.data.signals import evidence_signals
 from heatlens.dashboard.language import say
 from heatlens.dashboard.pages import widgets as ui
+from heatlens.dashboard.pages.checklist import setting_link
 from heatlens.dashboard.pages.evidence import evidence, evidence_range
 from heatlens.dashboard.pages.range_bar import RANGE_BAR, has_data, no_data
 from heatlens.dashboard.pages.view import Content, Page, Panel, View
@@ -66,13 +67,15 @@ def _block(block: b.Block, view: View, place: str) -> Content:
             title = block.title and html.Strong(say(block.title))
             return ui.box(f"notice {_TONES[block.tone]}", title, *lines, role="status")
         case b.Empty():
+            if button := setting_link(view, block.setting, "button primary"):
+                return ui.empty_card(block.title, say(block.advice, remedies=False), button)
             return ui.empty_card(
                 block.title, block.advice, block.example and html.Pre(block.example)
             )
         case b.Hero():
             return _hero(block)
         case b.Tiles():
-            return ui.tiles(*map(draw_tile, block.tiles))
+            return ui.tiles(*(draw_tile(tile, view=view) for tile in block.tiles))
         case b.Facts():
             return _card(block, ui.facts(block.pairs, "figures"))
         case b.Table():
@@ -90,8 +93,9 @@ def _block(block: b.Block, view: View, place: str) -> Content:
     assert_never(block)
 
 
-def draw_tile(tile: b.Tile, trend: Content = None) -> Content:
-    """`trend` stands beside the value: a sparkline, say."""
+def draw_tile(tile: b.Tile, trend: Content = None, view: View | None = None) -> Content:
+    """`trend` stands beside the value. In a plant's `view`, an empty tile links to its setting."""
+    trend = trend or (view and setting_link(view, tile.setting, "small"))
     beside = trend if tile.progress is None else ui.gauge(tile.progress)
     drawn = ui.tile(tile.label, tile.value, "", tile.help, tile.note, tile.lead, beside)
     is_withheld = tile.reading is not None and tile.reading.withheld

@@ -10,6 +10,8 @@ from heatlens.figures import Reading
 from heatlens.text import Text, Time
 
 Tone = Literal["plain", "good", "bad", "warning"]
+#: The part of a plant's settings that would fill an empty tile or card.
+Setting = Literal["channels", "model", "prices"]
 #: What a series shows. Each back end has its own colours, and takes the next for None.
 Colour = Literal["heat", "cooling", "electricity", "recovered", "saving", "loss", "neutral"]
 
@@ -41,6 +43,7 @@ class Empty:
     advice: Text
     #: Lines to copy into the plant file.
     example: str = ""
+    setting: Setting | None = None
 
 
 @dataclass(frozen=True)
@@ -70,6 +73,7 @@ class Tile:
     progress: float | None = None
     #: The declared figure that it shows.
     reading: Reading | None = None
+    setting: Setting | None = None
 
 
 @dataclass(frozen=True)

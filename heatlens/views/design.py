@@ -44,7 +44,7 @@ def lay_out(assessment: Assessment) -> list[Block]:
             example = '[design.datasheet.heating]\n"A7/A20" = 4.1'
         elif not assessment.plant.traits.is_heat_pump:
             example = '[design.datasheet.cooling]\n"A35/W7" = { capacity_kw = 9, eer = 3 }'
-        return [Empty(msg("No design to compare with"), advice, example)]
+        return [Empty(msg("No design to compare with"), advice, example, "model")]
     if not design.duties and not design.quantities:
         return [Empty(msg("Nothing to compare"), joined(*design.notes))]
     compared = {one.duty: one for one in design.duties}

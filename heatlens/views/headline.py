@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from heatlens.analysis.assessment import Assessment
+from heatlens.analysis.capabilities import capabilities
 from heatlens.analysis.grouping import Step
 from heatlens.text import Text, Time, joined, msg
 from heatlens.views import solar
@@ -38,7 +39,9 @@ def energy_tiles(assessment: Assessment) -> list[Tile]:
         reading = energy.reading(key)
         if key in main and not is_shown(reading):
             why = assessment.why_absent(key)
-            made.append(Tile(reading.figure.label, reading.number, reading.figure.help, why))
+            empty = Tile(reading.figure.label, reading.number, reading.figure.help, why)
+            is_able = (able := capabilities(assessment.plant).get(key)) is None or able.available
+            made.append(empty if is_able else replace(empty, setting="channels"))
         elif key in main or reading.value or reading.withheld:
             note: Text = ""
             if key in ("cop", "eer"):

@@ -88,7 +88,8 @@ class Present:
             # A reversed clamp makes a running plant look as if it stood.
             return tile(live.restored({key: doubt}, live.simulated), key)
         waiting = _IN_STANDBY if live.mode == "standby" else msg("too little running to tell")
-        return tile(live, key, self.lacking(key) or waiting, lead=True)
+        setting = "channels" if self.lacking(key) else None
+        return tile(live, key, self.lacking(key) or waiting, lead=True, setting=setting)
 
     def signal_tiles(self) -> dict[str, Tile]:
         """By signal, all the tiles but the ratio's."""

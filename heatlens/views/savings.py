@@ -9,7 +9,7 @@ from heatlens.analysis.savings.figures import SAVING_METERS, Saving, SavingInFul
 from heatlens.figures import BASES
 from heatlens.text import Number, Text, Time, joined, money, msg, remedy
 from heatlens.views.blocks import Banner, Block, Chart, Empty, Paragraph, Series, Table, Tile, Tone
-from heatlens.views.layout import band, chart_step, is_blank, table, tile, tiles
+from heatlens.views.layout import band, chart_step, is_blank, is_shown, table, tile, tiles
 from heatlens.views.names import DUTIES, MODES
 from heatlens.views.over_time import days_text, last_year_table, period_months
 from heatlens.views.regression import model_blocks
@@ -35,15 +35,23 @@ price = 0.09"""
 
 def lay_out(assessment: Assessment) -> list[Block]:
     """A report has the tiles on its first page, and the months of its whole year."""
-    cost = assessment.electricity_cost
+    cost, saved = assessment.electricity_cost, saving_tiles(assessment.savings)
     return [
-        *tiles(*saving_tiles(assessment.savings), tile(cost, "total") if cost else None),
+        *tiles(_unpriced(assessment), *saved, tile(cost, "total") if cost else None),
         *(comparisons(assessment) or _why_nothing(assessment)),
         *side_by_side(assessment),
         *period_months(assessment),
         *last_year_table(assessment),
         *(block for saving in assessment.baselines for block in model_blocks(saving)),
     ]
+
+
+def _unpriced(assessment: Assessment) -> Tile | None:
+    saving = assessment.savings
+    if saving is None or is_shown(money := saving.reading("money")):
+        return None
+    needs = msg("Needs a price for the electricity and for the baseline, at all times.")
+    return Tile(money.figure.label, money.number, money.figure.help, needs, setting="prices")
 
 
 def saving_tiles(saving: Saving | None) -> list[Tile]:
@@ -196,7 +204,7 @@ def _why_nothing(assessment: Assessment) -> list[Block]:
             ),
             remedy("Add one to the plant file, with your own prices:"),
         )
-        return [Empty(msg("Nothing to compare with"), advice, _EXAMPLE)]
+        return [Empty(msg("Nothing to compare with"), advice, _EXAMPLE, "prices")]
     if reason := assessment.doubt(SAVING_METERS):
         return [Banner(msg("The saving is withheld"), [reason])]
     unpaired = msg("There is no time in this period that all the meters of the comparison cover.")

@@ -5,6 +5,7 @@ For a day the plant makes 6 kW of heat from 2 kW: 144 kWh from 48 kWh, a COP of 
 
 import io
 import json
+import re
 import tomllib
 from datetime import date, datetime
 from functools import partial
@@ -331,3 +332,18 @@ def test_a_viewer_sees_no_form_and_changes_nothing(house):
     assert viewer.get("/forms/progress").status_code == 403
     for slug in ("", "/history", "/savings", "/design"):
         assert "/settings" not in viewer.open(f"/plant/house{slug}?range=all").text
+
+
+def test_the_checklist_and_empty_tiles_lead_to_the_setting_that_fills_them(house):
+    def links(slug=""):
+        shown = house.admin.open(f"/plant/house{slug}?range=all").text
+        return re.findall(r'"/plant/house/settings/(\w+)"', shown)
+
+    assert links() == ["prices", "prices", "model"]
+    assert (links("/savings"), links("/design")) == (["prices"], ["model"])
+    house.save("prices", "baseline", {"efficiency": "0.9"})
+    assert links("/savings") == ["prices"]
+    house.path.write_text(FULL.replace("efficiency = 0.9", "efficiency = 0.9\nprice = 0.1"))
+    assert (links(), links("/savings")) == (["model", "sources", "details"], [])
+    house.path.write_text(TEXT.replace("heat_power", "# heat_power"))
+    assert links()[0] == "channels" and links("/history").count("channels") == 3

@@ -124,6 +124,8 @@
     const [busy, setBusy] = useState(null);
     const [asking, setAsking] = useState(null);
     const element = useRef();
+    // What each field held when it was typed over. Another form's reply may bring newer values.
+    const typedOver = useRef({});
     const answers = {};
     for (const { key, value, shownIf } of form.fields) {
       if (!shownIf || shownIf[1].includes(answers[shownIf[0]])) answers[key] = typed[key] ?? value;
@@ -142,7 +144,8 @@
       const halfTyped = [...element.current.elements].filter((input) => input.validity.badInput);
       setAsking(null);
       setBusy({ text: texts.working });
-      const got = await send(form, action.key, setBusy, async () => {
+      const shown = { ...Object.fromEntries(form.fields.map(({ key, value }) => [key, value])), ...typedOver.current };
+      const got = await send({ form: form.key, action: action.key, shown }, setBusy, async () => {
         const sent = {};
         for (const [key, value] of Object.entries(typed)) sent[key] = Array.isArray(value) ? await upload(value) : value;
         setBusy({ text: texts.working });
@@ -150,6 +153,7 @@
         return { ...sent, ...action.typed };
       });
       setBusy(null);
+      if ("forms" in got) typedOver.current = {};
       setTyped((typed) => ({ ...(got.isSaved ? {} : typed), ...got.fill }));
       if (got.isSaved) element.current?.querySelectorAll("[type=file]").forEach((input) => (input.value = ""));
       const [wrong] = Object.keys(got.mistakes ?? {});
@@ -163,7 +167,10 @@
         field,
         value: answers[field.key],
         mistake: reply?.mistakes?.[field.key],
-        onChange: (value) => setTyped((typed) => ({ ...typed, [field.key]: value })),
+        onChange(value) {
+          typedOver.current[field.key] ??= field.value;
+          setTyped((typed) => ({ ...typed, [field.key]: value }));
+        },
       });
     const button = (label, look, onClick, type = "button") => h("button", { type, className: `button ${look}`, disabled: !!busy, onClick }, label);
     const agreement = () => [h("strong", { role: "alert" }, asking.confirm), button(texts.yes, "danger", () => press(asking)), button(texts.no, "", () => setAsking(null))];
@@ -202,18 +209,17 @@
     const [forms, setForms] = useState(first);
     const [reply, setReply] = useState(null);
 
-    async function send(form, action, onProgress, readTyped) {
-      const shown = Object.fromEntries(form.fields.map(({ key, value }) => [key, value]));
+    async function send(pressed, onProgress, readTyped) {
       let got;
       setReply(null);
       try {
-        const sent = { path, search: location.search, form: form.key, action, shown, typed: await readTyped() };
+        const sent = { path, search: location.search, ...pressed, typed: await readTyped() };
         got = await run(sent, shared.texts, onProgress);
       } catch (error) {
         got = { text: error.message, tone: "critical" };
       }
       if (got.forms) setForms(got.forms);
-      setReply({ ...got, form: form.key });
+      setReply({ ...got, form: pressed.form });
       if (got.goTo) location.assign(got.goTo);
       else if (got.isSaved) window.dash_clientside.set_props("edited", { data: Date.now() });
       return got;
@@ -237,7 +243,7 @@
       localStorage.setItem(key, "yes");
       redraw(key);
     };
-    return localStorage.getItem(key) ? null : h("section", attributes, children, h("button", { className: "button quiet small", onClick }, label));
+    return localStorage.getItem(key) ? null : h("section", attributes, ...children, h("button", { className: "button quiet small", onClick }, label));
   }
 
   window.heatlens = { ...window.heatlens, Forms, Hideable, Link, Press };

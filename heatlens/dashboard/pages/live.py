@@ -80,7 +80,7 @@ def _now(view: View) -> Content:
     return ui.box(
         "stack stale" if live.stale else "stack",
         stale_notice,
-        _tiles(present),
+        _tiles(present, view),
         ui.box("now", plant_card, _cycle_card(present)),
         id="now",
     )
@@ -96,11 +96,12 @@ def _last_day(plant: Plant, end: pd.Timestamp) -> Assessment:
     )
 
 
-def _tiles(present: Present) -> Content:
+def _tiles(present: Present, view: View) -> Content:
     """Each signal's value stands beside its course over the last day."""
     day, tiles = present.last_day, present.signal_tiles()
     places = (day.by("quarter").starts - day.period.start) // QUARTER
-    drawn = [blocks.draw_tile(present.ratio_tile)] if present.plant.traits.has_compressor else []
+    has_ratio = present.plant.traits.has_compressor
+    drawn = [blocks.draw_tile(present.ratio_tile, view=view)] if has_ratio else []
     for signal, means in day.of(signal_means, "quarter", tuple(tiles)).means.items():
         trend, tile = np.full(DAY // QUARTER, np.nan), tiles[signal]
         trend[places] = means

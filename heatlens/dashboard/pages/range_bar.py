@@ -8,6 +8,7 @@ from heatlens.analysis.findings.losses import loss_findings
 from heatlens.analysis.findings.titles import TITLES
 from heatlens.dashboard.data.ranges import moved, range_query
 from heatlens.dashboard.language import language, say
+from heatlens.dashboard.pages.checklist import setting_link
 from heatlens.dashboard.pages.view import Content, Panel, View
 from heatlens.dashboard.pages.widgets import box, empty_card, link_button, muted, notice
 from heatlens.text import msg
@@ -95,6 +96,9 @@ def no_data(view: View) -> Content:
     """What to show where the range has nothing; None if it has data."""
     if not len(view.data.period.rollups) and (lost := loss_findings(view.data.period)):
         return empty_card(TITLES[lost[0].code], lost[0].message)
+    if view.span is None and (upload := setting_link(view, "imports", "button")):
+        buttons = box("row", setting_link(view, "sources", "button"), upload)
+        return empty_card(msg("No measurements yet"), msg("This page fills by itself."), buttons)
     if view.span is None:
         advice = msg(
             "Import a file with the command below, or give the plant file a live source under "

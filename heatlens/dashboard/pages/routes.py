@@ -26,6 +26,7 @@ from heatlens.dashboard.pages import (
     reports,
 )
 from heatlens.dashboard.pages import widgets as ui
+from heatlens.dashboard.pages.checklist import checklist
 from heatlens.dashboard.pages.view import Content, Page, Panel, View, plant_path
 from heatlens.plant.model import Plant
 from heatlens.site.records.alerts import list_alerts
@@ -106,4 +107,5 @@ def _heading(view: View) -> Content:
             dcc.Link(say(msg("Settings")), plant_path(plant.id, "settings"), className=look)
         )
     pages = html.Nav(tabs, className="tabs", **{"aria-label": say(msg("This plant's pages"))})
-    return ui.box("stack tight", html.Div([title, html.P(kind, className="muted")]), pages)
+    named = html.Div([title, html.P(kind, className="muted")])
+    return ui.box("stack tight", named, pages, checklist(view))

@@ -66,7 +66,7 @@ def _loads(file: PlantFile) -> Form:
 
 def _forms(view: View) -> list[Form]:
     file = PlantFile(view.plant)
-    return [_curve(file), _loads(file)] if view.plant.traits.is_heat_pump else [_loads(file)]
+    return [_curve(file), _loads(file)] if view.plant.traits.heats_water else [_loads(file)]
 
 
 SECTION = Section(

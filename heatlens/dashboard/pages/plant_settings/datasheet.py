@@ -128,6 +128,7 @@ def _full_load(file: PlantFile) -> Form:
     places: list[Keys] = [(d, at) for d in ("heating", "cooling") for at in sheet.get(d, {})]
     if not sheet.get(duty):
         usual = _USUAL_POINTS.get(traits.source, ()) if traits.is_heat_pump else ("A35/W7",)
+        usual = ("A7/A20", "A-7/A20") if traits.serves_air else usual
         places += [(duty, condition) for condition in usual]
     ratios, another = {"heating": "cop", "cooling": "eer"}, msg("Another point")
     duties = {"heating": msg("Heating"), "cooling": msg("Cooling")}
@@ -188,7 +189,7 @@ def _with_usual(points: dict[str, Any]) -> list[str]:
 
 def _forms(view: View) -> list[Form]:
     file = PlantFile(view.plant)
-    if not view.plant.traits.is_heat_pump:
+    if not view.plant.traits.heats_water:
         return [_full_load(file)]
     if catalogue_path(backend().site.folder).is_file():
         return [_catalogue(file), _full_load(file), _part_load(file), _loading(True)]
