@@ -115,14 +115,18 @@ def _frozen(series: Series, gauge: Gauge) -> list[slice]:
     starts = np.flatnonzero(np.append(True, np.abs(np.diff(kw)) > 1e-6 * np.abs(kw[1:])))
     lengths = np.diff(starts, append=len(kw))
     spacing = gauge.spacing if gauge.is_counter else min(gauge.spacing, HOUR)
+    if gauge.is_counter:  # one long step is even by construction, so only readings count
+        evident = np.minimum(lengths, spacing * np.add.reduceat(gauge.has_reading[known], starts))
+    else:
+        evident = lengths
     at_work = np.abs(kw[starts]) > min(gauge.least_working_kw, _SILENT_SHARE * np.abs(kw).max())
     others_work, spans = _others_work(series, gauge, by_water=True), []
     for alike in (at_work, ~at_work & (kw[starts] != 0)):
-        repeats = alike & (lengths >= 2 * spacing + 1 - gauge.is_counter)
+        repeats = alike & (evident >= 2 * spacing + 1 - gauge.is_counter)
         chance = repeats.sum() / (alike.sum() + 1)
-        for at in np.flatnonzero(repeats & (lengths >= _LEAST_FROZEN_HOURS * HOUR)):
+        for at in np.flatnonzero(repeats & (evident >= _LEAST_FROZEN_HOURS * HOUR)):
             span = slice(int(known[starts[at]]), int(known[starts[at] + lengths[at] - 1]) + 1)
-            is_odd = chance < 0.1 and chance ** (lengths[at] / spacing - 1) < _CHANCE
+            is_odd = chance < 0.1 and chance ** (evident[at] / spacing - 1) < _CHANCE
             if alike is at_work:
                 is_odd = is_odd and not (gauge.is_counter and _is_a_few_digits(kw[starts[at]], kw))
                 is_odd = is_odd or _goes_on_in_standby(series, gauge, span)
@@ -132,7 +136,7 @@ def _frozen(series: Series, gauge: Gauge) -> list[slice]:
             # A value that the meter keeps coming back to is the plant's own, such as its standby.
             same = np.abs(kw[starts] - kw[starts[at]]) <= 1e-6 * abs(kw[starts[at]])
             is_odd = is_odd and (same & repeats).sum() < 3
-            if is_odd or (alike is not at_work and _outlasts(lengths[at], lengths[alike], spacing)):
+            if is_odd or (alike is not at_work and _outlasts(evident[at], evident[alike], spacing)):
                 spans.append(span)
     return spans
 
