@@ -23,6 +23,8 @@ _LOWEST_SUPPLY_C, _LOWEST_CONDENSING_C = 35, 27
 _LEAST_SHARE = 0.005
 #: Another month, or the rest of the building, would overturn a smaller lead.
 _LEAST_TARIFF_SHARE = 0.05
+#: Of a hybrid's cost. Less is within what the COP's line can be off.
+_LEAST_SWITCH_SHARE = 0.02
 #: Findings that one job would mend. Only the dearest of them is an action.
 _SAME_JOB = {
     "no_weather_compensation": "lower_supply",
@@ -71,6 +73,7 @@ def best_actions(period: Period) -> list[Action]:
         if not any(_SAME_JOB.get(action.code) == "lower_supply" for action in actions):
             actions += _lower_temperature(assessment)
         actions += [*_set_a_timer(Quarters(period)), *_change_tariff(assessment)]
+        actions += _move_switch_over(assessment)
     actions.sort(key=lambda a: (-a.urgent, -(a.money_per_month or 0), -(a.kwh_per_month or 0)))
     dearest: dict[str, Action] = {}
     for action in actions:
@@ -158,6 +161,20 @@ def _change_tariff(assessment: Assessment) -> Iterator[Action]:
     monthly = per_month(assessment.period, saved)
     if best and monthly and saved > _LEAST_TARIFF_SHARE * (best.total or 0):
         yield Action(code="change_tariff", money_per_month=monthly, tariff=best.name)
+
+
+def _move_switch_over(assessment: Assessment) -> Iterator[Action]:
+    if (hybrid := assessment.hybrid) is None:
+        return
+    switch = hybrid.switch_over
+    now_c, cheaper_c = switch.boiler_takes_over_below_c, switch.boiler_cheaper_below_c
+    monthly = per_month(assessment.period, switch.avoidable_cost)
+    if now_c is None or not monthly or switch.always_cheaper == "boiler":
+        return
+    if (switch.avoidable_cost or 0) > _LEAST_SWITCH_SHARE * (hybrid.cost or 0):
+        is_late = cheaper_c is not None and cheaper_c > now_c
+        code = "raise_switch_over" if is_late else "lower_switch_over"
+        yield Action(code=code, money_per_month=monthly, now_c=now_c)
 
 
 def _set_a_timer(quarters: Quarters) -> Iterator[Action]:

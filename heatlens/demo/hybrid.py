@@ -17,6 +17,7 @@ kind = "air-to-water"
 timezone = "Europe/Zagreb"
 boundary = "H2"
 simulated = true
+running_above_kw = 0.08
 
 [channels]
 outdoor_temperature = { column = "t_outdoor_C", unit = "degC" }
@@ -48,8 +49,8 @@ price = 0.065
 co2_kg_per_kwh = 0.2
 
 [design.datasheet.heating]
-"A-7/W35" = { capacity_kw = 7.0, cop = 2.9 }
-"A2/W35" = { capacity_kw = 7.6, cop = 3.7 }
+"A-7/W35" = { capacity_kw = 7.0, cop = 2.6 }
+"A2/W35" = { capacity_kw = 7.6, cop = 3.5 }
 "A7/W35" = { capacity_kw = 8.0, cop = 4.4 }
 "A7/W55" = { capacity_kw = 7.5, cop = 2.8 }
 """
@@ -69,6 +70,7 @@ def build(start: pd.Timestamp, end: pd.Timestamp) -> DemoPlant:
     supply_c = np.where(need_kw > 0, 26 + 2.4 * need_kw, 22.0)
     # The exchangers add 10 K to the lift.
     cop = _CARNOT_SHARE * (supply_c + 3 + KELVIN_AT_0_C) / np.maximum(supply_c - outdoor_c + 10, 25)
+    cop *= 1 - 0.01 * np.maximum(7 - outdoor_c, 0)  # frost
     electric_kw = np.where(fires | (need_kw == 0), 0.02, need_kw / cop)
 
     hour, _ = logger.local_clock("Europe/Zagreb")

@@ -65,6 +65,16 @@ def _change_of_settings(action: Action) -> tuple[Text, Text]:
                 "condenser allow it.",
                 now=now,
             )
+        case "lower_switch_over":
+            return msg("Let the boiler take over later"), msg(
+                "It takes over below {now}, where the heat pump is still the cheaper. Lower that "
+                "temperature a step at a time, for as long as the rooms stay warm.",
+                now=now,
+            )
+        case "raise_switch_over":
+            return msg("Let the boiler take over sooner"), msg(
+                "It takes over below {now}, but is the cheaper in milder weather too.", now=now
+            )
         case "change_tariff":
             return msg("Consider the tariff “{name}”", name=action.tariff), msg(
                 "This plant's electricity would have cost less on it. Check the other seasons and "

@@ -7,7 +7,7 @@ from heatlens.figures import Meter
 from heatlens.text import Text, joined, msg, remedy
 from heatlens.views.blocks import Block, Empty, Paragraph, Series
 from heatlens.views.course import bar_step, chart, series, times
-from heatlens.views.layout import notes, section_table, tile, tiles
+from heatlens.views.layout import band, notes, section_table, tile, tiles
 from heatlens.views.topic import Topic
 
 _PLACES = {
@@ -19,8 +19,8 @@ _ESTIMATED = {
     "fuel": msg("The boiler's fuel is estimated from its heat and its stated efficiency."),
 }
 _ALWAYS = {
-    "heat_pump": msg("The heat pump is the cheaper in any weather for which its COP is known."),
-    "boiler": msg("The boiler is the cheaper in any weather for which the COP is known."),
+    "heat_pump": msg("The heat pump is the cheaper in all the weather in which it ran."),
+    "boiler": msg("The boiler is the cheaper in all the weather in which the heat pump ran."),
 }
 
 
@@ -39,7 +39,11 @@ def lay_out(assessment: Assessment) -> list[Block]:
         *tiles(
             tile(found, "heat_pump_share", lead=True),
             *(tile(found, key) for key in ("heat_kwh", "cost", "co2_kg", "boiler_efficiency")),
-            tile(switch, "boiler_cheaper_below_c"),
+            tile(
+                switch,
+                "boiler_cheaper_below_c",
+                band(switch.reading("boiler_cheaper_uncertainty_k").number),
+            ),
             tile(switch, "boiler_takes_over_below_c"),
             tile(switch, "boiler_joins_below_c") if joins_earlier else None,
             tile(switch, "avoidable_cost"),
@@ -86,8 +90,8 @@ def _verdict(assessment: Assessment, found: Hybrid) -> Text:
     if gap_k < 0:
         return joined(rule, msg("It would pay to let it take over {gap:.0f} K sooner.", gap=-gap_k))
     later = msg(
-        "It takes over {gap:.0f} K too soon. Lower the switch-over temperature in steps, for as "
-        "long as the heat pump keeps the building warm.",
+        "It takes over about {gap:.0f} K too soon. Lower the switch-over temperature in steps, for "
+        "as long as the heat pump keeps the building warm.",
         gap=gap_k,
     )
     return joined(rule, later)
@@ -112,4 +116,4 @@ def _cop_chart(assessment: Assessment, found: Hybrid) -> list[Block]:
     return chart(title, cops.outdoor_c.tolist(), drawn, "", x_label=across)
 
 
-TOPIC = Topic("hybrid", msg("Heat pump and boiler"), lay_out, is_hybrid)
+TOPIC = Topic("hybrid", msg("Hybrid"), lay_out, is_hybrid)

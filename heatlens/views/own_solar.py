@@ -40,4 +40,4 @@ def lay_out(assessment: Assessment) -> list[Block]:
     ]
 
 
-TOPIC = Topic("own-solar", msg("Own solar power"), lay_out, has_own_solar)
+TOPIC = Topic("own-solar", msg("Solar power"), lay_out, has_own_solar)

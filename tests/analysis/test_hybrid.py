@@ -1,12 +1,20 @@
 """A heat pump beside a boiler. Every expected value is worked out by hand."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from pytest import approx
 
 from heatlens import analyse
+from heatlens.analysis.actions import best_actions
+from heatlens.analysis.grouping import grouped
+from heatlens.analysis.hybrid.switch_over import Hours, cop_line
+from heatlens.analysis.pipeline import analyse_window
+from heatlens.analysis.source import FrameSource
 from heatlens.errors import InputError
+from heatlens.plant.load import parse_plant
 from tests.support.cases import codes, finding, held, plant_of, samples_of, summary_of
+from tests.support.home_periods import HOMES, home
 
 TARIFF = '[tariff]\ncurrency = "EUR"\nprice = 0.25\nco2_kg_per_kwh = 0.3\n'
 GAS = '[[baseline]]\nname = "Gas"\ntype = "fuel"\nefficiency = 0.9\nprice = 0.08\n'
@@ -111,7 +119,11 @@ def test_the_boiler_becomes_cheaper_at_the_break_even_cop(takes_over_c, cost):
         auxiliary_power=6.0 * fires,
         electric_power=6 / (3 + 0.1 * outdoor_c) * ~fires,
     )
-    switch = summary_of(samples, rest=TARIFF + BOILER)["hybrid"]["switch_over"]
+    analysis = analyse(plant_of(samples.columns, rest=TARIFF + BOILER), samples)
+    switch = analysis.summary["hybrid"]["switch_over"]
+    actions = [action.code for action in analysis.assessment.of(best_actions)]
+    # The later switch-over wastes under 2 % of the whole cost.
+    assert actions == (["lower_switch_over"] if takes_over_c > 0 else [])
     assert switch["break_even_cop"] == approx(2.5)
     assert switch["boiler_cheaper_below_c"] == approx(-5, abs=0.05)
     assert switch["boiler_takes_over_below_c"] == approx(takes_over_c, abs=0.05)
@@ -132,3 +144,53 @@ def test_the_boiler_becomes_cheaper_at_the_break_even_cop(takes_over_c, cost):
 def test_mistakes_are_named(channels, rest, says):
     with pytest.raises(InputError, match=says):
         analyse(plant_of(channels, rest=rest), samples_of(5, x=DAY))
+
+
+def test_a_history_of_fuel_bills_is_credited_less_what_the_boiler_still_burns(tmp_path):
+    """The old boiler took 200 - 8 T kWh a day: 160 at 5 °C. The new one takes 48."""
+    days = pd.date_range("2024-01-01", periods=366)
+    outdoor_c = 5 + 10 * np.sin(np.arange(366) / 20)
+    pd.DataFrame({"use": 200 - 8 * outdoor_c, "t": outdoor_c}, days).to_csv(tmp_path / "old.csv")
+    meters = {"outdoor_temperature": 5, "fuel_power": 2, "electric_power": 1}
+    midnight = pd.Timestamp("2026-01-11T23:00Z")
+    samples = samples_of(5, start=midnight, **{name: kw * DAY for name, kw in meters.items()})
+    history = '[[baseline]]\ntype = "history"\nfile = "old.csv"\ncarrier = "fuel"\nprice = 0.09\n'
+    text = plant_of(meters.keys(), rest=TARIFF + history + BOILER).text
+    saved = analyse(parse_plant(text, tmp_path / "plant.toml"), samples).summary["savings"]
+    assert saved["money"] == approx((160 - 48) * 0.09 - 24 * 0.25, abs=0.01)
+
+
+@pytest.mark.parametrize("number", HOMES)
+def test_the_line_finds_a_real_homes_cop_in_frost_that_it_was_not_shown(number):
+    hours = grouped(home(number), "hour")
+    heats = home(number).in_mode("space_heating", "defrost", "unknown")
+    outdoor_c, (heat_kwh, used_kwh) = (
+        hours.mean("outdoor_temperature"),
+        hours.paired_kwh("cop", rows=heats),
+    )
+    ran = (heat_kwh > 0) & (used_kwh > 0)
+    shown, cold = ran & (outdoor_c > 0), ran & (outdoor_c > -6) & (outdoor_c < -1)
+    line = cop_line(Hours(outdoor_c[shown], heat_kwh[shown], used_kwh[shown], 0 * heat_kwh[shown]))
+    found_c = line.reaches(heat_kwh[cold].sum() / used_kwh[cold].sum())
+    assert found_c == approx(np.average(outdoor_c[cold], weights=used_kwh[cold]), abs=3)
+
+
+def test_a_window_gives_the_same_rows_as_a_wider_one():
+    random = np.random.default_rng(1)
+    runs, fires = (np.repeat(random.random(30) < 0.5, 20) for _ in range(2))
+    samples = samples_of(
+        5,
+        electric_power=2.0 * runs,
+        heat_energy=np.floor(np.cumsum(6 * runs + 8 * fires) / 12),
+        fuel_energy=np.round(np.cumsum(9 * fires) / 12, 1),
+        grid_energy=np.round(900 + np.cumsum(2 * runs - 2 * np.sin(np.arange(600) / 46)) / 12, 1),
+    )
+    plant, source, at = (
+        plant_of(samples.columns, rest=TARIFF + BOILER),
+        FrameSource(samples),
+        samples.index,
+    )
+    whole = analyse_window(plant, source, at[0], at[597]).between(at[243], at[399]).rollups
+    part = analyse_window(plant, source, at[243], at[399]).rollups
+    assert part["own_solar:kwh"].sum() > 0 < part["boiler:alone_kwh"].sum()
+    pd.testing.assert_frame_equal(part, whole[part.columns], atol=1e-9)

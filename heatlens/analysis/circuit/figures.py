@@ -180,7 +180,7 @@ _DECLARED = {key: CircuitMeans.declared(key) for key in CircuitMeans.figure_keys
 @once_per_period
 def circuit_section(period: Period) -> RefrigerantSide:
     whole, *parts = circuits_of(period.plant)
-    if not parts and not whole.has_sensors:
+    if not (period.plant.traits.has_compressor and (parts or whole.has_sensors)):
         return RefrigerantSide()
     figures = _figures(period, whole)
     if low_stages(period.plant):

@@ -63,6 +63,9 @@ class SwitchOver(Section):
         on=_ALL,
         basis="estimated",
     )
+    boiler_cheaper_uncertainty_k: float | None = figure(
+        "Uncertainty", "K", "How far it may be off, either way.", on=_ALL, digits=0
+    )
     boiler_takes_over_below_c: float | None = figure(
         "Boiler takes over below",
         "°C",
@@ -248,6 +251,9 @@ def _switch_over(period: Period, electricity_price: float, heat_price: float) ->
     return SwitchOver(
         break_even_cop=break_even,
         boiler_cheaper_below_c=cheaper_c,
+        boiler_cheaper_uncertainty_k=line.error_k(cheaper_c)
+        if line and cheaper_c is not None
+        else None,
         boiler_takes_over_below_c=takes_over_c,
         boiler_joins_below_c=boiler_gives_below_c(hours, _JOINED),
         avoidable_cost=cost,

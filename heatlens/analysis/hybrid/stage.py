@@ -67,9 +67,9 @@ def add_boiler_error(trace: Trace) -> None:
 
 
 def _scaled(meter: Meter, factor: float) -> Meter:
-    spread_kwh = None if meter.spread_kwh is None else np.nan_to_num(meter.spread_kwh * factor)
+    """What was spread over gaps is told once, for the fuel meter."""
     power = Track(meter.kw.at * factor, meter.kw.end * factor)
-    return Meter(meter.kwh * factor, power, meter.blur_s, spread_kwh)
+    return Meter(meter.kwh * factor, power, meter.blur_s)
 
 
 def _less(whole: Meter, part: Meter) -> Meter:

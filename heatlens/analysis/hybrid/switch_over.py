@@ -9,8 +9,11 @@ from heatlens.analysis.grouping import grouped
 from heatlens.analysis.period import Period
 from heatlens.analysis.tracks import Floats
 
-#: Above this, cycling and hot water bend the COP's line.
-_MILDEST_C = 12.0
+#: Above the first, cycling and hot water bend the COP's line. A heat pump that runs only in mild
+#: weather is followed over its coldest few kelvin, up to the second.
+_MILD_C, _MILDEST_C, _COLDEST_K = 10.0, 15.0, 7.0
+#: Six real homes' crossings lay within this: for a start, and for each kelvin beyond the running.
+_ERROR_K, _ERROR_PER_K = 2.0, 1.0
 _FEWEST_HOURS, _NARROWEST_RANGE_K = 24, 4.0
 #: The line is believed this far beyond the temperatures at which the heat pump ran.
 _REACH_K = 10.0
@@ -46,6 +49,10 @@ class CopLine(NamedTuple):
         outdoor_c = (cop - self.at_zero) / self.per_k
         return outdoor_c if self.lowest_c <= outdoor_c <= self.highest_c else None
 
+    def error_k(self, outdoor_c: float) -> float:
+        """How far off the temperature may be at which the line is said to reach a COP."""
+        return _ERROR_K + _ERROR_PER_K * max(self.lowest_c + _REACH_K - outdoor_c, 0)
+
 
 def heating_hours(period: Period) -> Hours:
     hours = grouped(period, "hour")
@@ -63,7 +70,9 @@ def cop_line(hours: Hours) -> CopLine | None:
     """A line through the hours' COPs, weighted by their electricity. None unless it rises."""
     # Beside a boiler that does most of the work, the heat pump's heat is mostly the meters' error.
     ran = (hours.electricity_kwh > 0) & (hours.boiler_kwh < 2 * hours.heat_pump_kwh)
-    ran &= hours.outdoor_c <= _MILDEST_C
+    if ran.any():
+        warmest_c = np.quantile(hours.outdoor_c[ran], 0.02) + _COLDEST_K
+        ran &= hours.outdoor_c <= np.clip(warmest_c, _MILD_C, _MILDEST_C)
     if ran.sum() < _FEWEST_HOURS:
         return None
     outdoor_c, used_kwh = hours.outdoor_c[ran], hours.electricity_kwh[ran]
@@ -74,7 +83,7 @@ def cop_line(hours: Hours) -> CopLine | None:
     per_k, at_zero = np.polyfit(outdoor_c, cops, 1, w=np.sqrt(used_kwh))
     if per_k < 0.005:
         return None
-    highest_c = min(mildest_c + _REACH_K, _MILDEST_C + 3)
+    highest_c = min(mildest_c + _REACH_K, _MILDEST_C)
     return CopLine(float(at_zero), float(per_k), float(coldest_c - _REACH_K), float(highest_c))
 
 

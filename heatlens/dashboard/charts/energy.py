@@ -51,7 +51,7 @@ def _stacked_kwh(assessment: Assessment, step: Step) -> Iterator[tuple[Text, Flo
         yield given.declared("auxiliary_kwh").label, given.auxiliary_kwh, style.RED
         return
     if is_hybrid(assessment.plant):
-        yield given.declared("auxiliary_kwh").label, given.auxiliary_kwh, style.GREY
+        yield given.declared("auxiliary_kwh").label, given.auxiliary_kwh, style.YELLOW
     for mode, label in MODES.items():
         duties = [kwh[mode] for kwh in (given.heat_kwh, given.cooling_kwh) if kwh and mode in kwh]
         if duties:

@@ -75,6 +75,10 @@ def _measured_tiles(assessment: Assessment) -> Iterator[Tile]:
         yield replace(one, note=joined(*notes, by="; "))
     if solar := assessment.solar:
         yield from (tile(solar, key, of) for key, of in _SHARES if is_shown(solar.reading(key)))
+    if (hybrid := assessment.hybrid) and is_shown(hybrid.reading("heat_pump_share")):
+        yield tile(hybrid, "heat_pump_share", msg("of the heat; the boiler gave the rest"))
+    if (roof := assessment.own_solar) and is_shown(roof.reading("solar_share")):
+        yield tile(roof, "solar_share", msg("of the electricity"))
     if energy.cop is None and assessment.refrigerant.refrigerant_cop is not None:
         yield tile(assessment.refrigerant, "refrigerant_cop")
     if (saving := assessment.savings) and saving.reading("coverage").number != covered.value:
