@@ -184,6 +184,15 @@ def test_prices_from_a_date_and_a_baseline_give_the_saving(house):
     assert house.assessed().savings is None
 
 
+def test_a_hybrids_boiler_and_another_tariff_get_their_prices(house):
+    house.path.write_text(TEXT + 'fuel_energy = { column = "Gas", unit = "kWh" }\n')
+    house.save("prices", "tariff", {"currency": "EUR", "price": "0.25"})
+    house.save("prices", "boiler", {"unit": "m3", "kwh_per_unit": "9.5", "price": "0.8"})
+    house.save("prices", "tariff.alternative", {"name": "Other", "price": "0.2"})
+    assert house.table["boiler"] == {"unit": "m3", "kwh_per_unit": 9.5, "price": 0.8}
+    assert house.table["tariff"]["alternative"] == [{"name": "Other", "price": 0.2}]
+
+
 def test_the_design_is_typed_or_taken_from_the_catalogue(house):
     house.save("model", "datasheet", {"heating.A7/W35.cop": "4.6"})
     house.save("model", "datasheet", {"condition": "A2.5/W35", "new.cop": "3.8"})
@@ -264,6 +273,8 @@ def test_the_history_says_who_changed_what_and_leads_back(house):
 
 def test_a_file_that_was_broken_by_hand_has_a_way_back(house):
     house.path.write_text(TEXT + "[broken")
+    shown = house.admin.open(page("details")).text
+    assert "last valid settings" in shown and page("changes") in shown
     assert house.go_back()["isSaved"] and house.path.read_text() == TEXT
 
 

@@ -14,7 +14,7 @@ from heatlens.plant.schema import parse_toml
 from heatlens.plant.toml_text import literal
 from heatlens.site.config.toml_edits import Keys, edited
 from heatlens.site.records.edits import Edit
-from heatlens.text import ABSENT, Text, Time, counted, msg
+from heatlens.text import ABSENT, Text, Time, counted, joined, msg
 
 _MOST_EDITS, _MOST_KEYS, _LONGEST_VALUE = 50, 12, 160
 #: Any value below these keys may hold a password, so none is shown.
@@ -97,4 +97,5 @@ def _are_tables(value: Any) -> bool:
 def _told(keys: Keys, old: Any, new: Any) -> Text:
     if _PRIVATE & set(keys):
         return msg("added") if old is None else msg("removed") if new is None else msg("changed")
-    return " → ".join(ABSENT if v is None else literal(v)[:_LONGEST_VALUE] for v in (old, new))
+    was, now = (msg("not set") if v is None else literal(v)[:_LONGEST_VALUE] for v in (old, new))
+    return joined(was, now, by=" → ")

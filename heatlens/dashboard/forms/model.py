@@ -70,7 +70,8 @@ class Field:
         if "\0" in text or text != text.encode(errors="replace").decode():
             raise FieldError(self.key, msg("This holds a character that cannot be stored."))
         if not text and self.required:
-            raise FieldError(self.key, msg("Fill this in."))
+            asked = msg("Choose a file.") if self.kind == "files" else msg("Fill this in.")
+            raise FieldError(self.key, asked)
         if self.kind == "flag":
             return text == "on"
         if text and self.kind == "choice" and text not in (*self.choices, self.shown):
@@ -92,7 +93,9 @@ class Field:
         except ValueError:
             time = datetime.min
         if not 1970 <= time.year < 2200:
-            raise FieldError(self.key, msg("Give a date such as 2027-01-31."))
+            with_time = msg("Give a date and a time, such as 2027-01-31 14:30.")
+            alone = msg("Give a date such as 2027-01-31.")
+            raise FieldError(self.key, alone if self.kind == "date" else with_time)
         return time.date() if self.kind == "date" else time
 
 

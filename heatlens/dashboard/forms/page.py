@@ -14,6 +14,7 @@ from heatlens.dashboard.forms.model import Element, Field, Form, Section
 from heatlens.dashboard.language import say
 from heatlens.dashboard.pages import widgets as ui
 from heatlens.dashboard.pages.view import Content, Page, View
+from heatlens.dashboard.responses import explain
 from heatlens.text import Text, msg
 
 _CALENDAR_FORMS = {"date": r"[\d-]{10}", "moment": r"[\d-]{10}T[\d:]{5,8}"}
@@ -44,7 +45,10 @@ def settings_page(view: View, base: str, sections: Sequence[Section], slug: str)
             for section in offered
         ]
         menu = html.Nav(links, className="sections", **{"aria-label": say(msg("Settings"))})
-        forms = [describe(form) for form in current.forms(view)]
+        try:
+            forms = [describe(form) for form in current.forms(view)]
+        except Exception as error:  # the menu stays, as it leads to the history's way back
+            return ui.box("settings", menu, ui.notice(explain(error).description, "critical"))
         properties = {"key": view.path, "path": view.path, "forms": forms, **_browser_needs()}
         return ui.box("settings", menu, ui.drawing(["Forms", properties]))
 

@@ -108,4 +108,13 @@ def _heading(view: View) -> Content:
         )
     pages = html.Nav(tabs, className="tabs", **{"aria-label": say(msg("This plant's pages"))})
     named = html.Div([title, html.P(kind, className="muted")])
-    return ui.box("stack tight", named, pages, checklist(view))
+    return ui.box("stack tight", named, pages, _mistake(view), checklist(view))
+
+
+def _mistake(view: View) -> Content:
+    """The forms show the file as it is written, which is then not what the plant runs on."""
+    if view.steps[2:3] != ["settings"]:
+        return None
+    mistake = backend().site.plant_files.scan().mistakes.get(view.plant.id)
+    text = msg("The plant runs on its last valid settings, until this is corrected:")
+    return mistake and ui.notice(joined(text, mistake), "warning")

@@ -10,7 +10,7 @@ from heatlens.site.config.toml_edits import Changes
 from heatlens.text import msg
 
 _TITLE = msg("Name and details")
-_PIPES = {"": msg("The return pipe"), "supply": msg("The supply pipe")}
+_PIPES = {"return": msg("The return pipe"), "supply": msg("The supply pipe")}
 
 
 def _as_when_added(key: str, required: bool = False, help: str = "") -> Field:
@@ -43,7 +43,9 @@ def _details(file: PlantFile) -> Form:
         # A table of a fluid's properties fits no field.
         if not isinstance(file.table.get(key), dict)
     )
-    fields.append(Field("flow_meter_on", msg("The flow meter is on"), "choice", choices=_PIPES))
+    fields.append(
+        Field("flow_meter_on", msg("The flow meter is on"), "choice", "return", choices=_PIPES)
+    )
     return toml_form(file, "details", _TITLE, fields)
 
 

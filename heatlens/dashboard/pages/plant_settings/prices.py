@@ -37,7 +37,6 @@ _BASELINES = {
     "heat-pump": msg("Another heat pump"),
     "chiller": msg("Chiller"),
 }
-_BILLED = ("fuel", "district-heat", "en15316-boiler")
 _ENERGY_UNITS, _AMOUNTS = ("kWh", "MWh", "MJ", "GJ", "therm"), ("m3", "m³", "l", "gal", "kg", "t")
 
 
@@ -110,18 +109,19 @@ def _rate_fields(rate: dict[str, Any]) -> list[Field]:
 
 
 def _baseline_fields(baseline: dict[str, Any]) -> list[Field]:
-    def only(*types: str) -> dict[str, Any]:
+    def only_with(key: str) -> dict[str, Any]:
+        types = [name for name, kind in TYPES.items() if key in kind.model_fields]
         return {"shown_if": ("type", types)}
 
     units = {unit: unit for unit in (*_ENERGY_UNITS, *_AMOUNTS) if unit != "m³"}
     share, chiller = msg("Such as 0.9 for 90 %."), msg("Of the chiller that it would need.")
-    billed = only(*_BILLED)
+    billed = only_with("price")
     efficiency = Field("efficiency", msg("Efficiency"), "number", help=share)
     return [
         Field("type", msg("Instead of this plant"), "choice", "fuel", choices=_BASELINES),
         Field("name", msg("Name")),
-        replace(efficiency, **only("fuel", "district-heat", "electric")),
-        Field("cop", msg("Seasonal COP"), "number", **only("heat-pump")),
+        replace(efficiency, **only_with("efficiency")),
+        Field("cop", msg("Seasonal COP"), "number", **only_with("cop")),
         Field("unit", msg("Billed by"), "choice", "kWh", choices=units, **billed),
         *_energy_content(baseline),
         *_dated(baseline, "price", msg("Price per billed unit"), **billed),
@@ -146,6 +146,23 @@ def _rate_title(rate: dict[str, Any]) -> Text:
     return msg("Rate: {name}", name=str(rate.get("name") or rate.get("hours") or ""))
 
 
+def _offer_fields(offer: dict[str, Any]) -> list[Field]:
+    keys = ("price", "standing_charge_per_month")
+    prices = (field for key in keys for field in _dated(offer, key, _DATED[key]))
+    return [Field("name", msg("Name"), required=True), *prices]
+
+
+def _boiler(file: TomlFile) -> Form:
+    """A hybrid's own boiler is billed as a baseline's is."""
+    keys = ("efficiency", "unit", "kwh_per_unit", "price", "co2_kg_per_kwh")
+    fields = [
+        field if field.key == "kwh_per_unit" else replace(field, shown_if=None)
+        for field in _baseline_fields(file.table.get("boiler") or {})
+        if field.key.partition(".")[0] in keys
+    ]
+    return toml_form(file, "boiler", msg("The plant's own boiler"), fields, ("boiler",))
+
+
 def price_forms(file: TomlFile) -> list[Form]:
     """For a plant's file or a profile."""
     rates = entry_forms(
@@ -165,11 +182,20 @@ def price_forms(file: TomlFile) -> list[Form]:
         msg("What the site would run without this plant. Headlines use the first baseline."),
         is_wanted=True,
     )
-    return [_tariff(file), *_from_a_date(file), *rates, *baselines]
+    offers = entry_forms(
+        file,
+        ("tariff", "alternative"),
+        _offer_fields,
+        lambda offer: msg("Compared with: {name}", name=str(offer.get("name", ""))),
+        msg("Add another tariff to compare with"),
+    )
+    return [_tariff(file), *_from_a_date(file), *rates, *baselines, *offers]
 
 
 def _forms(view: View) -> list[Form]:
-    return price_forms(PlantFile(view.plant))
+    file = PlantFile(view.plant)
+    burns_fuel = any(key.startswith(("fuel_", "boiler")) for key in view.plant.mappings)
+    return [*price_forms(file), *([_boiler(file)] if burns_fuel or view.plant.boiler else [])]
 
 
 SECTION = Section("prices", msg("Tariff and baselines"), _forms)
