@@ -194,7 +194,9 @@ def price_forms(file: TomlFile) -> list[Form]:
 
 def _forms(view: View) -> list[Form]:
     file = PlantFile(view.plant)
-    burns_fuel = any(key.startswith(("fuel_", "boiler")) for key in view.plant.mappings)
+    burns_fuel = view.plant.traits.is_heat_pump and any(
+        key.startswith(("fuel_", "auxiliary_")) for key in view.plant.mappings
+    )
     return [*price_forms(file), *([_boiler(file)] if burns_fuel or view.plant.boiler else [])]
 
 
