@@ -6,6 +6,7 @@ Those that a release has accepted give a warning. Any other is refused.
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
+from heatlens.analysis.air.sensors import air_parts
 from heatlens.analysis.derive.meters import counted_parts, flow_channels
 from heatlens.analysis.finding import Finding
 from heatlens.analysis.period import Period
@@ -106,6 +107,12 @@ _RULES = (
         "room_dew_point air_mass_flow_rate",
         lambda plant: plant.traits.serves_air,
         msg("It is for an air-to-air unit."),
+    ),
+    _Rule(
+        "supply_humidity return_humidity supply_dew_point return_dew_point room_dew_point "
+        "air_mass_flow_rate",
+        air_parts,
+        msg("The air's enthalpy needs its flow, and the supply and return or room temperatures."),
     ),
     _Rule(
         "coil_temperature",

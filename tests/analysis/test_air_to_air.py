@@ -1,5 +1,7 @@
 """Air-to-air units: hand calculations, and two of NIST's machines."""
 
+from itertools import pairwise
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,7 +9,9 @@ from pytest import approx
 
 from heatlens import analyse
 from heatlens.analysis.assessment import assess
-from heatlens.analysis.pipeline import analyse_samples, fingerprint
+from heatlens.analysis.pipeline import analyse_samples, analyse_window, fingerprint
+from heatlens.analysis.rollups import join_rollups
+from heatlens.analysis.source import FrameSource
 from heatlens.design.registry import check
 from heatlens.errors import InputError
 from tests.support.cases import codes, finding, held, on_change, plant_of, samples_of, summary_of
@@ -136,6 +140,24 @@ def test_an_estimate_is_withheld_with_its_probe_and_not_guessed_between_the_seas
     assert (loose["heat_kwh"], loose["cop"], loose["savings"]) == (None, None, None)
     assert "discharge_temperature_implausible" in codes(loose)
     assert unit(SPLIT | {"outdoor_temperature": 16}, top=R290)["cop"] is None
+
+
+def test_a_cooling_meter_alone_does_not_turn_the_winter_into_cooling():
+    summary = unit({"cooling_power": 0, "electric_power": 1, "outdoor_temperature": 2})
+    assert (list(summary["modes"]), summary["eer"]) == (["space_heating"], None)
+
+
+@pytest.mark.parametrize("readings", [SPLIT, HEATING, COOLING | DEW_POINTS])
+def test_the_output_does_not_depend_on_the_window(readings):
+    on = np.repeat(np.random.default_rng(1).random(120) < 0.7, 12)
+    samples = samples_of(1, **readings | {"electric_power": readings["electric_power"] * on})
+    plant, source = plant_of(list(samples), R290, kind="air-to-air"), FrameSource(samples)
+    edges = pd.date_range(samples.index[0], periods=9, freq="3h")
+    whole = analyse_window(plant, source, edges[0], edges[-1]).rollups
+    pieces = join_rollups(analyse_window(plant, source, *span).rollups for span in pairwise(edges))
+    columns = [name for name in ("heat:kwh", "cooling:kwh", "heat:error_kwh") if name in whole]
+    assert whole[columns].sum().sum() > 10
+    pd.testing.assert_frame_equal(pieces[columns], whole[columns])
 
 
 def test_the_compressors_losses_rebuild_only_a_history_that_rests_on_them():

@@ -11,7 +11,6 @@ BALANCE_CHANNELS = (
 #: A unit draws the room's air, so the room stands in where the return is not measured.
 ENTERING = ("return", "room")
 _FLOWS = ("air_mass_flow_rate", "flow_rate")
-_OUTPUT_METERS = {"heat_power", "heat_energy", "cooling_power", "cooling_energy"}
 
 
 def first_mapped(plant: Plant, component: str | None, *names: str) -> str | None:
@@ -46,8 +45,8 @@ def air_parts(plant: Plant) -> list[str | None]:
     return (counted or parts) if plant.traits.serves_air else []
 
 
-def meters_output(plant: Plant) -> bool:
-    return any(split_key(key)[1] in _OUTPUT_METERS for key in plant.mappings)
+def has_meter(plant: Plant, meter: str) -> bool:
+    return any(split_key(key)[1] in (f"{meter}_power", f"{meter}_energy") for key in plant.mappings)
 
 
 def output_is_estimated(plant: Plant) -> bool:
@@ -55,5 +54,5 @@ def output_is_estimated(plant: Plant) -> bool:
     if not (plant.traits.serves_air and plant.refrigerant):
         return False
     has_balance = plant.mappings.keys() >= set(BALANCE_CHANNELS)
-    has_input = any(key.endswith(("electric_power", "electric_energy")) for key in plant.mappings)
-    return has_balance and has_input and not (meters_output(plant) or air_parts(plant))
+    has_better = has_meter(plant, "heat") or has_meter(plant, "cooling") or air_parts(plant)
+    return has_balance and has_meter(plant, "electric") and not has_better

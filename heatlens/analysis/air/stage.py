@@ -11,7 +11,7 @@ from heatlens.analysis.air.sensors import (
     ENTERING,
     air_parts,
     first_mapped,
-    meters_output,
+    has_meter,
     moisture_channel,
     output_is_estimated,
 )
@@ -67,7 +67,7 @@ def _settle_air_side(trace: Trace) -> None:
     trace.sums["air:sensible_kwh"] = sensible_kwh
     trace.sums["air:latent_kwh"] = -total_kw * trace.hours - sensible_kwh + 0 * latent_kw
     trace.sums["air:with_latent_kwh"] = sensible_kwh + trace.sums["air:latent_kwh"]
-    if meters_output(plant):
+    if has_meter(plant, "heat"):
         return
     # The sensible part alone would pass for all the cooling, and can be a third short of it.
     has_moisture = all(

@@ -61,12 +61,15 @@ def _makes_hot_water(trace: Trace, running: Flags) -> Flags:
 def _cools(trace: Trace, running: Flags, standing: Flags) -> Flags:
     """Mark where the plant is set to cool: by its flag, else its meters or water temperatures."""
     meters = trace.meters
+    if trace.plant.traits.serves_air and "heat" not in meters:
+        cools, heats = cools_and_heats(trace)
+        if "cooling" in meters:
+            return ~heats | (_kw(trace, "cooling") > _NOISE_KW)
+        return cools & (~standing | trace.is_on("cooling"))
     if trace.plant.traits.main_output == "cooling" or (
         "cooling" in meters and "heat" not in meters
     ):
         return np.ones(len(trace), dtype=bool)
-    if trace.plant.traits.serves_air and "heat" not in meters:
-        return cools_and_heats(trace)[0] & (~standing | trace.is_on("cooling"))
     undecided = np.isnan(trace.mean("cooling")) & ~standing
     found = trace.is_on("cooling")
     if "cooling" in meters:
