@@ -163,7 +163,7 @@ def _of_a_machine(has: _Sensors) -> dict[str, tuple[Message, _Needs]]:
         "cycling": (msg("Starts and run lengths"), running),
     }
     if traits.is_heat_pump:
-        lift = has.channels(traits.load_channel, traits.source_channel)
+        lift = has.channels(traits.medium.load_channel, traits.source_channel)
         if traits.serves_air and "room_temperature" in has.mapped:
             lift = has.channels(traits.source_channel)
         has_tank = any(part.role == "hot-water" for part in plant.components.values())

@@ -15,10 +15,8 @@ from heatlens.text import listed, msg
 _METHODS = {
     "counter": msg("a counter"),
     "power": msg("a power"),
-    "flow": msg("flow times spread"),
     "refrigerant": msg("the refrigerant side"),
 }
-_IN_AIR = {"flow": msg("air flow times the change in enthalpy")}
 
 #: The summary's keys before its sections.
 Subject = TypedDict("Subject", {"plant": str, "simulated": bool, "from": datetime, "to": datetime})
@@ -62,7 +60,7 @@ def bases(plant: Plant) -> dict[str, str]:
     of_output = BASES["estimated"] if output_is_estimated(plant) else origin
     basis: dict[str, str] = dict.fromkeys(["cop", "eer"], of_output)
     basis |= dict.fromkeys(["superheat_k", "subcooling_k"], origin)
-    names = _METHODS | (_IN_AIR if plant.traits.serves_air else {})
+    names = _METHODS | {"flow": plant.traits.medium.flow_method}
     for meter in ("heat", "cooling", "electric", "recovered_heat"):
         parts = counted_parts(plant, meter)
         ways = dict.fromkeys(names[next(iter(methods(plant, meter, part)))] for part in parts)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from heatlens.plant.media import AIR, LIQUID, Medium
 from heatlens.text import Message, msg
 
 PlantKind = Literal[
@@ -25,14 +26,12 @@ class Traits:
     has_compressor: bool = True
     #: True where an outdoor coil ices up in heating and has to be defrosted.
     can_frost: bool = False
-    #: True where the indoor coil heats or cools the air itself. Supply, return and flow are then
-    #: the air's, and the distribution "pump" is the indoor fan.
-    serves_air: bool = False
+    medium: Medium = LIQUID
 
     @property
-    def load_channel(self) -> Literal["supply_temperature", "return_temperature"]:
-        """The indoor temperature of a rating: the water that leaves, or the air that enters."""
-        return "return_temperature" if self.serves_air else "supply_temperature"
+    def serves_air(self) -> bool:
+        """True where supply, return and flow are the air's, and the "pump" is the indoor fan."""
+        return self.medium is AIR
 
     @property
     def heats_water(self) -> bool:
@@ -76,7 +75,7 @@ TRAITS: dict[PlantKind, Traits] = {
         source_channel="outdoor_temperature",
         main_output="heat",
         can_frost=True,
-        serves_air=True,
+        medium=AIR,
     ),
     "refrigeration": Traits(
         label=msg("Refrigeration plant"),

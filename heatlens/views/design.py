@@ -39,10 +39,9 @@ def lay_out(assessment: Assessment) -> list[Block]:
         advice = remedy(
             "One point from the data sheet, added to the plant file, is enough to start."
         )
-        example = '[design.datasheet.heating]\n"A7/W35" = 4.6'
-        if assessment.plant.traits.serves_air:
-            example = '[design.datasheet.heating]\n"A7/A20" = 4.1'
-        elif not assessment.plant.traits.is_heat_pump:
+        rating = assessment.plant.traits.medium.ratings["heating"]
+        example = f'[design.datasheet.heating]\n"{rating}" = 4.6'
+        if not assessment.plant.traits.is_heat_pump:
             example = '[design.datasheet.cooling]\n"A35/W7" = { capacity_kw = 9, eer = 3 }'
         return [Empty(msg("No design to compare with"), advice, example, "model")]
     if not design.duties and not design.quantities:

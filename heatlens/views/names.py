@@ -17,7 +17,7 @@ BOUNDARIES = {
     "H1": msg("H1, compressor alone"),
     "H2": msg("H2, with source fan or pump"),
     "H3": msg("H3, with backup heater"),
-    "H4": msg("H4, with distribution pumps"),
+    "H4": msg("H4, with distribution pumps or fans"),
     "unstated": msg("boundary not stated"),
 }
 DUTIES = {"heating": msg("Heating"), "cooling": msg("Cooling")}

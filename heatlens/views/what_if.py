@@ -20,7 +20,13 @@ def heading(assessment: Assessment, supply_k: float, condensing_k: float) -> lis
     text = joined(
         msg("From {start} to {end}.", start=start, end=end),
         msg("Simulated data.") if plant.simulated else "",
-        msg("Supply temperature {change:+g} K.", change=supply_k) if supply_k else "",
+        msg(
+            "{indoor} {change:+g} K.",
+            indoor=assessment.plant.traits.medium.load_label,
+            change=supply_k,
+        )
+        if supply_k
+        else "",
         msg("Condensing temperature {change:+g} K.", change=condensing_k) if condensing_k else "",
     )
     return [Paragraph(text)]

@@ -260,7 +260,7 @@ def carnot_model(plant: Plant, duty: Duty) -> CarnotModel:
     by_air &= not plant.traits.has_source_loop
     signals: tuple[str, str] = (
         "outdoor_temperature" if by_air else "source_in_temperature",
-        plant.traits.load_channel,
+        plant.traits.medium.load_channel,
     )
     name = msg("Carnot scaling between source and supply")
     if plant.refrigerant and {"suction_pressure", "discharge_pressure"} <= plant.mappings.keys():

@@ -30,7 +30,6 @@ LABELS = {
     "machine": msg("The machine"),
     "measured": msg("Measured electricity"),
 }
-_INTO_AIR = {"supply_temperature": msg("Room temperature")}
 #: What sound plants lose too. A waterfall has these only where its model has them.
 USUAL_STEPS = ("lab_to_field", "part_load")
 #: A month's need says nothing about a few hours.
@@ -82,7 +81,7 @@ def waterfall(period: Period, breakdowns: list[LossBreakdown]) -> list[Waterfall
     return [
         WaterfallStep(
             key=key,
-            label=_INTO_AIR.get(key, label) if period.plant.traits.serves_air else label,
+            label=period.plant.traits.medium.load_label if key == "supply_temperature" else label,
             kwh=kwh[key],
             money=money[key] if priced else None,
             total=key in ("design", "measured"),

@@ -176,7 +176,7 @@ def _weigh_temperatures(trace: Trace, heat_kwh: Floats) -> None:
                 np.isnan(weighted), np.nan, weight_kwh
             )
 
-    source, load = trace.plant.traits.source_channel, trace.plant.traits.load_channel
+    source, load = trace.plant.traits.source_channel, trace.plant.traits.medium.load_channel
     needed = {load, source}
     if needed <= trace.signals.keys() and "paired:heat_kwh" in trace.sums:
         supply_c = trace.mean(load)

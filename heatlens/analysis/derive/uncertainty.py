@@ -19,12 +19,8 @@ _CLASS_2_SHARE = 0.0302
 _CLASS_2_SPREAD_K = 0.12
 _ASSUMED_SPREAD_K = 5.0
 _SMALLEST_SPREAD_K = 0.3
-#: EN 50470 class B, IEC 60751 class A, and a plain flow sensor.
+#: EN 50470 class B.
 _ELECTRICITY_PERCENT = 1.0
-_PROBE_K = 0.15
-_FLOW_PERCENT = 3.0
-#: Air is seldom well mixed, and its flow is hard to measure. These are Heatlens's assumptions.
-_AIR_PROBE_K, _AIR_PERCENT = 0.5, 10.0
 
 
 def add_uncertainty(trace: Trace) -> None:
@@ -57,8 +53,8 @@ def _thermal_share(trace: Trace, meter: str, component: str | None) -> Floats:
     """Return the relative uncertainty of a part's heat or cooling in each interval."""
     plant = trace.plant
     method, keys = next(iter(methods(plant, meter, component).items()))
-    in_air = plant.traits.serves_air
-    if method != "flow" and (percent := _accuracy(plant, keys[0], _AIR_PERCENT * in_air)):
+    medium = plant.traits.medium
+    if method != "flow" and (percent := _accuracy(plant, keys[0], medium.meter_percent)):
         return np.full(len(trace), percent / 100)
     pipes = flow_channels(plant, component) or tuple(
         channel_key(f"{name}_temperature", component) for name in ("", "supply", "return")
@@ -67,7 +63,6 @@ def _thermal_share(trace: Trace, meter: str, component: str | None) -> Floats:
     spread_k = np.maximum(np.nan_to_num(spread_k, nan=_ASSUMED_SPREAD_K), _SMALLEST_SPREAD_K)
     if method != "flow":
         return _CLASS_2_SHARE + _CLASS_2_SPREAD_K / spread_k
-    probe_k, flow_percent = (_AIR_PROBE_K, _AIR_PERCENT) if in_air else (_PROBE_K, _FLOW_PERCENT)
-    probes_k = hypot(*(_accuracy(plant, key, probe_k) for key in keys[1:]))
-    flow_share = _accuracy(plant, keys[0], flow_percent) / 100
+    probes_k = hypot(*(_accuracy(plant, key, medium.probe_k) for key in keys[1:]))
+    flow_share = _accuracy(plant, keys[0], medium.flow_percent) / 100
     return np.sqrt(flow_share**2 + (probes_k / spread_k) ** 2)

@@ -88,6 +88,10 @@ class Case:
             if (key := self.circuit.key(channel)) in self._doubted:
                 raise Skipped(msg("{sensor:cap} is in doubt.", sensor=sensor_name(key)))
 
+    def needs_water(self) -> None:
+        if self.plant.traits.serves_air:
+            raise Skipped(msg("This unit heats and cools air, not water."))
+
     def trusts(self, *channels: str) -> bool:
         keys = {self.circuit.key(channel) for channel in channels}
         return keys <= self.plant.mappings.keys() - self._doubted

@@ -18,11 +18,11 @@ _CLEANING = {
         "Check the source's flow, strainer and antifreeze, vent it, and clean "
         "the exchanger if its pressure drop has risen."
     ),
-    "supply_temperature": msg(
-        "Vent the exchanger's water side and check the water's quality. Flush or "
-        "descale it if its pressure drop has risen."
-    ),
 }
+
+
+def _cleaning(case: Case, side: str) -> str:
+    return _CLEANING.get(side, case.plant.traits.medium.cleaning)
 
 
 def fouled_condenser(case: Case) -> Finding | None:
@@ -40,7 +40,7 @@ def fouled_condenser(case: Case) -> Finding | None:
         what = msg("Suspected fouled condenser, or else overcharge or air in the circuit.")
     features = ("condenser_approach", "liquid_approach", "subcooling")
     check = joined(
-        _CLEANING[case.condenser_side], msg("If it is clean, test for overcharge or air.")
+        _cleaning(case, case.condenser_side), msg("If it is clean, test for overcharge or air.")
     )
     suspicion = Suspicion("fouled_condenser", what, "discharge_pressure", features, check)
     return from_symptoms(case, suspicion, baseline, shown[days])
@@ -64,6 +64,6 @@ def fouled_evaporator(case: Case) -> Finding | None:
     else:
         what = joined(what, msg("Low charge would look the same."))
     features = ("evaporator_approach", "superheat")
-    check = _CLEANING[case.evaporator_side]
+    check = _cleaning(case, case.evaporator_side)
     suspicion = Suspicion("fouled_evaporator", what, "suction_pressure", features, check)
     return from_symptoms(case, suspicion, baseline, shown[days])

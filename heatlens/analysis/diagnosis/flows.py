@@ -11,6 +11,7 @@ _SPREAD_RATIO = 1.4
 
 
 def low_water_flow(case: Case) -> Finding | None:
+    case.needs_water()
     metered = case.trusts("flow_rate")
     if not metered or case.circuit.component:
         case.needs("supply_temperature", "return_temperature")

@@ -10,6 +10,7 @@ _SHARE_OF_POINTS, _FEWEST_POINTS = 0.15, 3
 
 
 def air_in_heat_meter(case: Case) -> Finding | None:
+    case.needs_water()
     choices = ("flow_rate", "cooling_power" if case.cools else "heat_power", "heat_power")
     channel = next((name for name in choices if case.trusts(name)), "flow_rate")
     case.needs(channel, "supply_temperature", "return_temperature")

@@ -68,7 +68,7 @@ def _standby(period: Period) -> Iterator[Finding]:
 def _pumps(period: Period) -> Iterator[Finding]:
     days = grouped(period, "day")
     output_kwh = np.fmax(days.sum("heat:kwh"), 0) + np.nan_to_num(days.sum("cooling:kwh"))
-    for meter, share in _USUAL_PUMP_SHARES.items() if period.plant.traits.is_heat_pump else ():
+    for meter, share in _USUAL_PUMP_SHARES.items() if period.plant.traits.heats_water else ():
         is_metered = days.sum("heat:seconds") >= 0.9 * days.sum(f"{meter}:seconds")
         used_kwh = np.where(is_metered, days.sum(f"{meter}:kwh"), np.nan)
         usual_kwh = np.maximum(share * output_kwh, _LEAST_PUMP_KW * days.seconds / 3600)

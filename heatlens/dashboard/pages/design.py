@@ -24,7 +24,7 @@ _SLIDERS = {
 
 
 def _usual_changes_k(view: View) -> tuple[float, float]:
-    return (-5, 0) if view.plant.traits.is_heat_pump else (0, -5)
+    return (-5, 0) if view.plant.traits.heats_water else (0, -5)
 
 
 def _changes_k(view: View) -> tuple[float, float]:

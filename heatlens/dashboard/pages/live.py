@@ -10,6 +10,7 @@ from heatlens.analysis.assessment import Assessment, assess
 from heatlens.analysis.circuit import state_points
 from heatlens.analysis.figures.by_step import signal_means
 from heatlens.analysis.live import live_state
+from heatlens.analysis.refrigeration.gas_cooler import high_side_circuits
 from heatlens.analysis.rollups import QUARTER, RUNNING_MODES
 from heatlens.dashboard import blocks
 from heatlens.dashboard.backend import backend, utc_now
@@ -120,7 +121,11 @@ def _cycle_card(present: Present) -> Content:
     if not plant.refrigerant:
         return None
     known = {name: value for name, value in live.values.items() if value is not None}
-    measured = state_points(plant, known) if live.mode in (*RUNNING_MODES, "unknown") else []
+    # Where only the compressors have sensors, the diagram is that of the first high stage.
+    whole, first = (
+        state_points(plant, known, part) for part in (None, high_side_circuits(plant)[0].component)
+    )
+    measured = max(whole, first, key=len) if live.mode in (*RUNNING_MODES, "unknown") else []
     design = design_cycle(plant)
     remedy = present.lacking("refrigerant_cop")
     if remedy and not measured and design is None:

@@ -264,10 +264,10 @@ def performance_map(plant: Plant, duty: Duty) -> PerformanceMap | None:
         return None
     for written in sheet.points(duty):
         if is_into_air(written) != plant.traits.serves_air:
-            like = '"A7/A20" or "A35/A27"' if plant.traits.serves_air else '"A7/W35" or "A35/W7"'
+            like = plant.traits.medium.ratings[duty]
             raise plant.error(
                 f"design.datasheet.{duty}.{written}",
-                f'the indoor side does not fit kind = "{plant.kind}". Write it like {like}.',
+                f'the indoor side does not fit kind = "{plant.kind}". Write it like "{like}".',
             )
         fits = parse_condition(written).air == (plant.traits.source == "air")
         if plant.traits.is_heat_pump and not fits:

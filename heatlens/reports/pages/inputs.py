@@ -63,7 +63,7 @@ def _plant_rows(data: Json) -> Iterator[Row]:
     methods = {
         "counter": msg("counter"),
         "power": msg("power"),
-        "flow": msg("air flow times the change in enthalpy")
+        "flow": traits.medium.flow_method
         if traits.serves_air
         else msg("flow times spread, {fluid}", fluid=fluid),
         "refrigerant": msg("estimated from the refrigerant side"),

@@ -12,6 +12,7 @@ from heatlens.design.datasheet.performance import (
 )
 from heatlens.design.datasheet.ratings import DUTIES, RATIO_NAMES, Duty, parse_condition
 from heatlens.figures import fact, plain_json
+from heatlens.plant.media import Medium
 from heatlens.plant.model import Plant
 from heatlens.text import Text, joined, msg
 from heatlens.views import names
@@ -32,7 +33,6 @@ _SHOWN_SOURCES_C: dict[tuple[Duty, bool], tuple[int, ...]] = {
     ("cooling", True): (20, 25, 30, 35, 40),
     ("cooling", False): (15, 20, 25, 30, 35),
 }
-_SHOWN_SUPPLIES_C: dict[Duty, tuple[int, ...]] = {"heating": (35, 45, 55), "cooling": (7, 18)}
 
 
 def sheets(plant: Plant) -> list[Sheet]:
@@ -49,9 +49,9 @@ def _datasheet_sheet(plant: Plant) -> Sheet | None:
     figures: dict[str, Any] = {"name": sheet.name}
     for duty in DUTIES:
         if performance := performance_map(plant, duty):
-            points, shown = _points(performance), _shown_map(performance)
+            points, shown = _points(performance), _shown_map(performance, plant.traits.medium)
             figures |= {"boundary": performance.boundary, duty: points, f"{duty}_map": shown}
-            tables += [*_points_table(duty, points), *_map_table(duty, shown)]
+            tables += [*_points_table(duty, points), *_map_table(duty, shown, plant.traits.medium)]
             notes += _remarks(performance)
             if len(points) == 1:
                 notes.append(
@@ -108,10 +108,10 @@ def _points_table(duty: Duty, points: list[dict[str, Any]]) -> list[Block]:
     return record_table(title, headings, points)
 
 
-def _shown_map(performance: PerformanceMap) -> list[dict[str, Any]]:
+def _shown_map(performance: PerformanceMap, medium: Medium) -> list[dict[str, Any]]:
     duty, cells = performance.duty, []
     for source_c in _SHOWN_SOURCES_C[duty, performance.nominal.air]:
-        for supply_c in _SHOWN_SUPPLIES_C[duty]:
+        for supply_c in medium.tabulated_c[duty]:
             rated = performance.at(source_c, supply_c)
             cells.append(
                 {
@@ -125,8 +125,8 @@ def _shown_map(performance: PerformanceMap) -> list[dict[str, Any]]:
     return cells
 
 
-def _map_table(duty: Duty, cells: list[dict[str, Any]]) -> list[Block]:
-    name, supplies_c, records = RATIO_NAMES[duty], _SHOWN_SUPPLIES_C[duty], []
+def _map_table(duty: Duty, cells: list[dict[str, Any]], medium: Medium) -> list[Block]:
+    name, supplies_c, records = RATIO_NAMES[duty], medium.tabulated_c[duty], []
     for source_c in dict.fromkeys(one["source_c"] for one in cells):
         row = [one for one in cells if one["source_c"] == source_c]
         outside = ", ".join(f"{one['supply_c']} °C" for one in row if one["extrapolated"])
@@ -137,7 +137,9 @@ def _map_table(duty: Duty, cells: list[dict[str, Any]]) -> list[Block]:
         **{c: msg("{ratio} at {supply} °C", ratio=name, supply=c) for c in supplies_c},
         "outside": msg("Extrapolated at"),
     }
-    title = msg("Expected {ratio} by source and supply temperature", ratio=name)
+    title = msg(
+        "Expected {ratio} by source and {indoor:lower}", ratio=name, indoor=medium.load_label
+    )
     return record_table(title, headings, records, plot=Plot("line", supplies_c, name))
 
 
