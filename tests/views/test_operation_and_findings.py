@@ -97,7 +97,7 @@ def test_a_boundary_whose_meter_fell_silent_says_how_little_it_covers():
     (efficiency, _) = next(one.blocks for one in blocks if isinstance(one, Beside))
     assert [(label, value.value) for label, value in efficiency.pairs] == [
         ("COP at H3, with backup heater", approx(4)),
-        ("COP at H4, with distribution pumps, over 25 % of the period", approx(8 / 2.5)),
+        ("COP at H4, with distribution pumps or fans, over 25 % of the period", approx(8 / 2.5)),
     ]
 
 
