@@ -45,6 +45,9 @@ def _what_if_controls(view: View) -> Content:
     with suppress(InputError):  # the result says so, and here the visitor can choose again
         changes_k = _changes_k(view)
     marks = [{"value": k, "label": say(Number(k, "K", 0, True))} for k in range(-10, 11, 5)]
+    labels = dict(_SLIDERS)
+    if view.plant.traits.serves_air:
+        labels["supply"] = msg("Change of the room temperature")
     sliders = [
         ui.box(
             "stack tight",
@@ -61,9 +64,7 @@ def _what_if_controls(view: View) -> Content:
                 **{"data-absent": str(absent_k)},
             ),
         )
-        for (key, label), change_k, absent_k in zip(
-            _SLIDERS.items(), changes_k, usual_k, strict=True
-        )
+        for (key, label), change_k, absent_k in zip(labels.items(), changes_k, usual_k, strict=True)
     ]
     return ui.card(
         msg("What if it had run at other temperatures?"),

@@ -129,14 +129,20 @@ def _full_load(file: PlantFile) -> Form:
     if not sheet.get(duty):
         usual = _USUAL_POINTS.get(traits.source, ()) if traits.is_heat_pump else ("A35/W7",)
         usual = ("A7/A20", "A-7/A20") if traits.serves_air else usual
-        places += [(duty, condition) for condition in usual]
+        places += (
+            [one for one in traits.medium.ratings.items() if one not in places]
+            if traits.serves_air
+            else [(duty, condition) for condition in usual]
+        )
     ratios, another = {"heating": "cop", "cooling": "eer"}, msg("Another point")
     duties = {"heating": msg("Heating"), "cooling": msg("Cooling")}
     fields = [
         Field("name", msg("The machine's name")),
         Field("boundary", msg("Its electric power covers"), "choice", choices=_BOUNDARIES),
         *(f for at in places for f in _point(file, at, str(at[1]), ratios[str(at[0])])),
-        Field("condition", msg("Condition"), placeholder="A2/W45", group=another),
+        Field(
+            "condition", msg("Condition"), placeholder=traits.medium.ratings[duty], group=another
+        ),
         Field("duty", msg("Duty"), "choice", duty, choices=duties, group=another),
         *(
             replace(field, label=msg("COP or EER")) if field.key == "new.cop" else field
