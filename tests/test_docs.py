@@ -16,7 +16,7 @@ from heatlens.plant.glossary import GLOSSARY
 from heatlens.plant.load import parse_plant
 from heatlens.plant.model import Plant
 from heatlens.reports.settings import Mail, Operator
-from heatlens.service.alerts.settings import SiteAlerts
+from heatlens.reports.targets import SiteAlerts
 from heatlens.service.backups import BackupSettings
 from heatlens.service.settings import ServiceSettings
 from heatlens.service.validation import PLANT_CHECKS, mistakes

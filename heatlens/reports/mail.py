@@ -6,14 +6,13 @@ After it, only a refusal is: a crash or a lost answer leaves the mail "unconfirm
 """
 
 import logging
-import os
 import smtplib
 import ssl
 from contextlib import closing, suppress
 from email.headerregistry import Address
 from email.message import EmailMessage
 from email.policy import SMTP
-from email.utils import format_datetime, make_msgid
+from email.utils import format_datetime, formatdate, make_msgid
 
 import pandas as pd
 import sqlalchemy as sql
@@ -23,13 +22,13 @@ from heatlens.plant.model import Plant
 from heatlens.reports import archive
 from heatlens.reports.archive import MAIL, Issued
 from heatlens.reports.pages import letter
-from heatlens.reports.settings import Mail, mail_settings, report_settings
+from heatlens.reports.settings import Mail, mail_password, mail_settings, report_settings
 from heatlens.site.site import Site
 
 _log = logging.getLogger(__name__)
 
 _PORTS = {"starttls": 587, "tls": 465, "none": 25}
-_TIMEOUT_S = 60
+_TIMEOUT_S, _TEST_TIMEOUT_S = 60, 15
 _FIRST_RETRY_S, _LONGEST_RETRY_S = 300, 6 * 3600
 #: How often one recipient's "try later" holds up the others.
 _PATIENT_ATTEMPTS = 5
@@ -68,7 +67,7 @@ def _send(site: Site, plant: Plant, issued: Issued, now: pd.Timestamp, patient: 
         _mark(site, issued, "waiting", state="none", problem="")
         return
     message = _message(site, issued, settings, recipients, now).as_bytes()
-    with closing(_connect(settings)) as server:
+    with closing(_connect(settings, mail_password(site, settings))) as server:
         refused = _name_recipients(server, settings.sender, recipients, patient)
         if not _mark(site, issued, "waiting", state="unconfirmed", problem=""):
             return
@@ -88,6 +87,25 @@ def _send(site: Site, plant: Plant, issued: Issued, now: pd.Timestamp, patient: 
             server.quit()
 
 
+def send_test(
+    settings: Mail, password: str | None, recipient: str, subject: str, body: str
+) -> None:
+    message = EmailMessage(policy=SMTP.clone(cte_type="7bit"))
+    message["Subject"], message["From"], message["To"] = subject, settings.sender, recipient
+    message["Date"] = formatdate()
+    message["Message-ID"] = make_msgid(domain=settings.sender.rpartition("@")[2])
+    message.set_content(body)
+    try:
+        with closing(_connect(settings, password, _TEST_TIMEOUT_S)) as server:
+            _name_recipients(server, settings.sender, (recipient,), patient=False)
+            code, answer = server.data(message.as_bytes())
+            if code != 250:
+                raise smtplib.SMTPDataError(code, answer)
+    except (OSError, UnicodeError) as error:
+        problem = _describe(error)
+        raise HeatlensError(problem.replace(password, "***") if password else problem) from None
+
+
 def _mark(site: Site, issued: Issued, only_in_state: str, **values: object) -> bool:
     """Of several workers that try to change one state, exactly one succeeds."""
     row = sql.and_(archive.row_of(MAIL, issued), MAIL.c.state == only_in_state)
@@ -95,20 +113,15 @@ def _mark(site: Site, issued: Issued, only_in_state: str, **values: object) -> b
         return connection.execute(MAIL.update().where(row).values(values)).rowcount == 1
 
 
-def _connect(settings: Mail) -> smtplib.SMTP:
-    password = os.environ.get(settings.password_env or "")
-    if settings.username and not password:
-        raise HeatlensError(f"the environment variable {settings.password_env} is not set. Set it.")
+def _connect(settings: Mail, password: str | None, timeout_s: float = _TIMEOUT_S) -> smtplib.SMTP:
     port, context = settings.port or _PORTS[settings.security], ssl.create_default_context()
     # Naming the sender's domain saves a look-up of this machine's own name, which can hang.
     own_name = settings.sender.rpartition("@")[2]
     server: smtplib.SMTP
     if settings.security == "tls":
-        server = smtplib.SMTP_SSL(
-            settings.host, port, own_name, timeout=_TIMEOUT_S, context=context
-        )
+        server = smtplib.SMTP_SSL(settings.host, port, own_name, timeout=timeout_s, context=context)
     else:
-        server = smtplib.SMTP(settings.host, port, own_name, timeout=_TIMEOUT_S)
+        server = smtplib.SMTP(settings.host, port, own_name, timeout=timeout_s)
     try:
         if settings.security == "starttls":
             server.starttls(context=context)

@@ -13,6 +13,7 @@ from heatlens.plant.model import Plant
 from heatlens.plant.schema import Section, key_error
 from heatlens.plant.times import Duration
 from heatlens.reports.model import Logo
+from heatlens.site.config.saved_secrets import address_of, read_secret
 from heatlens.site.site import Site
 
 _LARGEST_LOGO_BYTES = 2_000_000
@@ -65,7 +66,7 @@ class Mail(Section):
     security: Literal["starttls", "tls", "none"] = "starttls"
     sender: MailAddress = Field(alias="from")
     username: str | None = None
-    #: The environment variable that holds the password.
+    #: The environment variable or the saved secret that holds the password.
     password_env: str | None = None
 
     @model_validator(mode="after")
@@ -86,18 +87,24 @@ def mail_settings(site: Site) -> Mail | None:
     return site.settings.section("mail", Mail)
 
 
+def mail_password(site: Site, mail: Mail) -> str | None:
+    if not mail.password_env:
+        return None
+    return read_secret(site.folder, mail.password_env, address_of(mail.model_dump()))
+
+
 def operator_of(site: Site, plant: Plant | None = None) -> tuple[Operator, Logo | None]:
     if plant and (own := report_settings(plant).operator):
-        return own, _read_logo(plant.resolve(own.logo)) if own.logo else None
+        return own, read_logo(plant.resolve(own.logo)) if own.logo else None
     operator = site.settings.section("operator", Operator) or Operator()
-    return operator, _read_logo(site.folder / operator.logo) if operator.logo else None
+    return operator, read_logo(site.folder / operator.logo) if operator.logo else None
 
 
 def check(plant: Plant) -> None:
     """Validate `[report]` and the logo that it names."""
     operator = report_settings(plant).operator
     if operator and operator.logo:
-        _read_logo(plant.resolve(operator.logo))
+        read_logo(plant.resolve(operator.logo))
 
 
 def check_site(site: Site) -> None:
@@ -106,7 +113,7 @@ def check_site(site: Site) -> None:
     mail_settings(site)
 
 
-def _read_logo(path: Path) -> Logo:
+def read_logo(path: Path) -> Logo:
     try:
         with path.open("rb") as file:
             content = file.read(_LARGEST_LOGO_BYTES + 1)

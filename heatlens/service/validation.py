@@ -1,6 +1,5 @@
 """Validate the sections of plant files and of heatlens.toml."""
 
-import os
 from collections.abc import Callable, Iterable
 from typing import TypeVarTuple
 
@@ -12,14 +11,17 @@ from heatlens.errors import InputError
 from heatlens.ingest.sources.registry import build_sources
 from heatlens.plant.model import Plant
 from heatlens.reports.settings import check as check_report_section
-from heatlens.reports.settings import check_site, mail_settings, report_settings
+from heatlens.reports.settings import check_site, mail_password, mail_settings, report_settings
 from heatlens.service.alerts.delivery import check_targets
 from heatlens.service.alerts.settings import plant_alerts, plant_targets
 from heatlens.service.backups import backup_settings
 from heatlens.service.settings import service_settings
+from heatlens.site.config.saved_secrets import is_saved
 from heatlens.site.site import Site
 
 Arguments = TypeVarTuple("Arguments")
+
+_UNSET = "this environment variable is not set."
 
 
 def mistakes(checks: Iterable[Callable[[*Arguments], object]], *arguments: *Arguments) -> list[str]:
@@ -35,8 +37,12 @@ def mistakes(checks: Iterable[Callable[[*Arguments], object]], *arguments: *Argu
 
 def check_mail_password(site: Site) -> None:
     mail = mail_settings(site)
-    if mail and mail.password_env and not os.environ.get(mail.password_env):
-        raise site.settings.error("mail.password_env", "this environment variable is not set.")
+    try:
+        if mail:
+            mail_password(site, mail)
+    except InputError as error:
+        problem = error.text if is_saved(mail and mail.password_env) else _UNSET
+        raise site.settings.error("mail.password_env", problem) from None
 
 
 def check_mail_server(site: Site, plant: Plant) -> None:

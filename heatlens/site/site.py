@@ -3,7 +3,7 @@
 import os
 import sqlite3
 from collections.abc import Callable, Iterable, Sequence
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -16,7 +16,13 @@ from heatlens.analysis.period import Event, Period
 from heatlens.errors import HeatlensError, InputError
 from heatlens.plant.model import Plant
 from heatlens.plant.samples import merge_samples
-from heatlens.site.config.settings import FILE_NAME, Settings, StoreSettings, load_settings
+from heatlens.site.config.settings import (
+    FILE_NAME,
+    Settings,
+    StoreSettings,
+    load_settings,
+    refreshed,
+)
 from heatlens.site.history.cache import SizedCache
 from heatlens.site.history.contradictions import read_contradictions
 from heatlens.site.history.learnt import Lessons, StoredHistory
@@ -46,7 +52,8 @@ class Site:
     """An open site. Safe to share between threads, and to open in several processes at once."""
 
     def __init__(self, folder: Path, settings: Settings, alone: bool = False) -> None:
-        self.folder, self.settings = folder, settings
+        self.folder, self._settings = folder, settings
+        self._settings_seen: tuple[int, ...] = ()
         self.data_folder = folder / "data"
         self.cache: SizedCache[tuple[pd.DataFrame, list[Event]]] = SizedCache(_CACHE_BYTES)
         self._lessons: Lessons = {}
@@ -65,6 +72,14 @@ class Site:
             opened.callback(self.store.close)
             self.plant_files = PlantFiles(folder, self.state)
             self._opened = opened.pop_all()
+
+    @property
+    def settings(self) -> Settings:
+        with suppress(OSError):
+            status = self._settings.path.stat()
+            if (seen := (status.st_mtime_ns, status.st_size, status.st_ino)) != self._settings_seen:
+                self._settings, self._settings_seen = refreshed(self._settings), seen
+        return self._settings
 
     def plants(self) -> dict[str, Plant]:
         """Return the plants by id, reloading edited files. A broken one keeps its last valid."""

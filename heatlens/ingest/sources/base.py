@@ -1,7 +1,6 @@
 """What every live source has in common."""
 
 import hashlib
-import os
 import re
 import threading
 from abc import ABC, abstractmethod
@@ -20,6 +19,7 @@ from heatlens.plant.glossary import column_key
 from heatlens.plant.model import Plant
 from heatlens.plant.schema import Section
 from heatlens.plant.times import Duration
+from heatlens.site.config.saved_secrets import address_of, is_saved, read_secret
 
 
 class SourceError(HeatlensError):
@@ -58,7 +58,7 @@ class Outlet(Protocol):
 
 
 def _variable_name(name: str) -> str:
-    if not re.fullmatch(r"[A-Za-z_][A-Za-z0-9_]*", name):
+    if not (re.fullmatch(r"[A-Za-z_][A-Za-z0-9_]*", name) or is_saved(name)):
         raise InputError("give the name of an environment variable here, not the secret itself.")
     return name
 
@@ -122,7 +122,7 @@ class Source(ABC, Generic[Settings]):
         self.plant, self.name, self.settings = plant, name, settings
         self.timeout_s = settings.timeout.total_seconds()
         self._secrets: set[str] = set()
-        #: By variable name: secrets that are tried before they are in the environment.
+        #: By variable name: secrets that are tried before they are saved.
         self.given_secrets: dict[str, str] = {}
 
     @abstractmethod
@@ -151,9 +151,13 @@ class Source(ABC, Generic[Settings]):
         return self.settings.silent_after or usual
 
     def secret(self, variable: str) -> str:
-        written = self.given_secrets.get(variable) or os.environ.get(variable, "")
-        if not (value := written.strip("\r\n")):
-            raise SourceError(f"the environment variable {variable} is not set. Set it.")
+        plants = self.plant.site_plants_folder or (self.plant.path and self.plant.path.parent)
+        site_folder = plants.absolute().parent if plants else None
+        address = address_of(dict(self.settings))
+        try:
+            value = self.given_secrets.get(variable) or read_secret(site_folder, variable, address)
+        except InputError as error:
+            raise SourceError(error.text) from None
         self._secrets.add(value)
         return value
 

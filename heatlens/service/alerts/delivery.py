@@ -1,13 +1,12 @@
 """Send the notices that alerts owe, through Apprise, in order for each target."""
 
 import logging
-import os
 from typing import Any
 
 import pandas as pd
 
 from heatlens.errors import HeatlensError, InputError
-from heatlens.service.alerts.settings import site_targets
+from heatlens.reports.targets import named_service, notify, site_targets
 from heatlens.site.records.alerts import NOTICES
 from heatlens.site.site import Site
 
@@ -36,7 +35,7 @@ def deliver_notices(site: Site, now: pd.Timestamp) -> None:
             held_up[notice.target] = (
                 "it failed and will be tried again" if notice.attempts else None
             )
-        elif problem := _send(targets[notice.target], notice):
+        elif problem := _send(site, targets[notice.target], notice):
             held_up[notice.target] = problem
         else:
             _forget(site, notice)
@@ -45,9 +44,12 @@ def deliver_notices(site: Site, now: pd.Timestamp) -> None:
 
 
 def check_targets(site: Site) -> None:
-    for name, variable in site_targets(site).items():
-        if isinstance(problem := _services(variable), str):
-            raise InputError(f'the alert target "{name}" cannot be used: {problem}.')
+    for name, reference in site_targets(site).items():
+        try:
+            named_service(site, reference)
+        except InputError as error:
+            problem = str(error).removesuffix(".")
+            raise InputError(f'the alert target "{name}" cannot be used: {problem}.') from None
 
 
 def _claim(site: Site, notice: Any, now_s: float) -> bool:
@@ -64,28 +66,10 @@ def _forget(site: Site, notice: Any) -> None:
         connection.execute(NOTICES.delete().filter_by(id=notice.id))
 
 
-def _services(variable: str) -> Any:
-    """An Apprise object for the URL in an environment variable, or what is wrong with that."""
-    import apprise
-
-    # Its messages can quote a URL, and with it a password.
-    logging.getLogger("apprise").disabled = True
-    services = apprise.Apprise(asset=apprise.AppriseAsset(app_id="Heatlens", app_desc="Heatlens"))
-    if not (url := os.environ.get(variable, "").strip()):
-        return f"the environment variable {variable} is not set"
-    if not services.add(url):
-        return f"{variable} holds no URL that Apprise knows"
-    if len(services) > 1:
-        return f"{variable} holds several URLs; give each a target of its own"
-    return services
-
-
-def _send(variable: str, notice: Any) -> str | None:
-    services = _services(variable)
-    if isinstance(services, str):
-        return services
-    # Declared as text, so that Apprise escapes it for services that take HTML or Markdown.
-    sent = services.notify(
-        notice.body, notice.title, _NOTICE_TYPES[notice.kind], body_format="text"
-    )
-    return None if sent else "the service refused it or did not answer"
+def _send(site: Site, reference: str, notice: Any) -> str | None:
+    try:
+        service = named_service(site, reference)
+        notify(service, notice.title, notice.body, _NOTICE_TYPES[notice.kind])
+    except HeatlensError as error:
+        return str(error).removesuffix(".")
+    return None

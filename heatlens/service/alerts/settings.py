@@ -1,6 +1,5 @@
-"""`[alerts]`, in a plant file and in heatlens.toml."""
+"""`[alerts]`, in a plant file."""
 
-import os
 from datetime import timedelta
 from typing import Annotated, Literal
 
@@ -13,10 +12,8 @@ from heatlens.plant.channels import one_or_many
 from heatlens.plant.model import Plant
 from heatlens.plant.schema import Section
 from heatlens.plant.times import Duration
+from heatlens.reports.targets import site_targets
 from heatlens.site.site import Site
-
-#: Used where heatlens.toml names no targets.
-DEFAULT_VARIABLE = "HEATLENS_NOTIFY"
 
 Names = Annotated[tuple[str, ...], BeforeValidator(one_or_many)]
 
@@ -54,21 +51,6 @@ class PlantAlerts(Section):
     thresholds: Annotated[tuple[Threshold, ...], BeforeValidator(one_or_many)] = ()
 
 
-class SiteAlerts(Section):
-    #: For each target's name, the environment variable that holds its Apprise URL.
-    targets: dict[str, str] = Field(default_factory=dict)
-
-    @model_validator(mode="after")
-    def _holds_no_secret(self) -> "SiteAlerts":
-        for name, variable in self.targets.items():
-            if not variable.isidentifier():
-                raise InputError(
-                    f'the target "{name}" takes the name of an environment variable that holds '
-                    "the URL, because a URL holds secrets."
-                )
-        return self
-
-
 def plant_alerts(plant: Plant) -> PlantAlerts:
     settings = plant.section("alerts", PlantAlerts) or PlantAlerts()
     known = [*plant.mappings, *derived_signals(plant)]
@@ -78,13 +60,6 @@ def plant_alerts(plant: Plant) -> PlantAlerts:
             problem = f'"{threshold.signal}" is not a signal of this plant.{remedy}'
             raise plant.error("alerts.thresholds", problem)
     return settings
-
-
-def site_targets(site: Site) -> dict[str, str]:
-    settings = site.settings.section("alerts", SiteAlerts) or SiteAlerts()
-    if settings.targets or not os.environ.get(DEFAULT_VARIABLE):
-        return settings.targets
-    return {"default": DEFAULT_VARIABLE}
 
 
 def plant_targets(site: Site, plant: Plant) -> list[str]:

@@ -1,5 +1,6 @@
 """A site's optional `heatlens.toml`."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import timedelta
 from pathlib import Path
@@ -17,6 +18,8 @@ T = TypeVar("T")
 FILE_NAME = "heatlens.toml"
 #: The allowed tables. Each schema is defined where it is used; read it with `Settings.section`.
 TABLES = ("store", "server", "service", "mail", "operator", "alerts", "backup")
+#: These follow the file while a site is open. The others count from the next start.
+LIVE_TABLES = ("mail", "operator", "alerts")
 
 
 class StoreSettings(Section):
@@ -81,6 +84,17 @@ class Settings:
     def error(self, key: str, problem: str) -> InputError:
         """An error that names this file, and the line of the dotted `key`."""
         return InputError(f"{locate(str(self.path), self.text, key.split('.'))}: {problem}")
+
+
+def refreshed(settings: Settings) -> Settings:
+    """With the live tables that the file has at present. An unreadable file changes nothing."""
+    with suppress(InputError, OSError):
+        if (text := read_toml_text(settings.path)) != settings.text:
+            present = parse_settings(text, settings.path).tables
+            kept = {key: one for key, one in settings.tables.items() if key not in LIVE_TABLES}
+            live = {key: present[key] for key in LIVE_TABLES if key in present}
+            return Settings(settings.path, text, kept | live)
+    return settings
 
 
 def load_settings(folder: Path) -> Settings:

@@ -12,6 +12,7 @@ from heatlens.errors import InputError, did_you_mean
 from heatlens.plant.load import parse_plant
 from heatlens.plant.model import safe_name
 from heatlens.plant.schema import read_toml_text
+from heatlens.site.config.saved_secrets import forget_unused_secrets
 from heatlens.site.corrections.rewriting import exclusively, refuse_damaged
 from heatlens.site.history.samples import StoredSamples
 from heatlens.site.history.stale import join_ranges
@@ -129,6 +130,7 @@ def finish_rename(site: Site, change: Change) -> None:
 
 def finish_removal(site: Site, change: Change) -> None:
     _delete_file(site, change)
+    forget_unused_secrets(site.folder)
     _delete_the_rest(site, change)
 
 
