@@ -139,7 +139,7 @@ def _for_meter(name: str, channels: dict[str, Table], meter: str) -> dict[str, T
     return {f"{meter}_{match[2]}": channels[match[0]] for match in found}
 
 
-def _instrument(channel: str) -> str:
+def instrument(channel: str) -> str:
     """A meter's power and its energy belong together: they must not come from two devices."""
     return match[1] + "_meter" if (match := _METER_CHANNEL.fullmatch(channel)) else channel
 
@@ -153,14 +153,14 @@ def _accepted(offers: list[_Offer], written: list[tuple[str, Table]]) -> dict[st
         for key, mapping in written:
             columns = set(map(column_key, _columns(mapping)))
             if not columns <= offer.columns:
-                overruled.add(_instrument(key))
+                overruled.add(instrument(key))
             for channel, offered in offer.channels.items():
                 if channel != key and columns & set(map(column_key, offered["column"])):
-                    overruled.add(_instrument(channel))
+                    overruled.add(instrument(channel))
         for channel, mapping in offer.channels.items():
-            if _instrument(channel) in overruled or channel in dict(written):
+            if instrument(channel) in overruled or channel in dict(written):
                 continue
-            giver = givers.setdefault(_instrument(channel), offer)
+            giver = givers.setdefault(instrument(channel), offer)
             if giver is offer:
                 accepted[channel] = mapping
             elif giver.yields == offer.yields:

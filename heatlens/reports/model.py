@@ -1,5 +1,6 @@
 """The one report model. Every format is drawn from it, and works nothing out for itself."""
 
+from base64 import b64encode
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -29,6 +30,10 @@ Json = dict[str, Any]
 class Logo:
     content: bytes
     media_type: str
+
+    @property
+    def data_url(self) -> str:
+        return f"data:{self.media_type};base64,{b64encode(self.content).decode()}"
 
 
 @dataclass(frozen=True, eq=False)

@@ -176,3 +176,5 @@ class Section:
     title: str
     forms: Callable[[View], Sequence[Form]]
     applies_to: Callable[[View], bool] = lambda _: True
+    #: True if its forms also answer the addresses below its own.
+    has_pages: bool = False

@@ -31,8 +31,9 @@ def settings_page(view: View, base: str, sections: Sequence[Section], slug: str)
     """The page at `base`/`slug`. Without a slug it is the first section."""
     require_admin()
     offered = [section for section in sections if section.applies_to(view)]
-    current = next((section for section in offered if slug in ("", section.slug)), None)
-    if current is None:
+    first, _, below = slug.partition("/")
+    current = next((section for section in offered if first in ("", section.slug)), None)
+    if current is None or (below and not current.has_pages):
         raise NotFound(msg("There is no such page. Check the address."))
 
     def draw(view: View) -> Content:
@@ -127,6 +128,11 @@ def table(
 
 def notice(text: Text, tone: str = "info") -> Element:
     return ["p", {"className": f"notice {tone}"}, text]
+
+
+def shown_once(token: str) -> list[Element]:
+    advice = msg("Copy it now. It cannot be shown again.")
+    return [["code", {"className": "token"}, token], ["p", {"className": "muted small"}, advice]]
 
 
 def link(text: Text, href: str, classes: str = "") -> Element:

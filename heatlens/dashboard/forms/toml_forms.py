@@ -13,6 +13,7 @@ from urllib.parse import unquote
 from heatlens.analysis.checks import CHECKS
 from heatlens.dashboard.backend import backend, visitor
 from heatlens.dashboard.forms.model import Action, Answers, Field, FieldError, Form, Outcome
+from heatlens.dashboard.forms.reach import refuse_new_reach
 from heatlens.errors import InputError
 from heatlens.plant.load import parse_plant
 from heatlens.plant.model import Plant
@@ -142,11 +143,15 @@ class PlantFile(TomlFile):
     def tried(self, changes: Changes) -> Plant:
         """The plant as it would be, checked and not saved."""
         plant = parse_plant(self.changed(changes), self.path)
-        check_plant(plant)
+        self._check(plant)
         return plant
 
+    def _check(self, changed: Plant) -> None:
+        refuse_new_reach(self.plant, changed.own_text)
+        check_plant(changed)
+
     def _edit(self, rewrite: Rewrite) -> None:
-        self.plant = edit_plant(backend().site, self.plant, visitor().name, rewrite, check_plant)
+        self.plant = edit_plant(backend().site, self.plant, visitor().name, rewrite, self._check)
 
 
 def check_plant(plant: Plant) -> None:

@@ -56,6 +56,11 @@ def _page(_: View) -> Content:
         "stack",
         html.H1(say(PAGE.title)),
         ui.drawing(["Drop", said | {"mostBytes": settings.max_upload_bytes}]),
+        ui.box(
+            "row",
+            ui.muted(msg("No export at hand?")),
+            ui.link_button(msg("Connect a live source, or copy a plant"), "/settings/new"),
+        ),
         ui.box("draft", form, result),
         dcc.Store(id="draft-answers"),
     )

@@ -15,7 +15,7 @@ from heatlens.site.records.health import SourceState, source_states
 from heatlens.text import Time, duration, msg
 from heatlens.views.data import TOPIC, what_sensors_allow
 
-_STATES = {
+SOURCE_STATES = {
     "ok": (msg("Delivering"), "good"),
     "waiting": (msg("Waiting"), "info"),
     "silent": (msg("Silent"), "warning"),
@@ -54,7 +54,7 @@ def _source_row(view: View, source: SourceState) -> list[Content]:
     return [
         source.name,
         source.type,
-        ui.badge(*_STATES[source.state]),
+        ui.badge(*SOURCE_STATES[source.state]),
         msg("{duration} ago", duration=age) if age else msg("None yet"),
         ui.box("cell", source.last_error, when) if source.last_error else msg("No error"),
     ]

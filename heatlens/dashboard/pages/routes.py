@@ -24,6 +24,7 @@ from heatlens.dashboard.pages import (
     plant_settings,
     quality,
     reports,
+    site_settings,
 )
 from heatlens.dashboard.pages import widgets as ui
 from heatlens.dashboard.pages.checklist import checklist
@@ -58,6 +59,9 @@ def find_page(view: View) -> Page:
         case ["add"]:
             require_admin()
             return add_plant.PAGE
+        case ["settings", *rest]:
+            own = settings_page(view, "/settings", site_settings.SECTIONS, "/".join(rest))
+            return replace(own, parts=(_site_heading, *own.parts))
         case ["plant", _, "settings", *rest]:
             base = plant_path(view.plant.id, "settings")
             return _headed(view, settings_page(view, base, plant_settings.SECTIONS, "/".join(rest)))
@@ -67,6 +71,10 @@ def find_page(view: View) -> Page:
                     view.default_range = page.default_range or view.default_range
                     return _headed(view, page)
     raise NotFound(msg("There is no such page. Check the address."))
+
+
+def _site_heading(_: View) -> Content:
+    return html.H1(say(msg("Site settings")))
 
 
 def _headed(view: View, page: Page) -> Page:

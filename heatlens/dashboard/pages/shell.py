@@ -251,6 +251,7 @@ def _menu() -> Content:
     items = [link_button(msg("Plants"), "/", "quiet")]
     if account.is_admin:
         items.append(link_button(msg("Add plant"), "/add", "quiet"))
+        items.append(link_button(msg("Site"), "/settings", "quiet"))
     if account is not LOCAL_OPERATOR:
         name = html.Span(account.name, className="muted wide-only")
         button = html.Button(

@@ -1,6 +1,5 @@
 """One HTML file that needs no script and nothing from elsewhere."""
 
-from base64 import b64encode
 from functools import cache
 
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
@@ -21,5 +20,4 @@ def _template() -> Template:
 
 
 def render_html(document: Json, logo: Logo | None) -> bytes:
-    logo_url = logo and f"data:{logo.media_type};base64,{b64encode(logo.content).decode()}"
-    return _template().render(doc=document, logo_url=logo_url).encode()
+    return _template().render(doc=document, logo_url=logo and logo.data_url).encode()

@@ -17,6 +17,18 @@ def _fonts() -> Any:
     return typst.Fonts(font_paths=[str(files("font_source_sans_pro") / "files")])
 
 
+def can_draw(logo: Logo) -> bool:
+    import typst
+
+    page = b"#image(bytes(json(bytes(sys.inputs.logo))))"
+    inputs = {"logo": json.dumps(list(logo.content))}
+    try:
+        typst.compile(page, font_paths=_fonts(), sys_inputs=inputs)
+    except typst.TypstError:
+        return False
+    return True
+
+
 def render_pdf(document: Json, logo: Logo | None) -> bytes:
     import typst
 

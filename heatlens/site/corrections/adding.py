@@ -22,21 +22,33 @@ def adding(site: Site, drafted: Plant) -> Iterator[Plant]:
     """Write the plant's file. It is taken back unless the block stores an import."""
     with site.lock(_LOCK):
         _take_back(site)
-        path = _plant_file(site, drafted.id)
-        is_taken = path.exists() or drafted.id.casefold() in map(str.casefold, site.plants())
-        # The history of a plant whose file was removed must not become this one's.
-        if is_taken or site.span(drafted) or drafted.id in ids_without_plant(site):
-            raise InputError(
-                msg('This site already has a plant "{id}". Choose another id.', id=drafted.id)
-            )
-        for folder in (path.parent, _marks(site)):
-            folder.mkdir(exist_ok=True)
+        path = _free_file(site, drafted)
+        _marks(site).mkdir(exist_ok=True)
         with replacing(_marks(site) / path.name) as mark:
             mark.write(drafted.text.encode())
         try:
             yield site.plant_files.save(path, drafted.text)
         finally:
             _take_back(site)
+
+
+def add_empty(site: Site, drafted: Plant) -> Plant:
+    """Write the file of a plant whose samples are still to come."""
+    with site.lock(_LOCK):
+        _take_back(site)
+        return site.plant_files.save(_free_file(site, drafted), drafted.own_text)
+
+
+def _free_file(site: Site, drafted: Plant) -> Path:
+    path = _plant_file(site, drafted.id)
+    is_taken = path.exists() or drafted.id.casefold() in map(str.casefold, site.plants())
+    # The history of a plant whose file was removed must not become this one's.
+    if is_taken or site.span(drafted) or drafted.id in ids_without_plant(site):
+        raise InputError(
+            msg('This site already has a plant "{id}". Choose another id.', id=drafted.id)
+        )
+    path.parent.mkdir(exist_ok=True)
+    return path
 
 
 def take_back_half_added(site: Site) -> None:

@@ -127,7 +127,7 @@ class Accounts:
     def sign_in(self, name: str, password: str, now: datetime) -> str | None:
         """The secret of a new session, or None if the name or the password is wrong."""
         name = user_key(name)
-        row = self._row(USERS.select().where(USERS.c.name == name)) if _is_name(name) else None
+        row = self._row(USERS.select().where(USERS.c.name == name)) if is_name(name) else None
         # An unknown name costs the same time as a wrong password, so timing reveals no names.
         stored = row.secret_hash if row else _decoy_hash()
         if not check_password_hash(stored, _normal(password)) or row is None:
@@ -172,7 +172,7 @@ class Accounts:
     def _insert(
         self, table: sql.Table, name: str, secret_hash: str, role: Role, plants: Iterable[str]
     ) -> None:
-        if not _is_name(name):
+        if not is_name(name):
             raise InputError(
                 f"{name!r} cannot be a name. Use up to 64 letters, digits, spaces and . _ - @ +"
             )
@@ -222,7 +222,7 @@ def _noun(table: sql.Table) -> str:
     return table.name.removesuffix("s")
 
 
-def _is_name(name: str) -> bool:
+def is_name(name: str) -> bool:
     return re.fullmatch(r"\w[\w .@+-]{0,63}", name) is not None
 
 

@@ -1,5 +1,6 @@
 """A plant's Settings page. Each module gives a section or two."""
 
+from heatlens.dashboard.pages import live_sources
 from heatlens.dashboard.pages.plant_settings import (
     building,
     channels,
@@ -17,6 +18,7 @@ SECTIONS = (
     details.SECTION,
     channels.SECTION,
     imports.SECTION,
+    live_sources.SECTION,
     datasheet.SECTION,
     building.SECTION,
     prices.SECTION,

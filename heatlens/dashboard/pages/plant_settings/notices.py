@@ -5,7 +5,7 @@ from typing import Any
 from heatlens.analysis.signals import derived_signals, describe
 from heatlens.dashboard.backend import backend
 from heatlens.dashboard.forms.model import Field, Form, Section
-from heatlens.dashboard.forms.toml_forms import PlantFile, entry_forms, toml_form
+from heatlens.dashboard.forms.toml_forms import PlantFile, TomlFile, entry_forms, toml_form
 from heatlens.dashboard.language import say
 from heatlens.dashboard.pages.view import View
 from heatlens.site.config.toml_edits import value_at
@@ -21,8 +21,9 @@ _FINDINGS = {
 }
 
 
-def _recipients(view: View) -> list[Form]:
-    file, one_a_line = PlantFile(view.plant), msg("One on each line.")
+def recipient_forms(file: TomlFile) -> list[Form]:
+    """For a plant's file or a profile."""
+    one_a_line = msg("One on each line.")
     report = [
         Field("customer", msg("Customer, as named on the report")),
         Field("locale", msg("Language and formats"), suggestions=("en_GB", "en_US", "hr_HR")),
@@ -79,5 +80,7 @@ def _thresholds(view: View) -> list[Form]:
     ]
 
 
-RECIPIENTS = Section("recipients", msg("Recipients"), _recipients)
+RECIPIENTS = Section(
+    "recipients", msg("Recipients"), lambda view: recipient_forms(PlantFile(view.plant))
+)
 THRESHOLDS = Section("thresholds", msg("Thresholds"), _thresholds)
