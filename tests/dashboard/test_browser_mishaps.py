@@ -8,8 +8,12 @@ import pytest
 from playwright.sync_api import expect
 from werkzeug.serving import make_server
 
+from heatlens.reports.formats.html import render_html
+from heatlens.reports.formats.worded import worded
 from heatlens.site.records.notes import list_notes
 from heatlens.site.site import open_site
+from heatlens.text import Number, Wording, money
+from heatlens.views.blocks import Bar, Bars, Table
 from tests.support.browser import chromium, follow, tile, wait_until_drawn, watched_page
 from tests.support.pages import dashboard
 from tests.support.serving import write_site
@@ -120,6 +124,20 @@ def test_a_swipe_on_a_chart_scrolls_the_page(page):
         touch.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": [point]})
     touch.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
     assert page.evaluate("scrollY") > before + 50 and page.url.endswith("range=all")
+    plot.tap()
+    expect(page.locator(".hoverlayer .legend")).to_contain_text("6 kW")
+
+
+def test_a_report_fits_a_phone(page):
+    bars = [Bar(name, 9, [Number(9, "kWh"), money(1.35, "EUR")]) for name in ("Design", "Weather")]
+    table = Table("Costs", ["Month", *["Electricity"] * 6], [["May", *[money(1234.5, "EUR")] * 6]])
+    blocks = list(worded(Wording("en"), [Bars("Where it went", bars, "waterfall", "kWh"), table]))
+    heading = dict.fromkeys(("language", "kicker", "title", "subtitle", "operator", "footer"), "")
+    with page.context.new_page() as report:
+        report.set_content(render_html(heading | {"blocks": blocks}, None).decode())
+        amounts = report.locator(":is(text, td):visible", has_text="€")
+        edges = amounts.evaluate_all("all => all.map(one => one.getBoundingClientRect().right)")
+    assert len(edges) == 8 and max(edges) <= PHONE["viewport"]["width"]
 
 
 def test_live_stops_looking_live_while_the_server_hangs(site, page, answering):
@@ -158,6 +176,7 @@ def test_a_note_follows_the_zoom_admits_a_failure_and_can_be_restored(site, page
     page.get_by_label("Note", exact=True).fill("Curve lowered")
     page.get_by_role("button", name="Add note").tap()
     expect(page.locator("#note-outcome")).to_contain_text("Noted at")
+    expect(page.get_by_role("checkbox")).not_to_be_checked()
     expect(page.locator("td.long")).to_have_text("Change: Curve lowered")
 
     page.get_by_role("button", name="Delete").tap()

@@ -77,6 +77,10 @@ def test_a_line_runs_forwards_through_the_repeated_hour(site, operator):
     (line,) = (trace for trace in shown.figure("Heat")["data"] if trace.get("name") == "Heat")
     assert line["x"] == sorted(set(line["x"])) and "The clocks went back" in shown.text
     assert line["text"][line["x"].index("2025-10-26T02:40:00")] == "02:20 CET"
+    bars = [
+        t for n in nodes(shown.content) for t in n.get("figure", {}).get("data", []) if "base" in t
+    ]
+    assert [x[11:16] for x in bars[0]["x"][:4]] == ["01:30", "02:15", "02:45", "03:30"]
 
 
 def test_operation_adds_up_its_modes(site, operator):

@@ -51,7 +51,12 @@ def chart_figure(chart: Chart) -> Figure:
 def _marks(series: Series, colour: str, is_numeric: bool) -> Trace:
     few = len(series.values) <= 40
     if series.mark == "bar":
-        return {"type": "bar", "marker": {"color": colour, "line": {"width": 0}}}
+        losses = [series.colour == "saving" and (value or 0) < 0 for value in series.values]
+        fills = [_COLOURS["loss"] if is_loss else colour for is_loss in losses]
+        return {
+            "type": "bar",
+            "marker": {"color": fills if any(losses) else colour, "line": {"width": 0}},
+        }
     if series.mark == "dot":
         marker = {"color": colour, "size": 8 if few else 5.5, "opacity": 0.75}
         return {"type": "scatter", "mode": "markers", "marker": marker}

@@ -14,7 +14,7 @@ from heatlens.analysis.grouping import Step
 from heatlens.analysis.hybrid.stage import is_hybrid
 from heatlens.analysis.tracks import Floats
 from heatlens.dashboard.charts import figure as style
-from heatlens.dashboard.charts.clock import wall_clock
+from heatlens.dashboard.charts.clock import axis_places, true_times, wall_clock
 from heatlens.dashboard.charts.figure import Figure, Trace, plain_text, values
 from heatlens.text import Text, joined, msg
 from heatlens.views.layout import heading_of
@@ -67,7 +67,13 @@ def energy_by_mode(assessment: Assessment, step: Step, ratios: Sequence[str]) ->
     shown = assessment.of(signal_means, step).has_data
     starts = course.starts[shown]
     placed: Trace = {"x": wall_clock(starts, zone)}
-    if step == "hour":
+    widths_ms, sized = np.full(len(starts), _STEP_MS[step]), {}
+    if step == "hour" and any(repeated := list(map(bool, true_times(starts, zone)))):
+        # The two bars of the repeated hour share its place, or one would hide the other.
+        widths_ms[repeated] /= 2
+        middles = axis_places(starts, zone) + (widths_ms / 2).astype("timedelta64[ms]")
+        placed, sized = {"x": wall_clock(middles, "UTC")}, {"width": values(0.8 * widths_ms)}
+    elif step == "hour":
         # An hour's value stands between two ticks, and a day's or a month's above its own.
         placed |= {"xperiod": _STEP_PERIODS["hour"], "xperiodalignment": "middle"}
 
@@ -81,11 +87,11 @@ def energy_by_mode(assessment: Assessment, step: Step, ratios: Sequence[str]) ->
             "marker": {"color": colour, "line": {"width": 0}},
             "hovertemplate": style.hover("kWh", 1),
         }
-        return [placed | trace | settings]
+        return [placed | sized | trace | settings]
 
     traces = [trace for stacked in _stacked_kwh(assessment, step) for trace in bar(*stacked)]
     # A bar with a base of its own lies over the stack.
-    inside = {"base": 0, "width": _STEP_MS[step] * (0.8 if len(starts) > 100 else 0.4)}
+    inside = {"base": 0, "width": values(widths_ms * (0.8 if len(starts) > 100 else 0.4))}
     traces += bar(_label("electricity_kwh"), course.electricity_kwh, _ELECTRICITY, **inside)
     ratios = [key for key in ratios if getattr(course, key) is not None]
     for key, symbol in zip(ratios, ("circle", "diamond"), strict=False):

@@ -159,6 +159,7 @@ def add_callbacks(app: Dash) -> None:
             )
         except (HeatlensError, OSError) as error:
             return no_update, ui.notice(explain(error).description, "critical")
+        set_props("note-change", {"checked": False})
         ui.redraw_panels()
         return "", ui.notice(msg("Noted at {time}.", time=view.moment(time)), "good")
 
