@@ -3,12 +3,15 @@
 import logging
 import os
 import re
-from typing import Any
+from datetime import time
+from typing import Annotated, Any
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from heatlens.errors import HeatlensError, InputError
+from heatlens.plant.channels import one_or_many
 from heatlens.plant.schema import Section
+from heatlens.plant.times import TimeZoneName
 from heatlens.site.config.saved_secrets import is_saved, read_secret
 from heatlens.site.site import Site
 from heatlens.text import listed, msg
@@ -28,9 +31,29 @@ _PLAIN_OPTIONS = (
 )  # fmt: skip
 
 
+_Names = Annotated[tuple[str, ...], BeforeValidator(one_or_many)]
+
+
+def _time_of_day(value: Any) -> time:
+    if not (found := re.fullmatch(r"([01]?\d|2[0-3]):([0-5]\d)(:00)?", str(value).strip())):
+        raise InputError(f'"{value}" is not a time of day. Write it like "07:00".')
+    return time(int(found[1]), int(found[2]))
+
+
+class Digest(Section):
+    at: Annotated[time, BeforeValidator(_time_of_day)] = time(7)
+    #: The default is the zone that most plants have.
+    timezone: TimeZoneName | None = None
+    #: _Names of the targets that get it. The default is all of them.
+    to: _Names | None = None
+    #: _Names of the targets that get it and nothing else.
+    instead_of_notices: _Names = ()
+
+
 class SiteAlerts(Section):
     #: For each target's name, the environment variable or the saved secret with its Apprise URL.
     targets: dict[str, str] = Field(default_factory=dict)
+    digest: Digest | None = None
 
     @model_validator(mode="after")
     def _holds_no_secret(self) -> "SiteAlerts":
@@ -43,8 +66,12 @@ class SiteAlerts(Section):
         return self
 
 
+def site_alerts(site: Site) -> SiteAlerts:
+    return site.settings.section("alerts", SiteAlerts) or SiteAlerts()
+
+
 def site_targets(site: Site) -> dict[str, str]:
-    settings = site.settings.section("alerts", SiteAlerts) or SiteAlerts()
+    settings = site_alerts(site)
     if settings.targets or not os.environ.get(DEFAULT_VARIABLE):
         return settings.targets
     return {"default": DEFAULT_VARIABLE}

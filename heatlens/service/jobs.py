@@ -8,6 +8,7 @@ import pandas as pd
 from heatlens.plant.model import Plant
 from heatlens.reports.schedule import issue_due_reports
 from heatlens.service.alerts.delivery import deliver_notices
+from heatlens.service.alerts.digest import queue_digests
 from heatlens.service.alerts.review import review_findings
 from heatlens.service.backups import back_up_when_due, report_damage
 from heatlens.service.upkeep import fetch_prices, refresh_rollups, watch_live
@@ -51,5 +52,6 @@ SITE_JOBS: tuple[SiteJob, ...] = (
     SiteJob("damage", report_damage, every_s=10),
     SiteJob("backup", back_up_when_due, every_s=60),
     SiteJob("interrupted changes", finish_changes, every_s=10),
-    SiteJob("notices", deliver_notices, every_s=10),
+    SiteJob("notices", deliver_notices, every_s=1),
+    SiteJob("daily digest", queue_digests, every_s=30),
 )

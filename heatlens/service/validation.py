@@ -13,6 +13,7 @@ from heatlens.plant.model import Plant
 from heatlens.reports.settings import check as check_report_section
 from heatlens.reports.settings import check_site, mail_password, mail_settings, report_settings
 from heatlens.service.alerts.delivery import check_targets
+from heatlens.service.alerts.digest import check_digest
 from heatlens.service.alerts.settings import plant_alerts, plant_targets
 from heatlens.service.backups import backup_settings
 from heatlens.service.settings import service_settings
@@ -63,6 +64,7 @@ SITE_CHECKS: tuple[Callable[[Site], object], ...] = (
     check_site,
     check_mail_password,
     check_targets,
+    check_digest,
 )
 RECIPIENT_CHECKS: tuple[Callable[[Site, Plant], object], ...] = (plant_targets, check_mail_server)
 

@@ -7,8 +7,16 @@ from collections.abc import Collection
 
 import sqlalchemy as sa
 
-#: A running service makes these rows for any plant that it sees, and makes them again.
-PASSING = ("leases", "snapshots", "source_states", "report_starts", "report_months")
+#: These hold nothing lasting: a running service makes them again, or they run out.
+PASSING = (
+    "leases",
+    "snapshots",
+    "source_states",
+    "report_starts",
+    "report_months",
+    "mutes",
+    "notices",
+)
 #: These say what became of an id, so they outlive its plant.
 _ABOUT_THE_ID = ("plant_files", "unfinished_changes", "rewritten_rows")
 

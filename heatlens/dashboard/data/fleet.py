@@ -16,6 +16,7 @@ from heatlens.plant.model import Plant
 from heatlens.site.records.alerts import Alert, list_alerts
 from heatlens.site.records.health import source_states
 from heatlens.site.records.imports import last_imported_ns
+from heatlens.site.records.mutes import muted_plants
 from heatlens.site.records.snapshots import Snapshot, fleet_snapshots, take_snapshot
 
 log = logging.getLogger(__name__)
@@ -36,6 +37,7 @@ class FleetEntry:
     failing_sources: int
     #: Its data came from files, so nobody expects it to be fresh.
     is_imported: bool = False
+    muted_until: pd.Timestamp | None = None
 
     @property
     def is_reporting(self) -> bool:
@@ -76,13 +78,14 @@ def fleet_rows(now: pd.Timestamp) -> list[FleetEntry]:
         alerts[alert.plant_id].append(alert)
     failing = [source.plant_id for source in source_states(site) if source.state == "failing"]
     imported_ns, rows = last_imported_ns(site), []
+    muted = {plant_id: mute.until for plant_id, mute in muted_plants(site, now).items()}
     for plant in plants:
         snapshot = snapshots.get(plant.id)
         live, month = (snapshot.live, snapshot.month or {}) if snapshot else ({}, {})
         last = live.get("stale") and not plant.sources and live["time"]
         is_imported = bool(last) and pd.Timestamp(last).value <= imported_ns.get(plant.id, 0)
         troubles = alerts[plant.id], failing.count(plant.id)
-        rows.append(FleetEntry(plant, live, month, *troubles, is_imported))
+        rows.append(FleetEntry(plant, live, month, *troubles, is_imported, muted.get(plant.id)))
     return sorted(rows, key=lambda row: row.badness, reverse=True)
 
 

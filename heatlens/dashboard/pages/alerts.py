@@ -8,6 +8,7 @@ from heatlens.dashboard.data.periods import PlantRange
 from heatlens.dashboard.data.ranges import DAY, TimeRange, range_query
 from heatlens.dashboard.data.signals import default_signals, evidence_signals
 from heatlens.dashboard.language import say
+from heatlens.dashboard.pages import muting
 from heatlens.dashboard.pages import widgets as ui
 from heatlens.dashboard.pages.timelines import evidence_block, history_of
 from heatlens.dashboard.pages.view import Content, View
@@ -43,7 +44,11 @@ def alert_list(view: View) -> Content:
     past = html.Details(
         [html.Summary(say(msg("Alerts that have cleared"))), table], className="card"
     )
-    return [*(_card(view, alert, alert in plotted) for alert in current), *([past] if rows else [])]
+    return [
+        muting.mute_bar(view),
+        *(_card(view, alert, alert in plotted) for alert in current),
+        *([past] if rows else []),
+    ]
 
 
 def _evidence(view: View, alert: Alert) -> tuple[TimeRange, tuple[str, ...]]:
@@ -103,6 +108,8 @@ def _card(view: View, alert: Alert, plotted: bool) -> Content:
 
 
 def add_callbacks(app: Dash) -> None:
+    muting.add_callbacks(app)
+
     @app.callback(
         Input({"acknowledge": ALL}, "n_clicks"), State("url", "pathname"), prevent_initial_call=True
     )

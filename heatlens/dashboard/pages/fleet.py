@@ -112,6 +112,7 @@ def _matches(view: View, entry: FleetEntry, words: list[str]) -> bool:
     shown: list[Text] = [plant.title, plant.id, plant.traits.label, plant.refrigerant or ""]
     shown += [_state_words(entry)[0], *(alert_title(alert.code) for alert in entry.alerts)]
     shown += [BASES["simulated"]] * plant.simulated
+    shown += [msg("Muted")] * bool(entry.muted_until)
     if entry.alerts:
         shown.append(msg("{count} open", count=len(entry.alerts)))
     if row:
@@ -287,13 +288,14 @@ def _state(row: FleetEntry) -> Content:
 
 
 def _alerts(row: FleetEntry) -> Content:
+    muted = msg("Muted") if row.muted_until else None
     if not row.alerts:
-        return msg("None")
+        return muted or msg("None")
     opened = msg("{count} open", count=len(row.alerts))
     count = ui.alert_badge(opened, {alert.severity for alert in row.alerts})
     gravest = max(row.alerts, key=lambda alert: alert.severity == "critical")
     link = dcc.Link(count, href=plant_path(row.plant.id, "findings"))
-    return ui.box("cell", link, ui.muted(alert_title(gravest.code)))
+    return ui.box("cell", link, ui.muted(joined(alert_title(gravest.code), muted, by=" · ")))
 
 
 PAGE = Page("fleet", msg("Plants"), (_controls, Panel(_fleet, every_s=10)))

@@ -41,6 +41,8 @@ class Condition:
     since: pd.Timestamp | None = None
     raises_after: timedelta = timedelta(0)
     clears_after: timedelta = timedelta(0)
+    #: What it must have in common with another plant's, beside the code, to share a notice.
+    shared: str = ""
 
 
 def live_conditions(site: Site, plant: Plant, now: pd.Timestamp) -> Iterator[Condition]:
@@ -66,6 +68,7 @@ def live_conditions(site: Site, plant: Plant, now: pd.Timestamp) -> Iterator[Con
             msg('The source "{name}" delivers no samples{cause}', name=source.name, cause=cause),
             raises_after=_SOURCE_RAISES_AFTER,
             clears_after=_SOURCE_CLEARS_AFTER,
+            shared=source.type,
         )
     if settings.silent_after and (span := site.span(plant)):
         # A stamp in the future is no sign of life.
@@ -103,6 +106,7 @@ def _threshold(threshold: Threshold, value: float | None) -> Condition:
         marginal=excess > -(_DEFAULT_HYSTERESIS_SHARE * abs(limit) if band is None else band),
         raises_after=threshold.persistence,
         clears_after=threshold.persistence,
+        shared=f"{signal} {side}",
     )
 
 

@@ -1,46 +1,67 @@
 """Send the notices that alerts owe, through Apprise, in order for each target."""
 
 import logging
+from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
+import sqlalchemy as sa
 
 from heatlens.errors import HeatlensError, InputError
 from heatlens.reports.targets import named_service, notify, site_targets
-from heatlens.site.records.alerts import NOTICES
+from heatlens.service.alerts.grouping import Letter, letters
+from heatlens.site.records.alerts import ALERTS, NOTICES
+from heatlens.site.records.mutes import MUTES
 from heatlens.site.site import Site
 
 _FIRST_RETRY_S = 30
 _LONGEST_RETRY_S = 3600
 _GIVE_UP_AFTER_S = 7 * 86400
 _NOTICE_TYPES = {"critical": "failure", "warning": "warning", "info": "info", "cleared": "success"}
+#: A muted plant's notices stay in the queue until its mute has ended.
+_WAITING = (
+    sa.select(NOTICES, MUTES.c.until_s.label("muted_until_s"))
+    .outerjoin_from(NOTICES, MUTES, MUTES.c.plant_id == NOTICES.c.plant_id)
+    .where(sa.func.coalesce(MUTES.c.until_s, 0) <= sa.bindparam("now_s"))
+    .order_by(NOTICES.c.id)
+)
 
 log = logging.getLogger(__name__)
 
 
 def deliver_notices(site: Site, now: pd.Timestamp) -> None:
     """Raises once all were tried, if a target is failing, so that the service reports it."""
-    site.state.ensure(NOTICES)
+    site.state.ensure(ALERTS, NOTICES, MUTES)
     with site.state.transaction() as connection:
-        waiting = connection.execute(NOTICES.select().order_by(NOTICES.c.id)).all()
-    targets, now_s = site_targets(site), now.timestamp()
-    held_up: dict[str, str | None] = {}
+        waiting = connection.execute(_WAITING, {"now_s": (now_s := now.timestamp())}).all()
+    targets = site_targets(site) if waiting else {}
+    queues: dict[str, list[Any]] = {}
     for notice in waiting:
-        if notice.target not in targets or now_s - notice.created_s > _GIVE_UP_AFTER_S:
+        waited_s = now_s - max(notice.created_s, notice.muted_until_s or 0)
+        if notice.target not in targets or waited_s > _GIVE_UP_AFTER_S:
             log.warning('Gave up the notice "%s" to %s.', notice.title, notice.target)
-            _forget(site, notice)
-        elif notice.target in held_up:
-            continue
-        elif notice.next_try_s > now_s or not _claim(site, notice, now_s):
-            held_up[notice.target] = (
-                "it failed and will be tried again" if notice.attempts else None
-            )
-        elif problem := _send(site, targets[notice.target], notice):
-            held_up[notice.target] = problem
+            _forget(site, [notice])
         else:
-            _forget(site, notice)
+            queues.setdefault(notice.target, []).append(notice)
+    held_up = {
+        target: _deliver(site, targets[target], notices, now_s)
+        for target, notices in queues.items()
+    }
     if problems := [f'to "{target}": {why}' for target, why in held_up.items() if why]:
         raise HeatlensError(f"An alert's notice is waiting, {'; '.join(problems)}.")
+
+
+def _deliver(site: Site, reference: str, notices: Sequence[Any], now_s: float) -> str | None:
+    """Send one target's notices until one fails. Gives the reason for that."""
+    if any(notice.next_try_s > now_s for notice in notices):
+        return "it failed and will be tried again"
+    for letter in letters(site, notices, now_s):
+        if not _claim(site, letter.notices[0], now_s):
+            break
+        if problem := _send(site, reference, letter):
+            return problem
+        _forget(site, letter.notices)
+    return None
 
 
 def check_targets(site: Site) -> None:
@@ -61,15 +82,15 @@ def _claim(site: Site, notice: Any, now_s: float) -> bool:
         return connection.execute(update).rowcount == 1
 
 
-def _forget(site: Site, notice: Any) -> None:
+def _forget(site: Site, notices: Sequence[Any]) -> None:
     with site.state.transaction() as connection:
-        connection.execute(NOTICES.delete().filter_by(id=notice.id))
+        connection.execute(NOTICES.delete().where(NOTICES.c.id.in_([one.id for one in notices])))
 
 
-def _send(site: Site, reference: str, notice: Any) -> str | None:
+def _send(site: Site, reference: str, letter: Letter) -> str | None:
     try:
         service = named_service(site, reference)
-        notify(service, notice.title, notice.body, _NOTICE_TYPES[notice.kind])
+        notify(service, letter.title, letter.body, _NOTICE_TYPES[letter.kind])
     except HeatlensError as error:
         return str(error).removesuffix(".")
     return None

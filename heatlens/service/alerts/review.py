@@ -8,6 +8,7 @@ import pandas as pd
 import sqlalchemy as sa
 
 from heatlens.plant.model import Plant
+from heatlens.reports.targets import site_alerts
 from heatlens.service.alerts.conditions import (
     FINDING_CLEARS_AFTER,
     Condition,
@@ -15,7 +16,8 @@ from heatlens.service.alerts.conditions import (
     live_conditions,
 )
 from heatlens.service.alerts.settings import plant_targets
-from heatlens.site.records.alerts import ALERTS, NOTICES, alert_title
+from heatlens.site.records.alerts import ALERTS, NOTICES, alert_title, plant_name
+from heatlens.site.records.mutes import MUTES
 from heatlens.site.site import Site
 from heatlens.text import msg
 from heatlens.text.storing import to_json
@@ -43,8 +45,10 @@ def _review(
     unlisted_clear_after: timedelta,
 ) -> None:
     by_key = {condition.key: condition for condition in conditions}
-    targets = plant_targets(site, plant)
-    site.state.ensure(ALERTS, NOTICES)
+    digest = site_alerts(site).digest
+    spared = digest.instead_of_notices if digest else ()
+    targets = [target for target in plant_targets(site, plant) if target not in spared]
+    site.state.ensure(ALERTS, NOTICES, MUTES)
     # One transaction, so that a crash cannot leave an alert without its notice.
     with site.state.transaction() as connection:
         query = ALERTS.select().where(ALERTS.c.plant_id == plant.id, own)
@@ -59,12 +63,25 @@ def _review(
                 row = _open(connection, plant, condition, now)
             if row is not None and (kind := _advance(connection, row, condition, now.timestamp())):
                 message = condition.message if kind != "cleared" else row.message
-                notice = _notice(plant, row.code, kind, message, now)
-                for target in targets:
+                notice = _notice(plant, row, kind, message, now)
+                untold = _withdraw(connection, row, now) if kind == "cleared" else []
+                for target in (target for target in targets if target not in untold):
                     connection.execute(NOTICES.insert().values(target=target, **notice))
 
 
+def _withdraw(connection: sa.Connection, row: Any, now: pd.Timestamp) -> list[str]:
+    """Drop the unsent notices of an alert that clears during a mute. Gives their targets."""
+    mute = MUTES.select().where(MUTES.c.plant_id == row.plant_id, MUTES.c.until_s > now.timestamp())
+    if not connection.execute(mute).first():
+        return []
+    unsent = NOTICES.c.alert_id == row.id
+    targets = list(connection.scalars(sa.select(NOTICES.c.target).where(unsent)))
+    connection.execute(NOTICES.delete().where(unsent))
+    return targets
+
+
 def _open(connection: sa.Connection, plant: Plant, condition: Condition, now: pd.Timestamp) -> Any:
+    first_seen = min(condition.since or now, now)
     insert = ALERTS.insert().values(
         plant_id=plant.id,
         open_key=condition.key,
@@ -73,7 +90,9 @@ def _open(connection: sa.Connection, plant: Plant, condition: Condition, now: pd
         severity=condition.severity,
         message=condition.message,
         signals=list(condition.signals),
-        first_seen_s=min(condition.since or now, now).timestamp(),
+        first_seen_s=first_seen.timestamp(),
+        cause=f"{condition.code} {condition.shared}",
+        due_s=(first_seen + condition.raises_after).timestamp(),
     )
     connection.execute(insert)
     query = ALERTS.select().filter_by(plant_id=plant.id, open_key=condition.key)
@@ -93,25 +112,37 @@ def _advance(connection: sa.Connection, row: Any, condition: Condition, now_s: f
         elif now_s - row.first_seen_s >= condition.raises_after.total_seconds():
             news = {"message": condition.message, "severity": condition.severity}
             news["translatable"] = to_json(condition.message)
-            if change(ALERTS.c.raised_s.is_(None), raised_s=now_s, **news):
+            if change(ALERTS.c.raised_s.is_(None), raised_s=now_s, due_s=None, **news):
                 return condition.severity
     elif condition.present or condition.marginal:
         if row.absent_since_s is not None:
-            change(absent_since_s=None)
+            change(absent_since_s=None, due_s=None)
     elif condition.present is not None:
         absent_since_s = row.absent_since_s or now_s
         if now_s - absent_since_s >= condition.clears_after.total_seconds():
             is_open = ALERTS.c.open_key.is_not(None)
             return "cleared" if change(is_open, cleared_s=now_s, open_key=None) else None
         if row.absent_since_s is None:
-            change(absent_since_s=now_s)
+            change(absent_since_s=now_s, due_s=now_s + condition.clears_after.total_seconds())
     return None
 
 
-def _notice(plant: Plant, code: str, kind: str, message: str, now: pd.Timestamp) -> dict[str, Any]:
-    name = " ".join(plant.title.split()) + (" (simulated)" if plant.simulated else "")
+def _notice(plant: Plant, row: Any, kind: str, message: str, now: pd.Timestamp) -> dict[str, Any]:
+    name = plant_name(plant)
     when = f"{now.tz_convert(plant.timezone):%Y-%m-%d %H:%M %Z}"
     body = f"Cleared at {when}. It was: {message}" if kind == "cleared" else f"{when}: {message}"
-    about = msg("{name}, {title:lower}", name=name, title=alert_title(code))
+    about = msg("{name}, {title:lower}", name=name, title=alert_title(row.code))
     title = f"{kind.capitalize()}: {about}"
-    return {"kind": kind, "title": title, "body": body, "created_s": now.timestamp()}
+    return {
+        "kind": kind,
+        "title": title,
+        "body": body,
+        "created_s": now.timestamp(),
+        "alert_id": row.id,
+        "plant_id": plant.id,
+        "plant_name": name,
+        "code": row.code,
+        "cause": row.cause,
+        "message": message,
+        "local_time": when,
+    }

@@ -8,6 +8,7 @@ import pandas as pd
 import sqlalchemy as sa
 
 from heatlens.analysis.findings.titles import TITLES
+from heatlens.plant.model import Plant
 from heatlens.site.site import Site
 from heatlens.text import msg
 from heatlens.text.storing import from_json
@@ -33,7 +34,12 @@ ALERTS = sa.Table(
     sa.Column("cleared_s", sa.Double),
     sa.Column("acknowledged_by", sa.Text),
     sa.Column("acknowledged_s", sa.Double),
+    #: The same for alerts of several plants that one event can have raised.
+    sa.Column("cause", sa.Text),
+    #: When it will be raised, or cleared, if its condition stays as it is.
+    sa.Column("due_s", sa.Double),
     sa.UniqueConstraint("plant_id", "open_key"),
+    sa.Index("alerts_by_cause", "cause"),
     sqlite_autoincrement=True,
 )
 NOTICES = sa.Table(
@@ -47,6 +53,13 @@ NOTICES = sa.Table(
     sa.Column("created_s", sa.Double, nullable=False),
     sa.Column("attempts", sa.Integer, nullable=False, default=0),
     sa.Column("next_try_s", sa.Double, nullable=False, default=0.0),
+    # What a group or a mute needs to know of its alert. A digest has none of it.
+    sa.Column("alert_id", sa.Integer),
+    sa.Column("plant_id", sa.String(64)),
+    *(
+        sa.Column(name, sa.Text)
+        for name in ("plant_name", "code", "cause", "message", "local_time")
+    ),
     sqlite_autoincrement=True,
 )
 _OWN_TITLES = {
@@ -60,6 +73,11 @@ _OWN_TITLES = {
 def alert_title(code: str) -> str:
     """An alert that a finding raised has the finding's title."""
     return _OWN_TITLES.get(code) or TITLES.get(code, code)
+
+
+def plant_name(plant: Plant) -> str:
+    """As a notice names it."""
+    return " ".join(plant.title.split()) + (" (simulated)" if plant.simulated else "")
 
 
 @dataclass(frozen=True)
