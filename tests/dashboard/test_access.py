@@ -111,7 +111,7 @@ def test_a_path_is_no_plant_id(site, admin):
 
 
 def test_a_viewer_changes_nothing(site, viewer):
-    assert len(viewer.callbacks()) == 9, "a new callback needs a test of its access"
+    assert len(viewer.callbacks()) == 10, "a new callback needs a test of its access"
     for plant_id in ("mine", "theirs"):
         path, (note,) = f"/plant/{plant_id}", list_notes(site, plant_id, T0, at(300))
         replies = [
@@ -120,11 +120,12 @@ def test_a_viewer_changes_nothing(site, viewer):
             viewer.restore_note(path, {"time": "2026-01-31", "text": "Mine", "author": "ana"}),
             viewer.suggest_note_time(path, ""),
             viewer.press("acknowledge", list_alerts(site, plant_id)[0].id, path),
+            viewer.press("mute", 4, path),
             *viewer.draft({"upload": "0" * 32}).replies,
             *viewer.save_draft({"upload": "0" * 32}).replies,
             viewer.post("/upload"),
         ]
-        assert [reply.status_code for reply in replies] == [403] * 8
+        assert [reply.status_code for reply in replies] == [403] * 9
         assert list_notes(site, plant_id, T0, at(300)) == [note]
         assert list_alerts(site, plant_id)[0].acknowledged_by is None
     assert "Only an administrator" in viewer.open("/add").text

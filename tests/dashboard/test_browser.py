@@ -139,6 +139,10 @@ def test_markup_in_a_name_a_note_and_an_alert_stays_text(site, page):
     page.get_by_role("button", name="Acknowledge").click()
     expect(page.locator(".finding").first).to_contain_text("Acknowledged by ana")
     assert injected.count() == 0 and list_alerts(site, "marked")[0].acknowledged_by == "ana"
+    page.get_by_role("button", name="For a day").click()
+    expect(page.get_by_text("Muted by ana.")).to_be_visible()
+    page.get_by_role("button", name="End the mute").click()
+    expect(page.get_by_role("button", name="For a day")).to_be_visible()
 
 
 def test_add_a_plant_and_download_its_report(site, page):
