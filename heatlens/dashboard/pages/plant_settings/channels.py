@@ -87,6 +87,13 @@ def _new_fields(file: PlantFile, columns: Sequence[str]) -> Iterator[Field]:
     names = [name for _, name in free]
     column = Field("new-column", msg("Column"), required=True, shown_if=(_NEW, names), group=group)
     yield replace(column, suggestions=columns)
+    if "efficiency" not in (file.table.get("boiler") or {}):
+        # A fuel meter is refused without it, so both are saved together.
+        label, with_fuel = msg("Efficiency"), (_NEW, ("fuel_energy", "fuel_power"))
+        share = msg("Such as 0.9 for 90 %.")
+        yield Field(
+            "boiler.efficiency", label, "number", help=share, shown_if=with_fuel, group=group
+        )
     for quantity in dict.fromkeys(GLOSSARY[name].quantity for name in names):
         alike = [name for name in names if GLOSSARY[name].quantity == quantity]
         if units := unit_choices(alike[0]):
