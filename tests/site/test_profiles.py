@@ -111,7 +111,9 @@ def test_the_last_valid_outlives_a_restart_without_its_profile(site):
 
 def test_an_issued_report_keeps_what_the_profiles_said_and_is_revised(site):
     def issue():
-        done = heatlens("report", "a", "2026-01", "--issue", "--site", site.folder)
+        done = heatlens(
+            "report", "a", "2026-01", "--issue", "--site", site.folder, "--output", site.folder
+        )
         assert done.code == 0, done.stderr
 
     issue()
