@@ -182,7 +182,9 @@ def find_dead(series: Series) -> None:
     found = [
         (gauge, span)
         for gauge in series.gauges.values()
+        # One that adds up to less than nothing is reversed, and has no sound part to keep.
         if gauge.name in _LEAST_MISSED_HOURS
+        and (gauge.meter == "heat" or np.nansum(gauge.kwh) >= 0)
         for span in _dead(series, gauge)
     ]
     found += _stood_with_the_electricity(series, found)
