@@ -1,10 +1,10 @@
 """The real field. Expected values are those of SunPeek 0.7.31 with its default settings."""
 
 import re
+from importlib import import_module
 
 import pandas as pd
 import pytest
-from sunpeek_exampledata import FHW
 
 import heatlens as library
 from heatlens.analysis.assessment import assess
@@ -16,6 +16,8 @@ from heatlens.reports.figures.sheets import sheet_figures
 from tests.support.cli import heatlens
 from tests.support.environment import EXAMPLES
 
+pytest.importorskip("sunpeek_exampledata", reason="it needs Python 3.13 or older")
+FHW = import_module("sunpeek_exampledata.FHW")
 PLANT = EXAMPLES / "graz" / "plant.toml"
 #: By month: valid hours and ratio with formula 2, then with formula 1.
 SUNPEEK = {

@@ -200,7 +200,8 @@ def test_real_labview_files(name, column, rows, start, span_s, last):
     [("FHW/*05-02__1m__UTC*.csv", [0]), ("Condat/*05-01__2020-05-01*.csv", [0, 1])],
 )
 def test_solar_fields_agree_with_pandas(pattern, above_data):
-    paths = sorted(Path(str(files("sunpeek_exampledata"))).glob(pattern))
+    package = pytest.importorskip("sunpeek_exampledata", reason="it needs Python 3.13 or older")
+    paths = sorted(Path(str(files(package))).glob(pattern))
     options = {"sep": ";", "header": None, "index_col": 0, "encoding": "latin-1"}
     expected = pd.read_csv(paths[0], skiprows=above_data, **options)
     for path in paths:
