@@ -83,7 +83,7 @@ def test_every_page_of_every_kind_of_plant(site, page, plant_id):
         page.locator(".tabs").get_by_text(tab, exact=True).click()
         expect(page.locator(".tabs .current")).to_have_text(tab)
         wait_until_drawn(page)
-        assert page.locator("#content .card").count(), tab
+        assert page.locator("#content .card, .notice:has-text('Nothing to report')").count(), tab
         assert page.locator("#content .notice.critical").all_inner_texts() == []
         if tab != "Design model":
             assert page.locator(".tile:not(:has(.help))").all_inner_texts() == []

@@ -77,7 +77,7 @@ def test_days_are_local_and_a_panel_is_drawn_again_only_for_new_data(site, opera
 def test_every_page_of_a_plant_without_data_says_what_to_do(operator):
     for address in operator.open("/plant/empty").tabs:
         shown = operator.open(address)
-        assert not shown.problems and "heatlens import empty FILE" in shown.text, address
+        assert not shown.problems and "/plant/empty/settings/imports" in shown.text, address
 
 
 def test_a_mistake_in_the_address_is_explained(site, operator):

@@ -54,7 +54,7 @@ def true_times(times: Any, timezone: str) -> list[str]:
     """For each time in the repeated hour what the clock said, such as "02:40 CET"; else empty."""
     local = _local(times, timezone)
     said = [""] * len(local)
-    for at in np.flatnonzero(_is_repeated(local.tz_localize(None).to_numpy(), timezone)):
+    for at in np.flatnonzero(_is_repeated(local.tz_localize(None).to_numpy(), timezone)).tolist():
         said[at] = f"{local[at]:%H:%M %Z}"
     return said
 
