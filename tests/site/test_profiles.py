@@ -109,7 +109,9 @@ def test_the_last_valid_outlives_a_restart_without_its_profile(site):
         assert cost(reopened) == pytest.approx(48)
 
 
-def test_an_issued_report_keeps_what_the_profiles_said_and_is_revised(site):
+def test_an_issued_report_keeps_what_the_profiles_said_and_is_revised(site, monkeypatch):
+    monkeypatch.chdir(site.folder)  # the command writes its PDF where it is run
+
     def issue():
         done = heatlens(
             "report", "a", "2026-01", "--issue", "--site", site.folder, "--output", site.folder
