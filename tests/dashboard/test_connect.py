@@ -256,5 +256,8 @@ to = 2025-01-02
         page = "/plant/kuca-dakovo/settings/sources/new/modbus?like=house&source=plc"
         offered = values_of(forms_at(admin, page)["source"])
         assert [offered[key] for key in ("host", "row1-address", "row1-scale")] == ["", "7", "10.0"]
+        path = tmp_path / "plants" / "house.toml"
+        path.write_text(plant.replace("scale = 10", "offset = -40"))
+        assert values_of(forms_at(admin, page)["source"])["row1-address"] == ""
         again = admin.submit("/settings/new", "copy", {"like": "house", "name": "HOUSE"})
         assert "already has" in again["mistakes"]["id"]

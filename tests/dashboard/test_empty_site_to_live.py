@@ -1,15 +1,14 @@
 """From an empty folder to a live, priced plant and its PDF, by the pages of a running service."""
 
-import io
 import re
 
 from playwright.sync_api import expect
-from pypdf import PdfReader
 
 from tests.support.browser import chromium, watched_page
 from tests.support.connecting import emoncms_house
 from tests.support.devices import modbus_server
 from tests.support.hubs import Emoncms
+from tests.support.reporting import pdf_pages
 from tests.support.serving import Serve, write_site
 
 PASSWORD = "correct horse battery"
@@ -41,7 +40,7 @@ def test_an_installer_needs_no_shell(tmp_path):
         page.goto("/")
         follow(page, "Site$")
         fill(page, "first", "Add", name="ana", password=PASSWORD, again=PASSWORD)
-        page.wait_for_url("**/login*")
+        page.wait_for_url(re.compile("/login"))
         page.get_by_label("User name").fill("ana")
         page.get_by_label("Password").fill(PASSWORD)
         page.get_by_role("button", name="Sign in").click()
@@ -71,8 +70,7 @@ def test_an_installer_needs_no_shell(tmp_path):
         follow(page, "Reports")
         with page.expect_download() as download:
             follow(page, "PDF")
-        pdf = PdfReader(io.BytesIO(download.value.path().read_bytes()))
-        text = " ".join(sheet.extract_text() for sheet in pdf.pages)
+        text = " ".join(pdf_pages(download.value.path().read_bytes()))
         assert "Villa" in text and "€" in text
         assert Emoncms.key not in text + serve.log.read_text() + page.content()
         assert not complaints

@@ -12,7 +12,7 @@ from heatlens.dashboard.forms.reach import server_keys
 from heatlens.dashboard.forms.toml_forms import PlantFile
 from heatlens.dashboard.pages.live_sources.kinds import KINDS
 from heatlens.dashboard.pages.live_sources.proposal import without_source, written_source
-from heatlens.dashboard.pages.live_sources.source_form import source_form
+from heatlens.dashboard.pages.live_sources.source_form import can_be_repeated, source_form
 from heatlens.dashboard.pages.quality import SOURCE_STATES
 from heatlens.dashboard.pages.view import View, address, plant_path
 from heatlens.site.config.saved_secrets import saving_secrets
@@ -31,7 +31,7 @@ def _forms(view: View) -> list[Form]:
             return [*_present(view, file), _offered(view, other)]
         case ["new", kind] if kind in KINDS:
             name = view.query.get("source", "")
-            like = (other, name) if other and _kind_for_a_form(other, name) == kind else None
+            like = (other, name) if other and _kind_to_repeat(other, name) == kind else None
             return [source_form(file, kind, None, like)]
         case ["edit", name] if known := _kind_for_a_form(file, name):
             return [source_form(file, known, name)]
@@ -46,6 +46,11 @@ def _kind_for_a_form(file: PlantFile, name: str) -> str | None:
     is_bare_url = source["type"] == "url" and ("url" in written or "preset" not in written)
     names_files = any(not key.endswith("_env") for key in server_keys(written))
     return None if is_bare_url or names_files else str(source["type"])
+
+
+def _kind_to_repeat(other: PlantFile, name: str) -> str | None:
+    kind = _kind_for_a_form(other, name)
+    return kind if kind and can_be_repeated(kind, other, name) else None
 
 
 def _present(view: View, file: PlantFile) -> list[Form]:
@@ -87,7 +92,7 @@ def _offered(view: View, other: PlantFile | None) -> Form:
             source=name,
         )
         for name in (other.plant.sources or () if other else ())
-        if other and (kind := _kind_for_a_form(other, name))
+        if other and (kind := _kind_to_repeat(other, name))
     ]
     usual = [offer(kind, one.intro) for kind, one in KINDS.items()]
     body = [["div", {"className": "offers"}, *offers] for offers in (alike, usual) if offers]

@@ -23,7 +23,7 @@ from heatlens.plant.channels import one_or_many
 from heatlens.plant.glossary import column_key
 from heatlens.plant.model import Plant
 from heatlens.plant.profiles import merged
-from heatlens.plant.source_defaults import fill_in_sources, instrument
+from heatlens.plant.source_defaults import EMONCMS_PRESET, fill_in_sources, instrument
 from heatlens.site.config.saved_secrets import NewSecret, address_of
 from heatlens.site.config.toml_edits import Keys
 from heatlens.text import msg
@@ -85,6 +85,8 @@ def propose(
         # Without this table it followed the channels. With it, it reads only what is listed.
         for column, entity in (file.plant.sources or {})[name]["columns"].items():
             changes[*at, "columns", column] = entity
+    if kind == "emoncms" and columns and before and "columns" not in before:
+        changes[*at, "preset"] = before.get("preset", EMONCMS_PRESET)
     for column, row in columns.items() if kind != "push" else ():
         changes[*at, "columns", column], rows[column] = _short(kind, row.place), row.key
     if "preset" in table and not before:
@@ -154,7 +156,11 @@ def _displacing(file: PlantFile, name: str, table: Table) -> dict[str, Table]:
         and live.isdisjoint(map(column_key, file.plant.mappings[channel][-1].columns))
     }
     offered = {} if is_pushed else preset_channels(name, table)
-    return {channel: one for channel, one in offered.items() if instrument(channel) in stale}
+    return {
+        channel: mapping
+        for channel, mapping in offered.items()
+        if instrument(channel) in stale and mapping["column"] != list(_columns(file.plant, channel))
+    }
 
 
 def _taken_over(file: PlantFile, channel: str, mapping: Table) -> Any:

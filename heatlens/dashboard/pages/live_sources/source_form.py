@@ -40,6 +40,7 @@ from heatlens.site.config.saved_secrets import saving_secrets
 from heatlens.text import msg
 
 _HUBS = tuple(SECRET_KEYS)
+_IN_A_ROW = {"columns", "unit", "scale", "counter", "on", "valid_from", "exchanges"}
 _MATCH = Field(
     "match",
     msg("Only names with"),
@@ -90,6 +91,25 @@ def _column_fields(kind: str, written: Table) -> Iterator[Field]:
         values = place_answers(kind, f"column{number}", written, column)
         for field, (key, value) in zip(KINDS[kind].place, values.items(), strict=True):
             yield replace(field, key=key, value=value, group=column)
+
+
+def can_be_repeated(kind: str, other: PlantFile, name: str) -> bool:
+    """False where the form has no field for something that the source's readings depend on."""
+    source, places = written_source(other, name), {field.key for field in KINDS[kind].place}
+    asked = [*preset_fields(kind, source.get("preset"), True), *KINDS[kind].connection]
+    known = {"type", *(field.key for field in asked)}
+    if kind in (*_HUBS, "push"):
+        return True
+    if "preset" in source:
+        return source.keys() <= known
+    columns = source.get("columns", {})
+    read = {key: m for key, (*_, m) in other.plant.mappings.items() if columns.keys() & m.columns}
+    return (
+        source.keys() <= {*known, *places, "columns"}
+        and all(c.keys() <= {*places, "scale"} for c in columns.values() if isinstance(c, dict))
+        and all(key in GLOSSARY and m.model_fields_set <= _IN_A_ROW for key, m in read.items())
+        and len(columns) <= MOST_ROWS
+    )
 
 
 def _rows_like(kind: str, other: PlantFile, name: str) -> Table:

@@ -51,7 +51,10 @@ def shown(trial: Trial) -> list[Element]:
     headings = [msg("Column"), msg("As sent"), msg("Read as"), msg("When")]
     remarks = [trial.source.explain(one) for one in trial.remarks if one != "connected"]
     remarks += [presets()[settings.preset].note] if settings.preset and newest else []
+    is_unused = newest and newest.keys().isdisjoint(map(column_key, plant.columns))
+    unused = msg("No channel reads these values. Choose their columns under Channels and units.")
     return [
+        *([notice(unused, "warning")] if is_unused else []),
         *(notice(_sentence(problem), "warning") for problem in trial.problems),
         *([table(headings, rows, long=(0, 2))] if newest else []),
         *(["p", {"className": "muted small"}, remark] for remark in remarks if remark),
@@ -64,7 +67,10 @@ def _sentence(problem: str) -> str:
 
 
 def _raw(value: Value | None) -> Text:
-    return Number(value, significant=7) if isinstance(value, float) else (value or ABSENT)[:60]
+    if not isinstance(value, float):
+        return (value or ABSENT)[:60]
+    decimals = f"{float(f'{value:.7g}'):.6f}".rstrip("0").partition(".")[2]
+    return Number(value, digits=len(decimals))
 
 
 def _meanings(plant: Plant, column: str, value: Value | None) -> Iterator[Text]:
