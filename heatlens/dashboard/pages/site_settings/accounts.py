@@ -21,7 +21,7 @@ from heatlens.errors import InputError
 from heatlens.site.records.accounts import SHORTEST_PASSWORD, Account, is_name, user_key
 from heatlens.text import Text, joined, listed, msg
 
-_USERS, _TOKENS = msg("Users"), msg("Tokens")
+_USERS, _TOKENS = msg("User accounts"), msg("Tokens")
 _USER_ROLES = {"viewer": msg("Viewer"), "admin": msg("Administrator")}
 _TOKEN_ROLES = {"writer": msg("Pushes samples"), **_USER_ROLES}
 #: With more plants than this, their ids are typed and not ticked.
