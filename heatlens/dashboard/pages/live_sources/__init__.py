@@ -81,7 +81,7 @@ def _present(view: View, file: PlantFile) -> list[Form]:
 def _offered(view: View, other: PlantFile | None) -> Form:
     def offer(kind: str, about: Text, **query: str | None) -> Element:
         page = address(plant_path(view.plant.id, f"settings/sources/new/{kind}"), query)
-        title = ["strong", {}, KINDS[kind].title]
+        title: Element = ["strong", {}, KINDS[kind].title]
         return ["Link", {"href": page}, title, ["span", {"className": "muted small"}, about]]
 
     alike = [

@@ -114,7 +114,8 @@ def can_be_repeated(kind: str, other: PlantFile, name: str) -> bool:
 
 def _rows_like(kind: str, other: PlantFile, name: str) -> Table:
     """A hub's signals have other names in each house, so they are looked for afresh."""
-    source, values = written_source(other, name), {}
+    source = written_source(other, name)
+    values: Table = {}
     if kind in _HUBS or "preset" in source:
         return {}
     read = [
