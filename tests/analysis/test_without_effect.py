@@ -13,7 +13,7 @@ from heatlens.plant.load import load_plant
 from heatlens.plant.traits import PlantKind
 from tests.support.cases import finding, plant_of, samples_of, summary_of
 from tests.support.cli import heatlens
-from tests.support.environment import EXAMPLES
+from tests.support.environment import EXAMPLES, require_graz_data
 
 RUNNING = {
     "heat_power": 6, "electric_power": 2, "supply_temperature": 35, "return_temperature": 30,
@@ -89,4 +89,6 @@ def test_the_warning_reaches_the_findings_and_the_commands(tmp_path):
 
 @pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*/*.toml")), ids=lambda p: p.parent.name)
 def test_the_examples_have_nothing_without_effect(path):
+    if path.parent.name == "graz":
+        require_graz_data()
     assert without_effect(load_plant(path)) == []

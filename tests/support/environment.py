@@ -21,6 +21,10 @@ def shared_path(relative):
     return path
 
 
+def require_graz_data():
+    return pytest.importorskip("sunpeek_exampledata", reason="it needs Python 3.13 or older")
+
+
 def require_program(name, debian_package, folders=()):
     """A program's path. Without it the test is skipped, unless CI is set: then it fails."""
     search = os.pathsep.join([os.environ.get("PATH", ""), "/usr/sbin", *map(str, folders)])

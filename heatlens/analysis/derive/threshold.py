@@ -33,7 +33,7 @@ def own_threshold_kw(plant: Plant, source: SampleSource) -> float:
     return (
         running_threshold_kw(plant)
         if power is None
-        else _between_levels(power.to_numpy(dtype=np.float64))
+        else _between_levels(np.asarray(power, dtype=np.float64))
     )
 
 

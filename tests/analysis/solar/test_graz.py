@@ -14,9 +14,9 @@ from heatlens.analysis.summary import summarise
 from heatlens.figures import plain_json
 from heatlens.reports.figures.sheets import sheet_figures
 from tests.support.cli import heatlens
-from tests.support.environment import EXAMPLES
+from tests.support.environment import EXAMPLES, require_graz_data
 
-pytest.importorskip("sunpeek_exampledata", reason="it needs Python 3.13 or older")
+require_graz_data()
 FHW = import_module("sunpeek_exampledata.FHW")
 PLANT = EXAMPLES / "graz" / "plant.toml"
 #: By month: valid hours and ratio with formula 2, then with formula 1.

@@ -11,7 +11,7 @@ from heatlens.design.solar.weather import read_weather
 from heatlens.design.solar.year import year_conditions
 from heatlens.errors import InputError
 from tests.support.cli import heatlens
-from tests.support.environment import EXAMPLES
+from tests.support.environment import EXAMPLES, require_graz_data
 from tests.support.solar import DISTRICT, district, greensboro
 
 TMY3 = (files("pvlib") / "data" / "723170TYA.CSV").read_text()
@@ -52,6 +52,7 @@ def test_the_command_gives_the_year_and_says_what_to_doubt(tmp_path):
 
 
 def test_a_field_without_weather_shows_its_curve():
+    require_graz_data()
     result = heatlens("design", EXAMPLES / "graz" / "plant.toml", "--json").json()
     at_60_k = 0.745 * (0.85 + 0.15 * 0.93) * 1000 - 2.067 * 60 - 0.009 * 60**2
     assert result["solar"]["curve"][3]["at_1000_kw"] == pytest.approx(at_60_k * 0.51566)

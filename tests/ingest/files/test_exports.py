@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 from heatlens.ingest.files import read_files
-from tests.support.environment import shared_path
+from tests.support.environment import require_graz_data, shared_path
 from tests.support.files import read, stamps, values
 
 BENCHLINK = """\
@@ -200,7 +200,7 @@ def test_real_labview_files(name, column, rows, start, span_s, last):
     [("FHW/*05-02__1m__UTC*.csv", [0]), ("Condat/*05-01__2020-05-01*.csv", [0, 1])],
 )
 def test_solar_fields_agree_with_pandas(pattern, above_data):
-    package = pytest.importorskip("sunpeek_exampledata", reason="it needs Python 3.13 or older")
+    package = require_graz_data()
     paths = sorted(Path(str(files(package))).glob(pattern))
     options = {"sep": ";", "header": None, "index_col": 0, "encoding": "latin-1"}
     expected = pd.read_csv(paths[0], skiprows=above_data, **options)
