@@ -19,6 +19,7 @@ BENCHMARKS = (
     "chiller_faults",
     "diagnosis_rates",
     "broken_meters",
+    "fleet_alerts",
     "live_fleet",
 )
 

@@ -75,11 +75,31 @@ def live_figures(plant: Plant, source: SampleSource, now: pd.Timestamp) -> dict[
 
 
 def live_state(plant: Plant, source: SampleSource, now: pd.Timestamp) -> Live:
+    live, place = _at_latest_sample(plant, source, now, None)
+    window = _trailing_window(*place) if place and live.mode != "standby" else None
+    # Meters lag, so a minute or two of data gives nonsense.
+    if window is None or (energy := assess(window).energy).coverage * window.seconds < 300:
+        return live
+    reasons = {key: reason for key in ("cop", "eer") if (reason := energy.why_withheld(key))}
+    live = replace(live, cop=energy.cop, eer=energy.eer, window_minutes=window.seconds / 60)
+    return live.restored(reasons, plant.simulated, estimated_meters(plant))
+
+
+def present_state(
+    plant: Plant, source: SampleSource, now: pd.Timestamp, running_above_kw: float
+) -> Live:
+    """`live_state` without the COP and EER, from a source that holds only the last hours."""
+    return _at_latest_sample(plant, source, now, running_above_kw)[0]
+
+
+def _at_latest_sample(
+    plant: Plant, source: SampleSource, now: pd.Timestamp, running_above_kw: float | None
+) -> tuple[Live, tuple[Trace, int] | None]:
     latest = source.nearest(now + _CLOCK_SKEW, "before", 1, [])
     if not len(latest):
-        return Live(values={}, simulated=plant.simulated)
+        return Live(values={}, simulated=plant.simulated), None
     last = latest.index[-1]
-    trace = build_trace(plant, source, last, last, quick=True)
+    trace = build_trace(plant, source, last, last, True, running_above_kw)
     point = int(trace.time_ns.searchsorted(last.value))
     age_s = max((now - last).total_seconds(), 0.0)
     with_mode = _latest(trace, point, trace.mode != 0, patience_ns(plant))
@@ -93,14 +113,7 @@ def live_state(plant: Plant, source: SampleSource, now: pd.Timestamp) -> Live:
     )
     if live.mode == "standby":
         live.values.update({key: None for key in trace.signals if _only_while_running(key)})
-        return live
-    window = _trailing_window(trace, point)
-    # Meters lag, so a minute or two of data gives nonsense.
-    if window is None or (energy := assess(window).energy).coverage * window.seconds < 300:
-        return live
-    reasons = {key: reason for key in ("cop", "eer") if (reason := energy.why_withheld(key))}
-    live = replace(live, cop=energy.cop, eer=energy.eer, window_minutes=window.seconds / 60)
-    return live.restored(reasons, plant.simulated, estimated_meters(plant))
+    return live, (trace, point)
 
 
 def refrigerant_estimate(live: Live, recent: Assessment) -> Estimate:

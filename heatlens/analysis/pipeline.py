@@ -78,14 +78,22 @@ _COMPRESSOR_KEYS = {"compressor_type", "compressor_loss"}
 
 
 def build_trace(
-    plant: Plant, source: SampleSource, start: pd.Timestamp, end: pd.Timestamp, quick: bool = False
+    plant: Plant,
+    source: SampleSource,
+    start: pd.Timestamp,
+    end: pd.Timestamp,
+    quick: bool = False,
+    running_above_kw: float | None = None,
 ) -> Trace:
-    """Every stage's result for a window. `quick` does not look beyond a long dropout."""
+    """Every stage's result for a window. `quick` does not look beyond a long dropout.
+
+    A source that lacks the plant's first samples needs `running_above_kw`, which they give.
+    """
     samples, first, last = read_context(plant, source, start, end, thorough=not quick)
     quarters_ns = np.arange(first.value, last.value + 1, QUARTER.value)
     marks_ns = np.union1d(quarters_ns, [start.value, end.value])
     trace, steps = clean_channels(plant, samples, marks_ns)
-    trace.running_above_kw = own_threshold_kw(plant, source)
+    trace.running_above_kw = running_above_kw or own_threshold_kw(plant, source)
     add_meters(trace, steps)
     for stage in STAGES:
         stage(trace)

@@ -87,7 +87,8 @@ def _bind(host: str, port: int) -> socket.socket:
 def _tuning(settings: ServerSettings) -> dict[str, Any]:
     tuning: dict[str, Any] = {
         "ident": "Heatlens",
-        "threads": 8,
+        # Pages wait their turn on a thread each, and a push must still find a free one.
+        "threads": 48,
         # Every logger that pushes keeps a connection, and select() stops at 1024 of them.
         "connection_limit": 900,
         "asyncore_use_poll": True,

@@ -44,9 +44,9 @@ class Digest(Section):
     at: Annotated[time, BeforeValidator(_time_of_day)] = time(7)
     #: The default is the zone that most plants have.
     timezone: TimeZoneName | None = None
-    #: _Names of the targets that get it. The default is all of them.
+    #: Names of the targets that get it. The default is all of them.
     to: _Names | None = None
-    #: _Names of the targets that get it and nothing else.
+    #: Names of the targets that get it and nothing else.
     instead_of_notices: _Names = ()
 
 

@@ -3,7 +3,7 @@
 import logging
 import threading
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import pandas as pd
 
@@ -35,6 +35,8 @@ class Intake:
         self.spool, self.set_aside = spool, SetAside(site.data_folder)
         self.column_limit = ColumnLimit(site)
         self.rows_accepted = 0
+        #: Told of each plant's samples once they have left the spool for the store.
+        self.on_stored: Callable[[str, pd.DataFrame], None] = lambda plant_id, samples: None
         self.store_available = True
         self._writer, self._board, self._precedence = LiveWriter(site), board, precedence
         self._held_until: dict[str, float] = {}
@@ -132,7 +134,8 @@ class Intake:
         """Store batches in one write. If that fails, halve them to isolate the failing one."""
         batches = [b for b in batches if self._held_until.get(b.plant_id, 0) <= time.monotonic()]
         try:
-            self._writer.store((i, to_samples(rows)) for i, rows in _by_plant(batches).items())
+            frames = [(i, to_samples(rows)) for i, rows in _by_plant(batches).items()]
+            self._writer.store(frames)
         except (StoreUnavailable, OSError):
             raise
         except Exception as error:
@@ -149,6 +152,9 @@ class Intake:
                 self._board.report(f"store {plant_id}", problem, error)
                 return
             self._reject(plant_id, batches[0].rows, error)
+        else:
+            for frame in frames:
+                self.on_stored(*frame)
         self.spool.remove(batches)
         for plant_id in self._held_until.keys() & {batch.plant_id for batch in batches}:
             del self._held_until[plant_id]

@@ -11,7 +11,7 @@ from heatlens.service.alerts.delivery import deliver_notices
 from heatlens.service.alerts.digest import queue_digests
 from heatlens.service.alerts.review import review_findings
 from heatlens.service.backups import back_up_when_due, report_damage
-from heatlens.service.upkeep import fetch_prices, refresh_rollups, watch_live
+from heatlens.service.upkeep import fetch_prices, refresh_rollups
 from heatlens.service.validation import check_sections, check_settings
 from heatlens.site.corrections.finishing import finish_changes
 from heatlens.site.maintenance.retention import expire_raw_samples
@@ -27,6 +27,8 @@ class PlantJob(NamedTuple):
     #: The largest share of a core that the job may use. A large fleet's round then exceeds
     #: `every_s`.
     core_share: float = 0.05
+    #: Plants without new samples get only a sliver of a core, the longest unvisited first.
+    follows_samples: bool = False
 
 
 class SiteJob(NamedTuple):
@@ -39,9 +41,8 @@ class SiteJob(NamedTuple):
 
 PLANT_JOBS: tuple[PlantJob, ...] = (
     PlantJob("plant file", check_sections, every_s=10),
-    PlantJob("live figures and alerts", watch_live, every_s=5, core_share=0.2),
-    PlantJob("analysis", refresh_rollups, every_s=30, core_share=0.3),
-    PlantJob("alerts from findings", review_findings, every_s=900),
+    PlantJob("analysis", refresh_rollups, every_s=30, core_share=0.15, follows_samples=True),
+    PlantJob("alerts from findings", review_findings, every_s=900, follows_samples=True),
     PlantJob("market prices", fetch_prices, every_s=900),
     PlantJob("reports", issue_due_reports, every_s=300, core_share=0.1),
     PlantJob("retention", expire_raw_samples, every_s=3600),

@@ -12,6 +12,9 @@ from contextlib import contextmanager, suppress
 
 #: A store that hangs, or a busy dashboard, must not stop the jobs altogether.
 _LONGEST_WAIT_S = 3.0
+#: More pages at once are no quicker on one core, and each slows a push. After this long a page
+#: goes ahead all the same, so that two slow ones cannot stop the dashboard.
+_PAGES_AT_ONCE, _LONGEST_QUEUE_S = 2, 3.0
 
 
 class Precedence:
@@ -30,15 +33,24 @@ class Precedence:
     @contextmanager
     def for_pages(self) -> Iterator[None]:
         """Treat web requests as urgent, except pushes, which in a large fleet never stop."""
-        from flask import request, request_started, request_tearing_down
+        from flask import g, request, request_started, request_tearing_down
+
+        turns = threading.Semaphore(_PAGES_AT_ONCE)
 
         def on_request(sender: object) -> None:
             if request.blueprint != "push":
+                if request.path != "/healthz":
+                    g.has_turn = turns.acquire(timeout=_LONGEST_QUEUE_S)
                 self._begin()
+
+        def on_end(sender: object, **_: object) -> None:
+            if g.pop("has_turn", False):
+                turns.release()
+            self._end()
 
         with (
             request_started.connected_to(on_request),
-            request_tearing_down.connected_to(lambda sender, **_: self._end()),
+            request_tearing_down.connected_to(on_end),
         ):
             yield
 

@@ -120,6 +120,7 @@ class Service:
         scheduler = new_scheduler()
         fleet = Fleet(self.site, self._intake, self._board, scheduler)
         jobs = self._jobs = JobRunner(self.site, ownership, self._board, self.precedence)
+        self._intake.on_stored = jobs.live.stored
 
         def follow() -> None:
             fleet.read_plant_files()

@@ -6,14 +6,8 @@ from heatlens.errors import HeatlensError
 from heatlens.ingest.prices import update_prices
 from heatlens.plant.model import Plant
 from heatlens.plant.tariffs.prices import markets_of
-from heatlens.service.alerts.review import review_live
-from heatlens.site.records.snapshots import update_live, update_month
+from heatlens.site.records.snapshots import update_month
 from heatlens.site.site import Site
-
-
-def watch_live(site: Site, plant: Plant, now: pd.Timestamp) -> None:
-    update_live(site, plant, now)
-    review_live(site, plant, now)
 
 
 def refresh_rollups(site: Site, plant: Plant, now: pd.Timestamp) -> None:

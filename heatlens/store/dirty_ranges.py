@@ -41,6 +41,9 @@ _DELETE_OWN = dirty_marks.delete().where(
     _column.last_ns <= sa.bindparam("last_ns"),
 )
 _SELECT = dirty_marks.select().where(_column.plant_id == sa.bindparam("plant_id"))
+_SETTLED_AFTER = sa.select(_column.id, _column.plant_id, _column.first_ns, _column.last_ns).where(
+    _column.id > sa.bindparam("mark"), _column.writer == ""
+)
 
 
 class DirtyRange(NamedTuple):
@@ -88,6 +91,11 @@ class DirtyRanges:
             DirtyRange(mark_id, first_ns, last_ns, not writer or opened_s < long_ago_s)
             for mark_id, _, first_ns, last_ns, writer, opened_s in rows
         ]
+
+    def settled_after(self, mark_id: int) -> list[tuple[int, str, int, int]]:
+        """The id, plant id, first and last stamp of each finished write with a higher id."""
+        with self._state.transaction() as connection:
+            return list(connection.execute(_SETTLED_AFTER, {"mark": mark_id}).tuples())
 
     def plant_ids(self) -> list[str]:
         with self._state.transaction() as connection:

@@ -1,19 +1,24 @@
 """What is wrong with a plant just now: by its thresholds, its sources and its findings."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from datetime import timedelta
+from typing import Any
 
 import pandas as pd
 
 from heatlens.analysis.assessment import assess
+from heatlens.analysis.cleaning.cells import Cells
+from heatlens.analysis.cleaning.mapped_columns import mapped_columns_of, raw_readings
+from heatlens.analysis.cleaning.readings import clean_offset
+from heatlens.analysis.live import Live
 from heatlens.analysis.rollups import QUARTER, RUNNING_MODES, in_modes, total
 from heatlens.analysis.signals import describe
+from heatlens.errors import InputError
 from heatlens.plant.model import Plant
 from heatlens.service.alerts.settings import Threshold, plant_alerts
 from heatlens.site.records.health import source_states
-from heatlens.site.records.snapshots import update_live
 from heatlens.site.site import Site
 from heatlens.text import Time, joined, msg, remedy
 
@@ -43,9 +48,13 @@ class Condition:
     clears_after: timedelta = timedelta(0)
     #: What it must have in common with another plant's, beside the code, to share a notice.
     shared: str = ""
+    #: When it will be present if no sample comes.
+    expected: pd.Timestamp | None = None
 
 
-def live_conditions(site: Site, plant: Plant, now: pd.Timestamp) -> Iterator[Condition]:
+def live_conditions(
+    site: Site, plant: Plant, now: pd.Timestamp, live: dict[str, Any]
+) -> Iterator[Condition]:
     settings = plant_alerts(plant)
     if mistake := site.plant_files.scan().mistakes.get(plant.id):
         message = joined(
@@ -54,7 +63,6 @@ def live_conditions(site: Site, plant: Plant, now: pd.Timestamp) -> Iterator[Con
         )
         yield Condition("plant file", True, "plant_file_invalid", message)
     if settings.thresholds:
-        live = update_live(site, plant, now)
         values = live["values"] | {"cop": live["cop"], "eer": live["eer"]}
         for threshold in settings.thresholds:
             applies = not live["stale"] and live["mode"] in (threshold.modes or [live["mode"]])
@@ -70,13 +78,62 @@ def live_conditions(site: Site, plant: Plant, now: pd.Timestamp) -> Iterator[Con
             clears_after=_SOURCE_CLEARS_AFTER,
             shared=source.type,
         )
-    if settings.silent_after and (span := site.span(plant)):
-        # A stamp in the future is no sign of life.
-        before = site.source(plant).nearest(now + QUARTER, "before", 1, []).index
-        newest = before[-1] if len(before) else min(span[1], now)
+    if settings.silent_after and (newest := _last_sign_of_life(site, plant, now, live)):
         last = Time(newest, "moment", plant.timezone)
         message = msg("No sample has come since {time}.", time=last)
-        yield Condition("silence", now - newest > settings.silent_after, "plant_silent", message)
+        ends = newest + settings.silent_after
+        yield Condition("silence", now > ends, "plant_silent", message, expected=ends)
+
+
+def _last_sign_of_life(
+    site: Site, plant: Plant, now: pd.Timestamp, live: dict[str, Any]
+) -> pd.Timestamp | None:
+    if not live["stale"] and live["age_seconds"] < 60:
+        return pd.Timestamp(live["time"])
+    if not (span := site.span(plant)):
+        return None
+    # A stamp in the future is no sign of life.
+    before = site.source(plant).nearest(now + QUARTER, "before", 1, []).index
+    return before[-1] if len(before) else min(span[1], now)
+
+
+def watches_ratio(plant: Plant) -> bool:
+    return any(one.signal in ("cop", "eer") for one in _thresholds(plant))
+
+
+def crosses_threshold(
+    plant: Plant, live: Live, news: Callable[[], pd.DataFrame | None]
+) -> bool | None:
+    """Whether a new raw sample lies on another side of a limit than `live` does.
+
+    None where only the analysis can tell, as for a derived signal or a mode that may have begun.
+    """
+    if not (thresholds := _thresholds(plant)):
+        return False
+    if (samples := news()) is None:
+        return None
+    cells, is_sure = Cells(samples), True
+    for threshold in thresholds:
+        columns = [one for one in mapped_columns_of(plant) if one.key == threshold.signal]
+        if len(columns) != 1:
+            is_sure = False
+            continue
+        readings = raw_readings(plant, columns[0], cells)
+        offset = clean_offset(columns[0].mapping, columns[0].channel)
+        before = _threshold(threshold, live.values.get(threshold.signal))
+        for value in readings.value[readings.accepted][-1:]:
+            after = _threshold(threshold, float(value) + offset)
+            if (after.present, after.marginal) != (before.present, before.marginal):
+                return True
+            is_sure &= not (after.present and threshold.modes)
+    return False if is_sure else None
+
+
+def _thresholds(plant: Plant) -> tuple[Threshold, ...]:
+    try:
+        return plant.remember("thresholds", lambda: plant_alerts(plant).thresholds)
+    except InputError:  # the review reports it
+        return ()
 
 
 def _threshold(threshold: Threshold, value: float | None) -> Condition:

@@ -18,15 +18,24 @@ from heatlens.service.alerts.conditions import (
 from heatlens.service.alerts.settings import plant_targets
 from heatlens.site.records.alerts import ALERTS, NOTICES, alert_title, plant_name
 from heatlens.site.records.mutes import MUTES
+from heatlens.site.records.snapshots import update_live
 from heatlens.site.site import Site
 from heatlens.text import msg
 from heatlens.text.storing import to_json
 
 
-def review_live(site: Site, plant: Plant, now: pd.Timestamp) -> None:
-    """Thresholds and silences. An alert whose rule has left the plant file clears at once."""
+def review_live(
+    site: Site, plant: Plant, now: pd.Timestamp, live: dict[str, Any] | None = None
+) -> float | None:
+    """Thresholds and silences. An alert whose rule has left the plant file clears at once.
+
+    Returns when an alert next falls due without a new sample, in seconds since the epoch.
+    """
     own = ~ALERTS.c.open_key.startswith("finding:")
-    _review(site, plant, now, live_conditions(site, plant, now), own, False, timedelta(0))
+    conditions = list(live_conditions(site, plant, now, live or update_live(site, plant, now)))
+    times_s = [one.expected.timestamp() for one in conditions if one.expected]
+    times_s += _review(site, plant, now, conditions, own, False, timedelta(0))
+    return min((time_s for time_s in times_s if time_s >= now.timestamp()), default=None)
 
 
 def review_findings(site: Site, plant: Plant, now: pd.Timestamp) -> None:
@@ -43,7 +52,8 @@ def _review(
     own: sa.ColumnElement[bool],
     unlisted_are_present: bool | None,
     unlisted_clear_after: timedelta,
-) -> None:
+) -> list[float]:
+    """Returns the times at which alerts fall due."""
     by_key = {condition.key: condition for condition in conditions}
     digest = site_alerts(site).digest
     spared = digest.instead_of_notices if digest else ()
@@ -67,6 +77,9 @@ def _review(
                 untold = _withdraw(connection, row, now) if kind == "cleared" else []
                 for target in (target for target in targets if target not in untold):
                     connection.execute(NOTICES.insert().values(target=target, **notice))
+        if not (rows or any(condition.present for condition in by_key.values())):
+            return []
+        return [row.due_s for row in connection.execute(query) if row.due_s]
 
 
 def _withdraw(connection: sa.Connection, row: Any, now: pd.Timestamp) -> list[str]:

@@ -17,8 +17,6 @@ from heatlens.plant.times import to_utc
 from heatlens.site.site import Site
 from heatlens.store.upsert import upsert
 
-#: Live figures are worked out again after this long, even with no newer sample.
-_LONGEST_REUSE_S = 60
 #: A snapshot that has not been renewed for this long has no service behind it.
 _ABANDONED_AFTER_S = 900
 #: Raise it when the figures of a month change their meaning, so that stored ones are renewed.
@@ -58,19 +56,15 @@ def fleet_snapshots(site: Site, now: pd.Timestamp) -> dict[str, Snapshot]:
 
 
 def take_snapshot(site: Site, plant: Plant, now: pd.Timestamp) -> Snapshot:
-    _save_live(site, plant, now)
+    update_live(site, plant, now)
     update_month(site, plant, now)
     return _snapshot(_stored(site, plant), now)
 
 
 def update_live(site: Site, plant: Plant, now: pd.Timestamp) -> dict[str, Any]:
-    """The live figures. They are worked out and saved unless the snapshot has them already."""
-    row = _stored(site, plant)
-    if row and row.live and 0 <= now.timestamp() - row.taken_s < _LONGEST_REUSE_S:
-        live, last = _snapshot(row, now).live, _last_sample(site, plant, now)
-        if live["time"] == (last.isoformat() if last else None):
-            return live
-    return _save_live(site, plant, now)
+    live = live_figures(plant, site.source(plant), now)
+    save_live(site, plant, live, now)
+    return live
 
 
 def update_month(site: Site, plant: Plant, now: pd.Timestamp) -> None:
@@ -101,10 +95,9 @@ def _last_sample(site: Site, plant: Plant, now: pd.Timestamp) -> pd.Timestamp | 
     return latest.index[-1] if len(latest) else None
 
 
-def _save_live(site: Site, plant: Plant, now: pd.Timestamp) -> dict[str, Any]:
-    live, patience_s = live_figures(plant, site.source(plant), now), patience_ns(plant) / 1e9
+def save_live(site: Site, plant: Plant, live: dict[str, Any], now: pd.Timestamp) -> None:
+    patience_s = patience_ns(plant) / 1e9
     _save(site, plant, live=json.dumps(live), taken_s=now.timestamp(), patience_s=patience_s)
-    return live
 
 
 def _save(site: Site, plant: Plant, **columns: Any) -> None:

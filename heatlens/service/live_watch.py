@@ -1,0 +1,201 @@
+"""Keep the live figures and the alerts that rest on them up with the arriving samples.
+
+A plant is visited when a sample comes, when an alert falls due, or when its file or a source's
+state changes. A sample that crosses a threshold goes first.
+"""
+
+import math
+import threading
+import time
+from dataclasses import dataclass, field, replace
+
+import pandas as pd
+
+from heatlens.analysis.derive.threshold import own_threshold_kw
+from heatlens.analysis.live import Live, live_state, patience_ns
+from heatlens.figures import plain_json
+from heatlens.plant.model import Plant
+from heatlens.service.alerts.conditions import crosses_threshold, watches_ratio
+from heatlens.service.alerts.review import review_live
+from heatlens.service.arrivals import Arrivals
+from heatlens.service.attempts import reporting
+from heatlens.service.health_board import HealthBoard
+from heatlens.service.ownership import Ownership
+from heatlens.service.recent import RecentSamples
+from heatlens.site.records.health import source_states
+from heatlens.site.records.snapshots import save_live
+from heatlens.site.site import Site
+
+NAME = "live figures and alerts"
+_LOOK_EVERY_S, _SURVEY_EVERY_S, _RETRY_S = 0.5, 5.0, 10.0
+#: Each plant of the worker adds this much to the time between two visits to one, up to a limit:
+#: for its mode and readings, for its live COP, and while nothing arrives.
+_READINGS_S, _RATIO_S, _IDLE_S = (0.03, 15.0), (0.25, 300.0), (1.0, 600.0)
+#: How long a visit that is not urgent may let urgent ones pass.
+_SLACK_S = 8.0
+
+
+@dataclass
+class _Watch:
+    """Times are on the monotonic clock."""
+
+    recent: RecentSamples = field(default_factory=RecentSamples)
+    plant: Plant | None = None
+    live: Live | None = None
+    #: The stamps of the writes since the last visit.
+    writes_ns: list[tuple[int, int]] = field(default_factory=list)
+    #: The plant file's mistake and the sources' states; and the history's revision.
+    troubles: tuple[object, ...] = ()
+    revision: str = ""
+    visited: float = -math.inf
+    read_in_full: float = -math.inf
+    due: float = 0.0
+    urgent_at: float = math.inf
+
+
+class LiveWatch:
+    def __init__(
+        self, site: Site, ownership: Ownership, board: HealthBoard, arrivals: Arrivals
+    ) -> None:
+        self._site, self._ownership, self._board, self._arrivals = site, ownership, board, arrivals
+        self._watches: dict[str, _Watch] = {}
+        self._surveyed = -math.inf
+        #: `round_seconds` is how late its last visit was.
+        self.cost = {"cpu_seconds": 0.0, "round_seconds": 0.0}
+
+    def stored(self, plant_id: str, samples: pd.DataFrame) -> None:
+        if watch := self._watches.get(plant_id):
+            watch.recent.add(samples)
+
+    def run(self, stopping: threading.Event) -> None:
+        while not stopping.is_set():
+            next_look = time.monotonic() + _LOOK_EVERY_S
+            with reporting(self._board, NAME):
+                self._look()
+            for _, plant_id in self._queue():
+                self._attend(plant_id, self._watches[plant_id])
+                if time.monotonic() > next_look or stopping.is_set():
+                    break
+            self.cost["cpu_seconds"] = time.thread_time()
+            stopping.wait(max(next_look - time.monotonic(), 0))
+
+    def _queue(self) -> list[tuple[float, str]]:
+        now = time.monotonic()
+        return sorted(
+            # While a backlog lasts, an urgent visit still comes before all but the most overdue.
+            (min(watch.urgent_at - 30 * _SLACK_S, watch.due + _SLACK_S), plant_id)
+            for plant_id, watch in self._watches.items()
+            if watch.due <= now or watch.urgent_at <= now
+        )
+
+    def _pause_s(self, scale: tuple[float, float]) -> float:
+        return min(scale[0] * len(self._watches), scale[1])
+
+    def _look(self) -> None:
+        now, owned = time.monotonic(), self._ownership.plant_ids
+        if self._watches.keys() != set(owned):
+            self._watches = {i: self._watches.get(i) or _Watch(due=now) for i in owned}
+            self._board.clear(f"{NAME} of ", but_not={f"{NAME} of {i}" for i in owned})
+        for plant_id, writes_ns in self._arrivals.look().items():
+            if watch := self._watches.get(plant_id):
+                self._arrived(watch, writes_ns, now)
+        if now - self._surveyed > _SURVEY_EVERY_S:
+            self._survey(now)
+
+    def _arrived(self, watch: _Watch, writes_ns: list[tuple[int, int]], now: float) -> None:
+        watch.writes_ns += writes_ns
+        pause_s = self._pause_s(_READINGS_S)
+        # Too early a sample waits for the next one, which makes the fresher row, but not for long.
+        watch.due = min(
+            watch.due, now if now >= watch.visited + pause_s else watch.visited + 1.5 * pause_s
+        )
+        if watch.plant and watch.live:
+            crossing = crosses_threshold(
+                watch.plant, watch.live, lambda: watch.recent.news(watch.writes_ns)
+            )
+            if crossing:
+                watch.urgent_at = min(watch.urgent_at, now)
+            elif crossing is None:
+                watch.due = min(watch.due, now - _SLACK_S / 2)
+
+    def _survey(self, now: float) -> None:
+        self._surveyed, in_force = now, self._site.plant_files.scan()
+        states: dict[str, list[str]] = {}
+        for source in source_states(self._site):
+            states.setdefault(source.plant_id, []).append(source.state)
+        for plant_id, watch in self._watches.items():
+            troubles = (in_force.mistakes.get(plant_id), *states.get(plant_id, ()))
+            is_edited = watch.plant is not None and watch.plant is not in_force.plants.get(plant_id)
+            if is_edited:
+                self._arrivals.changed_at[plant_id] = now
+            if is_edited or troubles != watch.troubles:
+                watch.troubles, watch.due = troubles, min(watch.due, now)
+
+    def _attend(self, plant_id: str, watch: _Watch) -> None:
+        began = time.monotonic()
+        self.cost["round_seconds"] = began - min(watch.due, watch.urgent_at)
+        # These stand if the visit fails, and the next one then reads the store.
+        earlier, watch.live = watch.live, None
+        watch.due, watch.urgent_at, watch.visited = began + _RETRY_S, math.inf, began
+        subject = f"{NAME} of {plant_id}"
+        with self._ownership.working_on(plant_id) as is_owner, reporting(self._board, subject):
+            if is_owner and (plant := self._site.plant_by_id(plant_id)):
+                self._visit(plant, watch, earlier if plant is watch.plant else None)
+
+    def _visit(self, plant: Plant, watch: _Watch, earlier: Live | None) -> None:
+        now = pd.Timestamp.now("UTC")
+        if watch.plant is not None and watch.plant is not plant:
+            self._arrivals.changed_at[plant.id] = watch.visited
+        watch.plant, writes_ns, watch.writes_ns = plant, watch.writes_ns, []
+        live = earlier and self._without_the_store(plant, watch, earlier, writes_ns, now)
+        live = live or self._from_the_store(plant, watch, now)
+        figures = plain_json(live)
+        save_live(self._site, plant, figures, now)
+        watch.live, wait_s = live, max(self._pause_s(_IDLE_S), _SURVEY_EVERY_S)
+        if not live.stale:
+            wait_s = min(wait_s, patience_ns(plant) / 1e9 - (live.age_seconds or 0) + 1)
+        if (alert_due := review_live(self._site, plant, now, figures)) is not None:
+            watch.urgent_at = watch.visited + max(alert_due - now.timestamp(), 0) + 0.05
+        watch.due = watch.visited + wait_s
+
+    def _without_the_store(
+        self,
+        plant: Plant,
+        watch: _Watch,
+        earlier: Live,
+        writes_ns: list[tuple[int, int]],
+        now: pd.Timestamp,
+    ) -> Live | None:
+        since_s = watch.visited - watch.read_in_full
+        if not writes_ns:
+            # An import can come and go between two looks, and a stamp can lie in the future.
+            if (
+                since_s > 12 * self._pause_s(_IDLE_S)
+                or self._site.revision(plant) != watch.revision
+            ):
+                return None
+            if earlier.time is None:
+                return earlier
+            age_s = max((now - pd.Timestamp(earlier.time)).total_seconds(), 0.0)
+            return replace(earlier, age_seconds=age_s, stale=age_s * 1e9 > patience_ns(plant))
+        if since_s > self._pause_s(_RATIO_S) or watches_ratio(plant):
+            return None
+        if watch.recent.news(writes_ns) is None:
+            return None
+        present = watch.recent.state(plant, now)
+        if present is None or present.mode != earlier.mode:
+            return None
+        changes = {key: getattr(present, key) for key in ("time", "age_seconds", "stale", "values")}
+        return replace(earlier, **changes)
+
+    def _from_the_store(self, plant: Plant, watch: _Watch, now: pd.Timestamp) -> Live:
+        watch.recent.forget()
+        is_first = watch.read_in_full == -math.inf
+        # Spread the fleet's next readings, which would otherwise all fall due together.
+        head_start = is_first * hash(plant.id) % 100 / 100 * self._pause_s(_RATIO_S)
+        watch.read_in_full, watch.revision = watch.visited - head_start, self._site.revision(plant)
+        source = self._site.source(plant)
+        live = live_state(plant, source, now)
+        if not live.stale and self._pause_s(_RATIO_S) > _SLACK_S and not watches_ratio(plant):
+            watch.recent.load(plant, source, live, own_threshold_kw(plant, source))
+        return live
