@@ -12,7 +12,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from heatlens.service.jobs import PLANT_JOBS
+from heatlens.service.alerts.review import review_live
+from heatlens.service.jobs import PLANT_JOBS as PERIODIC_JOBS
+from heatlens.service.jobs import PlantJob
 from heatlens.site.site import open_site
 from tests.support.fleet import fleet_plant, history
 from tests.support.influxd import Influxd
@@ -21,6 +23,7 @@ from tests.support.serving import write_site
 #: Half way through a month, whose figures then cost their average.
 END_S = pd.Timestamp("2026-03-16", tz="UTC").timestamp()
 ROUNDS, ROUND_S = 7, 300
+PLANT_JOBS = (PlantJob("live figures from the store", review_live, 0), *PERIODIC_JOBS)
 
 
 def costs_ms(settings: str, days: int) -> dict[str, float]:

@@ -20,6 +20,8 @@ from heatlens.site.site import Site
 _LONGEST_REST_S = 60.0
 #: The share of a core that a job which follows samples may spend on plants that have none.
 _IDLE_SHARE = 0.003
+#: With no more plants than this, visiting them all costs next to nothing.
+_SMALL_FLEET = 20
 
 
 class JobRunner:
@@ -114,11 +116,12 @@ class JobRunner:
         self._board.clear(f"{job.name} of ", but_not=subjects)
 
     def _is_idle(self, job: jobs.PlantJob, plant_id: str, last_visit: float) -> bool:
-        if not job.follows_samples:
+        is_small = len(self._visited[job.name]) <= _SMALL_FLEET
+        if is_small or not job.follows_samples or (job.greets_all and not last_visit):
             return False
         changed_at = self._arrivals.changed_at.get(plant_id)
-        # Four more rounds after the last change: a finding is raised only once it has lasted.
-        return changed_at is None or changed_at < last_visit - 4 * job.every_s
+        # Five more rounds after the last change: a finding is raised only once it has lasted.
+        return changed_at is None or changed_at < last_visit - 5 * job.every_s
 
     def _site_round(self, job: jobs.SiteJob) -> None:
         with self._ownership.working_on(SITE_DUTIES) as is_owner, reporting(self._board, job.name):

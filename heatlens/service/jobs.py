@@ -29,6 +29,8 @@ class PlantJob(NamedTuple):
     core_share: float = 0.05
     #: Plants without new samples get only a sliver of a core, the longest unvisited first.
     follows_samples: bool = False
+    #: Its first visit does not wait for samples, because they may have been imported meanwhile.
+    greets_all: bool = False
 
 
 class SiteJob(NamedTuple):
@@ -41,7 +43,14 @@ class SiteJob(NamedTuple):
 
 PLANT_JOBS: tuple[PlantJob, ...] = (
     PlantJob("plant file", check_sections, every_s=10),
-    PlantJob("analysis", refresh_rollups, every_s=30, core_share=0.15, follows_samples=True),
+    PlantJob(
+        "analysis",
+        refresh_rollups,
+        every_s=30,
+        core_share=0.15,
+        follows_samples=True,
+        greets_all=True,
+    ),
     PlantJob("alerts from findings", review_findings, every_s=900, follows_samples=True),
     PlantJob("market prices", fetch_prices, every_s=900),
     PlantJob("reports", issue_due_reports, every_s=300, core_share=0.1),

@@ -169,10 +169,10 @@ class LiveWatch:
         since_s = watch.visited - watch.read_in_full
         if not writes_ns:
             # An import can come and go between two looks, and a stamp can lie in the future.
-            if (
-                since_s > 12 * self._pause_s(_IDLE_S)
-                or self._site.revision(plant) != watch.revision
-            ):
+            if self._site.revision(plant) != watch.revision:
+                self._arrivals.changed_at[plant.id] = watch.visited
+                return None
+            if since_s > 12 * self._pause_s(_IDLE_S):
                 return None
             if earlier.time is None:
                 return earlier

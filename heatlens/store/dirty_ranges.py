@@ -95,7 +95,8 @@ class DirtyRanges:
     def settled_after(self, mark_id: int) -> list[tuple[int, str, int, int]]:
         """The id, plant id, first and last stamp of each finished write with a higher id."""
         with self._state.transaction() as connection:
-            return list(connection.execute(_SETTLED_AFTER, {"mark": mark_id}).tuples())
+            rows = connection.execute(_SETTLED_AFTER, {"mark": mark_id}).all()
+        return [(found, plant_id, first_ns, last_ns) for found, plant_id, first_ns, last_ns in rows]
 
     def plant_ids(self) -> list[str]:
         with self._state.transaction() as connection:
