@@ -75,6 +75,10 @@ def start(stack: ExitStack, files: dict[str, str], hours: float, settings="", ur
     return stack.enter_context(serve).ready()
 
 
+def watch_cpu_s(serve: Serve) -> float:
+    return serve.health()["jobs"]["live figures and alerts"]["cpu_seconds"]
+
+
 def live(
     store: str, plants: int, hours: float, seconds: float, settle_s: float
 ) -> dict[str, float]:
@@ -87,7 +91,7 @@ def live(
         stack.enter_context(load.senders(serve.port, serve.token))
         time.sleep(settle_s)
         stat, sent, ages_s = Path(f"/proc/{serve.process.pid}/stat"), {}, []
-        began_s, began_cpu_s = time.time(), cpu_s(stat)
+        watch_s, began_s, began_cpu_s = watch_cpu_s(serve), time.time(), cpu_s(stat)
         while time.time() - began_s < seconds:
             if (name := plant_id(len(sent) * 7 % plants)) not in sent:
                 sent[name] = time.time()
@@ -95,7 +99,8 @@ def live(
             rows = serve.request("GET", "/api/v1/plants").json()
             ages_s += [(row["live"] or {}).get("age_seconds", 1e6) for row in rows]
             time.sleep(3)
-        share = (cpu_s(stat) - began_cpu_s) / (time.time() - began_s)
+        took_s, watch_s = time.time() - began_s, watch_cpu_s(serve) - watch_s
+        share = (cpu_s(stat) - began_cpu_s) / took_s
         time.sleep(7)
         waits_s = [
             min([at_s for at_s, text in received if name in text], default=1e6 + sent_s) - sent_s
@@ -108,6 +113,7 @@ def live(
             "sample to notice, 95th percentile (s; target 10)": np.percentile(waits_s, 95),
             "age of a fleet row, 95th percentile (s; target 30)": np.percentile(ages_s, 95),
             "share of the core (%)": 100 * share,
+            "  for live figures and alerts (%)": 100 * watch_s / took_s,
             "memory (MiB)": memory_mib(serve.process.pid),
         }
 
