@@ -73,7 +73,7 @@ class Contradiction:
 #: Two only widen the bands, and get no finding: an on-change power that is "held" for hours, and
 #: a meter without standby in a plant that seems switched "off".
 FaultKind = Literal[
-    "held", "off", "caught_up", "frozen", "dead", "rescaled", "disputed", "excessive"
+    "held", "off", "caught_up", "frozen", "dead", "rescaled", "disputed", "excessive", "oversized"
 ]
 
 

@@ -152,6 +152,7 @@ class Site:
         from heatlens.analysis.diagnosis.settings import reference_range
         from heatlens.analysis.screening.screen import screened
 
+        period = replace(period, noted_changes=partial(noted_changes, self.state, plant.id))
         period = screened(period, lambda *part: read_period(self, plant, *part).rollups)
         healthy = reference_range(plant)
         reference = read_period(self, plant, *healthy) if healthy else None
@@ -162,7 +163,6 @@ class Site:
             reference=reference and replace(reference, elsewhere=elsewhere, history=history),
             elsewhere=elsewhere,
             history=history,
-            noted_changes=partial(noted_changes, self.state, plant.id),
             contradictions=read_contradictions(self.state, plant.id, start, end),
             first_sample=self._first_sample(period),
             now=now or pd.Timestamp.now("UTC"),

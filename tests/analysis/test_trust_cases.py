@@ -6,6 +6,7 @@ import pytest
 from pytest import approx
 
 from heatlens import analyse, load_plant, read_files
+from heatlens.plant.changes import DeclaredChange
 from heatlens.reports.build import is_provisional
 from tests.support.cases import codes, finding, on_change, plant_of, samples_of, summary_of
 from tests.support.environment import shared_path
@@ -100,6 +101,26 @@ def test_a_meter_that_changes_its_scale_is_named_and_left_out(factor):
     assert changed["channel"] == "electric_energy"
     assert "2026-01-19T23" <= changed["since"][:13] <= "2026-01-20T00"
     assert (summary["cop"], summary["coverage"]) == approx((4, 0.75), abs=0.01)
+
+
+def test_a_step_at_a_declared_change_is_no_fault_of_a_meter():
+    samples = wavering(20)
+    samples.iloc[15 * 24 :, 0] *= 0.6
+    plant = plant_of(HOURLY)
+    assert "meter_changed" in codes(analyse(plant, samples).summary)
+    plant = plant_of(HOURLY).model_copy(
+        update={"change": [DeclaredChange(date="2026-01-20", what="A new machine")]}
+    )
+    assert "meter_changed" not in codes(analyse(plant, samples).summary)
+
+
+@pytest.mark.parametrize(("factor", "is_possible"), [(1, True), (100, False)])
+def test_energy_is_held_against_the_design_capacity(factor, is_possible):
+    sheet = {"heating": {"A7/W35": {"capacity_kw": 6, "cop": 4.5}}}
+    plant = plant_of(HOURLY).model_copy(update={"design": {"datasheet": sheet}})
+    summary = analyse(plant, wavering(3) * factor).summary
+    assert ("energy_implausible" not in codes(summary)) == is_possible
+    assert (summary["heat_kwh"] is not None) == is_possible
 
 
 def test_a_month_in_doubt_has_no_figures_in_a_longer_period():

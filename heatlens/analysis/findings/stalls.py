@@ -5,9 +5,10 @@ from itertools import groupby
 import numpy as np
 
 from heatlens.analysis.finding import Finding, Severity
-from heatlens.analysis.findings.evidence import METER_OF, main_channel
+from heatlens.analysis.findings.evidence import METER_OF
 from heatlens.analysis.period import FaultKind, MeterFault, Period
 from heatlens.analysis.rollups import total
+from heatlens.design.capacity import design_capacity_kw
 from heatlens.figures import Reading, fact
 from heatlens.plant.glossary import sensor_name
 from heatlens.text import Text, Time, counted, joined, msg, remedy
@@ -19,6 +20,7 @@ _CODES: dict[FaultKind, str] = {
     "rescaled": "meter_changed",
     "disputed": "meter_changed",
     "excessive": "energy_implausible",
+    "oversized": "energy_implausible",
 }
 _CHECK_SCALE = joined(
     msg("Compare both meters with their own displays, and check that every phase is measured."),
@@ -31,6 +33,10 @@ _CHECKS: dict[FaultKind, str] = {
     "rescaled": _CHECK_SCALE,
     "disputed": _CHECK_SCALE,
     "excessive": msg("Compare the meter with its own display."),
+    "oversized": joined(
+        msg("Compare the meter with its own display."),
+        remedy("Check the meter's unit, and that [design] describes the whole plant."),
+    ),
 }
 #: A fault that takes more of the period than this is critical.
 _TOLERATED_SHARE = 0.05
@@ -114,6 +120,22 @@ def _what_happened(period: Period, fault: MeterFault) -> tuple[Text, dict[str, R
             factor=value,
             **named,
         ), {"factor": fact("Multiple of the plant's highest power", value)}
+    if fault.kind == "oversized":
+        return msg(
+            "From {first} to {last}, {meter} showed up to {kw:.0f} kW, far more than a plant "
+            "designed for {capacity:.1f} kW can reach.",
+            kw=value,
+            capacity=design_capacity_kw(plant),
+            **named,
+        ), {"value_kw": fact("Highest power over an hour", value, "kW")}
+    meter = sensor_name(fault.channel)
+    if not plant.traits.has_compressor:
+        return msg(
+            "From {first} to {last}, {meter} gave {factor:.3g} times the field's usual heat in "
+            "like sunshine. Its scale may have changed.",
+            factor=value,
+            **named,
+        ), {"factor": fact("Multiple of the usual ratio", value)}
     stepped = msg(
         "From {first} to {last}, the meters give {factor:.3g} times the plant's usual output for "
         "each kWh of electricity.",
@@ -121,7 +143,6 @@ def _what_happened(period: Period, fault: MeterFault) -> tuple[Text, dict[str, R
         first=first,
         last=last,
     )
-    meter = sensor_name(main_channel(plant, fault.meter) or fault.channel)
     cause = (
         msg("Either {meter} is wrong, or the machine has suddenly turned worse.", meter=meter)
         if fault.kind == "disputed"

@@ -1,12 +1,16 @@
-"""Meters that show more than the plant has ever managed."""
+"""Meters that show more than the plant has ever managed, or ever could."""
 
 import numpy as np
 
-from heatlens.analysis.screening.series import DAY, HOUR, Gauge, Series, expected_kwh
+from heatlens.analysis.screening.series import DAY, HOUR, Gauge, Series, expected_kwh, missed_kwh
+from heatlens.analysis.screening.spells import hourly
 from heatlens.analysis.tracks import stretches
+from heatlens.design.capacity import design_capacity_kw
 
 #: Multiples of the plant's highest days: beyond doubt, and if the other meter does not follow.
 _FAR_TOO_MUCH, _TOO_MUCH = 20.0, 2.5
+#: Mild weather, or a few machines on one data sheet, give a multiple of the rating. Heaters add.
+_OVERSIZE, _HEATERS_KW = 5.0, 20.0
 
 
 def find_excesses(series: Series) -> None:
@@ -33,6 +37,26 @@ def find_excesses(series: Series) -> None:
             gauge.forget(span)
             due = {gauge.meter: expected_kwh(series, gauge, span)}
             series.report("excessive", gauge, span, peak_kw / top_kw, due)
+
+
+def find_oversizes(series: Series) -> None:
+    """A meter shows more than a plant of this design can. That needs no past."""
+    if (capacity_kw := design_capacity_kw(series.plant)) is None:
+        return
+    for gauge in [gauge for gauge in series.gauges.values() if gauge.name == gauge.meter]:
+        # By the hour, as a coarse counter's tick is a high power for a moment.
+        size_kw = np.repeat(hourly(np.nan_to_num(np.abs(gauge.kwh))), HOUR)
+        over = np.flatnonzero(size_kw > _OVERSIZE * capacity_kw + _HEATERS_KW)
+        # A wrong unit is as wrong in the pauses between runs.
+        for run in np.split(over, np.flatnonzero(np.diff(over) > 2 * DAY) + 1) if len(over) else ():
+            start, stop = int(run[0]), int(run[-1]) + 1
+            if stop - start > 3 * HOUR:
+                start = start * (start > 2 * DAY)
+                stop = stop if stop < len(series) - 2 * DAY else len(series)
+            span = slice(start, stop)
+            gauge.forget(span)
+            due = {gauge.meter: missed_kwh(series, gauge, span)}
+            series.report("oversized", gauge, span, float(size_kw[span].max()), due)
 
 
 def _top_kw(gauge: Gauge) -> float | None:

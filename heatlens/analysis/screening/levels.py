@@ -19,6 +19,8 @@ _LARGE_STEP = log(1.7)
 _LEAST_EVIDENCE, _EVIDENCE_PER_NOISE = 1.0, 12.0
 #: The spells of work on each side of a step that are compared.
 _NEARBY = 36
+#: A factor is known only roughly, so the energy in doubt is widened.
+_MARGIN = 1.2
 _MOST_SPANS, _MOST_MATCHED = 4, 100
 
 
@@ -117,8 +119,10 @@ def _judge(
 ) -> None:
     """Find the likelier meter, and whether the machine or its use could explain the step."""
     span = _span_of(spells, odd, len(series), margin=int(abs(step) < _PLAIN_STEP))
-    output_step, electric_step, is_matched = _steps_of_each(spells, odd)
     surely = slice(int(spells.starts[odd.start]) * HOUR, int(spells.stops[odd.stop - 1]) * HOUR)
+    if abs(step) < _PLAIN_STEP and any(map(series.steps_at_a_change, (span, surely))):
+        return
+    output_step, electric_step, is_matched = _steps_of_each(spells, odd)
     standby_step = _standby_step(output, electric, surely)
     by_standby = standby_step is not None and abs(standby_step + step) < abs(step) / 3
     by_standby = by_standby and (step > 0 or electric_step > -step / 2)
@@ -147,7 +151,7 @@ def _judge(
         shown_kwh = np.abs(np.nan_to_num(gauge.kwh[span]))
         due_kwh = shown_kwh * exp(step if gauge is electric else -step)
         if may_be_real:
-            kwh[gauge.meter] = np.abs(due_kwh - shown_kwh)
+            kwh[gauge.meter] = _MARGIN * np.abs(due_kwh - shown_kwh)
         else:
             kwh[gauge.meter] = due_kwh if len(suspects) == 1 else np.maximum(due_kwh, shown_kwh)
     series.report("disputed" if may_be_real else "rescaled", blamed, span, exp(step), kwh)

@@ -2,15 +2,18 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
+from heatlens.analysis.past.days import changes_of
 from heatlens.analysis.period import MeterFault, Period
 from heatlens.analysis.rollups import QUARTER
-from heatlens.analysis.screening.excesses import find_excesses
+from heatlens.analysis.screening.excesses import find_excesses, find_oversizes
 from heatlens.analysis.screening.levels import find_changes
 from heatlens.analysis.screening.repair import Repair
+from heatlens.analysis.screening.scales import find_wrong_scales
 from heatlens.analysis.screening.series import HOUR, Series, wanted_columns
 from heatlens.analysis.screening.standby import find_standby_changes
 from heatlens.analysis.screening.standstills import (
@@ -19,7 +22,6 @@ from heatlens.analysis.screening.standstills import (
     find_frozen,
     find_holds,
 )
-from heatlens.plant.model import Plant
 
 #: How far a period is compared with the plant's past, and how long a catch-up is waited for.
 PAST, AHEAD = pd.Timedelta(days=183), pd.Timedelta(days=35)
@@ -43,7 +45,7 @@ def screened(period: Period, read: Reader) -> Period:
         frames = [frame for frame in (before, rollups, after) if len(frame)]
     faults = [
         fault
-        for fault in _faults(plant, frames)
+        for fault in _faults(period, frames)
         if fault.start < period.end and fault.end > period.start
     ]
     if not faults:
@@ -52,15 +54,17 @@ def screened(period: Period, read: Reader) -> Period:
     return replace(period, rollups=Repair(plant, rollups).applied(faults), faults=named)
 
 
-def _faults(plant: Plant, frames: Sequence[pd.DataFrame]) -> list[MeterFault]:
+def _faults(period: Period, frames: Sequence[pd.DataFrame]) -> list[MeterFault]:
     """From the plainest fault to the vaguest: each would also set off the checks after it."""
-    series = Series(plant, frames)
+    series = Series(period.plant, frames, [change.time for change in changes_of(period)])
     for find in (
         find_catch_ups,
         find_frozen,
         find_standby_changes,
         find_changes,
+        partial(find_wrong_scales, period=series.span_of(period)),
         find_excesses,
+        find_oversizes,
         find_dead,
         find_holds,
     ):

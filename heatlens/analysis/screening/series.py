@@ -9,9 +9,9 @@ import pandas as pd
 
 from heatlens.analysis.derive.meters import counted_parts, methods
 from heatlens.analysis.derive.running import DEFAULT_RUNNING_KW, has_running_signal
-from heatlens.analysis.period import FaultKind, MeterFault
+from heatlens.analysis.period import FaultKind, MeterFault, Period
 from heatlens.analysis.rollups import QUARTER, RUNNING_MODES
-from heatlens.analysis.tracks import Flags, Floats
+from heatlens.analysis.tracks import Flags, Floats, stretches
 from heatlens.plant.glossary import channel_key
 from heatlens.plant.model import Plant
 
@@ -63,7 +63,7 @@ class Gauge:
 
 def wanted_columns(plant: Plant) -> list[str]:
     """The rollup columns that screening reads."""
-    signals = [f"{place}_temperature" for place in ("supply", "return")]
+    signals = [f"{place}_temperature" for place in ("supply", "return", "outdoor")]
     signals += [plant.traits.source_channel, "running", "heat_kw", "plane_irradiance"]
     names = [f"{signal}:{part}" for signal in signals for part in ("integral", "seconds")]
     names += ["seconds", "backup:kwh", "backup:on_seconds", "cooling:kwh", "auxiliary:kwh"]
@@ -93,6 +93,8 @@ class Series:
     plant: Plant
     #: Rollups of ranges that do not overlap, in order of time. None is empty.
     frames: Sequence[pd.DataFrame]
+    #: When something was done to the plant, oldest first.
+    changed_at: Sequence[pd.Timestamp] = ()
     faults: list[MeterFault] = field(default_factory=list)
 
     def __post_init__(self) -> None:
@@ -113,8 +115,20 @@ class Series:
     def time(self, position: int) -> pd.Timestamp:
         return pd.Timestamp((self._first + int(position)) * QUARTER.value, tz="UTC")
 
-    def span_of(self, fault: MeterFault) -> slice:
-        return slice(*(at.value // QUARTER.value - self._first for at in (fault.start, fault.end)))
+    def position(self, time: pd.Timestamp) -> int:
+        return time.value // QUARTER.value - self._first
+
+    def span_of(self, fault: MeterFault | Period) -> slice:
+        return slice(max(self.position(fault.start), 0), min(self.position(fault.end), len(self)))
+
+    @cached_property
+    def changes(self) -> list[int]:
+        return [self.position(time) for time in self.changed_at]
+
+    def steps_at_a_change(self, span: slice) -> bool:
+        """Whether a declared change explains an end of a span. Its date is seldom exact."""
+        edges = [edge for edge in (span.start, span.stop) if 0 < edge < len(self)]
+        return any(abs(edge - change) <= 3 * DAY for edge in edges for change in self.changes)
 
     def sum(self, name: str) -> Floats:
         values = np.concatenate(
@@ -170,6 +184,24 @@ class Series:
         with_heat = (heat_kw > 0)[found & ~np.isnan(heat_kw)]
         return found & bool(with_heat.sum() >= DAY and with_heat.mean() > 0.5)
 
+    @cached_property
+    def water_leaps(self) -> Flags:
+        """Where the supply rises as only a run can make it."""
+        supply_c = self.mean("supply_temperature")
+        rises_k = np.append(np.zeros(HOUR), supply_c[HOUR:] - supply_c[:-HOUR])
+        leaps: Flags = (rises_k > 5) & (self.spread_k > 2) & ~self.heater_is_on
+        return leaps & ~(self.sum("auxiliary:kwh") > 0)
+
+    @cached_property
+    def sun_heats_the_water(self) -> Flags:
+        """Never true where that has often meant no heat, as in a field that stagnates."""
+        found: Flags = (self.mean("plane_irradiance") > 400) & (self.spread_k > 2.5)
+        found &= self.mean("supply_temperature") < 100
+        working = (self.mean("heat_kw") > 0)[found]
+        # One long fault must not pass for a habit, so count the times and not the hours.
+        lapses = len(stretches(~working)[0])
+        return found & bool(working.sum() >= DAY and lapses <= 3 + working.sum() / (4 * DAY))
+
     def partner(self, gauge: Gauge) -> Gauge | None:
         """The meter that rises and falls with this one."""
         if gauge.name != gauge.meter or gauge.meter == "recovered_heat":
@@ -213,7 +245,7 @@ class Series:
         )
 
 
-def expected_kwh(series: Series, gauge: Gauge, span: slice) -> Floats:
+def expected_kwh(series: Series, gauge: Gauge, span: slice, alone: bool = False) -> Floats:
     """What a meter should have counted in a span: by its partner, else as in the days around."""
     length = span.stop - span.start
     reach = max(7 * DAY, length)
@@ -224,7 +256,7 @@ def expected_kwh(series: Series, gauge: Gauge, span: slice) -> Floats:
         return np.zeros(length)
     own_kwh = np.abs(gauge.kwh[around])
     usual_kwh = np.full(length, own_kwh.mean())
-    if (partner := series.partner(gauge)) is None:
+    if alone or (partner := series.partner(gauge)) is None:
         return usual_kwh
     other_kwh = np.abs(partner.kwh[around])
     both = ~np.isnan(other_kwh)
@@ -237,7 +269,10 @@ def expected_kwh(series: Series, gauge: Gauge, span: slice) -> Floats:
 
 def missed_kwh(series: Series, gauge: Gauge, span: slice) -> Floats:
     """The most that a meter is likely to have missed in a span."""
-    partner, kwh = series.partner(gauge), expected_kwh(series, gauge, span)
+    partner = series.partner(gauge)
+    if partner and not (np.abs(partner.kw[span]) > 0.02).any():
+        partner = None  # it may have failed too
+    kwh = expected_kwh(series, gauge, span, alone=partner is None)
     unseen = np.isnan(partner.kwh[span]) if partner else np.ones(len(kwh), dtype=bool)
     kwh *= np.where(unseen, _MARGIN_ALONE, _MARGIN_WITH_PARTNER)
     if unseen.sum() > 2 * HOUR and (works := gauge.works).any():

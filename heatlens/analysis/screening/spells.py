@@ -43,6 +43,11 @@ def hourly(values: Floats | Flags) -> Floats:
     return np.asarray(values.reshape(-1, HOUR).sum(axis=1), dtype=float)
 
 
+def usual_cop(water_c: Floats, source_c: Floats) -> Floats:
+    lift_k = np.maximum(water_c - source_c, 5) + _APPROACHES_K
+    return np.asarray(_USUAL_SHARE * (water_c + KELVIN_AT_0_C) / lift_k)
+
+
 def spells_of(
     series: Series, output: Gauge, electric: Gauge, are_brief: bool, passed: Flags
 ) -> Spells:
@@ -80,8 +85,7 @@ def spells_of(
     if are_brief:
         water_c = np.maximum(water_c, temperature_c("return_temperature", 0.0)) + _UNSEEN_PEAK_K
     source_c = temperature_c(series.plant.traits.source_channel, _USUAL_SOURCE_C)
-    lift_k = np.maximum(water_c - source_c, 5) + _APPROACHES_K
-    usual = _USUAL_SHARE * (water_c + KELVIN_AT_0_C) / lift_k if heats else _USUAL_EER
+    usual = usual_cop(water_c, source_c) if heats else _USUAL_EER
     conditions = [water_c / 10, source_c / 10, np.maximum(source_c - 12, 0) / 5]
     likeness = None
     if not np.isnan(series.spread_k).all():

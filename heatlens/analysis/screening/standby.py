@@ -46,8 +46,8 @@ def find_standby_changes(series: Series) -> None:
             step = float(np.quantile(level[first:stop][is_odd], 0.25))
             start = int(idle[first - 1]) + 1 if first else 0
             end = int(idle[stop]) if stop < len(idle) else len(power_kw)
-            if _moves_the_cop(kinds, start, end, step):
-                span = slice(start * HOUR, end * HOUR)
+            span = slice(start * HOUR, end * HOUR)
+            if _moves_the_cop(kinds, start, end, step) and not series.steps_at_a_change(span):
                 due_kwh = np.nan_to_num(electric.kwh[span]) * max(exp(-step), 1)
                 series.report("rescaled", electric, span, exp(-step), {"electric": due_kwh})
 

@@ -133,12 +133,24 @@ def _frozen(series: Series, gauge: Gauge) -> list[slice]:
             else:
                 # Standby can be very even, so something else must show that the plant worked.
                 is_odd = is_odd and others_work[span].sum() >= 2 * HOUR
+                is_odd = is_odd or _hides_a_run(series, gauge, span)
             # A value that the meter keeps coming back to is the plant's own, such as its standby.
             same = np.abs(kw[starts] - kw[starts[at]]) <= 1e-6 * abs(kw[starts[at]])
             is_odd = is_odd and (same & repeats).sum() < 3
             if is_odd or (alike is not at_work and _outlasts(evident[at], evident[alike], spacing)):
                 spans.append(span)
     return spans
+
+
+def _hides_a_run(series: Series, gauge: Gauge, span: slice) -> bool:
+    """Whether an electricity meter keeps its standby through a run, however brief."""
+    partner = series.partner(gauge)
+    if gauge.meter != "electric" or partner is None or not series.plant.traits.is_heat_pump:
+        return False
+    inner = slice(span.start + HOUR, span.stop - HOUR)
+    heat_kwh = np.nansum(partner.kwh[inner][~series.heater_is_on[inner]])
+    is_unexplained = heat_kwh > 1 + 15 * np.nansum(gauge.kwh[span])
+    return bool(is_unexplained or series.water_leaps[inner].any())
 
 
 def _outlasts(length: int, lengths: Positions, spacing: int) -> bool:
@@ -300,11 +312,8 @@ def _others_work(series: Series, gauge: Gauge, by_water: bool = False) -> Flags:
     if gauge.name != gauge.meter or gauge.meter == "recovered_heat":
         return np.zeros(len(series), dtype=bool)
     if not traits.has_compressor:
-        return (
-            partner.works & (series.mean("plane_irradiance") > 400)
-            if partner
-            else np.zeros(len(series), dtype=bool)
-        )
+        pumps = partner.works & (series.mean("plane_irradiance") > 400) if partner else False
+        return (series.sun_heats_the_water & by_water) | pumps
     # Where the electricity shows standby, it is the compressor's signal that is wrong.
     electric_kw = series.gauges["electric"].kw if "electric" in series.gauges else np.zeros(1)
     found = series.compressor_runs & ~(electric_kw > 0)
