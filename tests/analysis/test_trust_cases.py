@@ -6,7 +6,6 @@ import pytest
 from pytest import approx
 
 from heatlens import analyse, load_plant, read_files
-from heatlens.plant.changes import DeclaredChange
 from heatlens.reports.build import is_provisional
 from tests.support.cases import codes, finding, on_change, plant_of, samples_of, summary_of
 from tests.support.environment import shared_path
@@ -105,12 +104,10 @@ def test_a_meter_that_changes_its_scale_is_named_and_left_out(factor):
 
 def test_a_step_at_a_declared_change_is_no_fault_of_a_meter():
     samples = wavering(20)
-    samples.iloc[15 * 24 :, 0] *= 0.6
+    samples.iloc[15 * 24 :, 0] *= 0.5
     plant = plant_of(HOURLY)
     assert "meter_changed" in codes(analyse(plant, samples).summary)
-    plant = plant_of(HOURLY).model_copy(
-        update={"change": [DeclaredChange(date="2026-01-20", what="A new machine")]}
-    )
+    plant = plant_of(HOURLY, rest='[[change]]\ndate = "2026-01-20"\nwhat = "A new machine"')
     assert "meter_changed" not in codes(analyse(plant, samples).summary)
 
 

@@ -127,10 +127,10 @@ class _Search:
             if start < stop:
                 too_early = np.flatnonzero(sums[row, :start] > sums[row, start] + _EDGE)
                 too_late = np.flatnonzero(sums[row, stop:] < sums[row, stop] - _EDGE)
-                reach = too_early.max(initial=0), stop + too_late.min(initial=len(sums[row]) - stop)
+                ends = too_early.max(initial=0), stop + too_late.min(initial=len(sums[row]) - stop)
                 core, reach = (
                     slice(self.judged.start + a, min(self.judged.start + b, self.judged.stop))
-                    for a, b in ((start, stop), reach)
+                    for a, b in ((start, stop), ends)
                 )
                 worked = float(at_work[row, start:stop].sum())
                 inside = (twins.at >= core.start) & (twins.at < core.stop)
