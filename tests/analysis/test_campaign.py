@@ -20,7 +20,7 @@ def test_final_months_lie_within_their_bands(subjects):
     assert len(final) >= 8
     outside = [one.faults for one in final if one.month.outside(one.truth)]
     # Some faults still pass unseen; docs/validation.md gives the rate.
-    assert len(outside) <= len(final) / 5
+    assert len(outside) <= 1
 
 
 def test_resets_and_spikes_leave_a_month_final(subjects):
