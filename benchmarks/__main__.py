@@ -14,6 +14,7 @@ BENCHMARKS = (
     "graz_year",
     "monthly_report",
     "dashboard_views",
+    "wide_ranges",
     "job_costs",
     "faults",
     "chiller_faults",
