@@ -1,12 +1,14 @@
 """Import and fully analyse a simulated plant-year of 10-second data in 12 channels.
 
 The baseline is `pandas.read_csv` of the same file. Each runs in a process of its own, which
-reports its wall and CPU time after its imports, and its peak memory. `--days` scales the data.
+reports its wall and CPU time after its imports, and its peak memory. The target is judged on whole
+processes in turns, against `read_csv` with `parse_dates`. `--days` scales the data.
 """
 
 import argparse
 import json
 import resource
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -128,7 +130,31 @@ def in_child(task: str, folder: Path) -> dict[str, float]:
     return dict(json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout))
 
 
-def compare(days: int) -> dict[str, float]:
+def whole_process(*arguments: str) -> tuple[float, float]:
+    """Wall and CPU seconds, start-up included."""
+    began_s, before = time.perf_counter(), resource.getrusage(resource.RUSAGE_CHILDREN)
+    subprocess.run([sys.executable, *arguments], check=True, stdout=subprocess.DEVNULL)
+    after = resource.getrusage(resource.RUSAGE_CHILDREN)
+    cpu_s = after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
+    return time.perf_counter() - began_s, cpu_s
+
+
+def in_turns(folder: Path, runs: int) -> None:
+    """Each import goes into a new site."""
+    file, plant = str(folder / "year.csv"), str(folder / "plants" / "year.toml")
+    read = "import sys, pandas; pandas.read_csv(sys.argv[1], parse_dates=['time'])"
+    rounds = []
+    for number in range(runs):
+        command = "-m", "heatlens", "import", plant, file, "--site", str(folder / f"site-{number}")
+        rounds.append((*whole_process("-c", read, file), *whole_process(*command)))
+    read_s, read_cpu_s, ours_s, ours_cpu_s = map(statistics.median, zip(*rounds, strict=True))
+    print(f"Whole processes in turns, the median of {runs}")
+    print(f"  read_csv, parse_dates {read_s:5.2f} s wall  {read_cpu_s:6.2f} s CPU")
+    print(f"  heatlens import       {ours_s:5.2f} s wall  {ours_cpu_s:6.2f} s CPU")
+    print(f"  that is {ours_s / read_s:.1f} times the wall time; target for a year: 2")
+
+
+def compare(days: int, runs: int = 0) -> dict[str, float]:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         (folder / "plants").mkdir()
@@ -138,6 +164,8 @@ def compare(days: int) -> dict[str, float]:
         baseline, ours = in_child("read_csv", folder), in_child("import", folder)
         stored_mb = sum(path.stat().st_size for path in folder.glob("data/**/*.*")) / 1e6
         file_mb = (folder / "year.csv").stat().st_size / 1e6
+        if runs:
+            in_turns(folder, runs)
     print(f"{days} days of simulated 10-second data in 12 channels, {file_mb:.0f} MB of CSV")
     line = "  {:<20} {wall_s:6.2f} s wall  {cpu_s:6.2f} s CPU  {peak_mib:5.0f} MiB"
     print(line.format("pandas.read_csv", **baseline))
@@ -154,13 +182,13 @@ def compare(days: int) -> dict[str, float]:
 
 
 def main(days: int = 365) -> None:
-    tenth, whole = compare(max(1, days // 10)), compare(days)
+    tenth, whole = compare(max(1, days // 10)), compare(days, runs=3)
     print(
         f"Ten times the data took {whole['wall_s'] / tenth['wall_s']:.1f} times as long, "
         f"{whole['cpu_s'] / tenth['cpu_s']:.1f} times the CPU time "
         f"and {whole['peak_mib'] / tenth['peak_mib']:.2f} times the memory."
     )
-    print("Targets for a year: 4 times read_csv, 1024 MiB, 12 times as long, no more memory.")
+    print("Targets for a year: 1024 MiB, 12 times as long, no more memory.")
 
 
 if __name__ == "__main__":
