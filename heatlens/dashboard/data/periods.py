@@ -1,17 +1,22 @@
 """Periods and what follows from them, worked out once for all the panels that ask."""
 
+import gc
 from collections.abc import Callable, Hashable
+from threading import Lock
 from typing import Any, TypeVar
 
 from heatlens.analysis.assessment import Assessment, assess
 from heatlens.analysis.period import Period
 from heatlens.analysis.summary import summarise
 from heatlens.dashboard.backend import backend
-from heatlens.dashboard.data.ranges import TimeRange
+from heatlens.dashboard.data.ranges import DAY, TimeRange
 from heatlens.plant.model import Plant
 from heatlens.site.history.noted_changes import noted_changes
 
 T = TypeVar("T")
+#: Longer summaries are worked out one at a time, so that their memory does not add up.
+_LONG = 400 * DAY
+_LONG_SUMMARY = Lock()
 
 
 class PlantRange:
@@ -43,4 +48,14 @@ class PlantRange:
 
     @property
     def summary(self) -> dict[str, Any]:
-        return self.of(summarise)
+        if self._shown.length <= _LONG:
+            return self.of(summarise)
+        return backend().results.get((self._key, summarise, ()), self.version, self._long_summary)
+
+    def _long_summary(self) -> dict[str, Any]:
+        """Its period is not kept. What a period remembers refers back to it, hence the `gc`."""
+        site, shown = backend().site, self._shown
+        with _LONG_SUMMARY:
+            summary = summarise(site.period(self._plant, shown.start, shown.end))
+            gc.collect()
+        return summary
