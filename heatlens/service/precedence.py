@@ -7,20 +7,28 @@ thread that is computing, so a few jobs at once would starve the intake.
 import os
 import sys
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
 #: A store that hangs, or a busy dashboard, must not stop the jobs altogether.
 _LONGEST_WAIT_S = 3.0
-#: More pages at once are no quicker on one core, and each slows a push. After this long a page
-#: goes ahead all the same, so that two slow ones cannot stop the dashboard.
-_PAGES_AT_ONCE, _LONGEST_QUEUE_S = 2, 3.0
+#: More pages at once are no quicker on one core, and each slows a push. When the queue has stood
+#: still this long, one more goes ahead, so that two slow pages cannot stop the dashboard.
+_PAGES_AT_ONCE, _LONGEST_STANDSTILL_S = 2, 1.0
 
 
 class Precedence:
     def __init__(self) -> None:
         self._urgent: set[int] = set()
         self._changed = threading.Condition()
+        self._turns, self._pages_running, self._moved_at = threading.Condition(), 0, 0.0
+        self._queue: list[int] = []
+
+    @property
+    def is_crowded(self) -> bool:
+        """Whether pages are waiting for their turn."""
+        return bool(self._queue)
 
     @contextmanager
     def urgent(self) -> Iterator[None]:
@@ -35,17 +43,16 @@ class Precedence:
         """Treat web requests as urgent, except pushes, which in a large fleet never stop."""
         from flask import g, request, request_started, request_tearing_down
 
-        turns = threading.Semaphore(_PAGES_AT_ONCE)
-
         def on_request(sender: object) -> None:
             if request.blueprint != "push":
                 if request.path != "/healthz":
-                    g.has_turn = turns.acquire(timeout=_LONGEST_QUEUE_S)
+                    self._wait_for_turn()
+                    g.has_turn = True
                 self._begin()
 
         def on_end(sender: object, **_: object) -> None:
             if g.pop("has_turn", False):
-                turns.release()
+                self._end_turn()
             self._end()
 
         with (
@@ -61,6 +68,23 @@ class Precedence:
                 os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
         with self._changed:
             self._changed.wait_for(lambda: not self._urgent, _LONGEST_WAIT_S)
+
+    def _wait_for_turn(self) -> None:
+        with self._turns:
+            self._queue.append(me := threading.get_ident())
+            while self._queue[0] != me or (
+                self._pages_running >= _PAGES_AT_ONCE
+                and time.monotonic() - self._moved_at < _LONGEST_STANDSTILL_S
+            ):
+                self._turns.wait(_LONGEST_STANDSTILL_S / 4)
+            del self._queue[0]
+            self._pages_running, self._moved_at = self._pages_running + 1, time.monotonic()
+            self._turns.notify_all()
+
+    def _end_turn(self) -> None:
+        with self._turns:
+            self._pages_running, self._moved_at = self._pages_running - 1, time.monotonic()
+            self._turns.notify_all()
 
     def _begin(self) -> None:
         self._urgent.add(threading.get_ident())

@@ -35,8 +35,8 @@ from heatlens.site.site import Site
 log = logging.getLogger("heatlens")
 
 #: A push is answered once it is in the spool, but first waits this long for the store, so that
-#: the sender's next request finds it.
-_READ_YOUR_WRITES_S = 1.0
+#: the sender's next request finds it. Among many readers it hardly waits.
+_READ_YOUR_WRITES_S, _WHEN_CROWDED_S = 1.0, 0.1
 _STOP_SOURCES_S, _STOP_DRAIN_S, _STOP_JOBS_S = 3.0, 15.0, 3.0
 
 
@@ -84,7 +84,8 @@ class Service:
             batch_id = self._intake.accept(plant.id, rows)
             for name in senders_of(plant, samples.columns):
                 self._board.sampled(plant.id, name, rows[-1].time_ns)
-            self._intake.wait_until_stored(batch_id, _READ_YOUR_WRITES_S)
+            wait_s = _WHEN_CROWDED_S if self.precedence.is_crowded else _READ_YOUR_WRITES_S
+            self._intake.wait_until_stored(batch_id, wait_s)
         if refused:
             raise InputError(f"partial write: {column_refusal(plant.id, refused)}")
 
