@@ -10,6 +10,7 @@ import os
 import tempfile
 import threading
 import time
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
@@ -36,18 +37,18 @@ PROBE = '[channels]\nsource_in_temperature = { column = "probe", unit = "degC" }
 
 
 @contextmanager
-def webhook():
+def webhook() -> Iterator[tuple[str, list[tuple[float, str]]]]:
     """Gives its Apprise URL, and each notice's time and text."""
-    received = []
+    received: list[tuple[float, str]] = []
 
     class Handler(BaseHTTPRequestHandler):
-        def do_POST(self):
+        def do_POST(self) -> None:
             body = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
             received.append((time.time(), body["title"] + body["message"]))
             self.send_response(200)
             self.end_headers()
 
-        def log_message(self, *_):
+        def log_message(self, *_: object) -> None:
             pass
 
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
@@ -56,7 +57,9 @@ def webhook():
         server.shutdown()
 
 
-def start(stack: ExitStack, files: dict[str, str], hours: float, settings="", url="") -> Serve:
+def start(
+    stack: ExitStack, files: dict[str, str], hours: float, settings: str = "", url: str = ""
+) -> Serve:
     folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
     files = {i: text.replace("[channels]", PROBE) + ALARM for i, text in files.items()}
     token = admin_token(write_site(folder, files, settings))
@@ -76,7 +79,7 @@ def start(stack: ExitStack, files: dict[str, str], hours: float, settings="", ur
 
 
 def watch_cpu_s(serve: Serve) -> float:
-    return serve.health()["jobs"]["live figures and alerts"]["cpu_seconds"]
+    return float(serve.health()["jobs"]["live figures and alerts"]["cpu_seconds"])
 
 
 def live(
@@ -90,7 +93,8 @@ def live(
         serve = start(stack, load.plant_files(), hours, settings, url)
         stack.enter_context(load.senders(serve.port, serve.token))
         time.sleep(settle_s)
-        stat, sent, ages_s = Path(f"/proc/{serve.process.pid}/stat"), {}, []
+        sent: dict[str, float] = {}
+        stat, ages_s = Path(f"/proc/{serve.process.pid}/stat"), []
         watch_s, began_s, began_cpu_s = watch_cpu_s(serve), time.time(), cpu_s(stat)
         while time.time() - began_s < seconds:
             if (name := plant_id(len(sent) * 7 % plants)) not in sent:

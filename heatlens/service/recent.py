@@ -39,6 +39,8 @@ class RecentSamples:
 
     def load(self, plant: Plant, store: SampleSource, live: Live, running_above_kw: float) -> None:
         """Keep the least that gives the mode and readings of `live`; nothing, if none does."""
+        if live.time is None:
+            return
         last = pd.Timestamp(live.time)
         rows = store.read(last - MARGIN, last + pd.Timedelta(1))
         self._running_above_kw = running_above_kw

@@ -89,12 +89,13 @@ def _last_sign_of_life(
     site: Site, plant: Plant, now: pd.Timestamp, live: dict[str, Any]
 ) -> pd.Timestamp | None:
     if not live["stale"] and live["age_seconds"] < 60:
-        return pd.Timestamp(live["time"])
+        return pd.Timestamp(str(live["time"]))
     if not (span := site.span(plant)):
         return None
     # A stamp in the future is no sign of life.
     before = site.source(plant).nearest(now + QUARTER, "before", 1, []).index
-    return before[-1] if len(before) else min(span[1], now)
+    newest: pd.Timestamp = before[-1] if len(before) else min(span[1], now)
+    return newest
 
 
 def watches_ratio(plant: Plant) -> bool:
