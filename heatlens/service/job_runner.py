@@ -31,7 +31,7 @@ class JobRunner:
         self._precedence = precedence
         self._site, self._ownership, self._board = site, ownership, board
         self._arrivals = Arrivals(site)
-        self.live = live_watch.LiveWatch(site, ownership, board, self._arrivals)
+        self.live = live_watch.LiveWatch(site, ownership, board, self._arrivals, precedence)
         self._last_visit: dict[tuple[str, str], float] = {}
         self._idle_from: dict[str, float] = {}
         self._stopping = threading.Event()

@@ -21,6 +21,7 @@ from heatlens.service.arrivals import Arrivals
 from heatlens.service.attempts import reporting
 from heatlens.service.health_board import HealthBoard
 from heatlens.service.ownership import Ownership
+from heatlens.service.precedence import Precedence
 from heatlens.service.recent import RecentSamples
 from heatlens.site.records.health import source_states
 from heatlens.site.records.snapshots import save_live
@@ -55,11 +56,16 @@ class _Watch:
 
 class LiveWatch:
     def __init__(
-        self, site: Site, ownership: Ownership, board: HealthBoard, arrivals: Arrivals
+        self,
+        site: Site,
+        ownership: Ownership,
+        board: HealthBoard,
+        arrivals: Arrivals,
+        precedence: Precedence,
     ) -> None:
         self._site, self._ownership, self._board, self._arrivals = site, ownership, board, arrivals
         self._watches: dict[str, _Watch] = {}
-        self._surveyed = -math.inf
+        self._precedence, self._surveyed = precedence, -math.inf
         #: `round_seconds` is how late its last visit was.
         self.cost = {"cpu_seconds": 0.0, "round_seconds": 0.0}
 
@@ -73,7 +79,8 @@ class LiveWatch:
             with reporting(self._board, NAME):
                 self._look()
             for _, plant_id in self._queue():
-                self._attend(plant_id, self._watches[plant_id])
+                with self._precedence.urgent():
+                    self._attend(plant_id, self._watches[plant_id])
                 if time.monotonic() > next_look or stopping.is_set():
                     break
             self.cost["cpu_seconds"] = time.thread_time()
