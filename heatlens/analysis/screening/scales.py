@@ -179,6 +179,9 @@ class _Search:
     def _is_clear(self, suspect: _Suspect) -> bool:
         if suspect.reach.stop <= self.month.start or suspect.reach.start >= self.month.stop:
             return False
+        # A record's first days have no past to differ from, and are often those of commissioning.
+        if suspect.reach.start < 24 and abs(suspect.step) < log(3):
+            return False
         enough = _ENOUGH_FOR_A_FALL if self._may_be_real(suspect) else _ENOUGH
         # Standby has levels of its own, so the work must agree, unless the step is beyond any.
         agree = suspect.at_work > 1 and suspect.idle > (-_EDGE if suspect.is_even else _EDGE)

@@ -82,7 +82,9 @@ def test_the_what_if_says_whose_electricity_its_share_is(period):
 
 def test_the_what_if_answers_for_the_duty_whose_meters_are_sound():
     # An EER of 80 puts the cooling in doubt, and leaves the heating's 45 kWh x (1 - 4 / 4.5).
-    period = held([(18, HEATING), (6, COOLING | {"cold": 200})], SHEET, 'boundary = "H2"')
+    period = held(
+        [(18, HEATING), (6, COOLING | {"cold": 40, "power": 0.5})], SHEET, 'boundary = "H2"'
+    )
     result = assess(period).of(what_if, -5)
     assert [(one.duty, one.saving_kwh) for one in result.duties] == [("heating", pytest.approx(5))]
     assert "an EER of 80" in result.notes[-1]
