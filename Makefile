@@ -1,17 +1,26 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
+# Four workers even on two cores: many tests wait for a server.
+PYTEST := $(BIN)/python -m pytest --quiet --numprocesses 4 --dist worksteal
 
-.PHONY: demo install test lint bench messages
+.PHONY: demo install test test-all servers lint bench messages
 
 demo: install  ## A ready site in the browser
 	$(BIN)/heatlens demo $(ARGS)
 
 install: .venv/.installed  ## Only make .venv/bin/heatlens
 
-test: .venv/.installed-dev  ## Install what the tests need, and run them
+test:  ## Install what the tests need, and run all but the slowest
+	$(MAKE) --no-print-directory --jobs 2 .venv/.installed-dev servers
+	$(PYTEST) @tests/slow.args $(ARGS)
+
+test-all: .venv/.installed-dev  ## The slowest too
+	sh tests/install-servers.sh all
+	$(PYTEST) $(ARGS)
+
+servers:
 	sh tests/install-servers.sh
-	$(BIN)/python -m pytest --quiet --numprocesses auto --maxprocesses 4 --dist worksteal $(ARGS)
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .

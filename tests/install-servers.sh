@@ -7,7 +7,7 @@ command -v influxd >/dev/null || missing="$missing influxdb"
 command -v mosquitto >/dev/null || missing="$missing mosquitto"
 command -v nginx >/dev/null || missing="$missing nginx-light"
 command -v chromium >/dev/null || missing="$missing chromium"
-{ command -v soffice && ls /usr/lib/libreoffice/program/scalc; } >/dev/null 2>&1 ||
+[ "$1" != all ] || { command -v soffice && ls /usr/lib/libreoffice/program/scalc; } >/dev/null 2>&1 ||
     missing="$missing libreoffice-calc"
 ls /usr/lib/postgresql/*/bin/initdb >/dev/null 2>&1 || missing="$missing postgresql"
 [ -n "$missing" ] || exit 0
