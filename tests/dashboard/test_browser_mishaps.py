@@ -90,6 +90,8 @@ def test_after_back_each_control_shows_what_the_address_says(page):
     page.go_back()
     expect(search).to_have_value("")
     expect(names).to_have_count(2)
+    # The box reports its value a quarter of a second late. This timer ends after that one.
+    page.evaluate("new Promise(done => setTimeout(done, 600))")
     page.go_forward()
     expect(search).to_have_value("dakovo")
 
