@@ -15,6 +15,7 @@ from heatlens.site.site import open_site
 from heatlens.text import Number, Wording, money
 from heatlens.views.blocks import Bar, Bars, Table
 from tests.support.browser import chromium, follow, tile, wait_until_drawn, watched_page
+from tests.support.environment import wait_until
 from tests.support.pages import dashboard
 from tests.support.serving import write_site
 from tests.support.two_plants import plant_file, steady_samples
@@ -159,8 +160,16 @@ def test_a_half_chosen_range_outlasts_new_samples(site, page):
     add_fresh_samples(site)
     follow(page, "/plant/live/history?range=6h")
     expect(tile(page, "COP")).to_have_text("3.00")
-    page.locator(".days button").tap()
     days = page.locator("button[class*=day]:not([data-outside])")
+
+    def calendar_stays_open():
+        # A redraw that was already under way closes it, before anything has been chosen.
+        page.locator(".days button").first.tap()
+        page.wait_for_timeout(1000)
+        expect(page.locator("[data-dash-is-loading] .days")).to_have_count(0)
+        return days.count()
+
+    wait_until(calendar_stays_open, "the calendar")
     days.get_by_text("10", exact=True).tap()
     add_fresh_samples(site, heat_kw=8)
     expect(tile(page, "COP")).not_to_have_text("3.00")
