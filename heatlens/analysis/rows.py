@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from heatlens.analysis.grouping import divide
 from heatlens.analysis.rollups import local_starts
 from heatlens.analysis.tracks import Flags
 from heatlens.physics.arrays import Array
@@ -57,11 +58,6 @@ class Rows:
 
     def by_day(self, amounts: Array) -> Array:
         return np.asarray(np.bincount(self.days[0], amounts, len(self.days[1])), dtype=float)
-
-
-def divide(numerator: Array | float, denominator: Array) -> Array:
-    """NaN where the denominator is not positive."""
-    return numerator / np.where(denominator > 0, denominator, np.nan)
 
 
 def average(values: Array, weights: Array) -> float | None:

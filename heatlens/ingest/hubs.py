@@ -1,4 +1,4 @@
-"""Setting up a source: list a hub's signals, draft their mapping, and try a source for values.
+"""Setting up a source: list a hub's signals, and draft their mapping.
 
 A source is given as the table that would stand under `[sources.NAME]`. `secrets` stands in for
 the environment, by variable name, so that a form can try a token before it is saved anywhere.
@@ -22,10 +22,8 @@ from heatlens.ingest.draft.survey import survey_of
 from heatlens.ingest.files import FileReport
 from heatlens.ingest.files.header_units import quantity_of
 from heatlens.ingest.rows import Row
-from heatlens.ingest.sources.base import Source
 from heatlens.ingest.sources.hub import HubSource, Signal
 from heatlens.ingest.sources.registry import build_sources
-from heatlens.ingest.sources.trial import Trial, try_sources
 from heatlens.plant.load import parse_plant
 from heatlens.plant.presets import presets
 from heatlens.plant.source_defaults import EMONCMS_PRESET
@@ -95,11 +93,6 @@ def hub_table(kind: str, url: str, variable: str = "") -> dict[str, Any]:
 def list_signals(source: SourceTable, secrets: Secrets = None) -> list[Signal]:
     """A hub's entities or feeds, with their units and present values."""
     return _hub(source, secrets).signals()
-
-
-def try_source(source: SourceTable, secrets: Secrets = None, name: str = "source") -> Trial:
-    """Read any source or preset once. `trial.source.plant` has the channels that a preset gives."""
-    return try_sources([_source(source, secrets, name)])[0]
 
 
 def draft_from_hub(
@@ -177,24 +170,19 @@ def _usual_names(signals: list[Signal]) -> Choices:
     return choices
 
 
-def _source(table: SourceTable, secrets: Secrets, name: str) -> Source[Any]:
+def _hub(table: SourceTable, secrets: Secrets) -> HubSource[Any]:
     bare = {
         "id": "trial",
         "kind": "air-to-water",
         "timezone": "UTC",
-        "sources": {name: dict(table)},
+        "sources": {"hub": {**table, "columns": {}}},
     }
     try:
         (source,) = build_sources(parse_plant(tomlkit.dumps(bare)))
     except InputError as error:
         # The file that the message points into is not one that the user has.
-        raise InputError(re.sub(rf"^.*?: sources\.{re.escape(name)}\.?", "", str(error))) from None
-    source.given_secrets = dict(secrets or {})
-    return source
-
-
-def _hub(table: SourceTable, secrets: Secrets) -> HubSource[Any]:
-    source = _source({**table, "columns": {}}, secrets, "hub")
+        raise InputError(re.sub(r"^.*?: sources\.hub\.?", "", str(error))) from None
     if not isinstance(source, HubSource):
         raise InputError(f"only {' and '.join(SECRET_KEYS)} can list their signals.")
+    source.given_secrets = dict(secrets or {})
     return source

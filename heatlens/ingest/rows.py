@@ -10,6 +10,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pandas as pd
 
+from heatlens.analysis.tracks import SECOND_NS
 from heatlens.errors import InputError
 from heatlens.plant.glossary import column_key
 from heatlens.plant.model import Plant
@@ -17,7 +18,6 @@ from heatlens.store.blocks import nanoseconds
 
 Value = float | str
 
-SECOND_NS = 10**9
 #: Allows for a poor clock, but not for local time that is sent as UTC.
 FUTURE_TOLERANCE_NS = 15 * 60 * SECOND_NS
 #: A device that has lost its clock starts again from 1970.

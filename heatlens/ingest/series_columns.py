@@ -5,7 +5,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Set
 from typing import NamedTuple
 
-from heatlens.ingest.rows import SECOND_NS, Value, shown
+from heatlens.analysis.tracks import SECOND_NS
+from heatlens.ingest.rows import Value, shown
 from heatlens.ingest.sources.pushed import ignored_tags
 from heatlens.plant.glossary import column_key
 from heatlens.plant.model import Plant

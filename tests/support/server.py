@@ -6,10 +6,6 @@ import shutil
 class Server:
     """A subclass has `start` and `stop`, and keeps its port and its `folder` across them."""
 
-    def restart(self):
-        self.stop()
-        self.start()
-
     def close(self):
         self.stop()
         shutil.rmtree(self.folder, ignore_errors=True)

@@ -1,6 +1,5 @@
 """The refrigerant circuit in steady running: its means, and the COP that they imply."""
 
-from functools import partial
 from math import nan
 from typing import Any, Literal
 
@@ -24,7 +23,7 @@ from heatlens.analysis.derive.meters import counted_parts
 from heatlens.analysis.figures.operation import Running
 from heatlens.analysis.period import Period, once_per_period
 from heatlens.analysis.trust import doubt
-from heatlens.figures import Meter, Section, figure, like, part, withhold
+from heatlens.figures import Meter, Section, figure, like, part
 from heatlens.plant.stages import low_stages
 from heatlens.text import joined, msg
 
@@ -200,11 +199,6 @@ def circuit_section(period: Period) -> RefrigerantSide:
         refrigerant_eer=figures["eer"] or unknown,
         circuit=WholeCircuit(**figures, compressors=compressors, notes=_notes(period, figures)),
     )
-
-
-def trusted_circuit(period: Period) -> WholeCircuit | None:
-    """The circuit without its doubted figures, for analysis that builds on them."""
-    return withhold(circuit_section(period).circuit, partial(doubt, period))
 
 
 def _figures(period: Period, circuit: Circuit) -> dict[str, Any]:

@@ -7,8 +7,8 @@ from heatlens.analysis.comparison.loss_breakdown import LossBreakdown, breakdown
 from heatlens.analysis.comparison.quantities import space_heating_kwh
 from heatlens.analysis.comparison.waterfall import USUAL_STEPS
 from heatlens.analysis.finding import Finding
+from heatlens.analysis.grouping import divide
 from heatlens.analysis.period import Period
-from heatlens.analysis.rows import divide
 from heatlens.design.datasheet.building import heating_curve
 from heatlens.design.datasheet.ratings import RATIO_NAMES
 from heatlens.figures import fact

@@ -13,9 +13,9 @@ import numpy as np
 
 from heatlens.analysis.comparison.measured import Measured, measure
 from heatlens.analysis.comparison.models import Model, models_of
+from heatlens.analysis.grouping import divide
 from heatlens.analysis.period import Period, once_per_period
 from heatlens.analysis.rollups import QUARTER
-from heatlens.analysis.rows import divide
 from heatlens.analysis.tracks import Flags, Positions
 from heatlens.analysis.trust import doubt
 from heatlens.design.datasheet.building import heating_curve

@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from heatlens.analysis.comparison.models import Basis, Conditions
+from heatlens.analysis.grouping import divide
 from heatlens.analysis.rollups import RUNNING_MODES
-from heatlens.analysis.rows import Rows, divide
+from heatlens.analysis.rows import Rows
 from heatlens.analysis.tracks import Flags
 from heatlens.design.datasheet.building import heating_curve, loads_of
 from heatlens.design.datasheet.performance import datasheet_of

@@ -6,8 +6,9 @@ import numpy as np
 
 from heatlens.analysis.comparison.loss_breakdown import LossBreakdown
 from heatlens.analysis.comparison.models import Conditions
+from heatlens.analysis.grouping import divide
 from heatlens.analysis.period import Period
-from heatlens.analysis.rows import Rows, divide
+from heatlens.analysis.rows import Rows
 from heatlens.design.datasheet.building import heating_curve, loads_of
 from heatlens.figures import MONEY, Meter, Section, figure
 from heatlens.physics.arrays import Array

@@ -8,8 +8,8 @@ from heatlens.analysis.circuit.balance import PLAUSIBLE_EFFICIENCY
 from heatlens.analysis.circuit.circuits import SATURATED_WITHIN_K
 from heatlens.analysis.circuit.staged import low_stages_kw
 from heatlens.analysis.derive.running import compressor_kw, running_track
+from heatlens.analysis.grouping import divide
 from heatlens.analysis.refrigeration.parts import meters_cooling_made
-from heatlens.analysis.rows import divide
 from heatlens.analysis.trace import Trace
 from heatlens.analysis.tracks import Floats
 from heatlens.design.machine import machine_of

@@ -11,16 +11,9 @@ from urllib.parse import urlencode
 
 from pydantic import Field, model_validator
 
+from heatlens.analysis.tracks import SECOND_NS
 from heatlens.errors import InputError, did_you_mean
-from heatlens.ingest.rows import (
-    EARLIEST_NS,
-    SECOND_NS,
-    Row,
-    Value,
-    as_value,
-    parse_stamp,
-    to_samples,
-)
+from heatlens.ingest.rows import EARLIEST_NS, Row, Value, as_value, parse_stamp, to_samples
 from heatlens.ingest.sources.base import (
     ColumnName,
     Outlet,

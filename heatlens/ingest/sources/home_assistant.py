@@ -9,12 +9,13 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Field
 
+from heatlens.analysis.tracks import DAY_NS, SECOND_NS
 from heatlens.errors import InputError, did_you_mean
-from heatlens.ingest.rows import EARLIEST_NS, SECOND_NS, Row, check_stamp, to_samples, whole_ms
+from heatlens.ingest.rows import EARLIEST_NS, Row, check_stamp, to_samples, whole_ms
 from heatlens.ingest.sources.base import ColumnName, Outlet, SourceError, VariableName, bookmark_key
 from heatlens.ingest.sources.home_assistant_api import HomeAssistant, NotOffered, connected
 from heatlens.ingest.sources.home_assistant_history import Cell, Holder, in_unit, slices
-from heatlens.ingest.sources.hub import DAY_NS, HubSettings, HubSource, Signal, in_time_order
+from heatlens.ingest.sources.hub import HubSettings, HubSource, Signal, in_time_order
 from heatlens.plant.source_defaults import ENTITY_ID
 from heatlens.plant.times import Duration
 

@@ -15,8 +15,9 @@ from urllib.parse import urlsplit
 from websockets.exceptions import ConnectionClosed, WebSocketException
 from websockets.sync.client import ClientConnection, connect
 
+from heatlens.analysis.tracks import SECOND_NS
 from heatlens.errors import InputError
-from heatlens.ingest.rows import SECOND_NS, Value, as_value, parse_stamp, utc
+from heatlens.ingest.rows import Value, as_value, parse_stamp, utc
 from heatlens.ingest.sources import wire
 from heatlens.ingest.sources.base import SourceError
 from heatlens.ingest.sources.hub import Signal

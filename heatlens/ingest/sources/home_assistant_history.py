@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 
+from heatlens.analysis.tracks import DAY_NS, HOUR_NS, SECOND_NS
 from heatlens.errors import InputError
 from heatlens.ingest.files.header_units import quantity_of
-from heatlens.ingest.rows import SECOND_NS, Value
+from heatlens.ingest.rows import Value
 from heatlens.ingest.sources.home_assistant_api import UNAVAILABLE, HomeAssistant, State, Statistic
-from heatlens.ingest.sources.hub import DAY_NS, HOUR_NS
 from heatlens.plant.units import conversion
 
 #: A time, an entity and its value.

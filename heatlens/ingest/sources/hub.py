@@ -11,14 +11,11 @@ from typing import Annotated, TypeVar
 from pydantic import AfterValidator, Field
 
 from heatlens.errors import InputError
-from heatlens.ingest.rows import SECOND_NS, Row, Value
+from heatlens.ingest.rows import Row, Value
 from heatlens.ingest.sources.base import Address, Source, SourceError, SourceSettings
 from heatlens.plant.glossary import GLOSSARY, column_key, split_key
 from heatlens.plant.times import Duration, LocalTime, to_utc
 from heatlens.plant.units import Quantity, conversion
-
-HOUR_NS = 3600 * SECOND_NS
-DAY_NS = 24 * HOUR_NS
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,9 @@ from typing import Any, Literal
 
 from pydantic import Field, model_validator
 
+from heatlens.analysis.tracks import DAY_NS, SECOND_NS
 from heatlens.errors import InputError
-from heatlens.ingest.rows import EARLIEST_NS, SECOND_NS, Row, as_value, to_samples
+from heatlens.ingest.rows import EARLIEST_NS, Row, as_value, to_samples
 from heatlens.ingest.sources.base import (
     Address,
     ColumnName,
@@ -33,8 +34,7 @@ from heatlens.store.influx.client import (
     quote_text,
 )
 
-_DAY_NS = 86_400 * SECOND_NS
-_FIRST_SLICE_NS, _SHORTEST_SLICE_NS, _LONGEST_SLICE_NS = _DAY_NS, _DAY_NS // 96, 512 * _DAY_NS
+_FIRST_SLICE_NS, _SHORTEST_SLICE_NS, _LONGEST_SLICE_NS = DAY_NS, DAY_NS // 96, 512 * DAY_NS
 _POINTS_PER_QUERY = 20_000
 
 
@@ -114,7 +114,7 @@ class InfluxSource(Source[InfluxSettings]):
         with closing(self._client()) as client:
             for name in self.settings.columns:
                 # The last day first: InfluxDB 3 Core cannot search all of history.
-                for start_ns in (now_ns - _DAY_NS, EARLIEST_NS):
+                for start_ns in (now_ns - DAY_NS, EARLIEST_NS):
                     if rows := self._points(client, name, start_ns, now_ns, 2, "DESC"):
                         outlet.spool(rows)
                         break

@@ -8,8 +8,9 @@ from typing import Annotated, Any, NamedTuple
 
 from pydantic import AfterValidator
 
+from heatlens.analysis.tracks import SECOND_NS
 from heatlens.errors import InputError
-from heatlens.ingest.rows import SECOND_NS, Row, Value, as_value, check_stamp, parse_stamp
+from heatlens.ingest.rows import Row, Value, as_value, check_stamp, parse_stamp
 from heatlens.ingest.sources.json_path import ABSENT, JsonPath, find
 from heatlens.ingest.sources.mqtt_fields import find_field, several_values
 from heatlens.plant.schema import Section

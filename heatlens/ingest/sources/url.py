@@ -9,9 +9,9 @@ from urllib.parse import quote
 
 from pydantic import Field, model_validator
 
+from heatlens.analysis.tracks import SECOND_NS
 from heatlens.errors import InputError
 from heatlens.ingest.rows import (
-    SECOND_NS,
     Row,
     Value,
     as_value,

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 import pandas as pd
 import pytest
 
-from heatlens.ingest.hubs import hub_table, list_signals, try_source
+from heatlens.ingest.hubs import hub_table, list_signals
 from heatlens.ingest.rows import to_rows, to_samples
 from heatlens.ingest.sources import home_assistant
 from heatlens.ingest.sources.base import SourceError, bookmark_key
@@ -194,8 +194,8 @@ def test_check_names_a_mistake(hub, tmp_path, monkeypatch, old, new, complaint):
 
 
 def test_a_form_can_try_a_token_that_is_not_in_the_environment(hub):
-    source = hub_table("home-assistant", hub.url, "NEW") | {"columns": {"plug": PLUG}}
-    assert try_source(source, {"NEW": hub.token}).newest["plug"][1] == 1900
+    signals = list_signals(hub_table("home-assistant", hub.url, "NEW"), {"NEW": hub.token})
+    assert [float(one.value) for one in signals if one.key == PLUG] == [1900]
 
 
 def test_it_follows_changes_and_repeats_none_that_is_unavailable(hub, monkeypatch):
