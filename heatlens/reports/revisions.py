@@ -43,6 +43,7 @@ def issue_report(
         if not (changes["figures"] or (always and changes["sections"])):
             return None
         revision = earlier.revision + 1
+        mail = mail or earlier.mail == "waiting"  # this one goes out in its place
     report = report.amended(revision=revision, changes=changes)
     issued = Issued(
         plant_id=plant.id,

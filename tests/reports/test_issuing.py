@@ -137,6 +137,14 @@ def test_mail_waits_for_a_server_that_is_down_or_refuses(tmp_path):
         assert [envelope.rcpt_tos for envelope in server.envelopes] == [["ana@example.org"]]
 
 
+def test_a_revision_of_an_old_month_is_mailed_if_it_replaces_one_that_still_waits(site, server):
+    server.replies = ["451 try later"]
+    run(site, "2025-02-02")
+    edit_plant(site, "price = 0.90", "price = 1.20")
+    assert run(site, "2025-08-02") == [("2025-01", 2)]
+    assert [one.mail for one in list_issued(site)] == ["sent", "replaced"]
+
+
 def test_a_report_that_was_archived_without_its_letter_is_still_mailed(site, server):
     server.replies = ["451 try later"]
     run(site, "2025-02-02")
