@@ -129,7 +129,8 @@ def _record_and_store(
         withdraw_import(site, plant.id, number)
         return [warning, f"This repeats import {same[-1]}, and {changed}."]
     finish_import(site, plant.id, number, overwritten)
-    return [warning, f"Import {number} {changed}. `heatlens undo {plant.id}` takes it back."]
+    what = f"Import {number} {changed}" if overwritten else f"This is import {number}"
+    return [warning, f"{what}. `heatlens undo {plant.id}` takes it back."]
 
 
 def _store(

@@ -64,9 +64,13 @@ def check(folder: Path, id_or_path: str | None, say: Callable[[str], None]) -> V
             wrong[plant.id].append(str(error))
         verdict.invalid += wrong[plant.id]
     trials = iter(try_sources([source for _, sources in plants for source in sources]))
+    first_with: dict[str, str] = {}
     for plant, sources in plants:
         own = [next(trials) for _ in sources]
-        say("\n".join(_describe(plant, not wrong[plant.id], own, states)) + "\n")
+        abilities = "\n".join(_describe_abilities(plant))
+        if (first := first_with.setdefault(abilities, plant.id)) != plant.id:
+            abilities = f"The same can be computed as for {first}."
+        say("\n".join([*_describe(plant, not wrong[plant.id], own, states), abilities, ""]))
         for works, line in () if wrong[plant.id] else try_prices(plant, pd.Timestamp.now("UTC")):
             if works:
                 say(f"{line}\n")
@@ -159,6 +163,9 @@ def _describe(
         filled = set().union(*declared)
         if unfilled := [column for column in plant.columns if column_key(column) not in filled]:
             yield f"\nNo source fills {', '.join(unfilled)}: these need an import or a push."
+
+
+def _describe_abilities(plant: Plant) -> Iterator[str]:
     able = list(capabilities(plant).values())
     yield "\nCan be computed:"
     yield from [f"  {c.label}" for c in able if c.available] or ["  nothing yet"]

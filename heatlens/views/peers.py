@@ -40,8 +40,7 @@ def among_peers(assessment: Assessment) -> list[Block]:
     if (peers := assessment.peers) is None:
         return []
     sentence = msg(
-        "At the same temperatures it did better than {rank} of 100 monitored homes "
-        "(HeatpumpMonitor.org).",
+        "At the same temperatures, {rank} of 100 monitored homes did worse (HeatpumpMonitor.org).",
         rank=_rank(peers),
     )
     return [Paragraph(sentence)]

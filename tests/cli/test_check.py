@@ -34,6 +34,14 @@ def test_it_shows_what_analysis_makes_of_each_reading_and_stores_nothing(tmp_pat
     assert not (tmp_path / "data").exists()
 
 
+def test_plants_with_the_same_sensors_share_one_list_of_figures(tmp_path):
+    meter = '[channels]\nheat_power = { column = "heat", unit = "kW" }'
+    plants = {"a": plant_text(meter, "a"), "b": plant_text("", "b"), "c": plant_text(meter, "c")}
+    checked = heatlens("check", "--site", write_site(tmp_path, plants)).stdout
+    assert checked.count("Can be computed:") == 2
+    assert "c.toml is valid.\nThe same can be computed as for a." in checked
+
+
 def test_every_sections_mistake_is_listed_in_one_run(tmp_path):
     house = """
         [tariff]
