@@ -15,15 +15,16 @@ from heatlens.plant.model import Plant
 
 T = TypeVar("T")
 Span = tuple[pd.Timestamp, pd.Timestamp]
+#: Gives any period of a plant, from a start and an end.
+PeriodReader = Callable[[pd.Timestamp, pd.Timestamp], "Period"]
+#: Takes the span of the data to learn from. Returns the lesson, and how far into it it looked.
+Learner = Callable[[PeriodReader, Span], tuple[T | None, pd.Timestamp]]
 
 
 class PlantHistory(Protocol):
     """Keeps what is learnt from a plant's whole history, whichever period is being viewed."""
 
-    def learn(
-        self, subject: Hashable, compute: Callable[[Span], tuple[T | None, pd.Timestamp]]
-    ) -> T | None:
-        """`compute` takes the span of all data, and also returns how far into it it looked."""
+    def learn(self, subject: Hashable, viewed: "Period", compute: Learner[T]) -> T | None: ...
 
 
 @dataclass(frozen=True)
@@ -33,11 +34,9 @@ class FixedHistory:
     span: Span
     _learnt: dict[Hashable, Any] = field(default_factory=dict)
 
-    def learn(
-        self, subject: Hashable, compute: Callable[[Span], tuple[T | None, pd.Timestamp]]
-    ) -> T | None:
+    def learn(self, subject: Hashable, viewed: "Period", compute: Learner[T]) -> T | None:
         if subject not in self._learnt:
-            self._learnt[subject] = compute(self.span)[0]
+            self._learnt[subject] = compute(viewed.other, self.span)[0]
         return cast(T | None, self._learnt[subject])
 
 
@@ -110,8 +109,7 @@ class Period:
     events: list[Event] = field(default_factory=list)
     #: The plant's healthy reference period, where the plant file names one.
     reference: "Period | None" = None
-    #: Gives any other period of this plant, from a start and an end.
-    elsewhere: "Callable[[pd.Timestamp, pd.Timestamp], Period] | None" = None
+    elsewhere: PeriodReader | None = None
     lost: tuple[LostSpan, ...] = ()
     #: When the plant's samples begin, and the present. Time outside these lacks nothing.
     first_sample: pd.Timestamp | None = None

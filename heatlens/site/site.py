@@ -13,6 +13,7 @@ import pandas as pd
 from filelock import FileLock, Timeout
 
 from heatlens.analysis.period import Event, Period
+from heatlens.analysis.rollups import empty_rollups
 from heatlens.errors import HeatlensError, InputError
 from heatlens.plant.model import Plant
 from heatlens.plant.samples import merge_samples
@@ -37,7 +38,7 @@ from heatlens.store.embedded.store import EmbeddedStore
 from heatlens.store.errors import StoreUnavailable
 from heatlens.store.losses import Losses, losses
 from heatlens.store.months import next_month
-from heatlens.store.protocol import Span, Store
+from heatlens.store.protocol import LATEST, Span, Store
 from heatlens.store.sqlite import refuse_vanished, remember_made
 from heatlens.store.state import State, postgres_state, sqlite_state
 
@@ -56,7 +57,7 @@ class Site:
         self._settings_seen: tuple[int, ...] = ()
         self.data_folder = folder / "data"
         self.cache: SizedCache[tuple[pd.DataFrame, list[Event]]] = SizedCache(_CACHE_BYTES)
-        self._lessons: Lessons = {}
+        self._lessons = Lessons()
         version.check_data_folder(self.data_folder)
         (self.data_folder / "locks").mkdir(exist_ok=True)
         with ExitStack() as opened:
@@ -146,34 +147,45 @@ class Site:
 
         start, end = (edge.tz_convert("UTC").as_unit("ns") for edge in (start, end))
         self.refuse_unfinished(plant)
-        period = read_period(self, plant, start, end, columns)
         if columns is not None:
-            return period
+            return read_period(self, plant, start, end, columns)
+        return self._screened(plant, start, end, now=now)
+
+    def _screened(
+        self,
+        plant: Plant,
+        start: pd.Timestamp,
+        end: pd.Timestamp,
+        known_until: pd.Timestamp = LATEST,
+        now: pd.Timestamp | None = None,
+    ) -> Period:
+        """Screening does not look at the data after `known_until`."""
         from heatlens.analysis.diagnosis.settings import reference_range
         from heatlens.analysis.screening.screen import screened
+        from heatlens.site.history.periods import read_period
 
+        def around(first: pd.Timestamp, last: pd.Timestamp, columns: Sequence[str]) -> pd.DataFrame:
+            last = min(last, known_until)
+            if last <= first:
+                return empty_rollups()
+            return read_period(self, plant, first, last, columns).rollups
+
+        period, span = read_period(self, plant, start, end), self.span(plant)
         period = replace(period, noted_changes=partial(noted_changes, self.state, plant.id))
-        period = screened(period, lambda *part: read_period(self, plant, *part).rollups)
+        period = screened(period, around)
         healthy = reference_range(plant)
         reference = read_period(self, plant, *healthy) if healthy else None
         elsewhere = partial(self.period, plant, now=now)
-        history = StoredHistory(self, plant, partial(self.span, plant), self._lessons)
+        history = StoredHistory(self, plant, span, partial(self._screened, plant), self._lessons)
         return replace(
             period,
             reference=reference and replace(reference, elsewhere=elsewhere, history=history),
             elsewhere=elsewhere,
             history=history,
             contradictions=read_contradictions(self.state, plant.id, start, end),
-            first_sample=self._first_sample(period),
+            first_sample=span and _first_sample(period, span),
             now=now or pd.Timestamp.now("UTC"),
         )
-
-    def _first_sample(self, period: Period) -> pd.Timestamp | None:
-        if (span := self.span(period.plant)) is None:
-            return None
-        # A value that is stamped at its interval's end has rollups before its stamp.
-        earlier = period.rollups.index[:1]
-        return earlier[0] if len(earlier) and earlier[0] < span[0].floor("15min") else span[0]
 
     def refuse_unfinished(self, plant: Plant) -> None:
         """Halfway through an undo, an erasure or a rename, any figure could be wrong."""
@@ -246,6 +258,12 @@ class Site:
                 + (remedy if self.settings.store.influxdb else "Set the server's URL."),
             )
         version.write_fact(self.state, "store", kind)
+
+
+def _first_sample(period: Period, span: Span) -> pd.Timestamp:
+    # A value that is stamped at its interval's end has rollups before its stamp.
+    earlier = period.rollups.index[:1]
+    return earlier[0] if len(earlier) and earlier[0] < span[0].floor("15min") else span[0]
 
 
 def open_site(folder: str | Path, alone: bool = False) -> Site:

@@ -94,3 +94,28 @@ def test_older_samples_that_come_late_move_the_proposal(tmp_path):
         assert current_reference(site, plant).start == day(2)
         site.add_samples(plant, samples[: day(2)])
         assert current_reference(site, plant).start == START
+
+
+def test_a_running_plant_is_learnt_from_again_for_late_samples_but_not_for_new_ones(tmp_path):
+    now = pd.Timestamp.now("UTC").floor("15min")
+    samples = MACHINE.samples(10)
+    samples.index += now - day(10)
+    hour = pd.Timedelta(hours=1)
+    late = samples[now - 50 * hour : now - 49 * hour]
+    with open_site(write_site(tmp_path, {"simulated": TEXT})) as site:
+        plant, ends = site.plant("simulated"), []
+
+        def note_end(read, whole):
+            ends.append(whole[1])
+            return len(ends), whole[1]
+
+        def lesson_after(new):
+            site.add_samples(plant, new)
+            site.refresh(plant)
+            period = site.period(plant, now - hour, now)
+            return period.history.learn("count", period, note_end)
+
+        assert lesson_after(samples[: now - hour].drop(late.index)) == 1
+        assert lesson_after(samples[now - hour :]) == 1
+        assert lesson_after(late) == 2
+    assert ends[0] == ends[0].tz_convert(plant.timezone).normalize() > now - 31 * hour

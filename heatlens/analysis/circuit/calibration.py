@@ -7,6 +7,7 @@ all loads would make part load look too good.
 """
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -15,7 +16,7 @@ from heatlens.analysis.air.sensors import output_is_estimated
 from heatlens.analysis.circuit.circuits import CIRCUIT_CHANNELS, Circuit
 from heatlens.analysis.circuit.points import operating_points, steady_points, with_exchangers
 from heatlens.analysis.derive.meters import counted_parts
-from heatlens.analysis.period import Period, Span
+from heatlens.analysis.period import Period, PeriodReader, Span
 from heatlens.analysis.tracks import Floats
 from heatlens.analysis.trust import doubt
 from heatlens.figures import Meter
@@ -60,7 +61,7 @@ def losses_of(period: Period, circuit: Circuit) -> Losses | None:
         if period.history is None:
             return _learn(period.reference or period, circuit)
         key = ("losses", circuit.component)
-        return period.history.learn(key, lambda whole: _first_overlap(period, circuit, whole))
+        return period.history.learn(key, period, partial(_first_overlap, period.reference, circuit))
 
     return period.remember(("losses", circuit.component), find)
 
@@ -92,15 +93,15 @@ def _powers_kw(
 
 
 def _first_overlap(
-    period: Period, circuit: Circuit, whole: Span
+    reference: Period | None, circuit: Circuit, read: PeriodReader, whole: Span
 ) -> tuple[Losses | None, pd.Timestamp]:
-    if period.reference and (learnt := _learn(period.reference, circuit)):
-        return learnt, period.reference.end
+    if reference and (learnt := _learn(reference, circuit)):
+        return learnt, reference.end
     start = whole[0].floor("15min")
     while start < whole[1]:
-        weeks = period.other(start, min(start + _LEARNT_OVER, whole[1]))
+        weeks = read(start, min(start + _LEARNT_OVER, whole[1]))
         if learnt := _learn(weeks, circuit):
-            return learnt, max(weeks.end, (period.reference or weeks).end)
+            return learnt, max(weeks.end, (reference or weeks).end)
         start = weeks.end
     return None, whole[1]
 

@@ -7,19 +7,21 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from heatlens.analysis.circuit.calibration import calibrated_points
 from heatlens.analysis.circuit.circuits import Circuit, source_channel
+from heatlens.analysis.circuit.points import arrays
 from heatlens.analysis.diagnosis.episodes import FEWEST_DAYS
 from heatlens.analysis.diagnosis.features import (
     FEATURES,
     LEARNT,
+    comparable_points,
     drift,
     has_source_outlet,
     source_approach,
-    with_features,
 )
+from heatlens.analysis.diagnosis.medians import Days
 from heatlens.analysis.diagnosis.reference import Reference, expected_from_reference
 from heatlens.analysis.period import Period
+from heatlens.analysis.tracks import Floats
 
 #: A design knows neither the sensors' offsets nor the machine as it was built.
 _DESIGN_LIMITS_K = {
@@ -34,7 +36,7 @@ _DESIGN_LIMITS_K = {
 _FROST_K = 2.0
 #: Turbulent heat transfer goes with this power of the flow (Dittus and Boelter).
 _FLOW_EXPONENT = 0.8
-_SHORTEST_POINT_S, _SHORTEST_DAY_S = 180, 3600
+_SHORTEST_DAY_S = 3600
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,14 +79,16 @@ def baseline_of(
     period: Period, reference: Reference | None, circuit: Circuit, cools: bool
 ) -> Baseline | None:
     """The reference period if it has like conditions, else the design, else None."""
-    points = _comparable(period, circuit, cools)
+    points = comparable_points(period, circuit, cools)
     if points["day"].nunique() < FEWEST_DAYS:
         return None
     if reference and (found := _against_reference(points, reference, circuit, cools)):
         return found
     if circuit.component is None and (designed := _designed(circuit, points, cools)) is not None:
-        limit = pd.DataFrame(_DESIGN_LIMITS_K, index=points.index).reindex(columns=list(LEARNT))
-        return _by_day("design", circuit, cools, points, designed, limit, limit)
+        expected = designed.to_numpy().T
+        limits_k = [[_DESIGN_LIMITS_K.get(name, np.nan)] for name in LEARNT]
+        limit = np.broadcast_to(limits_k, expected.shape)
+        return _by_day("design", circuit, cools, points, expected, limit, limit)
     return None
 
 
@@ -93,22 +97,14 @@ def _against_reference(
 ) -> Baseline | None:
     if reference.origin == "proposed":
         # Nobody vouches for those weeks, so that they agree with themselves proves nothing.
-        points = points[points["time"] >= reference.period.end]
+        points = points[points["time"] >= reference.end]
     if points["day"].nunique() < FEWEST_DAYS:
         return None
-    healthy = _comparable(reference.period, circuit, cools)
-    expected, scatter = expected_from_reference(points, healthy, LEARNT)
-    uncertainty = (scatter**2 + drift(points, circuit) ** 2) ** 0.5
-    shares = [FEATURES[name].least_share if name in FEATURES else 0.0 for name in LEARNT]
-    limit = uncertainty.clip(lower=expected.abs() * shares)
+    expected, scatter = expected_from_reference(points, reference.fits(circuit, cools))
+    uncertainty = np.sqrt(scatter**2 + drift(points, circuit) ** 2)
+    shares = [[FEATURES[name].least_share if name in FEATURES else 0.0] for name in LEARNT]
+    limit = np.maximum(uncertainty, np.nan_to_num(np.abs(expected) * shares))
     return _by_day("reference", circuit, cools, points, expected, uncertainty, limit)
-
-
-def _comparable(period: Period, circuit: Circuit, cools: bool) -> pd.DataFrame:
-    points = calibrated_points(period, circuit)
-    usable = (points["cools"] == cools) & (points["seconds"] >= _SHORTEST_POINT_S)
-    # A heat meter that drops out understates the load, and everything would look too large for it.
-    return with_features(points[usable & ~points["meter_drops_out"]], circuit, cools)
 
 
 def _designed(circuit: Circuit, points: pd.DataFrame, cools: bool) -> pd.DataFrame | None:
@@ -153,54 +149,66 @@ def _by_day(
     circuit: Circuit,
     cools: bool,
     points: pd.DataFrame,
-    expected: pd.DataFrame,
-    uncertainty: pd.DataFrame,
-    limit: pd.DataFrame,
+    expected: Floats,
+    uncertainty: Floats,
+    limit: Floats,
 ) -> Baseline | None:
-    measured, day = points[list(LEARNT)], points["day"]
-    departure = measured - expected
-    judged = departure.notna()
-    enough = judged.mul(points["seconds"], axis=0).groupby(day).sum() >= _SHORTEST_DAY_S
-    if enough.sum().max() < FEWEST_DAYS:
-        return None
-    explained = pd.DataFrame(0.0, index=points.index, columns=list(LEARNT))
+    """Each array has a row for each of `LEARNT`, and a column for each point."""
+    days, measured = Days(points["day"]), arrays(points, *LEARNT)
+    explained: dict[str, Floats] = {}
     if kind == "reference":
-        _explain_by_flow(explained, measured, expected, cools)
+        now, healthy = (dict(zip(LEARNT, rows, strict=True)) for rows in (measured, expected))
+        explained = _explained_by_flow(now, healthy, cools)
+    seconds, source_c = arrays(points, "seconds", "source_temperature")
     if circuit.plant.traits.can_frost and not cools:
-        explained["evaporator_approach"] += _FROST_K * (points["source_temperature"] < 7)
-    unexplained = departure - departure.clip(-explained, explained)
-    chosen = judged & _at_high_load(points, judged)
-    tables = (measured, departure, unexplained, uncertainty, limit)
-    return Baseline(
-        kind, *(one.where(chosen).groupby(day).median().where(enough) for one in tables)
-    )
+        frost_k = _FROST_K * (source_c < 7)
+        explained["evaporator_approach"] = explained.get("evaporator_approach", 0) + frost_k
+    load_kw = points["load_kw" if points["load_kw"].notna().any() else "electric_kw"].to_numpy()
+    load_kw = np.nan_to_num(load_kw)
+
+    tables, most_days = np.full((5, len(days.starts), len(LEARNT)), np.nan), 0
+    for row, name in enumerate(LEARNT):
+        departure = measured[row] - expected[row]
+        judged = ~np.isnan(departure)
+        enough = days.sums(seconds * judged) >= _SHORTEST_DAY_S
+        if not enough.any():
+            continue
+        most_days = max(most_days, enough.sum())
+        # The harder-working half of each day. A fault grows with the load, and an offset does not.
+        loads_kw = np.where(judged, load_kw, np.nan)
+        chosen = loads_kw >= days.medians(loads_kw)[days.positions]
+        allowed = explained.get(name, np.zeros(1))
+        unexplained = departure - departure.clip(-allowed, allowed)
+        columns = (measured[row], departure, unexplained, uncertainty[row], limit[row])
+        for table, values in zip(tables, columns, strict=True):
+            table[enough, row] = days.medians(np.where(chosen, values, np.nan))[enough]
+    if most_days < FEWEST_DAYS:
+        return None
+    return Baseline(kind, *(pd.DataFrame(table, days.starts, list(LEARNT)) for table in tables))
 
 
-def _at_high_load(points: pd.DataFrame, judged: pd.DataFrame) -> pd.DataFrame:
-    """The harder-working half of each day. A fault grows with the load, and an offset does not."""
-    load_kw = points["load_kw" if points["load_kw"].notna().any() else "electric_kw"].fillna(0)
-    loads = judged.mul(load_kw, axis=0).where(judged)
-    return loads >= loads.groupby(points["day"]).transform("median")
-
-
-def _explain_by_flow(
-    explained: pd.DataFrame, measured: pd.DataFrame, expected: pd.DataFrame, cools: bool
-) -> None:
+def _explained_by_flow(
+    measured: dict[str, Floats], expected: dict[str, Floats], cools: bool
+) -> dict[str, Floats]:
     """The most that a change of flow can do to the exchanger that it passes."""
     condenser, evaporator = ("source_", "") if cools else ("", "source_")
     effects = {
         condenser: ("condenser_approach", "liquid_approach", "subcooling"),
         evaporator: ("evaporator_approach",),
     }
+    explained = {}
     for side, features in effects.items():
         flow, spread = f"{side}flow", f"{side}spread"
-        slower = (expected[flow] / measured[flow]).fillna(measured[spread] / expected[spread])
-        slower = slower.where(slower > 0, 1.0)
-        # Smaller changes are the meters' noise, or the extra heat of a compressor that labours.
-        slower = slower.where((slower - 1).abs() > FEATURES[flow].least_share, 1.0)
-        for name in features:
-            explained[name] = (expected[name] * (slower**_FLOW_EXPONENT - 1)).abs().fillna(0)
-        if side == condenser:
-            # The liquid is cooled towards the entering water, so a wider spread subcools it more.
-            widened_k = (expected[spread] * (slower - 1)).abs().fillna(0)
-            explained["subcooling"] = np.maximum(explained["subcooling"], widened_k)
+        with np.errstate(invalid="ignore", divide="ignore"):
+            slower = expected[flow] / measured[flow]
+            slower = np.where(np.isnan(slower), measured[spread] / expected[spread], slower)
+            # Smaller changes are the meters' noise, or the extra heat of a compressor that labours.
+            counts = (slower > 0) & (np.abs(slower - 1) > FEATURES[flow].least_share)
+            slower = np.where(counts, slower, 1.0)
+            for name in features:
+                explained[name] = np.fmax(np.abs(expected[name] * (slower**_FLOW_EXPONENT - 1)), 0)
+            if side == condenser:
+                # The liquid nears the entering water, so a wider spread subcools it more.
+                widened_k = np.abs(expected[spread] * (slower - 1))
+                explained["subcooling"] = np.fmax(explained["subcooling"], widened_k)
+    return explained

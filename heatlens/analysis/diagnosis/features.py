@@ -5,9 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from heatlens.analysis.circuit.calibration import calibrated_points
 from heatlens.analysis.circuit.circuits import Circuit, source_channel
 from heatlens.analysis.period import Period
 from heatlens.analysis.rollups import QUARTER, total
+from heatlens.analysis.tracks import Floats
 from heatlens.physics.refrigerants import refrigerant
 from heatlens.text import msg
 
@@ -53,6 +55,7 @@ _PROBE_K, _PRESSURE_SHARE, _FLOW_SHARE = 0.2, 0.015, 0.03
 _SUPERHEAT_K = 2.0
 #: Without a heat meter the load is inferred, and a fault can bend that too.
 _INFERRED_LOAD_SHARE = 0.35
+_SHORTEST_POINT_S = 180
 
 
 def is_logged_finely(period: Period) -> bool:
@@ -68,7 +71,15 @@ def has_source_outlet(circuit: Circuit) -> bool:
     return is_liquid and not circuit.lacks("source_out_temperature")
 
 
-def with_features(points: pd.DataFrame, circuit: Circuit, cools: bool) -> pd.DataFrame:
+def comparable_points(period: Period, circuit: Circuit, cools: bool) -> pd.DataFrame:
+    """One duty's steady points, with every learnt feature and the conditions that they ran at."""
+    points = calibrated_points(period, circuit)
+    usable = (points["cools"] == cools) & (points["seconds"] >= _SHORTEST_POINT_S)
+    # A heat meter that drops out understates the load, and everything would look too large for it.
+    return _with_features(points[usable & ~points["meter_drops_out"]], circuit, cools)
+
+
+def _with_features(points: pd.DataFrame, circuit: Circuit, cools: bool) -> pd.DataFrame:
     """Add the features that operating points lack, and take approaches against leaving water.
 
     Against entering water an approach includes the spread, so lost flow would look like dirt.
@@ -92,8 +103,8 @@ def source_approach(cools: bool) -> str:
     return "condenser_approach" if cools else "evaporator_approach"
 
 
-def drift(points: pd.DataFrame, circuit: Circuit) -> pd.DataFrame:
-    """The departure of each learnt feature that sound sensors could make up."""
+def drift(points: pd.DataFrame, circuit: Circuit) -> Floats:
+    """The departure of each learnt feature that sound sensors could make up: a row for each."""
     high_k, low_k = (
         np.hypot(_saturation_shift_k(points[f"{side}_pressure"], circuit), _PROBE_K)
         for side in ("discharge", "suction")
@@ -114,7 +125,7 @@ def drift(points: pd.DataFrame, circuit: Circuit) -> pd.DataFrame:
         usual_k = points[f"{side}spread"] / (1 + load_share)
         columns[f"{side}spread"] = np.hypot(pair_k, load_share * usual_k)
         columns[f"{side}flow"] = _FLOW_SHARE * points[f"{side}flow"]
-    return pd.DataFrame(columns, index=points.index)[list(LEARNT)]
+    return np.array([np.broadcast_to(columns[name], len(points)) for name in LEARNT])
 
 
 def _saturation_shift_k(pressure_bara: "pd.Series[float]", circuit: Circuit) -> np.ndarray:

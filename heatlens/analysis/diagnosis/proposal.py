@@ -1,17 +1,21 @@
 """The reference period: the one that is named, else the plant's first sound weeks."""
 
+from functools import partial
+
 import pandas as pd
 
+from heatlens.analysis.circuit.calibration import losses_of
 from heatlens.analysis.circuit.circuits import Circuit
 from heatlens.analysis.circuit.points import steady_points
 from heatlens.analysis.diagnosis.episodes import DAY, FEWEST_DAYS
 from heatlens.analysis.diagnosis.features import is_logged_finely
-from heatlens.analysis.diagnosis.reference import Reference
+from heatlens.analysis.diagnosis.reference import Fit, Reference, healthy_fits, reference_from
 from heatlens.analysis.diagnosis.rules import MACHINE_RULES, examine
 from heatlens.analysis.diagnosis.settings import learning_start
-from heatlens.analysis.period import Period, Span, once_per_period
+from heatlens.analysis.period import Period, PeriodReader, Span, once_per_period
 from heatlens.analysis.trust import doubt
 from heatlens.figures import Meter
+from heatlens.plant.model import Plant
 
 #: In days of running. It grows to the longest only while the weather has hardly varied.
 _WEEK, _USUAL, _LONGEST = 7, 28, 56
@@ -30,21 +34,30 @@ _WATCHED = (
 @once_per_period
 def reference_of(period: Period) -> Reference | None:
     if period.reference is not None:
-        return Reference(period.reference, "named")
-    plant = period.plant
+        return reference_from(period.reference, "named")
+    plant, history = period.plant, period.history
     watched = any(key.endswith(_WATCHED) for key in plant.mappings)
-    if period.history is None or not (plant.traits.has_compressor and watched):
+    if history is None or not (plant.traits.has_compressor and watched):
         return None
-    span = period.history.learn("reference", lambda whole: _propose(period, whole))
-    return Reference(period.other(*span), "proposed") if span else None
+    if (span := history.learn("reference", period, partial(_propose, plant))) is None:
+        return None
+
+    def fits(circuit: Circuit, cools: bool) -> list[Fit]:
+        def fit(read: PeriodReader, _: Span) -> tuple[list[Fit], pd.Timestamp]:
+            return healthy_fits(read(*span), circuit, cools), span[1]
+
+        subject = ("healthy", span, circuit.component, cools, losses_of(period, circuit))
+        return history.learn(subject, period, fit) or []
+
+    return Reference(*span, "proposed", fits)
 
 
-def _propose(period: Period, whole: Span) -> tuple[Span | None, pd.Timestamp]:
+def _propose(plant: Plant, read: PeriodReader, whole: Span) -> tuple[Span | None, pd.Timestamp]:
     """The proposal, and how far into the plant's history it had to look."""
-    start = max(whole[0].floor("15min"), learning_start(period.plant) or whole[0].floor("15min"))
+    start = max(whole[0].floor("15min"), learning_start(plant) or whole[0].floor("15min"))
     last = min(whole[1], start + _SEARCHED)
     while start < last:
-        stretch = period.other(start, min(start + _READ_AT_ONCE, whole[1]))
+        stretch = read(start, min(start + _READ_AT_ONCE, whole[1]))
         days = _running_days(stretch)
         # Late in a stretch too few days follow, so the next stretch takes over from there.
         is_last = stretch.end >= whole[1]
@@ -78,7 +91,7 @@ def _grown(stretch: Period, days: list[pd.Timestamp]) -> Span | None:
             break
         # With the days after it, so that a fault which starts on its last day is seen.
         further = stretch.between(weeks.end, days[count + FEWEST_DAYS - 1] + DAY)
-        if not _is_sound(further, Reference(weeks, "proposed")):
+        if not _is_sound(further, reference_from(weeks, "proposed")):
             return weeks.start, weeks.end
         weeks = stretch.between(days[0], days[count])
     # A plant whose conditions never vary has shown all there is to learn.

@@ -51,7 +51,7 @@ def diagnosis_section(period: Period) -> Diagnosis | None:
 def reference_period(period: Period) -> ReferencePeriod | None:
     if (reference := reference_of(period)) is None:
         return None
-    edges = reference.period.start, reference.period.end
+    edges = reference.start, reference.end
     start, end = (edge.tz_convert(period.plant.timezone) for edge in edges)
     return ReferencePeriod(origin=reference.origin, start=start, end=end)
 
