@@ -5,7 +5,7 @@ import platform
 import subprocess
 import sys
 
-#: The quick ones first. The last one soaks each store for 20 minutes.
+#: The quick ones first. The last one soaks each store with two large fleets.
 BENCHMARKS = (
     "start_up",
     "refrigerant_state",
@@ -20,7 +20,7 @@ BENCHMARKS = (
     "chiller_faults",
     "diagnosis_rates",
     "broken_meters",
-    "fleet_alerts",
+    "idle_fleet",
     "live_fleet",
 )
 

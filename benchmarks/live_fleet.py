@@ -5,63 +5,69 @@ cores. The baseline is the same measurement with three plants. Needs Linux.
 """
 
 import argparse
-import os
+import json
 import queue
-import tempfile
+import threading
 import time
-from contextlib import ExitStack
-from pathlib import Path
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import numpy as np
 import pandas as pd
 from playwright.sync_api import sync_playwright
 
-from heatlens.site.records.snapshots import take_snapshot
-from heatlens.site.site import open_site
+from benchmarks.fleet_site import (
+    cpu_s,
+    fill,
+    memory_mib,
+    new_site,
+    serve_on,
+    set_a_core_aside,
+    show,
+)
 from tests.support.broker import Broker
-from tests.support.environment import require_program, wait_until
-from tests.support.fleet import history
+from tests.support.environment import require_program
 from tests.support.fleet_load import INTERVAL_S, FleetLoad, plant_id
 from tests.support.influxd import Influxd
-from tests.support.serving import Serve, admin_token, write_site
+from tests.support.serving import Serve
 
 STORES, KINDS = ("embedded", "influxdb"), ("modbus", "mqtt", "push")
-#: More than the analysis of a new sample reads, so that it costs what it will in a year.
-HISTORY_HOURS = 9
-PROBE_PAUSE_S, LONGEST_WAIT_S = 1.5, 60
-TARGETS = {
-    "sample to live figures, median (s)": "",
-    "sample to live figures, 95th percentile (s)": "2",
-    "fleet page, median (s)": "",
-    "fleet page, 95th percentile (s)": "1",
-    "oldest row of the fleet page (s)": "",
-    "samples accepted, of those due (%)": "100",
-    "pushes refused": "0",
-    "CPU seconds per second": "1",
-    "  to collect and store": "",
-    "  for periodic jobs": "",
-    "memory after a quarter (MiB)": "",
-    "memory after half (MiB)": "",
-    "memory after three quarters (MiB)": "",
-    "memory at the end (MiB)": "level",
-}
+PROBE_EVERY_S, LONGEST_WAIT_S, LONGEST_START_S = 3, 60, 180
+#: Only the benchmark sends this column, so its one sample both crosses and confirms.
+PROBE = '[channels]\nsource_in_temperature = { column = "probe", unit = "degC" }'
+ALARM = """
+[report]
+schedule = false
+[alerts]
+thresholds = [
+  { signal = "source_in_temperature", above = 40, for = "1ms" },
+  { signal = "discharge_temperature", above = 110 },
+]
+"""
+Notices = list[tuple[float, str]]
+Requests = list[tuple[str, str, object]]
 
 
-def fill(folder: Path) -> None:
-    with open_site(folder) as site:
-        for number, plant in enumerate(site.plants().values()):
-            site.add_samples(plant, history(time.time(), HISTORY_HOURS, number))
-            site.refresh(plant)
-            take_snapshot(site, plant, pd.Timestamp.now("UTC"))
+@contextmanager
+def webhook() -> Iterator[tuple[str, Notices]]:
+    """Gives its Apprise URL, and each notice's time and text."""
+    received: Notices = []
 
+    class Handler(BaseHTTPRequestHandler):
+        def do_POST(self) -> None:
+            body = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
+            received.append((time.time(), body["title"] + body["message"]))
+            self.send_response(200)
+            self.end_headers()
 
-def cpu_s(stat: Path) -> float:
-    fields = stat.read_text().rpartition(")")[2].split()
-    return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
+        def log_message(self, *_: object) -> None:
+            pass
 
-
-def memory_mib(pid: int) -> float:
-    return int(Path(f"/proc/{pid}/status").read_text().partition("VmRSS:")[2].split()[0]) / 1024
+    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield f"json://127.0.0.1:{server.server_port}", received
+        server.shutdown()
 
 
 def time_to_live_figures(serve: Serve, load: FleetLoad, kind: str) -> float:
@@ -75,14 +81,14 @@ def time_to_live_figures(serve: Serve, load: FleetLoad, kind: str) -> float:
     load.on_sample = note
     number, sent_s = samples.get(timeout=LONGEST_WAIT_S)
     while time.time() - sent_s < LONGEST_WAIT_S:
-        time.sleep(0.1)
+        time.sleep(0.3)
         live = serve.request("GET", f"/api/v1/plants/{plant_id(number)}/live").json()
         if pd.Timestamp(live["time"]).timestamp() > sent_s - INTERVAL_S / 2:
             break
     return time.time() - sent_s
 
 
-def open_fleet_page(serve: Serve) -> list[tuple[str, str, object]]:
+def open_fleet_page(serve: Serve) -> Requests:
     """What a real browser asks until it shows the plants, scripts and pictures apart."""
     asked = []
     with sync_playwright() as playwright:
@@ -100,7 +106,7 @@ def open_fleet_page(serve: Serve) -> list[tuple[str, str, object]]:
         ]
 
 
-def fleet_page_s(serve: Serve, requests: list[tuple[str, str, object]]) -> float:
+def fleet_page_s(serve: Serve, requests: Requests) -> float:
     """The server's answers to those requests, one after another."""
     began = time.perf_counter()
     replies = [serve.request(method, path, json=body) for method, path, body in requests]
@@ -109,86 +115,86 @@ def fleet_page_s(serve: Serve, requests: list[tuple[str, str, object]]) -> float
     return took_s
 
 
-def soak(serve: Serve, load: FleetLoad, seconds: float) -> dict[str, float]:
-    pid, kinds, page = serve.process.pid, sorted(set(load.kinds)), open_fleet_page(serve)
-    stat, metrics = Path(f"/proc/{pid}/stat"), job_cpu_s(serve)
-    accepted, began_s, began_cpu_s = serve.health()["samples_accepted"], time.time(), cpu_s(stat)
-    latencies_s: list[float] = []
-    pages_s: list[float] = []
-    memory: list[float] = []
-    while len(memory) < 4:
-        latencies_s.append(time_to_live_figures(serve, load, kinds[len(latencies_s) % len(kinds)]))
-        if len(latencies_s) % 3 == 1:
-            pages_s.append(fleet_page_s(serve, page))
-        time.sleep(PROBE_PAUSE_S)
-        if time.time() - began_s >= seconds * (len(memory) + 1) / 4:
-            memory.append(memory_mib(pid))
-    accepted, took_s = serve.health()["samples_accepted"] - accepted, time.time() - began_s
-    total_s, jobs_s = cpu_s(stat) - began_cpu_s, job_cpu_s(serve) - metrics
+def row_ages_s(serve: Serve) -> list[float]:
+    """The age of the sample that each fleet row shows. A row without one is endlessly old."""
     rows = serve.request("GET", "/api/v1/plants").json()
-    figures = [
-        *np.percentile(latencies_s, [50, 95]),
-        *np.percentile(pages_s, [50, 95]),
-        max(row["live"]["age_seconds"] for row in rows),
-        100 * accepted / (took_s * len(load.kinds) / INTERVAL_S),
-        load.refused_pushes,
-        *np.array([total_s, total_s - jobs_s, jobs_s]) / took_s,
-        *memory,
+    ages_s = ((row["live"] or {}).get("age_seconds") for row in rows)
+    return [1e6 if age_s is None else age_s for age_s in ages_s]
+
+
+def soak(
+    serve: Serve, load: FleetLoad, page: Requests, received: Notices, seconds: float
+) -> dict[str, float]:
+    pid, plants, before = serve.process.pid, len(load.kinds), serve.health()
+    began_s, began_cpu_s = time.time(), cpu_s(pid)
+    sent_s: dict[str, float] = {}
+    ages_s, latencies_s, pages_s, memory, turn = [], [], [], [memory_mib(pid)], 0
+    while len(memory) < 5:
+        if (name := plant_id(turn * 7 % plants)) not in sent_s:
+            sent_s[name] = time.time()
+            assert serve.push(name, [{"time": round(sent_s[name], 3), "probe": 50}])
+        if turn % 4 == 0:
+            pages_s.append(fleet_page_s(serve, page))
+        elif turn % 4 == 2:
+            ages_s += row_ages_s(serve)
+        else:
+            latencies_s.append(time_to_live_figures(serve, load, KINDS[len(latencies_s) % 3]))
+        turn += 1
+        time.sleep(max(began_s + turn * PROBE_EVERY_S - time.time(), 0))
+        if time.time() - began_s >= seconds * len(memory) / 4:
+            memory.append(memory_mib(pid))
+    after, took_s, used_s = serve.health(), time.time() - began_s, cpu_s(pid) - began_cpu_s
+    time.sleep(8)
+    waits_s = [
+        min([at_s for at_s, text in received if name in text], default=1e6 + time_s) - time_s
+        for name, time_s in sent_s.items()
     ]
-    return dict(zip(TARGETS, figures, strict=True))
+    for problem in after["problems"][:3]:
+        print(f"  The service reports: {problem}")
+    jobs_s = {
+        n: j["cpu_seconds"] - before["jobs"][n]["cpu_seconds"] for n, j in after["jobs"].items()
+    }
+    watch_s = jobs_s.pop("live figures and alerts")
+    accepted = after["samples_accepted"] - before["samples_accepted"] - len(sent_s)
+    return {
+        "notices timed": len(waits_s),
+        "sample to notice, 95th percentile (s; target 10)": np.percentile(waits_s, 95),
+        "age of a fleet row, 95th percentile (s; target 30)": np.percentile(ages_s, 95),
+        "sample to live figures, 95th percentile (s; target 2)": np.percentile(latencies_s, 95),
+        "fleet page, 95th percentile (s; target 1)": np.percentile(pages_s, 95),
+        "samples accepted, of those due (%)": 100 * accepted / (took_s * plants / INTERVAL_S),
+        "pushes refused": load.refused_pushes,
+        "share of the core (%)": 100 * used_s / took_s,
+        "  for live figures and alerts": 100 * watch_s / took_s,
+        "  for periodic jobs": 100 * sum(jobs_s.values()) / took_s,
+        **{f"memory after {quarter}/4 (MiB)": mib for quarter, mib in enumerate(memory)},
+        "memory at its peak (MiB; target 600)": memory_mib(pid, "VmHWM"),
+    }
 
 
-def all_report(serve: Serve) -> bool:
-    time.sleep(2)  # asking more often would slow the start
-    assert serve.process.poll() is None, serve.log.read_text()
-    health = serve.health()
-    return health is not None and all(source["state"] == "ok" for source in health["sources"])
-
-
-def job_cpu_s(serve: Serve) -> float:
-    return sum(job["cpu_seconds"] for job in serve.health()["jobs"].values())
-
-
-def run(store: str, plants: int, seconds: float, kinds: tuple[str, ...]) -> dict[str, float]:
-    *others, core = cores = sorted(os.sched_getaffinity(0))
+def run(store: str, plants: int, seconds: float) -> dict[str, float]:
     with ExitStack() as stack:
-        os.sched_setaffinity(0, others or cores)
-        stack.callback(os.sched_setaffinity, 0, cores)
+        core = set_a_core_aside(stack)
         settings = stack.enter_context(Influxd()).settings() if store == "influxdb" else ""
-        load = FleetLoad(plants, kinds, stack.enter_context(Broker()).port)
-        folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
-        token = admin_token(write_site(folder, load.plant_files(), settings))
-        fill(folder)
+        load = FleetLoad(plants, KINDS, stack.enter_context(Broker()).port)
+        files = {i: t.replace("[channels]", PROBE) + ALARM for i, t in load.plant_files().items()}
+        fill(folder := new_site(stack, files, settings))
+        url, received = stack.enter_context(webhook())
         stack.enter_context(load.devices())
-        pinned = {"preexec_fn": lambda: os.sched_setaffinity(0, [core])}
-        serve = stack.enter_context(Serve(folder, token, **pinned)).ready()
-        stack.enter_context(load.senders(serve.port, token))
-        wait_until(lambda: all_report(serve), "a sample from every plant", 300)
-        figures = soak(serve, load, seconds)
-        for problem in serve.health()["problems"][:3]:
-            print(f"  The service reports: {problem}")
-        return figures
-
-
-def main(
-    plants: int = 500,
-    minutes: float = 20,
-    stores: tuple[str, ...] = STORES,
-    kinds: tuple[str, ...] = KINDS,
-) -> None:
-    for store in stores:
-        baseline = run(store, len(kinds), min(60 * minutes / 4, 90), kinds)
-        fleet = run(store, plants, 60 * minutes, kinds)
-        print(f"{plants} simulated plants for {minutes:g} min by {', '.join(kinds)}; {store} store")
-        print(f"  {'':44}{f'{len(kinds)} plants':>10}{f'{plants} plants':>12}{'target':>8}")
-        for name, target in TARGETS.items():
-            print(f"  {name:44}{baseline[name]:10.2f}{fleet[name]:12.2f}{target:>8}", flush=True)
+        began_s, serve = time.time(), serve_on(stack, core, folder, url)
+        stack.enter_context(load.senders(serve.port, serve.token))
+        page = open_fleet_page(serve)
+        while np.percentile(row_ages_s(serve), 99) > 30 and time.time() - began_s < LONGEST_START_S:
+            time.sleep(10)
+        start = {"from the start until 99 % of the rows are fresh (s)": time.time() - began_s}
+        return start | soak(serve, load, page, received, seconds)
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--plants", type=int, default=500)
-    parser.add_argument("--minutes", type=float, default=20, help="the length of the soak")
+    parser.add_argument("--plants", type=int, nargs="+", default=[3, 500, 1000])
+    parser.add_argument("--minutes", type=float, default=5, help="the length of each soak")
     parser.add_argument("--stores", nargs="+", choices=STORES, default=STORES)
-    parser.add_argument("--kinds", nargs="+", choices=KINDS, default=KINDS)
-    main(**vars(parser.parse_args()))
+    asked = parser.parse_args()
+    for store in asked.stores:
+        show(f"Live, {store} store", {n: run(store, n, 60 * asked.minutes) for n in asked.plants})

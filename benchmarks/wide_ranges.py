@@ -14,7 +14,7 @@ import pandas as pd
 import requests
 
 from benchmarks.dashboard_views import fill
-from benchmarks.live_fleet import cpu_s
+from benchmarks.fleet_site import cpu_s
 from heatlens.site.site import open_site
 from tests.support.fleet import fleet_plant, history
 from tests.support.serving import Serve, admin_token, write_site
@@ -31,14 +31,13 @@ def measure(folder: Path, token: str, name: str, *paths: str) -> None:
     """Ask for all the paths at once."""
     with Serve(folder, token) as serve, ThreadPoolExecutor(len(paths)) as pool:
         pid = serve.ready().process.pid
-        stat = Path(f"/proc/{pid}/stat")
-        began_s, began_cpu_s = time.perf_counter(), cpu_s(stat)
+        began_s, began_cpu_s = time.perf_counter(), cpu_s(pid)
         try:
             for reply in pool.map(lambda path: serve.request("GET", PLANT + path), paths):
                 reply.raise_for_status()
         except requests.Timeout:
             name += " (no answer)"
-        wall_s, used_s = time.perf_counter() - began_s, cpu_s(stat) - began_cpu_s
+        wall_s, used_s = time.perf_counter() - began_s, cpu_s(pid) - began_cpu_s
         peak_mib, kept_mib = status_mib(pid, "VmHWM"), status_mib(pid, "VmRSS")
     print(f"{name:54}{wall_s:8.1f}{used_s:8.1f}{peak_mib:10.0f}{kept_mib:10.0f}", flush=True)
 

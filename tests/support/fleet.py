@@ -64,7 +64,7 @@ def fleet_plant(plant_id, more=""):
 
 def readings(time_s, number=0):
     """One row for each time, in the order of COLUMNS. It runs for 100 minutes of every 120."""
-    age_s = np.asarray(time_s, dtype=float) - _INSTALLED_S + 613 * number
+    age_s = np.asarray(time_s, dtype=float) - _INSTALLED_S + 613 * number % _CYCLE_S
     cycles, phase_s = np.divmod(age_s, _CYCLE_S)
     columns = [
         np.where(phase_s < _RUN_S, on, off) * (1 + 0.005 * np.sin(age_s * (position + 3) / 7))
