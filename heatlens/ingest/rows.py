@@ -10,6 +10,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pandas as pd
 
+from heatlens.analysis.cleaning.cells import Cells
 from heatlens.analysis.tracks import SECOND_NS
 from heatlens.errors import InputError
 from heatlens.plant.glossary import column_key
@@ -148,6 +149,15 @@ def to_samples(rows: Iterable[Row | Sequence[Any]]) -> pd.DataFrame:
             for name, column in columns.items()
         }
     )
+
+
+def to_cells(rows: Iterable[Row], column: str) -> Cells:
+    """One column's samples, without the cost of a frame."""
+    key = column_key(column)
+    found = {t: value for t, values in rows for n, value in values.items() if column_key(n) == key}
+    times_ns, kind = sorted(found), object if str in map(type, found.values()) else float
+    cells = np.array([found[time_ns] for time_ns in times_ns], dtype=kind)
+    return Cells.of_arrays(np.array(times_ns, dtype=np.int64), {column: cells})
 
 
 def to_rows(samples: pd.DataFrame) -> list[Row]:

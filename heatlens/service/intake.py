@@ -36,7 +36,7 @@ class Intake:
         self.column_limit = ColumnLimit(site)
         self.rows_accepted = 0
         #: Told of each plant's samples once they have left the spool for the store.
-        self.on_stored: Callable[[str, pd.DataFrame], None] = lambda plant_id, samples: None
+        self.on_stored: Callable[[str, Sequence[Row]], None] = lambda plant_id, rows: None
         self.store_available = True
         self._writer, self._board, self._precedence = LiveWriter(site), board, precedence
         self._held_until: dict[str, float] = {}
@@ -134,8 +134,8 @@ class Intake:
         """Store batches in one write. If that fails, halve them to isolate the failing one."""
         batches = [b for b in batches if self._held_until.get(b.plant_id, 0) <= time.monotonic()]
         try:
-            frames = [(i, to_samples(rows)) for i, rows in _by_plant(batches).items()]
-            self._writer.store(frames)
+            by_plant = _by_plant(batches)
+            self._writer.store([(i, to_samples(rows)) for i, rows in by_plant.items()])
         except (StoreUnavailable, OSError):
             raise
         except Exception as error:
@@ -153,8 +153,8 @@ class Intake:
                 return
             self._reject(plant_id, batches[0].rows, error)
         else:
-            for frame in frames:
-                self.on_stored(*frame)
+            for plant_id, rows in by_plant.items():
+                self.on_stored(plant_id, rows)
         self.spool.remove(batches)
         for plant_id in self._held_until.keys() & {batch.plant_id for batch in batches}:
             del self._held_until[plant_id]

@@ -106,7 +106,10 @@ class JobRunner:
             self._last_visit[job.name, plant_id] = time.monotonic()
             with self._ownership.working_on(plant_id) as is_owner, reporting(self._board, subject):
                 if is_owner and (plant := self._site.plant_by_id(plant_id)):
-                    job.function(self._site, plant, pd.Timestamp.now("UTC"))
+                    # A round of a large fleet would fill the pages' cache with every plant's month.
+                    is_small = len(visits) <= _SMALL_FLEET
+                    site = self._site if is_small else self._site.with_own_cache()
+                    job.function(site, plant, pd.Timestamp.now("UTC"))
             used_s = time.thread_time() - began_s
             self._costs[job.name]["cpu_seconds"] += used_s
             rest_s = used_s * (1 / job.core_share - 1)

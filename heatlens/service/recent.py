@@ -1,5 +1,6 @@
 """A plant's latest samples in memory, so that its mode and readings need no look at the store."""
 
+from collections import deque
 from collections.abc import Sequence
 
 import pandas as pd
@@ -7,34 +8,34 @@ import pandas as pd
 from heatlens.analysis.context import MARGIN
 from heatlens.analysis.live import Live, present_state
 from heatlens.analysis.source import FrameSource, SampleSource
+from heatlens.ingest.rows import Row, to_samples
 from heatlens.plant.model import Plant
 from heatlens.plant.samples import merge_samples
 
 #: A stage looks back an hour. Where less than the whole margin changes a reading, all is kept.
 _USUALLY_ENOUGH = pd.Timedelta(minutes=75)
-_MOST_ADDED = 500
+_MOST_ADDED, _STAMPS_KEPT = 100, 64
 
 
 class RecentSamples:
-    """`add` is for the intake's thread, and all else for one other."""
-
     def __init__(self) -> None:
         self._kept: pd.DataFrame | None = None
-        self._added: list[pd.DataFrame] = []
+        self._added: list[Row] = []
+        self._stamps_ns: deque[int] = deque(maxlen=_STAMPS_KEPT)
         self._running_above_kw = 0.0
 
-    def add(self, samples: pd.DataFrame) -> None:
-        if len(samples) + len(self._added) <= _MOST_ADDED:
-            self._added.append(samples)
+    def add(self, rows: Sequence[Row]) -> None:
+        self._stamps_ns.extend(row.time_ns for row in rows)
+        if self._kept is not None:
+            self._added += rows
+        if len(self._added) > _MOST_ADDED:
+            self.forget()
 
-    def news(self, ranges_ns: Sequence[tuple[int, int]]) -> pd.DataFrame | None:
-        """What has come since it was last read. None if it lacks any of these writes."""
-        added = merge_samples(self._added[:])
-        stamps = set(pd.DatetimeIndex(added.index).as_unit("ns").asi8.tolist())
-        return added if all(stamps.issuperset(edges) for edges in ranges_ns) else None
+    def has_seen(self, first_ns: int, last_ns: int) -> bool:
+        """Whether a write with these edges was added here, and so is not another process's."""
+        return first_ns in self._stamps_ns and last_ns in self._stamps_ns
 
     def forget(self) -> None:
-        """Call this before the store is read, so that no sample falls between the two."""
         self._kept, self._added = None, []
 
     def load(self, plant: Plant, store: SampleSource, live: Live, running_above_kw: float) -> None:
@@ -53,9 +54,7 @@ class RecentSamples:
     def state(self, plant: Plant, now: pd.Timestamp) -> Live | None:
         if self._kept is None:
             return None
-        added = self._added[:]
-        del self._added[: len(added)]
-        self._kept = merge_samples([self._kept, *added])
+        self._kept, self._added = merge_samples([self._kept, to_samples(self._added)]), []
         return present_state(plant, FrameSource(self._kept), now, self._running_above_kw)
 
 

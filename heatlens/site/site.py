@@ -1,5 +1,6 @@
 """A site: a folder with its settings, its plants and their stored history."""
 
+import copy
 import os
 import sqlite3
 from collections.abc import Callable, Iterable, Sequence
@@ -81,6 +82,12 @@ class Site:
             if (seen := (status.st_mtime_ns, status.st_size, status.st_ino)) != self._settings_seen:
                 self._settings, self._settings_seen = refreshed(self._settings), seen
         return self._settings
+
+    def with_own_cache(self) -> "Site":
+        """The same open site, for work whose rollups nobody will ask for again. Do not close it."""
+        passing = copy.copy(self)
+        passing.cache = SizedCache(_CACHE_BYTES // 4)
+        return passing
 
     def plants(self) -> dict[str, Plant]:
         """Return the plants by id, reloading edited files. A broken one keeps its last valid."""

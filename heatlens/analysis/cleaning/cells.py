@@ -22,6 +22,13 @@ class Cells:
         )
         self._by_key = {column_key(name): cells for name, cells in reversed(self.columns.items())}
 
+    @classmethod
+    def of_arrays(cls, time_ns: Stamps, columns: dict[str, NDArray[Any]]) -> "Cells":
+        cells = cls.__new__(cls)
+        cells.time_ns, cells.columns = time_ns, columns
+        cells._by_key = {column_key(name): values for name, values in columns.items()}
+        return cells
+
     def __len__(self) -> int:
         return len(self.time_ns)
 

@@ -1,7 +1,7 @@
 """What is wrong with a plant just now: by its thresholds, its sources and its findings."""
 
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import timedelta
 from typing import Any
@@ -9,13 +9,13 @@ from typing import Any
 import pandas as pd
 
 from heatlens.analysis.assessment import assess
-from heatlens.analysis.cleaning.cells import Cells
 from heatlens.analysis.cleaning.mapped_columns import mapped_columns_of, raw_readings
 from heatlens.analysis.cleaning.readings import clean_offset
 from heatlens.analysis.live import Live
 from heatlens.analysis.rollups import QUARTER, RUNNING_MODES, in_modes, total
 from heatlens.analysis.signals import describe
 from heatlens.errors import InputError
+from heatlens.ingest.rows import Row, to_cells
 from heatlens.plant.model import Plant
 from heatlens.service.alerts.settings import Threshold, plant_alerts
 from heatlens.site.records.health import source_states
@@ -102,22 +102,22 @@ def watches_ratio(plant: Plant) -> bool:
     return any(one.signal in ("cop", "eer") for one in _thresholds(plant))
 
 
-def crosses_threshold(
-    plant: Plant, live: Live, news: Callable[[], pd.DataFrame | None]
-) -> bool | None:
+def has_thresholds(plant: Plant | None) -> bool:
+    return bool(plant and _thresholds(plant))
+
+
+def crosses_threshold(plant: Plant, live: Live, news: Sequence[Row]) -> bool | None:
     """Whether a new raw sample lies on another side of a limit than `live` does.
 
     None where only the analysis can tell, as for a derived signal or a mode that may have begun.
     """
-    if not (thresholds := _thresholds(plant)):
-        return False
-    if (samples := news()) is None:
-        return None
-    cells, is_sure = Cells(samples), True
-    for threshold in thresholds:
+    is_sure = True
+    for threshold in _thresholds(plant):
         columns = [one for one in mapped_columns_of(plant) if one.key == threshold.signal]
         if len(columns) != 1:
             is_sure = False
+            continue
+        if not len(cells := to_cells(news, columns[0].column)):
             continue
         readings = raw_readings(plant, columns[0], cells)
         offset = clean_offset(columns[0].mapping, columns[0].channel)

@@ -1,6 +1,7 @@
 """Each plant's latest figures, kept so that a page of many plants needs no analysis."""
 
 import json
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 from zlib import crc32
@@ -63,7 +64,7 @@ def take_snapshot(site: Site, plant: Plant, now: pd.Timestamp) -> Snapshot:
 
 def update_live(site: Site, plant: Plant, now: pd.Timestamp) -> dict[str, Any]:
     live = live_figures(plant, site.source(plant), now)
-    save_live(site, plant, live, now)
+    save_live(site, [(plant, live)], now)
     return live
 
 
@@ -78,7 +79,7 @@ def update_month(site: Site, plant: Plant, now: pd.Timestamp) -> None:
         # The whole month, as in its report: the last day with data bears its fixed costs in full.
         start, end = (to_utc(str(pd.Period(label) + ahead), plant.timezone) for ahead in (0, 1))
         month = {"label": label, **fleet_record(assess(site.period(plant, start, end, now=now)))}
-    _save(site, plant, month=json.dumps(month), revision=revision)
+    _save(site, [{"plant_id": plant.id, "month": json.dumps(month), "revision": revision}])
 
 
 def _latest_month(site: Site, plant: Plant, last: pd.Timestamp) -> str:
@@ -95,15 +96,24 @@ def _last_sample(site: Site, plant: Plant, now: pd.Timestamp) -> pd.Timestamp | 
     return latest.index[-1] if len(latest) else None
 
 
-def save_live(site: Site, plant: Plant, live: dict[str, Any], now: pd.Timestamp) -> None:
-    patience_s = patience_ns(plant) / 1e9
-    _save(site, plant, live=json.dumps(live), taken_s=now.timestamp(), patience_s=patience_s)
+def save_live(site: Site, lives: Iterable[tuple[Plant, dict[str, Any]]], now: pd.Timestamp) -> None:
+    rows = [
+        {
+            "plant_id": plant.id,
+            "live": json.dumps(live),
+            "taken_s": now.timestamp(),
+            "patience_s": patience_ns(plant) / 1e9,
+        }
+        for plant, live in lives
+    ]
+    if rows:
+        _save(site, rows)
 
 
-def _save(site: Site, plant: Plant, **columns: Any) -> None:
+def _save(site: Site, rows: list[dict[str, Any]]) -> None:
     site.state.ensure(SNAPSHOTS)
     with site.state.transaction() as connection:
-        upsert(connection, SNAPSHOTS, [{"plant_id": plant.id, **columns}])
+        upsert(connection, SNAPSHOTS, rows)
 
 
 def _stored(site: Site, plant: Plant) -> Any:
