@@ -33,10 +33,13 @@ def estimated_kwh(rollups: pd.DataFrame, meter: str, starts_ns: Stamps, ends_ns:
     first_ns, last_ns = -(-starts_ns // quarter_ns), ends_ns // quarter_ns - 1
     for side, quarters in (("ahead", first_ns), ("behind", last_ns)):
         if (name := f"{meter}:{side}_kwh") in rollups:
-            running = np.append(0, np.nancumsum(rollups[name].to_numpy(dtype=float)))
-            at_ns = quarters * quarter_ns
-            found_kwh += running[times_ns.searchsorted(at_ns, side="right")]
-            found_kwh -= running[times_ns.searchsorted(at_ns)]
+            kwh, at_ns = rollups[name].to_numpy(dtype=float), quarters * quarter_ns
+            firsts, stops = times_ns.searchsorted(at_ns), times_ns.searchsorted(at_ns, side="right")
+            if len(at_ns) == 1:
+                found_kwh += np.nansum(kwh[firsts[0] : stops[0]])
+            else:
+                running = np.append(0, np.nancumsum(kwh))
+                found_kwh += running[stops] - running[firsts]
     return found_kwh
 
 
@@ -68,10 +71,11 @@ def _apart_kwh(rollups: pd.DataFrame, meter: str) -> float:
     for prefix in (f"check:{meter}:counter", f"check:{meter}:power"):
         if f"{prefix}:used_kwh" in rollups:
             # Heat meters differ in what they count while the plant cools.
-            rows = ~rollups["mode"].isin(["cooling", "passive_cooling"]).to_numpy()
+            rows = None
+            if meter == "heat":
+                rows = ~rollups["mode"].isin(["cooling", "passive_cooling"]).to_numpy()
             used_kwh, other_kwh = (
-                total(rollups, f"{prefix}:{side}_kwh", rows | (meter != "heat")) or 0.0
-                for side in ("used", "other")
+                total(rollups, f"{prefix}:{side}_kwh", rows) or 0.0 for side in ("used", "other")
             )
             apart_kwh = abs(used_kwh - other_kwh)
             return apart_kwh * (apart_kwh > TOLERATED_SHARE * max(abs(used_kwh), abs(other_kwh)))

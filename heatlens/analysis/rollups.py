@@ -33,8 +33,9 @@ def empty_rollups() -> pd.DataFrame:
 
 def join_rollups(parts: Iterable[pd.DataFrame]) -> pd.DataFrame:
     """One frame from frames of periods that do not overlap."""
-    filled = [part for part in parts if len(part)]
-    return pd.concat(filled).sort_index(kind="stable") if filled else empty_rollups()
+    filled = sorted((part for part in parts if len(part)), key=lambda part: part.index[0])
+    rows = pd.concat(filled) if filled else empty_rollups()
+    return rows if rows.index.is_monotonic_increasing else rows.sort_index(kind="stable")
 
 
 def column(rollups: pd.DataFrame, name: str) -> "pd.Series[float]":

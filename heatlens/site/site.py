@@ -58,6 +58,7 @@ class Site:
         self._settings_seen: tuple[int, ...] = ()
         self.data_folder = folder / "data"
         self.cache: SizedCache[tuple[pd.DataFrame, list[Event]]] = SizedCache(_CACHE_BYTES)
+        self.stale_ranges: SizedCache[list[Span]] = SizedCache(4 * 2**20)
         self._lessons = Lessons()
         version.check_data_folder(self.data_folder)
         (self.data_folder / "locks").mkdir(exist_ok=True)

@@ -32,14 +32,15 @@ def operating_points(period: Period, circuit: Circuit) -> pd.DataFrame:
     """One row for each rollup row in which the compressor runs, or may. Not to be changed.
 
     The columns are the signals above under their plain names, the `keys` of `_build`, and those
-    that `_add_exchangers` adds. What the plant does not measure is NaN.
+    of `_exchangers`. What the plant does not measure is NaN.
     """
     return period.remember(("operating points", circuit.component), lambda: _build(period, circuit))
 
 
 def steady_points(period: Period, circuit: Circuit) -> pd.DataFrame:
+    """Those of `operating_points` in steady running. Not to be changed."""
     points = operating_points(period, circuit)
-    return points[points["steady"]]
+    return period.remember(("steady points", circuit.component), lambda: points[points["steady"]])
 
 
 def arrays(points: pd.DataFrame, *names: str) -> list[Floats]:
@@ -49,10 +50,10 @@ def arrays(points: pd.DataFrame, *names: str) -> list[Floats]:
 
 def with_exchangers(points: pd.DataFrame, plant: Plant) -> pd.DataFrame:
     """Work out the loads and duties again, after a change to what they follow from."""
-    values = {name: points[name].to_numpy() for name in (*_SHARED, *_OWN, "source_temperature")}
+    names = (*_SHARED, *_OWN, "source_temperature")
+    values = dict(zip(names, arrays(points, *names), strict=True))
     cools = points["cools"].to_numpy()
-    _add_exchangers(values, cools, plant.shell_loss, plant.traits.source == "air")
-    return pd.DataFrame({name: points[name] for name in points} | values, index=points.index)
+    return points.assign(**_exchangers(values, cools, plant))
 
 
 def weighted_mean(points: pd.DataFrame, name: str, weight: str = "seconds") -> float | None:
@@ -78,7 +79,7 @@ def _build(period: Period, circuit: Circuit) -> pd.DataFrame:
     for name in ("isentropic_efficiency", "refrigerant_cop", "refrigerant_eer"):
         values[f"{name}:seconds"] = rows[circuit.own(f"{name}:seconds")]
     cools = period.in_mode("cooling")[chosen]
-    _add_exchangers(values, cools, plant.shell_loss, plant.traits.source == "air")
+    values |= _exchangers(values, cools, plant)
     if circuit.next_stage:
         values |= dict.fromkeys(_OF_A_CONDENSER, np.full(len(rows), np.nan))
     keys = {
@@ -108,10 +109,9 @@ def _meter_drops_out(rows: Rows, circuit: Circuit) -> Flags:
     return dropped
 
 
-def _add_exchangers(
-    values: dict[str, Floats], cools: Flags, shell_loss: float, air_source: bool
-) -> None:
+def _exchangers(values: dict[str, Floats], cools: Flags, plant: Plant) -> dict[str, Floats]:
     """Duties, approaches and mean temperature differences. Cooling swaps the exchangers' roles."""
+    shell_loss, air_source = plant.shell_loss, plant.traits.source == "air"
     supply_c, return_c = values["supply_temperature"], values["return_temperature"]
     source_c = values["source_temperature"]
     source_out_c = values["source_out_temperature"]
@@ -123,7 +123,7 @@ def _add_exchangers(
     load_kw = np.where(np.isnan(metered_kw), values["refrigerant_capacity_kw"], metered_kw)
     load_kw = np.where(load_kw > 0, load_kw, np.nan)
     gas_kw = values["electric_kw"] * (1 - shell_loss) - np.nan_to_num(values["oil_cooling_kw"])
-    values |= {
+    return {
         "metered_kw": metered_kw,
         "load_kw": load_kw,
         "condenser_kw": np.where(cools, load_kw + gas_kw, load_kw),

@@ -53,17 +53,19 @@ class Standby(Section):
     )
 
 
+@once_per_period
 def cycling_figures(period: Period) -> Cycling:
-    rollups = period.rollups.filter(regex=r"^(mode|steady|seconds|starts|runs:|compressor_starts:)")
+    rollups = period.rollups
     by_controller = _whole(total(rollups, "compressor_starts:counted"))
     runs, running_s = total(rollups, "runs:count") or 0, total(rollups, "runs:seconds")
-    hidden_s = total(rollups[rollups["mode"] != "standby"], "runs:hidden_seconds") or 0
+    hidden_s = total(rollups, "runs:hidden_seconds", ~period.in_mode("standby")) or 0
     hides_starts = (total(rollups, "runs:hidden_starts") or 0) > runs / 5
     if hides_starts or hidden_s > (running_s or 0) or idle_running(period):
         return Cycling(controller_starts=by_controller)
     starts = total(rollups, "starts")
     watched_s = float(column(rollups, "seconds")[column(rollups, "starts").notna()].sum())
-    steady_s = total(in_modes(rollups, RUNNING_MODES, steady=True), "seconds") or 0.0
+    steady = period.in_mode(*RUNNING_MODES) & rollups["steady"].to_numpy(dtype=bool)
+    steady_s = total(rollups, "seconds", steady) or 0.0
     return Cycling(
         starts=_whole(starts),
         starts_per_day=ratio(starts, watched_s / 86400),
@@ -85,15 +87,15 @@ def _has_a_whole_run(rollups: pd.DataFrame) -> bool:
 
 
 def standby_figures(period: Period) -> Standby:
-    rollups = period.rollups
-    standby = in_modes(rollups.filter(regex=r"^(mode|seconds|electricity|runs:)"), ["standby"])
-    standby_kwh = total(standby, "electricity:kwh")
-    mixed = (total(standby, "runs:blurred_seconds") or 0) > (total(standby, "seconds") or 0) / 2
+    rollups, stands = period.rollups, period.in_mode("standby")
+    standby_kwh = total(rollups, "electricity:kwh", stands)
+    blurred_s = total(rollups, "runs:blurred_seconds", stands) or 0
+    mixed = blurred_s > (total(rollups, "seconds", stands) or 0) / 2
     if mixed or (total(rollups, "runs:blurred_seconds") and not standby_kwh):
         return Standby()
     return Standby(
         electricity_kwh=standby_kwh,
-        mean_kw=mean(standby, "electricity_kw"),
+        mean_kw=mean(rollups, "electricity_kw", stands),
         share=ratio(standby_kwh, total(rollups, "electricity:kwh")),
     )
 

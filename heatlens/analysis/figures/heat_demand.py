@@ -62,7 +62,7 @@ def daily_demand(period: Period) -> DailyDemand:
     days = grouped(period, "day")
     heat_s = days.sum("heat:seconds")
     whole = np.minimum(heat_s, days.sum("outdoor_temperature:seconds")) >= _WHOLE_DAY_S
-    heat_kwh = np.nan_to_num(days.sum("heat:kwh", period.rollups["mode"].to_numpy() != "hot_water"))
+    heat_kwh = np.nan_to_num(days.sum("heat:kwh", ~period.in_mode("hot_water")))
     # The building also needs what a boiler gives.
     heat_kwh += np.nan_to_num(days.sum("auxiliary:kwh"))
     return DailyDemand(

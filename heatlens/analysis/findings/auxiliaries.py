@@ -29,11 +29,11 @@ def auxiliary_findings(period: Period) -> list[Finding]:
 
 def _standby(period: Period) -> Iterator[Finding]:
     rollups, days = period.rollups, grouped(period, "day")
-    power_kw, heats = means(rollups, "electricity_kw"), rollups["mode"].isin(HEATING_MODES)
+    power_kw, heats = means(rollups, "electricity_kw"), period.in_mode(*HEATING_MODES)
     seconds = column(rollups, "electricity_kw:seconds")
     running_kw = ratio((power_kw * seconds)[heats].sum(), seconds[heats].sum())
     # A compressor that creeps below the threshold of running still delivers heat.
-    stands = ((rollups["mode"] == "standby") & ~(means(rollups, "heat_kw") > power_kw)).to_numpy()
+    stands = period.in_mode("standby") & ~(means(rollups, "heat_kw") > power_kw).to_numpy()
     if not running_kw:
         return
     usual_kw = max(_USUAL_STANDBY_KW, 0.02 * running_kw)

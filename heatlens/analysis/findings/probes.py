@@ -56,10 +56,11 @@ def _stuck(period: Period) -> Iterator[Finding]:
     works = period.in_mode(*RUNNING_MODES, "collecting")
     if period.in_mode("unknown").all():
         works = (column(rollups, "heat:kwh").fillna(1) > 0).to_numpy()
+    row_s = np.where(works, column(rollups, "seconds").to_numpy(), 0.0)
+    if not any(row_s[_stands(rollups, key)].sum() >= _STUCK_HOURS * 3600 for key in keys):
+        return
     quarters = np.unique(pd.DatetimeIndex(rollups.index).asi8, return_index=True)[1]
-    worked_s = np.add.reduceat(
-        np.where(works, column(rollups, "seconds").to_numpy(), 0.0), quarters
-    )
+    worked_s = np.add.reduceat(row_s, quarters)
     extremes = {
         key: (
             np.fmin.reduceat(column(rollups, f"{key}:min").to_numpy(), quarters),
@@ -113,6 +114,11 @@ def _stuck(period: Period) -> Iterator[Finding]:
             signals=(key,),
             doubts=RATIOS if spoils else (),
         )
+
+
+def _stands(rollups: pd.DataFrame, key: str) -> Flags:
+    lowest, highest = (column(rollups, f"{key}:{end}").to_numpy() for end in ("min", "max"))
+    return np.asarray(~(highest > lowest))
 
 
 def _companions(key: str, keys: list[str]) -> list[str]:

@@ -48,7 +48,7 @@ def design_outdoor_c(plant: Plant) -> float:
 
 def _no_weather_compensation(period: Period) -> Iterator[Finding]:
     days, rollups = grouped(period, "day"), period.rollups
-    heats = (rollups["mode"] == "space_heating").to_numpy()
+    heats = period.in_mode("space_heating")
     supply_c = np.asarray(means(rollups, "supply_temperature"), dtype=np.float64)
     # The median passes over hot water that no signal tells apart.
     day_c, outdoor_c = (
@@ -111,7 +111,7 @@ def _no_weather_compensation(period: Period) -> Iterator[Finding]:
 
 def _tank_too_hot(period: Period) -> Iterator[Finding]:
     rollups = period.rollups
-    charges = (rollups["mode"] == "hot_water").to_numpy()
+    charges = period.in_mode("hot_water")
     has_probe = "hot_water_temperature:max" in rollups
     if has_probe:
         tank_c, rows = rollups["hot_water_temperature:max"].to_numpy(), np.ones_like(charges)

@@ -21,7 +21,7 @@ def whole_days(period: Period) -> pd.DataFrame:
     days, rollups = grouped(period, "day"), period.rollups
     heat_kwh, for_heat_kwh = map(np.nan_to_num, days.paired_kwh("cop"))
     cooling_kwh, for_cooling_kwh = map(np.nan_to_num, days.paired_kwh("eer"))
-    is_tank = (rollups["mode"] == "hot_water").to_numpy()
+    is_tank = period.in_mode("hot_water")
     tank_kwh = np.nan_to_num(days.paired_kwh("cop", rows=is_tank)[0])
     weather = next((name for name in _WEATHER if total(rollups, f"{name}:seconds")), _WEATHER[0])
     to_day = divide(86400.0, days.covered_seconds)

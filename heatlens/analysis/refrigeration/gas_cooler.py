@@ -8,6 +8,7 @@ import pandas as pd
 from heatlens.analysis.circuit.circuits import Circuit, circuits_of
 from heatlens.analysis.circuit.points import arrays, steady_points, weighted_mean
 from heatlens.analysis.period import Period, once_per_period
+from heatlens.analysis.rollups import total
 from heatlens.analysis.savings.cost import mean_electricity_price
 from heatlens.figures import MONEY, Meter, Section, figure
 from heatlens.physics.gas_cooler import best_pressure_bara, ideal_eer
@@ -80,6 +81,9 @@ def gas_cooler(period: Period) -> GasCooler | None:
     if not plant.refrigerant or not circuits:
         return None
     fluid = refrigerant(plant.refrigerant)
+    peaks_bara = (total(period.rollups, f"{one.key('discharge_pressure')}:max") for one in circuits)
+    if all((peak_bara or 0) <= fluid.critical_pressure_bara for peak_bara in peaks_bara):
+        return None
     points = pd.concat([steady_points(period, one) for one in circuits])
     above = points["cools"] & (points["discharge_pressure"] > fluid.critical_pressure_bara)
     if (points := points[above & points["liquid_temperature"].notna()]).empty:

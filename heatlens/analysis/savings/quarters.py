@@ -109,7 +109,7 @@ class Quarters:
 
     def sum(self, name: str, modes: tuple[str, ...] | None = None) -> Floats:
         """A rollup column by quarter; 0 where nothing was measured."""
-        rows = None if modes is None else self.period.rollups["mode"].isin(modes).to_numpy()
+        rows = None if modes is None else self.period.in_mode(*modes)
         return np.nan_to_num(grouped(self.period, "quarter").sum(name, rows))
 
     def from_rows(self, values: NDArray[np.floating]) -> Floats:

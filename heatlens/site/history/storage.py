@@ -10,7 +10,7 @@ from heatlens.site.history.cache import SizedCache
 from heatlens.site.history.samples import StoredSamples
 from heatlens.store.dirty_ranges import DirtyRanges
 from heatlens.store.losses import Losses
-from heatlens.store.protocol import Store
+from heatlens.store.protocol import Span, Store
 from heatlens.store.rollup_index import RollupIndex
 
 
@@ -22,5 +22,6 @@ class HistoryStorage(Protocol):
     rollup_index: RollupIndex
     losses: Losses
     cache: SizedCache[tuple[pd.DataFrame, list[Event]]]
+    stale_ranges: SizedCache[list[Span]]
 
     def source(self, plant: Plant) -> StoredSamples: ...
