@@ -69,7 +69,7 @@ class Analysis:
 
     def _tables(self) -> Iterator[pd.DataFrame]:
         period, source = self._period, FrameSource(self._raw)
-        for start, end in windows_of(self._raw, period.start, period.end):
+        for start, end in windows_of(period.plant, self._raw, period.start, period.end):
             yield sample_table(period.plant, source, start, end)
 
 

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from heatlens.analysis.cleaning.cells import Cells
+from heatlens.analysis.cleaning.counters import LONGEST_GAP_NS
 from heatlens.analysis.cleaning.mapped_columns import (
     MappedColumn,
     clean_counter,
@@ -102,7 +103,8 @@ def affected_range(
         earlier = source.nearest(first, "before", _NEAREST, [mapped.column]).index
         later = source.nearest(beyond, "after", _NEAREST, [mapped.column]).index
         outer = min([first, *earlier]), max([last, *later])
-        length = 1.5 * mapped.mapping.interval if mapped.mapping.interval else outer[1] - outer[0]
+        inferred = pd.Timedelta(min(outer[1].value - outer[0].value, LONGEST_GAP_NS))
+        length = 1.5 * mapped.mapping.interval if mapped.mapping.interval else inferred
         if mapped.mapping.stamp == "end":
             start = min(start, outer[0] - length)
         else:

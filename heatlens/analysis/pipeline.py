@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import partial
 
@@ -28,20 +28,21 @@ from heatlens.analysis.derive.threshold import own_threshold_kw
 from heatlens.analysis.derive.uncertainty import add_uncertainty
 from heatlens.analysis.diagnosis.settings import reference_range
 from heatlens.analysis.hybrid.stage import add_boiler_error, is_hybrid, separate_boiler
-from heatlens.analysis.period import FixedHistory, Period
+from heatlens.analysis.period import Event, FixedHistory, Period, Span
+from heatlens.analysis.recorded import longest_span, recorded_spans, spans_with_figures
 from heatlens.analysis.refrigeration.stage import add_refrigeration
 from heatlens.analysis.rollups import MODES, QUARTER, RUNNING_MODES, join_rollups
 from heatlens.analysis.screening.screen import screened
 from heatlens.analysis.solar.stage import add_solar
-from heatlens.analysis.source import FrameSource, SampleSource
+from heatlens.analysis.source import LONGEST_WINDOW, FrameSource, SampleSource
 from heatlens.analysis.trace import Trace
 from heatlens.errors import InputError
 from heatlens.plant.model import Plant
 from heatlens.plant.times import range_text
 
 __all__ = [
-    "affected_range", "analyse_samples", "analyse_window", "build_trace", "data_range",
-    "fingerprint", "sample_table", "windows_of",
+    "affected_range", "analyse_samples", "analyse_window", "analyse_windows", "build_trace",
+    "data_range", "fingerprint", "sample_table", "windows_of",
 ]  # fmt: skip
 
 #: Raise this when a change to the analysis should rebuild every stored rollup.
@@ -67,7 +68,6 @@ STAGES: tuple[Callable[[Trace], None], ...] = (
 )
 #: Enough rows to hide the margins' cost, and few enough to stay in the processor's cache.
 _WINDOW_ROWS = 60_000
-_LONGEST_WINDOW = pd.Timedelta(days=366)
 #: Parts of the plant file that no rollup or event depends on.
 _NOT_ANALYSED = {
     "name", "simulated", "file", "diagnosis", "tariff", "baseline", "report", "sources", "alerts",
@@ -101,14 +101,28 @@ def build_trace(
 
 
 def analyse_window(
-    plant: Plant, source: SampleSource, start: pd.Timestamp, end: pd.Timestamp
+    plant: Plant,
+    source: SampleSource,
+    start: pd.Timestamp,
+    end: pd.Timestamp,
+    running_above_kw: float | None = None,
 ) -> Period:
     """A window's rollups and events: the same as that part of any wider window's."""
-    trace = build_trace(plant, source, start, end)
+    trace = build_trace(plant, source, start, end, running_above_kw=running_above_kw)
     events = [event for event in trace.events if start <= event.start < end]
     events.sort(key=lambda event: event.start)
     elsewhere = partial(analyse_window, plant, source)
     return Period(plant, start, end, roll_up(trace, start, end), events, elsewhere=elsewhere)
+
+
+def analyse_windows(
+    plant: Plant, source: SampleSource, windows: Iterable[Span]
+) -> tuple[pd.DataFrame, list[Event]]:
+    """The rollups and events of windows that do not overlap, one at a time to bound memory."""
+    threshold_kw = own_threshold_kw(plant, source)
+    parts = [analyse_window(plant, source, *window, threshold_kw) for window in windows]
+    events = [event for part in parts for event in part.events]
+    return join_rollups(part.rollups for part in parts), events
 
 
 def analyse_samples(
@@ -124,13 +138,11 @@ def analyse_samples(
     if whole is None:
         raise InputError("there are no samples to analyse.")
 
-    history = FixedHistory(whole)
+    history = FixedHistory(longest_span(recorded_spans(source, whole)) or whole)
 
     def as_metered(start: pd.Timestamp, end: pd.Timestamp) -> Period:
         inside = max(start, whole[0].floor(QUARTER)), min(end, whole[1].ceil(QUARTER))
-        parts = [analyse_window(plant, source, *edges) for edges in windows_of(samples, *inside)]
-        rollups = join_rollups(part.rollups for part in parts)
-        events = [event for part in parts for event in part.events]
+        rollups, events = analyse_windows(plant, source, windows_of(plant, samples, *inside))
         return Period(
             plant,
             start,
@@ -155,13 +167,21 @@ def analyse_samples(
 
 
 def windows_of(
+    plant: Plant, samples: pd.DataFrame, start: pd.Timestamp, end: pd.Timestamp
+) -> Iterator[Span]:
+    """Cut a range at quarter hours into windows of bounded size, leaving out its empty years."""
+    span = samples.index[0], samples.index[-1]
+    for first, last in spans_with_figures(plant, FrameSource(samples), span):
+        yield from _bounded_windows(samples, max(start, first), min(end, last))
+
+
+def _bounded_windows(
     samples: pd.DataFrame, start: pd.Timestamp, end: pd.Timestamp
-) -> Iterator[tuple[pd.Timestamp, pd.Timestamp]]:
-    """Cut a range at quarter hours into windows of bounded size."""
+) -> Iterator[Span]:
     while start < end:
         row = int(samples.index.searchsorted(start)) + _WINDOW_ROWS
         by_rows = samples.index[row].ceil(QUARTER) if row < len(samples) else end
-        stop = min(end, by_rows, (start + _LONGEST_WINDOW).floor(QUARTER))
+        stop = min(end, by_rows, (start + LONGEST_WINDOW).floor(QUARTER))
         yield start, stop
         start = stop
 

@@ -11,6 +11,8 @@ from heatlens.analysis.cleaning.cells import Cells, filled
 from heatlens.plant.glossary import column_key
 
 Direction = Literal["before", "after"]
+#: However few its rows, a window has a point for each quarter hour, so its length is bounded too.
+LONGEST_WINDOW = pd.Timedelta(days=366)
 
 
 class SampleSource(Protocol):

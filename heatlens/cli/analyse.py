@@ -35,6 +35,7 @@ def command(
     site: SiteOption = CURRENT_FOLDER,
 ) -> None:
     """Analyse measurement files. Stores no samples."""
+    from heatlens.analysis.recorded import spans_of
     from heatlens.cli.blocks import print_blocks
     from heatlens.cli.preparing import prepare
     from heatlens.ingest.files import read_files
@@ -49,7 +50,7 @@ def command(
         reading = read_files(files, found, partial(progress, "Reading"), columns=found.columns)
     for report in reading.reports:
         print(report.describe(), file=sys.stderr)
-    prepare(found, reading.samples.index)
+    prepare(found, spans_of(reading.samples))
     analysis = analyse(found, reading.samples, start, end)
     if samples:
         analysis.write_samples(samples, inputs=files)

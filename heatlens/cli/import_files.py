@@ -18,5 +18,5 @@ def command(plant: PlantArgument, files: FilesArgument, site: SiteOption = CURRE
     check_plant(found)
     with open_site(site) as opened, progress_bar() as progress:
         imported = import_files(opened, found, files, progress)
-        prepare(opened.plant(found.id), opened.span(found))
+        prepare(opened.plant(found.id), opened.spans(found))
     print(imported.describe())

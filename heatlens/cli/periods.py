@@ -10,10 +10,12 @@ import pandas as pd
 from heatlens.analysis.checks import check_plant
 from heatlens.analysis.period import Period
 from heatlens.analysis.pipeline import analyse_samples
+from heatlens.analysis.recorded import spans_of
 from heatlens.cli.preparing import prepare
 from heatlens.errors import InputError
 from heatlens.ingest.files import read_files
 from heatlens.plant.model import Plant
+from heatlens.site.history.stale import clip_ranges
 from heatlens.site.site import open_site
 
 
@@ -31,7 +33,7 @@ def open_period(
         reading = read_files(files, plant, columns=plant.columns)
         for report in reading.reports:
             print(report.describe(), file=sys.stderr)
-        prepare(plant, reading.samples.index)
+        prepare(plant, spans_of(reading.samples))
         yield analyse_samples(plant, reading.samples, first, last)
         return
     with open_site(site) as opened:
@@ -40,5 +42,5 @@ def open_period(
             raise InputError(
                 f"nothing is stored for {plant.id} in that range. Name or import its files."
             )
-        prepare(plant, (first or span[0], last or span[1]))
+        prepare(plant, clip_ranges(opened.spans(plant), first or span[0], last or span[1]))
         yield opened.period(plant, first or span[0], last or span[1].ceil("15min"))

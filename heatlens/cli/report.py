@@ -71,7 +71,7 @@ def command(
     with open_site(site) as opened:
         for one in [] if revision else [plant] if plant else opened.plants().values():
             with suppress(InputError):  # the report itself names a mistake in the plant file
-                prepare(one, opened.span(one))
+                prepare(one, opened.spans(one))
         file = requests.report_file(opened, plant, words[-1], format, locale, issue, revision)
     for remark in file.remarks:
         print(remark, file=sys.stderr)

@@ -18,6 +18,7 @@ def refresh_rollups(site: Site, plant: Plant, now: pd.Timestamp) -> None:
 def fetch_prices(site: Site, plant: Plant, now: pd.Timestamp) -> None:
     """From the first sample on, so that a plant's earlier months are priced too."""
     if any(market.url for market in markets_of(plant)):
-        span = site.span(plant)
-        if problems := update_prices(plant, span[0] if span else now, now):
-            raise HeatlensError(" ".join(problems))
+        *earlier, (first, _) = [s for s in site.spans(plant) if s[0] <= now] or [(now, now)]
+        problems = [one for span in ((first, now), *earlier) for one in update_prices(plant, *span)]
+        if problems:
+            raise HeatlensError(" ".join(dict.fromkeys(problems)))

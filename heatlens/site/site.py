@@ -169,6 +169,7 @@ class Site:
     ) -> Period:
         """Screening does not look at the data after `known_until`."""
         from heatlens.analysis.diagnosis.settings import reference_range
+        from heatlens.analysis.recorded import longest_span
         from heatlens.analysis.screening.screen import screened
         from heatlens.site.history.periods import read_period
 
@@ -178,20 +179,21 @@ class Site:
                 return empty_rollups()
             return read_period(self, plant, first, last, columns).rollups
 
-        period, span = read_period(self, plant, start, end), self.span(plant)
+        period, spans = read_period(self, plant, start, end), self.spans(plant)
         period = replace(period, noted_changes=partial(noted_changes, self.state, plant.id))
         period = screened(period, around)
         healthy = reference_range(plant)
         reference = read_period(self, plant, *healthy) if healthy else None
         elsewhere = partial(self.period, plant, now=now)
-        history = StoredHistory(self, plant, span, partial(self._screened, plant), self._lessons)
+        read = partial(self._screened, plant)
+        history = StoredHistory(self, plant, longest_span(spans), read, self._lessons)
         return replace(
             period,
             reference=reference and replace(reference, elsewhere=elsewhere, history=history),
             elsewhere=elsewhere,
             history=history,
             contradictions=read_contradictions(self.state, plant.id, start, end),
-            first_sample=span and _first_sample(period, span),
+            first_sample=span and _first_sample(period, spans[0] if spans else None),
             now=now or pd.Timestamp.now("UTC"),
         )
 
@@ -212,6 +214,19 @@ class Site:
             (month,) = self.rollup_index.months(plant.id, start, next_month(start))
             ends += list(month.quarters[month.current > 0][[0, -1]])
         return (min(ends), max(ends)) if ends else None
+
+    def spans(self, plant: Plant) -> list[Span]:
+        """Return `span` in parts, without the empty years that a stray row would add."""
+        from heatlens.analysis.recorded import LONGEST_GAP, is_long, recorded_spans
+        from heatlens.site.history.stale import clip_ranges, join_ranges
+
+        if (span := self.span(plant)) is None or not is_long(*span):
+            return [span] if span else []
+        source = self.source(plant)
+        parts = recorded_spans(source, stored) if (stored := source.span()) else []
+        frozen = (utc_time(s.start_ns) for s in self.rollup_index.overview(plant.id) if s.frozen)
+        parts += clip_ranges(((month, next_month(month)) for month in frozen), *span)
+        return join_ranges(((first.value, last.value) for first, last in parts), LONGEST_GAP)
 
     def revision(self, plant: Plant) -> str:
         """Return a cache key that changes whenever any of the plant's figures may have changed."""

@@ -7,8 +7,22 @@ import pandas as pd
 
 from heatlens.analysis.cleaning.outliers import LONGEST_DROPOUT_NS, NEIGHBOURS, neighbours_of
 from heatlens.analysis.cleaning.readings import Readings, Reason
-from heatlens.analysis.tracks import HOUR_NS, SECOND_NS, Flags, Floats, Positions, Stamps, stretches
+from heatlens.analysis.tracks import (
+    DAY_NS,
+    HOUR_NS,
+    SECOND_NS,
+    Flags,
+    Floats,
+    Positions,
+    Stamps,
+    stretches,
+)
 
+#: A difference is spread over a gap up to this long: yearly readings, of which one was missed.
+#: A reading that lies further off more likely has a wrong date.
+LONGEST_GAP_NS = 800 * DAY_NS
+#: The longest interval that is inferred for a column of energies per interval.
+LONGEST_INTERVAL_NS = 400 * DAY_NS
 #: A spike has at most this many different readings. A repeated value counts once.
 _LONGEST_SPIKE = 3
 #: A house's roof gives less. A larger one's export is judged by the steps around it.
@@ -58,6 +72,8 @@ def counted_steps(readings: Readings, rules: CounterRules) -> Steps:
         kwh -= np.round(kwh / rules.rollover_kwh).clip(-1, 1 if rules.can_fall else 0) * (
             rules.rollover_kwh
         )
+    too_long = np.diff(time_ns) > LONGEST_GAP_NS
+    kwh[too_long] = np.nan
 
     falls = np.flatnonzero(_breaks(time_ns, total, kwh, rules, smallest_kwh=2.0))
     usual_kwh = _usual_step(kwh, falls)
@@ -88,6 +104,7 @@ def counted_steps(readings: Readings, rules: CounterRules) -> Steps:
     incidents = {"resets": time_ns[np.array(resets, dtype=int)], "jumps": time_ns[jumps + 1]}
     restarted = np.array(restarts, dtype=int)
     incidents["restarts"] = time_ns[restarted + 1]
+    incidents["long_gaps"] = time_ns[1:][too_long]
     incidents["swapped_words"] = time_ns[1:][_steps_by_words(total / rules.unit_kwh)]
     return Steps(time_ns, kwh, incidents, total[restarted])
 
@@ -152,15 +169,14 @@ def interval_steps(
 
 def _interval_lengths(ends_ns: Stamps, interval_ns: int | None) -> Stamps:
     """Return the time each value covers: since the last, or the usual time after a gap."""
-    since_ns = np.diff(ends_ns, prepend=ends_ns[0] - 400 * 24 * HOUR_NS)
+    since_ns = np.diff(ends_ns, prepend=ends_ns[0] - LONGEST_INTERVAL_NS)
     if interval_ns:
         usual_ns = np.full(len(ends_ns), interval_ns)
-    elif len(ends_ns) == 1:
-        usual_ns = np.array([900 * SECOND_NS])
     else:
         around = neighbours_of(since_ns.astype(float), np.arange(len(ends_ns)))
         around = np.column_stack([around, since_ns])
         around[(around == 0) | (around >= since_ns[0])] = np.nan
+        around[np.isnan(around).all(axis=1)] = 900 * SECOND_NS  # a value with none near it
         usual_ns = np.nanquantile(around, 0.5, axis=1, method="lower").astype(np.int64)
     return np.where(since_ns <= 1.5 * usual_ns, since_ns, usual_ns)
 

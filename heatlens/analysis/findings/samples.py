@@ -92,6 +92,20 @@ def _counter_incidents(period: Period, key: str) -> Iterator[Finding]:
             check=joined(_IF_REPLACED, remedy("If the step is real, set max_kw.")),
             signals=(key,),
         )
+    if total(rollups, f"long_gaps:{key}"):
+        yield Finding(
+            "counter_long_gap",
+            key,
+            msg(
+                "{meter:cap} has readings that are over two years apart. "
+                "The difference between them is left out.",
+                meter=sensor_name(key),
+            ),
+            "info",
+            since=first_seen(rollups, f"long_gaps:{key}"),
+            check=remedy("If a reading has a wrong date, remove it with heatlens erase."),
+            signals=(key,),
+        )
 
 
 def _spread(period: Period) -> Iterator[Finding]:

@@ -13,6 +13,7 @@ TITLES = {
     "counter_reset": msg("Counter was reset"),
     "counter_kind": msg("Wrong kind of counter"),
     "counter_jump": msg("Counter jumped"),
+    "counter_long_gap": msg("Counter not read for years"),
     "counter_spread": msg("Counter read across gaps"),
     "meters_disagree": msg("Meters disagree"),
     "meter_reversed": msg("Meter counts backwards"),

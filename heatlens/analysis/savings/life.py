@@ -91,7 +91,7 @@ def month_sums(assessment: Assessment) -> MonthSums:
 
 @dataclass(frozen=True)
 class Life:
-    """Months in a row, up to the end of a report."""
+    """Months in order, up to the end of a report."""
 
     plant: Plant
     months: Sequence[MonthSums]

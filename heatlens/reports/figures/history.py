@@ -46,8 +46,19 @@ class History:
     @cached_property
     def _life(self) -> Life:
         plant, last = self._plant, self._days.last
-        span = self._site.span(plant)
-        first_day = span[0].tz_convert(plant.timezone).date() if span else last
+        spans = [
+            Days(*(edge.tz_convert(plant.timezone).date() for edge in span))
+            for span in self._site.spans(plant)
+        ]
+        first_day = spans[0].first if spans else last
         wanted = date.min if self._has_investment else min(self._days.first, date(last.year, 1, 1))
         first = min(max(wanted, first_day), last).replace(day=1)
-        return Life(plant, list(kept_month_sums(self._site, plant, Days(first, last))), first_day)
+        # The empty years after a stray row, or after the last sample, add nothing.
+        months = [
+            month
+            for month in Days(first, last).months()
+            if month.last >= self._days.first
+            or (spans and month.first > spans[-1].last and month.first.year == last.year)
+            or any(span.first <= month.last and month.first <= span.last for span in spans)
+        ]
+        return Life(plant, list(kept_month_sums(self._site, plant, months)), first_day)

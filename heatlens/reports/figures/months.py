@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import asdict
 
 import sqlalchemy as sql
@@ -31,8 +31,8 @@ _KEPT = sql.Table(
 )
 
 
-def kept_month_sums(site: Site, plant: Plant, days: Days) -> Iterator[MonthSums]:
-    """For each month of `days`. A kept one serves for as long as nothing it rests on changes."""
+def kept_month_sums(site: Site, plant: Plant, months: Iterable[Days]) -> Iterator[MonthSums]:
+    """For each month. A kept one serves for as long as nothing it rests on changes."""
     site.state.ensure(_KEPT)
     with site.state.transaction() as connection:
         rows = connection.execute(_KEPT.select().where(_KEPT.c.plant_id == plant.id))
@@ -42,7 +42,7 @@ def kept_month_sums(site: Site, plant: Plant, days: Days) -> Iterator[MonthSums]
     headings = site.rollup_index.overview(plant.id)
     stale = staleness(plant, site.source(plant), marks, headings).ranges
     settings = __version__, _LAYOUT, fingerprint(plant), plant.text, named_files(plant)
-    for month in days.months():
+    for month in months:
         start, end = month.in_utc(plant.timezone)
         # Other months count too: a baseline is fitted to them, and meters are held against them.
         reach = end + AHEAD

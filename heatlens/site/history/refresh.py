@@ -14,8 +14,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from heatlens.analysis.period import Event
-from heatlens.analysis.pipeline import analyse_window, fingerprint
-from heatlens.analysis.rollups import KEYS, join_rollups
+from heatlens.analysis.pipeline import analyse_windows, fingerprint
+from heatlens.analysis.rollups import KEYS
 from heatlens.plant.model import Plant
 from heatlens.site.history.gaps import review_losses
 from heatlens.site.history.stale import clip_ranges, staleness
@@ -107,9 +107,7 @@ def analyse_stored(
 ) -> tuple[pd.DataFrame, list[Event]]:
     """Compute rollups and events from the stored samples, a window at a time to bound memory."""
     source = site.source(plant)
-    parts = [analyse_window(plant, source, *window) for window in source.windows(start, end)]
-    events = [event for part in parts for event in part.events]
-    return join_rollups(part.rollups for part in parts), events
+    return analyse_windows(plant, source, source.windows(start, end))
 
 
 def visible_rows(stored: pd.DataFrame, month: IndexedMonth) -> pd.DataFrame:

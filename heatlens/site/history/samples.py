@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from heatlens.analysis.rollups import QUARTER
-from heatlens.analysis.source import Direction
+from heatlens.analysis.source import LONGEST_WINDOW, Direction
 from heatlens.store.protocol import EARLIEST, LATEST, Span, Store
 
 #: The most rows that are read at once: about nine days of 10-second data.
@@ -38,9 +38,12 @@ class StoredSamples:
 
     def windows(self, start: pd.Timestamp, end: pd.Timestamp) -> Iterator[Span]:
         """Split a range at quarter hours into windows that each fit in memory."""
-        middle = (start + (end - start) / 2).floor(QUARTER)
-        is_short = end - start < 4 * QUARTER
-        if is_short or self.store.count_samples(self.plant_id, start, end) <= ROWS_PER_WINDOW:
+        length_ns = end.value - start.value
+        middle = (start + pd.Timedelta(length_ns // 2)).floor(QUARTER)
+        if length_ns < 4 * QUARTER.value or (
+            length_ns <= LONGEST_WINDOW.value
+            and self.store.count_samples(self.plant_id, start, end) <= ROWS_PER_WINDOW
+        ):
             yield start, end
         else:
             yield from self.windows(start, middle)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from heatlens.analysis.pipeline import affected_range, fingerprint
+from heatlens.analysis.recorded import is_long, spans_with_figures
 from heatlens.analysis.rollups import QUARTER
 from heatlens.plant.model import Plant
 from heatlens.site.history.samples import StoredSamples
@@ -39,12 +40,26 @@ def staleness(
     if (whole or not open_months) and (span := source.span()):
         # A changed plant file can give figures in months that are not in the index yet.
         entered = {utc_time(status.start_ns) for status in statuses}
-        whole |= set(months_between(*affected_range(plant, source, *span))) - entered
+        reached = _without_empty_years(plant, source, [affected_range(plant, source, *span)], [])
+        whole |= {month for one in reached for month in months_between(*one)} - entered
     marked = join_ranges(((one.first_ns, one.last_ns) for one in dirty), _JOINED_WITHIN)
     ranges = [affected_range(plant, source, first, last) for first, last in marked]
+    ranges = _without_empty_years(plant, source, ranges, statuses)
     ranges += [(month, next_month(month)) for month in whole]
     aligned = ((start.floor(QUARTER).value, end.ceil(QUARTER).value) for start, end in ranges)
     return Staleness(join_ranges(aligned), sorted(whole))
+
+
+def _without_empty_years(
+    plant: Plant, source: StoredSamples, ranges: list[Span], statuses: Sequence[MonthStatus]
+) -> list[Span]:
+    """Keep the parts of the ranges that can have rollups, or may still have old ones."""
+    if not any(is_long(*one) for one in ranges):
+        return ranges
+    kept = spans_with_figures(plant, source, span) if (span := source.span()) else []
+    starts = (utc_time(status.start_ns) for status in statuses)
+    kept += [(start, next_month(start)) for start in starts]
+    return [part for one in ranges for part in clip_ranges(kept, *one)]
 
 
 def join_ranges(
