@@ -32,7 +32,7 @@ from heatlens.analysis.period import Event, FixedHistory, Period, Span
 from heatlens.analysis.recorded import longest_span, recorded_spans, spans_with_figures
 from heatlens.analysis.refrigeration.stage import add_refrigeration
 from heatlens.analysis.rollups import MODES, QUARTER, RUNNING_MODES, join_rollups
-from heatlens.analysis.screening.screen import screened
+from heatlens.analysis.screening.parts import screened_in_parts
 from heatlens.analysis.solar.stage import add_solar
 from heatlens.analysis.source import LONGEST_WINDOW, FrameSource, SampleSource
 from heatlens.analysis.trace import Trace
@@ -156,7 +156,7 @@ def analyse_samples(
         )
 
     def period(start: pd.Timestamp, end: pd.Timestamp) -> Period:
-        return screened(as_metered(start, end), lambda a, b, _: as_metered(a, b).rollups)
+        return screened_in_parts(as_metered(start, end), lambda a, b, _: as_metered(a, b).rollups)
 
     first, last = start or whole[0], end or whole[1]
     if first >= last or first >= whole[1] or last <= whole[0]:

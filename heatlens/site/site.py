@@ -170,7 +170,7 @@ class Site:
         """Screening does not look at the data after `known_until`."""
         from heatlens.analysis.diagnosis.settings import reference_range
         from heatlens.analysis.recorded import longest_span
-        from heatlens.analysis.screening.screen import screened
+        from heatlens.analysis.screening.parts import screened_in_parts
         from heatlens.site.history.periods import read_period
 
         def around(first: pd.Timestamp, last: pd.Timestamp, columns: Sequence[str]) -> pd.DataFrame:
@@ -181,7 +181,7 @@ class Site:
 
         period, spans = read_period(self, plant, start, end), self.spans(plant)
         period = replace(period, noted_changes=partial(noted_changes, self.state, plant.id))
-        period = screened(period, around)
+        period = screened_in_parts(period, around)
         healthy = reference_range(plant)
         reference = read_period(self, plant, *healthy) if healthy else None
         elsewhere = partial(self.period, plant, now=now)
