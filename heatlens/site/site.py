@@ -193,7 +193,7 @@ class Site:
             elsewhere=elsewhere,
             history=history,
             contradictions=read_contradictions(self.state, plant.id, start, end),
-            first_sample=span and _first_sample(period, spans[0] if spans else None),
+            first_sample=_first_sample(period, spans[0]) if spans else None,
             now=now or pd.Timestamp.now("UTC"),
         )
 
