@@ -29,7 +29,7 @@ from heatlens.analysis.derive.uncertainty import add_uncertainty
 from heatlens.analysis.diagnosis.settings import reference_range
 from heatlens.analysis.hybrid.stage import add_boiler_error, is_hybrid, separate_boiler
 from heatlens.analysis.period import Event, FixedHistory, Period, Span
-from heatlens.analysis.recorded import longest_span, recorded_spans, spans_with_figures
+from heatlens.analysis.recorded import longest_span, recorded_spans, spans_of, spans_with_figures
 from heatlens.analysis.refrigeration.stage import add_refrigeration
 from heatlens.analysis.rollups import MODES, QUARTER, RUNNING_MODES, join_rollups
 from heatlens.analysis.screening.parts import screened_in_parts
@@ -170,8 +170,7 @@ def windows_of(
     plant: Plant, samples: pd.DataFrame, start: pd.Timestamp, end: pd.Timestamp
 ) -> Iterator[Span]:
     """Cut a range at quarter hours into windows of bounded size, leaving out its empty years."""
-    span = samples.index[0], samples.index[-1]
-    for first, last in spans_with_figures(plant, FrameSource(samples), span):
+    for first, last in spans_with_figures(plant, spans_of(samples)):
         yield from _bounded_windows(samples, max(start, first), min(end, last))
 
 

@@ -49,7 +49,7 @@ def longest_span(spans: list[Span]) -> Span | None:
     return max(reversed(spans), key=lambda span: span[1].value - span[0].value, default=None)
 
 
-def spans_with_figures(plant: Plant, source: SampleSource, span: Span) -> list[Span]:
+def spans_with_figures(plant: Plant, recorded: list[Span]) -> list[Span]:
     """The recorded spans, widened to whole quarter hours by all that their samples can cover."""
     intervals_ns = [
         nanoseconds(mapped.mapping.interval) if mapped.mapping.interval else LONGEST_INTERVAL_NS
@@ -58,7 +58,7 @@ def spans_with_figures(plant: Plant, source: SampleSource, span: Span) -> list[S
     ]
     reach = MARGIN + pd.Timedelta(max(intervals_ns, default=0))
     widened: list[Span] = []
-    for first, last in recorded_spans(source, span):
+    for first, last in recorded:
         start, end = (first - reach).floor(QUARTER), (last + reach).ceil(QUARTER)
         widened.append((max(start, widened[-1][1]) if widened else start, end))
     return widened

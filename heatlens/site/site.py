@@ -14,6 +14,7 @@ import pandas as pd
 from filelock import FileLock, Timeout
 
 from heatlens.analysis.period import Event, Period
+from heatlens.analysis.recorded import LONGEST_GAP, is_long, longest_span
 from heatlens.analysis.rollups import empty_rollups
 from heatlens.errors import HeatlensError, InputError
 from heatlens.plant.model import Plant
@@ -169,7 +170,6 @@ class Site:
     ) -> Period:
         """Screening does not look at the data after `known_until`."""
         from heatlens.analysis.diagnosis.settings import reference_range
-        from heatlens.analysis.recorded import longest_span
         from heatlens.analysis.screening.parts import screened_in_parts
         from heatlens.site.history.periods import read_period
 
@@ -216,14 +216,12 @@ class Site:
         return (min(ends), max(ends)) if ends else None
 
     def spans(self, plant: Plant) -> list[Span]:
-        """Return `span` in parts, without the empty years that a stray row would add."""
-        from heatlens.analysis.recorded import LONGEST_GAP, is_long, recorded_spans
+        """As `StoredSamples.spans`. Where samples have expired, rollups give them."""
         from heatlens.site.history.stale import clip_ranges, join_ranges
 
         if (span := self.span(plant)) is None or not is_long(*span):
             return [span] if span else []
-        source = self.source(plant)
-        parts = recorded_spans(source, stored) if (stored := source.span()) else []
+        parts = self.source(plant).spans()
         frozen = (utc_time(s.start_ns) for s in self.rollup_index.overview(plant.id) if s.frozen)
         parts += clip_ranges(((month, next_month(month)) for month in frozen), *span)
         return join_ranges(((first.value, last.value) for first, last in parts), LONGEST_GAP)

@@ -167,7 +167,9 @@ def _derive_all(
 
 def _plausible_runs(trace: Trace, ideal: Floats, actual: Floats) -> Flags:
     """Judge each quarter hour's steady running together with the quarter before and after."""
-    quarter = trace.time_ns // QUARTER.value - trace.time_ns[0] // QUARTER.value
+    # One empty quarter stands for a whole gap, which can be years long.
+    steps = np.diff(trace.time_ns // QUARTER.value).clip(max=2)
+    quarter = np.append(0, np.cumsum(steps))
     ideal_sum, actual_sum = (
         np.convolve(np.bincount(quarter, np.nan_to_num(work)), np.ones(3))[1:-1]
         for work in (ideal, actual)

@@ -11,6 +11,7 @@ from heatlens.analysis.comparison.figures import Comparison
 from heatlens.analysis.comparison.loss_breakdown import LossBreakdown, breakdowns, duties_of
 from heatlens.analysis.grouping import Grouping, divide, grouped
 from heatlens.analysis.period import Period
+from heatlens.analysis.recorded import is_long
 from heatlens.analysis.tracks import Floats
 from heatlens.design.datasheet.ratings import Duty
 from heatlens.figures import Section, like
@@ -34,11 +35,16 @@ class Trend(Section):
 def trends(period: Period) -> dict[Duty, Trend]:
     days = grouped(period, "day")
     ratios = {breakdown.duty: _ratios(days, breakdown) for breakdown in breakdowns(period)}
+    has_rows = np.bincount(days.positions, minlength=len(days)) > 0
+    # Among years, one empty day is enough to break a line.
+    shown = has_rows | np.roll(has_rows, 1) | (not is_long(period.start, period.end))
     found = {}
     for duty in duties_of(period.plant):
         arrays = ratios.get(duty, {}) | _ua_kw_k(days, ua_terms(period, duty))
-        known: dict[str, Any] = {key: one for key, one in arrays.items() if np.isfinite(one).any()}
-        found[duty] = Trend(starts=days.starts, **known)
+        known: dict[str, Any] = {
+            key: one[shown] for key, one in arrays.items() if np.isfinite(one).any()
+        }
+        found[duty] = Trend(starts=days.starts[shown], **known)
     return found
 
 

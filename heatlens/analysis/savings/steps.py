@@ -63,6 +63,8 @@ def step_records(period: Period, step: Literal["day", "month"]) -> dict[str, Rec
     saved = [added(saving.days) for saving in all_savings(period)]
     in_doubt = doubt(period, SAVING_METERS)
     is_metered = ~np.isnan(steps.sum("electricity:kwh"))
+    has_rows = np.bincount(steps.positions, minlength=len(steps)) > 0
+    edges = [*steps.starts.tz_convert("UTC"), period.end]
 
     def figures_at(at: int) -> dict[str, Any]:
         arrays = {key: getattr(figures, key) for key in Course.figure_keys()}
@@ -71,8 +73,7 @@ def step_records(period: Period, step: Literal["day", "month"]) -> dict[str, Rec
     def record_at(at: int) -> Record:
         # A month that its own report would withhold is withheld in a longer one too.
         own = period
-        if step == "month" and len(steps) > 1:
-            edges = [*steps.starts.tz_convert("UTC"), period.end]
+        if step == "month" and len(steps) > 1 and has_rows[at]:
             own = period.between(edges[at], edges[at + 1])
         is_lost = in_doubt or doubt(own, SAVING_METERS)
         record = Record(

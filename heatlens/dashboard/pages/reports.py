@@ -77,10 +77,13 @@ def _list(rows: Iterable[list[Content]]) -> Content:
 
 
 def _on_demand(view: View) -> Content:
-    assert view.span is not None
-    first, last = (edge.tz_convert(view.zone).tz_localize(None) for edge in view.span)
-    periods = [str(month) for month in pd.period_range(first, last, freq="M")][::-1][:_MOST_MONTHS]
-    periods += map(str, range(last.year, first.year - 1, -1))
+    months = [
+        month
+        for span in backend().site.spans(view.plant)
+        for month in pd.period_range(*(f"{e.tz_convert(view.zone):%Y-%m}" for e in span), freq="M")
+    ][::-1]
+    periods = [str(month) for month in months[:_MOST_MONTHS]]
+    periods += dict.fromkeys(str(month.year) for month in months)
     view, problem = view.with_usable_range()
     edges = (view.range.start, view.range.end - pd.Timedelta(1))
     days = "..".join(f"{edge.tz_convert(view.zone):%Y-%m-%d}" for edge in edges)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from heatlens.analysis.recorded import recorded_spans
 from heatlens.analysis.rollups import QUARTER
 from heatlens.analysis.source import LONGEST_WINDOW, Direction
 from heatlens.store.protocol import EARLIEST, LATEST, Span, Store
@@ -35,6 +36,10 @@ class StoredSamples:
         first = self.nearest(EARLIEST, "after", 1, [])
         last = self.nearest(LATEST, "before", 1, []) if len(first) else first
         return (first.index[0], last.index[-1]) if len(last) else None
+
+    def spans(self) -> list[Span]:
+        """`span` in parts, without the empty years that a stray row would add."""
+        return recorded_spans(self, span) if (span := self.span()) else []
 
     def windows(self, start: pd.Timestamp, end: pd.Timestamp) -> Iterator[Span]:
         """Split a range at quarter hours into windows that each fit in memory."""

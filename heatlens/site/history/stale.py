@@ -56,7 +56,7 @@ def _without_empty_years(
     """Keep the parts of the ranges that can have rollups, or may still have old ones."""
     if not any(is_long(*one) for one in ranges):
         return ranges
-    kept = spans_with_figures(plant, source, span) if (span := source.span()) else []
+    kept = spans_with_figures(plant, source.spans())
     starts = (utc_time(status.start_ns) for status in statuses)
     kept += [(start, next_month(start)) for start in starts]
     return [part for one in ranges for part in clip_ranges(kept, *one)]

@@ -7,11 +7,13 @@ from typing import IO, Literal
 import pandas as pd
 
 from heatlens.analysis.pipeline import data_range, sample_table
+from heatlens.analysis.recorded import spans_with_figures
 from heatlens.analysis.rollups import QUARTER
 from heatlens.errors import InputError
 from heatlens.plant.glossary import column_key
 from heatlens.plant.model import Plant
 from heatlens.plant.times import range_text
+from heatlens.site.history.stale import clip_ranges
 from heatlens.site.progress import Progress, unwatched
 from heatlens.site.site import Site
 from heatlens.site.transfer.staging import staging
@@ -89,10 +91,16 @@ def _frames(
             samples = source.read(*window).dropna(axis=1, how="all")
             yield samples.rename(columns=lambda n: spellings.get(column_key(n), n))
         return
+    spans = clip_ranges(spans_with_figures(plant, site.spans(plant)), start, end)
     if level == "cleaned":
-        tables = (sample_table(plant, source, *window) for window in source.windows(start, end))
+        windows = (window for span in spans for window in source.windows(*span))
+        tables = (sample_table(plant, source, *window) for window in windows)
     else:
-        months = ((max(m, start), min(next_month(m), end)) for m in months_between(start, end))
+        months = (
+            (max(month, first), min(next_month(month), last))
+            for first, last in spans
+            for month in months_between(first, last)
+        )
         periods = (site.period(plant, *month) for month in months)
         tables = (quarter_figures(period.rollups) for period in periods if len(period.rollups))
     for table in tables:
