@@ -121,7 +121,7 @@ class LiveWatch:
     def _look(self) -> None:
         now, owned = time.monotonic(), self._ownership.plant_ids
         if self._watches.keys() != set(owned):
-            self._watches = {i: self._watches.get(i) or _Watch(due=now) for i in owned}
+            self._watches = {i: self._watches.get(i) or self._new_watch(i, now) for i in owned}
             self._board.clear(f"{NAME} of ", but_not={f"{NAME} of {i}" for i in owned})
         unmoved = {}
         for plant_id, rows in (self._stored.popleft() for _ in range(len(self._stored))):
@@ -141,15 +141,19 @@ class LiveWatch:
         if now - self._surveyed > _SURVEY_EVERY_S:
             self._survey(now)
 
+    def _new_watch(self, plant_id: str, now: float) -> _Watch:
+        plant = self._site.plant_by_id(plant_id)
+        return _Watch(plant=plant, movement=plant and Movement(plant), due=now)
+
     def _arrived(self, watch: _Watch, rows: Sequence[Row], now: float) -> bool:
         """Book the visit that new samples need. True if they show nothing new."""
         watch.recent.add(rows)
         watch.has_news = True
+        if watch.movement:
+            watch.movement.add(rows)
         if not (watch.plant and watch.live and watch.movement):
             self._book_visit(watch, now, may_cross=has_thresholds(watch.plant))
             return False
-        for row in rows:
-            watch.movement.add(row)
         crossing = crosses_threshold(watch.plant, watch.live, rows)
         if crossing:
             watch.urgent_at = min(watch.urgent_at, now)

@@ -4,6 +4,7 @@ A change of mode shows in a flag, a power or a temperature. While none of those 
 fleet's row keeps its mode without an analysis, until its COP is renewed.
 """
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from heatlens.analysis.cleaning.mapped_columns import mapped_columns_of
@@ -45,7 +46,11 @@ class Movement:
         self._jumped_ns = self.newest_ns = 0
         self.has_moved = True
 
-    def add(self, row: Row) -> None:
+    def add(self, rows: Iterable[Row]) -> None:
+        for row in rows:
+            self._add(row)
+
+    def _add(self, row: Row) -> None:
         self.has_moved |= row.time_ns < self.newest_ns
         self.newest_ns = max(self.newest_ns, row.time_ns)
         for name, value in row.values.items():

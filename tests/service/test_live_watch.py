@@ -69,7 +69,7 @@ def test_a_real_weeks_mode_never_changes_while_its_readings_have_not_moved():
     modes = table["mode"].reindex(samples.index).ffill().shift()
     movement, shown, analyses = Movement(plant), None, 0
     for row, mode in zip(to_rows(samples)[1:], modes[1:], strict=True):
-        movement.add(row)
+        movement.add([row])
         if movement.has_moved:
             movement.analysed(mode)
             shown, analyses = mode, analyses + 1
