@@ -4,7 +4,7 @@ Each plant has its last five hours for itself. What lies before a pause of two h
 
 - In the embedded store, every plant has hard links to one plant's files, and a copy of their index.
 - InfluxDB cannot share points, and 500 full histories are four billion values. There the first
-  three plants have everything, and the others a sample every three hours.
+  plant has everything, and the others a sample every three hours.
 """
 
 import os
@@ -16,16 +16,18 @@ from pathlib import Path
 
 import pandas as pd
 
+from heatlens.analysis.pipeline import fingerprint
 from heatlens.plant.model import Plant
 from heatlens.site.records.snapshots import take_snapshot
 from heatlens.site.site import Site, open_site
 from heatlens.store.blocks import Block, block_of
 from heatlens.store.embedded.index import Index, append_tail
+from heatlens.store.rollup_index import rollup_months
 from tests.support.fleet import history
 from tests.support.serving import Serve, admin_token, write_site
 
 _HISTORY_H, _OWN_H, _PAUSE_H = 45 * 24, 5, 2
-_FULL_ON_INFLUXDB, _THINNED_STEP_S = 3, 3 * 3600
+_THINNED_STEP_S = 3 * 3600
 #: A live plant has up to this many rows in the embedded store's tail, each from a write of its own.
 _TAIL_ROWS = 300
 
@@ -38,17 +40,17 @@ def fill(folder: Path) -> None:
     with open_site(folder) as site:
         plants, is_embedded = list(site.plants().values()), not site.settings.store.influxdb
         end_s = time.time() - 3600 * (_OWN_H + _PAUSE_H)
-        for plant in plants[: 1 if is_embedded else _FULL_ON_INFLUXDB]:
-            site.add_samples(plant, history(end_s, _HISTORY_H))
-            site.refresh(plant)
+        site.add_samples(plants[0], history(end_s, _HISTORY_H))
+        site.refresh(plants[0])
         take_snapshot(site, plants[0], pd.Timestamp.now("UTC"))
         others = [plant.id for plant in plants[1:]]
         _copy_rows(site.data_folder / "state.sqlite", ["snapshots"], plants[0].id, others)
         if is_embedded:
             _share_history(site.data_folder, plants[0].id, others)
+            _accept_rollups(site, plants)
         else:
             thinned = history(end_s, _HISTORY_H, step_s=_THINNED_STEP_S)
-            site.add_batches((plant.id, thinned) for plant in plants[_FULL_ON_INFLUXDB:])
+            site.add_batches((plant_id, thinned) for plant_id in others)
         for number, plant in enumerate(plants):
             _add_own_hours(site, plant, number, number * 37 % _TAIL_ROWS if is_embedded else 0)
 
@@ -82,6 +84,14 @@ def _share_history(data: Path, model_id: str, others: list[str]) -> None:
         for plant_id in others:
             (file.parents[1] / plant_id).mkdir(exist_ok=True)
             os.link(file, file.parents[1] / plant_id / f"{plant_id}{file.name}")
+
+
+def _accept_rollups(site: Site, plants: list[Plant]) -> None:
+    """A plant's id is part of its fingerprint, so the copies would all be analysed again."""
+    with site.state.transaction() as connection:
+        for plant in plants:
+            months = rollup_months.update().filter_by(plant_id=plant.id)
+            connection.execute(months.values(fingerprint=fingerprint(plant)))
 
 
 def _copy_rows(state: Path, tables: list[str], model_id: str, others: list[str]) -> None:

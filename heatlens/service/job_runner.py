@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from heatlens.plant.model import Plant
 from heatlens.service import jobs, live_watch
 from heatlens.service.arrivals import Arrivals
 from heatlens.service.attempts import reporting
@@ -35,7 +36,7 @@ class JobRunner:
         self._last_visit: dict[tuple[str, str], float] = {}
         self._idle_from: dict[str, float] = {}
         self._stopping = threading.Event()
-        self._beginning = threading.Lock()
+        self._beginning, self._analysing = threading.Lock(), threading.Lock()
         self._visited: dict[str, set[str]] = {}
         self._rounds: dict[str, threading.Thread] = {}
         self._costs: dict[str, dict[str, float]] = {
@@ -106,10 +107,7 @@ class JobRunner:
             self._last_visit[job.name, plant_id] = time.monotonic()
             with self._ownership.working_on(plant_id) as is_owner, reporting(self._board, subject):
                 if is_owner and (plant := self._site.plant_by_id(plant_id)):
-                    # A round of a large fleet would fill the pages' cache with every plant's month.
-                    is_small = len(visits) <= _SMALL_FLEET
-                    site = self._site if is_small else self._site.with_own_cache()
-                    job.function(site, plant, pd.Timestamp.now("UTC"))
+                    self._visit(job, plant)
             used_s = time.thread_time() - began_s
             self._costs[job.name]["cpu_seconds"] += used_s
             rest_s = used_s * (1 / job.core_share - 1)
@@ -117,6 +115,15 @@ class JobRunner:
         self._idle_from[job.name] = idle_from
         self._costs[job.name]["round_seconds"] = time.monotonic() - round_began
         self._board.clear(f"{job.name} of ", but_not=subjects)
+
+    def _visit(self, job: jobs.PlantJob, plant: Plant) -> None:
+        if len(self._visited[job.name]) <= _SMALL_FLEET or not job.follows_samples:
+            job.function(self._site, plant, pd.Timestamp.now("UTC"))
+            return
+        # In a large fleet these jobs never rest for long. They take turns, so that memory holds one
+        # plant's rollups at a time, and they leave the pages' cache alone.
+        with self._analysing:
+            job.function(self._site.with_own_cache(), plant, pd.Timestamp.now("UTC"))
 
     def _is_idle(self, job: jobs.PlantJob, plant_id: str, last_visit: float) -> bool:
         is_small = len(self._visited[job.name]) <= _SMALL_FLEET

@@ -51,7 +51,9 @@ PLANT_JOBS: tuple[PlantJob, ...] = (
         follows_samples=True,
         greets_all=True,
     ),
-    PlantJob("alerts from findings", review_findings, every_s=900, follows_samples=True),
+    PlantJob(
+        "alerts from findings", review_findings, every_s=900, core_share=0.1, follows_samples=True
+    ),
     PlantJob("market prices", fetch_prices, every_s=900),
     PlantJob("reports", issue_due_reports, every_s=300, core_share=0.1),
     PlantJob("retention", expire_raw_samples, every_s=3600),

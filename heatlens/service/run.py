@@ -22,7 +22,7 @@ from heatlens.service.fleet import Fleet
 from heatlens.service.health_board import HealthBoard
 from heatlens.service.intake import Intake
 from heatlens.service.job_runner import JobRunner
-from heatlens.service.memory import release_free_memory
+from heatlens.service.memory import MemoryWatch, exempt_from_collection
 from heatlens.service.ownership import Ownership
 from heatlens.service.precedence import Precedence
 from heatlens.service.process import prepare_process, stop_signals
@@ -63,7 +63,7 @@ class Service:
             if self._owns_plants:
                 self._start_work(started)
             self._repeat(started, 1.0, "source states", self._publish)
-            self._repeat(started, 30.0, "memory", release_free_memory)
+            self._repeat(started, 1.0, "memory", MemoryWatch().look)
             adopt = partial(adopt_spools, self.site, self._intake)
             self._repeat(started, self._lease_s / 2, "other workers' spools", adopt)
             self._started = started.pop_all()
@@ -193,6 +193,7 @@ def serve(
     with stop_signals() as stop, service, service.precedence.for_pages():
         server = start_server(site, host, port, service.accept_samples, service.status)
         try:
+            exempt_from_collection()
             if on_ready:
                 on_ready(server.url)
             while not stop.wait(1.0):  # Windows delivers a signal only between two waits
