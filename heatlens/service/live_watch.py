@@ -16,8 +16,9 @@ import pandas as pd
 
 from heatlens.analysis.derive.threshold import own_threshold_kw
 from heatlens.analysis.live import Live, live_state, patience_ns
+from heatlens.analysis.tracks import SECOND_NS
 from heatlens.figures import plain_json
-from heatlens.ingest.rows import SECOND_NS, Row, utc
+from heatlens.ingest.rows import Row, utc
 from heatlens.plant.model import Plant
 from heatlens.service.alerts.conditions import crosses_threshold, has_thresholds, watches_ratio
 from heatlens.service.alerts.review import review_live

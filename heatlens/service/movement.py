@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 from heatlens.analysis.cleaning.mapped_columns import mapped_columns_of
 from heatlens.analysis.derive.running import has_running_signal
-from heatlens.ingest.rows import SECOND_NS, Row, Value
+from heatlens.analysis.tracks import SECOND_NS
+from heatlens.ingest.rows import Row, Value
 from heatlens.plant.glossary import column_key
 from heatlens.plant.model import Plant
 from heatlens.plant.units import conversion
