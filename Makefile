@@ -3,6 +3,8 @@ BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 # Four workers even on two cores: many tests wait for a server.
 PYTEST := $(BIN)/python -m pytest --quiet --numprocesses 4 --dist worksteal
+# Where PYTHONDONTWRITEBYTECODE is set, every process that a test starts would compile Heatlens anew.
+COMPILE := $(BIN)/python -m compileall -q heatlens
 
 .PHONY: demo install test test-all servers lint bench messages
 
@@ -13,10 +15,12 @@ install: .venv/.installed  ## Only make .venv/bin/heatlens
 
 test:  ## Install what the tests need, and run all but the slowest
 	$(MAKE) --no-print-directory --jobs 2 .venv/.installed-dev servers
+	$(COMPILE)
 	$(PYTEST) @tests/slow.args $(ARGS)
 
 test-all: .venv/.installed-dev  ## The slowest too
 	sh tests/install-servers.sh all
+	$(COMPILE)
 	$(PYTEST) $(ARGS)
 
 servers:
