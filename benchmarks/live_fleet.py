@@ -33,7 +33,7 @@ from tests.support.influxd import Influxd
 from tests.support.serving import Serve
 
 STORES, KINDS = ("embedded", "influxdb"), ("modbus", "mqtt", "push")
-PROBE_EVERY_S, LONGEST_WAIT_S, LONGEST_START_S = 3, 60, 180
+PROBE_EVERY_S, LONGEST_WAIT_S, LONGEST_START_S = 3, 60, 240
 #: Only the benchmark sends this column, so its one sample both crosses and confirms.
 PROBE = '[channels]\nsource_in_temperature = { column = "probe", unit = "degC" }'
 ALARM = """
@@ -183,10 +183,13 @@ def run(store: str, plants: int, seconds: float) -> dict[str, float]:
         stack.enter_context(load.devices())
         began_s, serve = time.time(), serve_on(stack, core, folder, url)
         stack.enter_context(load.senders(serve.port, serve.token))
-        page = open_fleet_page(serve)
+        ready_s, page = time.time() - began_s, open_fleet_page(serve)
         while np.percentile(row_ages_s(serve), 99) > 30 and time.time() - began_s < LONGEST_START_S:
             time.sleep(10)
-        start = {"from the start until 99 % of the rows are fresh (s)": time.time() - began_s}
+        start = {
+            "from the start until it answers (s)": ready_s,
+            "and until 99 % of the rows are fresh (s)": time.time() - began_s,
+        }
         return start | soak(serve, load, page, received, seconds)
 
 

@@ -142,7 +142,8 @@ def to_samples(rows: Iterable[Row | Sequence[Any]]) -> pd.DataFrame:
     has_text = {name: str in map(type, found.values()) for name, found in cells.items()}
     if not any(has_text.values()):
         block = np.array(list(columns.values()), dtype=float).reshape(len(columns), len(order))
-        return pd.DataFrame(block.T, index=index, columns=list(columns), copy=False)
+        # Names as plain objects: pandas' own text type takes longer than all the rest of a row.
+        return pd.DataFrame(block.T, index, pd.Index(list(columns), dtype=object), copy=False)
     return pd.DataFrame(
         {
             name: pd.Series(column, index=index, dtype=object if has_text[name] else float)

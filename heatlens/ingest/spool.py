@@ -63,6 +63,7 @@ class Spool:
         self.problem = ""
         self._lock, self._appending = threading.Lock(), threading.Lock()
         self._waiting: deque[_Waiting] = deque()
+        self._is_durable: bool | None = None
         with self._explaining_errors():
             path.parent.mkdir(parents=True, exist_ok=True)
             self._database = sqlite3.connect(path, check_same_thread=False)
@@ -92,7 +93,8 @@ class Spool:
         last_id, problem = 0, "The spool failed unexpectedly."
         try:
             with self._transaction(durable=True) as database:
-                database.executemany(_SET_MEMO, [entry.memo for entry in group if entry.memo])
+                if memos := [entry.memo for entry in group if entry.memo]:
+                    database.executemany(_SET_MEMO, memos)
                 inserted = database.execute(insert, [v for entry in group for v in entry.values])
             last_id, problem = inserted.lastrowid or 0, ""
         except SpoolError as error:
@@ -167,7 +169,9 @@ class Spool:
     @contextmanager
     def _transaction(self, durable: bool = False) -> Iterator[sqlite3.Connection]:
         with self._lock, self._explaining_errors():
-            self._database.execute(f"PRAGMA synchronous = {'FULL' if durable else 'NORMAL'}")
+            if durable != self._is_durable:
+                self._database.execute(f"PRAGMA synchronous = {'FULL' if durable else 'NORMAL'}")
+                self._is_durable = durable
             with self._database:
                 yield self._database
 

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any, Literal, NamedTuple
 
 from heatlens.errors import InputError, did_you_mean
@@ -69,6 +69,7 @@ _PINT_UNITS: dict[Quantity, str] = {
 }  # fmt: skip
 
 
+@lru_cache(maxsize=1024)
 def conversion(
     unit: str, quantity: Quantity, atmosphere_bar: float = STANDARD_ATMOSPHERE_BAR
 ) -> Conversion:

@@ -14,10 +14,12 @@ from apscheduler.jobstores.base import JobLookupError
 from heatlens.errors import HeatlensError
 from heatlens.ingest.rows import EARLIEST_NS, Row
 from heatlens.ingest.sources.base import Source, SourceError
+from heatlens.ingest.sources.pushed import PushedSource
 from heatlens.service.attempts import back_off_s
 from heatlens.service.column_limit import refusal
 from heatlens.service.health_board import HealthBoard
 from heatlens.service.intake import Intake
+from heatlens.service.precedence import wake_politely
 from heatlens.service.scheduler import Every
 from heatlens.site.records.bookmarks import move_bookmark, read_bookmarks
 from heatlens.site.site import Site
@@ -47,6 +49,8 @@ class Collector:
         """Start collecting, once `predecessor`, the collector being replaced, has ended."""
         self._predecessor = predecessor
         self._board.started(*self._who, self.source.silent_after.total_seconds())
+        if isinstance(self.source, PushedSource):  # it has nothing to fetch, and needs no thread
+            return
         if not self.source.listens:
             interval = self.source.settings.interval
             # Give each source a fixed offset within its interval, to spread a fleet's load.
@@ -65,7 +69,8 @@ class Collector:
 
     def join(self, wait_s: float) -> bool:
         """True once the source has let go of its connection."""
-        self._thread.join(max(wait_s, 0))
+        if self._thread.is_alive():
+            self._thread.join(max(wait_s, 0))
         return not self._thread.is_alive()
 
     def _tick(self) -> None:
@@ -75,6 +80,7 @@ class Collector:
             self.warn(f"a reading has hung for {time.monotonic() - since:.0f} s.")
 
     def _run(self) -> None:
+        wake_politely()
         if self._predecessor:
             self._predecessor.join(self.source.timeout_s + 2)
             self._predecessor = None

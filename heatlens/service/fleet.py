@@ -10,6 +10,7 @@ from heatlens.plant.model import Plant
 from heatlens.service.collector import Collector
 from heatlens.service.health_board import HealthBoard
 from heatlens.service.intake import Intake
+from heatlens.service.precedence import make_room_for
 from heatlens.service.validation import sources_problem
 from heatlens.site.site import Site
 
@@ -42,6 +43,7 @@ class Fleet:
 
     def collect_from(self, plant_ids: Collection[str]) -> None:
         wanted = {i: self.plants[i] for i in plant_ids if i in self.plants}
+        make_room_for(len(wanted))
         for plant_id, (plant, collectors) in list(self._running.items()):
             if plant_id not in wanted or wanted[plant_id].text != plant.text:
                 for collector in collectors:

@@ -27,7 +27,7 @@ from heatlens.service.attempts import reporting
 from heatlens.service.health_board import HealthBoard
 from heatlens.service.movement import Movement
 from heatlens.service.ownership import Ownership
-from heatlens.service.precedence import Precedence
+from heatlens.service.precedence import Precedence, wake_politely
 from heatlens.service.recent import RecentSamples
 from heatlens.site.records.health import source_states
 from heatlens.site.records.snapshots import save_live
@@ -37,7 +37,7 @@ NAME = "live figures and alerts"
 _LOOK_EVERY_S, _SURVEY_EVERY_S, _RETRY_S = 0.5, 5.0, 10.0
 #: Each plant of the worker adds this much to the time between two visits to one, up to a limit:
 #: for its mode and readings, for its live COP, and while nothing arrives.
-_READINGS_S, _RATIO_S, _IDLE_S = (0.03, 15.0), (0.25, 300.0), (1.0, 600.0)
+_READINGS_S, _RATIO_S, _IDLE_S = (0.03, 15.0), (0.3, 300.0), (1.0, 600.0)
 #: How long a visit that is not urgent may let urgent ones pass.
 _SLACK_S = 8.0
 #: A longer write is read back from the store.
@@ -91,6 +91,7 @@ class LiveWatch:
             self._stored.append((plant_id, rows))
 
     def run(self, stopping: threading.Event) -> None:
+        wake_politely()
         while not stopping.is_set():
             next_look = time.monotonic() + _LOOK_EVERY_S
             with reporting(self._board, NAME):

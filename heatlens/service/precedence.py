@@ -18,6 +18,22 @@ _LONGEST_WAIT_S = 3.0
 _PAGES_AT_ONCE, _LONGEST_STANDSTILL_S = 2, 1.0
 
 
+def wake_politely() -> None:
+    """From now on, the calling thread pushes no other off its core when it wakes."""
+    if sys.platform == "linux":
+        with suppress(OSError):
+            os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
+
+
+def make_room_for(threads: int) -> None:
+    """Lengthen Python's switch interval for so many threads.
+
+    Each thread that waits for the interpreter wakes once in that interval. After a stall, hundreds
+    of sources would take the whole core just by waiting.
+    """
+    sys.setswitchinterval(max(sys.getswitchinterval(), min(threads * 10e-6, 0.005)))
+
+
 class Precedence:
     def __init__(self) -> None:
         self._urgent: set[int] = set()
@@ -63,9 +79,7 @@ class Precedence:
 
     def give_way(self) -> None:
         """Wait until no urgent work is running. A job calls this between two plants."""
-        if sys.platform == "linux":  # on waking, this thread then pushes no other off its core
-            with suppress(OSError):
-                os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
+        wake_politely()
         with self._changed:
             self._changed.wait_for(lambda: not self._urgent, _LONGEST_WAIT_S)
 

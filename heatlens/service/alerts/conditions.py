@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import timedelta
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -121,12 +121,12 @@ def crosses_threshold(plant: Plant, live: Live, news: Sequence[Row]) -> bool | N
             continue
         readings = raw_readings(plant, columns[0], cells)
         offset = clean_offset(columns[0].mapping, columns[0].channel)
-        before = _threshold(threshold, live.values.get(threshold.signal))
+        before = live.values.get(threshold.signal)
         for value in readings.value[readings.accepted][-1:]:
-            after = _threshold(threshold, float(value) + offset)
-            if (after.present, after.marginal) != (before.present, before.marginal):
+            after = _standing(threshold, float(value) + offset)
+            if before is None or after != _standing(threshold, before):
                 return True
-            is_sure &= not (after.present and threshold.modes)
+            is_sure &= not (after.is_beyond and threshold.modes)
     return False if is_sure else None
 
 
@@ -137,15 +137,31 @@ def _thresholds(plant: Plant) -> tuple[Threshold, ...]:
         return ()
 
 
+class _Standing(NamedTuple):
+    is_beyond: bool
+    is_marginal: bool
+
+
+def _standing(threshold: Threshold, value: float) -> _Standing:
+    (excess, limit, _), band = _excess(threshold, value), threshold.hysteresis
+    band = _DEFAULT_HYSTERESIS_SHARE * abs(limit) if band is None else band
+    return _Standing(excess > 0, excess > -band)
+
+
+def _excess(threshold: Threshold, value: float) -> tuple[float, float, str]:
+    """How far a value lies beyond its nearer limit, that limit, and its side."""
+    above, below = threshold.above, threshold.below
+    excesses = [(value - above, above, "above")] if above is not None else []
+    excesses += [(below - value, below, "below")] if below is not None else []
+    return max(excesses)
+
+
 def _threshold(threshold: Threshold, value: float | None) -> Condition:
     signal, above, below = threshold.signal, threshold.above, threshold.below
     key = f"threshold:{signal}:{above}:{below}:{','.join(threshold.modes)}"
     if value is None:
         return Condition(key, None, "threshold")
-    excesses = [(value - above, above, "above")] if above is not None else []
-    excesses += [(below - value, below, "below")] if below is not None else []
-    excess, limit, side = max(excesses)
-    band = threshold.hysteresis
+    (_, limit, side), standing = _excess(threshold, value), _standing(threshold, value)
     label, unit = describe(signal)
     reading = joined(msg("{value:.4g}", value=value), unit)
     values = {"signal": label, "reading": reading, "limit": limit}
@@ -155,13 +171,13 @@ def _threshold(threshold: Threshold, value: float | None) -> Condition:
         message = msg("{signal} is {reading}, below the limit of {limit:g}.", **values)
     return Condition(
         key,
-        excess > 0,
+        standing.is_beyond,
         "threshold",
         joined(threshold.name, message, by=": "),
         signal,
         threshold.severity,
         (signal,),
-        marginal=excess > -(_DEFAULT_HYSTERESIS_SHARE * abs(limit) if band is None else band),
+        marginal=standing.is_marginal,
         raises_after=threshold.persistence,
         clears_after=threshold.persistence,
         shared=f"{signal} {side}",

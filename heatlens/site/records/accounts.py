@@ -42,6 +42,7 @@ def _account_table(name: str) -> sql.Table:
 
 USERS = _account_table("users")
 TOKENS = _account_table("tokens")
+_TOKEN_BY_HASH = TOKENS.select().where(TOKENS.c.secret_hash == sql.bindparam("secret_hash"))
 SESSIONS = sql.Table(
     "sessions",
     _METADATA,
@@ -121,7 +122,7 @@ class Accounts:
         self._change(TOKENS, name, TOKENS.delete())
 
     def token_account(self, token: str) -> Account | None:
-        row = self._row(TOKENS.select().where(TOKENS.c.secret_hash == _digest(token)))
+        row = self._row(_TOKEN_BY_HASH, secret_hash=_digest(token))
         return _account(row) if row else None
 
     def sign_in(self, name: str, password: str, now: datetime) -> str | None:
@@ -160,9 +161,9 @@ class Accounts:
         with self._transaction() as connection:
             connection.execute(SESSIONS.delete().where(SESSIONS.c.secret_hash == _digest(secret)))
 
-    def _row(self, query: Any) -> Any:
+    def _row(self, query: Any, **parameters: str) -> Any:
         with self._transaction() as connection:
-            return connection.execute(query).first()
+            return connection.execute(query, parameters).first()
 
     def _list(self, table: sql.Table) -> list[Account]:
         with self._transaction() as connection:

@@ -1,5 +1,6 @@
 """The embedded store behind the `Store` protocol."""
 
+import json
 import logging
 import shutil
 import sqlite3
@@ -189,8 +190,12 @@ class EmbeddedStore:
 
     def _catalogue(self, plant_id: str) -> dict[str, str]:
         with self._failures(), self._index.reading() as database:
-            query = "SELECT key, name FROM columns WHERE plant = ? ORDER BY rowid"
-            return dict(database.execute(query, (plant_id,)))
+            # As one row: Python gives up its interpreter lock for each, and a busy service waits.
+            query = (
+                "SELECT json_group_array(json_array(rowid, key, name)) FROM columns WHERE plant = ?"
+            )
+            (listed,) = database.execute(query, (plant_id,)).fetchone()
+        return {key: name for _, key, name in sorted(json.loads(listed))}
 
     def _stored_names(self, plant_id: str, columns: Sequence[str] | None) -> set[str]:
         catalogue = self._catalogue(plant_id)
