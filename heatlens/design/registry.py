@@ -4,17 +4,23 @@ A model is imported only for a plant that has its table, so that checking a plan
 """
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 from heatlens.errors import InputError, did_you_mean
 from heatlens.plant.model import Plant
 
 
+class DesignModel(NamedTuple):
+    tables: tuple[str, ...]
+    check: Callable[[Plant], None]
+
+
 def check(plant: Plant) -> None:
     """Raise `InputError` for the first mistake under `[design]`."""
-    declared = plant.design or {}
-    for key in declared:
-        if key not in _CHECKS:
-            remedy = did_you_mean(key, _CHECKS) or f" [design] holds: {', '.join(_CHECKS)}."
+    known = [table for model in MODELS.values() for table in model.tables]
+    for key in plant.design or {}:
+        if key not in known:
+            remedy = did_you_mean(key, known) or f" [design] holds: {', '.join(known)}."
             raise plant.error(f"design.{key}", f"unknown table.{remedy}")
         if plant.traits.serves_air and key not in ("datasheet", "loads"):
             raise plant.error(
@@ -22,8 +28,13 @@ def check(plant: Plant) -> None:
                 "this table describes a plant with water. An air-to-air unit takes "
                 "[design.datasheet] and [design.loads].",
             )
-    for check_table in dict.fromkeys(one for key, one in _CHECKS.items() if key in declared):
-        check_table(plant)
+    for name in declared_models(plant):
+        MODELS[name].check(plant)
+
+
+def declared_models(plant: Plant) -> list[str]:
+    declared = (plant.design or {}).keys()
+    return [name for name, model in MODELS.items() if declared & model.tables]
 
 
 def _datasheet(plant: Plant) -> None:
@@ -47,7 +58,7 @@ def _exchangers(plant: Plant) -> None:
     from heatlens.design.machine import required_machine
     from heatlens.design.ratings import check_geometry
 
-    table = next(key for key in plant.design or {} if _CHECKS[key] is _exchangers)
+    table = next(key for key in plant.design or {} if key in MODELS["exchangers"].tables)
     check_geometry(plant, required_machine(plant, table))
 
 
@@ -127,21 +138,16 @@ def _solar(plant: Plant) -> None:
         raise plant.error("design.solar.costs.field_per_m2", str(error)) from None
 
 
-_CHECKS: dict[str, Callable[[Plant], None]] = {
-    "datasheet": _datasheet,
-    "heating_curve": _datasheet,
-    "loads": _datasheet,
-    "cycle": _cycle,
-    "condenser": _exchangers,
-    "evaporator": _exchangers,
-    "intermediate": _exchangers,
-    "lines": _hydraulics,
-    "well": _hydraulics,
-    "buffer": _hydraulics,
-    "defrost": _defrost,
-    "cooling": _cooling,
-    "ice_bank": _ice_bank,
-    "recovery": _recovery,
-    "en15316": _en15316,
-    "solar": _solar,
+#: In the order of printing. Each has a module of its name in `views.models`.
+MODELS = {
+    "datasheet": DesignModel(("datasheet", "heating_curve", "loads"), _datasheet),
+    "cycle": DesignModel(("cycle",), _cycle),
+    "exchangers": DesignModel(("condenser", "evaporator", "intermediate"), _exchangers),
+    "hydraulics": DesignModel(("lines", "well", "buffer"), _hydraulics),
+    "defrost": DesignModel(("defrost",), _defrost),
+    "cooling": DesignModel(("cooling",), _cooling),
+    "ice_bank": DesignModel(("ice_bank",), _ice_bank),
+    "recovery": DesignModel(("recovery",), _recovery),
+    "en15316": DesignModel(("en15316",), _en15316),
+    "solar": DesignModel(("solar",), _solar),
 }
