@@ -15,7 +15,6 @@ from heatlens.site.site import open_site
 from heatlens.text import Number, Wording, money
 from heatlens.views.blocks import Bar, Bars, Table
 from tests.support.browser import chromium, follow, tile, wait_until_drawn, watched_page
-from tests.support.environment import wait_until
 from tests.support.pages import dashboard
 from tests.support.serving import write_site
 from tests.support.two_plants import plant_file, steady_samples
@@ -91,10 +90,13 @@ def test_after_back_each_control_shows_what_the_address_says(page):
     page.go_back()
     expect(search).to_have_value("")
     expect(names).to_have_count(2)
-    # The box reports its value a quarter of a second late. This timer ends after that one.
-    page.evaluate("new Promise(done => setTimeout(done, 600))")
     page.go_forward()
     expect(search).to_have_value("dakovo")
+    # Back and straight Forward, and then for longer than the box waits for more typing.
+    page.evaluate("history.back(); setTimeout(() => history.forward(), 100)")
+    page.wait_for_timeout(700)
+    expect(search).to_have_value("dakovo")
+    assert page.url.endswith("?q=dakovo")
 
     follow(page, "/plant/old/history")
     pills = page.locator(".mantine-MultiSelect-pill")
@@ -156,21 +158,21 @@ def test_live_stops_looking_live_while_the_server_hangs(site, page, answering):
     expect(page.locator("#now")).to_contain_text(re.compile("updated .* ago"))
 
 
-def test_a_half_chosen_range_outlasts_new_samples(site, page):
+def test_a_half_chosen_range_outlasts_a_redraw_under_way_and_new_samples(site, page, answering):
     add_fresh_samples(site)
-    follow(page, "/plant/live/history?range=6h")
-    expect(tile(page, "COP")).to_have_text("3.00")
+    follow(page, "/plant/live/history?range=7d")
+    expect(page.locator("h1")).to_have_text("Osijek")
+    wait_until_drawn(page)
+    answering.clear()
+    page.get_by_role("link", name="6 h").tap()
+    page.locator(".days button").tap()
     days = page.locator("button[class*=day]:not([data-outside])")
-
-    def calendar_stays_open():
-        # A redraw that was already under way closes it, before anything has been chosen.
-        page.locator(".days button").first.tap()
-        page.wait_for_timeout(1000)
-        expect(page.locator("[data-dash-is-loading] .days")).to_have_count(0)
-        return days.count()
-
-    wait_until(calendar_stays_open, "the calendar")
     days.get_by_text("10", exact=True).tap()
+    redrawing = page.locator("[data-dash-is-loading] .days")
+    expect(redrawing).to_have_count(1)
+    answering.set()
+    expect(redrawing).to_have_count(0)
+    expect(tile(page, "COP")).to_have_text("3.00")
     add_fresh_samples(site, heat_kw=8)
     expect(tile(page, "COP")).not_to_have_text("3.00")
     days.get_by_text("12", exact=True).tap()

@@ -37,6 +37,36 @@
   }
   const agrees = (key, absent, value) => String(addressed(key, absent, value)) === String(value);
 
+  // Typed text reaches the address after a pause. Mantine's own delay would also report, too late,
+  // the text that Back has put there.
+  let typing = null;
+  function stopTyping() {
+    clearTimeout(typing);
+    typing = null;
+  }
+  document.addEventListener("input", ({ target }) => {
+    const [key, path] = [target.dataset.typed, location.pathname];
+    if (!key) return;
+    stopTyping();
+    typing = setTimeout(() => {
+      stopTyping();
+      if (path === location.pathname) setQuery({ [key]: target.value, page: null });
+    }, 250);
+  });
+  window.addEventListener("popstate", (event) => event.isTrusted && stopTyping());
+  const isTyped = (key) => document.querySelector(`[data-typed="${key}"]`) !== null;
+
+  // An answer that was under way would undo a half-chosen range. A later tick makes up for it.
+  const panelBody = ({ panel, part }) => document.getElementById(JSON.stringify({ panel, part }));
+  const isChoosing = (body) => body?.querySelector('.days [aria-expanded="true"]');
+  const plainFetch = window.fetch;
+  window.fetch = async (resource, options) => {
+    const reply = await plainFetch(resource, options);
+    if (!String(resource).includes("_dash-update-component")) return reply;
+    const drawn = JSON.parse(options.body).outputs?.[0]?.id;
+    return drawn?.panel && isChoosing(panelBody(drawn)) ? new Response(null, { status: 204 }) : reply;
+  };
+
   let shownPath = null;
   dash.heatlens = {
     ...dash.heatlens,
@@ -48,17 +78,16 @@
       return samePage ? [dash.no_update, search] : [path, dash.no_update];
     },
     // Dash drops the answer to a request that a newer one overtakes, so a busy panel is left alone.
-    tick(count, { panel, part }) {
-      const body = document.getElementById(JSON.stringify({ panel, part }));
+    tick(count, id) {
+      const body = panelBody(id);
       if (!document.querySelector("[data-dash-is-loading]")) root.classList.remove("navigating");
-      const isChoosing = body?.querySelector('.days [aria-expanded="true"]');
-      return document.hidden || isChoosing || body?.dataset.dashIsLoading ? dash.no_update : count;
+      return document.hidden || isChoosing(body) || body?.dataset.dashIsLoading ? dash.no_update : count;
     },
     title(text) {
       document.title = text;
     },
     choose(value, id, absent) {
-      if (!agrees(id.query, absent, value)) {
+      if (!isTyped(id.query) && !agrees(id.query, absent, value)) {
         setQuery({ [id.query]: Array.isArray(value) ? value.join("|") : value, page: null });
       }
       return dash.no_update;
@@ -67,7 +96,7 @@
     agree(_search, ids, absents, values) {
       return ids.map(({ query }, at) => {
         const control = [query, absents[at], values[at]];
-        return agrees(...control) ? dash.no_update : addressed(...control);
+        return (typing && isTyped(query)) || agrees(...control) ? dash.no_update : addressed(...control);
       });
     },
     awaitNote(_clicks, _submits, notice) {

@@ -47,8 +47,7 @@ def _controls(view: View) -> Content:
         id={"query": "q"},
         value=view.query.get("q", ""),
         placeholder=say(msg("Search plants")),
-        debounce=250,
-        **{"aria-label": say(msg("Search plants"))},
+        **{"aria-label": say(msg("Search plants")), "data-typed": "q"},
     )
     orders = {"": msg("Worst first")} | {
         sign + key: joined(msg("Sorted by: {column:lower}", column=name), arrow)
