@@ -204,6 +204,10 @@ class Assessment:
             return reason
         if len(rollups) and not total(rollups, "seconds"):
             return msg("No two samples lie close enough to be joined.")
+        if key == "cop" and total(rollups, "paired:heat_kwh") is not None:
+            if total(rollups, "seconds", ~self.period.in_mode("standby", "unknown")):
+                return msg("The plant gave next to no heat in this period.")
+            return msg("The plant only stood by in this period, and standby has no COP.")
         return _WITHOUT_DATA.get(key, msg("Its sensors gave no usable samples in this period."))
 
     def _owner_of(self, key: str) -> Section | None:

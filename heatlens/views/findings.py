@@ -13,7 +13,18 @@ from heatlens.analysis.findings.titles import TITLES
 from heatlens.figures import Reading
 from heatlens.plant.model import Plant
 from heatlens.text import Message, Text, Time, joined, listed, msg, remedy
-from heatlens.views.blocks import Banner, Block, Chart, Item, Items, Paragraph, Series, Table, Tone
+from heatlens.views.blocks import (
+    Banner,
+    Beside,
+    Block,
+    Chart,
+    Item,
+    Items,
+    Paragraph,
+    Series,
+    Table,
+    Tone,
+)
 from heatlens.views.layout import pairs
 from heatlens.views.names import DUTIES
 from heatlens.views.topic import Topic
@@ -124,7 +135,7 @@ def reference_text(plant: Plant, reference: ReferencePeriod | None) -> Text:
 def _health(assessment: Assessment) -> list[Block]:
     trends = assessment.diagnosis.health if assessment.diagnosis else []
     both_duties = len({trend.duty for trend in trends}) > 1
-    return [_health_chart(trend, both_duties) for trend in trends]
+    return [Beside([_health_chart(trend, both_duties) for trend in trends])] if trends else []
 
 
 def _health_chart(trend: Health, names_duty: bool) -> Chart:
@@ -149,7 +160,6 @@ def _health_chart(trend: Health, names_duty: bool) -> Chart:
         "%",
         help=joined(help_text, HealthDay.declared("band").help),
         note=latest,
-        optional=True,
     )
 
 

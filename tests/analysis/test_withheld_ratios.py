@@ -16,3 +16,9 @@ def test_json_names_both_ratios_and_the_fleet_only_the_plants_own(kind, output, 
     assert {"cop", "eer"} <= summarise(period)["withheld"].keys()
     row = fleet_row(period.plant, fleet_record(assess(period)))
     assert [key for key in ("cop", "eer") if row.why_withheld(key)] == [ratio]
+
+
+def test_standby_alone_is_given_as_the_reason_for_having_no_cop():
+    assessment = assess(held([(6, {"heat": 0, "power": 0.02})]))
+    assert assessment.energy.cop is None
+    assert "only stood by" in assessment.why_absent("cop")

@@ -4,11 +4,13 @@ import pandas as pd
 import pytest
 
 from heatlens.analysis.diagnosis.settings import reference_range
+from heatlens.reports import build_report, render
 from heatlens.site.maintenance.reference import current_reference
 from heatlens.site.site import open_site
 from tests.support.cli import heatlens
 from tests.support.faulty_plant import START, HeatPump
 from tests.support.pages import Shown, Visitor, dashboard
+from tests.support.reporting import html_text, pdf_pages
 from tests.support.serving import write_site
 
 PATH = "/plant/simulated/findings"
@@ -54,6 +56,12 @@ def test_the_page_says_what_it_proposed_and_plots_the_fault_against_its_limit(si
     beyond = [now > most for now, most in zip(traces["Measured"], traces["Limit"], strict=True)]
     assert beyond == [value is not None for value in traces["Days with the fault"]]
     assert sum(beyond) == 6
+
+
+def test_the_report_has_the_charts_of_health(site):
+    report = build_report(site, site.plant("simulated"), "2026-02")
+    assert "Health of the condenser" in " ".join(pdf_pages(render(report, "pdf")))
+    assert "Health of the condenser" in html_text(render(report, "html"))
 
 
 def test_a_rejected_sample_is_marked_and_shown_as_it_was_recorded(site):
