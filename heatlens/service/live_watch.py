@@ -38,8 +38,8 @@ _LOOK_EVERY_S, _SURVEY_EVERY_S, _RETRY_S = 0.5, 5.0, 10.0
 #: Each plant of the worker adds this much to the time between two visits to one, up to a limit:
 #: for its mode and readings, for its live COP, and while nothing arrives.
 _READINGS_S, _RATIO_S, _IDLE_S = (0.03, 15.0), (0.3, 300.0), (1.0, 600.0)
-#: How long a visit that is not urgent may let urgent ones pass.
-_SLACK_S = 8.0
+#: How long a visit may let urgent ones pass, and how long one that only renews the COP may.
+_SLACK_S, _RATIO_SLACK_S = 8.0, 120.0
 #: A longer write is read back from the store.
 _MOST_ROWS = 50
 #: A stamp further ahead of the clock than this is left to the analysis.
@@ -66,6 +66,11 @@ class _Watch:
     read_in_full: float = -math.inf
     due: float = 0.0
     urgent_at: float = math.inf
+
+    @property
+    def slack_s(self) -> float:
+        is_moved_on = self.has_news and self.live and self.movement and not self.needs_analysis
+        return _RATIO_SLACK_S if is_moved_on else _SLACK_S
 
 
 class LiveWatch:
@@ -108,7 +113,7 @@ class LiveWatch:
         now = time.monotonic()
         return sorted(
             # While a backlog lasts, an urgent visit still comes before all but the most overdue.
-            (min(watch.urgent_at - 30 * _SLACK_S, watch.due + _SLACK_S), plant_id)
+            (min(watch.urgent_at - 30 * _SLACK_S, watch.due + watch.slack_s), plant_id)
             for plant_id, watch in self._watches.items()
             if watch.due <= now or watch.urgent_at <= now
         )
@@ -136,7 +141,7 @@ class LiveWatch:
             watch = self._watches[plant_id]
             if not all(watch.recent.has_seen(*edges) for edges in writes_ns[plant_id]):
                 watch.recent.forget()
-                watch.has_news, watch.movement = True, None
+                watch.has_news, watch.movement = True, None if watch.live else watch.movement
                 self._book_visit(watch, now, may_cross=has_thresholds(watch.plant))
         self._writes_ns = self._arrivals.look()
         self._move_on(unmoved)
