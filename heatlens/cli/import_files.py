@@ -11,9 +11,11 @@ def command(plant: PlantArgument, files: FilesArgument, site: SiteOption = CURRE
     from heatlens.analysis.checks import check_plant
     from heatlens.cli.preparing import prepare
     from heatlens.ingest.importing import import_files
+    from heatlens.service.memory import reuse_freed_memory
     from heatlens.site.config.plants import find_plant
     from heatlens.site.site import open_site
 
+    reuse_freed_memory()
     found = find_plant(site, plant)
     check_plant(found)
     with open_site(site) as opened, progress_bar() as progress:

@@ -33,6 +33,7 @@ from heatlens.site.transfer.staging import Staged, staging
 from heatlens.store.blocks import utc_time
 from heatlens.store.errors import KEEP_FOREVER, StoreRejected, StoreUnavailable
 from heatlens.store.months import next_month
+from heatlens.store.parallel import ahead
 
 #: Small frames are stored together, up to this size.
 _CELLS_PER_WRITE = 1_300_000
@@ -89,7 +90,7 @@ def _read(
     for stream in stream_files(paths, plant, partial(progress, "Reading")):
         report, rows_before, future_rows = stream.report, staged.rows, 0
         ends_ns: list[int] = []
-        for frame in stream:
+        for frame in ahead(stream):
             past = frame if frame.index.max() <= latest else frame[frame.index <= latest]
             future_rows += len(frame) - len(past)
             ends_ns += [past.index.min().value, past.index.max().value] if len(past) else []
@@ -137,9 +138,9 @@ def _store(
     site: Site, plant: Plant, number: int, staged: Staged, progress: Progress
 ) -> Iterator[Write]:
     done, journal = 0, Journal(site.state, plant.id)
-    for frames in _in_groups(staged):
+    groups = ((sum(map(len, frames)), merge_samples(frames)) for frames in _in_groups(staged))
+    for rows, samples in ahead(groups):
         progress("Storing", done, staged.rows)
-        samples = merge_samples(frames)
         write = effect_of(site, plant.id, samples)
         journal.add(number, write)
         site.add_samples(plant, samples)
@@ -149,7 +150,7 @@ def _store(
             raise StoreRejected(
                 f"The store has not kept the samples of {first:%Y-%m-%d}. {KEEP_FOREVER}"
             )
-        done += sum(map(len, frames))
+        done += rows
         yield write
 
 

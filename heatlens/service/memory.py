@@ -1,4 +1,4 @@
-"""Keeping a long-running process's memory near what it really uses."""
+"""Keeping a process's memory near what it really uses, and cheap to get."""
 
 import ctypes
 import gc
@@ -10,7 +10,7 @@ from pathlib import Path
 import pyarrow as pa
 
 #: From glibc's malloc.h.
-_M_ARENA_MAX = -8
+_M_TRIM_THRESHOLD, _M_TOP_PAD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -1, -2, -3, -8
 _GLIBC = ctypes.CDLL(None) if platform.libc_ver()[0] == "glibc" else None
 _MOST_GROWTH_BYTES, _LONGEST_PAUSE_S = 48 * 2**20, 30.0
 
@@ -52,6 +52,14 @@ def _resident_bytes() -> int:
         return int(Path("/proc/self/statm").read_text().split()[1]) * mmap.PAGESIZE
     except OSError:
         return 0
+
+
+def reuse_freed_memory() -> None:
+    """For a short command. glibc would return each large array to the system, and ask again."""
+    if _GLIBC:
+        _GLIBC.mallopt(_M_MMAP_THRESHOLD, 32 * 2**20)
+        _GLIBC.mallopt(_M_TRIM_THRESHOLD, 256 * 2**20)
+        _GLIBC.mallopt(_M_TOP_PAD, 16 * 2**20)
 
 
 def release_free_memory() -> None:

@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from itertools import islice
 from typing import TypeVar
 
 T = TypeVar("T")
@@ -10,6 +11,16 @@ R = TypeVar("R")
 
 #: More would mostly wait for the interpreter, and each holds a window of samples in memory.
 _THREADS = 2
+
+
+def ahead(items: Iterable[T]) -> Iterator[T]:
+    """The same items. Another thread makes the next one while the caller uses the last."""
+    remaining = iter(items)
+    with ThreadPoolExecutor(1) as pool:
+        coming = pool.submit(lambda: list(islice(remaining, 1)))
+        while made := coming.result():
+            coming = pool.submit(lambda: list(islice(remaining, 1)))
+            yield made.pop()
 
 
 def in_threads(work: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:

@@ -13,7 +13,10 @@ from heatlens.store.blocks import TEXT_SUFFIX, Block, block_from_fields, column_
 ROWS_PER_GROUP = 8192
 
 
-def write_block(block: Block, file: IO[bytes], rows_per_group: int = ROWS_PER_GROUP) -> None:
+def write_block(
+    block: Block, file: IO[bytes], rows_per_group: int = ROWS_PER_GROUP, dictionary: bool = True
+) -> None:
+    """A `dictionary` makes measurements a third of the size, and long runs slower to write."""
     fields = {"time": pa.array(block.times_ns).cast(pa.timestamp("ns", "UTC"))}
     for name, numbers in zip(block.names, block.numbers, strict=True):
         fields[field_name(name)] = pa.array(np.ascontiguousarray(numbers))
@@ -25,7 +28,7 @@ def write_block(block: Block, file: IO[bytes], rows_per_group: int = ROWS_PER_GR
         row_group_size=rows_per_group,
         write_batch_size=ROWS_PER_GROUP,
         compression="lz4",
-        use_dictionary=[name for name in fields if name != "time"],
+        use_dictionary=[name for name in fields if dictionary and name != "time"],
         column_encoding={"time": "DELTA_BINARY_PACKED"},
         write_statistics=["time"],
         write_page_checksum=True,

@@ -72,7 +72,8 @@ def neighbours_of(values: Floats, positions: Positions) -> Floats:
 
 def is_code(value: Floats, codes: tuple[float, ...]) -> Flags:
     found = np.zeros(len(value), dtype=bool)
-    for code in codes:
+    lowest, highest = np.fmin.reduce(value, initial=np.inf), np.fmax.reduce(value, initial=-np.inf)
+    for code in (code for code in codes if lowest - 1 < code < highest + 1):
         found |= np.abs(value - code) < 1e-9
     return found
 

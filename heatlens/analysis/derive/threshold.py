@@ -69,6 +69,8 @@ def _read(plant: Plant, source: SampleSource, count: int) -> "pd.Series[float]":
         kept &= readings.time_ns < mapped.span[1]
         times = pd.to_datetime(readings.time_ns[kept], utc=True)
         parts[at] = pd.Series(readings.value[kept], times)
+    if len(parts) == 1:
+        return parts[0]
     # Several columns, such as one for each phase, add up.
     return pd.concat(parts, axis=1, sort=True).sum(axis=1)
 

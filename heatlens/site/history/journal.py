@@ -64,11 +64,11 @@ def compare(stored: pd.DataFrame, samples: pd.DataFrame) -> Write:
     new = by_key(merge_samples([samples]))
     is_known = new.index.isin(stored.index)
     old = laid_out_as(new[is_known], by_key(stored))
-    written = new.notna().to_numpy(dtype=bool)
-    marks = np.where(written, CHANGED, np.nan)
+    marks = np.full(new.shape, CHANGED, order="F")
+    marks[new.isna().to_numpy(dtype=bool)] = np.nan
     marks[is_known] = np.where(new[is_known].to_numpy() == old.to_numpy(), SAME, marks[is_known])
     earlier = keep_cells(old, marks[is_known] == CHANGED).dropna(axis=1, how="all")
-    return Write(pd.DataFrame(marks, new.index, new.columns), earlier)
+    return Write(pd.DataFrame(marks, new.index, new.columns, copy=False), earlier)
 
 
 def by_key(samples: pd.DataFrame) -> pd.DataFrame:
@@ -141,10 +141,10 @@ def without(
     return keep_cells(samples, ~np.outer(inside, chosen))[~emptied]
 
 
-def pack_samples(samples: pd.DataFrame) -> bytes:
+def pack_samples(samples: pd.DataFrame, dictionary: bool = True) -> bytes:
     file = io.BytesIO()
     if len(samples):
-        write_block(block_of(samples), file, len(samples))
+        write_block(block_of(samples), file, len(samples), dictionary)
     return file.getvalue()
 
 
@@ -158,6 +158,6 @@ def _packed(write: Write) -> dict[str, Any]:
     return {
         "first_ns": write.marks.index[0].value,
         "last_ns": write.marks.index[-1].value,
-        "marks": pack_samples(write.marks),
+        "marks": pack_samples(write.marks, dictionary=False),
         "earlier": pack_samples(write.earlier),
     }
