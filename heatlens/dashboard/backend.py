@@ -8,7 +8,7 @@ import pandas as pd
 from flask import current_app, g
 from werkzeug.exceptions import Forbidden, NotFound
 
-from heatlens.dashboard.data.cache import Cache
+from heatlens.dashboard.data.cache import Cache, LargeCache
 from heatlens.dashboard.settings import ServerSettings
 from heatlens.plant.model import Plant
 from heatlens.site.records.accounts import Account, Accounts
@@ -28,8 +28,11 @@ class Backend:
     host: str
     accept_samples: AcceptSamples
     service_status: ServiceStatus | None
-    #: A year of rollups takes tens of megabytes, so few are kept.
     periods: Cache = field(default_factory=lambda: Cache(6))
+    #: A year of rollups takes 80 MB for a plant with 20 channels.
+    long_periods: Cache = field(
+        default_factory=lambda: LargeCache(6, 32 * 2**20, lambda period: 8 * period.rollups.size)
+    )
     results: Cache = field(default_factory=lambda: Cache(128))
     #: Rows of the fleet's comparison, which are small and many.
     compared: Cache = field(default_factory=lambda: Cache(8192))

@@ -1,5 +1,6 @@
 """Results that several panels, or several visitors, ask for at once."""
 
+import gc
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
@@ -33,6 +34,36 @@ class Cache:
                 self._entries.popitem(last=False)
         with entry.lock:
             if entry.version != version:
+                entry.value, entry.version = None, object()
                 entry.value = compute()
                 entry.version = version
             return cast(T, entry.value)
+
+
+class LargeCache(Cache):
+    """Makes room before it computes: beside the new value, it keeps only `limit_bytes`."""
+
+    def __init__(self, capacity: int, limit_bytes: int, size_bytes: Callable[[Any], int]) -> None:
+        super().__init__(capacity)
+        self._limit_bytes, self._size_bytes = limit_bytes, size_bytes
+        self._is_used = False
+
+    def get(self, key: Hashable, version: Hashable, compute: Callable[[], T]) -> T:
+        def with_room() -> T:
+            self._make_room()
+            return compute()
+
+        return super().get(key, version, with_room)
+
+    def _make_room(self) -> None:
+        with self._lock:
+            kept_bytes = 0
+            for key in reversed(list(self._entries)):
+                if self._entries[key].value is not None:
+                    kept_bytes += self._size_bytes(self._entries[key].value)
+                    if kept_bytes > self._limit_bytes:
+                        del self._entries[key]
+        # A period and what it remembers refer to each other, so dropping it frees nothing yet.
+        if self._is_used:
+            gc.collect()
+        self._is_used = True

@@ -1,6 +1,5 @@
 """Periods and what follows from them, worked out once for all the panels that ask."""
 
-import gc
 from collections.abc import Callable, Hashable
 from threading import Lock
 from typing import Any, TypeVar
@@ -14,8 +13,8 @@ from heatlens.plant.model import Plant
 from heatlens.site.history.noted_changes import noted_changes
 
 T = TypeVar("T")
-#: Longer summaries are worked out one at a time, so that their memory does not add up.
-_LONG = 400 * DAY
+#: Of longer periods few are kept, and their summaries are worked out one at a time.
+_LONG = 45 * DAY
 _LONG_SUMMARY = Lock()
 
 
@@ -35,7 +34,10 @@ class PlantRange:
         def read() -> Period:
             return backend().site.period(self._plant, self._shown.start, self._shown.end)
 
-        return backend().periods.get(self._key, self.version, read)
+        is_long = self._shown.length > _LONG
+        return (backend().long_periods if is_long else backend().periods).get(
+            self._key, self.version, read
+        )
 
     @property
     def assessment(self) -> Assessment:
@@ -53,9 +55,5 @@ class PlantRange:
         return backend().results.get((self._key, summarise, ()), self.version, self._long_summary)
 
     def _long_summary(self) -> dict[str, Any]:
-        """Its period is not kept. What a period remembers refers back to it, hence the `gc`."""
-        site, shown = backend().site, self._shown
         with _LONG_SUMMARY:
-            summary = summarise(site.period(self._plant, shown.start, shown.end))
-            gc.collect()
-        return summary
+            return summarise(self.period)
