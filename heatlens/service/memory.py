@@ -16,9 +16,10 @@ _MOST_GROWTH_BYTES, _LONGEST_PAUSE_S = 48 * 2**20, 30.0
 
 
 def share_one_heap() -> None:
-    """Make glibc use one heap for all threads. Otherwise each job thread would grow its own."""
+    """Use one heap for all threads and for Arrow. Otherwise each would grow its own."""
     if _GLIBC:
         _GLIBC.mallopt(_M_ARENA_MAX, 1)
+        pa.set_memory_pool(pa.system_memory_pool())
 
 
 def exempt_from_collection() -> None:

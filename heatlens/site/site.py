@@ -48,7 +48,7 @@ from heatlens.store.state import State, postgres_state, sqlite_state
 RESTORING = "data/restoring"
 #: This one exists while a repair replaces a database, and until all that rests on it is renewed.
 REPAIRING = "data/repairing"
-_CACHE_BYTES = 192 * 2**20
+_CACHE_BYTES, _PASSING_CACHE_BYTES = 112 * 2**20, 48 * 2**20
 
 
 class Site:
@@ -88,7 +88,7 @@ class Site:
     def with_own_cache(self) -> "Site":
         """The same open site, for work whose rollups nobody will ask for again. Do not close it."""
         passing = copy.copy(self)
-        passing.cache = SizedCache(_CACHE_BYTES // 4)
+        passing.cache = SizedCache(_PASSING_CACHE_BYTES)
         return passing
 
     def plants(self) -> dict[str, Plant]:

@@ -30,7 +30,10 @@ def needless_backup_heat(case: Case) -> Finding | None:
         )
     case.needs("outdoor_temperature")
     bivalent_c = case.settings.bivalent_c
-    rows = rollups.in_modes(case.period.rollups, ["space_heating", "backup"])
+    wanted = case.period.rollups.filter(
+        regex="^(mode|seconds|backup:|electricity:|hot_water|outdoor_|supply_)"
+    )
+    rows = rollups.in_modes(wanted, ["space_heating", "backup"])
     outdoor_c = rollups.means(rows, "outdoor_temperature")
     tank_c, supply_c = (rollups.means(rows, f"{p}_temperature") for p in ("hot_water", "supply"))
     hottest_c = np.fmax(tank_c, supply_c)

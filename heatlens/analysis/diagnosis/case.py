@@ -135,8 +135,8 @@ class Case:
         lifts_k = lifts_k.fillna(across_k + _USUAL_APPROACHES_K + extra_lift_k)
         lift_k = weighted_mean(points.assign(lift=lifts_k), "lift")
         during = self.period.between(episode.since, episode.until).rollups
-        rows = rollups.in_modes(during, ["cooling"] if self.cools else rollups.HEATING_MODES)
-        used_kwh = rollups.total(rows, self.circuit.own("electric:kwh"))
+        rows = during["mode"].isin(["cooling"] if self.cools else rollups.HEATING_MODES).to_numpy()
+        used_kwh = rollups.total(during, self.circuit.own("electric:kwh"), rows)
         metered_s = rollups.total(during, self.circuit.own("electric_kw:seconds")) or 0.0
         if metered_s < _SHORTEST_COSTED_S:
             return None

@@ -15,6 +15,7 @@ from heatlens.site.history.noted_changes import noted_changes
 T = TypeVar("T")
 #: Of longer periods few are kept, and their summaries are worked out one at a time.
 _LONG = 45 * DAY
+_LARGE_BYTES = 48 * 2**20
 _LONG_SUMMARY = Lock()
 
 
@@ -56,4 +57,8 @@ class PlantRange:
 
     def _long_summary(self) -> dict[str, Any]:
         with _LONG_SUMMARY:
-            return summarise(self.period)
+            period, months = self.period, backend().site.cache
+            # The period is a copy of its months, and a summary needs the room that they take.
+            if 8 * period.rollups.size > _LARGE_BYTES:
+                months.clear()
+            return summarise(period)

@@ -47,6 +47,12 @@ class SizedCache(Generic[T]):
             while self.used_bytes > self._limit_bytes:
                 self._drop(*next(iter(self._entries)))
 
+    def clear(self) -> None:
+        with self._lock:
+            self._entries.clear()
+            self._subjects.clear()
+            self.used_bytes = 0
+
     def _drop(self, subject: Hashable, part: Hashable) -> None:
         self.used_bytes -= self._entries.pop((subject, part))[1]
         parts = self._subjects[subject][1]
