@@ -1,9 +1,13 @@
 """Run the benchmarks, each in a process of its own: all, or those that are named."""
 
+import compileall
 import os
 import platform
 import subprocess
 import sys
+from pathlib import Path
+
+import heatlens
 
 #: The quick ones first. The last one soaks each store with two large fleets.
 BENCHMARKS = (
@@ -29,6 +33,8 @@ def main(names: list[str]) -> None:
     if unknown := [name for name in names if name not in BENCHMARKS]:
         sys.exit(f"No benchmark is called {unknown[0]}. Choose from: {', '.join(BENCHMARKS)}.")
     print(f"Python {platform.python_version()} on {platform.machine()}, {os.cpu_count()} cores")
+    # As pip does on installing, so that no command is timed while it compiles its own source.
+    compileall.compile_dir(Path(heatlens.__file__).parent, quiet=1)
     failed = []
     for name in names or BENCHMARKS:
         print(f"\n== {name}", flush=True)

@@ -42,6 +42,13 @@ def measure(folder: Path, token: str, name: str, *paths: str) -> None:
     print(f"{name:54}{wall_s:8.1f}{used_s:8.1f}{peak_mib:10.0f}{kept_mib:10.0f}", flush=True)
 
 
+def add_stray_row(folder: Path, year: int) -> None:
+    """With counter readings, as from a logger that has lost its clock."""
+    row = history(time.time(), 1)[-1:].set_axis([pd.Timestamp(f"{year}-01-01", tz="UTC")])
+    with open_site(folder) as site:
+        site.add_samples(site.plant("year"), row.assign(electricity_kwh=1.0, heat_kwh=1.0))
+
+
 def cases(folder: Path) -> None:
     token, now = admin_token(folder), pd.Timestamp.now("UTC")
     last_month = now.tz_localize(None).to_period("M") - 1
@@ -52,13 +59,14 @@ def cases(folder: Path) -> None:
     measure(folder, token, "A summary from 1971 to 2198", "/summary?from=1971-01-02&to=2198-12-31")
     measure(folder, token, "Baseline: last month's PDF", f"/reports/{last_month}?format=pdf")
     measure(folder, token, "The PDF of the empty year 2199", "/reports/2199?format=pdf")
-    with open_site(folder) as site:
-        stray = history(now.timestamp(), 1)[-1:].set_axis([pd.Timestamp("2000-01-01", tz="UTC")])
-        site.add_samples(site.plant("year"), stray.assign(electricity_kwh=1.0, heat_kwh=1.0))
+    add_stray_row(folder, 2000)
     measure(folder, token, "The summary, after a row stamped in 2000", "/summary")
-    with open_site(folder) as site:
-        site.refresh(site.plant("year"))
-    measure(folder, token, "The same, once that row is analysed", "/summary")
+    add_stray_row(folder, 1970)
+    add_stray_row(folder, 2199)
+    measure(folder, token, "The summary, after rows in 1970 and 2199 too", "/summary")
+    measure(
+        folder, token, "Last month's PDF, after those rows", f"/reports/{last_month}?format=pdf"
+    )
     print(f"Target: every peak under {MOST_MIB} MiB")
 
 

@@ -11,7 +11,7 @@ def command(plant: PlantArgument, files: FilesArgument, site: SiteOption = CURRE
     from heatlens.analysis.checks import check_plant
     from heatlens.cli.preparing import prepare
     from heatlens.ingest.importing import import_files
-    from heatlens.service.memory import reuse_freed_memory
+    from heatlens.memory import reuse_freed_memory
     from heatlens.site.config.plants import find_plant
     from heatlens.site.site import open_site
 

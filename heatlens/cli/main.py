@@ -1,6 +1,7 @@
 """The `heatlens` program. Commands import heavy libraries late, so that `--help` is quick."""
 
 import gc
+import os
 import sys
 from collections.abc import Callable
 from typing import Annotated
@@ -103,6 +104,9 @@ def run() -> None:
     # command a tenth of its time.
     if sys.argv[1:2] not in (["serve"], ["demo"]):
         gc.set_threshold(50_000)
+    else:
+        # NumPy reads this as it loads. A huge page stays in memory while any part of it is used.
+        os.environ.setdefault("NUMPY_MADVISE_HUGEPAGE", "0")
     try:
         main()
     finally:

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Iterable, Iterator, Sequence
+from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
 from itertools import islice
@@ -65,7 +66,8 @@ def import_files(
     """
     progress = progress or unwatched
     with staging(site.data_folder) as staged:
-        reports, files = _read(plant, [Path(path) for path in paths], staged, progress)
+        with ThreadPoolExecutor(1) as hashing:
+            reports, files = _read(plant, list(map(Path, paths)), staged, progress, hashing)
         plant, note = adopt_plant(site, plant)
         # While this is held, a running service neither analyses nor expires half an import.
         with site.refresh_lock(plant):
@@ -82,7 +84,7 @@ def import_files(
 
 
 def _read(
-    plant: Plant, paths: Sequence[Path], staged: Staged, progress: Progress
+    plant: Plant, paths: Sequence[Path], staged: Staged, progress: Progress, hashing: Executor
 ) -> tuple[list[FileReport], list[ImportedFile]]:
     reports, files = [], []
     latest = utc_time(time.time_ns() + FUTURE_TOLERANCE_NS)
@@ -90,7 +92,10 @@ def _read(
     for stream in stream_files(paths, plant, partial(progress, "Reading")):
         report, rows_before, future_rows = stream.report, staged.rows, 0
         ends_ns: list[int] = []
+        sha256 = None
         for frame in ahead(stream):
+            # Not before the reader has accepted the file: a pipe could be read only once.
+            sha256 = sha256 or hashing.submit(file_sha256, report.path)
             past = frame if frame.index.max() <= latest else frame[frame.index <= latest]
             future_rows += len(frame) - len(past)
             ends_ns += [past.index.min().value, past.index.max().value] if len(past) else []
@@ -103,7 +108,8 @@ def _read(
         reports.append(report)
         span_ns = min(ends_ns, default=None), max(ends_ns, default=None)
         rows = staged.rows - rows_before
-        files.append(ImportedFile(report.path.name, file_sha256(report.path), rows, *span_ns))
+        digest = sha256.result() if sha256 else file_sha256(report.path)
+        files.append(ImportedFile(report.path.name, digest, rows, *span_ns))
     if not staged.rows:
         raise reports[0].error(
             "every stamp lies in the future, so all rows were left out. Check the logger's clock, "

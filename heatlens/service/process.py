@@ -7,7 +7,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
-from heatlens.service.memory import share_one_heap
+from heatlens.memory import share_one_heap
 
 _OPEN_FILES = 65_536
 

@@ -15,6 +15,7 @@ from heatlens.errors import HeatlensError, InputError
 from heatlens.ingest.rows import to_rows
 from heatlens.ingest.sources.pushed import senders_of
 from heatlens.ingest.spool import SpoolError
+from heatlens.memory import MemoryWatch, exempt_from_collection
 from heatlens.plant.model import Plant
 from heatlens.service.attempts import reporting
 from heatlens.service.column_limit import refusal as column_refusal
@@ -22,7 +23,6 @@ from heatlens.service.fleet import Fleet
 from heatlens.service.health_board import HealthBoard
 from heatlens.service.intake import Intake
 from heatlens.service.job_runner import JobRunner
-from heatlens.service.memory import MemoryWatch, exempt_from_collection
 from heatlens.service.ownership import Ownership
 from heatlens.service.precedence import Precedence
 from heatlens.service.process import prepare_process, stop_signals

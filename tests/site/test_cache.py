@@ -1,5 +1,6 @@
 import pandas as pd
 
+from heatlens.dashboard.data.cache import LargeCache
 from heatlens.site.history.cache import SizedCache
 from heatlens.site.site import open_site
 from tests.support.fleet import fleet_plant, history
@@ -40,3 +41,12 @@ def test_following_a_live_plant_does_not_fill_the_cache(tmp_path):
             site.period(plant, end - pd.Timedelta(hours=1), end)
             used_bytes.append(site.cache.used_bytes)
     assert 0 < used_bytes[-1] < 1.5 * used_bytes[0]
+
+
+def test_a_large_cache_drops_old_values_before_it_computes_a_new_one():
+    cache = LargeCache(6, limit_bytes=5, size_bytes=len)
+    for key, value in (("a", "1234"), ("b", "123"), ("c", "too large")):
+        cache.get(key, 0, lambda value=value: value)
+    assert cache.get("c", 0, lambda: "anew") == "too large"
+    assert cache.get("b", 0, lambda: "anew") == "123"
+    assert cache.get("a", 0, lambda: "anew") == "anew"

@@ -1,11 +1,12 @@
 """Results that several panels, or several visitors, ask for at once."""
 
-import gc
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from threading import Lock
 from typing import Any, TypeVar, cast
+
+from heatlens.memory import release_free_memory
 
 T = TypeVar("T")
 
@@ -65,5 +66,5 @@ class LargeCache(Cache):
                         del self._entries[key]
         # A period and what it remembers refer to each other, so dropping it frees nothing yet.
         if self._is_used:
-            gc.collect()
+            release_free_memory()
         self._is_used = True

@@ -74,12 +74,12 @@ def _month_edges(month: pd.Period, timezone: str) -> Span:
 
 def bounded_range(start: pd.Timestamp | None, end: pd.Timestamp | None, data: Span) -> TimeRange:
     """A range whose missing edges are those of the data."""
+    if any(edge is not None and not _EARLIEST <= edge <= _LATEST for edge in (start, end)):
+        raise InputError(msg("The range lies outside the years 1971 to 2198. Check the year."))
     if start is None:
         start = data[0] if end is None or data[0] < end else end - DAY
     if end is None:
         end = data[1] if data[1] > start else start + DAY
-    if start < _EARLIEST or end > _LATEST:
-        raise InputError(msg("The range lies outside the years 1971 to 2198. Check the year."))
     return TimeRange(start, end)
 
 
