@@ -43,7 +43,7 @@ class Fleet:
 
     def collect_from(self, plant_ids: Collection[str]) -> None:
         wanted = {i: self.plants[i] for i in plant_ids if i in self.plants}
-        make_room_for(len(wanted))
+        make_room_for(sum(len(plant.sources or ()) for plant in wanted.values()))
         for plant_id, (plant, collectors) in list(self._running.items()):
             if plant_id not in wanted or wanted[plant_id].text != plant.text:
                 for collector in collectors:

@@ -18,11 +18,13 @@ _LONGEST_WAIT_S = 3.0
 _PAGES_AT_ONCE, _LONGEST_STANDSTILL_S = 2, 1.0
 
 
-def wake_politely() -> None:
+def wake_politely(is_polite: bool = True) -> None:
     """From now on, the calling thread pushes no other off its core when it wakes."""
     if sys.platform == "linux":
         with suppress(OSError):
-            os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
+            os.sched_setscheduler(
+                0, os.SCHED_BATCH if is_polite else os.SCHED_OTHER, os.sched_param(0)
+            )
 
 
 def make_room_for(threads: int) -> None:
@@ -62,6 +64,7 @@ class Precedence:
         def on_request(sender: object) -> None:
             if request.blueprint != "push":
                 if request.path != "/healthz":
+                    wake_politely()
                     self._wait_for_turn()
                     g.has_turn = True
                 self._begin()
@@ -69,6 +72,7 @@ class Precedence:
         def on_end(sender: object, **_: object) -> None:
             if g.pop("has_turn", False):
                 self._end_turn()
+                wake_politely(False)  # this thread's next request may be a push
             self._end()
 
         with (

@@ -36,7 +36,7 @@ log = logging.getLogger("heatlens")
 
 #: A push is answered once it is in the spool, but first waits this long for the store, so that
 #: the sender's next request finds it. Among many readers it hardly waits.
-_READ_YOUR_WRITES_S, _WHEN_CROWDED_S = 1.0, 0.1
+_READ_YOUR_WRITES_S, _WHEN_CROWDED_S = 1.0, 0.02
 _STOP_SOURCES_S, _STOP_DRAIN_S, _STOP_JOBS_S = 3.0, 15.0, 3.0
 
 
