@@ -1,8 +1,10 @@
 """Every view of a simulated plant with a year of 10-second data, and a fleet page.
 
 A view is a page with all its panels, asked one after another as the browser asks them, and
-without the network. Each is worked out anew: only the store's own cache of months is warm.
-Sizes are before compression. The baseline sends the same range's raw samples as JSON.
+without the network. The plant is running: before each visit its rollups are refreshed and one more
+sample arrives, so no page finds its own period or figures kept. The earlier months and what was
+learnt from them are in memory, except on a first visit, for which the site is opened anew.
+Sizes are before compression. The baseline sends a week's raw samples as JSON.
 """
 
 import argparse
@@ -23,6 +25,7 @@ from tests.support.pages import Visitor, dashboard
 from tests.support.serving import write_site
 
 RANGES = ("6h", "24h", "7d", "30d", "1y")
+FIRST_RANGES = ("24h", "1y")
 REPEATS = 5
 
 
@@ -33,10 +36,11 @@ def timed(work: Callable[[], Any]) -> tuple[float, float, Any]:
     return 1000 * (time.perf_counter() - wall_s), 1000 * (time.process_time() - cpu_s), result
 
 
-def measure(app: Any, address: str) -> tuple[float, float, float]:
+def measure(app: Any, address: str, before: Callable[[], None] = lambda: None) -> tuple[float, float, float]:
     """Median wall and CPU milliseconds, and kilobytes."""
     runs = []
     for _ in range(REPEATS):
+        before()
         used = app.extensions["heatlens"]
         app.extensions["heatlens"] = Backend(
             used.site,
@@ -60,16 +64,32 @@ def fill(site: Site, days: int) -> None:
     site.refresh(plant)
 
 
+def run_on(site: Site) -> None:
+    plant = site.plant("year")
+    site.refresh(plant)
+    site.add_samples(plant, history(time.time(), 1 / 60, step_s=1)[-1:])
+
+
+def first_visit_ms(folder: Path, address: str) -> float:
+    with open_site(folder) as site:
+        visitor = Visitor(dashboard(site))
+        visitor.callbacks()
+        return timed(lambda: visitor.open(address))[0]
+
+
 def views(site: Site) -> None:
     app, plant = dashboard(site), site.plant("year")
     span = site.span(plant)
     assert span is not None
     last = span[1]
-    print(f"{'wall ms (CPU ms) kB':20}" + "".join(f"{name:>19}" for name in RANGES))
+    print(f"{'wall ms (CPU ms) kB':20}" + "".join(f"{name:>19}" for name in RANGES), end="")
+    print(f"  first visit, wall ms: {', '.join(FIRST_RANGES)}")
     rows = []
     for tab in Visitor(app).open("/plant/year").tabs:
-        row = [measure(app, f"{tab}?range={name}") for name in RANGES]
+        row = [measure(app, f"{tab}?range={name}", lambda: run_on(site)) for name in RANGES]
         cells = "".join(f"{wall:7.0f} ({cpu:4.0f}) {size:4.0f}" for wall, cpu, size in row)
+        for name in FIRST_RANGES:
+            cells += f"{first_visit_ms(site.folder, f'{tab}?range={name}'):7.0f}"
         print(f"{tab.removeprefix('/plant/year').lstrip('/') or 'live':20}{cells}", flush=True)
         rows += row
     week = (last - pd.Timedelta(days=7), last)
