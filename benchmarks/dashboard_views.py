@@ -18,6 +18,7 @@ from typing import Any
 import pandas as pd
 
 from heatlens.dashboard.backend import Backend
+from heatlens.memory import exempt_from_collection
 from heatlens.site.records.snapshots import take_snapshot
 from heatlens.site.site import Site, open_site
 from tests.support.fleet import fleet_plant, history
@@ -49,6 +50,8 @@ def measure(app: Any, address: str, before: Callable[[], None] = lambda: None) -
             used.host,
             used.accept_samples,
             used.service_status,
+            # Kept, so that making room for the next period is timed too.
+            periods=used.periods,
         )
         runs.append(timed(lambda: Visitor(app).open(address)))
     walls_ms, cpus_ms, shown = zip(*runs, strict=True)
@@ -79,6 +82,7 @@ def first_visit_ms(folder: Path, address: str) -> float:
 
 def views(site: Site) -> None:
     app, plant = dashboard(site), site.plant("year")
+    exempt_from_collection()
     span = site.span(plant)
     assert span is not None
     last = span[1]

@@ -114,7 +114,7 @@ def expected_from_reference(points: pd.DataFrame, fits: list[Fit]) -> tuple[Floa
         at = np.column_stack(arrays(points, *fit.conditions))
         usable = (points["mode"] == fit.mode).to_numpy() & _is_complete(at, fit.conditions)
         if usable.any():
-            cells = np.ix_(fit.features, np.flatnonzero(usable))
+            cells = np.ix_(np.array(fit.features), np.flatnonzero(usable))
             expected[cells], scatter[cells] = fit.predict(at[usable]), fit.scatter
     return expected, scatter
 

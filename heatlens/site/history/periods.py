@@ -163,8 +163,9 @@ def _without(rows: pd.DataFrame, ranges: Sequence[Span]) -> Iterator[pd.DataFram
 def _narrowed(rows: pd.DataFrame, columns: Sequence[str] | None) -> pd.DataFrame:
     if columns is None:
         return rows
-    names = (name for name in dict.fromkeys((*KEYS, *columns)) if name in rows.columns)
-    return rows.take([rows.columns.get_loc(name) for name in names], axis=1)
+    positions = {name: position for position, name in enumerate(rows.columns.tolist())}
+    names = dict.fromkeys((*KEYS, *columns))
+    return rows.take([positions[name] for name in names if name in positions], axis=1)
 
 
 def _size_bytes(rows: pd.DataFrame) -> int:
