@@ -1,16 +1,20 @@
 """Every view of a simulated plant with a year of 10-second data, and a fleet page.
 
 A view is a page with all its panels, asked one after another as the browser asks them, and
-without the network. The plant is running: before each visit its rollups are refreshed and one more
-sample arrives, so no page finds its own period or figures kept. The earlier months and what was
-learnt from them are in memory, except on a first visit, for which the site is opened anew.
+without the network. No page finds its own period or figures kept. There are three cases:
+
+- running: before each visit the rollups are refreshed, and then one more sample arrives;
+- at rest: every sample has been analysed;
+- first visit: as at rest, but the site is opened anew, so that no month is in memory and nothing
+  has been learnt from the plant's history.
+
 Sizes are before compression. The baseline sends a week's raw samples as JSON.
 """
 
 import argparse
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from statistics import median
 from typing import Any
@@ -26,8 +30,9 @@ from tests.support.pages import Visitor, dashboard
 from tests.support.serving import write_site
 
 RANGES = ("6h", "24h", "7d", "30d", "1y")
-FIRST_RANGES = ("24h", "1y")
-REPEATS = 5
+REPEATS = 3
+#: Wall and CPU milliseconds, and kilobytes.
+Cost = tuple[float, float, float]
 
 
 def timed(work: Callable[[], Any]) -> tuple[float, float, Any]:
@@ -37,8 +42,8 @@ def timed(work: Callable[[], Any]) -> tuple[float, float, Any]:
     return 1000 * (time.perf_counter() - wall_s), 1000 * (time.process_time() - cpu_s), result
 
 
-def measure(app: Any, address: str, before: Callable[[], None] = lambda: None) -> tuple[float, float, float]:
-    """Median wall and CPU milliseconds, and kilobytes."""
+def measure(app: Any, address: str, before: Callable[[], None] = lambda: None) -> Cost:
+    """The median of several visits."""
     runs = []
     for _ in range(REPEATS):
         before()
@@ -73,36 +78,40 @@ def run_on(site: Site) -> None:
     site.add_samples(plant, history(time.time(), 1 / 60, step_s=1)[-1:])
 
 
-def first_visit_ms(folder: Path, address: str) -> float:
+def first_visit(folder: Path, address: str) -> Cost:
     with open_site(folder) as site:
         visitor = Visitor(dashboard(site))
         visitor.callbacks()
-        return timed(lambda: visitor.open(address))[0]
+        wall_ms, cpu_ms, shown = timed(lambda: visitor.open(address))
+    return wall_ms, cpu_ms, shown.size_bytes / 1000
+
+
+def table(title: str, tabs: list[str], ranges: Sequence[str], visit: Callable[[str], Cost]) -> None:
+    print(f"{title}: wall ms (CPU ms) kB\n{'':12}" + "".join(f"{name:>19}" for name in ranges))
+    costs = []
+    for tab in tabs:
+        row = [visit(f"{tab}?range={name}") for name in ranges]
+        cells = "".join(f"{wall:7.0f} ({cpu:4.0f}) {size:4.0f}" for wall, cpu, size in row)
+        print(f"{tab.removeprefix('/plant/year').lstrip('/') or 'live':12}{cells}", flush=True)
+        costs += row
+    wall, cpu, size = (max(column) for column in zip(*costs, strict=True))
+    within = sum(wall_ms <= 300 for wall_ms, _, _ in costs)
+    print(f"Slowest view {wall:.0f} ms ({cpu:.0f} ms); {within} of {len(costs)} within 300 ms")
+    print(f"Largest view {size:.0f} kB; target 1000 kB")
 
 
 def views(site: Site) -> None:
     app, plant = dashboard(site), site.plant("year")
     exempt_from_collection()
-    span = site.span(plant)
-    assert span is not None
-    last = span[1]
-    print(f"{'wall ms (CPU ms) kB':20}" + "".join(f"{name:>19}" for name in RANGES), end="")
-    print(f"  first visit, wall ms: {', '.join(FIRST_RANGES)}")
-    rows = []
-    for tab in Visitor(app).open("/plant/year").tabs:
-        row = [measure(app, f"{tab}?range={name}", lambda: run_on(site)) for name in RANGES]
-        cells = "".join(f"{wall:7.0f} ({cpu:4.0f}) {size:4.0f}" for wall, cpu, size in row)
-        for name in FIRST_RANGES:
-            cells += f"{first_visit_ms(site.folder, f'{tab}?range={name}'):7.0f}"
-        print(f"{tab.removeprefix('/plant/year').lstrip('/') or 'live':20}{cells}", flush=True)
-        rows += row
-    week = (last - pd.Timedelta(days=7), last)
+    tabs = Visitor(app).open("/plant/year").tabs
+    table("Running", tabs, RANGES, lambda address: measure(app, address, lambda: run_on(site)))
+    site.refresh(plant)
+    table("At rest", tabs, ("24h", "30d", "1y"), lambda address: measure(app, address))
+    table("First visit", tabs, ("24h", "1y"), lambda address: first_visit(site.folder, address))
+    now = pd.Timestamp.now("UTC")
+    week = (now - pd.Timedelta(days=7), now)
     wall, cpu, text = timed(lambda: site.source(plant).read(*week).to_json(date_format="iso"))
     print(f"Baseline, 7 d of raw samples: {wall:.0f} ms ({cpu:.0f} ms), {len(text) / 1000:.0f} kB")
-    wall, cpu, size = (max(column) for column in zip(*rows, strict=True))
-    within = sum(wall_ms <= 300 for wall_ms, _, _ in rows)
-    print(f"Slowest view {wall:.0f} ms ({cpu:.0f} ms); {within} of {len(rows)} within 300 ms")
-    print(f"Largest view {size:.0f} kB; target 1000 kB")
 
 
 def fleet_page(folder: Path, plants: int) -> None:

@@ -57,7 +57,7 @@ def _stuck(period: Period) -> Iterator[Finding]:
     if period.in_mode("unknown").all():
         works = (column(rollups, "heat:kwh").fillna(1) > 0).to_numpy()
     row_s = np.where(works, column(rollups, "seconds").to_numpy(), 0.0)
-    if not any(row_s[_stands(rollups, key)].sum() >= _STUCK_HOURS * 3600 for key in keys):
+    if not any(_longest_still_s(rollups, key, row_s) >= _STUCK_HOURS * 3600 for key in keys):
         return
     quarters = np.unique(pd.DatetimeIndex(rollups.index).asi8, return_index=True)[1]
     worked_s = np.add.reduceat(row_s, quarters)
@@ -116,9 +116,10 @@ def _stuck(period: Period) -> Iterator[Finding]:
         )
 
 
-def _stands(rollups: pd.DataFrame, key: str) -> Flags:
+def _longest_still_s(rollups: pd.DataFrame, key: str, worked_s: Floats) -> float:
+    """The most running between two rows in which a probe moved. A quick bound for a sound one."""
     lowest, highest = (column(rollups, f"{key}:{end}").to_numpy() for end in ("min", "max"))
-    return np.asarray(~(highest > lowest))
+    return float(np.bincount(np.cumsum(highest > lowest), np.nan_to_num(worked_s)).max())
 
 
 def _companions(key: str, keys: list[str]) -> list[str]:
