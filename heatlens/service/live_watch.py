@@ -37,7 +37,7 @@ NAME = "live figures and alerts"
 _LOOK_EVERY_S, _SURVEY_EVERY_S, _RETRY_S = 0.5, 5.0, 10.0
 #: Each plant of the worker adds this much to the time between two visits to one, up to a limit:
 #: for its mode and readings, for its live COP, and while nothing arrives.
-_READINGS_S, _RATIO_S, _IDLE_S = (0.03, 15.0), (0.3, 300.0), (1.0, 600.0)
+_READINGS_S, _RATIO_S, _IDLE_S = (0.03, 15.0), (0.4, 400.0), (1.0, 600.0)
 #: How long a visit may let urgent ones pass, and how long one that only renews the COP may.
 _SLACK_S, _RATIO_SLACK_S = 8.0, 120.0
 #: A longer write is read back from the store.
