@@ -22,11 +22,11 @@ from typing import Any
 import pandas as pd
 
 from heatlens.dashboard.backend import Backend
-from heatlens.memory import exempt_from_collection
+from heatlens.memory import exempt_from_collection, release_free_memory
 from heatlens.site.records.snapshots import take_snapshot
 from heatlens.site.site import Site, open_site
 from tests.support.fleet import fleet_plant, history
-from tests.support.pages import Visitor, dashboard
+from tests.support.pages import Shown, Visitor, dashboard
 from tests.support.serving import write_site
 
 RANGES = ("6h", "24h", "7d", "30d", "1y")
@@ -44,6 +44,11 @@ def timed(work: Callable[[], Any]) -> tuple[float, float, Any]:
 
 def measure(app: Any, address: str, before: Callable[[], None] = lambda: None) -> Cost:
     """The median of several visits."""
+
+    def visit() -> Shown:
+        release_free_memory()  # as a service does before it reads another period
+        return Visitor(app).open(address)
+
     runs = []
     for _ in range(REPEATS):
         before()
@@ -55,10 +60,8 @@ def measure(app: Any, address: str, before: Callable[[], None] = lambda: None) -
             used.host,
             used.accept_samples,
             used.service_status,
-            # Kept, so that making room for the next period is timed too.
-            periods=used.periods,
         )
-        runs.append(timed(lambda: Visitor(app).open(address)))
+        runs.append(timed(visit))
     walls_ms, cpus_ms, shown = zip(*runs, strict=True)
     assert not shown[0].problems, (address, shown[0].problems)
     return median(walls_ms), median(cpus_ms), shown[0].size_bytes / 1000
