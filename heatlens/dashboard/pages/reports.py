@@ -77,10 +77,13 @@ def _list(rows: Iterable[list[Content]]) -> Content:
 
 
 def _on_demand(view: View) -> Content:
+    def month_of(time: pd.Timestamp) -> str:
+        return f"{time.tz_convert(view.zone):%Y-%m}"
+
     months = [
         month
-        for span in backend().site.spans(view.plant)
-        for month in pd.period_range(*(f"{e.tz_convert(view.zone):%Y-%m}" for e in span), freq="M")
+        for first, last in backend().site.spans(view.plant)
+        for month in pd.period_range(month_of(first), month_of(last), freq="M")
     ][::-1]
     periods = [str(month) for month in months[:_MOST_MONTHS]]
     periods += dict.fromkeys(str(month.year) for month in months)
