@@ -23,7 +23,9 @@ NEGLIGIBLE_SHARE = 0.2
 #: By how much two methods of one meter may differ.
 TOLERATED_SHARE = 0.15
 #: The time that is left out has a ratio within this share of the rest's.
-_RATIO_VARIES_BY = 0.3
+_RATIO_VARIES_BY = 0.5
+#: However much of the electricity is in doubt, this share is taken as real.
+_LEAST_TRUE_SHARE = 0.25
 
 
 def estimated_kwh(rollups: pd.DataFrame, meter: str, starts_ns: Stamps, ends_ns: Stamps) -> Floats:
@@ -55,8 +57,12 @@ def error_kwh(rollups: pd.DataFrame, account: str, in_ratio: bool = False) -> fl
     tick_kwh = next((tick for tick in TICKS_KWH if total(rollups, f"ticks:{key}:{tick}")), 0)
     meter, times_ns = METER_OF_ACCOUNT[account], pd.DatetimeIndex(rollups.index).as_unit("ns").asi8
     at_edges_kwh = estimated_kwh(rollups, meter, times_ns[:1], times_ns[-1:] + QUARTER.value)[0]
-    unsure_kwh = min(float(at_edges_kwh), abs(total(rollups, f"{account}:kwh") or 0.0))
+    shown_kwh = abs(total(rollups, f"{account}:kwh") or 0.0)
+    unsure_kwh = min(float(at_edges_kwh), shown_kwh)
     unsure_kwh += max(total(rollups, f"{meter}:disputed_kwh") or 0.0, _apart_kwh(rollups, meter))
+    if in_ratio and account == "electricity" and unsure_kwh:
+        # Less electricity raises a ratio by more than its own share.
+        unsure_kwh /= max(1 - unsure_kwh / max(shown_kwh, unsure_kwh), _LEAST_TRUE_SHARE)
     unsure_kwh += (total(rollups, f"{meter}:missed_kwh") or 0.0) * (
         _RATIO_VARIES_BY if in_ratio else 1
     )
@@ -64,6 +70,15 @@ def error_kwh(rollups: pd.DataFrame, account: str, in_ratio: bool = False) -> fl
     unsure_kwh += tick_kwh * (total(rollups, f"restarts:{key}") or 0)
     measured_kwh = hypot(sensors_kwh, tick_kwh)
     return measured_kwh + unsure_kwh * (unsure_kwh > NEGLIGIBLE_SHARE * measured_kwh)
+
+
+def disputed_share(rollups: pd.DataFrame) -> float:
+    """Of the meter that has most: the energy which other sensors contradict, over its total."""
+    return max(
+        ratio(total(rollups, f"{meter}:disputed_kwh"), abs(total(rollups, f"{meter}:kwh") or 0))
+        or 0.0
+        for meter in METER_OF_ACCOUNT.values()
+    )
 
 
 def _apart_kwh(rollups: pd.DataFrame, meter: str) -> float:

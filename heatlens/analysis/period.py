@@ -69,11 +69,25 @@ class Contradiction:
     samples: int
 
 
-#: Two only widen the bands, and get no finding: an on-change power that is "held" for hours, and
-#: a meter without standby in a plant that seems switched "off".
+#: A "disputed" meter has changed its scale, unless the machine has failed. An "unconfirmed" one
+#: may have been wrong. Both keep their time, and widen the bands. So do the `QUIET_KINDS`.
 FaultKind = Literal[
-    "held", "off", "caught_up", "frozen", "dead", "rescaled", "disputed", "excessive", "oversized"
+    "held",
+    "off",
+    "skipped",
+    "caught_up",
+    "frozen",
+    "dead",
+    "rescaled",
+    "disputed",
+    "unconfirmed",
+    "excessive",
+    "oversized",
 ]
+#: These get no finding: an on-change power that is held for hours, a meter without standby in a
+#: plant that seems switched off, and the step that a counter skips as it is exchanged.
+QUIET_KINDS = ("held", "off", "skipped")
+LONGEST_SPIKE = pd.Timedelta(hours=3)
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,13 +102,13 @@ class MeterFault:
     #: The figure that shows it: an energy, a power or a factor, by its kind.
     value: float
     #: For each meter that it touches, by quarter hour: the energy that it should have counted, or
-    #: for a disputed span, by how much it may be off.
+    #: for a span that is kept, by how much it may be off.
     kwh: dict[str, Floats]
 
     @property
     def is_spike(self) -> bool:
         """A reading or two, for which the other meter can stand in."""
-        return self.kind == "excessive" and self.end - self.start <= pd.Timedelta(hours=3)
+        return self.kind == "excessive" and self.end - self.start <= LONGEST_SPIKE
 
 
 @dataclass(frozen=True, eq=False)

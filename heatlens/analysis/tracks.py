@@ -95,3 +95,9 @@ def marked(starts: Positions, stops: Positions, length: int) -> Flags:
     np.add.at(steps, starts, 1)
     np.add.at(steps, stops, -1)
     return np.cumsum(steps[:-1], dtype=np.int32) > 0
+
+
+def counts_in(values: Flags | Floats, starts: Positions, stops: Positions) -> Floats:
+    """Sum the values, or count the flags, from each start up to its stop."""
+    running = np.append(0.0, np.cumsum(values))
+    return np.asarray(running[stops] - running[starts])

@@ -6,6 +6,7 @@ import pandas as pd
 
 from heatlens.analysis.actions import best_actions
 from heatlens.analysis.assessment import Assessment, assess
+from heatlens.analysis.estimates import disputed_share
 from heatlens.analysis.fleet import FleetRow, fleet_record, fleet_row, money_saved, totals
 from heatlens.analysis.fleet_comparison import ComparedPlant, compared_plant
 from heatlens.analysis.savings.figures import SAVING_METERS
@@ -37,6 +38,8 @@ from heatlens.views.blocks import Heading
 
 #: A longer report's workbook has days only.
 _LONGEST_BY_QUARTER = pd.Timedelta(days=95)
+#: With more of a meter's energy contradicted, a band is too wide for a final report.
+_MOST_DISPUTED_SHARE = 0.25
 
 
 def build_report(
@@ -151,7 +154,7 @@ def _about_plant(assessment: Assessment, history: History, now: pd.Timestamp) ->
         "provisional_below": settings.provisional_below,
         "provisional": is_provisional(assessment, coverage, now) or bool(history.months_in_doubt),
         "unfinished": assessment.period.end > now,
-        "meters_in_doubt": bool(assessment.doubt(SAVING_METERS)),
+        "meters_in_doubt": _has_meters_in_doubt(assessment),
         "months_in_doubt": history.months_in_doubt,
     }
 
@@ -159,7 +162,13 @@ def _about_plant(assessment: Assessment, history: History, now: pd.Timestamp) ->
 def is_provisional(assessment: Assessment, coverage: float, now: pd.Timestamp) -> bool:
     measured = coverage * (1 - assessment.energy.estimated_share)
     is_sparse = measured < report_settings(assessment.plant).provisional_below
-    return is_sparse or assessment.period.end > now or bool(assessment.doubt(SAVING_METERS))
+    return is_sparse or assessment.period.end > now or _has_meters_in_doubt(assessment)
+
+
+def _has_meters_in_doubt(assessment: Assessment) -> bool:
+    """Whether a meter is not believed, or is contradicted by so much that its band says little."""
+    is_disputed = disputed_share(assessment.period.rollups) > _MOST_DISPUTED_SHARE
+    return is_disputed or bool(assessment.doubt(SAVING_METERS))
 
 
 def _fleet_entry(assessment: Assessment, now: pd.Timestamp) -> tuple[FleetRow, Json]:

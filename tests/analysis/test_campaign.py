@@ -12,22 +12,23 @@ def subjects(request):
     if request.param == "simulated":
         return [demo("demo-live")]
     shared_path("data/homes")
-    return [home("587", "interval"), home("587", "total"), home("615", "rate")]
+    return [home("587", "interval"), home("615", "total"), home("587", "rate")]
 
 
 def test_final_months_lie_within_their_bands(subjects):
     final = [one for seed in range(24) if (one := trial(seed, subjects)).month.is_final]
     assert len(final) >= 8
-    outside = [one.faults for one in final if one.month.outside(one.truth)]
-    # Some faults still pass unseen; docs/validation.md gives the rate.
-    assert len(outside) <= 1
+    assert [one.faults for one in final if one.month.outside(one.truth)] == []
 
 
-def test_resets_and_spikes_leave_a_month_final(subjects):
+def test_resets_and_spikes_leave_a_month_final_and_no_wider(subjects):
     trials = [trial(seed, subjects, tuple(HARMLESS)) for seed in range(6)]
     assert [one.faults for one in trials if not one.month.is_final] == []
+    assert [one.faults for one in trials if one.month.is_wider_than(one.truth)] == []
 
 
 def test_sound_months_have_no_fault(subjects):
     months = [sound_month(one, *month) for one in subjects for month in one.months]
-    assert [month.faults for month in months if month.faults] == []
+    kinds = [[fault.kind for fault in month.faults] for month in months if month.faults]
+    # Home 587 has two runs with half its usual COP in October 2025, and is here twice.
+    assert kinds in ([], [["unconfirmed"]] * 2)

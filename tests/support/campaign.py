@@ -205,7 +205,8 @@ def trial(seed, subjects, kinds=tuple(FAULTS)):
         columns = [one for m in meters for one in subject.meters[m][: None if whole_device else 1]]
         samples = broken(samples, columns, fault, first, last, random)
         # Time without samples is declared as missing, and is no part of the totals.
-        if fault == "is not logged" and all(one.form != "total" for one in columns):
+        is_bridged = last < end + AHEAD and any(one.form == "total" for one in columns)
+        if fault == "is not logged" and not is_bridged:
             with_gaps = broken(with_gaps, columns, fault, first, last, random)
             truth = month_of(subject, start, end, with_gaps, (start, end))
         faults.append((fault, [one.name for one in columns], first, last))

@@ -19,6 +19,7 @@ _CODES: dict[FaultKind, str] = {
     "dead": "meter_stalled",
     "rescaled": "meter_changed",
     "disputed": "meter_changed",
+    "unconfirmed": "meter_unconfirmed",
     "excessive": "energy_implausible",
     "oversized": "energy_implausible",
 }
@@ -32,6 +33,7 @@ _CHECKS: dict[FaultKind, str] = {
     "dead": msg("Check the meter, and whether it sees every circuit and heater of the plant."),
     "rescaled": _CHECK_SCALE,
     "disputed": _CHECK_SCALE,
+    "unconfirmed": msg("Compare both meters with their own displays."),
     "excessive": msg("Compare the meter with its own display."),
     "oversized": joined(
         msg("Compare the meter with its own display."),
@@ -67,7 +69,8 @@ def _finding(period: Period, faults: list[MeterFault]) -> Finding:
         outcome = msg("That energy is put back into the time of the standstill, by estimate.")
     elif fault.is_spike:
         outcome = msg("An estimate takes the place of that reading.")
-    elif fault.kind == "disputed":
+    elif fault.kind in ("disputed", "unconfirmed"):
+        severity = "warning" if fault.kind == "disputed" else "info"
         outcome = msg("The figures keep that time, and their uncertainty allows for it.")
     else:
         severity = "critical" if sum(seconds) > _TOLERATED_SHARE * period.seconds else "warning"
@@ -128,6 +131,16 @@ def _what_happened(period: Period, fault: MeterFault) -> tuple[Text, dict[str, R
             capacity=design_capacity_kw(plant),
             **named,
         ), {"value_kw": fact("Highest power over an hour", value, "kW")}
+    if fault.kind == "unconfirmed" and not value:
+        return msg(
+            "From {first} to {last}, the water shows a run that {meter} did not count.", **named
+        ), {}
+    if fault.kind == "unconfirmed":
+        return msg(
+            "From {first} to {last}, {meter} does not fit the other sensors and the plant's past. "
+            "The plant may have run differently, or the meter may have been wrong.",
+            **named,
+        ), {"factor": fact("Multiple of the usual ratio", value)}
     meter = sensor_name(fault.channel)
     if not plant.traits.has_compressor:
         return msg(

@@ -20,6 +20,7 @@ TITLES = {
     "meter_stalled": msg("Meter stopped counting"),
     "counter_caught_up": msg("Counter stood still and caught up"),
     "meter_changed": msg("Meter changed partway"),
+    "meter_unconfirmed": msg("Meter not confirmed"),
     "energy_implausible": msg("Implausible energy"),
     "heat_unsigned": msg("Defrost counted as heat"),
     "flag_stuck": msg("Signal never changes"),

@@ -2,48 +2,83 @@
 
 import numpy as np
 
-from heatlens.analysis.screening.series import DAY, HOUR, Gauge, Series, expected_kwh, missed_kwh
-from heatlens.analysis.screening.spells import hourly
-from heatlens.analysis.tracks import stretches
+from heatlens.analysis.period import LONGEST_SPIKE
+from heatlens.analysis.rollups import QUARTER
+from heatlens.analysis.screening.series import (
+    DAY,
+    HOUR,
+    Gauge,
+    Series,
+    expected_kwh,
+    hourly,
+    missed_kwh,
+)
+from heatlens.analysis.tracks import counts_in, stretches
 from heatlens.design.capacity import design_capacity_kw
 
 #: Multiples of the plant's highest days: beyond doubt, and if the other meter does not follow.
-_FAR_TOO_MUCH, _TOO_MUCH = 20.0, 2.5
+_FAR_TOO_MUCH, _TOO_MUCH, _HIGH = 20.0, 2.5, 1.5
+_LONGEST_SPIKE, _ALONE = LONGEST_SPIKE // QUARTER, 36 * HOUR
 #: Mild weather, or a few machines on one data sheet, give a multiple of the rating. Heaters add.
 _OVERSIZE, _HEATERS_KW = 5.0, 20.0
 
 
+def find_spikes(series: Series) -> None:
+    """A reading or two that are far too high, with no others like them in the days around."""
+    for gauge in series.totals:
+        found = _excesses(series, gauge)
+        for span, factor in found:
+            near = [one for one, _ in found if abs(one.start - span.start) < _ALONE]
+            if len(near) == 1 and span.stop - span.start <= _LONGEST_SPIKE:
+                _report(series, gauge, span, factor)
+
+
 def find_excesses(series: Series) -> None:
     """A meter shows far more power than the plant reaches on its busiest days."""
-    for gauge in [gauge for gauge in series.gauges.values() if gauge.name == gauge.meter]:
-        if (top_kw := _top_kw(gauge)) is None:
-            continue
-        size_kw, partner = np.abs(gauge.kw), series.partner(gauge)
-        too_much = size_kw > _FAR_TOO_MUCH * top_kw
-        if partner and (partner_top_kw := _top_kw(partner)):
-            alone = (np.abs(partner.kw) < 1.5 * partner_top_kw) & ~series.heater_is_on
-            starts, stops = stretches(size_kw > _TOO_MUCH * top_kw)
-            for start, stop in zip(starts, stops, strict=True):
-                # A heater that nothing reports draws as much, but for longer than one reading.
-                is_brief = stop - start <= gauge.spacing + 1 or gauge.meter != "electric"
-                is_idle = not partner.works[start:stop].any()
-                is_huge = is_idle and size_kw[start:stop].max() > 2 * _TOO_MUCH * top_kw
-                too_much[start:stop] |= (is_brief or is_huge) and alone[start:stop].all()
-        for start, stop in zip(*stretches(too_much), strict=True):
-            # A power ramps from one reading to the next.
-            ramp = 0 if gauge.is_counter else min(gauge.spacing, HOUR)
-            span = slice(max(int(start) - ramp, 0), min(int(stop) + ramp, len(series)))
-            peak_kw = float(size_kw[start:stop].max())
-            gauge.forget(span)
-            due = {gauge.meter: expected_kwh(series, gauge, span)}
-            series.report("excessive", gauge, span, peak_kw / top_kw, due)
+    for gauge in series.totals:
+        for span, factor in _excesses(series, gauge):
+            _report(series, gauge, span, factor)
+
+
+def _excesses(series: Series, gauge: Gauge) -> list[tuple[slice, float]]:
+    """Each span, with its multiple of the plant's highest power."""
+    size_kw, partner = np.abs(gauge.kw), series.partner(gauge)
+    if (top_kw := gauge.top_kw()) is None or not (size_kw > _TOO_MUCH * top_kw).any():
+        return []
+    too_much = size_kw > _FAR_TOO_MUCH * top_kw
+    if partner and (partner_top_kw := partner.top_kw()):
+        alone = (np.abs(partner.kw) < _HIGH * partner_top_kw) & ~series.heater_is_on
+        works = partner.works
+        for start, stop in zip(*stretches(size_kw > _TOO_MUCH * top_kw), strict=True):
+            # A heater that nothing reports draws as much, but for longer than one reading.
+            readings = gauge.spacing * (1 if gauge.is_counter else 2) + 1
+            is_brief = stop - start <= readings or gauge.meter != "electric"
+            is_huge = size_kw[start:stop].max() > 2 * _TOO_MUCH * top_kw
+            is_huge = is_huge and not works[start:stop].any()
+            too_much[start:stop] |= (is_brief or is_huge) and alone[start:stop].all()
+    found = []
+    # Readings on each side that are merely high share the cause.
+    starts, stops = stretches(~(size_kw <= _HIGH * top_kw))
+    for at in np.flatnonzero(counts_in(too_much, starts, stops)):
+        high = starts[at] + np.flatnonzero(size_kw[starts[at] : stops[at]] > 0)
+        # A power ramps from one reading to the next.
+        ramp = 0 if gauge.is_counter else min(gauge.spacing, HOUR // 2)
+        span = slice(max(int(high[0]) - ramp, 0), min(int(high[-1]) + 1 + ramp, len(series)))
+        found.append((span, float(size_kw[high].max()) / top_kw))
+    return found
+
+
+def _report(series: Series, gauge: Gauge, span: slice, factor: float) -> None:
+    gauge.forget(span)
+    estimate = expected_kwh if span.stop - span.start <= _LONGEST_SPIKE else missed_kwh
+    series.report("excessive", gauge, span, factor, {gauge.meter: estimate(series, gauge, span)})
 
 
 def find_oversizes(series: Series) -> None:
     """A meter shows more than a plant of this design can. That needs no past."""
     if (capacity_kw := design_capacity_kw(series.plant)) is None:
         return
-    for gauge in [gauge for gauge in series.gauges.values() if gauge.name == gauge.meter]:
+    for gauge in series.totals:
         # By the hour, as a coarse counter's tick is a high power for a moment.
         size_kw = np.repeat(hourly(np.nan_to_num(np.abs(gauge.kwh))), HOUR)
         over = np.flatnonzero(size_kw > _OVERSIZE * capacity_kw + _HEATERS_KW)
@@ -57,13 +92,3 @@ def find_oversizes(series: Series) -> None:
             gauge.forget(span)
             due = {gauge.meter: missed_kwh(series, gauge, span)}
             series.report("oversized", gauge, span, float(size_kw[span].max()), due)
-
-
-def _top_kw(gauge: Gauge) -> float | None:
-    """The highest power of the plant's busiest days, unmoved by a fault on some of them."""
-    size_kw = np.nan_to_num(np.abs(gauge.kw))
-    peaks_kw = np.maximum.reduceat(size_kw, np.arange(0, len(size_kw), DAY))
-    peaks_kw = peaks_kw[peaks_kw > gauge.least_working_kw]
-    if len(peaks_kw) < 7:
-        return None
-    return float(min(np.quantile(peaks_kw, 0.9), 4 * np.median(peaks_kw)))

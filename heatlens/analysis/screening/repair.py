@@ -14,10 +14,11 @@ from heatlens.analysis.rollups import KEYS, QUARTER
 from heatlens.analysis.tracks import Floats
 from heatlens.plant.model import Plant
 
+_FROM_HEAT = "heat_weighted:|solar:|power_check:"
 #: By meter, the columns that say nothing while it is wrong, beside its own.
 _RESTING_ON = {
     "electric": r"electricity(:|_kw)|paired:|carnot:|own_solar",
-    "heat": r"paired:(?!cooling|recovered)|carnot:|heat_weighted:|solar:|power_check:",
+    "heat": rf"paired:(?!cooling|recovered)|carnot:|{_FROM_HEAT}",
     "cooling": r"paired:(cooling|seconds)",
     "recovered_heat": r"paired:recovered",
 }
@@ -62,7 +63,7 @@ class Repair:
                     ahead_kwh[0] = behind_kwh[-1] = 0  # its own ends cross nothing
                     self._add(f"{meter}:ahead_kwh", rows, ahead_kwh[at] * shares)
                     self._add(f"{meter}:behind_kwh", rows, behind_kwh[at] * shares)
-                elif fault.kind in ("disputed", "off"):
+                elif fault.kind in ("disputed", "unconfirmed", "off", "skipped"):
                     self._add(f"{meter}:disputed_kwh", rows, kwh[at] * shares)
                 else:
                     self._leave_out(meter, rows)
@@ -95,7 +96,8 @@ class Repair:
             after_kwh = self._column("electricity:kwh")[rows]
             after_kwh[np.isnan(after_kwh)] = kwh[np.isnan(after_kwh)]
         self._blank(rf"({meter}|{account})_kw:|check:{meter}:|carnot:", rows)
-        self._blank(rf"{meter}:(ahead|behind)_kwh" + "|heat_weighted:" * (meter == "heat"), rows)
+        self._blank(rf"[^:.]+\.{meter}(:\w*kwh|:seconds|_kw:)", rows)  # each part's own
+        self._blank(rf"{meter}:(ahead|behind)_kwh" + f"|{_FROM_HEAT}" * (meter == "heat"), rows)
         least_share = 0.01 if meter == "electric" else 0.05
         self._column(f"{account}:error_kwh")[rows] = np.abs(kwh) * max(error_share, least_share)
         for name, part in product((meter, account), ("spread_kwh", "caught_up_kwh")):

@@ -1,234 +1,201 @@
-"""Wrong scales that are too short, or fall in too quiet a time, to show as a step in the COP.
+"""Meters that change their scale partway: a lost phase, a wrong clamp, another unit."""
 
-Every hour gives evidence for or against "this meter reads k times too much": an hour of work by
-its twins, and an idle hour by the plant's usual standby. Evidence is a logarithm of a likelihood
-ratio, so it adds up, and the span with the highest sum is the suspect.
-"""
-
-from dataclasses import dataclass
-from itertools import pairwise
-from math import exp, log
+from math import exp, isnan, log
 
 import numpy as np
 
-from heatlens.analysis.screening.series import HOUR, Gauge, Series
-from heatlens.analysis.screening.spells import hourly
-from heatlens.analysis.screening.twins import Twins, hours_of, twins_of
+from heatlens.analysis.period import QUIET_KINDS, FaultKind
+from heatlens.analysis.screening.leads import Lead, leads_of
+from heatlens.analysis.screening.series import DAY, HOUR, Gauge, Series
+from heatlens.analysis.screening.suspects import Suspect, suspects_of
+from heatlens.analysis.screening.witnesses import Witnesses
 from heatlens.analysis.tracks import Flags, Floats, stretches
 
-#: Lost phases, wrong clamps and mistaken units, and enough between them to come near any other.
-_FACTORS = (1.5, 1.75, 2, 2.4, 3, 3.6, 5, 7, 10, 1000)
-_STEPS = np.log([*_FACTORS, *(1 / factor for factor in _FACTORS)])[:, None]
-_INNOCENT_STEPS = np.log([0.7, 0.78, 0.87, 1.0, 1.15, 1.28])[:, None]
-#: The evidence that a span needs. A COP that falls has innocent causes, and one that rises has few.
-_ENOUGH, _ENOUGH_FOR_A_FALL = 9.0, 16.0
-#: And how many times the evidence for an innocent change.
-_ODDS = 1.35
-#: A span reaches as far as the evidence against stays below this.
-_EDGE = 3.0
-#: The most that an hour counts. Idle hours are much like the one before, so they tell less.
-_MOST_AT_WORK, _MOST_IDLE = 3.0, 0.7
-#: A heater that nothing reports lowers the COP of some hours by any amount.
-_HEATER_DENSITY = 0.04
-_BIN, _BINS = 0.02, 1500
-_WEEK, _MONTH = 7 * 24, 31 * 24
-_MOST_SPANS = 3
+#: The score that a fault needs. A yield that falls has innocent causes, and one that rises has few.
+_SURE, _SURE_OF_A_FALL = 10.0, 16.0
+#: From this score on, a fault cannot be ruled out. Less will do where a meter has failed anyway.
+_POSSIBLE, _POSSIBLE_LOW_OUTPUT, _POSSIBLE_AFTER_A_FAULT = 4.5, 6.0, 2.0
+#: A witness has spoken with this much evidence, and a smaller lead decides nothing between meters.
+_CLEAR = 3.0
+#: From this step on, no heater and no fault of the machine explains a fall.
+_PLAIN_STEP = log(8)
 #: A factor is known only roughly, so the energy in doubt is widened.
-_MARGIN = 1.2
+_MARGIN, _UNCONFIRMED_MARGIN = 1.25, 1.6
+#: A shorter record has no habits.
+_LEAST_QUARTERS = 3 * DAY
+#: The kinds that do not show that a meter has failed.
+_HARMLESS = (*QUIET_KINDS, "unconfirmed", "caught_up")
 
 
-@dataclass(frozen=True)
-class _Suspect:
-    gauge: Gauge
-    #: The logarithm of what the meter shows over what it should.
-    step: float
-    #: In hours: where the evidence is, and how far the fault may reach.
-    core: slice
-    reach: slice
-    #: The evidence of the hours of work and of the idle ones.
-    at_work: float
-    idle: float
-    #: That for a change no larger than weather, wear or repair can bring.
-    innocent: float
-    #: Whether its hours are off by about one factor, as a meter's are and a heater's are not.
-    is_even: bool
+class Scales:
+    """Reports the sure faults at once. Those that are only possible wait for the other checks."""
 
-    @property
-    def evidence(self) -> float:
-        return self.at_work + self.idle
+    def __init__(self, period: slice) -> None:
+        self._period, self._inquiries = period, list[_Inquiry]()
 
+    def find_sure(self, series: Series) -> None:
+        traits = series.plant.traits
+        if len(series) < _LEAST_QUARTERS or (
+            traits.has_compressor and "electric" not in series.gauges
+        ):
+            return
+        for name in dict.fromkeys([traits.main_output, "cooling"]):
+            if name in series.gauges:
+                self._inquiries.append(_Inquiry(series, series.gauges[name], self._period))
+                self._inquiries[-1].hear_leads()
 
-def find_wrong_scales(series: Series, period: slice) -> None:
-    output = series.gauges.get(series.plant.traits.main_output)
-    if output is None or output.spacing > HOUR:
-        return
-    first, stop = period.start // HOUR, -(-period.stop // HOUR)
-    edges = np.linspace(first, stop, max(round((stop - first) / _MONTH), 1) + 1).astype(int)
-    for start, end in pairwise(edges):
-        for _ in range(_MOST_SPANS):
-            if not _Search(series, output, slice(int(start), int(end))).reports():
-                break
+    def find_possible(self, _: Series) -> None:
+        for inquiry in self._inquiries:
+            inquiry.report_possible()
 
 
-class _Search:
-    """For the likeliest wrong scale in about a month."""
+class _Inquiry:
+    def __init__(self, series: Series, output: Gauge, quarters: slice) -> None:
+        self.series, self.witnesses = series, Witnesses(series, output)
+        self.period = slice(quarters.start // HOUR, -(-quarters.stop // HOUR))
+        self.hour = np.arange(self.witnesses.hours)
+        #: The hours that no fault has claimed, and those that are left out.
+        self.sound: Flags = np.ones(self.witnesses.hours, dtype=bool)
+        self.left_out = ~self.sound
+        self._possible: list[list[Suspect]] = []
 
-    def __init__(self, series: Series, output: Gauge, month: slice) -> None:
-        self.series, self.output, self.month = series, output, month
-        self.hour = np.arange(len(series) // HOUR)
-        self.judged = slice(max(month.start - _WEEK, 0), min(month.stop + _WEEK, len(self.hour)))
-        self.eras = np.searchsorted(series.changes, self.hour * HOUR, side="right")
-        self.electric = series.gauges.get("electric")
-        self.drives = series.plant.traits.has_compressor
-        self.twins: Twins | None = None
-        if not self.drives or (self.electric and self.electric.spacing <= HOUR):
-            self.twins = twins_of(hours_of(series, output, self.electric), self.judged, self.eras)
-        electrics = [gauge for gauge in series.gauges.values() if gauge.meter == "electric"]
-        self.gauges = [output, *(electrics if self.drives else [])]
+    def hear_leads(self) -> None:
+        starts = self.witnesses.spells.starts
+        # A long fault looks usual, so the habits of earlier times are asked as well.
+        ends = {len(self.hour), self.period.start, *starts[len(starts) // 3 :][:1].tolist()} - {0}
+        leads = [lead for end in ends for lead in self._leads(self.hour < end)]
+        heard: list[Lead] = []
+        while leads:
+            leads.sort(key=lambda lead: lead.strength)
+            lead = leads.pop()
+            settled = self.left_out if lead.is_of_standby else ~self.sound
+            if settled[lead.hours].mean() <= 0.5 and not any(map(lead.is_like, heard)):
+                heard.append(lead)
+                leads += self._judge(suspects_of(self.witnesses, lead, self.sound))
 
-    def reports(self) -> bool:
-        if self.twins is None:
-            return False
-        # A long fault is its own twin, so the time before the month is asked apart.
-        befores = (len(self.hour), self.month.start, self.month.start - _MONTH)
-        leads = [one for before in befores for one in self._suspects(self.hour < before)[:1]]
-        found = []
-        for core in {(one.core.start, one.core.stop) for one in leads if one.evidence > _EDGE}:
-            outside = (self.hour < core[0]) | (self.hour >= core[1])
-            if core[1] == self.judged.stop or not outside[self.twins.at[-1]]:
-                outside &= self.hour < core[0]  # it may go on
-            suspects = self._suspects(outside)
-            found += [suspects] if suspects and self._is_clear(suspects[0]) else []
-        if found:
-            self._report(max(found, key=lambda suspects: suspects[0].evidence))
-        return bool(found)
-
-    def _suspects(self, usable: Flags) -> list[_Suspect]:
-        """Each meter's likeliest fault, by the `usable` hours. The likeliest comes first."""
-        assert self.twins
-        twins, found = self.twins, []
-        by_yield = twins.departures(twins.hours.yields, usable)
-        by_flow = twins.departures(twins.hours.flows, usable)
-        innocents = _evidence(*by_yield, _INNOCENT_STEPS, _HEATER_DENSITY)
-        for gauge in self.gauges:
-            at_work = np.zeros((len(_STEPS), len(self.hour)))
-            moved = self._moves_the_yield(gauge, _STEPS)
-            flows = _evidence(*by_flow, moved, heater_density=0.0)
-            # The water's spread tells which meter moved. Alone it is only a change of flow.
-            flows = flows.clip(-2, 0.5) if gauge is self.output else (-flows).clip(-1, 0)
-            yields = _evidence(*by_yield, moved, _HEATER_DENSITY)
-            at_work[:, twins.at] = yields + flows
-            at_work = at_work[:, self.judged]
-            evidence = at_work + (0 if gauge is self.output else self._of_standby(gauge, usable))
-            sums = np.pad(evidence.cumsum(axis=1), ((0, 0), (1, 0)))
-            gains = sums - np.minimum.accumulate(sums, axis=1)
-            row, stop = (int(at) for at in np.unravel_index(gains.argmax(), gains.shape))
-            start = stop - int(sums[row, stop::-1].argmin())
-            if start < stop:
-                too_early = np.flatnonzero(sums[row, :start] > sums[row, start] + _EDGE)
-                too_late = np.flatnonzero(sums[row, stop:] < sums[row, stop] - _EDGE)
-                ends = too_early.max(initial=0), stop + too_late.min(initial=len(sums[row]) - stop)
-                core, reach = (
-                    slice(self.judged.start + a, min(self.judged.start + b, self.judged.stop))
-                    for a, b in ((start, stop), ends)
+    def report_possible(self) -> None:
+        faults = [one for one in self.series.faults if one.kind not in _HARMLESS]
+        for rivals in sorted(self._possible, key=lambda rivals: -rivals[0].score):
+            best = rivals[0]
+            # A spike says something of its own hours only.
+            has_failed = any(
+                _overlap(
+                    self.series.span_of(one), _quarters(best.reach if one.is_spike else self.period)
                 )
-                worked = float(at_work[row, start:stop].sum())
-                inside = (twins.at >= core.start) & (twins.at < core.stop)
-                innocent = float(innocents[:, inside].sum(axis=1).max())
-                is_even = _is_even(*(values[inside] for values in by_yield))
-                step, idle = float(_STEPS[row, 0]), float(gains[row, stop]) - worked
-                found.append(_Suspect(gauge, step, core, reach, worked, idle, innocent, is_even))
-        return sorted(found, key=lambda suspect: -suspect.evidence)
+                for one in faults
+            )
+            is_low = best.gauge is self.witnesses.output and best.step < 0
+            is_likely = best.score >= (_POSSIBLE_LOW_OUTPUT if is_low else _POSSIBLE)
+            matters = any(self._matters(one.gauge, one.core, one.step) for one in rivals)
+            if matters and (has_failed or is_likely):
+                self._report("unconfirmed", rivals)
 
-    def _moves_the_yield(self, gauge: Gauge, steps: Floats) -> Floats:
-        """By what logarithm each wrong scale would move each hour's yield."""
-        assert self.twins
-        if gauge is self.output or gauge is self.electric or self.electric is None:
-            return steps if gauge is self.output else -steps
-        share = hourly(gauge.kwh)[self.twins.at] / hourly(self.electric.kwh)[self.twins.at]
-        return np.asarray(np.log1p(np.nan_to_num(share).clip(0, 1) * np.expm1(-steps)))
+    def _leads(self, usable: Flags) -> list[Lead]:
+        """Those that may matter. A lead knows its size and its ends only roughly."""
+        output = self.witnesses.output
+        signs = {output: 1, self.series.gauges.get("electric", output): -1}
+        return [
+            lead
+            for lead in leads_of(self.witnesses, usable, self.period)
+            for hours in [slice(max(lead.hours.start - 1, 0), lead.hours.stop + 1)]
+            if any(
+                self._matters(gauge, hours, sign * lead.moved, 2) for gauge, sign in signs.items()
+            )
+        ]
 
-    def _of_standby(self, gauge: Gauge, usable: Flags) -> Floats:
-        """The evidence of the idle hours, by how often the plant's standby has had each level."""
-        series, evidence = self.series, np.zeros((len(_STEPS), len(self.hour)))
-        kwh, busy = hourly(gauge.kwh), gauge.is_spread | series.heater_is_on | series.cools
-        idle = (hourly(np.abs(self.output.kw)) < 0.04) & (hourly(busy) == 0) & (kwh > 0)
-        bins = np.zeros(len(kwh), dtype=int)
-        bins[idle] = (np.log(kwh[idle]) / _BIN + _BINS / 2).clip(0, _BINS - 1)
-        for era in np.unique(self.eras[self.judged]):
-            own = idle & (self.eras == era)
-            if (own & usable).sum() < 48:
+    def _matters(self, gauge: Gauge, hours: slice, step: float, margin: float = 1) -> bool:
+        span = _quarters(hours)
+        error_kwh = np.nansum(np.abs(gauge.kwh[span])) * abs(exp(-step) - 1)
+        return self.series.gauges[gauge.meter].is_material(margin * error_kwh, span)
+
+    def _judge(self, suspects: list[Suspect]) -> list[Lead]:
+        """Report or note the suspects of one lead, and return any leads that follow from them."""
+        leads: list[Lead] = []
+        while suspects and (best := suspects[0]).score >= _POSSIBLE_AFTER_A_FAULT:
+            rivals, kind = _rivals(suspects), _sure_kind(best)
+            suspects = [one for one in suspects if one not in rivals]
+            if not self._is_the_wrong_side(best):
+                if kind:  # then the other side is, and this one gives the habits
+                    leads += self._leads(
+                        (self.hour >= best.core.start) & (self.hour < best.core.stop)
+                    )
                 continue
-            counts = np.bincount(bins[own & usable], minlength=_BINS) / (own & usable).sum()
-            kernel = np.exp(-0.5 * (np.arange(-8, 9) / 2) ** 2)
-            density = np.convolve(counts, kernel / kernel.sum(), "same") / _BIN
-            # Pumps and heaters raise standby to any level. Little lowers it.
-            is_above = counts.cumsum() > 0.25
-            likelihood = np.log(density + np.where(is_above, 0.15, 0.03))
-            at = np.flatnonzero(own[self.judged]) + self.judged.start
-            corrected = (bins[at] - np.rint(_STEPS / _BIN).astype(int)).clip(0, _BINS - 1)
-            ratios = np.log(density[corrected] + 0.03) - likelihood[bins[at]]
-            evidence[:, at] = _MOST_IDLE * (ratios / 3).clip(-2, 1)
-        return evidence[:, self.judged]
+            if kind:
+                self._report(kind, rivals)
+            else:
+                self._possible.append(rivals)
+            suspects = [one for one in suspects if one.hours > 2 * best.hours]
+        return leads
 
-    def _may_be_real(self, suspect: _Suspect) -> bool:
-        """A heater or a failing machine lowers the COP too, but leaves the standby as it was."""
-        falls = (suspect.step < 0) == (suspect.gauge is self.output)
-        return falls and suspect.idle < _EDGE
+    def _is_the_wrong_side(self, one: Suspect) -> bool:
+        """A step shows only that two times differ. The past and the majority are believed first."""
+        inside, is_heat_pump = self.witnesses.spells_in(one.core), self.witnesses.is_heat_pump
+        share = (inside.stop - inside.start) / max(len(self.witnesses.weights), 1)
+        is_first = inside.start < 3
+        if is_heat_pump and one.corrected_level < one.level < 0 and one.by_standby < _CLEAR:
+            return False  # a poor yield has become an ordinary one
+        # A record's first days are often those of commissioning.
+        if share < 0.2 and (not is_first or abs(one.step) > log(3)):
+            return True
+        if isnan(one.level) or one.by_standby > _SURE or not is_heat_pump:
+            return not is_first
+        # Where the two are of like length, the one further from what heat pumps reach is wrong.
+        benefit = -0.15 if is_first else 0.15 + 0.3 * (1 - 2 * share)
+        return abs(one.level) + benefit > abs(one.corrected_level)
 
-    def _is_clear(self, suspect: _Suspect) -> bool:
-        if suspect.reach.stop <= self.month.start or suspect.reach.start >= self.month.stop:
-            return False
-        # A record's first days have no past to differ from, and are often those of commissioning.
-        if suspect.reach.start < 24 and abs(suspect.step) < log(3):
-            return False
-        enough = _ENOUGH_FOR_A_FALL if self._may_be_real(suspect) else _ENOUGH
-        # Standby has levels of its own, so the work must agree, unless the step is beyond any.
-        agree = suspect.at_work > 1 and suspect.idle > (-_EDGE if suspect.is_even else _EDGE)
-        is_beyond = suspect.evidence > max(enough, _ODDS * suspect.innocent)
-        return is_beyond and (agree or abs(suspect.step) > log(100))
-
-    def _report(self, suspects: list[_Suspect]) -> None:
-        series, best = self.series, suspects[0]
-        span = slice(best.reach.start * HOUR, best.reach.stop * HOUR)
-        may_be_real, kwh = self._may_be_real(best), dict[str, Floats]()
-        for one in suspects:
-            overlaps = one.core.start < best.core.stop and best.core.start < one.core.stop
-            is_likely = overlaps and one.evidence > min(best.evidence - _EDGE, 0.8 * best.evidence)
-            if is_likely and one.gauge.meter not in kwh:
-                total_kwh = np.abs(np.nan_to_num(series.gauges[one.gauge.meter].kwh))
-                off_kwh = np.abs(np.nan_to_num(one.gauge.kwh)) * (exp(-one.step) - 1)
-                due_kwh = np.abs(off_kwh) if may_be_real else total_kwh + off_kwh
-                if not may_be_real and (one is not best or one.step > 0):
-                    # Outside the core, the meter may have been right.
-                    unsure = np.ones(len(series), dtype=bool)
-                    unsure[one.core.start * HOUR : one.core.stop * HOUR] = one is not best
-                    due_kwh = np.where(unsure, np.maximum(due_kwh, total_kwh), due_kwh)
-                kwh[one.gauge.meter] = _MARGIN * due_kwh
-        factor = exp(best.step if best.gauge is self.output else -best.step)
+    def _report(self, kind: FaultKind, rivals: list[Suspect]) -> None:
+        series, best, kwh = self.series, rivals[0], dict[str, Floats]()
+        for one in rivals:
+            kwh.setdefault(one.gauge.meter, self._at_stake_kwh(kind, one, one is best))
+        factor = exp(best.step if best.gauge is self.witnesses.output else -best.step)
         fresh = np.zeros(len(series), dtype=bool)
-        fresh[span] = True
+        fresh[_quarters(best.reach)] = True
         for fault in series.faults:
             fresh[series.span_of(fault)] &= best.gauge.meter not in fault.kwh
         for start, stop in zip(*stretches(fresh), strict=True):
             part = slice(int(start), int(stop))
-            due = {meter: values[part] for meter, values in kwh.items()}
-            series.report("disputed" if may_be_real else "rescaled", best.gauge, part, factor, due)
+            at_stake = {meter: values[part] for meter, values in kwh.items()}
+            series.report(kind, best.gauge, part, factor, at_stake)
+        self.sound[best.core], self.left_out[best.core] = False, kind == "rescaled"
+
+    def _at_stake_kwh(self, kind: FaultKind, one: Suspect, is_likeliest: bool) -> Floats:
+        """What a span that is left out should have counted, or by how much a kept one is off."""
+        off_kwh = np.abs(np.nan_to_num(one.gauge.kwh)) * (exp(-one.step) - 1)
+        shown_kwh = np.abs(np.nan_to_num(self.series.gauges[one.gauge.meter].kwh))
+        is_outside = np.ones(len(off_kwh), dtype=bool)
+        is_outside[_quarters(one.core)] = False
+        # Outside the core the meter may have been right, and must not be taken a thousand times.
+        top_kwh = np.quantile(shown_kwh[is_outside], 0.99) if is_outside.any() else np.inf
+        if one.step < -_PLAIN_STEP:
+            off_kwh = np.minimum(off_kwh, top_kwh)
+        if kind != "rescaled":
+            return np.asarray(
+                (_MARGIN if kind == "disputed" else _UNCONFIRMED_MARGIN) * np.abs(off_kwh)
+            )
+        if_right_kwh = np.minimum(shown_kwh, top_kwh) if one.step > _PLAIN_STEP else shown_kwh
+        may_be_right = is_outside | (not is_likeliest)
+        return _MARGIN * np.maximum(shown_kwh + off_kwh, if_right_kwh * may_be_right)
 
 
-def _is_even(departures: Floats, scatter: Floats) -> bool:
-    if not len(departures):
-        return False
-    return bool(np.ptp(np.quantile(departures, [0.2, 0.8])) < 0.5 and np.median(scatter) < 0.3)
+def _sure_kind(one: Suspect) -> FaultKind | None:
+    """None unless the fault is sure. Standby has levels of its own, so the work must agree."""
+    # A heater or a failing machine lowers the yield too, but leaves the standby as it was.
+    may_be_real = one.lowers_the_yield and one.by_standby < _CLEAR and abs(one.step) < _PLAIN_STEP
+    if one.score < (_SURE_OF_A_FALL if may_be_real else _SURE) or one.by_yield < _CLEAR:
+        return None
+    return "disputed" if may_be_real else "rescaled"
 
 
-def _evidence(departures: Floats, scatter: Floats, moved: Floats, heater_density: float) -> Floats:
-    """For each step and hour. The scatter has heavy tails: Student's, with 4 degrees of freedom."""
+def _rivals(suspects: list[Suspect]) -> list[Suspect]:
+    """The likeliest suspect, and those that explain the same hours nearly as well."""
+    best = suspects[0]
+    least = min(best.score - _CLEAR, 0.8 * best.score)
+    return [one for one in suspects if _overlap(one.core, best.core) and one.score >= least]
 
-    def density(off: Floats) -> Floats:
-        base = 1 + (off / scatter) ** 2 / 4
-        usual = 0.375 / (scatter * base * base * np.sqrt(base))
-        return np.asarray(usual + heater_density * ((off < 0) & (off > -2.5)) + 0.002)
 
-    ratios = np.log(density(departures - moved) / density(departures))
-    return np.where(scatter < 1, ratios.clip(-_MOST_AT_WORK, _MOST_AT_WORK), 0.0)
+def _quarters(hours: slice) -> slice:
+    return slice(hours.start * HOUR, hours.stop * HOUR)
+
+
+def _overlap(one: slice, other: slice) -> bool:
+    return bool(one.start < other.stop and other.start < one.stop)

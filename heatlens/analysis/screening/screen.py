@@ -2,22 +2,22 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from heatlens.analysis.past.days import changes_of
-from heatlens.analysis.period import MeterFault, Period
+from heatlens.analysis.period import QUIET_KINDS, MeterFault, Period
 from heatlens.analysis.rollups import QUARTER
-from heatlens.analysis.screening.excesses import find_excesses, find_oversizes
-from heatlens.analysis.screening.levels import find_changes
+from heatlens.analysis.screening.edges import find_skipped_steps, widen_over_gaps
+from heatlens.analysis.screening.excesses import find_excesses, find_oversizes, find_spikes
+from heatlens.analysis.screening.missed_runs import find_missed_runs
 from heatlens.analysis.screening.repair import Repair
-from heatlens.analysis.screening.scales import find_wrong_scales
-from heatlens.analysis.screening.series import HOUR, Series, wanted_columns
-from heatlens.analysis.screening.standby import find_standby_changes
+from heatlens.analysis.screening.scales import Scales
+from heatlens.analysis.screening.series import HOUR, Series, is_gauged, wanted_columns
 from heatlens.analysis.screening.standstills import (
     find_catch_ups,
+    find_companions,
     find_dead,
     find_frozen,
     find_holds,
@@ -34,11 +34,11 @@ Reader = Callable[[pd.Timestamp, pd.Timestamp, Sequence[str]], pd.DataFrame]
 def screened(period: Period, read: Reader) -> Period:
     """Return the period with its meters' faults named, and repaired or left out."""
     plant, rollups = period.plant, period.rollups
-    if not len(rollups) or not (own := Series(plant, [rollups])).gauges:
+    if not len(rollups) or not is_gauged(plant):
         return period
     frames, columns = [rollups], wanted_columns(plant)
     is_short = period.end - period.start <= _SHORT
-    if not is_short or _seems_odd(own):
+    if not is_short or _seems_odd(Series(plant, frames)):
         first = (period.start - (AHEAD if is_short else PAST)).floor(QUARTER)
         before = read(first, period.start, columns)
         after = read(period.end, (period.end + AHEAD).ceil(QUARTER), columns)
@@ -50,23 +50,28 @@ def screened(period: Period, read: Reader) -> Period:
     ]
     if not faults:
         return period
-    named = tuple(fault for fault in faults if fault.kind not in ("held", "off"))
+    named = tuple(fault for fault in faults if fault.kind not in QUIET_KINDS)
     return replace(period, rollups=Repair(plant, rollups).applied(faults), faults=named)
 
 
 def _faults(period: Period, frames: Sequence[pd.DataFrame]) -> list[MeterFault]:
     """From the plainest fault to the vaguest: each would also set off the checks after it."""
     series = Series(period.plant, frames, [change.time for change in changes_of(period)])
+    scales = Scales(series.span_of(period))
     for find in (
         find_catch_ups,
         find_frozen,
-        find_standby_changes,
-        find_changes,
-        partial(find_wrong_scales, period=series.span_of(period)),
+        find_spikes,
+        scales.find_sure,
         find_excesses,
         find_oversizes,
         find_dead,
+        find_companions,
+        find_missed_runs,
+        scales.find_possible,
         find_holds,
+        widen_over_gaps,
+        find_skipped_steps,
     ):
         find(series)
     return series.faults

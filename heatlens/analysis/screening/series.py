@@ -11,7 +11,7 @@ from heatlens.analysis.derive.meters import counted_parts, methods
 from heatlens.analysis.derive.running import DEFAULT_RUNNING_KW, has_running_signal
 from heatlens.analysis.period import FaultKind, MeterFault, Period
 from heatlens.analysis.rollups import QUARTER, RUNNING_MODES
-from heatlens.analysis.tracks import Flags, Floats, stretches
+from heatlens.analysis.tracks import Flags, Floats, Positions, counts_in, marked, stretches
 from heatlens.plant.glossary import channel_key
 from heatlens.plant.model import Plant
 
@@ -20,6 +20,8 @@ SCREENED = ("electric", "heat", "cooling", "recovered_heat")
 #: Above this share of its usual energy, a meter shows the plant at work.
 _WORKING_SHARE = 0.25
 _LEAST_OUTPUT_KW = 0.5
+#: Just under the narrowest bands that the meters' own accuracy gives.
+_ELECTRIC_BAND, _THERMAL_BAND = 0.009, 0.04
 #: Estimates of missed energy are widened: by the other meter, and by the days around alone.
 _MARGIN_WITH_PARTNER, _MARGIN_ALONE = 1.3, 1.6
 
@@ -51,14 +53,36 @@ class Gauge:
         steps = np.diff(np.flatnonzero(self.has_reading))
         return int(np.ceil(np.median(steps))) if len(steps) else 1
 
-    @property
+    @cached_property
     def works(self) -> Flags:
         busy_kw = self.kw[self.kw > self.least_working_kw]
         usual_kw = float(np.median(busy_kw)) if len(busy_kw) else 0.0
         return (self.kw > max(self.least_working_kw, _WORKING_SHARE * usual_kw)) & ~self.is_spread
 
+    def top_kw(self) -> float | None:
+        """The highest power of the plant's busiest days, unmoved by a fault on some of them."""
+        size_kw = np.nan_to_num(np.abs(self.kw))
+        peaks_kw = np.maximum.reduceat(size_kw, np.arange(0, len(size_kw), DAY))
+        peaks_kw = peaks_kw[peaks_kw > self.least_working_kw]
+        if len(peaks_kw) < 7:
+            return None
+        return float(min(np.quantile(peaks_kw, 0.9), 4 * np.median(peaks_kw)))
+
+    def is_material(self, error_kwh: float, span: slice) -> bool:
+        """Whether an error would take the month around a span outside the meter's own band."""
+        middle = (span.start + span.stop) // 2
+        month_kwh = np.nansum(np.abs(self.kwh[max(middle - 15 * DAY, 0) : middle + 15 * DAY]))
+        share = _ELECTRIC_BAND if self.meter == "electric" else _THERMAL_BAND
+        return bool(error_kwh > share * month_kwh)
+
     def forget(self, span: slice) -> None:
         self.kwh[span] = self.kw[span] = np.nan
+        vars(self).pop("works", None)  # worked out anew without that span
+
+
+def hourly(values: Floats | Flags) -> Floats:
+    """Sum quarter hours into hours."""
+    return np.asarray(values.reshape(-1, HOUR) @ np.ones(HOUR))
 
 
 def wanted_columns(plant: Plant) -> list[str]:
@@ -70,7 +94,13 @@ def wanted_columns(plant: Plant) -> list[str]:
     for name, _, channel in _gauged(plant):
         names += [f"{name}:{part}" for part in ("kwh", "seconds", "spread_kwh")]
         names.append(f"{channel}:samples")
+        if channel.endswith("flow_rate"):
+            names += [f"{channel}:integral", f"{channel}:seconds"]
     return list(dict.fromkeys(names))
+
+
+def is_gauged(plant: Plant) -> bool:
+    return bool(_gauged(plant))
 
 
 def _gauged(plant: Plant) -> list[tuple[str, str, str]]:
@@ -99,11 +129,12 @@ class Series:
 
     def __post_init__(self) -> None:
         times = (pd.DatetimeIndex(frame.index).as_unit("ns").asi8 for frame in self.frames)
-        quarters = np.concatenate(list(times)) // QUARTER.value
+        quarters = [time_ns // QUARTER.value for time_ns in times]
         # Whole hours, so that the arrays can be folded into hours.
-        self._first = int(quarters[0] - quarters[0] % HOUR)
-        self._positions = quarters - self._first
-        self._length = int(self._positions[-1] // HOUR + 1) * HOUR
+        self._first = int(quarters[0][0] - quarters[0][0] % HOUR)
+        self._positions = [own - self._first for own in quarters]
+        self._length = int(self._positions[-1][-1] // HOUR + 1) * HOUR
+        self._sums: dict[str, Floats] = {}
         self._means: dict[str, Floats] = {}
         self.gauges = {
             name: self._gauge(name, meter, channel) for name, meter, channel in _gauged(self.plant)
@@ -111,6 +142,11 @@ class Series:
 
     def __len__(self) -> int:
         return self._length
+
+    @property
+    def totals(self) -> list[Gauge]:
+        """The gauges without the parts that add up to them."""
+        return [gauge for gauge in self.gauges.values() if gauge.name == gauge.meter]
 
     def time(self, position: int) -> pd.Timestamp:
         return pd.Timestamp((self._first + int(position)) * QUARTER.value, tz="UTC")
@@ -125,21 +161,17 @@ class Series:
     def changes(self) -> list[int]:
         return [self.position(time) for time in self.changed_at]
 
-    def steps_at_a_change(self, span: slice) -> bool:
-        """Whether a declared change explains an end of a span. Its date is seldom exact."""
-        edges = [edge for edge in (span.start, span.stop) if 0 < edge < len(self)]
-        return any(abs(edge - change) <= 3 * DAY for edge in edges for change in self.changes)
-
     def sum(self, name: str) -> Floats:
-        values = np.concatenate(
-            [
-                frame[name].to_numpy(dtype=float) if name in frame else np.full(len(frame), np.nan)
-                for frame in self.frames
-            ]
-        )
-        known = ~np.isnan(values)
-        sums = np.bincount(self._positions[known], values[known], len(self))
-        return np.where(np.bincount(self._positions[known], minlength=len(self)), sums, np.nan)
+        """A rollup column by quarter hour. It is kept, so change only a copy."""
+        if name not in self._sums:
+            self._sums[name] = sums = np.full(len(self), np.nan)
+            for frame, positions in zip(self.frames, self._positions, strict=True):
+                if name in frame:
+                    values = frame[name].to_numpy(dtype=float)
+                    known = ~np.isnan(values)
+                    sums[positions[known]] = 0
+                    np.add.at(sums, positions[known], values[known])
+        return self._sums[name]
 
     def mean(self, signal: str) -> Floats:
         if signal not in self._means:
@@ -147,8 +179,16 @@ class Series:
         return self._means[signal]
 
     def in_modes(self, *modes: str) -> Flags:
-        rows = np.concatenate([frame["mode"].isin(modes).to_numpy() for frame in self.frames])
-        return np.bincount(self._positions[rows], minlength=len(self)) > 0
+        found = np.zeros(len(self), dtype=bool)
+        for (codes, names), positions in zip(self._modes, self._positions, strict=True):
+            found[positions[np.isin(names, modes)[codes]]] = True
+        return found
+
+    @cached_property
+    def _modes(self) -> list[tuple[Positions, list[str]]]:
+        """For each frame, its rows' modes as places in a list of names. Text is slow to search."""
+        found = (frame["mode"].factorize() for frame in self.frames)
+        return [(codes, [str(name) for name in names]) for codes, names in found]
 
     @cached_property
     def cools(self) -> Flags:
@@ -185,12 +225,13 @@ class Series:
         return found & bool(with_heat.sum() >= DAY and with_heat.mean() > 0.5)
 
     @cached_property
-    def water_leaps(self) -> Flags:
-        """Where the supply rises as only a run can make it."""
-        supply_c = self.mean("supply_temperature")
-        rises_k = np.append(np.zeros(HOUR), supply_c[HOUR:] - supply_c[:-HOUR])
-        leaps: Flags = (rises_k > 5) & (self.spread_k > 2) & ~self.heater_is_on
-        return leaps & ~(self.sum("auxiliary:kwh") > 0)
+    def water_rises(self) -> Flags:
+        """Where the water warms fast, and no known heater or boiler is the cause."""
+        water_c = np.fmax(self.mean("supply_temperature"), self.mean("return_temperature"))
+        rises_k = np.append(np.zeros(HOUR), water_c[HOUR:] - water_c[:-HOUR])
+        return (
+            (rises_k > 4) & (water_c > 28) & ~self.heater_is_on & ~(self.sum("auxiliary:kwh") > 0)
+        )
 
     @cached_property
     def sun_heats_the_water(self) -> Flags:
@@ -220,25 +261,31 @@ class Series:
         """Note a fault, and keep its span from misleading the checks that follow."""
         start, end = self.time(span.start), self.time(span.stop)
         self.faults.append(MeterFault(kind, gauge.channel, gauge.meter, start, end, value, kwh))
-        for each in self.gauges.values():
+        for each in self.gauges.values() if kind not in ("disputed", "unconfirmed") else ():
             if each is gauge or each.name in kwh:
                 each.forget(span)
 
     def _gauge(self, name: str, meter: str, channel: str) -> Gauge:
-        # A step of nothing that a power has shaped leaves rounding errors.
-        kwh = self.sum(f"{name}:kwh")
+        # A step of nothing that a power has shaped leaves rounding errors, or parts that cancel.
+        kwh = self.sum(f"{name}:kwh").copy()
         kwh[np.abs(kwh) < 1e-12] = 0
+        starts, stops = stretches(np.abs(kwh) > 0)
+        cancels = np.abs(counts_in(np.nan_to_num(kwh), starts, stops)) < 1e-9
+        kwh[marked(starts[cancels], stops[cancels], len(kwh))] = 0
         running_kw = self.plant.running_above_kw or DEFAULT_RUNNING_KW
         is_spread = np.nan_to_num(self.sum(f"{name}:spread_kwh")) != 0
         has_reading = self.sum(f"{channel}:samples") > 0
         # A counter that is always read seldom has no gaps, only a slow pace.
         is_spread &= (is_spread & has_reading).sum() < (has_reading & (kwh != 0)).sum() / 2
+        kw = 3600 * kwh / self.sum(f"{name}:seconds")
+        if meter == "electric" and not self.plant.traits.has_compressor:  # a pump of any size
+            running_kw = _WORKING_SHARE * float(np.quantile(np.nan_to_num(kw), 0.95))
         return Gauge(
             name,
             meter,
             channel,
             kwh,
-            3600 * kwh / self.sum(f"{name}:seconds"),
+            kw,
             has_reading,
             is_spread,
             running_kw if meter == "electric" else _LEAST_OUTPUT_KW,
@@ -258,11 +305,14 @@ def expected_kwh(series: Series, gauge: Gauge, span: slice, alone: bool = False)
     usual_kwh = np.full(length, own_kwh.mean())
     if alone or (partner := series.partner(gauge)) is None:
         return usual_kwh
-    other_kwh = np.abs(partner.kwh[around])
+    by_sun = gauge.meter == "heat" and not series.plant.traits.has_compressor
+    sun = series.mean("plane_irradiance")
+    other = np.abs(sun if by_sun and not np.isnan(sun[span]).all() else partner.kwh)
+    other_kwh = other[around]
     both = ~np.isnan(other_kwh)
     if not other_kwh[both].sum():
         return usual_kwh
-    by_partner = np.abs(partner.kwh[span]) * own_kwh[both].sum() / other_kwh[both].sum()
+    by_partner = other[span] * own_kwh[both].sum() / other_kwh[both].sum()
     by_partner = np.maximum(by_partner, np.quantile(own_kwh, 0.05) * (gauge.meter == "electric"))
     return np.where(np.isnan(by_partner), usual_kwh, by_partner)
 
@@ -270,12 +320,17 @@ def expected_kwh(series: Series, gauge: Gauge, span: slice, alone: bool = False)
 def missed_kwh(series: Series, gauge: Gauge, span: slice) -> Floats:
     """The most that a meter is likely to have missed in a span."""
     partner = series.partner(gauge)
-    if partner and not (np.abs(partner.kw[span]) > 0.02).any():
+    if partner and not (np.abs(partner.kw[span]) > 0.05).any():
         partner = None  # it may have failed too
     kwh = expected_kwh(series, gauge, span, alone=partner is None)
     unseen = np.isnan(partner.kwh[span]) if partner else np.ones(len(kwh), dtype=bool)
     kwh *= np.where(unseen, _MARGIN_ALONE, _MARGIN_WITH_PARTNER)
-    if unseen.sum() > 2 * HOUR and (works := gauge.works).any():
-        # A mean over days understates a few hours that happen to hold a run.
-        kwh[unseen] += np.quantile(gauge.kw[works], 0.9) / unseen.sum()
+    if (count := int(unseen.sum())) > HOUR:
+        # A mean over days understates hours that hold a run, and a day that is a cold one.
+        near_kwh = np.nan_to_num(
+            np.abs(gauge.kwh[max(span.start - 7 * DAY, 0) : span.stop + 7 * DAY])
+        )
+        firsts = np.arange(max(len(near_kwh) - count, 1))
+        most_kwh = counts_in(near_kwh, firsts, (firsts + count).clip(0, len(near_kwh))).max()
+        kwh[unseen] += max(most_kwh * _MARGIN_WITH_PARTNER - kwh[unseen].sum(), 0) / count
     return kwh

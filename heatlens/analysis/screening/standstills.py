@@ -3,7 +3,7 @@
 import numpy as np
 
 from heatlens.analysis.screening.series import DAY, HOUR, Gauge, Series, expected_kwh, missed_kwh
-from heatlens.analysis.tracks import Flags, Floats, Positions, marked, stretches
+from heatlens.analysis.tracks import Flags, Floats, Positions, counts_in, marked, stretches
 
 #: A catch-up is this many times the meter's highest ordinary power.
 _LUMP_FACTOR = 1.5
@@ -16,8 +16,8 @@ _LEAST_MISSED_HOURS = {"electric": 2, "heat": 5, "cooling": 5}
 _LEAST_FROZEN_HOURS, _LEAST_HELD_HOURS = 4, 2
 #: A standstill is a fault only where chance would give one in fewer than this many tries.
 _CHANCE = 1e-6
-#: Faults of an electricity meter, and whether their figure is above 1, that can hide a run.
-_HIDES_WORK = {("caught_up", True), ("frozen", True), ("frozen", False)}
+#: A plant that is off for longer is off for the season, and its standby is not in doubt.
+_LONGEST_OFF = 14 * DAY
 #: Output that takes more than one tick of a house's electricity meter.
 _LEAST_UNEXPLAINED_KWH = 30.0
 
@@ -42,7 +42,7 @@ def _caught_up_spans(series: Series, gauge: Gauge) -> list[slice]:
     kwh, partner = gauge.kwh, series.partner(gauge)
     # Missing readings do not end a standstill.
     starts, stops = stretches((kwh == 0) | np.isnan(kwh))
-    stood = (stops < len(kwh)) & (_count(kwh == 0, starts, stops) > 0)
+    stood = (stops < len(kwh)) & (counts_in(kwh == 0, starts, stops) > 0)
     starts, stops = starts[stood], stops[stood]
     if not len(starts) or not (kwh > 0).any():
         return []
@@ -51,9 +51,10 @@ def _caught_up_spans(series: Series, gauge: Gauge) -> list[slice]:
     top_kwh = float(np.quantile(kwh[kwh > 0], 0.9))
     if (ordinary := (kwh > 0) & ~first_steps).any():
         top_kwh = max(top_kwh, float(np.quantile(kwh[ordinary], 0.99)))
+    most_kwh = min(top_kwh, (gauge.top_kw() or np.inf) / HOUR)
     never_rests = _never_rests(gauge)
-    missed = _count(_others_work(series, gauge), starts, stops)
-    lumps = _count(kwh > _LUMP_FACTOR * top_kwh, stops, np.minimum(stops + reach, len(kwh)))
+    missed = counts_in(_others_work(series, gauge), starts, stops)
+    lumps = counts_in(kwh > _LUMP_FACTOR * top_kwh, stops, np.minimum(stops + reach, len(kwh)))
     is_rare = (missed >= HOUR).sum() <= max(3, 0.05 * len(starts))
     spans: list[slice] = []
     for at in np.flatnonzero((lumps > 0) | never_rests | ((missed >= HOUR) & is_rare)):
@@ -71,7 +72,7 @@ def _caught_up_spans(series: Series, gauge: Gauge) -> list[slice]:
         span, lump_kwh = slice(start, step.stop), float(np.nansum(kwh[step]))
         if (spans and spans[-1].stop > start) or not (lumps[at] or stop - start >= 2 * HOUR):
             continue
-        if lump_kwh > 2 * top_kwh * (span.stop - start):
+        if lump_kwh > 2 * most_kwh * (span.stop - start):
             continue  # more than the plant could have used meanwhile
         if _makes_up(series, gauge, span, step, bool(lumps[at]), never_rests):
             spans.append(span)
@@ -84,7 +85,14 @@ def _makes_up(
     """Whether the step after a standstill holds about what the meter missed."""
     partner, lump_kwh = series.partner(gauge), float(np.nansum(gauge.kwh[step]))
     stood = slice(span.start, step.start)
-    if partner is None or not np.nansum(np.abs(partner.kwh[stood])):
+    # The other meter may have stopped a moment later, or have begun to catch up a moment sooner.
+    inner = slice(stood.start + 1, max(stood.stop - 1, stood.start + 1)) if is_lump else stood
+    if partner is None or not np.nansum(np.abs(partner.kwh[inner])):
+        if series.water_is_heated[stood].sum() >= 3 * HOUR or (
+            series.water_rises[stood].any() and not is_lump
+        ):
+            # The plant ran meanwhile, so a step that makes up for that is a large one.
+            return lump_kwh > 0.5 * expected_kwh(series, gauge, span, alone=True).sum() and is_lump
         if is_lump or not never_rests:
             return is_lump
         return lump_kwh > 0.8 * float(np.nanmin(gauge.kwh[gauge.kwh > 0])) * (
@@ -136,7 +144,9 @@ def _frozen(series: Series, gauge: Gauge) -> list[slice]:
                 is_odd = is_odd or _hides_a_run(series, gauge, span)
             # A value that the meter keeps coming back to is the plant's own, such as its standby.
             same = np.abs(kw[starts] - kw[starts[at]]) <= 1e-6 * abs(kw[starts[at]])
-            is_odd = is_odd and (same & repeats).sum() < 3
+            first, last = np.flatnonzero(same & repeats)[[0, -1]]
+            is_unbroken = lengths[same].sum() > 0.9 * lengths[first : last + 1].sum()
+            is_odd = is_odd and ((same & repeats).sum() < 3 or is_unbroken)
             if is_odd or (alike is not at_work and _outlasts(evident[at], evident[alike], spacing)):
                 spans.append(span)
     return spans
@@ -150,13 +160,14 @@ def _hides_a_run(series: Series, gauge: Gauge, span: slice) -> bool:
     inner = slice(span.start + HOUR, span.stop - HOUR)
     heat_kwh = np.nansum(partner.kwh[inner][~series.heater_is_on[inner]])
     is_unexplained = heat_kwh > 1 + 15 * np.nansum(gauge.kwh[span])
-    return bool(is_unexplained or series.water_leaps[inner].any())
+    return bool(is_unexplained or (series.water_rises & (series.spread_k > 2))[inner].any())
 
 
 def _outlasts(length: int, lengths: Positions, spacing: int) -> bool:
     """Whether a standby that wavers has kept one value for far longer than it ever does."""
-    wavers = len(lengths) >= 100 and np.quantile(lengths, 0.75) <= 3 * spacing
-    return bool(wavers and length >= max(DAY * 3 / 4, 2.5 * np.sort(lengths)[-3]))
+    if length < DAY * 3 / 4 or len(lengths) < 100 or length < 2.5 * np.sort(lengths)[-3]:
+        return False
+    return bool(np.quantile(lengths, 0.75) <= 3 * spacing)
 
 
 def _is_a_few_digits(value_kw: float, kw: Floats) -> bool:
@@ -199,36 +210,68 @@ def find_dead(series: Series) -> None:
         and (gauge.meter == "heat" or np.nansum(gauge.kwh) >= 0)
         for span in _dead(series, gauge)
     ]
-    found += _stood_with_the_electricity(series, found)
+    found += [
+        (gauge, span)
+        for gauge in series.gauges.values()
+        if gauge.meter == "electric" and gauge.name != gauge.meter
+        for span in _backwards(gauge)
+    ]
     for gauge, span in found:
-        gauge.forget(span)
+        series.gauges[gauge.meter].forget(span)
     for gauge, span in found:
-        partner = series.partner(gauge)
+        total = series.gauges[gauge.meter]
+        partner = series.partner(total)
         other_kwh = float(np.nansum(partner.kwh[span])) if partner else 0.0
-        due = {gauge.meter: missed_kwh(series, gauge, span)}
+        due = {gauge.meter: missed_kwh(series, total, span)}
         series.report("dead", gauge, span, other_kwh, due)
 
 
-def _stood_with_the_electricity(
-    series: Series, dead: list[tuple[Gauge, slice]]
-) -> list[tuple[Gauge, slice]]:
-    """An output meter that shows nothing while the electricity meter is out has no witness."""
-    output = series.gauges.get(series.plant.traits.main_output)
-    if output is None:
-        return []
-    spans = [span for gauge, span in dead if gauge.meter == "electric"]
-    spans += [
-        series.span_of(fault)
-        for fault in series.faults
-        if fault.meter == "electric" and (fault.kind, fault.value > 1) in _HIDES_WORK
-    ]
-    known = [span for gauge, span in dead if gauge is output]
+def _backwards(gauge: Gauge) -> list[slice]:
+    """Where one electricity meter among several runs backwards. The total can hide that."""
+    if np.nansum(gauge.kwh) < 0 and not gauge.works.any():
+        return []  # reversed throughout, which has a finding of its own
+    starts, stops = stretches(~(gauge.kw > 0))
+    is_reversed = counts_in(gauge.kw < -gauge.least_working_kw, starts, stops) > 0
     return [
-        (output, span)
-        for span in spans
-        if (np.abs(output.kw[span]) < 0.02).mean() > 0.95
-        and not any(one.start < span.stop and span.start < one.stop for one in known)
+        slice(int(a), int(b)) for a, b in zip(starts[is_reversed], stops[is_reversed], strict=True)
     ]
+
+
+def find_companions(series: Series) -> None:
+    """A logger that fails stops all its meters. One that is as still as a failed one failed too."""
+    for fault in [one for one in series.faults if one.kind in ("frozen", "dead", "caught_up")]:
+        whole = series.span_of(fault)
+        for gauge in series.totals:
+            if gauge.meter in (fault.meter, "recovered_heat"):
+                continue
+            if (span := _still_part(series, gauge, whole)) is None:
+                continue
+            kw = float(np.nanmedian(gauge.kw[span]))
+            # In a stall that held no run, no output is just what is due.
+            if kw or fault.kind != "caught_up" or fault.value > 1:
+                gauge.forget(span)
+                due = {gauge.meter: missed_kwh(series, gauge, span)}
+                series.report("frozen" if kw else "dead", gauge, span, kw, due)
+
+
+def _still_part(series: Series, gauge: Gauge, span: slice) -> slice | None:
+    """The part of a span, if it is most of it, in which a meter keeps one value."""
+    is_flow = gauge.channel.endswith("flow_rate")
+    every = series.mean(gauge.channel) if is_flow else gauge.kw
+    values = every[span]
+    known = ~np.isnan(gauge.kw[span])
+    if known.sum() < max(_LEAST_MISSED_HOURS["electric"] * HOUR, len(values) / 2):
+        return None
+    usual = np.median(values[known])
+    is_still = np.abs(values - usual) <= (0.02 if not usual else 1e-6 * abs(usual))
+    at = np.flatnonzero(is_still & known)
+    if len(at) < 0.7 * known.sum() or len(at) < 0.95 * known[at[0] : at[-1] + 1].sum():
+        return None
+    # Some plants always work at one power.
+    elsewhere = (np.abs(every - usual) <= 1e-6 * abs(usual)).sum() - len(at)
+    if gauge.works[span].any() and elsewhere > _LEAST_FROZEN_HOURS * HOUR:
+        return None
+    return slice(span.start + int(at[0]), span.start + int(at[-1]) + 1)
 
 
 def _dead(series: Series, gauge: Gauge) -> list[slice]:
@@ -241,14 +284,14 @@ def _dead(series: Series, gauge: Gauge) -> list[slice]:
     electric = series.gauges.get("electric", gauge)
     elsewhere = _others_work(series, gauge, by_water=True) & ~(electric.kw > 0)
     elsewhere = (elsewhere | _others_work(series, gauge)) & ~np.isnan(size_kw) & ~gauge.is_spread
-    missed = _count(elsewhere, starts, stops)
+    missed = counts_in(elsewhere, starts, stops)
     # Heat that flows backwards is as telling in two hours as none is in five.
-    missed += 1.5 * _count(elsewhere & (gauge.kw < -gauge.least_working_kw), starts, stops)
+    missed += 1.5 * counts_in(elsewhere & (gauge.kw < -gauge.least_working_kw), starts, stops)
     if gauge.meter == "electric":  # it cannot run backwards at all
         missed += (
             _LEAST_MISSED_HOURS["electric"]
             * HOUR
-            * _count(gauge.kw < -gauge.least_working_kw, starts, stops)
+            * counts_in(gauge.kw < -gauge.least_working_kw, starts, stops)
         )
     spans = _without_standby(series, gauge)
     # A coarse counter is silent between its ticks all the time.
@@ -279,15 +322,18 @@ def _without_standby(series: Series, gauge: Gauge) -> list[slice]:
         return []
     starts, stops = stretches(gauge.kwh <= 0)
     at_work, spans = _others_work(series, gauge, by_water=True), []
+    partner = series.partner(gauge)
     for span in (slice(int(a), int(b)) for a, b in zip(starts, stops, strict=True)):
         # A plant that is switched off at the mains shows so in its water.
         supply_c = series.mean("supply_temperature")[span]
         rises_k = supply_c[HOUR:] - supply_c[:-HOUR]
         is_off = (rises_k < 0).any() and not (rises_k > 4).any()
-        is_off = is_off and series.plant.traits.main_output == "heat"
+        is_off = is_off and series.plant.traits.main_output == "heat" and not gauge.kwh[span].any()
+        # Without the mains no pump turns, so the heat meter stands too.
+        is_off = is_off and not (partner and np.nansum(np.abs(partner.kwh[span][HOUR:-HOUR])))
         if at_work[span].sum() >= HOUR or (span.stop - span.start >= 3 * HOUR and not is_off):
             spans.append(span)
-        elif is_off and span.stop - span.start <= 7 * DAY:
+        elif is_off and span.stop - span.start <= _LONGEST_OFF:
             standby_kwh = np.full(
                 span.stop - span.start, np.quantile(gauge.kwh[gauge.kwh > 0], 0.05)
             )
@@ -339,8 +385,3 @@ def _never_rests(gauge: Gauge) -> bool:
     standby = (drawn_kw < max(gauge.least_working_kw, np.quantile(drawn_kw, 0.9) / 4)).sum()
     standstills = len(stretches(gauge.kwh <= 0)[0])
     return bool(standby >= DAY and standstills <= 2 + standby / (2 * DAY))
-
-
-def _count(flags: Flags, starts: Positions, stops: Positions) -> Floats:
-    running = np.append(0.0, np.cumsum(flags))
-    return np.asarray(running[stops] - running[starts])
