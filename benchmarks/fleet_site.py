@@ -1,4 +1,4 @@
-"""Set up a simulated fleet with 45 days of history in a minute, and serve it on one core.
+"""Set up a simulated fleet with 45 days of history in minutes, and serve it on one core.
 
 Each plant has its last five hours for itself. What lies before a pause of two hours is shared:
 
@@ -33,7 +33,9 @@ _TAIL_ROWS = 300
 
 
 def new_site(stack: ExitStack, files: dict[str, str], settings: str = "") -> Path:
-    return write_site(Path(stack.enter_context(tempfile.TemporaryDirectory())), files, settings)
+    folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
+    write_site(folder, files, settings)
+    return folder
 
 
 def fill(folder: Path) -> None:

@@ -33,7 +33,7 @@ from tests.support.influxd import Influxd
 from tests.support.serving import Serve
 
 STORES, KINDS = ("embedded", "influxdb"), ("modbus", "mqtt", "push")
-PROBE_EVERY_S, LONGEST_WAIT_S, LONGEST_START_S = 3, 60, 240
+PROBE_EVERY_S, LONGEST_WAIT_S, LONGEST_START_S = 3, 60, 300
 #: Only the benchmark sends this column, so its one sample both crosses and confirms.
 PROBE = '[channels]\nsource_in_temperature = { column = "probe", unit = "degC" }'
 ALARM = """
@@ -128,7 +128,8 @@ def soak(
     pid, plants, before = serve.process.pid, len(load.kinds), serve.health()
     began_s, began_cpu_s = time.time(), cpu_s(pid)
     sent_s: dict[str, float] = {}
-    ages_s, latencies_s, pages_s, memory, turn = [], [], [], [memory_mib(pid)], 0
+    latencies_s: list[float] = []
+    ages_s, pages_s, memory, turn = [], [], [memory_mib(pid)], 0
     while len(memory) < 5:
         if (name := plant_id(turn * 7 % plants)) not in sent_s:
             sent_s[name] = time.time()

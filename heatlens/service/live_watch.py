@@ -150,7 +150,7 @@ class LiveWatch:
 
     def _new_watch(self, plant_id: str, now: float) -> _Watch:
         plant = self._site.plant_by_id(plant_id)
-        return _Watch(plant=plant, movement=plant and Movement(plant), due=now)
+        return _Watch(plant=plant, movement=Movement(plant) if plant else None, due=now)
 
     def _arrived(self, watch: _Watch, rows: Sequence[Row], now: float) -> bool:
         """Book the visit that new samples need. True if they show nothing new."""
