@@ -18,26 +18,26 @@ from heatlens.design.capacity import design_capacity_kw
 
 #: Multiples of the plant's highest days: beyond doubt, and if the other meter does not follow.
 _FAR_TOO_MUCH, _TOO_MUCH, _HIGH = 20.0, 2.5, 1.5
-_LONGEST_SPIKE, _ALONE = LONGEST_SPIKE // QUARTER, 36 * HOUR
+_LONGEST_SPIKE = LONGEST_SPIKE // QUARTER
 #: Mild weather, or a few machines on one data sheet, give a multiple of the rating. Heaters add.
 _OVERSIZE, _HEATERS_KW = 5.0, 20.0
 
 
 def find_spikes(series: Series) -> None:
-    """A reading or two that are far too high, with no others like them in the days around."""
+    """Readings that are far too high, one or two in a week. More are left to the other checks."""
     for gauge in series.totals:
-        found = _excesses(series, gauge)
+        found, spikes = _excesses(series, gauge), []
         for span, factor in found:
-            near = [one for one, _ in found if abs(one.start - span.start) < _ALONE]
-            if len(near) == 1 and span.stop - span.start <= _LONGEST_SPIKE:
-                _report(series, gauge, span, factor)
+            near = [one for one, _ in found if abs(one.start - span.start) < 7 * DAY]
+            if len(near) <= 2 and all(one.stop - one.start <= _LONGEST_SPIKE for one in near):
+                spikes.append((span, factor))
+        _report(series, gauge, spikes)
 
 
 def find_excesses(series: Series) -> None:
     """A meter shows far more power than the plant reaches on its busiest days."""
     for gauge in series.totals:
-        for span, factor in _excesses(series, gauge):
-            _report(series, gauge, span, factor)
+        _report(series, gauge, _excesses(series, gauge))
 
 
 def _excesses(series: Series, gauge: Gauge) -> list[tuple[slice, float]]:
@@ -68,10 +68,13 @@ def _excesses(series: Series, gauge: Gauge) -> list[tuple[slice, float]]:
     return found
 
 
-def _report(series: Series, gauge: Gauge, span: slice, factor: float) -> None:
-    gauge.forget(span)
-    estimate = expected_kwh if span.stop - span.start <= _LONGEST_SPIKE else missed_kwh
-    series.report("excessive", gauge, span, factor, {gauge.meter: estimate(series, gauge, span)})
+def _report(series: Series, gauge: Gauge, found: list[tuple[slice, float]]) -> None:
+    for span, _ in found:  # so that none enters another's estimate
+        gauge.forget(span)
+    for span, factor in found:
+        estimate = expected_kwh if span.stop - span.start <= _LONGEST_SPIKE else missed_kwh
+        due = {gauge.meter: estimate(series, gauge, span)}
+        series.report("excessive", gauge, span, factor, due)
 
 
 def find_oversizes(series: Series) -> None:

@@ -76,7 +76,8 @@ def _ends(off: Floats, inside: slice) -> Iterator[tuple[slice, float]]:
     if inside.stop - inside.start <= _END_SPELLS:
         yield slice(None), 0.0
         return
-    before, after = (part[~np.isnan(part)] for part in (off[: inside.start], off[inside.stop :]))
+    # Spells that are far off have a fault of their own.
+    before, after = (part[np.abs(part) < 0.5] for part in (off[: inside.start], off[inside.stop :]))
     for end, beside in (
         (slice(_END_SPELLS), before[-_NEARBY_SPELLS:]),
         (slice(-_END_SPELLS, None), after[:_NEARBY_SPELLS]),

@@ -9,12 +9,12 @@ from heatlens.analysis.screening.leads import Lead, leads_of
 from heatlens.analysis.screening.series import DAY, HOUR, Gauge, Series
 from heatlens.analysis.screening.suspects import Suspect, suspects_of
 from heatlens.analysis.screening.witnesses import Witnesses
-from heatlens.analysis.tracks import Flags, Floats, stretches
+from heatlens.analysis.tracks import Flags, Floats, marked, stretches
 
 #: The score that a fault needs. A yield that falls has innocent causes, and one that rises has few.
 _SURE, _SURE_OF_A_FALL = 10.0, 16.0
 #: From this score on, a fault cannot be ruled out. Less will do where a meter has failed anyway.
-_POSSIBLE, _POSSIBLE_LOW_OUTPUT, _POSSIBLE_AFTER_A_FAULT = 4.5, 6.0, 2.0
+_POSSIBLE, _POSSIBLE_IF_LOW, _POSSIBLE_AFTER_A_FAULT = 4.0, 6.0, 2.0
 #: A witness has spoken with this much evidence, and a smaller lead decides nothing between meters.
 _CLEAR = 3.0
 #: From this step on, no heater and no fault of the machine explains a fall.
@@ -84,8 +84,9 @@ class _Inquiry:
                 )
                 for one in faults
             )
-            is_low = best.gauge is self.witnesses.output and best.step < 0
-            is_likely = best.score >= (_POSSIBLE_LOW_OUTPUT if is_low else _POSSIBLE)
+            # Small runs lose more heat, and a standby dips.
+            is_low = best.step < 0 and (best.gauge is self.witnesses.output or best.by_yield <= 0)
+            is_likely = best.score >= (_POSSIBLE_IF_LOW if is_low else _POSSIBLE)
             matters = any(self._matters(one.gauge, one.core, one.step) for one in rivals)
             if matters and (has_failed or is_likely):
                 self._report("unconfirmed", rivals)
@@ -150,6 +151,10 @@ class _Inquiry:
         factor = exp(best.step if best.gauge is self.witnesses.output else -best.step)
         fresh = np.zeros(len(series), dtype=bool)
         fresh[_quarters(best.reach)] = True
+        if best.gauge is self.witnesses.driver:  # where it goes on to die, that is another fault
+            starts, stops = stretches(best.gauge.kwh <= 0)
+            is_long = stops - starts >= DAY
+            fresh &= ~marked(starts[is_long], stops[is_long], len(series))
         for fault in series.faults:
             fresh[series.span_of(fault)] &= best.gauge.meter not in fault.kwh
         for start, stop in zip(*stretches(fresh), strict=True):

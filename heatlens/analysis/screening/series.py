@@ -20,8 +20,8 @@ SCREENED = ("electric", "heat", "cooling", "recovered_heat")
 #: Above this share of its usual energy, a meter shows the plant at work.
 _WORKING_SHARE = 0.25
 _LEAST_OUTPUT_KW = 0.5
-#: Just under the narrowest bands that the meters' own accuracy gives.
-_ELECTRIC_BAND, _THERMAL_BAND = 0.009, 0.04
+#: A little under the narrowest bands that the meters' own accuracy gives.
+_ELECTRIC_BAND, _THERMAL_BAND = 0.007, 0.04
 #: Estimates of missed energy are widened: by the other meter, and by the days around alone.
 _MARGIN_WITH_PARTNER, _MARGIN_ALONE = 1.3, 1.6
 
