@@ -6,7 +6,7 @@ absent column, means that nothing was measured. `NAME:min` and `NAME:max` combin
 and all others by adding. docs/architecture.md lists the columns.
 """
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import Any, Literal
 
 import numpy as np
@@ -31,11 +31,40 @@ def empty_rollups() -> pd.DataFrame:
     return pd.DataFrame(keys).set_axis(index)
 
 
-def join_rollups(parts: Iterable[pd.DataFrame]) -> pd.DataFrame:
-    """One frame from frames of periods that do not overlap."""
+def join_rollups(
+    parts: Iterable[pd.DataFrame], columns: Collection[str] | None = None
+) -> pd.DataFrame:
+    """One frame from frames of periods that do not overlap, with all their columns or some."""
     filled = sorted((part for part in parts if len(part)), key=lambda part: part.index[0])
-    rows = pd.concat(filled) if filled else empty_rollups()
+    if not filled:
+        return empty_rollups()
+    rows = filled[0] if len(filled) == 1 and columns is None else _stacked(filled, columns)
     return rows if rows.index.is_monotonic_increasing else rows.sort_index(kind="stable")
+
+
+def _stacked(parts: list[pd.DataFrame], columns: Collection[str] | None) -> pd.DataFrame:
+    """Where months differ in their columns, `pd.concat` is slow, and so is the frame it makes."""
+    sums = [_sums_by_name(part) for part in parts]
+    held = dict.fromkeys(name for own in sums for name in own)
+    wanted = [name for name in dict.fromkeys(held if columns is None else columns) if name in held]
+    numbers, first = np.empty((len(wanted), sum(map(len, parts)))), 0
+    for part, own in zip(parts, sums, strict=True):
+        for name, cells in zip(wanted, numbers[:, first : first + len(part)], strict=True):
+            cells[:] = own.get(name, np.nan)
+        first += len(part)
+    mode, steady = (pd.concat([part[key] for part in parts]) for key in KEYS)
+    rows = pd.DataFrame(numbers.T, index=mode.index, columns=wanted, copy=False)
+    rows.insert(0, "steady", steady.array)
+    rows.insert(0, "mode", mode.array)
+    return rows
+
+
+def _sums_by_name(rollups: pd.DataFrame) -> dict[str, NDArray[np.float64]]:
+    names = rollups.columns.tolist()
+    # A slice copies nothing.
+    leads = names[: len(KEYS)] == list(KEYS)
+    sums = rollups.iloc[:, len(KEYS) :] if leads else rollups.drop(columns=list(KEYS))
+    return dict(zip((n for n in names if n not in KEYS), sums.to_numpy(float).T, strict=True))
 
 
 def column(rollups: pd.DataFrame, name: str) -> "pd.Series[float]":

@@ -55,10 +55,12 @@ def command(
         raise InputError(f"give the period, like this: heatlens report {usage}")
 
     from heatlens.cli.preparing import prepare
+    from heatlens.memory import reuse_freed_memory
     from heatlens.reports import requests
     from heatlens.site.config.plants import find_plant
     from heatlens.site.site import open_site
 
+    reuse_freed_memory()
     plant = find_plant(site, words[0]) if words and not fleet else None
     if plant:
         with open_site(site) as opened:

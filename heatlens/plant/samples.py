@@ -22,9 +22,10 @@ def merge_samples(frames: Iterable[pd.DataFrame]) -> pd.DataFrame:
     for frame in frames:
         if not len(frame):
             continue
-        names = [spellings.setdefault(column_key(name), name) for name in frame.columns]
-        renamed = frame if names == list(frame.columns) else frame.set_axis(names, axis=1)
-        if renamed.columns.is_unique:
+        given = frame.columns.tolist()
+        names = [spellings.setdefault(column_key(name), name) for name in given]
+        renamed = frame if names == given else frame.set_axis(names, axis=1)
+        if len(set(names)) == len(names):
             parts.append(renamed)
         else:
             parts += [renamed.iloc[:, [position]] for position in range(len(names))]
@@ -33,10 +34,9 @@ def merge_samples(frames: Iterable[pd.DataFrame]) -> pd.DataFrame:
     merged = parts[0] if len(parts) == 1 else pd.concat(parts, sort=False)
     if not merged.index.is_monotonic_increasing:
         merged = merged.sort_index(kind="stable")
-    stamps = pd.DatetimeIndex(merged.index).asi8
-    if (stamps[1:] == stamps[:-1]).any():
+    if not merged.index.is_unique:
         merged = _last_values(merged)
-    return merged.rename_axis("time")
+    return merged.copy(deep=False) if merged.index.name == "time" else merged.rename_axis("time")
 
 
 def _last_values(rows: pd.DataFrame) -> pd.DataFrame:

@@ -177,7 +177,7 @@ class Site:
             last = min(last, known_until)
             if last <= first:
                 return empty_rollups()
-            return read_period(self, plant, first, last, columns).rollups
+            return read_period(self, plant, first, last, columns, with_events=False).rollups
 
         period, spans = read_period(self, plant, start, end), self.spans(plant)
         period = replace(period, noted_changes=partial(noted_changes, self.state, plant.id))

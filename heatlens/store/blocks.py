@@ -21,6 +21,7 @@ _AWKWARD_IN_NAME = re.compile(
     r"|^(?=(?:time|heartbeat|unnamed)\Z).|(?<= \(text)\)\Z"
 )
 _NO_NAME = "unnamed"
+_UTC_NS = pd.DatetimeTZDtype("ns", "UTC")
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,7 @@ class Block:
 
 
 def utc_index(times_ns: NDArray[np.int64]) -> pd.DatetimeIndex:
-    return pd.DatetimeIndex(times_ns.view("datetime64[ns]"), name="time").tz_localize("UTC")
+    return pd.DatetimeIndex(times_ns, dtype=_UTC_NS, name="time")
 
 
 def nanoseconds(index: pd.Index) -> NDArray[np.int64]:

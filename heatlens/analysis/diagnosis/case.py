@@ -6,12 +6,13 @@ from functools import cached_property
 from math import inf
 from typing import Any, Literal
 
+import numpy as np
 import pandas as pd
 
 from heatlens.analysis import rollups
 from heatlens.analysis.circuit.circuits import COMPRESSOR_CHANNELS, Circuit, source_channel
 from heatlens.analysis.circuit.findings import doubted_channels, sensor_findings
-from heatlens.analysis.circuit.points import steady_points, weighted_mean
+from heatlens.analysis.circuit.points import arrays, steady_points, weighted_mean
 from heatlens.analysis.diagnosis.baseline import Baseline, baseline_of
 from heatlens.analysis.diagnosis.episodes import FEWEST_DAYS, Episode
 from heatlens.analysis.diagnosis.reference import Reference
@@ -116,7 +117,8 @@ class Case:
                 )
             )
         if baseline := self.baseline:
-            days = baseline.symptom.dropna(subset=list(features)).index
+            symptom = baseline.symptom
+            days = symptom.index[~np.isnan(arrays(symptom, *features)).any(axis=0)]
             if len(days) >= FEWEST_DAYS:
                 return baseline, days
         raise Skipped(

@@ -1,6 +1,7 @@
 """The reference period: the one that is named, else the plant's first sound weeks."""
 
 from functools import partial
+from typing import Literal
 
 import pandas as pd
 
@@ -33,23 +34,27 @@ _WATCHED = (
 
 @once_per_period
 def reference_of(period: Period) -> Reference | None:
-    if period.reference is not None:
-        return reference_from(period.reference, "named")
-    plant, history = period.plant, period.history
+    plant, history, named = period.plant, period.history, period.reference
+    if history is None:
+        return named and reference_from(named, "named")
+    span = named and (named.start, named.end)
     watched = any(key.endswith(_WATCHED) for key in plant.mappings)
-    if history is None or not (plant.traits.has_compressor and watched):
+    if span is None and plant.traits.has_compressor and watched:
+        span = history.learn("reference", period, partial(_propose, plant))
+    if span is None:
         return None
-    if (span := history.learn("reference", period, partial(_propose, plant))) is None:
-        return None
+    origin: Literal["named", "proposed"] = "named" if named else "proposed"
 
     def fits(circuit: Circuit, cools: bool) -> list[Fit]:
         def fit(read: PeriodReader, _: Span) -> tuple[list[Fit], pd.Timestamp]:
-            return healthy_fits(read(*span), circuit, cools), span[1]
+            # Every period brings the named one along. That of the view may be outdated by now.
+            weeks = (named and read(span[0], span[0]).reference) or named or read(*span)
+            return healthy_fits(weeks, circuit, cools), span[1]
 
-        subject = ("healthy", span, circuit.component, cools, losses_of(period, circuit))
+        subject = (origin, span, circuit.component, cools, losses_of(period, circuit))
         return history.learn(subject, period, fit) or []
 
-    return Reference(*span, "proposed", fits)
+    return Reference(*span, origin, fits)
 
 
 def _propose(plant: Plant, read: PeriodReader, whole: Span) -> tuple[Span | None, pd.Timestamp]:

@@ -156,6 +156,12 @@ def all_savings(period: Period) -> list[SavingInFull]:
     return [_in_full(Savings(quarters, baseline)) for baseline in baselines_of(period.plant)]
 
 
+def saved_days(period: Period) -> list[pd.DataFrame]:
+    """The `days` of `all_savings`, without the cost of its bills and bands."""
+    quarters = Quarters(period)
+    return [_days(Savings(quarters, baseline)) for baseline in baselines_of(period.plant)]
+
+
 def electricity_bill(period: Period) -> list[BillItem]:
     return list(whole_bill(Quarters(period)))
 
@@ -171,13 +177,18 @@ def _totals(savings: Savings) -> dict[str, Any]:
     }
 
 
+def _days(savings: Savings) -> pd.DataFrame:
+    quarters, days = savings.quarters, savings.days[Saved.figure_keys()]
+    if not quarters.tariff.currency:
+        days = days.assign(**{name: float("nan") for name in days.columns if "money" in name})
+    return days.assign(seconds=quarters.by_day(savings.seconds))
+
+
 def _in_full(savings: Savings) -> SavingInFull:
     def side(prefix: str) -> Side:
         return Side(**{name: savings.total(f"{prefix}_{name}") for name in Side.figure_keys()})
 
-    quarters, days = savings.quarters, savings.days[Saved.figure_keys()]
-    if not quarters.tariff.currency:
-        days = days.assign(**{name: float("nan") for name in days.columns if "money" in name})
+    quarters = savings.quarters
     terms = {
         "counted_useful_kwh": sum((one.duty.useful_kwh for one in savings.lines), quarters.zeros()),
         "counted_electricity_kwh": savings.plant_kwh,
@@ -198,7 +209,7 @@ def _in_full(savings: Savings) -> SavingInFull:
         bands={"money": savings.bands("money"), "kwh": savings.bands("kwh")},
         model=savings.comparison.model,
         notes=savings.comparison.notes,
-        days=days.assign(seconds=quarters.by_day(savings.seconds)),
+        days=_days(savings),
         quarters=pd.DataFrame(terms | {"seconds": savings.seconds}, index=quarters.times),
     )
 

@@ -14,7 +14,7 @@ from heatlens.analysis.derive.boundaries import boundaries_of
 from heatlens.analysis.grouping import ACCOUNTS, grouped, only, only_stood_by, widest_boundary
 from heatlens.analysis.rollups import ratio
 from heatlens.analysis.savings.baselines import baselines_of
-from heatlens.analysis.savings.figures import SAVING_METERS, Saved
+from heatlens.analysis.savings.figures import SAVING_METERS, Saved, saved_days
 from heatlens.analysis.savings.payback import Payback, payback_progress
 from heatlens.analysis.savings.quarters import known
 from heatlens.analysis.savings.steps import Record, saved_of
@@ -85,7 +85,7 @@ def month_sums(assessment: Assessment) -> MonthSums:
         False,
         day_seconds,
         {name: value for name, value in sums.items() if value is not None},
-        [{key: one.days[key].tolist() for key in _SAVED_COLUMNS} for one in assessment.baselines],
+        [{key: one[key].tolist() for key in _SAVED_COLUMNS} for one in saved_days(period)],
     )
 
 

@@ -40,8 +40,9 @@ def screened(period: Period, read: Reader) -> Period:
     is_short = period.end - period.start <= _SHORT
     if not is_short or _seems_odd(Series(plant, frames)):
         first = (period.start - (AHEAD if is_short else PAST)).floor(QUARTER)
-        before = read(first, period.start, columns)
-        after = read(period.end, (period.end + AHEAD).ceil(QUARTER), columns)
+        # A quarter hour that an edge cuts is the period's own. Its other part would replace it.
+        before = read(first, period.start.floor(QUARTER), columns)
+        after = read(period.end.ceil(QUARTER), (period.end + AHEAD).ceil(QUARTER), columns)
         frames = [frame for frame in (before, rollups, after) if len(frame)]
     faults = [
         fault

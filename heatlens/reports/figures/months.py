@@ -14,6 +14,7 @@ from heatlens.analysis.screening.screen import AHEAD
 from heatlens.plant.model import Plant
 from heatlens.reports.figures.inputs import named_files
 from heatlens.reports.periods import Days
+from heatlens.site.history.noted_changes import noted_changes
 from heatlens.site.history.stale import staleness
 from heatlens.site.site import Site
 from heatlens.store.upsert import upsert
@@ -41,7 +42,8 @@ def kept_month_sums(site: Site, plant: Plant, months: Iterable[Days]) -> Iterato
     marks = site.dirty_ranges.of(plant.id)
     headings = site.rollup_index.overview(plant.id)
     stale = staleness(plant, site.source(plant), marks, headings).ranges
-    settings = __version__, _LAYOUT, fingerprint(plant), plant.text, named_files(plant)
+    noted = noted_changes(site.state, plant.id)
+    settings = __version__, _LAYOUT, fingerprint(plant), plant.text, named_files(plant), noted
     for month in months:
         start, end = month.in_utc(plant.timezone)
         # Other months count too: a baseline is fitted to them, and meters are held against them.

@@ -7,7 +7,7 @@ import pandas as pd
 
 from heatlens.analysis.period import Event, Period
 from heatlens.analysis.pipeline import fingerprint
-from heatlens.analysis.rollups import KEYS, QUARTER, empty_rollups, join_rollups
+from heatlens.analysis.rollups import QUARTER, empty_rollups, join_rollups
 from heatlens.plant.model import Plant
 from heatlens.site.history.gaps import lost_spans
 from heatlens.site.history.refresh import analyse_stored, visible_rows
@@ -35,6 +35,7 @@ def read_period(
     start: pd.Timestamp,
     end: pd.Timestamp,
     columns: Sequence[str] | None = None,
+    with_events: bool = True,
 ) -> Period:
     lost = lost_spans(site, plant.id, start, end)
     # Read the dirty ranges before the index. If a refresh finishes in between, a range is then
@@ -45,7 +46,7 @@ def read_period(
     first, last = _uncut(site, plant, start, end)
     stale = clip_ranges(marked, first, last)
     months = site.rollup_index.months(plant.id, first, last)
-    events = site.rollup_index.events(plant.id, first, last)
+    events = site.rollup_index.events(plant.id, first, last) if with_events else []
     stored = [_stored_rows(site, month, first, last) for month in months]
     for month, rows in zip(months, stored, strict=True):
         stale += clip_ranges(_unusable(plant, month, rows, first, last), first, last)
@@ -58,12 +59,11 @@ def read_period(
     for span in stale:
         rollups, found = _analysed(site, plant, span, marked, revision_of(plant, dirty, statuses))
         parts.append(rollups)
-        events += found
+        events += found if with_events else []
     events.sort(key=lambda event: event.start)
     if lost != lost_spans(site, plant.id, start, end):  # this very read has met damage
-        return read_period(site, plant, start, end, columns)
-    rollups = join_rollups(_narrowed(part, columns) for part in parts)
-    return Period(plant, start, end, rollups, events, lost=lost)
+        return read_period(site, plant, start, end, columns, with_events)
+    return Period(plant, start, end, join_rollups(parts, columns), events, lost=lost)
 
 
 def _stale_ranges(
@@ -158,14 +158,6 @@ def _without(rows: pd.DataFrame, ranges: Sequence[Span]) -> Iterator[pd.DataFram
             yield rows.iloc[first:stop]
             first = resume
     yield rows.iloc[first:] if first else rows
-
-
-def _narrowed(rows: pd.DataFrame, columns: Sequence[str] | None) -> pd.DataFrame:
-    if columns is None:
-        return rows
-    positions = {name: position for position, name in enumerate(rows.columns.tolist())}
-    names = dict.fromkeys((*KEYS, *columns))
-    return rows.take([positions[name] for name in names if name in positions], axis=1)
 
 
 def _size_bytes(rows: pd.DataFrame) -> int:
