@@ -70,7 +70,7 @@ class Contradiction:
 
 
 #: A "disputed" meter has changed its scale, unless the machine has failed. An "unconfirmed" one
-#: may have been wrong. Both keep their time, and widen the bands. So do the `QUIET_KINDS`.
+#: may have been wrong.
 FaultKind = Literal[
     "held",
     "off",
@@ -84,8 +84,10 @@ FaultKind = Literal[
     "excessive",
     "oversized",
 ]
+#: These keep their time, and widen the bands.
+KEPT_KINDS = ("disputed", "unconfirmed", "off", "skipped")
 #: These get no finding: an on-change power that is held for hours, a meter without standby in a
-#: plant that seems switched off, and the step that a counter skips as it is exchanged.
+#: plant that seems switched off, and readings that cleaning has dropped.
 QUIET_KINDS = ("held", "off", "skipped")
 LONGEST_SPIKE = pd.Timedelta(hours=3)
 

@@ -1,10 +1,13 @@
 """A short run of the campaign of broken meters. `make bench ARGS=broken_meters` is the long one."""
 
+import pandas as pd
 import pytest
 
 from tests.support.campaign import demo, home, sound_month, trial
 from tests.support.environment import shared_path
 from tests.support.meter_faults import HARMLESS
+
+DAY = pd.Timedelta(days=1)
 
 
 @pytest.fixture(params=["real", "simulated"])
@@ -28,7 +31,9 @@ def test_resets_and_spikes_leave_a_month_final_and_no_wider(subjects):
 
 
 def test_sound_months_have_no_fault(subjects):
-    months = [sound_month(one, *month) for one in subjects for month in one.months]
-    kinds = [[fault.kind for fault in month.faults] for month in months if month.faults]
-    # Home 587 has two runs with half its usual COP in October 2025, and is here twice.
-    assert kinds in ([], [["unconfirmed"]] * 2)
+    # Home 587 has two runs at half its usual COP in October 2025, and 615 one in June.
+    odd = {("home 587", 10), ("home 615", 6)}
+    for subject in subjects:
+        for start, end in subject.months:
+            allowed = {"unconfirmed"} if (subject.name[:8], (start + DAY).month) in odd else set()
+            assert {fault.kind for fault in sound_month(subject, start, end).faults} <= allowed

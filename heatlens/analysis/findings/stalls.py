@@ -33,7 +33,10 @@ _CHECKS: dict[FaultKind, str] = {
     "dead": msg("Check the meter, and whether it sees every circuit and heater of the plant."),
     "rescaled": _CHECK_SCALE,
     "disputed": _CHECK_SCALE,
-    "unconfirmed": msg("Compare both meters with their own displays."),
+    "unconfirmed": joined(
+        msg("Compare both meters with their own displays."),
+        remedy("If the plant was repaired or changed then, declare that as a [[change]]."),
+    ),
     "excessive": msg("Compare the meter with its own display."),
     "oversized": joined(
         msg("Compare the meter with its own display."),

@@ -28,16 +28,20 @@ def widen_over_gaps(series: Series) -> None:
 
 
 def find_skipped_steps(series: Series) -> None:
-    """A counter that is exchanged loses the step across its jump, which can hold a whole run."""
-    for gauge in series.gauges.values():
-        is_total = series.plant.mappings[gauge.channel][-1].counter != "per-interval"
-        if not (gauge.is_counter and is_total and (partner := series.partner(gauge))):
-            continue
-        starts, stops = stretches(np.isnan(gauge.kwh) & ~_taken(series, gauge.meter))
-        worked = (stops - starts <= 2 * gauge.spacing) & (
-            counts_in(partner.works, starts, stops) > 0
+    """Cleaning drops the step across a counter's jump, and wild readings. They can hold a run."""
+    for gauge in series.totals:
+        is_total = (
+            gauge.is_counter and series.plant.mappings[gauge.channel][-1].counter != "per-interval"
         )
-        for span in map(slice, starts[worked].tolist(), stops[worked].tolist()):
+        starts, stops = stretches(np.isnan(gauge.kwh) & ~_taken(series, gauge.meter))
+        # A running total has no other gaps, as its difference survives an outage.
+        partner = series.partner(gauge)
+        is_dropped = (starts > 0) & ((stops < len(series)) | bool(partner)) & is_total
+        rejected = np.nan_to_num(series.sum(f"rejected:spike:{gauge.channel}"))
+        is_dropped |= counts_in(rejected, starts, stops) > 1
+        if partner:
+            is_dropped &= counts_in(partner.works | partner.is_spread, starts, stops) > 0
+        for span in map(slice, starts[is_dropped].tolist(), stops[is_dropped].tolist()):
             due_kwh = missed_kwh(series, gauge, span)
             if gauge.is_material(due_kwh.sum(), span):
                 series.report("skipped", gauge, span, 0.0, {gauge.meter: due_kwh})

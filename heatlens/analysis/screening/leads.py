@@ -12,6 +12,8 @@ from heatlens.analysis.tracks import Flags, Floats, Positions
 _LEAD_STEP, _LEAST_STRENGTH = 0.2, 0.15
 #: Spells that scatter by more than this count for less, and so do idle hours.
 _TRUSTED_SCATTER, _IDLE_TRUST = 0.12, 0.2
+#: A lead this strong is followed outside the period too, as its hours would spoil the habits.
+_STRONG = 5.0
 _MOST_LEADS = 12
 
 
@@ -68,6 +70,6 @@ def _runs_of_excess(excess: Floats, wanted: slice) -> Iterator[tuple[slice, floa
         start = stop - int(sums[stop::-1].argmin())
         if (strength := float(sums[stop] - sums[start])) >= _LEAST_STRENGTH:
             parts += [(left, left + start), (left + stop, right)]
-            if left + start < wanted.stop and left + stop > wanted.start:
+            if strength >= _STRONG or (left + start < wanted.stop and left + stop > wanted.start):
                 count += 1
                 yield slice(left + start, left + stop), strength

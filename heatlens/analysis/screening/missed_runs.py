@@ -3,7 +3,7 @@
 import numpy as np
 
 from heatlens.analysis.screening.series import HOUR, Gauge, Series, missed_kwh
-from heatlens.analysis.tracks import Flags, Positions, counts_in, marked, stretches
+from heatlens.analysis.tracks import counts_in, stretches
 
 #: Heat below this share of the electricity is next to nothing.
 _SILENT_SHARE = 0.1
@@ -25,15 +25,17 @@ def find_missed_runs(series: Series) -> None:
 def _find_runs_without_heat(series: Series, heat: Gauge, electric: Gauge) -> None:
     """The plant draws power and its water warms, but the heat meter counts nothing."""
     firsts, lasts = stretches(electric.works)
-    starts, stops = _with_lag(series, firsts, lasts)
+    # Meters lag, so the hour on each side counts too.
+    starts, stops = (firsts - HOUR).clip(0), (lasts + HOUR).clip(0, len(series))
     unfit = np.isnan(heat.kwh) | heat.is_spread | series.heater_is_on
     is_run = counts_in(series.water_rises, firsts, stops) > 0
     runs = np.flatnonzero(is_run & (counts_in(unfit, starts, stops) == 0))
     electric_kwh = counts_in(np.nan_to_num(electric.kwh), firsts, lasts)
     is_missed = counts_in(np.nan_to_num(heat.kwh), starts, stops) < _SILENT_SHARE * electric_kwh
-    if len(runs) < _LEAST_RUNS or not _is_rare(is_missed[runs]):
+    lapses = list(zip(*stretches(is_missed[runs]), strict=True))  # runs in a row are one
+    if len(runs) < _LEAST_RUNS or len(lapses) > 1 + _RARE_SHARE * len(runs):
         return
-    for first, stop in zip(*stretches(is_missed[runs]), strict=True):
+    for first, stop in lapses:
         span = slice(int(starts[runs[first]]), int(stops[runs[stop - 1]]))
         due_kwh = missed_kwh(series, heat, span) + np.nan_to_num(-heat.kwh[span]).clip(0)
         if heat.is_material(2 * due_kwh.sum(), span):  # several may add up
@@ -42,28 +44,20 @@ def _find_runs_without_heat(series: Series, heat: Gauge, electric: Gauge) -> Non
 
 def _find_runs_without_either(series: Series, heat: Gauge, electric: Gauge) -> None:
     """The water shows a run, but no heat is counted and the electricity does not stir at all."""
-    starts, stops = _with_lag(series, *stretches(series.water_rises))
     works = electric.works
     stirs = ~(np.abs(np.diff(electric.kw, prepend=np.nan)) <= 1e-6 * np.abs(electric.kw))
     if (stirs & ~works).sum() <= _WAVERING_SHARE * (~works).sum():
         stirs |= electric.kw != 0  # a standby that is always even says nothing by being so
-    stirs |= works | heat.works | electric.is_spread | series.cools
-    is_hidden = counts_in(stirs, starts + 1, stops) == 0
-    is_hidden &= counts_in(np.abs(series.spread_k) > 1, starts, stops) > 0
-    if (counts_in(works, starts, stops) > 0).sum() < _LEAST_RUNS or not _is_rare(is_hidden):
+    starts, stops = stretches(~(stirs | works | heat.works | electric.is_spread | series.cools))
+    is_long = stops - starts > 2 * HOUR
+    # Meters and probes lag, so the hour at each end tells nothing.
+    starts, stops = starts[is_long], stops[is_long]
+    inner = starts + HOUR, stops - HOUR
+    is_hidden = counts_in(series.water_rises & (np.abs(series.spread_k) > 1), *inner) > 0
+    is_hidden |= counts_in(series.water_is_heated, *inner) >= 2 * HOUR
+    runs = len(stretches(works)[0])
+    if works.sum() < _LEAST_RUNS * HOUR or is_hidden.sum() > 1 + _RARE_SHARE * runs:
         return
-    hidden = marked(starts[is_hidden], stops[is_hidden], len(series))
-    for start, stop in zip(*stretches(hidden), strict=True):
-        span = slice(int(start), int(stop))
+    for span in map(slice, starts[is_hidden].tolist(), stops[is_hidden].tolist()):
         due = {gauge.meter: missed_kwh(series, gauge, span) for gauge in (heat, electric)}
         series.report("unconfirmed", electric, span, 0.0, due)
-
-
-def _with_lag(series: Series, starts: Positions, stops: Positions) -> tuple[Positions, Positions]:
-    """Meters and probes lag, so the hour on each side counts too."""
-    return (starts - HOUR).clip(0), (stops + HOUR).clip(0, len(series))
-
-
-def _is_rare(is_missed: Flags) -> bool:
-    """Runs that are missed in a row are one lapse."""
-    return len(stretches(is_missed)[0]) <= 1 + _RARE_SHARE * len(is_missed)

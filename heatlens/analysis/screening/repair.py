@@ -9,7 +9,7 @@ import pandas as pd
 
 from heatlens.analysis.derive.meters import counted_parts
 from heatlens.analysis.derive.running import has_running_signal
-from heatlens.analysis.period import MeterFault
+from heatlens.analysis.period import KEPT_KINDS, MeterFault
 from heatlens.analysis.rollups import KEYS, QUARTER
 from heatlens.analysis.tracks import Floats
 from heatlens.plant.model import Plant
@@ -63,7 +63,7 @@ class Repair:
                     ahead_kwh[0] = behind_kwh[-1] = 0  # its own ends cross nothing
                     self._add(f"{meter}:ahead_kwh", rows, ahead_kwh[at] * shares)
                     self._add(f"{meter}:behind_kwh", rows, behind_kwh[at] * shares)
-                elif fault.kind in ("disputed", "unconfirmed", "off", "skipped"):
+                elif fault.kind in KEPT_KINDS:
                     self._add(f"{meter}:disputed_kwh", rows, kwh[at] * shares)
                 else:
                     self._leave_out(meter, rows)

@@ -19,10 +19,10 @@ _POSSIBLE, _POSSIBLE_IF_LOW, _POSSIBLE_AFTER_A_FAULT = 4.0, 6.0, 2.0
 _CLEAR = 3.0
 #: From this step on, no heater and no fault of the machine explains a fall.
 _PLAIN_STEP = log(8)
+#: A repair can raise the yield by up to this step, to that of a good heat pump.
+_REPAIR_STEP, _GOOD_LEVEL = log(1.7), 0.3
 #: A factor is known only roughly, so the energy in doubt is widened.
 _MARGIN, _UNCONFIRMED_MARGIN = 1.25, 1.6
-#: A shorter record has no habits.
-_LEAST_QUARTERS = 3 * DAY
 #: The kinds that do not show that a meter has failed.
 _HARMLESS = (*QUIET_KINDS, "unconfirmed", "caught_up")
 
@@ -35,9 +35,7 @@ class Scales:
 
     def find_sure(self, series: Series) -> None:
         traits = series.plant.traits
-        if len(series) < _LEAST_QUARTERS or (
-            traits.has_compressor and "electric" not in series.gauges
-        ):
+        if traits.has_compressor and "electric" not in series.gauges:
             return
         for name in dict.fromkeys([traits.main_output, "cooling"]):
             if name in series.gauges:
@@ -87,7 +85,14 @@ class _Inquiry:
             # Small runs lose more heat, and a standby dips.
             is_low = best.step < 0 and (best.gauge is self.witnesses.output or best.by_yield <= 0)
             is_likely = best.score >= (_POSSIBLE_IF_LOW if is_low else _POSSIBLE)
-            matters = any(self._matters(one.gauge, one.core, one.step) for one in rivals)
+            # A clear step in standby may take in part of the runs on each side.
+            spans = [
+                one.reach if one.by_standby >= _POSSIBLE_IF_LOW else one.core for one in rivals
+            ]
+            matters = any(
+                self._matters(one.gauge, span, one.step)
+                for one, span in zip(rivals, spans, strict=True)
+            )
             if matters and (has_failed or is_likely):
                 self._report("unconfirmed", rivals)
 
@@ -125,7 +130,13 @@ class _Inquiry:
                 self._report(kind, rivals)
             else:
                 self._possible.append(rivals)
-            suspects = [one for one in suspects if one.hours > 2 * best.hours]
+            # The rest explain the same hours worse, unless they are another fault altogether.
+            suspects = [
+                one
+                for one in suspects
+                if one.hours > 2 * best.hours
+                or (one.hours < best.hours / 5 and one.by_standby >= _CLEAR)
+            ]
         return leads
 
     def _is_the_wrong_side(self, one: Suspect) -> bool:
@@ -187,6 +198,9 @@ def _sure_kind(one: Suspect) -> FaultKind | None:
     # A heater or a failing machine lowers the yield too, but leaves the standby as it was.
     may_be_real = one.lowers_the_yield and one.by_standby < _CLEAR and abs(one.step) < _PLAIN_STEP
     if one.score < (_SURE_OF_A_FALL if may_be_real else _SURE) or one.by_yield < _CLEAR:
+        return None
+    is_repair = one.corrected_level < one.level < _GOOD_LEVEL and abs(one.step) < _REPAIR_STEP
+    if is_repair and one.by_standby < _CLEAR:
         return None
     return "disputed" if may_be_real else "rescaled"
 

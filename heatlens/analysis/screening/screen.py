@@ -38,7 +38,7 @@ def screened(period: Period, read: Reader) -> Period:
         return period
     frames, columns = [rollups], wanted_columns(plant)
     is_short = period.end - period.start <= _SHORT
-    if not is_short or _seems_odd(Series(plant, frames)):
+    if looks_around := not is_short or _seems_odd(Series(plant, frames)):
         first = (period.start - (AHEAD if is_short else PAST)).floor(QUARTER)
         # A quarter hour that an edge cuts is the period's own. Its other part would replace it.
         before = read(first, period.start.floor(QUARTER), columns)
@@ -46,7 +46,7 @@ def screened(period: Period, read: Reader) -> Period:
         frames = [frame for frame in (before, rollups, after) if len(frame)]
     faults = [
         fault
-        for fault in _faults(period, frames)
+        for fault in _faults(period, frames, looks_around)
         if fault.start < period.end and fault.end > period.start
     ]
     if not faults:
@@ -55,7 +55,7 @@ def screened(period: Period, read: Reader) -> Period:
     return replace(period, rollups=Repair(plant, rollups).applied(faults), faults=named)
 
 
-def _faults(period: Period, frames: Sequence[pd.DataFrame]) -> list[MeterFault]:
+def _faults(period: Period, frames: Sequence[pd.DataFrame], has_habits: bool) -> list[MeterFault]:
     """From the plainest fault to the vaguest: each would also set off the checks after it."""
     series = Series(period.plant, frames, [change.time for change in changes_of(period)])
     scales = Scales(series.span_of(period))
@@ -63,7 +63,7 @@ def _faults(period: Period, frames: Sequence[pd.DataFrame]) -> list[MeterFault]:
         find_catch_ups,
         find_frozen,
         find_spikes,
-        scales.find_sure,
+        *([scales.find_sure] if has_habits else []),
         find_excesses,
         find_oversizes,
         find_dead,

@@ -9,7 +9,7 @@ import pandas as pd
 
 from heatlens.analysis.derive.meters import counted_parts, methods
 from heatlens.analysis.derive.running import DEFAULT_RUNNING_KW, has_running_signal
-from heatlens.analysis.period import FaultKind, MeterFault, Period
+from heatlens.analysis.period import KEPT_KINDS, FaultKind, MeterFault, Period
 from heatlens.analysis.rollups import QUARTER, RUNNING_MODES
 from heatlens.analysis.tracks import Flags, Floats, Positions, counts_in, marked, stretches
 from heatlens.plant.glossary import channel_key
@@ -93,7 +93,7 @@ def wanted_columns(plant: Plant) -> list[str]:
     names += ["seconds", "backup:kwh", "backup:on_seconds", "cooling:kwh", "auxiliary:kwh"]
     for name, _, channel in _gauged(plant):
         names += [f"{name}:{part}" for part in ("kwh", "seconds", "spread_kwh")]
-        names.append(f"{channel}:samples")
+        names += [f"{channel}:samples", f"rejected:spike:{channel}"]
         if channel.endswith("flow_rate"):
             names += [f"{channel}:integral", f"{channel}:seconds"]
     return list(dict.fromkeys(names))
@@ -261,7 +261,7 @@ class Series:
         """Note a fault, and keep its span from misleading the checks that follow."""
         start, end = self.time(span.start), self.time(span.stop)
         self.faults.append(MeterFault(kind, gauge.channel, gauge.meter, start, end, value, kwh))
-        for each in self.gauges.values() if kind not in ("disputed", "unconfirmed") else ():
+        for each in self.gauges.values() if kind not in KEPT_KINDS else ():
             if each is gauge or each.name in kwh:
                 each.forget(span)
 

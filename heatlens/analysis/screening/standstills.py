@@ -85,9 +85,14 @@ def _makes_up(
     """Whether the step after a standstill holds about what the meter missed."""
     partner, lump_kwh = series.partner(gauge), float(np.nansum(gauge.kwh[step]))
     stood = slice(span.start, step.start)
-    # The other meter may have stopped a moment later, or have begun to catch up a moment sooner.
-    inner = slice(stood.start + 1, max(stood.stop - 1, stood.start + 1)) if is_lump else stood
-    if partner is None or not np.nansum(np.abs(partner.kwh[inner])):
+    # A logger that stalls stops the other meter too, though that may have shown standby for longer.
+    other_kwh = np.nan_to_num(partner.kwh[stood]) if partner else np.zeros(1)
+    stood_too = is_lump and (other_kwh == 0).mean() > 0.6
+    if (
+        partner is None
+        or not other_kwh.any()
+        or (stood_too and not partner.works[stood][1:-1].any())
+    ):
         if series.water_is_heated[stood].sum() >= 3 * HOUR or (
             series.water_rises[stood].any() and not is_lump
         ):
@@ -269,7 +274,7 @@ def _still_part(series: Series, gauge: Gauge, span: slice) -> slice | None:
         return None
     # Some plants always work at one power.
     elsewhere = (np.abs(every - usual) <= 1e-6 * abs(usual)).sum() - len(at)
-    if gauge.works[span].any() and elsewhere > _LEAST_FROZEN_HOURS * HOUR:
+    if abs(usual) > gauge.least_working_kw and elsewhere > _LEAST_FROZEN_HOURS * HOUR:
         return None
     return slice(span.start + int(at[0]), span.start + int(at[-1]) + 1)
 
@@ -279,6 +284,8 @@ def _dead(series: Series, gauge: Gauge) -> list[slice]:
     if not works.any():
         return _never_counts(series, gauge)
     silent = gauge.kw <= _SILENT_SHARE * np.median(size_kw[works])
+    if partner and gauge.meter == "heat":  # then the rest of its time is too high
+        silent &= ~(partner.works & (gauge.kw > partner.kw))
     starts, stops = stretches(silent | np.isnan(size_kw))
     # Warm water alone proves nothing against an electricity meter that shows standby.
     electric = series.gauges.get("electric", gauge)

@@ -88,8 +88,7 @@ class _Hearing:
         by_yield = evidence_of_yield(witnesses, self.yields, inside, moves, row)
         by_power, by_standby = map(float, evidence[1:, row, span].sum(axis=1))
         by_standby = min(by_standby, _MOST_BY_STANDBY_RISE if step > 0 else _MOST_BY_STANDBY_FALL)
-        # A solar pump has no other witness, and few reasons to change its power.
-        is_pump = witnesses.driver is None and gauge is not witnesses.output
+        is_pump = witnesses.is_pump(gauge)
         score = by_yield + by_standby + min(by_power, _MOST_BY_PUMP if is_pump else _MOST_BY_POWER)
         level = corrected = nan
         if len(shown := spells.yields[inside]):
@@ -117,7 +116,8 @@ class _Hearing:
         found[0][:, at] = weights * self.yields[own].evidence(moves, heaters=True)
         if gauge in witnesses.powers:
             powers = witnesses.powers[gauge].departures(self.usable)[own]
-            found[1][:, at] = _POWER_WEIGHT * weights * powers.evidence(steps).clip(-3, 3)
+            weights = weights * (1 if witnesses.is_pump(gauge) else _POWER_WEIGHT)
+            found[1][:, at] = weights * powers.evidence(steps).clip(-3, 3)
         if standby := witnesses.standbys.get(gauge):
             idle = slice(*standby.at.searchsorted([window.start, window.stop]))
             found[2][:, standby.at[idle] - window.start] = standby.evidence(

@@ -41,6 +41,10 @@ class Witnesses:
                 works = peak_kw > (gauge.least_working_kw if self.driver else 0)
                 self.powers[gauge] = Habit(spells, np.log(np.where(works, peak_kw, np.nan)))
 
+    def is_pump(self, gauge: Gauge) -> bool:
+        """A solar pump moves no yield, but it has few reasons to change its power."""
+        return self.driver is None and gauge is not self.output
+
     def spells_in(self, hours: slice) -> slice:
         return slice(*self.spells.starts.searchsorted([hours.start, hours.stop]).tolist())
 
@@ -48,8 +52,10 @@ class Witnesses:
         """By what logarithm each of a meter's wrong scales would move each spell's yield."""
         if gauge is self.output:
             return steps
-        if gauge is self.driver or self.driver is None:
-            return -steps * (self.driver is not None)
+        if self.driver is None:
+            return np.zeros_like(steps)
+        if gauge is self.driver:
+            return -steps
         share = np.nan_to_num(self._kwh[gauge][spells] / self._kwh[self.driver][spells]).clip(0, 1)
         return np.asarray(np.log1p(share * np.expm1(-steps)))
 
