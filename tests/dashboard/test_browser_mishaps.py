@@ -162,6 +162,7 @@ def test_a_half_chosen_range_outlasts_a_redraw_under_way_and_new_samples(site, p
     add_fresh_samples(site)
     follow(page, "/plant/live/history?range=7d")
     expect(page.locator("h1")).to_have_text("Osijek")
+    expect(page.locator(".days button")).to_be_visible()  # Live has the same heading
     wait_until_drawn(page)
     answering.clear()
     page.get_by_role("link", name="6 h").tap()

@@ -96,7 +96,9 @@
     agree(_search, ids, absents, values) {
       return ids.map(({ query }, at) => {
         const control = [query, absents[at], values[at]];
-        return (typing && isTyped(query)) || agrees(...control) ? dash.no_update : addressed(...control);
+        // After Back and a quick Forward, the value that Dash gives for a box can be one step old.
+        const isSettled = isTyped(query) ? typing : agrees(...control);
+        return isSettled ? dash.no_update : addressed(...control);
       });
     },
     awaitNote(_clicks, _submits, notice) {
