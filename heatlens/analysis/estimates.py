@@ -24,7 +24,7 @@ NEGLIGIBLE_SHARE = 0.2
 TOLERATED_SHARE = 0.15
 #: The time that is left out has a ratio within this share of the rest's.
 _RATIO_VARIES_BY = 0.5
-#: However much of the electricity is in doubt, this share is taken as real.
+#: However much of an energy is in doubt, this share is taken as real.
 _LEAST_TRUE_SHARE = 0.25
 
 
@@ -66,10 +66,22 @@ def error_kwh(rollups: pd.DataFrame, account: str, in_ratio: bool = False) -> fl
     unsure_kwh += (total(rollups, f"{meter}:missed_kwh") or 0.0) * (
         _RATIO_VARIES_BY if in_ratio else 1
     )
+    if in_ratio and account == "heat":
+        unsure_kwh += _unpaired_excess_kwh(rollups, shown_kwh)
     # A daily total loses its last, unfinished digit each time that it restarts.
     unsure_kwh += tick_kwh * (total(rollups, f"restarts:{key}") or 0)
     measured_kwh = hypot(sensors_kwh, tick_kwh)
     return measured_kwh + unsure_kwh * (unsure_kwh > NEGLIGIBLE_SHARE * measured_kwh)
+
+
+def _unpaired_excess_kwh(rollups: pd.DataFrame, heat_kwh: float) -> float:
+    """Time without electricity can hold most of a quiet month's heat, and little of its standby."""
+    if not (missed_kwh := total(rollups, "electric:missed_kwh")):
+        return 0.0
+    rows = rollups["electric:missed_kwh"].notna().to_numpy()
+    heat_share = ratio(total(rollups, "heat:kwh", rows), heat_kwh) or 0.0
+    electric_share = missed_kwh / (missed_kwh + abs(total(rollups, "electricity:kwh") or 0))
+    return heat_kwh * max(heat_share - electric_share, 0) / max(1 - heat_share, _LEAST_TRUE_SHARE)
 
 
 def disputed_share(rollups: pd.DataFrame) -> float:

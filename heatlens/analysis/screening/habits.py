@@ -134,9 +134,11 @@ class Standby:
             strays = np.where(
                 shares.cumsum() > 0.25, _ABOVE_STANDBY_DENSITY, _BELOW_STANDBY_DENSITY
             )
-            likelihood, mine = np.log(shares / _BIN + strays), bins[own[hours]]
+            density, mine = shares / _BIN, bins[own[hours]]
             corrected = (mine - np.rint(steps / _BIN).astype(int)).clip(0, _BINS - 1)
-            found[:, own[hours]] = likelihood[corrected] - likelihood[mine]
+            found[:, own[hours]] = np.log(
+                (density[corrected] + strays[mine]) / (density[mine] + strays[mine])
+            )
         return _IDLE_WEIGHT * found
 
     def _shares(self, usable: Flags) -> list[tuple[Flags, Floats]]:
