@@ -22,7 +22,7 @@ from heatlens.plant.glossary import GLOSSARY, column_key, split_key
 from heatlens.plant.model import Plant
 from heatlens.plant.presets import presets
 from heatlens.service.process import quieten_libraries
-from heatlens.service.repair.survey import damage_in_store, damaged_databases
+from heatlens.service.repair.survey import STATE, damage_in_store, damaged_databases
 from heatlens.service.validation import PLANT_CHECKS, RECIPIENT_CHECKS, SITE_CHECKS, mistakes
 from heatlens.site.config.plants import PlantFolder
 from heatlens.site.config.settings import load_settings
@@ -52,11 +52,13 @@ def check(folder: Path, id_or_path: str | None, say: Callable[[str], None]) -> V
     """Check one plant, or the whole site. Reads each source once and stores nothing."""
     quieten_libraries()
     verdict, plants = Verdict(), []
-    if id_or_path is None and _is_set_up(folder):
+    is_openable = _check_databases(folder, verdict)
+    if id_or_path is None and is_openable and _is_set_up(folder):
         _list_data_without_plant(folder, say)
     chosen = _plants(folder, id_or_path, verdict)
     wrong = {plant.id: mistakes(PLANT_CHECKS, plant) for plant in chosen}
-    states = _check_site(folder, chosen, wrong, verdict, id_or_path is not None)
+    is_one_plant = id_or_path is not None
+    states = _check_site(folder, chosen, wrong, verdict, is_one_plant) if is_openable else {}
     for plant in chosen:
         try:
             plants.append((plant, build_sources(plant)))
@@ -98,6 +100,15 @@ def _plants(folder: Path, id_or_path: str | None, verdict: Verdict) -> list[Plan
     return list(plants.values())
 
 
+def _check_databases(folder: Path, verdict: Verdict) -> bool:
+    """Return False if the state is damaged. Opening the site would then write into that file."""
+    damaged = []
+    with suppress(InputError):  # `_check_site` names a mistake in the settings
+        damaged = damaged_databases(folder.absolute() / "data", load_settings(folder))
+    verdict.failing += map(str, damaged)
+    return all(one.path.name != STATE for one in damaged)
+
+
 def _check_site(
     folder: Path,
     plants: list[Plant],
@@ -107,9 +118,6 @@ def _check_site(
 ) -> dict[tuple[str, str], SourceState]:
     """Check the settings and the store. Returns the source states that the service last saved."""
     try:
-        verdict.failing += map(
-            str, damaged_databases(folder.absolute() / "data", load_settings(folder))
-        )
         with (
             TemporaryDirectory() as empty,
             open_site(folder if _is_set_up(folder) else empty) as site,
