@@ -18,6 +18,7 @@ BENCHMARKS = (
     "graz_year",
     "monthly_report",
     "dashboard_views",
+    "fleet_page",
     "wide_ranges",
     "job_costs",
     "faults",

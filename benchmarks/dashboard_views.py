@@ -1,10 +1,10 @@
-"""Every view of a simulated plant with a year of 10-second data, and a fleet page.
+"""Every view of a simulated plant with a year of 10-second data.
 
 A view is a page with all its panels, asked one after another as the browser asks them, and
 without the network. No page finds its own period or figures kept. There are three cases:
 
 - running: before each visit the rollups are refreshed, and then one more sample arrives;
-- at rest: every sample has been analysed;
+- at rest, with `--every-case`: every sample has been analysed;
 - first visit: as at rest, but the site is opened anew, so that no month is in memory and nothing
   has been learnt from the plant's history.
 
@@ -23,7 +23,6 @@ import pandas as pd
 
 from heatlens.dashboard.backend import Backend
 from heatlens.memory import exempt_from_collection, release_free_memory
-from heatlens.site.records.snapshots import take_snapshot
 from heatlens.site.site import Site, open_site
 from tests.support.fleet import fleet_plant, history
 from tests.support.pages import Shown, Visitor, dashboard
@@ -46,12 +45,14 @@ def measure(app: Any, address: str, before: Callable[[], None] = lambda: None) -
     """The median of several visits."""
 
     def visit() -> Shown:
-        release_free_memory()  # as a service does before it reads another period
+        if address.endswith("range=1y"):
+            release_free_memory()  # as a service does before it reads another long period
         return Visitor(app).open(address)
 
     runs = []
     for _ in range(REPEATS):
         before()
+        release_free_memory()  # as a service does in the background
         used = app.extensions["heatlens"]
         app.extensions["heatlens"] = Backend(
             used.site,
@@ -103,13 +104,14 @@ def table(title: str, tabs: list[str], ranges: Sequence[str], visit: Callable[[s
     print(f"Largest view {size:.0f} kB; target 1000 kB")
 
 
-def views(site: Site) -> None:
+def views(site: Site, every_case: bool) -> None:
     app, plant = dashboard(site), site.plant("year")
     exempt_from_collection()
     tabs = Visitor(app).open("/plant/year").tabs
     table("Running", tabs, RANGES, lambda address: measure(app, address, lambda: run_on(site)))
     site.refresh(plant)
-    table("At rest", tabs, ("24h", "30d", "1y"), lambda address: measure(app, address))
+    if every_case:
+        table("At rest", tabs, ("24h", "30d", "1y"), lambda address: measure(app, address))
     table("First visit", tabs, ("24h", "1y"), lambda address: first_visit(site.folder, address))
     now = pd.Timestamp.now("UTC")
     week = (now - pd.Timedelta(days=7), now)
@@ -117,32 +119,17 @@ def views(site: Site) -> None:
     print(f"Baseline, 7 d of raw samples: {wall:.0f} ms ({cpu:.0f} ms), {len(text) / 1000:.0f} kB")
 
 
-def fleet_page(folder: Path, plants: int) -> None:
-    write_site(folder, {f"p{n}": fleet_plant(f"p{n}") for n in range(plants)})
-    with open_site(folder) as site:
-        site.add_batches((f"p{n}", history(time.time(), 0.5, n)) for n in range(plants))
-
-        def analyse_each() -> None:
-            for plant in site.plants().values():
-                take_snapshot(site, plant, pd.Timestamp.now("UTC"))
-
-        baseline_ms, baseline_cpu_ms, _ = timed(analyse_each)
-        wall, cpu, size = measure(dashboard(site), "/")
-    print(f"Fleet page, {plants} plants: {wall:.0f} ms ({cpu:.0f} ms), {size:.0f} kB; target 1 s")
-    print(f"Baseline, analysing each plant: {baseline_ms:.0f} ms ({baseline_cpu_ms:.0f} ms)")
-
-
-def main(days: int = 365, plants: int = 500) -> None:
+def main(days: int = 365, every_case: bool = False) -> None:
     print(f"{days} days of simulated 10-second data in 20 channels, on the embedded store")
     with tempfile.TemporaryDirectory() as name:
-        with open_site(write_site(Path(name, "year"), {"year": fleet_plant("year")})) as site:
+        folder = write_site(Path(name), {"year": fleet_plant("year")})
+        with open_site(folder) as site:
             fill(site, days)
-            views(site)
-        fleet_page(Path(name, "fleet"), plants)
+            views(site, every_case)
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--days", type=int, default=365)
-    parser.add_argument("--plants", type=int, default=500)
+    parser.add_argument("--every-case", action="store_true", help="Also the plant at rest.")
     main(**vars(parser.parse_args()))

@@ -3,6 +3,8 @@
 import pandas as pd
 import pytest
 
+from heatlens.analysis.circuit.circuits import Circuit
+from heatlens.analysis.diagnosis.proposal import reference_of
 from heatlens.analysis.diagnosis.settings import reference_range
 from heatlens.reports import build_report, render
 from heatlens.site.maintenance.reference import current_reference
@@ -102,6 +104,22 @@ def test_older_samples_that_come_late_move_the_proposal(tmp_path):
         assert current_reference(site, plant).start == day(2)
         site.add_samples(plant, samples[: day(2)])
         assert current_reference(site, plant).start == START
+
+
+def test_a_named_reference_is_fitted_once_and_again_for_late_samples(tmp_path):
+    named = TEXT + '[diagnosis.reference]\nfrom = "2026-02-01"\nto = "2026-02-05"\n'
+    samples = MACHINE.samples(5)
+    with open_site(write_site(tmp_path, {"simulated": named})) as site:
+        plant = site.plant("simulated")
+
+        def fits():
+            return reference_of(site.period(plant, day(4), day(5))).fits(Circuit(plant), False)
+
+        site.add_samples(plant, samples[day(2) :])
+        before = fits()
+        assert before and fits() is before
+        site.add_samples(plant, samples[: day(2)])
+        assert fits()[0].scatter.tolist() != before[0].scatter.tolist()
 
 
 def test_a_running_plant_is_learnt_from_again_for_late_samples_but_not_for_new_ones(tmp_path):

@@ -12,6 +12,7 @@ from heatlens.figures import plain_json
 from heatlens.reports import build_report
 from heatlens.reports.figures import months as kept_months
 from heatlens.reports.periods import parse_days
+from heatlens.site.records.notes import add_note
 from tests.support.metered import GAS, hourly, plant_text
 from tests.support.reporting import add, edit_plant, metered_site
 from tests.support.sites import make_site
@@ -143,6 +144,10 @@ def test_kept_months_follow_late_data_and_new_prices(tmp_path, monkeypatch):
         with monkeypatch.context() as patched:
             patched.delattr(kept_months, "month_sums")
             assert saved_this_year(plant) == pytest.approx(2.0)
+            # Screening takes a noted change into account, so the months are worked out again.
+            add_note(site, plant.id, pd.Timestamp("2025-01-10", tz="UTC"), "a", "New meter", True)
+            with pytest.raises(NameError, match="month_sums"):
+                saved_this_year(plant)
         site.add_samples(plant, day("2025-01-10").shift(10, freq="h"))
         assert saved_this_year(plant) == pytest.approx(4.0)
         add(site, day("2025-01-10").shift(14, freq="h"))
