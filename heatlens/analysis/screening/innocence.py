@@ -9,13 +9,13 @@ from heatlens.analysis.screening.witnesses import Witnesses
 from heatlens.analysis.tracks import Floats
 
 #: What weather, wear or a repair can do to the yield. Without probes, the seasons do more.
-_SMALL_STEPS = np.log([0.77, 0.88, 1.14, 1.27])
+_SMALL_STEPS = np.log([0.77, 0.82, 0.88, 1.14, 1.27])
 _UNPROBED_STEPS = np.append(_SMALL_STEPS, np.log([0.6, 0.69, 1.45, 1.65]))
 #: The evidence that an innocent cause needs, and a heater on top for each doubt of it.
 _INNOCENT_COST, _NOVELTY_COST, _MANY_SPELLS = 2.0, 2.0, 100
 #: The spells that are compared inside each end of a long span, and outside it.
 _END_SPELLS, _NEARBY_SPELLS = 40, 20
-#: The most that a long rise counts without a step at either end.
+#: The most that a long span counts without a clear step. That leaves it unconfirmed.
 _MOST_WITHOUT_STEP = 7.0
 
 
@@ -45,6 +45,9 @@ def evidence_of_yield(
             causes += [cause @ weight - novelty for cause in falls]
         evidence = (part.evidence(moves[:, end], heaters=True) @ weight).max()
         found.append(float(evidence - max(max(causes) - _INNOCENT_COST, 0)))
+        if has_probes and len(weights) > _END_SPELLS:
+            # A lasting fall between the largest innocent one and a lost phase may be either.
+            found.append(min(float(evidence - max(max(causes[1:]), 0)), _MOST_WITHOUT_STEP))
     if moved > 0 and has_probes:
         # Even without a clear step, little but a meter keeps a yield that much too high.
         smaller = float((own.evidence(steps, heaters=True) @ weights).max())

@@ -31,19 +31,20 @@ class Lead:
         return bool(self.moved * other.moved > 0 and shared > 0.6 * longer)
 
 
-def leads_of(witnesses: Witnesses, usable: Flags, period: slice) -> Iterator[Lead]:
+def leads_of(witnesses: Witnesses, usable: Flags, left_out: Flags, period: slice) -> Iterator[Lead]:
     """The leads that touch the `period`, by the habits of the `usable` hours."""
     spells = witnesses.spells
     # More electricity would be less yield.
     powers = [(one, -1) for gauge, one in witnesses.powers.items() if gauge is not witnesses.output]
     for habit, sign in [(witnesses.yields, 1), *powers]:
         apart = habit.departures(usable)
-        off = sign * np.nan_to_num(apart.off)
+        off = sign * np.nan_to_num(apart.off) * ~left_out[spells.starts]
         trust = np.nan_to_num(np.minimum(_TRUSTED_SCATTER / apart.scatter, 1))
         for found in _scan(spells.starts, spells.stops, off, trust, period):
             yield Lead(*found, is_of_standby=False)
     for standby in witnesses.standbys.values():
-        for found in _scan(standby.at, standby.at + 1, -standby.off(usable), _IDLE_TRUST, period):
+        off = -standby.off(usable) * ~left_out[standby.at]
+        for found in _scan(standby.at, standby.at + 1, off, _IDLE_TRUST, period):
             yield Lead(*found, is_of_standby=True)
 
 

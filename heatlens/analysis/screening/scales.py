@@ -102,7 +102,7 @@ class _Inquiry:
         signs = {output: 1, self.series.gauges.get("electric", output): -1}
         return [
             lead
-            for lead in leads_of(self.witnesses, usable, self.period)
+            for lead in leads_of(self.witnesses, usable, self.left_out, self.period)
             for hours in [slice(max(lead.hours.start - 1, 0), lead.hours.stop + 1)]
             if any(
                 self._matters(gauge, hours, sign * lead.moved, 2) for gauge, sign in signs.items()
@@ -128,6 +128,8 @@ class _Inquiry:
                 continue
             if kind:
                 self._report(kind, rivals)
+                if kind == "rescaled":  # its lead may have hidden another
+                    leads += self._leads(self.sound)
             else:
                 self._possible.append(rivals)
             # The rest explain the same hours worse, unless they are another fault altogether.

@@ -274,7 +274,7 @@ def _still_part(series: Series, gauge: Gauge, span: slice) -> slice | None:
         return None
     # Some plants always work at one power.
     elsewhere = (np.abs(every - usual) <= 1e-6 * abs(usual)).sum() - len(at)
-    if abs(usual) > gauge.least_working_kw and elsewhere > _LEAST_FROZEN_HOURS * HOUR:
+    if abs(usual) > (gauge.top_kw() or 0) / 4 and elsewhere > _LEAST_FROZEN_HOURS * HOUR:
         return None
     return slice(span.start + int(at[0]), span.start + int(at[-1]) + 1)
 

@@ -93,7 +93,10 @@ class _Hearing:
         level = corrected = nan
         if len(shown := spells.yields[inside]):
             level, corrected = float(np.median(shown)), float(np.median(shown - moves[row]))
-            score -= max(oddness(corrected) - oddness(level), 0) * witnesses.is_heat_pump
+            gain = (oddness(level) - oddness(corrected)) * witnesses.is_heat_pump
+            score += min(gain, 0)
+            if level > corrected:  # no heat pump is that good, whatever the other witnesses say
+                score = max(score, min(by_yield, gain))
         core = slice(first + span.start, self._to_end_of_spell(first + span.stop))
         reach = self._reach(sums[row], span)
         return Suspect(gauge, step, core, reach, score, by_yield, by_standby, level, corrected)
