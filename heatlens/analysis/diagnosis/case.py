@@ -118,7 +118,7 @@ class Case:
             )
         if baseline := self.baseline:
             symptom = baseline.symptom
-            days = symptom.index[~np.isnan(arrays(symptom, *features)).any(axis=0)]
+            days = symptom.index[np.flatnonzero(~np.isnan(arrays(symptom, *features)).any(axis=0))]
             if len(days) >= FEWEST_DAYS:
                 return baseline, days
         raise Skipped(

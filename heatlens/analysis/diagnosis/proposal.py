@@ -36,8 +36,8 @@ _WATCHED = (
 def reference_of(period: Period) -> Reference | None:
     plant, history, named = period.plant, period.history, period.reference
     if history is None:
-        return named and reference_from(named, "named")
-    span = named and (named.start, named.end)
+        return reference_from(named, "named") if named else None
+    span = (named.start, named.end) if named else None
     watched = any(key.endswith(_WATCHED) for key in plant.mappings)
     if span is None and plant.traits.has_compressor and watched:
         span = history.learn("reference", period, partial(_propose, plant))

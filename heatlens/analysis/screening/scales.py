@@ -187,12 +187,11 @@ class _Inquiry:
         if one.step < -_PLAIN_STEP:
             off_kwh = np.minimum(off_kwh, top_kwh)
         if kind != "rescaled":
-            return np.asarray(
-                (_MARGIN if kind == "disputed" else _UNCONFIRMED_MARGIN) * np.abs(off_kwh)
-            )
+            margin = _MARGIN if kind == "disputed" else _UNCONFIRMED_MARGIN
+            return np.asarray(margin * np.abs(off_kwh))
         if_right_kwh = np.minimum(shown_kwh, top_kwh) if one.step > _PLAIN_STEP else shown_kwh
         may_be_right = is_outside | (not is_likeliest)
-        return _MARGIN * np.maximum(shown_kwh + off_kwh, if_right_kwh * may_be_right)
+        return np.asarray(_MARGIN * np.maximum(shown_kwh + off_kwh, if_right_kwh * may_be_right))
 
 
 def _sure_kind(one: Suspect) -> FaultKind | None:

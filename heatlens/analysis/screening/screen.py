@@ -9,19 +9,15 @@ import pandas as pd
 from heatlens.analysis.past.days import changes_of
 from heatlens.analysis.period import QUIET_KINDS, MeterFault, Period
 from heatlens.analysis.rollups import QUARTER
+from heatlens.analysis.screening.catch_ups import find_catch_ups
+from heatlens.analysis.screening.dead import find_dead
 from heatlens.analysis.screening.edges import find_skipped_steps, widen_over_gaps
 from heatlens.analysis.screening.excesses import find_excesses, find_oversizes, find_spikes
+from heatlens.analysis.screening.frozen import find_companions, find_frozen, find_holds
 from heatlens.analysis.screening.missed_runs import find_missed_runs
 from heatlens.analysis.screening.repair import Repair
 from heatlens.analysis.screening.scales import Scales
 from heatlens.analysis.screening.series import HOUR, Series, is_gauged, wanted_columns
-from heatlens.analysis.screening.standstills import (
-    find_catch_ups,
-    find_companions,
-    find_dead,
-    find_frozen,
-    find_holds,
-)
 
 #: How far a period is compared with the plant's past, and how long a catch-up is waited for.
 PAST, AHEAD = pd.Timedelta(days=183), pd.Timedelta(days=35)
