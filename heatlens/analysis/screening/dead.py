@@ -14,6 +14,14 @@ _LONGEST_OFF = 14 * DAY
 _LEAST_UNEXPLAINED_KWH = 30.0
 
 
+def find_zeros(series: Series) -> None:
+    """An electricity meter that shows exactly nothing. Its last hour would pass for a high COP."""
+    if electric := series.gauges.get("electric"):
+        for span in _dead(series, electric) if (electric.kwh == 0).any() else ():
+            if (electric.kwh[span] == 0).mean() > 0.9:
+                _report(series, electric, span)
+
+
 def find_dead(series: Series) -> None:
     """A meter counts next to nothing while other sensors show the plant at work."""
     found = [
@@ -33,11 +41,15 @@ def find_dead(series: Series) -> None:
     for gauge, span in found:
         series.gauges[gauge.meter].forget(span)
     for gauge, span in found:
-        total = series.gauges[gauge.meter]
-        partner = series.partner(total)
-        other_kwh = float(np.nansum(partner.kwh[span])) if partner else 0.0
-        due = {gauge.meter: missed_kwh(series, total, span)}
-        series.report("dead", gauge, span, other_kwh, due)
+        _report(series, gauge, span)
+
+
+def _report(series: Series, gauge: Gauge, span: slice) -> None:
+    total = series.gauges[gauge.meter]
+    total.forget(span)
+    partner = series.partner(total)
+    other_kwh = float(np.nansum(partner.kwh[span])) if partner else 0.0
+    series.report("dead", gauge, span, other_kwh, {gauge.meter: missed_kwh(series, total, span)})
 
 
 def _backwards(gauge: Gauge) -> list[slice]:

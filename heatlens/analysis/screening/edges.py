@@ -38,12 +38,14 @@ def find_skipped_steps(series: Series) -> None:
         partner = series.partner(gauge)
         is_dropped = (starts > 0) & ((stops < len(series)) | bool(partner)) & is_total
         rejected = np.nan_to_num(series.sum(f"rejected:spike:{gauge.channel}"))
-        is_dropped |= counts_in(rejected, starts, stops) > 1
+        # A spike or two lose little. Many are a wrong unit.
+        are_many = rejected.sum() > 2
+        is_dropped |= (counts_in(rejected, starts, stops) > 0) & are_many
         if partner:
             is_dropped &= counts_in(partner.works | partner.is_spread, starts, stops) > 0
         for span in map(slice, starts[is_dropped].tolist(), stops[is_dropped].tolist()):
             due_kwh = missed_kwh(series, gauge, span)
-            if gauge.is_material(due_kwh.sum(), span):
+            if gauge.is_material(due_kwh.sum() * (4 if are_many else 1), span):
                 series.report("skipped", gauge, span, 0.0, {gauge.meter: due_kwh})
 
 

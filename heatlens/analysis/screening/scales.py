@@ -6,7 +6,7 @@ import numpy as np
 
 from heatlens.analysis.period import QUIET_KINDS, FaultKind
 from heatlens.analysis.screening.leads import Lead, leads_of
-from heatlens.analysis.screening.series import DAY, HOUR, Gauge, Series
+from heatlens.analysis.screening.series import DAY, HOUR, Gauge, Series, missed_kwh
 from heatlens.analysis.screening.suspects import Suspect, suspects_of
 from heatlens.analysis.screening.witnesses import Witnesses
 from heatlens.analysis.tracks import Flags, Floats, marked, stretches
@@ -173,6 +173,12 @@ class _Inquiry:
         for start, stop in zip(*stretches(fresh), strict=True):
             part = slice(int(start), int(stop))
             at_stake = {meter: values[part] for meter, values in kwh.items()}
+            if kind == "rescaled" and abs(best.step) > _PLAIN_STEP:
+                # Cleaning drops the wildest readings, so the rest cannot tell all that is due.
+                total = series.gauges[best.gauge.meter]
+                total.forget(part)
+                due_kwh = missed_kwh(series, total, part)
+                at_stake[total.meter] = np.maximum(at_stake[total.meter], due_kwh)
             series.report(kind, best.gauge, part, factor, at_stake)
         self.sound[best.core], self.left_out[best.core] = False, kind == "rescaled"
 

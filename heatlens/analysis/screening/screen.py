@@ -10,7 +10,7 @@ from heatlens.analysis.past.days import changes_of
 from heatlens.analysis.period import QUIET_KINDS, MeterFault, Period
 from heatlens.analysis.rollups import QUARTER
 from heatlens.analysis.screening.catch_ups import find_catch_ups
-from heatlens.analysis.screening.dead import find_dead
+from heatlens.analysis.screening.dead import find_dead, find_zeros
 from heatlens.analysis.screening.edges import find_skipped_steps, widen_over_gaps
 from heatlens.analysis.screening.excesses import find_excesses, find_oversizes, find_spikes
 from heatlens.analysis.screening.frozen import find_companions, find_frozen, find_holds
@@ -58,6 +58,7 @@ def _faults(period: Period, frames: Sequence[pd.DataFrame], has_habits: bool) ->
     for find in (
         find_catch_ups,
         find_frozen,
+        find_zeros,
         find_spikes,
         *([scales.find_sure] if has_habits else []),
         find_excesses,

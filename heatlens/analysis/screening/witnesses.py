@@ -62,5 +62,6 @@ class Witnesses:
 
 def _standby(series: Series, output: Gauge, gauge: Gauge) -> Standby:
     kwh, busy = hourly(gauge.kwh), gauge.is_spread | series.heater_is_on | series.cools
+    busy |= series.water_is_heated  # then it is the output meter that rests
     at = np.flatnonzero((hourly(np.abs(output.kw)) < _IDLE_KW) & (hourly(busy) == 0) & (kwh > 0))
     return Standby(at, kwh[at], np.searchsorted(series.changes, at * HOUR))
