@@ -21,7 +21,7 @@ from tests.support.campaign import (
 from tests.support.meter_faults import HARMLESS, SLIGHT
 
 
-def main(months: int = 2000, first_seed: int = 30_000) -> None:
+def main(months: int = 2000, first_seed: int = 40_000) -> None:
     """The limits of screening were set on lower seeds."""
     groups = [("Simulated plants", [demo(name) for name in DEMOS], months)]
     if HOME_FOLDER.exists():

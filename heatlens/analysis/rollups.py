@@ -44,11 +44,11 @@ def join_rollups(
 
 def _stacked(parts: list[pd.DataFrame], columns: Collection[str] | None) -> pd.DataFrame:
     """Where months differ in their columns, `pd.concat` is slow, and so is the frame it makes."""
-    sums = [_sums_by_name(part) for part in parts]
-    held = dict.fromkeys(name for own in sums for name in own)
+    held = dict.fromkeys(n for part in parts for n in part.columns.tolist() if n not in KEYS)
     wanted = [name for name in dict.fromkeys(held if columns is None else columns) if name in held]
     numbers, first = np.empty((len(wanted), sum(map(len, parts)))), 0
-    for part, own in zip(parts, sums, strict=True):
+    for part in parts:
+        own = _sums_by_name(part)  # one at a time, as this can copy the part
         for name, cells in zip(wanted, numbers[:, first : first + len(part)], strict=True):
             cells[:] = own.get(name, np.nan)
         first += len(part)

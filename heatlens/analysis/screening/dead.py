@@ -27,9 +27,9 @@ def find_dead(series: Series) -> None:
     found = [
         (gauge, span)
         for gauge in series.gauges.values()
-        # One that adds up to less than nothing is reversed, and has no sound part to keep.
+        # One that has always run backwards is reversed, and has no sound part to keep.
         if gauge.name in _LEAST_MISSED_HOURS
-        and (gauge.meter == "heat" or np.nansum(gauge.kwh) >= 0)
+        and (gauge.meter == "heat" or np.nansum(gauge.kwh) >= 0 or gauge.works.sum() >= DAY)
         for span in _dead(series, gauge)
     ]
     found += [

@@ -169,12 +169,13 @@ class _Inquiry:
             is_long = stops - starts >= DAY
             fresh &= ~marked(starts[is_long], stops[is_long], len(series))
         for fault in series.faults:
-            fresh[series.span_of(fault)] &= best.gauge.meter not in fault.kwh
+            if not (fault.is_spike and kind == "rescaled"):  # whose estimate has the wrong scale
+                fresh[series.span_of(fault)] &= best.gauge.meter not in fault.kwh
         for start, stop in zip(*stretches(fresh), strict=True):
             part = slice(int(start), int(stop))
             at_stake = {meter: values[part] for meter, values in kwh.items()}
-            if kind == "rescaled" and abs(best.step) > _PLAIN_STEP:
-                # Cleaning drops the wildest readings, so the rest cannot tell all that is due.
+            if kind == "rescaled":
+                # The wildest readings have been dropped, so the rest cannot tell all that is due.
                 total = series.gauges[best.gauge.meter]
                 total.forget(part)
                 due_kwh = missed_kwh(series, total, part)

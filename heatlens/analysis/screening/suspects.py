@@ -94,7 +94,8 @@ class _Hearing:
         if len(shown := spells.yields[inside]):
             level, corrected = float(np.median(shown)), float(np.median(shown - moves[row]))
             gain = (oddness(level) - oddness(corrected)) * witnesses.is_heat_pump
-            score += min(gain, 0)
+            if by_standby < _MOST_BY_STANDBY_FALL or step < -_STEPS[2]:  # else the standby knows
+                score += min(gain, 0)
             if level > corrected:  # no heat pump is that good, whatever the other witnesses say
                 score = max(score, min(by_yield, gain))
         core = slice(first + span.start, self._to_end_of_spell(first + span.stop))
